@@ -1,0 +1,107 @@
+"""What a power system is, once it has been read and checked."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+OPERATOR = "operator"
+LOST_LOAD = "lost_load"
+SURPLUS = "surplus"
+UNCERTAIN_KINDS = ("load", "wind", "solar")
+CURTAILABLE_KINDS = ("wind", "solar")
+
+
+@dataclass(frozen=True)
+class PointForecast:
+    """MW by hour (the index, `time`) and resource (the columns), load positive."""
+
+    frame: pd.DataFrame
+
+    @property
+    def hours(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.frame.index)
+
+
+@dataclass(frozen=True)
+class QuantileForecast:
+    """MW by (`time`, `percentile`), sorted, and resource, load positive."""
+
+    frame: pd.DataFrame
+
+    @property
+    def hours(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.frame.index.unique("time"))
+
+
+class ScenarioForecast(Protocol):
+    """Equally likely scenarios, read or generated when they are needed."""
+
+    @property
+    def hours(self) -> pd.DatetimeIndex:
+        """Every hour that has scenarios."""
+
+    def scenarios(self, hours: pd.DatetimeIndex, most: int) -> NDArray[np.float64]:
+        """MW by [scenario, resource, hour], load positive, resources in the case's order.
+
+        A generator makes `most` scenarios. A stored set gives all that it has.
+        """
+
+    def fingerprint(self) -> str:
+        """A digest that changes whenever any scenario does."""
+
+
+Forecast = PointForecast | QuantileForecast | ScenarioForecast
+
+
+@dataclass(frozen=True)
+class Case:
+    """A checked system with every default filled in. Times are local standard time, no zone.
+
+    Attributes:
+        units: by `unit`: technology, pmin_mw, pmax_mw, ramp_up_mw_per_h, ramp_down_mw_per_h,
+            startup_limit_mw, shutdown_limit_mw (these four may be infinite), no_load_usd_per_h,
+            min_up_h, min_down_h, start_time_h, must_run, sells_reserves, strike_up_usd_per_mwh,
+            strike_down_usd_per_mwh, flex_bid_up_usd_per_mw, flex_bid_down_usd_per_mw, initial_mw
+            and initial_hours. The last two are NaN where unknown; negative hours mean off.
+        offers: unit, up_to_mw, price_usd_per_mwh. Each unit's blocks rise from 0 to `pmax_mw`.
+        startups: unit, after_hours_off, startup_usd. At least one row a unit, both rising; the
+            first row also covers any shorter time off.
+        resources: by `resource`: kind, cost_usd_per_mwh, capacity_mw (infinite where unknown).
+        services: by `service`: direction (`up`, `down`), requirement_mw, response_min (may be
+            infinite), ramp_share, scarcity_usd_per_mw, offline (fast units sell it while off) and
+            includes (the other services that count toward its requirement, joined by `+`).
+        requirements: hourly MW by `time`, in place of `requirement_mw` for the services that
+            have a column.
+        storage: by `unit`: power_mw, energy_mwh, round_trip_efficiency, initial_mwh, and the
+            strikes and flexibility bids of `units`.
+        actuals: 15-minute MW by `time` and resource, load positive.
+        synthetic: the data describes no real system, and results must say so.
+        notes: what the reader left out or assumed, for the user.
+        single_horizon: all hours clear as one problem, as in pglib-uc.
+        firm_price: replaces the market's prices of lost load and surplus where the source makes
+            the balance a hard constraint.
+    """
+
+    name: str
+    units: pd.DataFrame
+    offers: pd.DataFrame
+    startups: pd.DataFrame
+    resources: pd.DataFrame
+    services: pd.DataFrame
+    storage: pd.DataFrame
+    forecast: Forecast
+    actuals: pd.DataFrame | None = None
+    requirements: pd.DataFrame | None = None
+    synthetic: bool = False
+    notes: tuple[str, ...] = ()
+    single_horizon: bool = False
+    firm_price: float | None = None
+
+    @property
+    def fast(self) -> pd.Series:
+        """Whether each unit can change status in real time, and sell flexibility while off."""
+        units = self.units
+        return (units.start_time_h <= 1) & (units.min_up_h <= 3) & (units.min_down_h <= 3)

@@ -1,0 +1,9 @@
+"""The errors that pyflex raises on purpose."""
+
+
+class InputError(Exception):
+    """A mistake in a file or a setting. The message names the place and the cause."""
+
+
+class EngineError(Exception):
+    """An engine failed, or ended without a schedule."""
