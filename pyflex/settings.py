@@ -1,13 +1,22 @@
 """Plain, typed, frozen settings: what everything behind the front door takes."""
 
+import datetime
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
+from pyflex.validation import Section
+
 Product = Literal["ir", "fo", "none"]
+Task = Literal["study", "clear", "check", "export", "verify", "report", "tune", "doctor"]
+
+MOST_SCENARIOS = 100_000
+MOST_DAYS = 3_660
+MOST_PRICE = 1e7
 
 
 @dataclass(frozen=True)
-class ImbalanceReserves:
+class ImbalanceReserves(Section, key="market.ir"):
     """The demand curves. Step k lies between percentiles k and k + 1, outward from the median."""
 
     up_percentiles: tuple[float, ...] = (50, 65, 80, 90, 95)
@@ -16,9 +25,27 @@ class ImbalanceReserves:
     down_prices: tuple[float, ...] = (150, 125, 100, 75)
     renewable_down_price: float = 0.01
 
+    def _check(self) -> None:
+        self._within(0, 100, "up_percentiles", "down_percentiles")
+        self._within(0, MOST_PRICE, "up_prices", "down_prices", "renewable_down_price")
+        for direction, sign, verb in (("up", 1, "rise"), ("down", -1, "fall")):
+            edges, prices = f"{direction}_percentiles", f"{direction}_prices"
+            outward = [sign * (q - 50) for q in getattr(self, edges)]
+            self._need(len(outward) >= 2, edges, "have at least two values")
+            ordered = outward[0] >= 0 and all(a < b for a, b in pairwise(outward))
+            self._need(ordered, edges, f"{verb} away from the median, 50")
+            steps = len(outward) - 1
+            self._need(
+                len(getattr(self, prices)) == steps,
+                prices,
+                f"have one price for each of the {steps} steps of {self._key}.{edges}",
+            )
+            falling = all(a >= b for a, b in pairwise(getattr(self, prices)))
+            self._need(falling, prices, "not rise from one step to the next")
+
 
 @dataclass(frozen=True)
-class FlexibilityOptions:
+class FlexibilityOptions(Section, key="market.fo"):
     """The tiers and their terms: the paper's q, M, VC-up and VC-down."""
 
     percentiles: tuple[float, ...] = (5, 10, 20, 35, 50, 65, 80, 90, 95)
@@ -27,6 +54,18 @@ class FlexibilityOptions:
     scarcity_down: float = 0.0
     probability: Literal["lower", "midpoint"] = "lower"
     trigger: Literal["joint", "each"] = "joint"
+
+    def _check(self) -> None:
+        self._within(0, 100, "percentiles")
+        self._need(2 <= len(self.percentiles) <= 101, "percentiles", "have 2 to 101 values")
+        self._need(all(a < b for a, b in pairwise(self.percentiles)), "percentiles", "rise")
+        self._within(0, MOST_PRICE, "volume_penalty", "scarcity_up")
+        self._within(-MOST_PRICE, MOST_PRICE, "scarcity_down")
+        self._need(
+            self.scarcity_down <= self.scarcity_up,
+            "scarcity_down",
+            f"be at most market.fo.scarcity_up ({self.scarcity_up:g})",
+        )
 
     @property
     def up_probabilities(self) -> tuple[float, ...]:
@@ -37,7 +76,7 @@ class FlexibilityOptions:
 
 
 @dataclass(frozen=True)
-class RealTime:
+class RealTime(Section, key="market.rt"):
     """The rolling commitment (RTC) and dispatch (RTD)."""
 
     commit_every_min: int = 60
@@ -47,9 +86,25 @@ class RealTime:
     settlement_price: Literal["rtc", "rtd"] = "rtc"
     ramp_slack_price: float = 1000.0
 
+    def _check(self) -> None:
+        windows = ("commit_every_min", "commit_window_min", "dispatch_window_min")
+        self._within(15, 1440, *windows)
+        for name in windows:
+            self._need(getattr(self, name) % 15 == 0, name, "be a multiple of 15 minutes")
+        self._need(1440 % self.commit_every_min == 0, "commit_every_min", "divide a day evenly")
+        self._within(30, 1440, "dispatch_window_min")
+        least = self.commit_every_min + self.dispatch_window_min - 15
+        self._need(
+            self.commit_window_min >= least,
+            "commit_window_min",
+            f"be at least {least}, to cover every dispatch window until the next commitment "
+            "(market.rt.commit_every_min + market.rt.dispatch_window_min - 15)",
+        )
+        self._positive(MOST_PRICE, "ramp_slack_price")
+
 
 @dataclass(frozen=True)
-class StorageRules:
+class StorageRules(Section, key="market.storage"):
     """How stored energy backs awards, and what real time must leave in store."""
 
     award_hours: float = 1.0
@@ -57,9 +112,14 @@ class StorageRules:
     refill_daily: bool = True
     drain_price: float = 1000.0
 
+    def _check(self) -> None:
+        self._within(0, 24, "award_hours")
+        self._within(1, 168, "consecutive_hours")
+        self._within(0, MOST_PRICE, "drain_price")
+
 
 @dataclass(frozen=True)
-class Market:
+class Market(Section, key="market"):
     """The market's rules. Prices are in $ per MWh, or per MW and hour."""
 
     lost_load_price: float = 9000.0
@@ -70,11 +130,142 @@ class Market:
     rt: RealTime = RealTime()
     storage: StorageRules = StorageRules()
 
+    def _check(self) -> None:
+        self._positive(MOST_PRICE, "lost_load_price")
+        self._within(0, MOST_PRICE, "surplus_price")
+
 
 @dataclass(frozen=True)
-class Solver:
+class Solver(Section, key="solver"):
     """How hard each scheduling problem is solved."""
 
     gap: float = 0.005
     time_limit_s: float = 600.0
     strategy: Literal["fast", "plain"] = "fast"
+
+    def _check(self) -> None:
+        self._need(0 <= self.gap < 1, "gap", "be at least 0 and below 1 (0.005 is 0.5%)")
+        self._need(self.time_limit_s > 0, "time_limit_s", "be above 0")
+
+
+@dataclass(frozen=True)
+class OutOfSample(Section, key="study.out_of_sample"):
+    """The hourly model that tries a day's awards against every scenario."""
+
+    enabled: bool = False
+    shortfall_price: float = 4500.0
+    alt_shortfall_price: float = 225.0
+    surplus_price: float = 0.0
+    check_scenarios: int = 2
+
+    def _check(self) -> None:
+        self._positive(MOST_PRICE, "shortfall_price", "alt_shortfall_price")
+        self._within(0, MOST_PRICE, "surplus_price")
+        self._within(0, MOST_SCENARIOS, "check_scenarios")
+
+
+@dataclass(frozen=True)
+class Study(Section, key="study"):
+    """Which days are simulated: characteristic `weeks`, unless `start` or `days` is given.
+
+    With none of the three, they are the case's first two days.
+    """
+
+    start: str | None = None
+    days: int | None = None
+    weeks: int | Literal["all"] | None = None
+    scenarios: int = 1000
+    out_of_sample: OutOfSample = OutOfSample()
+
+    def _check(self) -> None:
+        if self.days is not None:
+            self._within(1, MOST_DAYS, "days")
+        self._within(1, MOST_SCENARIOS, "scenarios")
+        if isinstance(self.weeks, int):
+            self._within(1, MOST_DAYS // 7, "weeks")
+        if self.start is not None:
+            try:
+                day = datetime.date.fromisoformat(self.start)
+            except ValueError:
+                raise self._error("start", "be a date such as 2020-07-06") from None
+            object.__setattr__(self, "start", day.isoformat())
+
+    @classmethod
+    def paper(cls, weeks: int | Literal["all"] = 12) -> "Study":
+        """The paper's study: characteristic weeks, 5,000 scenarios, the out-of-sample model."""
+        return cls(weeks=weeks, scenarios=5000, out_of_sample=OutOfSample(enabled=True))
+
+
+@dataclass(frozen=True)
+class System(Section, key="system"):
+    """Where the command line finds the case. The last five shape the built-in system.
+
+    The name `python` marks the results of a case that was handed over in Python.
+    """
+
+    name: Literal["ercot_like", "folder", "rts_gmlc", "texas7k", "pglib", "python"] = "ercot_like"
+    path: str | None = None
+    scenarios: str | None = None
+    exclude: tuple[str, ...] = ()
+    error_scale: float = 1.0
+    scale: int = 1
+    buyers: int = 3
+    battery_gw: float = 0.0
+    battery_hours: float = 2.0
+
+    def _check(self) -> None:
+        self._within(0, 10, "error_scale")
+        self._within(1, 100, "scale")
+        self._within(3, 10_000, "buyers")
+        self._within(0, 10_000, "battery_gw")
+        self._positive(1000, "battery_hours")
+
+
+@dataclass(frozen=True)
+class Executor(Section, key="executor"):
+    """Where days are computed: in local processes, on a Dask cluster or in this process."""
+
+    name: Literal["local", "dask", "inline"] = "local"
+    address: str | None = None
+
+    def _check(self) -> None:
+        if self.name == "dask":
+            self._need(bool(self.address), "address", "name the scheduler, as tcp://HOST:8786")
+        else:
+            self._need(self.address is None, "address", "be left out unless executor=dask")
+
+
+@dataclass(frozen=True)
+class Tune(Section, key="tune"):
+    """The search over FO's percentiles and volume penalty."""
+
+    budget: int = 12
+
+    def _check(self) -> None:
+        self._within(1, 10_000, "budget")
+
+
+@dataclass(frozen=True)
+class Settings(Section, key=""):
+    """Everything that a run can be told. `workers` and `out` are chosen for it when None."""
+
+    task: Task = "study"
+    system: System = System()
+    study: Study = Study()
+    products: tuple[Product, ...] = ("ir", "fo")
+    market: Market = Market()
+    solver: Solver = Solver()
+    engine: Literal["highs", "jump"] = "highs"
+    tune: Tune = Tune()
+    executor: Executor = Executor()
+    workers: int | None = None
+    out: str | None = None
+    seed: int = 0
+
+    def _check(self) -> None:
+        self._need(len(self.products) > 0, "products", "name at least one of ir, fo and none")
+        self._need(len(set(self.products)) == len(self.products), "products", "name each once")
+        self._within(0, 2**32 - 1, "seed")
+        self._need(self.out != "", "out", "name a folder")
+        if self.workers is not None:
+            self._within(1, 1024, "workers")

@@ -1,0 +1,22 @@
+"""Fixtures that every test may use."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(_name, "1")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of third-party data and reference cases: `PYFLEX_SHARED`, or `../shared`."""
+    default = Path(__file__).resolve().parents[2] / "shared"
+    path = Path(os.environ.get("PYFLEX_SHARED", default))
+    if not (path / "data").is_dir():
+        reason = f"the third-party data sets are not at {path} (set PYFLEX_SHARED)"
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return path
