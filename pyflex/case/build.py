@@ -1,0 +1,186 @@
+"""Make a checked `Case` from tables in the columns of a case folder."""
+
+from typing import Any
+
+import pandas as pd
+
+from pyflex.case import series
+from pyflex.case.conform import conform
+from pyflex.case.fleet import complete_storage, complete_units
+from pyflex.case.limits import enforce
+from pyflex.case.model import (
+    LOST_LOAD,
+    OPERATOR,
+    SURPLUS,
+    Case,
+    Forecast,
+    PointForecast,
+    QuantileForecast,
+)
+from pyflex.case.problems import Problems
+from pyflex.case.schema import ACTUALS, REQUIREMENTS, RESOURCES, Column
+from pyflex.case.series import CLOCK
+from pyflex.case.services import complete_services
+
+SERIES_KEYS = ("time", "scenario", "percentile")
+
+
+def make_case(
+    *,
+    name: str = "case",
+    units: pd.DataFrame,
+    resources: pd.DataFrame,
+    forecast: Forecast | pd.DataFrame,
+    offers: pd.DataFrame | None = None,
+    startups: pd.DataFrame | None = None,
+    services: pd.DataFrame | None = None,
+    requirements: pd.DataFrame | None = None,
+    storage: pd.DataFrame | None = None,
+    actuals: pd.DataFrame | None = None,
+    notes: tuple[str, ...] = (),
+    problems: Problems | None = None,
+    **fields: Any,
+) -> Case:
+    """Fill in the defaults and check everything.
+
+    A table over time has `time` as a column or as its index. `forecast` is such a table in any
+    of the three forms, or a forecast object. `fields` are the other fields of `Case`. A reader
+    passes the `problems` that it has found so far.
+
+    Raises:
+        InputError: with every problem found.
+    """
+    problems = problems or Problems()
+    for table, frame in (("units", units), ("resources", resources)):
+        enforce(table, len(frame), problems.files.get(table, table))
+        if frame.empty:
+            problems.add(table, "the table has no rows", "add at least one")
+    units, offers, startups = complete_units(units, offers, startups, problems)
+    storage = complete_storage(storage, offers, problems)
+    resources = conform(resources, RESOURCES, problems)
+    _check_names(units, storage, resources, problems)
+    resources = resources.dropna(subset="resource").drop_duplicates("resource")
+    resources = resources[~resources.resource.isin(SERIES_KEYS)]
+    services = complete_services(services, [] if requirements is None else requirements, problems)
+
+    columns = series.resource_columns(resources)
+    timed: dict[str, pd.DataFrame] = {}
+    if isinstance(forecast, PointForecast | QuantileForecast):
+        forecast = forecast.frame
+    if isinstance(forecast, pd.DataFrame):
+        form = series.forecast_table(forecast)
+        timed[form.name] = series.sorted_rows(forecast, form, columns, problems)
+        series.check_spread(timed[form.name], form, resources, problems)
+        hours = pd.DatetimeIndex(timed[form.name].time.unique())
+    else:
+        hours = forecast.hours
+    if actuals is not None:
+        timed["actuals"] = series.sorted_rows(actuals, ACTUALS, columns, problems)
+        _check_overlap(timed["actuals"].time, hours, problems)
+    if requirements is not None:
+        requirements = _requirements(requirements, services, hours, problems)
+    shortage = _shortage(timed, units, storage, resources, problems)
+    problems.raise_if_any()
+
+    if isinstance(forecast, pd.DataFrame):
+        forecast = series.as_forecast(timed[form.name], form)
+    if actuals is not None:
+        actuals = series.at_step(timed["actuals"].set_index("time"), series.REAL_TIME_MIN)
+        if actuals.empty:
+            problems.add("actuals", "the rows cover no whole quarter of an hour", "add rows")
+            problems.raise_if_any()
+    return Case(
+        name=name,
+        units=units.set_index("unit"),
+        offers=offers,
+        startups=startups,
+        resources=resources.set_index("resource"),
+        services=services.set_index("service"),
+        storage=storage.set_index("unit"),
+        forecast=forecast,
+        actuals=actuals,
+        requirements=requirements,
+        notes=tuple(dict.fromkeys([*notes, *problems.notes, *shortage])),
+        **fields,
+    )
+
+
+def _check_names(
+    units: pd.DataFrame, storage: pd.DataFrame, resources: pd.DataFrame, problems: Problems
+) -> None:
+    taken: list[str] = []
+    for table, names, reserved in (
+        ("units", units.unit.dropna(), ()),
+        ("storage", storage.unit.dropna(), ()),
+        ("resources", resources.resource.dropna(), SERIES_KEYS),
+    ):
+        problems.rows(
+            table,
+            names,
+            names.duplicated() | names.isin(taken),
+            str(names.name),
+            lambda name: f"{name} is a duplicate name",
+            "give each unit, store and resource a name of its own",
+        )
+        problems.rows(
+            table,
+            names,
+            names.isin([OPERATOR, LOST_LOAD, SURPLUS, *reserved]),
+            str(names.name),
+            lambda name: f"the name {name} is reserved",
+            "rename it",
+        )
+        taken += list(names)
+
+
+def _check_overlap(times: pd.Series, hours: pd.DatetimeIndex, problems: Problems) -> None:
+    if len(times) and len(hours) and not times.dt.floor("h").isin(hours).any():
+        cause = (
+            f"the actuals run from {times.min():{CLOCK}} to {times.max():{CLOCK}}, but the "
+            f"forecast from {hours[0]:{CLOCK}} to {hours[-1]:{CLOCK}}"
+        )
+        problems.add("actuals", cause, "give both for the same days", column="time")
+
+
+def _requirements(
+    given: pd.DataFrame, services: pd.DataFrame, hours: pd.DatetimeIndex, problems: Problems
+) -> pd.DataFrame:
+    names = [name for name in services.service.unique() if name in given and name != "time"]
+    columns = [Column(name, "number", "", required=True, least=0) for name in names]
+    before = len(problems.found)
+    rows = series.sorted_rows(given, REQUIREMENTS, columns, problems).set_index("time")
+    missing = hours.difference(pd.DatetimeIndex(rows.index))
+    if len(missing) and len(problems.found) == before:
+        cause = f"{len(missing):,} hours of the forecast have no row, first {missing[0]:{CLOCK}}"
+        problems.add("requirements", cause, "cover every hour of the forecast", column="time")
+    return rows
+
+
+def _shortage(
+    timed: dict[str, pd.DataFrame],
+    units: pd.DataFrame,
+    storage: pd.DataFrame,
+    resources: pd.DataFrame,
+    problems: Problems,
+) -> list[str]:
+    """A note on a peak that the fleet cannot serve. Beside other problems it is one too."""
+    capacity = units.pmax_mw.sum(skipna=False) + storage.power_mw.sum(skipna=False)
+    if units.empty or resources.kind.isna().any():
+        return []
+    load = resources.resource[resources.kind == "load"].tolist()
+    supply = resources.resource[resources.kind != "load"].tolist()
+    for table, rows in timed.items():
+        net = rows[load].sum(axis=1, skipna=False) - rows[supply].sum(axis=1, skipna=False)
+        usual = net.groupby(rows.time).transform("median").dropna()
+        if not len(usual) or not usual.max() > capacity + 1e-6:
+            continue
+        row = usual.idxmax()
+        cause = (
+            f"the peak load, net of wind, solar and fixed profiles, is {usual[row]:,.6g} MW at "
+            f"{rows.time[row]:{CLOCK}}, but units and storage can serve only {capacity:,.6g} MW"
+        )
+        if problems.strict or problems.found:
+            fix = "add capacity, or check that the series are in MW"
+            problems.add(table, cause, fix, int(row), load[0] if load else None)
+        return [f"Load will be shed: {cause}."]
+    return []

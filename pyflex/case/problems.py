@@ -1,0 +1,97 @@
+"""Collect everything that is wrong with an input, so that it is reported at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyflex.errors import InputError
+
+SHOWN_PER_KIND = 20
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One mistake: where it is, what it is, and what to do about it."""
+
+    file: str
+    row: int | None
+    column: str | None
+    cause: str
+    fix: str
+
+    def __str__(self) -> str:
+        row = "" if self.row is None else f", row {self.row}"
+        column = "" if self.column is None else f", column {self.column}"
+        return printable(f"{self.file}{row}{column}: {self.cause}. Fix: {self.fix}.")
+
+
+@dataclass
+class Problems:
+    """The problems and the notes of one input.
+
+    Attributes:
+        strict: a case that can be simulated, but only by shedding load, is a problem too.
+        files: the file behind each table. The index of such a table is its row in the file.
+    """
+
+    strict: bool = False
+    files: dict[str, str] = field(default_factory=dict)
+    found: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    _cells: set[tuple[str, int, str]] = field(default_factory=set)
+
+    def add(
+        self, table: str, cause: str, fix: str, row: int | None = None, column: str | None = None
+    ) -> None:
+        """Record a problem. A cell's later problems follow from its first, and are dropped."""
+        file = self.files.get(table, table)
+        if row is not None and column is not None:
+            if (file, row, column) in self._cells:
+                return
+            self._cells.add((file, row, column))
+        self.found.append(Problem(file, row, column, cause, fix))
+
+    def rows(
+        self,
+        table: str,
+        frame: pd.DataFrame | pd.Series,
+        bad: Any,
+        column: str | None,
+        cause: Callable[[Any], str],
+        fix: str,
+    ) -> None:
+        """Record a problem in each `bad` row. `cause` gets the row, or a series' value."""
+        places = np.flatnonzero(np.asarray(bad, dtype=bool))
+        before = len(self.found)
+        for place in places[:SHOWN_PER_KIND]:
+            self.add(table, cause(frame.iloc[place]), fix, int(frame.index[place]), column)
+        if len(places) > SHOWN_PER_KIND and len(self.found) > before:
+            more = f"{len(places) - SHOWN_PER_KIND:,} more rows have the same problem"
+            self.add(table, more, fix, None, column)
+
+    def note(self, text: str) -> None:
+        """Tell the user of something that was left out or assumed."""
+        if (text := printable(text)) not in self.notes:
+            self.notes.append(text)
+
+    def raise_if_any(self) -> None:
+        if len(self.found) == 1:
+            raise InputError(str(self.found[0]))
+        if self.found:
+            lines = "\n".join(f"- {problem}" for problem in self.found)
+            raise InputError(f"{len(self.found)} problems in the input:\n{lines}")
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(c if c.isprintable() or c == "\xa0" else repr(c)[1:-1] for c in text)
+
+
+def listing(names: Any, most: int = 8) -> str:
+    """The first few names, and how many more there are."""
+    names = [str(name) for name in names]
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -1,0 +1,273 @@
+"""The tables of a case. Parsing, defaults, checks and the reference page all come from here."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+FORMAT_VERSION = 1
+LARGEST = 1e12
+"""No finite power, price or duration is larger: a solver would take it for infinity."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column.
+
+    Attributes:
+        default: the value of an empty cell.
+        derived: in words, the default that depends on other cells.
+        above: the value must be greater than this.
+        unlimited: `inf` is a valid value.
+    """
+
+    name: str
+    kind: Literal["name", "text", "number", "flag", "time"]
+    meaning: str
+    required: bool = False
+    default: float | bool | str | None = None
+    derived: str = ""
+    least: float = -LARGEST
+    most: float = LARGEST
+    above: float | None = None
+    unlimited: bool = False
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table. A `series` table also has a column of MW for each resource, or service."""
+
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    series: Literal["resource", "service"] | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def _number(name: str, meaning: str, **rules: object) -> Column:
+    return Column(name, "number", meaning, **rules)  # type: ignore[arg-type]
+
+
+def _amount(name: str, meaning: str, **rules: object) -> Column:
+    return _number(name, meaning, least=0, **rules)
+
+
+def _flexibility(strike_up: str, strike_down: str) -> tuple[Column, ...]:
+    return (
+        _number(
+            "strike_up_usd_per_mwh",
+            "Real-time price of output above the day-ahead schedule.",
+            derived=strike_up,
+        ),
+        _number(
+            "strike_down_usd_per_mwh",
+            "Real-time saving on output below it. At most the upward strike.",
+            derived=strike_down,
+        ),
+        _amount("flex_bid_up_usd_per_mw", "Asked for holding upward flexibility.", default=0.0),
+        _amount("flex_bid_down_usd_per_mw", "The same, downward.", default=0.0),
+    )
+
+
+_NAME = "A name that no other unit, store or resource has."
+_OF_UNIT = Column("unit", "name", "A unit of `units`.", required=True)
+_TIME = Column("time", "time", "The start of the interval.", required=True)
+
+UNITS = Table(
+    "units",
+    "One row for each generator that is committed and dispatched.",
+    (
+        Column("unit", "name", _NAME, required=True),
+        Column("technology", "text", "Groups units in the report.", default="other"),
+        _amount("pmin_mw", "Least output while on. At most `pmax_mw`.", default=0.0),
+        _amount("pmax_mw", "Greatest output.", required=True),
+        _amount("ramp_mw_per_h", "Ramp limit, both ways.", default=math.inf, unlimited=True),
+        _amount("ramp_up_mw_per_h", "Upward limit.", derived="`ramp_mw_per_h`", unlimited=True),
+        _amount("ramp_down_mw_per_h", "Downward limit.", derived="`ramp_mw_per_h`", unlimited=True),
+        _amount(
+            "startup_limit_mw",
+            "Greatest output in the first hour on.",
+            derived="the larger of `pmin_mw` and the upward ramp",
+            unlimited=True,
+        ),
+        _amount(
+            "shutdown_limit_mw",
+            "Greatest output in the last hour on.",
+            derived="the larger of `pmin_mw` and the downward ramp",
+            unlimited=True,
+        ),
+        _number("cost_usd_per_mwh", "Flat offer, for a unit with no `offers`.", derived="0"),
+        _number("no_load_usd_per_h", "Cost of each hour on, beside energy.", default=0.0),
+        _amount("startup_usd", "Cost of a start, for a unit with no `startups`.", default=0.0),
+        _amount("min_up_h", "Least time on, rounded up to whole intervals.", default=0.0),
+        _amount("min_down_h", "Least time off, rounded up likewise.", default=0.0),
+        _amount("start_time_h", "Time from the order to start to being on.", default=0.0),
+        Column("must_run", "flag", "Always on.", default=False),
+        Column("sells_reserves", "flag", "May hold ancillary services.", default=True),
+        *_flexibility("its highest offer", "its lowest offer"),
+        _amount("initial_mw", "Output before the first hour.", derived="0 if off, else unknown"),
+        _number(
+            "initial_hours",
+            "Hours on before the first hour; negative for hours off.",
+            derived="a long time on if `initial_mw` is above 0, off if it is 0, else unknown",
+        ),
+    ),
+)
+OFFERS = Table(
+    "offers",
+    "Offer curves. A unit's blocks run from 0 MW to its `pmax_mw`, and their prices never fall.",
+    (
+        _OF_UNIT,
+        _amount("up_to_mw", "The output at which the block ends.", required=True),
+        _number("price_usd_per_mwh", "The block's price.", required=True),
+    ),
+)
+STARTUPS = Table(
+    "startups",
+    "Start-up costs by time off (hot, warm, cold). They never fall as the unit cools, and a "
+    "unit's first row also covers any shorter time off.",
+    (
+        _OF_UNIT,
+        _amount("after_hours_off", "The cost applies from this time off.", required=True),
+        _amount("startup_usd", "Cost of the start.", required=True),
+    ),
+)
+RESOURCES = Table(
+    "resources",
+    "One row for each load, wind farm, solar farm and fixed profile.",
+    (
+        Column("resource", "name", _NAME, required=True),
+        Column(
+            "kind",
+            "text",
+            "A `fixed` profile, such as hydro or a tie line, is certain and is never curtailed.",
+            required=True,
+            choices=("load", "wind", "solar", "fixed"),
+        ),
+        _number("cost_usd_per_mwh", "Cost of its energy.", default=0.0),
+        _amount(
+            "capacity_mw",
+            "Caps the scenarios that are made from a point forecast.",
+            default=math.inf,
+            unlimited=True,
+        ),
+    ),
+)
+STORAGE = Table(
+    "storage",
+    "Batteries and other stores. The reference price is the median of the units' offer prices "
+    "by capacity, or 0 if that is negative.",
+    (
+        Column("unit", "name", _NAME, required=True),
+        _amount("power_mw", "Greatest charge and discharge.", required=True),
+        _amount("energy_mwh", "What it holds when full.", required=True),
+        _number(
+            "round_trip_efficiency", "All losses fall on charging.", default=0.85, above=0, most=1
+        ),
+        _amount("initial_mwh", "In store before the first hour.", derived="half of `energy_mwh`"),
+        *_flexibility("reference price / efficiency", "reference price * efficiency"),
+    ),
+)
+
+STANDARD_SERVICES = {
+    # direction, response_min, scarcity_usd_per_mw, offline
+    "reg_up": ("up", 5.0, 2000.0, False),
+    "reg_down": ("down", 5.0, 200.0, False),
+    "spin": ("up", 10.0, 4500.0, False),
+    "non_spin": ("up", 30.0, 2000.0, True),
+}
+OTHER_UP_SERVICE = ("up", 10.0, 2000.0, False)
+OTHER_DOWN_SERVICE = ("down", 10.0, 200.0, False)
+_BY_NAME = "by its name"
+
+SERVICES = Table(
+    "services",
+    "Ancillary services. There are none if the table is absent.",
+    (
+        Column("service", "name", "Its name, without `+`.", required=True),
+        Column("direction", "text", "Its direction.", derived=_BY_NAME, choices=("up", "down")),
+        _amount(
+            "requirement_mw",
+            "The total that it and the services it includes must meet. Needed unless it has a "
+            "column in `requirements`.",
+            derived="its column in `requirements`",
+        ),
+        _number(
+            "response_min",
+            "An award is at most what the unit can ramp in this time.",
+            derived=_BY_NAME,
+            above=0,
+            unlimited=True,
+        ),
+        _amount("ramp_share", "Hourly ramp that a MW of it takes from flexibility.", default=1.0),
+        _amount("scarcity_usd_per_mw", "Price of a MW short for an hour.", derived=_BY_NAME),
+        Column("offline", "flag", "Fast units may sell it while off.", derived=_BY_NAME),
+        Column(
+            "includes",
+            "text",
+            "Every other service that counts toward its requirement, joined by `+`.",
+            default="",
+        ),
+    ),
+)
+REQUIREMENTS = Table(
+    "requirements", "Hourly requirements, in place of `requirement_mw`.", (_TIME,), "service"
+)
+ACTUALS = Table(
+    "actuals",
+    "What happened, at any steady step of up to 60 minutes, load positive. It is averaged or "
+    "held to 15 minutes. A day-ahead clearing alone needs none.",
+    (_TIME,),
+    "resource",
+)
+FORECAST = Table(
+    "forecast",
+    "An hourly point forecast. Its scenarios come from its errors on other days.",
+    (_TIME,),
+    "resource",
+)
+QUANTILES = Table(
+    "quantiles",
+    "Hourly percentiles, the same ones in every hour. Values never fall as the percentile rises.",
+    (_TIME, _amount("percentile", "Such as 5, 50 or 95.", required=True, most=100)),
+    "resource",
+)
+SCENARIOS = Table(
+    "scenarios",
+    "Equally likely hourly scenarios, the same number in every hour.",
+    (_TIME, Column("scenario", "name", "The scenario's name or number.", required=True)),
+    "resource",
+)
+CASE = Table(
+    "case",
+    "Facts about the whole case, one a row.",
+    (
+        Column("key", "name", "One of the keys below.", required=True),
+        Column("value", "text", "Its value.", default=""),
+    ),
+)
+CASE_KEYS = (
+    Column("format_version", "number", "The version of this format.", default=FORMAT_VERSION),
+    Column("name", "text", "Shown in results.", derived="the name of the folder"),
+    Column("synthetic", "flag", "Results say that the data is synthetic.", default=False),
+    Column("single_horizon", "flag", "All hours clear as one problem.", default=False),
+    _number(
+        "firm_price",
+        "Replaces the prices of lost load and surplus, in $/MWh.",
+        derived="the market's prices",
+        above=0,
+    ),
+    Column("note", "text", "Shown with the results. May be repeated.", derived="none"),
+)
+
+FORECASTS = (FORECAST, QUANTILES, SCENARIOS)
+TABLES = {
+    table.name: table
+    for table in (
+        *(UNITS, OFFERS, STARTUPS, RESOURCES, *FORECASTS, ACTUALS),
+        *(SERVICES, REQUIREMENTS, STORAGE, CASE),
+    )
+}
