@@ -1,0 +1,121 @@
+"""One day's result tables as the dense arrays that the settlement rules work on."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, UNCERTAIN_KINDS, Case
+
+Array = NDArray[np.float64]
+Tables = Mapping[str, pd.DataFrame]
+
+INTERVAL_H = 0.25
+SIGNS = {"up": 1.0, "down": -1.0}
+
+
+def ratio(top: Array, bottom: Array) -> Array:
+    """top / bottom, and 0 where the bottom is not positive."""
+    shape = np.broadcast_shapes(top.shape, bottom.shape)
+    return np.divide(top, bottom, out=np.zeros(shape), where=bottom > 0)
+
+
+def shares(amounts: Array) -> Array:
+    """Each participant's part of the total along the first axis; all 0 where there is none."""
+    return ratio(amounts, amounts.sum(axis=0))
+
+
+def select(frame: pd.DataFrame, **values: str) -> pd.DataFrame:
+    """The rows that have these values in these columns."""
+    for column, value in values.items():
+        frame = frame[frame[column] == value]
+    return frame
+
+
+def dense(frame: pd.DataFrame, value: str, **axes: pd.Index) -> Array:
+    """A column of a sparse table, summed into an array with one axis for each named column."""
+    result = np.zeros([len(labels) for labels in axes.values()])
+    if frame.empty:
+        return result
+    positions = []
+    for column, labels in axes.items():
+        found = labels.get_indexer(pd.Index(frame[column]))
+        if (found < 0).any():
+            stranger = frame[column].iloc[int(found.argmin())]
+            raise ValueError(f"cannot settle {column} {stranger}: it is not part of this day")
+        positions.append(found)
+    np.add.at(result, tuple(positions), frame[value].to_numpy(dtype=float))
+    return result
+
+
+class Day:
+    """Arrays are [participant, hour] or [participant, interval], and the operator comes last."""
+
+    def __init__(self, case: Case, tables: Tables, price_stage: str) -> None:
+        self.case = case
+        self.tables = tables
+        self.price_stage = price_stage
+        members = [*case.units.index, *case.storage.index, *case.resources.index]
+        self.participants = pd.Index([*members, LOST_LOAD, SURPLUS, OPERATOR], dtype=str)
+        kinds = case.resources["kind"].reindex(self.participants)
+        self.is_load = (kinds == "load").to_numpy(dtype=bool)
+        self.is_uncertain = kinds.isin(UNCERTAIN_KINDS).to_numpy(dtype=bool)
+        self.hours = _times(tables["da_schedule"])
+        self.has_real_time = "rt_dispatch" in tables and not tables["rt_dispatch"].empty
+        self.intervals = _times(tables["rt_dispatch"]) if self.has_real_time else self.hours[:0]
+        self._hour_of = self.hours.searchsorted(self.intervals, side="right") - 1
+
+    def hourly_mw(self, frame: pd.DataFrame) -> Array:
+        return dense(frame, "mw", participant=self.participants, time=self.hours)
+
+    def interval_mw(self, frame: pd.DataFrame) -> Array:
+        return dense(frame, "mw", participant=self.participants, time=self.intervals)
+
+    def by_interval(self, hourly: Array) -> Array:
+        """Hourly steps, repeated along the last axis for each real-time interval."""
+        return hourly[..., self._hour_of]
+
+    def hourly_mwh(self, mw: Array) -> Array:
+        """The energy in each hour, from MW by interval."""
+        return INTERVAL_H * mw @ np.eye(len(self.hours))[self._hour_of]
+
+    def da_price(self, service: str) -> Array:
+        return dense(select(self.tables["da_prices"], service=service), "price", time=self.hours)
+
+    def rt_price(self, service: str) -> Array:
+        rows = select(self.tables["rt_prices"], stage=self.price_stage, service=service)
+        return dense(rows, "price", time=self.intervals)
+
+    def load_shares(self, mw: Array) -> Array:
+        """Each load's part of all load, from injections."""
+        return shares(np.maximum(-mw, 0) * self.is_load[:, None])
+
+    def strikes(self, direction: str) -> Array:
+        """Each seller's strike as a column; 0 for those who cannot sell options."""
+        column = f"strike_{direction}_usd_per_mwh"
+        strikes = pd.concat([self.case.units[column], self.case.storage[column]])
+        return strikes.reindex(self.participants, fill_value=0.0).to_numpy(dtype=float)[:, None]
+
+    @cached_property
+    def schedule(self) -> Array:
+        return self.hourly_mw(self.tables["da_schedule"])
+
+    @cached_property
+    def dispatch(self) -> Array:
+        return self.interval_mw(self.tables["rt_dispatch"])
+
+    @cached_property
+    def redispatch(self) -> Array:
+        """The real-time injection less the day-ahead one."""
+        return self.dispatch - self.by_interval(self.schedule)
+
+    @cached_property
+    def available(self) -> Array:
+        """What load, wind and solar could inject, before curtailment; 0 for all others."""
+        return self.interval_mw(self.tables["rt_actuals"]) * self.is_uncertain[:, None]
+
+
+def _times(frame: pd.DataFrame) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(frame["time"].unique()).sort_values()
