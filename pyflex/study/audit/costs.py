@@ -77,7 +77,7 @@ def check_commitment_runs(day: Day, solver: Solver) -> None:
 def _check_gaps(day: Day, table: str, times: pd.Index, solver: Solver) -> None:
     check, axes = day.check, (times,)
     cost, objective, bound, gap, met = (
-        day.sheets.grid(table, column, axes, True)
+        day.sheets.grid(table, column, axes, True, finite=column not in ("bound_usd", "gap"))
         for column in ("cost_usd", "objective_usd", "bound_usd", "gap", "gap_met")
     )
     check.at_most(table, "the bound", bound, objective, axes, USD)

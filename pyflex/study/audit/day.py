@@ -52,12 +52,14 @@ class Sheets:
         axes: Axes,
         required: Flags | bool = False,
         rows: pd.DataFrame | None = None,
+        finite: bool = True,
     ) -> Floats:
         """A column's values, 0 where there is no row. Each `required` cell must have one."""
         rows = self.tables[table] if rows is None else rows
         values = rows[column].to_numpy(dtype=float)
         places = np.array([axis.get_indexer(pd.Index(rows[axis.name])) for axis in axes])
-        stray, blank = (places < 0).any(axis=0), ~np.isfinite(values)
+        stray = (places < 0).any(axis=0)
+        blank = ~np.isfinite(values) if finite else np.isnan(values)
         for broken, problem in ((stray, "has no place in this run"), (blank, f"has no {column}")):
             if broken.any():
                 row = rows.iloc[int(broken.argmax())]

@@ -1,5 +1,7 @@
 """The inputs of a clearing agree: medians, levels, IR's demand curves and the requirements."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -80,7 +82,7 @@ def _net_load(day: Day, steps_mw: Floats) -> None:
 
     rules = system.market.ir
     for side, edges in enumerate((rules.up_percentiles, rules.down_percentiles)):
-        for step, (inner, outer) in enumerate(zip(edges, edges[1:], strict=False)):
+        for step, (inner, outer) in enumerate(pairwise(edges)):
             if inner in at and outer in at:
                 what, width = f"{DIRECTIONS[side]} step {step + 1}", np.abs(at[outer] - at[inner])
                 tables = "ir_demand net_load_forecast"
