@@ -1,0 +1,103 @@
+"""Who wins and who carries risk: daily margins, uncovered options and uplift.
+
+Every figure is for one day, with the days weighted as the study weights them.
+"""
+
+import pandas as pd
+
+from pyflex.analysis import weighted
+from pyflex.case.model import OPERATOR
+from pyflex.settlement.make_whole import offered_costs
+from pyflex.study.results import Results
+
+TAIL = 0.05
+STATISTICS = ["mean_usd", "std_usd", "cvar_usd"]
+
+
+def daily_margins(results: Results) -> pd.DataFrame:
+    """Each participant's margin on each day: all its ledger rows, less its costs as offered.
+
+    A load's margin is minus its bill. A participant that was idle has a margin of zero.
+    """
+    technologies = _technologies(results)
+    units, storage = (results.case_table(name).set_index("unit") for name in ("units", "storage"))
+    names = [name for name in ("da_costs", "rt_costs", "flex_awards") if results.has(name)]
+    frames = []
+    for product in results.products:
+        for day, weight in zip(results.days["day"], results.days["weight"], strict=True):
+            ledger = results.table("ledger", product, day, ["participant", "usd"])
+            revenue = ledger.groupby("participant")["usd"].sum()
+            tables = {name: results.table(name, product, day) for name in names}
+            cost = offered_costs(tables, units, storage)
+            columns = {
+                "product": product,
+                "day": day,
+                "weight": weight,
+                "participant": technologies.index,
+                "technology": technologies.array,
+                "revenue_usd": revenue.reindex(technologies.index, fill_value=0.0).to_numpy(),
+                "cost_usd": cost.reindex(technologies.index, fill_value=0.0).to_numpy(),
+            }
+            frames.append(pd.DataFrame(columns))
+    margins = pd.concat(frames, ignore_index=True)
+    return margins.assign(margin_usd=margins["revenue_usd"] - margins["cost_usd"])
+
+
+def participant_risk(results: Results) -> pd.DataFrame:
+    """Each participant's daily margin: mean, standard deviation and the mean of its worst 5%."""
+    return _statistics(daily_margins(results), ["product", "participant", "technology"])
+
+
+def technology_risk(results: Results) -> pd.DataFrame:
+    """The same statistics for each technology, with its participants summed on each day first."""
+    days = daily_margins(results).groupby(["product", "technology", "day", "weight"], sort=False)
+    totals = days["margin_usd"].agg(margin_usd="sum", participants="size").reset_index()
+    return _statistics(totals, ["product", "technology", "participants"])
+
+
+def exposure_totals(results: Results) -> pd.DataFrame:
+    """Options that were exercised against sellers whose dispatch did not cover them."""
+    return _totals(results, "exposure", ["direction"], "sellers", ["mwh", "usd"])
+
+
+def uplift_totals(results: Results) -> pd.DataFrame:
+    """The make-whole payments that each technology needs, and how many units ever need one."""
+    return _totals(results, "uplift", [], "units", ["usd"])
+
+
+def _technologies(results: Results) -> pd.Series:
+    """A unit's technology, a resource's kind, `storage` or `operator`, by participant."""
+    units, storage, resources = map(results.case_table, ("units", "storage", "resources"))
+    technologies = {
+        **dict(zip(units["unit"], units["technology"], strict=True)),
+        **dict.fromkeys(storage["unit"], "storage"),
+        **dict(zip(resources["resource"], resources["kind"], strict=True)),
+        OPERATOR: OPERATOR,
+    }
+    return pd.Series(technologies)
+
+
+def _statistics(margins: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    usd, weights = margins["margin_usd"].to_numpy(), margins["weight"].to_numpy()
+    rows = []
+    for key, days in margins.groupby(keys, sort=False):
+        sample = usd[days.index], weights[days.index]
+        statistics = weighted.mean(*sample), weighted.std(*sample), weighted.cvar(*sample, TAIL)
+        rows.append((*key, *statistics))
+    return pd.DataFrame(rows, columns=[*keys, *STATISTICS])
+
+
+def _totals(
+    results: Results, name: str, keys: list[str], count: str, amounts: list[str]
+) -> pd.DataFrame:
+    """A sparse table's amounts per day, by product, technology and `keys`."""
+    shares = results.days["weight"] / results.days["weight"].sum()
+    frames = []
+    for day, share in zip(results.days["day"], shares, strict=True):
+        rows = results.table(name, day=day).groupby(["product", "participant", *keys])
+        frames.append(share * rows[amounts].sum())
+    table = pd.concat(frames).reset_index()
+    table["technology"] = _technologies(results).reindex(table["participant"]).array
+    per_day = {f"{amount}_per_day": (amount, "sum") for amount in amounts}
+    groups = table.groupby(["product", "technology", *keys])
+    return groups.agg(**{count: ("participant", "nunique")}, **per_day).reset_index()
