@@ -1,0 +1,125 @@
+"""Tables that are full grids, held as numpy arrays and exchanged as Arrow tables."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import cache, lru_cache
+from math import prod
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from pyflex.errors import EngineError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+_TYPES: dict[object, tuple[pa.DataType, type]] = {
+    Floats: (pa.float64(), np.float64),
+    float: (pa.float64(), np.float64),
+    Ints: (pa.int64(), np.int64),
+    int: (pa.int64(), np.int64),
+    Flags: (pa.bool_(), np.bool_),
+    bool: (pa.bool_(), np.bool_),
+}
+
+
+@lru_cache(maxsize=32)
+def _index_columns(shape: tuple[int, ...]) -> list[pa.Array]:
+    return [pa.array(axis.ravel()) for axis in np.indices(shape, dtype=np.int32)]
+
+
+class Grid:
+    """A dataclass whose fields are arrays over `axes`.
+
+    As an Arrow table it has an int32 column for each axis, counted from 0, and one row for every
+    cell, with the last axis running fastest. A grid with no axes is one row of plain values.
+    """
+
+    axes: ClassVar[tuple[str, ...]] = ()
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @classmethod
+    @cache
+    def schema(cls) -> pa.Schema:
+        index = [pa.field(axis, pa.int32(), nullable=False) for axis in cls.axes]
+        values = [pa.field(f.name, _TYPES[f.type][0], nullable=False) for f in fields(cls)]
+        return pa.schema(index + values)
+
+    @classmethod
+    def filled(cls, shape: tuple[int, ...], **given: object) -> Self:
+        """The grid with each given value spread over `shape`, and zero for the others."""
+        columns = {}
+        for field in fields(cls):
+            columns[field.name] = np.empty(shape, dtype=_TYPES[field.type][1])
+            columns[field.name][...] = given.pop(field.name, 0)
+        if given:
+            raise TypeError(f"{cls.__name__} has no column {', '.join(given)}")
+        return cls(**columns)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.shape(getattr(self, fields(self)[0].name))
+
+    def take(self, rows: NDArray[Any]) -> Self:
+        """The grid for some positions along its first axis."""
+        return type(self)(**{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+
+    def to_arrow(self) -> pa.Table:
+        values = [
+            pa.array(np.ravel(np.asarray(getattr(self, f.name), dtype=_TYPES[f.type][1])))
+            for f in fields(self)
+        ]
+        return pa.Table.from_arrays(_index_columns(self.shape) + values, schema=self.schema())
+
+    @classmethod
+    def from_arrow(cls, table: pa.Table, sizes: Mapping[str, int]) -> Self:
+        shape = tuple(sizes[axis] for axis in cls.axes)
+        if table.num_rows != prod(shape):
+            raise EngineError(f"{cls.__name__} has {table.num_rows} rows for a grid of {shape}")
+        in_order = all(
+            table[axis].combine_chunks().cast(pa.int32()).equals(expected)
+            for axis, expected in zip(cls.axes, _index_columns(shape), strict=True)
+        )
+        if not in_order:
+            table = table.sort_by([(axis, "ascending") for axis in cls.axes])
+        columns = {f.name: table[f.name].to_numpy().reshape(shape) for f in fields(cls)}
+        return cls(**{name: c if shape else c.item() for name, c in columns.items()})
+
+
+class Bundle:
+    """A dataclass whose fields are grids: a set of named Arrow tables."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @classmethod
+    def grids(cls) -> dict[str, Any]:
+        return {field.name: field.type for field in fields(cls)}
+
+    @classmethod
+    def schemas(cls) -> dict[str, pa.Schema]:
+        return {name: grid.schema() for name, grid in cls.grids().items()}
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The length of every axis."""
+        grids = [getattr(self, name) for name in self.grids()]
+        return {axis: n for grid in grids for axis, n in zip(grid.axes, grid.shape, strict=True)}
+
+    def to_arrow(self) -> dict[str, pa.Table]:
+        return {name: getattr(self, name).to_arrow() for name in self.grids()}
+
+    @classmethod
+    def from_arrow(
+        cls, tables: Mapping[str, pa.Table], sizes: Mapping[str, int] | None = None
+    ) -> Self:
+        """Read the tables. Without `sizes`, an axis is as long as its largest index says."""
+        if sizes is None:
+            sizes = {}
+            for name, grid in cls.grids().items():
+                for axis in grid.axes:
+                    if not sizes.get(axis):
+                        sizes[axis] = int(tables[name][axis].to_numpy().max(initial=-1)) + 1
+        return cls(**{n: grid.from_arrow(tables[n], sizes) for n, grid in cls.grids().items()})

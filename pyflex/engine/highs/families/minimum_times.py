@@ -1,0 +1,13 @@
+"""Minimum up and down times, for the units whose status is not fixed throughout."""
+
+from pyflex.engine.highs.model import UNIT, Model
+
+
+def add(m: Model) -> None:
+    """Starts in the last min_up periods <= on[t], and stops in the last min_down <= 1 - on[t]."""
+    units, bounds = m.problem.units, m.problem.commitment
+    free = (bounds.on_max & ~bounds.on_min).any(axis=1, keepdims=True)
+    if not free.any():
+        return
+    m.program.at_most("min up", UNIT, m.start.window(units.min_up), m.on, where=free)
+    m.program.at_most("min down", UNIT, m.stop.window(units.min_down), 1.0 - m.on, where=free)

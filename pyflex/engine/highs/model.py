@@ -1,0 +1,125 @@
+"""The variables of the scheduling problem, which the constraint families share."""
+
+import numpy as np
+
+from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.highs.linear import Linear
+from pyflex.engine.highs.program import Program
+from pyflex.engine.problem import Problem
+
+UNIT = "unit period"
+STORE = "store period"
+
+
+class Model:
+    """Variables carry their simple bounds. Every other limit, and every cost, is in a family."""
+
+    def __init__(self, problem: Problem, program: Program) -> None:
+        self.problem = problem
+        self.program = program
+        self.hours = problem.options.period_hours
+        self.span = (problem.units.pmax_mw - problem.units.pmin_mw)[:, None]
+        self.production_cost = program.zeros(UNIT)
+        self.markets: dict[str, Ints] = {}
+        self._status()
+        self._output()
+        self._demand()
+        self._storage()
+        self._slacks()
+
+    def pay(self, cost: Linear) -> None:
+        """Add energy, no-load or start-up cost, by unit and period."""
+        self.production_cost = self.production_cost + cost
+        self.program.charge(cost)
+
+    def clear(self, name: str, axes: str, excess: Linear, guess: Floats) -> None:
+        """Supply less demand is zero, and the dual is a price.
+
+        Charging the guessed price for the excess changes no solution while the row is there, and
+        starts the dual simplex near the end. Without the row it is a Lagrangian relaxation.
+        """
+        self.program.charge(excess * (-self.hours * guess))
+        enforced = not self.problem.options.priced
+        self.markets[name] = self.program.equal(name, axes, excess, 0.0, where=enforced)
+
+    def _status(self) -> None:
+        units, bounds = self.problem.units, self.problem.commitment
+        new = self.program.variables
+        low, high = bounds.on_min, bounds.on_max
+        known = units.status_known[:, None]
+        was_low = np.hstack([units.initial_on[:, None] & known, low[:, :-1]])
+        was_high = np.hstack([units.initial_on[:, None] | ~known, high[:, :-1]])
+        self.linked = known | (np.arange(low.shape[1]) > 0)
+        self.on = new("on", UNIT, high, low, integer=True)
+        self.start = new("start", UNIT, high & ~was_low & self.linked, low & ~was_high, True)
+        self.stop = new("stop", UNIT, ~low & was_high & self.linked, ~high & was_low, True)
+        self.was_on = self.on.lag(first=units.initial_on[:, None])
+
+    def _output(self) -> None:
+        problem, new = self.problem, self.program.variables
+        offers, flex, reserve = problem.offers, problem.flex_offers, problem.reserve_offers
+        may_run = problem.commitment.on_max[..., None]
+        may_idle = ~problem.commitment.on_min[..., None]
+        span = self.span[..., None]
+        offline_mw = problem.units.offline_mw[:, None, None]
+        upward = problem.services.upward
+
+        self.blocks = new("blocks", UNIT + " block", offers.mw * may_run)
+        self.above_min = self.blocks.sum_last()
+        self.output = self.above_min + self.on * problem.units.pmin_mw[:, None]
+
+        online = np.minimum(reserve.online_mw[:, None], span) * may_run
+        self.reserve = new("reserve", UNIT + " service", online)
+        self.offline_reserve = new(
+            "offline reserve", UNIT + " service", reserve.offline_mw[:, None] * may_idle
+        )
+        self.reserve_up = (self.reserve * upward).sum_last()
+        self.reserve_down = (self.reserve * ~upward).sum_last()
+
+        self.sell_up = new("sell up", UNIT + " tier", span * (flex.up & may_run))
+        self.sell_down = new("sell down", UNIT + " tier", span * (flex.down & may_run))
+        self.may_stand_by = flex.offline & may_idle & (offline_mw > 0)
+        self.sell_offline = new("sell offline", UNIT + " tier", offline_mw * self.may_stand_by)
+        self.flex_up = self.sell_up.sum_last()
+        self.flex_down = self.sell_down.sum_last()
+        self.standby = self.program.zeros(UNIT + " tier")
+
+    def _demand(self) -> None:
+        problem, new = self.problem, self.program.variables
+        supplies, widths = problem.supplies, problem.widths.mw
+        self.supply = new("supply", "supply period", supplies.mw)
+        self.supply_down = new("supply down", "supply period", supplies.mw * supplies.sells_down)
+        self.buy_up = new("buy up", "buyer period tier", widths)
+        self.buy_down = new("buy down", "buyer period tier", widths)
+        self.self_up = new("self up", "buyer period tier", widths)
+        self.self_down = new("self down", "buyer period tier", widths)
+        self.spill = new("spill", "buyer period", problem.buyers.spill_max_mw)
+
+    def _storage(self) -> None:
+        stores, new = self.problem.stores, self.program.variables
+        power = stores.power_mw[:, None]
+        last = np.arange(len(self.problem.periods.demand_mw))[::-1] == 0
+        self.charge = new("charge", STORE, power)
+        self.discharge = new("discharge", STORE, power)
+        self.stored = new(
+            "stored", STORE, stores.energy_mwh[:, None], stores.final_mwh[:, None] * last
+        )
+        self.store_output = self.discharge - self.charge
+        self.store_reserve = new("store reserve", STORE + " service", 2 * power[..., None])
+        self.store_up = new("store up", STORE + " tier", 2 * power[..., None])
+        self.store_down = new("store down", STORE + " tier", 2 * power[..., None])
+
+    def _slacks(self) -> None:
+        problem, new = self.problem, self.program.variables
+        # More than all supply and demand together: a bound that can never bind.
+        self.plenty = 1.0 + float(
+            np.abs(problem.periods.demand_mw).max()
+            + problem.units.pmax_mw.sum()
+            + 4 * problem.stores.power_mw.sum()
+            + problem.supplies.mw.sum(axis=0).max()
+            + (np.abs(problem.buyers.lowest_mw) + problem.widths.mw.sum(axis=2)).sum(axis=0).max()
+        )
+        self.lost_load = new("lost load", "period", self.plenty)
+        self.surplus = new("surplus", "period", self.plenty)
+        self.service_short = new("service short", "period service", problem.requirements.mw.T + 1)
+        self.step_short = new("step short", "period step", problem.steps.mw)

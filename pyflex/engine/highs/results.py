@@ -1,0 +1,49 @@
+"""From HiGHS's answer to the tables of a solution."""
+
+import numpy as np
+
+from pyflex.engine import solution as out
+from pyflex.engine.grid import Floats
+from pyflex.engine.highs.linear import Linear
+from pyflex.engine.highs.model import Model
+from pyflex.engine.highs.solver import Answer
+
+
+def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> out.Solution:
+    problem = m.problem
+    duals = np.append(answer.duals, 0.0)  # the last is for row -1: a market with no row
+
+    def value(expression: Linear) -> Floats:
+        return expression.value(answer.x) * answer.found
+
+    def price(market: str, guess: Floats) -> Floats:
+        if not (answer.found and problem.options.relax and market in m.markets):
+            return np.zeros_like(guess)
+        return guess + duals[m.markets[market]] / m.hours
+
+    return out.Solution(
+        out.Outcome(
+            answer.found, answer.timed_out, answer.objective, answer.bound, build_s, solve_s
+        ),
+        out.Schedule(value(m.on), value(m.output), value(m.production_cost)),
+        out.ReserveAwards(value(m.reserve + m.offline_reserve)),
+        out.FlexAwards(
+            value(m.sell_up), value(m.sell_down), value(m.sell_offline), value(m.standby)
+        ),
+        out.Balance(
+            price("energy", problem.periods.price_guess), value(m.lost_load), value(m.surplus)
+        ),
+        out.ServiceResults(
+            price("reserves", problem.requirements.price_guess.T).T, value(m.service_short).T
+        ),
+        out.TierResults(
+            price("flex up", problem.tiers.up_guess), price("flex down", problem.tiers.down_guess)
+        ),
+        out.StepResults(value(m.step_short)),
+        out.SupplyResults(value(m.supply), value(m.supply_down)),
+        out.BuyerResults(value(m.spill)),
+        out.Hedges(value(m.buy_up), value(m.buy_down), value(m.self_up), value(m.self_down)),
+        out.StoreResults(value(m.charge), value(m.discharge), value(m.stored)),
+        out.StoreReserves(value(m.store_reserve)),
+        out.StoreFlex(value(m.store_up), value(m.store_down)),
+    )

@@ -1,0 +1,247 @@
+"""The contract, inward: the tables of one scheduling problem, for any stage and product.
+
+Power is in MW, energy in MWh, and every price in $ per MW and hour. All numbers are finite. A
+table is empty where one of its axes is: no services, no tiers, no buyers, no storage. Every
+participant has a `bus`, which is 0 until there is a network.
+"""
+
+from dataclasses import dataclass, replace
+
+from pyflex.engine.grid import Bundle, Flags, Floats, Grid, Ints
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Options(Grid):
+    """The market's constants, and how to solve."""
+
+    period_hours: float
+    lost_load_price: float
+    surplus_price: float
+    standby: bool = False  # an offline award needs the binary u_RT of its tier, as under FO
+    volume_penalty: float = 0.0  # M
+    self_up_price: float = 0.0  # VC-up
+    self_down_price: float = 0.0  # VC-down
+    award_hours: float = 1.0  # how long storage must be able to sustain an award
+    award_periods: int = 1  # how many consecutive periods' flexibility it must back together
+    drain_price: float = 0.0  # for each MWh that storage is below its floor, each hour
+    relax: bool = False  # binaries may be fractions, so the problem is an LP and has duals
+    priced: bool = False  # the system's rows are dropped, and charged at the guessed prices
+    has_guess: bool = False  # `on_guess` and `standby_guess` are a feasible schedule
+    gap_share: float = 0.0  # a MILP may stop once objective - bound <= gap_share x |objective|
+    gap_usd: float = 0.0  # or once objective - bound <= gap_usd
+    time_limit_s: float = 600.0
+    version: int = VERSION
+
+
+@dataclass(frozen=True)
+class Periods(Grid):
+    axes = ("period",)
+    demand_mw: Floats  # what is certain: load less fixed injections
+    price_guess: Floats
+
+
+@dataclass(frozen=True)
+class Units(Grid):
+    axes = ("unit",)
+    bus: Ints
+    pmin_mw: Floats
+    pmax_mw: Floats
+    ramp_up_mw_per_h: Floats
+    ramp_down_mw_per_h: Floats
+    startup_mw: Floats  # the most in the first period on, from pmin_mw to pmax_mw
+    shutdown_mw: Floats  # the most in the last
+    min_up: Ints  # periods, at least 1. What the initial state forces is in `Commitment`
+    min_down: Ints
+    offline_mw: Floats  # what it can deliver within the hour from off; 0 unless it is fast
+    standby_usd: Floats  # the start-up cost that u_RT stands for
+    strike_up: Floats
+    strike_down: Floats
+    bid_up: Floats
+    bid_down: Floats
+    status_known: Flags  # if not, the first period has no start or stop
+    initial_on: Flags
+    initial_periods_off: Floats  # read only if it is known to be off
+    output_known: Flags  # if not, the first period has no ramp limit
+    initial_high_mw: Floats  # output above Pmin plus upward flexibility, before the first period
+    initial_low_mw: Floats  # output above Pmin less downward flexibility
+
+
+@dataclass(frozen=True)
+class Commitment(Grid):
+    axes = ("unit", "period")
+    on_min: Flags
+    on_max: Flags
+    on_guess: Flags
+    cap_mw: Floats  # a further limit on output, from pmin_mw to pmax_mw
+    pmin_usd_per_h: Floats  # the cost of an hour at Pmin, no-load included
+    start_share: Floats  # the share of a start's cost that counts: 0 where it is sunk
+
+
+@dataclass(frozen=True)
+class Offers(Grid):
+    """Blocks above Pmin, at rising prices. Blocks of 0 MW pad the shorter curves."""
+
+    axes = ("unit", "period", "block")
+    mw: Floats
+    price: Floats
+
+
+@dataclass(frozen=True)
+class Startups(Grid):
+    """Rising costs by time off. The first holds for any time off; the last is repeated as pad."""
+
+    axes = ("unit", "category")
+    periods_off: Ints
+    usd: Floats
+
+
+@dataclass(frozen=True)
+class Services(Grid):
+    axes = ("service",)
+    upward: Flags
+    ramp_share: Floats
+    scarcity_price: Floats
+
+
+@dataclass(frozen=True)
+class Nesting(Grid):
+    """Whether awards of the service `member` count toward `service`. Each counts toward itself."""
+
+    axes = ("service", "member")
+    counts: Flags
+
+
+@dataclass(frozen=True)
+class Requirements(Grid):
+    axes = ("service", "period")
+    mw: Floats
+    price_guess: Floats
+
+
+@dataclass(frozen=True)
+class ReserveOffers(Grid):
+    axes = ("unit", "service")
+    online_mw: Floats
+    offline_mw: Floats
+
+
+@dataclass(frozen=True)
+class Tiers(Grid):
+    """FO's tiers. IR is one tier with both probabilities 0, and `none` has no tier."""
+
+    axes = ("period", "tier")
+    up_probability: Floats
+    down_probability: Floats
+    up_guess: Floats
+    down_guess: Floats
+
+
+@dataclass(frozen=True)
+class Steps(Grid):
+    """IR's demand curves. They are demand in the first tier."""
+
+    axes = ("period", "step")
+    upward: Flags
+    mw: Floats
+    price: Floats
+
+
+@dataclass(frozen=True)
+class FlexOffers(Grid):
+    """The tiers in which a unit may sell: up or down while on, or up while off."""
+
+    axes = ("unit", "period", "tier")
+    up: Flags
+    down: Flags
+    offline: Flags
+    standby_min: Flags  # u_RT is fixed at 1
+    standby_guess: Flags
+
+
+@dataclass(frozen=True)
+class Supplies(Grid):
+    """Wind and solar that can be scheduled from 0 to `mw`, and may sell down in the first tier."""
+
+    axes = ("supply", "period")
+    bus: Ints
+    mw: Floats
+    price: Floats
+    sells_down: Flags
+    down_price: Floats
+
+
+@dataclass(frozen=True)
+class Buyers(Grid):
+    """FO's buyers. Their variable cost only adds a constant to the objective, and is left out."""
+
+    axes = ("buyer", "period")
+    bus: Ints
+    lowest_mw: Floats  # P_1, an injection
+    spill_max_mw: Floats
+
+
+@dataclass(frozen=True)
+class Widths(Grid):
+    axes = ("buyer", "period", "tier")
+    mw: Floats  # P_(r+1) - P_r
+
+
+@dataclass(frozen=True)
+class Stores(Grid):
+    axes = ("store",)
+    bus: Ints
+    power_mw: Floats
+    energy_mwh: Floats
+    efficiency: Floats  # all of the loss falls on charging
+    initial_mwh: Floats
+    final_mwh: Floats  # the least at the end
+    strike_up: Floats
+    strike_down: Floats
+    bid_up: Floats
+    bid_down: Floats
+
+
+@dataclass(frozen=True)
+class StorePlans(Grid):
+    """Net output above `planned_mw` costs `up_price`, and below it saves `down_price`."""
+
+    axes = ("store", "period")
+    planned_mw: Floats
+    up_price: Floats
+    down_price: Floats
+    floor_mwh: Floats
+    charging_min: Flags  # bounds on the binary that is 1 to charge and 0 to discharge
+    charging_max: Flags
+
+
+@dataclass(frozen=True)
+class Problem(Bundle):
+    options: Options
+    periods: Periods
+    units: Units
+    commitment: Commitment
+    offers: Offers
+    startups: Startups
+    services: Services
+    nesting: Nesting
+    requirements: Requirements
+    reserve_offers: ReserveOffers
+    tiers: Tiers
+    steps: Steps
+    flex_offers: FlexOffers
+    supplies: Supplies
+    buyers: Buyers
+    widths: Widths
+    stores: Stores
+    store_plans: StorePlans
+
+    def with_units(self, rows: Ints) -> "Problem":
+        """The same problem with only some of its units."""
+        by_unit = [name for name, grid in self.grids().items() if grid.axes[:1] == ("unit",)]
+        return replace(self, **{name: getattr(self, name).take(rows) for name in by_unit})
+
+    def edit(self, table: str, **columns: object) -> "Problem":
+        """The same problem with some columns of one table replaced."""
+        return replace(self, **{table: replace(getattr(self, table), **columns)})

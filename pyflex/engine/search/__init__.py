@@ -1,0 +1,56 @@
+"""From a scheduling problem to a schedule, its prices and a proven bound, on either engine."""
+
+from dataclasses import dataclass
+
+from pyflex.engine import Engine, WarmStart
+from pyflex.engine.problem import Problem
+from pyflex.engine.search import fast, plain
+from pyflex.engine.search.gap import relative_gap, within
+from pyflex.engine.search.progress import Search
+from pyflex.engine.search.runner import Runner
+from pyflex.engine.solution import Solution
+from pyflex.settings import Solver
+
+__all__ = ["Cleared", "dispatch", "relative_gap", "solve", "within"]
+
+
+@dataclass(frozen=True)
+class Cleared:
+    """`solution` is that of the whole LP left when the best binaries found are fixed."""
+
+    solution: Solution
+    bound_usd: float
+    cost_usd: float  # what the gap is measured against
+    memos: tuple[object, ...]  # for a later, similar problem; the last is that of `solution`
+    solve_s: float
+    price_s: float
+
+
+def solve(
+    problem: Problem,
+    engine: Engine,
+    solver: Solver,
+    other_cost_usd: float = 0.0,
+    warm: WarmStart | None = None,
+) -> Cleared:
+    """Search until (objective - bound) / cost is within the gap, or time is up.
+
+    The cost is that of units and supplies, plus `other_cost_usd`.
+    """
+    search = Search(problem, Runner(engine, problem, warm), solver, other_cost_usd)
+    (plain if solver.strategy == "plain" else fast).run(search)
+    best = search.priced_best()
+    return Cleared(
+        best.solution,
+        min(search.bound, best.objective),
+        search.cost,
+        (*search.relaxation_memos, best.memo),
+        search.runner.solve_s - search.price_s,
+        search.price_s,
+    )
+
+
+def dispatch(problem: Problem, engine: Engine, warm: WarmStart) -> tuple[Solution, object]:
+    """The LP of a problem whose commitment is fixed, and its memo."""
+    run = Runner(engine, problem, warm).fixed(problem, warm.memos)
+    return run.solution, run.memo

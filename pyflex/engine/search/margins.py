@@ -1,0 +1,84 @@
+"""What a unit would earn at guessed prices, and the tiers worth offering it."""
+
+import numpy as np
+
+from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.problem import Problem
+from pyflex.engine.solution import Solution
+
+
+def with_guesses(problem: Problem, prices: Solution) -> Problem:
+    """The problem with a solution's prices as its guesses."""
+    options, tiers = problem.options, prices.tier_results
+    energy = np.clip(prices.balance.price, -options.surplus_price, options.lost_load_price)
+    services = np.clip(prices.service_results.price, 0, problem.services.scarcity_price[:, None])
+    return (
+        problem.edit("periods", price_guess=energy)
+        .edit("requirements", price_guess=services)
+        .edit("tiers", up_guess=tiers.up_price, down_guess=tiers.down_price)
+    )
+
+
+def flex_margins(problem: Problem) -> dict[str, Floats]:
+    """$ per MW by [unit, period, tier] for each column of `FlexOffers`, where it is offered.
+
+    Offline, relaxed standby spreads the start-up cost over all that the unit could sell.
+    """
+    units, tiers, offers = problem.units, problem.tiers, problem.flex_offers
+    up = tiers.up_guess - np.multiply.outer(units.strike_up, tiers.up_probability)
+    up -= units.bid_up[:, None, None]
+    down = tiers.down_guess + np.multiply.outer(units.strike_down, tiers.down_probability)
+    down -= units.bid_down[:, None, None]
+    start = units.standby_usd / np.where(units.offline_mw > 0, units.offline_mw, np.inf)
+    start *= problem.options.standby / problem.options.period_hours
+    margins = {"up": up, "down": down, "offline": up - np.multiply.outer(start, tiers.up_probability)}
+    return {name: np.where(getattr(offers, name), m, -np.inf) for name, m in margins.items()}
+
+
+def best_tiers(problem: Problem, count: int) -> Problem:
+    """The problem with each unit offering only in its `count` best tiers of each kind.
+
+    A unit's limits see only the sum over tiers. So once the system's rows are priced, the single
+    best tier loses nothing, and none is needed where even that one does not pay.
+    """
+    if problem.tiers.shape[1] == 0:
+        return problem
+    kept: dict[str, Flags] = {}
+    for name, margin in flex_margins(problem).items():
+        rank = np.argsort(np.argsort(-margin, axis=2, kind="stable"), axis=2, kind="stable")
+        kept[name] = (rank < count) & (margin > (0 if problem.options.priced else -np.inf))
+    return problem.edit("flex_offers", **kept)
+
+
+def running_margin(problem: Problem, shift: Floats) -> Floats:
+    """Roughly what being on earns over being off, in $ by [unit, period], at the guessed prices
+    with energy's moved by `shift`. It ignores ramps between periods, so it only guides."""
+    units, offers, upward = problem.units, problem.offers, problem.services.upward
+    price = problem.periods.price_guess + shift
+    service_prices = (problem.nesting.counts.T @ problem.requirements.price_guess).T
+    flex = {name: m.max(axis=2, initial=0.0) for name, m in flex_margins(problem).items()}
+    span = (units.pmax_mw - units.pmin_mw)[:, None]
+
+    # Upward awards take the top of the curve where they pay more than energy, and the mirror.
+    gain = price[:, None] - offers.price
+    earned = (offers.mw * np.maximum(gain, 0)).sum(axis=2)
+    below = np.cumsum(offers.mw, axis=2) - offers.mw
+    above = span[..., None] - below - offers.mw
+    for name, ramp, these, before, lost in (
+        ("up", units.ramp_up_mw_per_h, upward, above, np.maximum(gain, 0)),
+        ("down", units.ramp_down_mw_per_h, ~upward, below, np.maximum(-gain, 0)),
+    ):
+        awards = [(flex[name], ramp[:, None] / 2)] + [
+            (service_prices[:, k], problem.reserve_offers.online_mw[:, k, None])
+            for k in np.flatnonzero(these)
+        ]
+        best = np.zeros(earned.shape)
+        for value, most in awards:
+            taken = np.clip(most[..., None] - before, 0, offers.mw)
+            best = np.maximum(best, (taken * np.maximum(value[..., None] - lost, 0)).sum(axis=2))
+        earned += best
+
+    offline = (problem.reserve_offers.offline_mw[:, None] * service_prices).max(axis=2, initial=0.0)
+    offline = np.maximum(offline, flex["offline"] * units.offline_mw[:, None])
+    at_pmin = price * units.pmin_mw[:, None] - problem.commitment.pmin_usd_per_h
+    return (at_pmin + earned - offline) * problem.options.period_hours

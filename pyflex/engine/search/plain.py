@@ -1,0 +1,10 @@
+"""The whole MILP, handed to HiGHS."""
+
+from pyflex.engine.search.progress import Search
+
+
+def run(search: Search) -> None:
+    """HiGHS measures its gap against the objective, and ours is against the cost. Where the
+    objective is the larger of the two, it goes on from its schedule with a gap in dollars."""
+    search.prove(search.milp(search.problem, search.solver.gap, 0.0, search.seconds_left))
+    search.whole_milp()

@@ -1,0 +1,77 @@
+"""Calls to an engine, in arrays rather than Arrow tables."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyflex.engine import Engine, WarmStart
+from pyflex.engine.grid import Flags
+from pyflex.engine.problem import Problem
+from pyflex.engine.solution import Solution
+from pyflex.errors import EngineError
+
+# An LP is never cut short: without it there would be no schedule, price or bound to report.
+_NO_LIMIT_S = 1e9
+_OVERLAP_MW = 1e-7
+Memos = tuple[object, ...]
+
+
+@dataclass(frozen=True)
+class Run:
+    solution: Solution
+    memo: object
+
+    @property
+    def objective(self) -> float:
+        return self.solution.outcome.objective_usd
+
+    @property
+    def charging(self) -> Flags:
+        stores = self.solution.store_results
+        return stores.charge_mw > stores.discharge_mw
+
+
+class Runner:
+    def __init__(self, engine: Engine, problem: Problem, warm: WarmStart | None) -> None:
+        self._engine = engine
+        self.warm = warm or WarmStart(tuple(range(problem.units.shape[0])))
+        self.solve_s = 0.0
+
+    def call(self, problem: Problem, warm: WarmStart | None = None) -> Run:
+        tables, memo = self._engine.solve(problem.to_arrow(), warm)
+        solution = Solution.from_arrow(tables, problem.sizes)
+        self.solve_s += solution.outcome.solve_s
+        import os
+        if os.environ.get("PYFLEX_TRACE"): print("  call", problem.options.relax, problem.options.priced, solution.outcome)
+        return Run(solution, memo)
+
+    def relaxed(self, problem: Problem, memos: Memos = (), units: tuple[int, ...] | None = None) -> Run:
+        """The LP relaxation. `units` says which these are, if they are not the search's own."""
+        warm = replace(self.warm, memos=memos, units=self.warm.units if units is None else units)
+        run = self.call(problem.edit("options", relax=True, time_limit_s=_NO_LIMIT_S), warm)
+        if not run.solution.outcome.found:
+            raise EngineError("the engine found no solution to a linear program that has one")
+        return run
+
+    def fixed(self, problem: Problem, memos: Memos, charging: Flags | None = None) -> Run:
+        """The LP of a problem whose units' binaries are fixed.
+
+        Storage's binary is fixed only where it would otherwise charge and discharge at once: to
+        `charging`, or else to the way that its store moved. Its duals are also those of the LP
+        with every binary fixed, which has the same optimum and fewer choices.
+        """
+        while True:
+            run = self.relaxed(problem, memos)
+            stores, plans = run.solution.store_results, problem.store_plans
+            both = np.minimum(stores.charge_mw, stores.discharge_mw) > _OVERLAP_MW
+            both &= plans.charging_max & ~plans.charging_min
+            if not both.any():
+                return run
+            gains = stores.charge_mw * problem.stores.efficiency[:, None] > stores.discharge_mw
+            mode = gains if charging is None else charging
+            problem = problem.edit(
+                "store_plans",
+                charging_min=plans.charging_min | (both & mode),
+                charging_max=plans.charging_max & ~(both & ~mode),
+            )
+            memos = (run.memo,)

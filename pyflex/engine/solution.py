@@ -1,0 +1,135 @@
+"""The contract, outward: the tables that an engine returns.
+
+Prices are duals in $ per MW and hour. They are 0 unless the problem was relaxed, and are the
+guesses if it was priced. Binaries come back as numbers, since they may have been relaxed.
+"""
+
+from dataclasses import dataclass
+
+from pyflex.engine.grid import Bundle, Floats, Grid
+
+
+@dataclass(frozen=True)
+class Outcome(Grid):
+    """Where `found` is false (infeasible, or out of time), the other tables are all zero."""
+
+    found: bool
+    timed_out: bool
+    objective_usd: float
+    bound_usd: float  # proven; an LP's is its objective; minus infinity where there is none
+    build_s: float
+    solve_s: float
+
+
+@dataclass(frozen=True)
+class Schedule(Grid):
+    axes = ("unit", "period")
+    on: Floats
+    mw: Floats
+    cost_usd: Floats  # energy, no-load and start-up
+
+
+@dataclass(frozen=True)
+class ReserveAwards(Grid):
+    axes = ("unit", "period", "service")
+    mw: Floats  # held while on or while off
+
+
+@dataclass(frozen=True)
+class FlexAwards(Grid):
+    axes = ("unit", "period", "tier")
+    up_mw: Floats
+    down_mw: Floats
+    offline_mw: Floats
+    standby: Floats
+
+
+@dataclass(frozen=True)
+class Balance(Grid):
+    axes = ("period",)
+    price: Floats
+    lost_load_mw: Floats
+    surplus_mw: Floats
+
+
+@dataclass(frozen=True)
+class ServiceResults(Grid):
+    axes = ("service", "period")
+    price: Floats  # the dual of this requirement alone, before nested prices are stacked
+    short_mw: Floats
+
+
+@dataclass(frozen=True)
+class TierResults(Grid):
+    """The duals of supply - demand in each tier."""
+
+    axes = ("period", "tier")
+    up_price: Floats
+    down_price: Floats
+
+
+@dataclass(frozen=True)
+class StepResults(Grid):
+    axes = ("period", "step")
+    short_mw: Floats
+
+
+@dataclass(frozen=True)
+class SupplyResults(Grid):
+    axes = ("supply", "period")
+    mw: Floats
+    down_mw: Floats
+
+
+@dataclass(frozen=True)
+class BuyerResults(Grid):
+    axes = ("buyer", "period")
+    spill_mw: Floats
+
+
+@dataclass(frozen=True)
+class Hedges(Grid):
+    axes = ("buyer", "period", "tier")
+    buy_up_mw: Floats
+    buy_down_mw: Floats
+    self_up_mw: Floats
+    self_down_mw: Floats
+
+
+@dataclass(frozen=True)
+class StoreResults(Grid):
+    axes = ("store", "period")
+    charge_mw: Floats
+    discharge_mw: Floats
+    stored_mwh: Floats  # at the end of the period
+
+
+@dataclass(frozen=True)
+class StoreReserves(Grid):
+    axes = ("store", "period", "service")
+    mw: Floats
+
+
+@dataclass(frozen=True)
+class StoreFlex(Grid):
+    axes = ("store", "period", "tier")
+    up_mw: Floats
+    down_mw: Floats
+
+
+@dataclass(frozen=True)
+class Solution(Bundle):
+    outcome: Outcome
+    schedule: Schedule
+    reserve_awards: ReserveAwards
+    flex_awards: FlexAwards
+    balance: Balance
+    service_results: ServiceResults
+    tier_results: TierResults
+    step_results: StepResults
+    supply_results: SupplyResults
+    buyer_results: BuyerResults
+    hedges: Hedges
+    store_results: StoreResults
+    store_reserves: StoreReserves
+    store_flex: StoreFlex
