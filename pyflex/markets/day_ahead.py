@@ -1,0 +1,110 @@
+"""The day-ahead market: energy, ancillary services and one product, cleared together."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from pyflex.case.model import Case
+from pyflex.engine import Engine, search
+from pyflex.engine import problem as tables
+from pyflex.forecast.outlook import Outlook
+from pyflex.markets.day_ahead_tables import day_ahead_tables
+from pyflex.markets.fleet import Fleet
+from pyflex.markets.frames import Stage
+from pyflex.markets.products import Demand
+from pyflex.markets.resources import Resources
+from pyflex.markets.state import State
+from pyflex.settings import Market, Product, Solver
+
+
+def clear_day(
+    case: Case,
+    market: Market,
+    solver: Solver,
+    engine: Engine,
+    product: Product,
+    outlook: Outlook,
+    state: State,
+) -> Stage:
+    """Clear the outlook's hours, from `state`."""
+    began = time.perf_counter()
+    fleet = Fleet(case, market, hours=1.0)
+    demand = Demand(Resources(case), market, product, outlook)
+    problem = day_ahead_problem(fleet, demand, outlook, state)
+    cleared = search.solve(problem, engine, solver, other_cost_usd=demand.cost_floor_usd)
+    results = day_ahead_tables(fleet, demand, outlook.hours, state, problem, cleared, solver)
+
+    solution = cleared.solution
+    on = solution.schedule.on > 0.5
+    reserve_up = solution.reserve_awards.mw[:, -1] @ fleet.services.upward
+    end = state.after(
+        on,
+        fleet.hours,
+        mw=solution.schedule.mw[:, -1],
+        up_mw=solution.flex_awards.up_mw[:, -1].sum(axis=1),
+        down_mw=solution.flex_awards.down_mw[:, -1].sum(axis=1),
+        reserve_up_mw=reserve_up * on[:, -1],
+        stored_mwh=solution.store_results.stored_mwh[:, -1],
+    )
+    seconds = {"solve": cleared.solve_s, "price": cleared.price_s}
+    return Stage(results, end, {"build": time.perf_counter() - began - sum(seconds.values())} | seconds)
+
+
+def warm_up(
+    case: Case, market: Market, solver: Solver, engine: Engine, outlook: Outlook, state: State
+) -> State:
+    """`state`, with what it leaves unknown taken from the end of one clearing under `none`."""
+    if state.complete:
+        return state
+    end = clear_day(case, market, solver, engine, "none", outlook, state).state
+    return state.filled_from(end, case.units.pmin_mw.to_numpy(float))
+
+
+def day_ahead_problem(
+    fleet: Fleet, demand: Demand, outlook: Outlook, state: State
+) -> tables.Problem:
+    case, fo = fleet.case, fleet.market.fo
+    shape = (len(case.units), len(outlook.hours))
+    must, may = fleet.status_bounds(state, shape[1])
+    above_min = np.maximum(fleet.block_tops, fleet.pmin[:, None])
+    sizes = np.diff(above_min, prepend=fleet.pmin[:, None], axis=1)
+    up, down = (mw > 0 for mw in demand.wanted)
+    stores = fleet.stores(state)
+    if fleet.market.storage.refill_daily:
+        reach = stores.initial_mwh + stores.power_mw * stores.efficiency * shape[1]
+        target = np.minimum(case.storage.initial_mwh.to_numpy(float), reach)
+        stores = replace(stores, final_mwh=target)
+    requirements = fleet.requirements(outlook.hours)
+    return tables.Problem(
+        options=replace(
+            fleet.options(),
+            standby=demand.product == "fo",
+            volume_penalty=fo.volume_penalty,
+            self_up_price=fo.scarcity_up,
+            self_down_price=fo.scarcity_down,
+        ),
+        units=fleet.units(state),
+        commitment=tables.Commitment.filled(
+            shape,
+            on_min=must,
+            on_max=may,
+            cap_mw=fleet.pmax[:, None],
+            pmin_usd_per_h=fleet.no_load[:, None] + fleet.energy_cost(fleet.pmin[:, None]),
+            start_share=1.0,
+        ),
+        offers=tables.Offers.filled(
+            (*shape, sizes.shape[1]), mw=sizes[:, None], price=fleet.block_prices[:, None]
+        ),
+        startups=fleet.startups,
+        services=fleet.services,
+        nesting=fleet.nesting,
+        requirements=tables.Requirements.filled(requirements.shape, mw=requirements),
+        reserve_offers=fleet.reserve_offers,
+        flex_offers=tables.FlexOffers.filled(
+            (*shape, up.shape[1]), up=up, down=down, offline=up & fleet.fast[:, None, None]
+        ),
+        stores=stores,
+        store_plans=tables.StorePlans.filled((len(case.storage), shape[1]), charging_max=True),
+        **demand.tables(),
+    )

@@ -1,0 +1,158 @@
+"""A cleared day-ahead market as the tables of a results folder."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.engine.problem import Problem
+from pyflex.engine.search import Cleared, relative_gap, within
+from pyflex.engine.solution import Solution
+from pyflex.markets import frames
+from pyflex.markets.fleet import Fleet
+from pyflex.markets.frames import Operation, long, stack
+from pyflex.markets.products import Awards, Demand
+from pyflex.markets.state import State
+from pyflex.settings import Solver
+
+
+def day_ahead_tables(
+    fleet: Fleet,
+    demand: Demand,
+    hours: pd.DatetimeIndex,
+    state: State,
+    problem: Problem,
+    cleared: Cleared,
+    solver: Solver,
+) -> dict[str, pd.DataFrame]:
+    solution = cleared.solution
+    awards = demand.awards(solution)
+    stores = solution.store_results
+    done = Operation(
+        on=solution.schedule.on > 0.5,
+        unit_mw=solution.schedule.mw,
+        store_mw=stores.discharge_mw - stores.charge_mw,
+        stored_mwh=stores.stored_mwh,
+        resource_mw=awards.mw,
+        reserves=np.vstack([solution.reserve_awards.mw, solution.store_reserves.mw]),
+        lost_load_mw=solution.balance.lost_load_mw,
+        surplus_mw=solution.balance.surplus_mw,
+        service_short_mw=solution.service_results.short_mw,
+    )
+    resource_cost = awards.mw * demand.resources.cost[:, None]
+    energy = np.vstack([fleet.energy_cost(done.unit_mw), done.store_mw * 0.0, resource_cost])
+    no_load = done.on * fleet.no_load[:, None]
+    costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(state, done.on))
+    shortfalls = stack(
+        [done.shortfalls(fleet, hours), _ir_shortfalls(hours, problem, solution)],
+        ["item", "participant", "mwh", "usd"],
+    )
+
+    cost = float(costs[["energy_usd", "no_load_usd", "startup_usd"]].to_numpy().sum())
+    objective = solution.outcome.objective_usd + demand.constant_usd
+    bound = cleared.bound_usd + demand.constant_usd
+    penalty, volume = float(shortfalls.usd.sum()), _volume_usd(problem, solution)
+    solves = {
+        "time": hours[:1],
+        "cost_usd": cost,
+        "objective_usd": objective,
+        "bound_usd": bound,
+        "gap": relative_gap(objective, bound, cost),
+        "gap_met": within(objective, bound, cost, solver.gap),
+        "penalty_usd": penalty,
+        "flex_usd": objective - cost - penalty - volume,
+        "volume_usd": volume,
+    }
+    names = {"participant": demand.resources.names}
+    return {
+        "da_schedule": done.schedule(fleet, hours),
+        "da_reserves": done.reserve_awards(fleet, hours),
+        "flex_awards": _flex_awards(fleet, demand, hours, solution, awards),
+        "da_spill": long(hours, dict(names), {"mw": awards.spill}, sparse=True),
+        "da_prices": _prices(fleet, demand, hours, solution),
+        "da_forecast": long(hours, dict(names), {"mw": demand.median}),
+        "da_levels": _levels(demand, hours),
+        "ir_demand": _ir_demand(demand, hours),
+        "requirements": long(
+            hours, {"service": fleet.case.services.index}, {"mw": problem.requirements.mw}
+        ),
+        "da_storage": done.storage(fleet, hours),
+        "da_costs": costs,
+        "da_shortfalls": shortfalls,
+        "da_solves": pd.DataFrame(solves),
+    }
+
+
+def _tier_numbers(demand: Demand) -> np.ndarray:
+    return np.arange(demand.wanted[0].shape[1]) + (demand.product == "fo")
+
+
+def _flex_awards(
+    fleet: Fleet, demand: Demand, hours: pd.DatetimeIndex, solution: Solution, awards: Awards
+) -> pd.DataFrame:
+    units, stores, tiers = solution.flex_awards, solution.store_flex, _tier_numbers(demand)
+    sellers, resources = frames.sellers(fleet), list(demand.resources.names)
+    parts = [
+        ("sell", "up", sellers, np.vstack([units.up_mw + units.offline_mw, stores.up_mw])),
+        ("sell", "down", sellers, np.vstack([units.down_mw, stores.down_mw])),
+        *((*key, resources, mw) for key, mw in awards.hedges.items()),
+    ]
+    if demand.product == "ir":
+        parts.append(("sell", "down", resources, awards.sold_down[..., None]))
+    rows = [
+        long(hours, {"participant": names, "tier": tiers}, {"mw": mw}, True, side=s, direction=d)
+        for s, d, names, mw in parts
+    ]
+    return stack(rows, ["participant", "side", "direction", "tier", "mw"])
+
+
+def _prices(
+    fleet: Fleet, demand: Demand, hours: pd.DatetimeIndex, solution: Solution
+) -> pd.DataFrame:
+    stacked = frames.stacked_prices(fleet, solution.balance.price, solution.service_results.price)
+    services = ["energy", *fleet.case.services.index]
+    flex = np.stack([solution.tier_results.up_price, solution.tier_results.down_price])
+    if demand.product == "ir":
+        # With nothing sold, any dual above the curve is valid. The curve's top is the price.
+        ir = demand.market.ir
+        tops = [max(prices, default=0.0) for prices in (ir.up_prices, ir.down_prices)]
+        flex = np.clip(flex, 0, np.array(tops)[:, None, None])
+    flex = np.where(np.stack(demand.wanted) > 0, flex, 0.0)
+    axes = {"service": ["flex_up", "flex_down"], "tier": _tier_numbers(demand)}
+    rows = [
+        long(hours, {"service": services}, {"price": stacked.round(9) + 0.0}, tier=0),
+        long(hours, dict(axes), {"price": flex.round(9) + 0.0}),  # type: ignore[arg-type]
+    ]
+    return stack(rows, ["service", "tier", "price"])
+
+
+def _levels(demand: Demand, hours: pd.DatetimeIndex) -> pd.DataFrame:
+    buyers = demand.resources.uncertain
+    mw = demand.levels[buyers].transpose(0, 2, 1)
+    percentile = np.zeros(mw.shape) + demand.market.fo.percentiles
+    names, levels = demand.resources.names[buyers], np.arange(mw.shape[2]) + 1
+    return long(hours, {"participant": names, "level": levels}, {"percentile": percentile, "mw": mw})
+
+
+def _ir_demand(demand: Demand, hours: pd.DatetimeIndex) -> pd.DataFrame:
+    steps, rows = demand.ir_steps, []
+    for direction, these in (("up", steps.upward[0]), ("down", ~steps.upward[0])):
+        values = {"mw": steps.mw.T[these], "price": steps.price.T[these]}
+        rows.append(long(hours, {"step": np.arange(these.sum()) + 1}, values, direction=direction))
+    return stack(rows, ["direction", "step", "mw", "price"])
+
+
+def _ir_shortfalls(hours: pd.DatetimeIndex, problem: Problem, solution: Solution) -> pd.DataFrame:
+    short = solution.step_results.short_mw
+    short = np.where(short > frames.NEGLIGIBLE, short, 0.0)
+    short = np.stack([short * problem.steps.upward, short * ~problem.steps.upward])
+    values = {"mwh": short.sum(axis=2), "usd": (short * problem.steps.price).sum(axis=2)}
+    return long(hours, {"item": ["flex_up", "flex_down"]}, values, sparse=True, participant="")
+
+
+def _volume_usd(problem: Problem, solution: Solution) -> float:
+    hedges = solution.hedges
+    rank = np.arange(hedges.shape[2]) + 1
+    levels = len(rank) + 1
+    up, down = hedges.buy_up_mw + hedges.self_up_mw, hedges.buy_down_mw + hedges.self_down_mw
+    volume = (up * rank + down * (levels - rank)).sum()
+    volume += levels * solution.buyer_results.spill_mw.sum()
+    return float(volume * problem.options.volume_penalty)

@@ -1,0 +1,199 @@
+"""A case's units, storage and services as the contract's tables, at one interval length."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.model import Case
+from pyflex.engine import problem as tables
+from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.markets.state import State
+from pyflex.settings import Market
+
+_MW_TOLERANCE = 1e-6
+
+
+def _padded(frame: pd.DataFrame, units: pd.Index, column: str) -> Floats:
+    """A long table's column by [unit, row of that unit], with each unit's last value repeated."""
+    owner = units.get_indexer(pd.Index(frame["unit"]))
+    order = np.argsort(owner, kind="stable")
+    counts = np.bincount(owner, minlength=len(units))
+    places = np.minimum(np.arange(counts.max(initial=1)), counts[:, None] - 1)
+    return frame[column].to_numpy(float)[order][places + (np.cumsum(counts) - counts)[:, None]]
+
+
+class Fleet:
+    def __init__(self, case: Case, market: Market, hours: float) -> None:
+        self.case, self.market, self.hours = case, market, hours
+        self.fast = case.fast.to_numpy(bool)
+        self.pmin, self.pmax = self._column("pmin_mw"), self._column("pmax_mw")
+        self.no_load = self._column("no_load_usd_per_h")
+        self.must_run = case.units.must_run.to_numpy(bool)
+        self._min_up_h, self._min_down_h = self._column("min_up_h"), self._column("min_down_h")
+        self.block_tops = _padded(case.offers, case.units.index, "up_to_mw")
+        self.block_prices = _padded(case.offers, case.units.index, "price_usd_per_mwh")
+        self._start_lags_h = _padded(case.startups, case.units.index, "after_hours_off")
+        self.startups = tables.Startups(
+            self.periods(self._start_lags_h), _padded(case.startups, case.units.index, "startup_usd")
+        )
+        self.services = tables.Services(
+            (case.services.direction == "up").to_numpy(bool),
+            case.services.ramp_share.to_numpy(float),
+            case.services.scarcity_usd_per_mw.to_numpy(float),
+        )
+        self.nesting = self._nesting()
+        self._units = self._static_units()
+        self.step_down = hours * self._units.ramp_down_mw_per_h
+        # The most output above Pmin from which a unit can stop.
+        self.stop_room = np.minimum(self._units.shutdown_mw - self.pmin, self.step_down)
+        self.reserve_offers = self._reserve_offers()
+        self._stores = self._static_stores()
+
+    def periods(self, hours: Floats) -> Ints:
+        """Times rounded up to whole intervals."""
+        return np.ceil(np.minimum(hours, 1e6) / self.hours - 1e-9).astype(np.int64)
+
+    def options(self) -> tables.Options:
+        market, firm = self.market, self.case.firm_price
+        return tables.Options(
+            period_hours=self.hours,
+            lost_load_price=market.lost_load_price if firm is None else firm,
+            surplus_price=market.surplus_price if firm is None else firm,
+            award_hours=market.storage.award_hours,
+            award_periods=round(market.storage.consecutive_hours / self.hours),
+            drain_price=market.storage.drain_price,
+        )
+
+    def units(self, state: State) -> tables.Units:
+        on = state.on == 1
+        above_min = np.where(on, np.nan_to_num(state.mw - self.pmin), 0.0)
+        span = self.pmax - self.pmin
+        return replace(
+            self._units,
+            status_known=~np.isnan(state.on),
+            initial_on=on,
+            initial_periods_off=np.where(state.on == 0, state.hours / self.hours, 0.0),
+            output_known=~np.isnan(state.mw),
+            initial_high_mw=np.clip(above_min + state.up_mw, 0, span),
+            initial_low_mw=np.clip(above_min - state.down_mw, 0, span),
+        )
+
+    def stores(self, state: State) -> tables.Stores:
+        stored = np.clip(state.stored_mwh, 0, self._stores.energy_mwh)
+        return replace(self._stores, initial_mwh=stored)
+
+    def status_bounds(self, state: State, count: int) -> tuple[Flags, Flags]:
+        """Where a unit must be on and may be on, for must-run and for the state that it is in."""
+        units = self.units(state)
+        stay_on = self.periods(np.nan_to_num(self._min_up_h - state.hours))
+        stay_off = self.periods(np.nan_to_num(self._min_down_h - state.hours))
+        too_high = units.initial_high_mw - self.stop_room - _MW_TOLERANCE
+        descent = np.ceil(np.minimum(too_high / np.maximum(self.step_down, 1e-9), count))
+        held = self.pmin + units.initial_high_mw + state.reserve_up_mw
+        descent = np.maximum(descent, held > units.shutdown_mw + _MW_TOLERANCE)
+        period = np.arange(count)
+        may = ~((state.on == 0)[:, None] & (period < stay_off[:, None]))
+        must = (state.on == 1)[:, None] & (period < np.maximum(stay_on, descent)[:, None])
+        return (must | self.must_run[:, None]) & may, may
+
+    def energy_cost(self, mw: Floats) -> Floats:
+        """$ an hour along the offer curves, by [unit, period]."""
+        sizes = np.diff(self.block_tops, prepend=0.0, axis=1)[:, None]
+        used = np.clip(mw[..., None] - (self.block_tops[:, None] - sizes), 0, sizes)
+        return (used * self.block_prices[:, None]).sum(axis=2)
+
+    def start_cost(self, state: State, on: Flags) -> Floats:
+        """What each start in `on` costs, by [unit, period]."""
+        cost = np.zeros(on.shape)
+        was_on = np.where(np.isnan(state.on), on[:, 0], state.on == 1)
+        off_h = np.where(np.isnan(state.on), np.inf, state.hours)
+        for period, now in enumerate(on.T):
+            off_h = np.where(was_on, 0.0, off_h)
+            reached = self._start_lags_h <= off_h[:, None] + 1e-9
+            reached[:, 0] = True
+            price = np.where(reached, self.startups.usd, -np.inf).max(axis=1)
+            cost[:, period] = np.where(now & ~was_on, price, 0.0)
+            was_on, off_h = now, off_h + self.hours
+        return cost
+
+    def requirements(self, hours: pd.DatetimeIndex) -> Floats:
+        """MW by [service, hour]."""
+        services, series = self.case.services, self.case.requirements
+        mw = np.repeat(services.requirement_mw.to_numpy(float)[:, None], len(hours), axis=1)
+        for row, name in enumerate(services.index):
+            if series is not None and name in series:
+                mw[row] = series.loc[hours, name]
+        return mw
+
+    def _column(self, name: str) -> Floats:
+        return self.case.units[name].to_numpy(float)
+
+    def _from_off(self, hours: Floats) -> Floats:
+        """What each fast unit can reach in each of `hours` from a call, by [unit, time]."""
+        left = hours - self._column("start_time_h")[:, None]
+        ramp = np.minimum(self._column("ramp_up_mw_per_h"), 1e12)[:, None]
+        reach = np.minimum(self.pmax[:, None], self.pmin[:, None] + ramp * np.maximum(left, 0))
+        return np.where(self.fast[:, None] & (left >= -1e-9), reach, 0.0)
+
+    def _static_units(self) -> tables.Units:
+        # A ramp at which no limit can bind stands in for an infinite one.
+        free_ramp = self.pmax * self.services.ramp_share.max(initial=1.0) / self.hours
+
+        def limit(name: str) -> Floats:
+            return np.clip(self._column(name) * self.hours, self.pmin, self.pmax)
+
+        return tables.Units.filled(
+            self.pmin.shape,
+            pmin_mw=self.pmin,
+            pmax_mw=self.pmax,
+            ramp_up_mw_per_h=np.minimum(self._column("ramp_up_mw_per_h"), free_ramp),
+            ramp_down_mw_per_h=np.minimum(self._column("ramp_down_mw_per_h"), free_ramp),
+            startup_mw=limit("startup_limit_mw"),
+            shutdown_mw=limit("shutdown_limit_mw"),
+            min_up=np.maximum(self.periods(self._min_up_h), 1),
+            min_down=np.maximum(self.periods(self._min_down_h), 1),
+            offline_mw=self._from_off(np.ones(1))[:, 0],
+            standby_usd=self.startups.usd[:, -1],
+            **_flexibility_terms(self.case.units),
+        )
+
+    def _static_stores(self) -> tables.Stores:
+        storage = self.case.storage
+        return tables.Stores.filled(
+            (len(storage),),
+            power_mw=storage.power_mw,
+            energy_mwh=storage.energy_mwh,
+            efficiency=storage.round_trip_efficiency,
+            **_flexibility_terms(storage),
+        )
+
+    def _nesting(self) -> tables.Nesting:
+        names = self.case.services.index
+        counts = np.eye(len(names), dtype=bool)
+        for row, includes in enumerate(self.case.services.includes):
+            counts[row] |= names.isin(includes.split("+"))
+        return tables.Nesting(counts)
+
+    def _reserve_offers(self) -> tables.ReserveOffers:
+        services = self.case.services
+        response_h = np.minimum(services.response_min.to_numpy(float) / 60, 1e12)
+        ramp = np.where(
+            self.services.upward,
+            self._column("ramp_up_mw_per_h")[:, None],
+            self._column("ramp_down_mw_per_h")[:, None],
+        )
+        online = np.minimum(np.minimum(ramp, 1e12) * response_h, (self.pmax - self.pmin)[:, None])
+        offline = self._from_off(np.minimum(response_h, 1.0))
+        offline *= services.offline.to_numpy(bool) & self.services.upward
+        sells = self.case.units.sells_reserves.to_numpy(bool)[:, None]
+        return tables.ReserveOffers(online * sells, offline * sells)
+
+
+def _flexibility_terms(sellers: pd.DataFrame) -> dict[str, pd.Series]:
+    return {
+        "strike_up": sellers.strike_up_usd_per_mwh,
+        "strike_down": sellers.strike_down_usd_per_mwh,
+        "bid_up": sellers.flex_bid_up_usd_per_mw,
+        "bid_down": sellers.flex_bid_down_usd_per_mw,
+    }

@@ -1,0 +1,122 @@
+"""Real time: rolling commitment (RTC) of fast units, and dispatch (RTD) every 15 minutes."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.model import Case
+from pyflex.engine import Engine, WarmStart, search
+from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.engine.problem import Problem
+from pyflex.markets.fleet import Fleet
+from pyflex.markets.frames import Stage
+from pyflex.markets.real_time_tables import Log
+from pyflex.markets.state import State
+from pyflex.markets.windows import PER_HOUR, Plan
+from pyflex.settings import Market, Solver
+
+_MINUTES = 60 // PER_HOUR
+
+
+def operate_day(
+    case: Case,
+    market: Market,
+    solver: Solver,
+    engine: Engine,
+    today: Mapping[str, pd.DataFrame],
+    tomorrow: Mapping[str, pd.DataFrame] | None,
+    state: State,
+) -> Stage:
+    """Run the day of the day-ahead tables `today`, looking into `tomorrow` if there is one."""
+    began = time.perf_counter()
+    fleet = Fleet(case, market, hours=1 / PER_HOUR)
+    plan = Plan(fleet, [today] if tomorrow is None else [today, tomorrow])
+    operator, log = _Operator(plan, solver, engine), Log(plan, state)
+    every = market.rt.commit_every_min // _MINUTES
+    no_awards = np.zeros(len(case.units))
+    state = replace(state, up_mw=no_awards, down_mw=no_awards)
+
+    for first in range(0, plan.today, every):
+        binding = range(first, min(first + every, plan.today))
+        commitment = operator.commit(first, state, log, len(binding))
+        for now in binding:
+            state = operator.dispatch(now, state, commitment, log)
+    return Stage(log.tables(solver), state, {"real_time": time.perf_counter() - began})
+
+
+@dataclass(frozen=True)
+class _Commitment:
+    """Every unit's status and most output, by [unit, period], from interval `first` on."""
+
+    first: int
+    on: Flags
+    cap_mw: Floats
+
+
+class _Operator:
+    """Solves a day's windows, each starting from where the solves before it ended."""
+
+    def __init__(self, plan: Plan, solver: Solver, engine: Engine) -> None:
+        self.plan, self.fleet, self.solver, self.engine = plan, plan.fleet, solver, engine
+        self._planned_cap = plan.descent(plan.on)
+        self._commit_memos: tuple[object, ...] = ()
+        self._dispatch_memos: tuple[object, ...] = ()
+
+    def commit(self, first: int, state: State, log: Log, binding: int) -> _Commitment:
+        plan, fleet = self.plan, self.fleet
+        window = self._window(first, fleet.market.rt.commit_window_min)
+        must, may = fleet.status_bounds(state, window.stop - first)
+        fast, planned = fleet.fast[:, None], plan.on[:, window]
+        must, may = np.where(fast, must, planned), np.where(fast, may, planned)
+        cap = np.where(fast, fleet.pmax[:, None], self._planned_cap[:, window])
+        state, _ = plan.within_reach(state, may[:, 0], cap[:, 0])
+        # It is run an hour ahead, when the interval before that is the last one known.
+        problem = plan.problem(window, state, plan.seen(window, first - PER_HOUR - 1), (must, may, cap))
+
+        rows, problem = _active(problem)
+        sunk = float(plan.sunk_usd[window].sum())
+        warm = WarmStart(tuple(rows.tolist()), first, self._commit_memos)
+        cleared = search.solve(problem, self.engine, self.solver, sunk, warm)
+        self._commit_memos = cleared.memos
+        self._dispatch_memos = cleared.memos[-1:]
+        log.commitment(first, binding, cleared, sunk)
+
+        on = np.zeros(may.shape, dtype=bool)
+        on[rows] = cleared.solution.schedule.on > 0.5
+        return _Commitment(first, on, np.minimum(cap, plan.descent(on)))
+
+    def dispatch(self, now: int, state: State, commitment: _Commitment, log: Log) -> State:
+        plan, fleet = self.plan, self.fleet
+        window = self._window(now, fleet.market.rt.dispatch_window_min)
+        periods = slice(now - commitment.first, window.stop - commitment.first)
+        on, cap = commitment.on[:, periods], commitment.cap_mw[:, periods]
+        reachable, ramp_slack = plan.within_reach(state, on[:, 0], cap[:, 0])
+        rows, problem = _active(plan.problem(window, reachable, plan.seen(window, now), (on, on, cap)))
+
+        warm = WarmStart(tuple(rows.tolist()), now, self._dispatch_memos)
+        solution, memo = search.dispatch(problem, self.engine, warm)
+        self._dispatch_memos = (memo, self._dispatch_memos[-1])
+        done = log.dispatch(now, rows, solution, ramp_slack)
+        reserve_up = done.reserves[: len(on), now] @ fleet.services.upward
+        return state.after(
+            on[:, :1],
+            fleet.hours,
+            mw=done.unit_mw[:, now].copy(),
+            reserve_up_mw=reserve_up * on[:, 0],
+            stored_mwh=done.stored_mwh[:, now].copy(),
+        )
+
+    def _window(self, first: int, minutes: int) -> slice:
+        return slice(first, min(first + minutes // _MINUTES, len(self.plan.times)))
+
+
+def _active(problem: Problem) -> tuple[Ints, Problem]:
+    """The problem without the units that can do nothing in it, and the rows that are left."""
+    sells_offline = problem.reserve_offers.offline_mw.any(axis=1)
+    active = problem.commitment.on_max.any(axis=1) | sells_offline
+    active[0] = True  # the contract wants at least one unit
+    rows = np.flatnonzero(active)
+    return rows, problem.with_units(rows)

@@ -1,0 +1,121 @@
+"""A day's binding real-time results, gathered into the tables of a results folder."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.search import Cleared, relative_gap, within
+from pyflex.engine.solution import Solution
+from pyflex.markets import frames
+from pyflex.markets.frames import Operation, long, stack
+from pyflex.markets.state import State
+from pyflex.markets.windows import PRICE_DECIMALS, Plan
+from pyflex.settings import Solver
+
+_RAMP_TOLERANCE_MW = 1e-5
+
+
+class Log:
+    def __init__(self, plan: Plan, initial: State) -> None:
+        self.plan, self.fleet, self._initial = plan, plan.fleet, initial
+        case, count = plan.fleet.case, plan.today
+        units, stores, services = len(case.units), len(case.storage), len(case.services)
+        self._done = Operation(
+            on=np.zeros((units, count), dtype=bool),
+            unit_mw=np.zeros((units, count)),
+            store_mw=np.zeros((stores, count)),
+            stored_mwh=np.zeros((stores, count)),
+            resource_mw=np.zeros((len(case.resources), count)),
+            reserves=np.zeros((units + stores, count, services)),
+            lost_load_mw=np.zeros(count),
+            surplus_mw=np.zeros(count),
+            service_short_mw=np.zeros((services, count)),
+        )
+        self._ramp_slack = np.zeros((units, count))
+        self._prices = {stage: np.zeros((1 + services, count)) for stage in ("rtc", "rtd")}
+        self._solves: list[tuple[pd.Timestamp, float, float, float]] = []
+
+    def commitment(self, first: int, binding: int, cleared: Cleared, sunk_usd: float) -> None:
+        self._prices["rtc"][:, first : first + binding] = self._priced(cleared.solution)[:, :binding]
+        objective = cleared.solution.outcome.objective_usd + sunk_usd
+        bound = cleared.bound_usd + sunk_usd
+        self._solves.append((self.plan.times[first], cleared.cost_usd, objective, bound))
+
+    def dispatch(self, now: int, rows: Ints, solution: Solution, ramp_slack: Floats) -> Operation:
+        """Record the first interval of a dispatch of the units `rows`."""
+        done, stores = self._done, solution.store_results
+        done.on[rows, now] = solution.schedule.on[:, 0] > 0.5
+        done.unit_mw[rows, now] = solution.schedule.mw[:, 0]
+        done.store_mw[:, now] = stores.discharge_mw[:, 0] - stores.charge_mw[:, 0]
+        done.stored_mwh[:, now] = stores.stored_mwh[:, 0]
+        done.resource_mw[:, now : now + 1] = self.plan.resources.scheduled(
+            solution.supply_results.mw[:, :1], self.plan.actuals[:, now : now + 1]
+        )
+        done.reserves[rows, now] = solution.reserve_awards.mw[:, 0]
+        done.reserves[len(done.on) :, now] = solution.store_reserves.mw[:, 0]
+        done.lost_load_mw[now] = solution.balance.lost_load_mw[0]
+        done.surplus_mw[now] = solution.balance.surplus_mw[0]
+        done.service_short_mw[:, now] = solution.service_results.short_mw[:, 0]
+        self._ramp_slack[:, now] = np.where(ramp_slack > _RAMP_TOLERANCE_MW, ramp_slack, 0.0)
+        self._prices["rtd"][:, now] = self._priced(solution)[:, 0]
+        return done
+
+    def tables(self, solver: Solver) -> dict[str, pd.DataFrame]:
+        plan, fleet, done = self.plan, self.fleet, self._done
+        times = plan.times[: plan.today]
+        services = ["energy", *fleet.case.services.index]
+        prices = [
+            long(times, {"service": services}, {"price": price}, stage=stage)
+            for stage, price in self._prices.items()
+        ]
+        mwh = self._ramp_slack * fleet.hours
+        slack = {"mwh": mwh, "usd": mwh * fleet.market.rt.ramp_slack_price}
+        ramps = long(times, {"participant": fleet.case.units.index}, slack, True, item="ramp")
+        solves = pd.DataFrame(
+            [
+                (
+                    at,
+                    cost,
+                    objective,
+                    bound,
+                    relative_gap(objective, bound, cost),
+                    within(objective, bound, cost, solver.gap),
+                )
+                for at, cost, objective, bound in self._solves
+            ],
+            columns=["time", "cost_usd", "objective_usd", "bound_usd", "gap", "gap_met"],
+        )
+        return {
+            "rt_dispatch": done.schedule(fleet, times),
+            "rt_reserves": done.reserve_awards(fleet, times),
+            "rt_prices": stack(prices, ["stage", "service", "price"]),
+            "rt_actuals": long(
+                times, {"participant": plan.resources.names}, {"mw": plan.actuals[:, : plan.today]}
+            ),
+            "rt_storage": done.storage(fleet, times),
+            "rt_costs": self._costs(times),
+            "rt_shortfalls": stack(
+                [done.shortfalls(fleet, times), ramps], ["item", "participant", "mwh", "usd"]
+            ),
+            "rt_solves": solves,
+        }
+
+    def _priced(self, solution: Solution) -> Floats:
+        energy, services = solution.balance.price, solution.service_results.price
+        return frames.stacked_prices(self.fleet, energy, services).round(PRICE_DECIMALS) + 0.0
+
+    def _costs(self, times: pd.DatetimeIndex) -> pd.DataFrame:
+        """The change against the day-ahead plan, with moves priced at the strikes."""
+        plan, fleet, done, today = self.plan, self.fleet, self._done, slice(self.plan.today)
+        energy = []
+        for sellers, moved in (
+            (fleet.units(self._initial), done.unit_mw - plan.unit_mw[:, today]),
+            (fleet.stores(self._initial), done.store_mw - plan.store_mw[:, today]),
+        ):
+            strike = np.where(moved > 0, sellers.strike_up[:, None], sellers.strike_down[:, None])
+            energy.append(moved * strike)
+        energy.append((done.resource_mw - plan.resource_mw[:, today]) * plan.resources.cost[:, None])
+        no_load = (done.on * 1.0 - plan.on[:, today]) * fleet.no_load[:, None]
+        startup = fleet.start_cost(self._initial, done.on) - plan.start_usd[:, today]
+        hours = fleet.hours
+        return frames.costs(fleet, times, np.vstack(energy) * hours, no_load * hours, startup)

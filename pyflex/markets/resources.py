@@ -1,0 +1,56 @@
+"""Load, wind, solar and fixed profiles in the markets.
+
+Resources that the market cannot tell apart clear as one, and share the result by size. So no tie
+between them is broken arbitrarily, and their number hardly changes the time that a solve takes.
+"""
+
+import numpy as np
+
+from pyflex.case.model import CURTAILABLE_KINDS, UNCERTAIN_KINDS, Case
+from pyflex.engine.grid import Floats
+from pyflex.engine.problem import Supplies
+
+
+def share(part: Floats, whole: Floats) -> Floats:
+    """part / whole, and 0 where the whole is."""
+    return part / np.where(whole == 0, np.inf, whole)
+
+
+class Resources:
+    def __init__(self, case: Case) -> None:
+        kinds = case.resources.kind
+        self.names = case.resources.index
+        self.sign = np.where(kinds == "load", -1.0, 1.0)
+        self.uncertain = kinds.isin(UNCERTAIN_KINDS).to_numpy(bool)
+        self.curtailable = kinds.isin(CURTAILABLE_KINDS).to_numpy(bool)
+        self.cost = case.resources.cost_usd_per_mwh.to_numpy(float)
+        self._pool_prices = np.unique(self.cost[self.curtailable])
+        self._members = ((self.cost == self._pool_prices[:, None]) & self.curtailable).astype(float)
+
+    def demand(self, injections: Floats) -> Floats:
+        """What cannot be curtailed, as demand by period."""
+        return -injections[~self.curtailable].sum(axis=0)
+
+    def supplies(self, injections: Floats, down_price: float | None = None) -> Supplies:
+        """One supply for each cost of wind and solar. With a price, they sell IR down."""
+        mw = self._members @ injections
+        return Supplies.filled(
+            mw.shape,
+            mw=mw,
+            price=self._pool_prices[:, None],
+            sells_down=down_price is not None,
+            down_price=down_price or 0.0,
+        )
+
+    def spread(self, pooled: Floats, injections: Floats) -> Floats:
+        """A quantity of each supply, shared among its members by what they could inject."""
+        return injections * (self._members.T @ share(pooled, self._members @ injections))
+
+    def scheduled(self, pooled: Floats, injections: Floats) -> Floats:
+        """Every resource's injection, given what the supplies were scheduled for."""
+        return np.where(self.curtailable[:, None], self.spread(pooled, injections), injections)
+
+    def least_cost(self, most: Floats, least: Floats) -> float:
+        """The least that resources can cost an hour between two injections, over all periods."""
+        cost = self.cost[:, None]
+        return float(np.minimum(cost * most, cost * least).sum())
