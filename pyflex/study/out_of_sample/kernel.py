@@ -1,0 +1,223 @@
+"""The compiled search over one scenario after another.
+
+Each hour is a merit order: a linked list of blocks, rising in price, that is filled up to its
+margin. A downward award is a block that is full when the seller does not move. Surplus is such a
+block too, and shortfall is the last. Starting a unit links its block in.
+
+Prices are read through a cap. Raising the cap rung by rung starts the units with the lowest cost
+per useful MWh first, and passes each shortfall price on the way.
+
+Numba's cache notices changes to one file only, so all compiled code is in this one.
+"""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+BLOCK = np.dtype(
+    [("price", "f8"), ("mw", "f8"), ("below", "i4"), ("above", "i4"), ("linked", "?")], align=True
+)
+HOUR = np.dtype(
+    [("margin", "i8"), ("used", "f8"), ("surplus", "i8"), ("base_mw", "f8"), ("base_usd", "f8")]
+)
+UNIT = np.dtype([("no_load", "f8"), ("startup", "f8"), ("break_even", "f8"), ("was_on", "i8")])
+SLOT = np.dtype([("block", "i4"), ("day_ahead", "?"), ("on", "?"), ("start", "?"), ("stop", "?")])
+_BATTERY_FIELDS = "up down strike_up strike_down planned stored room efficiency moved"
+BATTERY = np.dtype([(name, "f8") for name in _BATTERY_FIELDS.split()])
+NO_BLOCK = 2**30
+MOST_SWEEPS = 6
+TINY = 1e-7
+
+compiled = njit(cache=True, error_model="numpy")
+
+
+@compiled
+def _shift(blocks: NDArray, hours: NDArray, t: int, mw: float) -> None:
+    """Move the hour's margin by `mw`."""
+    k, used = hours[t]["margin"], hours[t]["used"] + mw
+    while used > blocks[t, k]["mw"] and blocks[t, k]["above"] >= 0:
+        used -= blocks[t, k]["mw"]
+        k = blocks[t, k]["above"]
+    while used <= TINY and blocks[t, k]["below"] >= 0:
+        k = blocks[t, k]["below"]
+        used += blocks[t, k]["mw"]
+    hours[t]["margin"], hours[t]["used"] = k, used
+
+
+@compiled
+def _switch(blocks: NDArray, hours: NDArray, t: int, k: int) -> None:
+    """Link a block in, or take it out, and dispatch the hour again."""
+    block, hour = blocks[t, k], hours[t]
+    if block["linked"]:
+        blocks[t, block["below"]]["above"] = block["above"]
+        blocks[t, block["above"]]["below"] = block["below"]
+        mw = block["mw"] if k < hour["margin"] else 0.0
+        if k == hour["margin"]:
+            hour["margin"] = block["above"]
+    else:
+        below = k - 1
+        while not blocks[t, below]["linked"]:
+            below -= 1
+        block["below"], block["above"] = below, blocks[t, below]["above"]
+        blocks[t, below]["above"] = blocks[t, block["above"]]["below"] = k
+        mw = -block["mw"] if k < hour["margin"] else 0.0
+    block["linked"] = not block["linked"]
+    _shift(blocks, hours, t, mw)
+
+
+@compiled
+def _sweep(
+    blocks: NDArray, hours: NDArray, units: NDArray, slots: NDArray, cap: float, skip: int
+) -> bool:
+    """Give each unit in turn its best hours, the others' being fixed. Says whether any changed."""
+    changed = False
+    for i in range(len(units)):
+        if units[i]["break_even"] >= cap:
+            break
+        if i == skip:
+            continue
+        startup = units[i]["startup"]
+        off, on = (np.inf, 0.0) if units[i]["was_on"] else (0.0, np.inf)
+        for t in range(len(hours)):
+            slot = slots[i, t]
+            k, at, used = slot["block"], hours[t]["margin"], hours[t]["used"]
+            worth = 0.0
+            if k <= at and blocks[t, k]["price"] < cap:
+                own, left = blocks[t, k]["price"], blocks[t, k]["mw"]
+                if slot["on"]:  # What the blocks above the margin would cost in its place.
+                    left, free = (used, 0.0) if k == at else (left, blocks[t, at]["mw"] - used)
+                    while left > free and blocks[t, at]["above"] >= 0:
+                        worth += free * (min(blocks[t, at]["price"], cap) - own)
+                        left -= free
+                        at = blocks[t, at]["above"]
+                        free = blocks[t, at]["mw"]
+                else:  # What the dearest blocks in use cost above it.
+                    while left > used and at > k:
+                        worth += used * (min(blocks[t, at]["price"], cap) - own)
+                        left -= used
+                        at = blocks[t, at]["below"]
+                        used = blocks[t, at]["mw"]
+                worth += left * max(min(blocks[t, at]["price"], cap) - own, 0.0)
+            slot["start"], slot["stop"] = off + startup < on, on < off
+            off, on = min(off, on), min(on, off + startup)
+            if slot["day_ahead"]:
+                off = np.inf
+            else:  # Ties leave the unit as it is.
+                on += units[i]["no_load"] - worth + (-TINY if slot["on"] else TINY)
+        running = on < off
+        for t in range(len(hours) - 1, -1, -1):
+            slot = slots[i, t]
+            if running != slot["on"]:
+                slot["on"], changed = running, True
+                if slot["block"] != NO_BLOCK:
+                    _switch(blocks, hours, t, slot["block"])
+            running = not slot["start"] if running else slot["stop"]
+    return changed
+
+
+@compiled
+def _cycle(blocks: NDArray, hours: NDArray, battery: NDArray, cap: float, steps: NDArray) -> bool:
+    """Give a battery its best deployment, all else being fixed. Says whether it changed.
+
+    From full upward deployment, each step back keeps some MWh at some cost per MWh. Hour by hour
+    the cheapest steps so far are taken until the store is not below empty, and the dearest are
+    dropped until it cannot be above full. At the end, every step left that pays is taken.
+    """
+    cost, mwh, per_mw, when = steps[0], steps[1], steps[2], steps[3]
+    target = np.empty(len(hours))
+    first = last = 0
+    least = most = 0.0
+    for t in range(len(hours)):
+        cell = battery[t]
+        x = target[t] = cell["up"]
+        _shift(blocks, hours, t, cell["moved"] - x)
+        loss = 1 - cell["efficiency"]
+        drain = x - loss * (min(cell["planned"] + x, 0.0) - min(cell["planned"], 0.0))
+        least, most = least - drain, most - drain
+        at, slope, new = hours[t]["margin"], -np.inf, len(cost) - 1
+        free = blocks[t, at]["mw"] - hours[t]["used"]
+        while x > TINY - cell["down"]:
+            if free <= TINY:
+                at = blocks[t, at]["above"]
+                free = blocks[t, at]["mw"]
+                continue
+            raised, discharging = x > TINY, x + cell["planned"] > TINY
+            mw = min(free, x if raised else x + cell["down"])
+            mw = min(mw, x + cell["planned"]) if discharging else mw
+            rate = 1.0 if discharging else cell["efficiency"]
+            strike = cell["strike_up"] if raised else cell["strike_down"]
+            slope = max(slope, (min(blocks[t, at]["price"], cap) - strike) / rate)
+            cost[new], mwh[new], per_mw[new], when[new] = slope, mw * rate, rate, t
+            x, free, most, new = x - mw, free - mw, most + mw * rate, new - 1
+        _shift(blocks, hours, t, cell["up"] - cell["moved"])
+
+        # The hour's steps stand at the far end, dearest first. Merge them in from the top.
+        old, last = last - 1, last + len(cost) - 1 - new
+        for place in range(last - 1, first - 1, -1):
+            if new == len(cost) - 1:
+                break
+            if old >= first and cost[old] > cost[new + 1]:
+                source, old = old, old - 1
+            else:
+                source = new = new + 1
+            for row in range(4):
+                steps[row, place] = steps[row, source]
+
+        while most > cell["room"] + TINY and first < last:
+            dropped = min(mwh[last - 1], most - cell["room"])
+            mwh[last - 1], most = mwh[last - 1] - dropped, most - dropped
+            last -= mwh[last - 1] <= 0
+        while first < last:
+            pays = t == len(hours) - 1 and cost[first] < 0
+            taken = mwh[first] if pays else min(mwh[first], -cell["stored"] - least)
+            if taken <= 0:
+                break
+            target[int(when[first])] -= taken / per_mw[first]
+            mwh[first], least = mwh[first] - taken, least + taken
+            if mwh[first] > 0:
+                break
+            first += 1
+    changed = False
+    for t in range(len(hours)):
+        changed |= abs(target[t] - battery[t]["moved"]) > 1e-4
+        _shift(blocks, hours, t, battery[t]["moved"] - target[t])
+        battery[t]["moved"] = target[t]
+    return changed
+
+
+@compiled
+def _account(
+    blocks: NDArray, hours: NDArray, units: NDArray, slots: NDArray, batteries: NDArray, cap: float
+) -> tuple[float, float, float]:
+    """The cost with every start and with shortfall at `cap`, and the MWh short and in surplus."""
+    usd = shortfall = surplus = 0.0
+    for t in range(len(hours)):
+        usd -= hours[t]["base_usd"]
+        surplus += blocks[t, hours[t]["surplus"]]["mw"]
+        k, used = hours[t]["margin"], hours[t]["used"]
+        while k >= 0:
+            usd += used * min(blocks[t, k]["price"], cap)
+            shortfall += used if blocks[t, k]["price"] > cap else 0.0
+            surplus -= used if k == hours[t]["surplus"] else 0.0
+            k = blocks[t, k]["below"]
+            used = blocks[t, k]["mw"]
+        for b in range(len(batteries)):
+            cell = batteries[b, t]
+            usd += cell["moved"] * (cell["strike_up"] if cell["moved"] > 0 else cell["strike_down"])
+    for i in range(len(units)):
+        was_on = units[i]["was_on"] > 0
+        for t in range(len(hours)):
+            slot = slots[i, t]
+            usd += units[i]["no_load"] * (slot["on"] and not slot["day_ahead"])
+            usd += units[i]["startup"] * (slot["on"] and not was_on)
+            was_on = slot["on"]
+    return usd, shortfall, surplus
+
+
+@compiled
+def _set(blocks: NDArray, hours: NDArray, slots: NDArray, i: int, t: int, on: bool) -> None:
+    slot = slots[i, t]
+    if slot["on"] != (on or slot["day_ahead"]):
+        slot["on"] = on
+        if slot["block"] != NO_BLOCK:
+            _switch(blocks, hours, t, slot["block"])
