@@ -207,15 +207,19 @@ class System(Section, key="system"):
     path: str | None = None
     scenarios: str | None = None
     exclude: tuple[str, ...] = ()
+    timezone: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
     error_scale: float = 1.0
-    scale: int = 1
+    scale: float = 1.0
     buyers: int = 3
     battery_gw: float = 0.0
     battery_hours: float = 2.0
 
     def _check(self) -> None:
         self._within(0, 10, "error_scale")
-        self._within(1, 100, "scale")
+        self._positive(100, "scale")
         self._within(3, 10_000, "buyers")
         self._within(0, 10_000, "battery_gw")
         self._positive(1000, "battery_hours")
@@ -237,12 +241,21 @@ class Executor(Section, key="executor"):
 
 @dataclass(frozen=True)
 class Tune(Section, key="tune"):
-    """The search over FO's percentiles and volume penalty."""
+    """The search over FO's percentiles and volume penalty.
+
+    At most `budget` candidates, the starting settings included, are run on the first `days` days
+    of `choose_weeks` weeks. The cheapest is then tried on `report_weeks` other weeks.
+    """
 
     budget: int = 12
+    choose_weeks: int = 2
+    report_weeks: int = 2
+    days: int = 2
 
     def _check(self) -> None:
         self._within(1, 10_000, "budget")
+        self._within(1, MOST_DAYS // 7, "choose_weeks", "report_weeks")
+        self._within(1, 7, "days")
 
 
 @dataclass(frozen=True)

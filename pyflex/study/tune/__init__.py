@@ -1,0 +1,56 @@
+"""Search FO's percentile levels and volume penalty for the lowest out-of-sample cost."""
+
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pyflex.case.model import Case
+from pyflex.errors import InputError
+from pyflex.settings import Settings
+from pyflex.study.folder import claim, write_json
+from pyflex.study.run import Watcher
+from pyflex.study.summary import _finite
+from pyflex.study.tune.score import conclusion, gain, overrides
+from pyflex.study.tune.search import search
+from pyflex.study.tune.trials import Trials
+from pyflex.study.tune.weeks import split_weeks
+
+FORMAT_VERSION = 1
+
+
+def tune(
+    case: Case, settings: Settings, out: Path, watcher: Watcher | None = None
+) -> dict[str, Any]:
+    """Fill the folder `out`, going on from whatever it holds, and return what tune.json says.
+
+    The held-out weeks see only the starting settings and the choice, after it has been made.
+    """
+    if "fo" not in settings.products:
+        raise InputError("task=tune searches FO's settings, so products must include fo.")
+    plans = split_weeks(case, settings)
+    start = settings.market.fo
+    trials = Trials(case, settings, plans, out, watcher)
+    with claim(out, settings, case):
+        costs = search(start, partial(trials.costs, "choose"), settings.tune.budget)
+        chosen = min(costs, key=costs.__getitem__)
+        trials.costs("report", [start] if chosen == start else [start, chosen])
+        pairs = {name: (trials.days[name, start], trials.days[name, chosen]) for name in plans}
+        gains = {name: gain(*pair) for name, pair in pairs.items()}
+        outcome = {
+            "format_version": FORMAT_VERSION,
+            "system": case.name,
+            "synthetic": case.synthetic,
+            "notes": [*case.notes, *plans["choose"].notes],
+            "warnings": trials.warnings,
+            "budget": settings.tune.budget,
+            "days": {name: [f"{d:%Y-%m-%d}" for d in p.days["day"]] for name, p in plans.items()},
+            "chosen": trials.numbers[chosen],
+            "overrides": overrides(chosen),
+            "conclusion": conclusion(gains["choose"], *pairs["report"]),
+            "trials": [_finite(row) for row in trials.rows()],
+            "gain": {name: _finite(asdict(saved)) for name, saved in gains.items()},
+        }
+        (out / "report.html").unlink(missing_ok=True)
+        write_json(out / "tune.json", outcome)
+    return outcome

@@ -1,0 +1,92 @@
+"""Each candidate's run on each sample of weeks, as an ordinary results folder."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pyflex.case.model import Case
+from pyflex.settings import FlexibilityOptions, Settings
+from pyflex.study.folder import claim
+from pyflex.study.jobs import Job
+from pyflex.study.plan import Plan
+from pyflex.study.run import Run, Watcher, run_plans
+from pyflex.study.store import Output, Store
+from pyflex.study.tune.score import FIGURES, daily_figures, per_day
+
+
+class Trials:
+    """Candidates are numbered as they are first tried. A finished trial is read, not run again."""
+
+    def __init__(
+        self,
+        case: Case,
+        settings: Settings,
+        plans: dict[str, Plan],
+        out: Path,
+        watcher: Watcher | None,
+    ) -> None:
+        self._case, self._settings, self._plans = case, settings, plans
+        self._out, self._watcher = out, watcher
+        self.numbers: dict[FlexibilityOptions, int] = {}
+        self.days: dict[tuple[str, FlexibilityOptions], pd.DataFrame] = {}
+        self.warnings: list[str] = []
+
+    def costs(self, sample: str, candidates: list[FlexibilityOptions]) -> list[float]:
+        """Run the candidates side by side, and give each one's cost a day."""
+        for rules in candidates:
+            self.numbers.setdefault(rules, len(self.numbers))
+        runs = [self._run(sample, rules) for rules in candidates]
+        first = Store(self._out / self._folder(sample, self._settings.market.fo))
+        for run in runs:
+            self._share_warm_ups(first, run)
+
+        def watch(done: int, total: int, doing: str) -> None:
+            if self._watcher is not None:
+                names = " and ".join(run.out.name for run in runs)
+                self._watcher(done, total, f"{names}: {doing}")
+
+        for rules, results in zip(candidates, run_plans(self._case, runs, watch), strict=True):
+            self.days[sample, rules] = daily_figures(results)
+            self.warnings += [f"{results.path.name}: {w}" for w in results.summary["warnings"]]
+        return [per_day(self.days[sample, rules], "cost_usd") for rules in candidates]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "candidate": self.numbers[rules],
+                "sample": sample,
+                "folder": self._folder(sample, rules),
+                "percentiles": list(rules.percentiles),
+                "volume_penalty": rules.volume_penalty,
+                **{figure: per_day(days, figure) for figure in FIGURES},
+            }
+            for (sample, rules), days in self.days.items()
+        ]
+
+    def _share_warm_ups(self, source: Store, run: Run) -> None:
+        """A week's initial state comes from a clearing without FO, so one serves all candidates."""
+        target = Store(run.out)
+        jobs = [Job("start", block) for block in run.plan.blocks]
+        if jobs := [job for job in jobs if source.is_done(job) and not target.is_done(job)]:
+            with claim(run.out, run.settings, self._case, run.plan):
+                for job in jobs:
+                    if state := source.inputs(replace(job, step="da")).state:
+                        target.save(job, Output({}, state, {}, {}))
+
+    def _folder(self, sample: str, rules: FlexibilityOptions) -> str:
+        return f"candidates/{sample}-{self.numbers[rules]:03d}"
+
+    def _run(self, sample: str, rules: FlexibilityOptions) -> Run:
+        base, out = self._settings, self._out / self._folder(sample, rules)
+        out_of_sample = replace(base.study.out_of_sample, enabled=True)
+        settings = replace(
+            base,
+            task="clear",
+            products=("fo",),
+            market=replace(base.market, fo=rules),
+            study=replace(base.study, out_of_sample=out_of_sample),
+            out=str(out),
+        )
+        return Run(settings, self._plans[sample], out)
