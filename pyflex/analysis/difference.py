@@ -1,0 +1,163 @@
+"""IR less FO, and how sure that difference is."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyflex.analysis.digest import digest, has_both_products, has_real_time, once
+from pyflex.analysis.inputs import weights_at
+from pyflex.analysis.period import period_factor, weeks
+from pyflex.study.results import Results
+
+CONFIDENCE = 0.95
+RESAMPLES = 20_000
+LEAST_WEEKS = 3
+# Differences below this share of the cost are the solver's rounding.
+ROUNDING = 1e-7
+MEASURES = ("day_ahead", "simulated", "out_of_sample", "out_of_sample_alt")
+
+
+def sampling_margin(values: ArrayLike, weights: ArrayLike, seed: int = 0) -> float:
+    """Half the confidence interval of a weighted sum over weeks; NaN if there are too few.
+
+    Whole weeks are drawn with replacement, each keeping its weight, and each draw is rescaled to
+    the true total weight. The spread of a bootstrap from a dozen weeks is too narrow, so it is
+    corrected for the effective number of weeks, (sum w)^2 / sum w^2, and taken times Student's t.
+    """
+    from scipy.special import stdtrit
+
+    values, weights = np.asarray(values, float), np.asarray(weights, float)
+    if len(values) < LEAST_WEEKS:
+        return np.nan
+    chances = np.full(len(values), 1 / len(values))
+    drawn = np.random.default_rng(seed).multinomial(len(values), chances, RESAMPLES) * weights
+    sums = weights.sum() * (drawn @ values) / drawn.sum(axis=1)
+    freedom = max(1.0, weights.sum() ** 2 / (weights**2).sum() - 1)
+    student = stdtrit(freedom, (1 + CONFIDENCE) / 2)
+    return float(student * sums.std() * np.sqrt((freedom + 1) / freedom))
+
+
+def verdict(difference: float, sampling: float, gap: float) -> str:
+    """`ir` or `fo` where that product is cheaper beyond both margins added, or why it is not."""
+    if abs(difference) <= gap:
+        return "inside_both" if abs(difference) <= sampling else "inside_gap"
+    if np.isnan(sampling):
+        return "too_few_weeks"
+    if abs(difference) <= sampling:
+        return "inside_sampling"
+    if abs(difference) <= sampling + gap:
+        return "inside_sum"
+    return "fo" if difference > 0 else "ir"
+
+
+@once
+def daily_costs(results: Results) -> pd.DataFrame:
+    """By product and day: its weight, proven gap, and cost by each measure that the run has."""
+    days = digest(results).days
+    table = days[["product", "day", "weight", "da_gap_usd"]].copy()
+    if has_real_time(results):
+        table["simulated"] = days.system_cost_usd
+    else:
+        table["day_ahead"] = days.da_cost_usd
+    if results.has("oos_costs"):
+        columns = ["total_usd", "total_alt_usd", "cost_usd", "shortfall_mwh", "surplus_mwh"]
+        means = pd.DataFrame(
+            results.table("oos_costs", product, day, columns).mean()
+            for product, day in zip(days["product"], days.day, strict=True)
+        )
+        table["out_of_sample"] = days.da_cost_usd + means.total_usd
+        table["out_of_sample_alt"] = days.da_cost_usd + means.total_alt_usd
+        table = table.join(means[columns[2:]]).assign(da_cost_usd=days.da_cost_usd)
+    return table
+
+
+def _measures(results: Results) -> list[str]:
+    return [measure for measure in MEASURES if measure in daily_costs(results)]
+
+
+def _by_week(results: Results, product: str) -> pd.DataFrame:
+    """A product's costs summed by week, with the week's days and weight."""
+    days = daily_costs(results)
+    days = days[days["product"] == product]
+    groups = days.groupby(days.day.map(weeks(results)).rename("week"))
+    sums = groups[[*_measures(results), "da_gap_usd"]].sum()
+    return sums.assign(days=groups.size(), weight=groups.weight.first())
+
+
+def weekly_difference(results: Results) -> pd.DataFrame:
+    """Each week's cost under IR less that under FO, beside the larger of their proven gaps."""
+    if not has_both_products(results):
+        return pd.DataFrame()
+    ir, fo = _by_week(results, "ir"), _by_week(results, "fo")
+    table = (ir - fo)[_measures(results)].add_suffix("_usd")
+    table["gap_band_usd"] = np.maximum(ir.da_gap_usd, fo.da_gap_usd)
+    return ir[["days", "weight"]].join(table).reset_index()
+
+
+@once
+def _difference(results: Results) -> pd.DataFrame:
+    ir, fo = _by_week(results, "ir"), _by_week(results, "fo")
+    weights, rows = ir.weight * period_factor(results), []
+    # A better solution lowers one product's objective by at most its gap, and raises neither.
+    gap = max(weights @ ir.da_gap_usd, weights @ fo.da_gap_usd)
+    for measure in _measures(results):
+        weekly, ir_usd = ir[measure] - fo[measure], weights @ ir[measure]
+        change = weights @ weekly
+        sampling = sampling_margin(weekly / ir.days, weights * ir.days, results.settings.seed)
+        rows.append(
+            {
+                "measure": measure,
+                "ir_usd": ir_usd,
+                "fo_usd": ir_usd - change,
+                "difference_usd": change,
+                "difference_pct": 100 * change / abs(ir_usd) if ir_usd else np.nan,
+                "sampling_margin_usd": sampling,
+                "gap_band_usd": gap,
+                "verdict": verdict(change, sampling, max(gap, ROUNDING * abs(ir_usd))),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def difference(results: Results) -> pd.DataFrame:
+    """IR less FO over the period, with its sampling margin, its gap band and the verdict."""
+    return _difference(results).copy() if has_both_products(results) else pd.DataFrame()
+
+
+def out_of_sample_costs(results: Results) -> pd.DataFrame:
+    """Expected costs over all scenarios, at the main shortfall price and at the other."""
+    if not results.has("oos_costs"):
+        return pd.DataFrame()
+    days = daily_costs(results)
+    names = {
+        "da_cost_usd": "da_cost_usd",
+        "cost_usd": "rt_cost_usd",
+        "shortfall_mwh": "shortfall_mwh",
+        "surplus_mwh": "surplus_mwh",
+        "out_of_sample": "out_of_sample_usd",
+        "out_of_sample_alt": "out_of_sample_alt_usd",
+    }
+    amounts = days[list(names)].mul(days.weight * period_factor(results), axis=0)
+    return amounts.rename(columns=names).groupby(days["product"], sort=False).sum().reset_index()
+
+
+def out_of_sample_error(results: Results) -> pd.DataFrame:
+    """The fast out-of-sample model against the exact MILP, on the run's random sample."""
+    if not results.has("oos_check"):
+        return pd.DataFrame()
+    rows = []
+    for product, sample in results.table("oos_check").groupby("product", sort=False):
+        weights, error = weights_at(results, sample.time), sample.fast_usd - sample.exact_usd
+        size = np.average(sample.exact_usd.abs(), weights=weights)
+        mean_error = np.average(error.abs(), weights=weights)
+        rows.append(
+            {
+                "product": product,
+                "scenario_days": len(sample),
+                "mean_absolute_cost_usd": size,
+                "mean_absolute_error_usd": mean_error,
+                "largest_error_usd": error.abs().max(),
+                "error_pct": 100 * mean_error / size if size else 0.0,
+            }
+        )
+    return pd.DataFrame(rows)

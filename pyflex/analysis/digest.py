@@ -1,0 +1,214 @@
+"""A run reduced to the few numbers a day, an hour and an interval that the analyses need.
+
+The large tables are read once, a product and day at a time, so memory hardly grows with days.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.model import OPERATOR, UNCERTAIN_KINDS
+from pyflex.study.results import Results
+
+T = TypeVar("T")
+DIRECTIONS = ("up", "down")
+NOISE_MW = 1e-6
+
+
+def once(function: Callable[[Results], T]) -> Callable[[Results], T]:
+    """Keep a function's answer for as long as its `Results` lives. Callers must not change it."""
+    answers: WeakKeyDictionary[Results, T] = WeakKeyDictionary()
+
+    @wraps(function)
+    def cached(results: Results) -> T:
+        if results not in answers:
+            answers[results] = function(results)
+        return answers[results]
+
+    return cached
+
+
+@dataclass(frozen=True)
+class Digest:
+    """Every frame has `product`; all but `sellers` also have their day's `weight`.
+
+    Attributes:
+        days: costs, shortfalls, the proven gap, and cash flows named `side_stage_item_usd`.
+        hours: the day-ahead schedule, flexibility volumes and prices.
+        intervals: the real-time price and cost; no rows where real time was not simulated.
+        sellers: the mean MW that each participant sold in each direction.
+    """
+
+    days: pd.DataFrame
+    hours: pd.DataFrame
+    intervals: pd.DataFrame
+    sellers: pd.DataFrame
+
+
+def has_real_time(results: Results) -> bool:
+    return results.has("rt_dispatch") and results.settings.task != "clear"
+
+
+def flexible_products(results: Results) -> list[str]:
+    return [product for product in results.products if product != "none"]
+
+
+def has_both_products(results: Results) -> bool:
+    return {"ir", "fo"} <= set(results.products)
+
+
+@once
+def participants(results: Results) -> pd.DataFrame:
+    """By participant: its `kind` (slow, fast, storage or a resource's), technology and strikes."""
+    units = results.case_table("units").set_index("unit")
+    storage = results.case_table("storage").set_index("unit")
+    resources = results.case_table("resources").set_index("resource")
+    frames = [
+        units.assign(kind=np.where(units.fast, "fast", "slow")),
+        storage.assign(kind="storage", technology="storage"),
+        resources.assign(technology=resources.kind),
+    ]
+    columns = ["kind", "technology", "strike_up_usd_per_mwh", "strike_down_usd_per_mwh"]
+    return pd.concat([frame.reindex(columns=columns) for frame in frames if len(frame)])
+
+
+def members(results: Results, *kinds: str) -> pd.Index:
+    everyone = participants(results)
+    return everyone.index[everyone.kind.isin(kinds)]
+
+
+def net_load(results: Results, injections: pd.DataFrame) -> pd.Series:
+    """Load less wind, solar and fixed profiles, by time, from a table of injections."""
+    resources = injections.participant.isin(members(results, *UNCERTAIN_KINDS, "fixed"))
+    return -injections.mw.where(resources, 0.0).groupby(injections.time).sum()
+
+
+@once
+def digest(results: Results) -> Digest:
+    days, hours, intervals, sellers = [], [], [], []
+    for product in results.products:
+        sold, total_hours = pd.DataFrame(), 0.0
+        for day, weight in zip(results.days.day, results.days.weight, strict=True):
+            reader = _Day(results, product, day)
+            labels = {"product": product, "day": day, "weight": float(weight)}
+            days.append(labels | reader.costs() | reader.cash_flows())
+            hours.append(reader.hours().assign(**labels))
+            if has_real_time(results):
+                intervals.append(reader.intervals().assign(**labels))
+            today = weight * reader.sold_mwh()
+            sold = today if sold.empty else sold.add(today, fill_value=0.0)
+            total_hours += weight * len(hours[-1])
+        sellers.append((sold / total_hours).reset_index().assign(product=product))
+    return Digest(
+        days=pd.DataFrame(days),
+        hours=pd.concat(hours, ignore_index=True),
+        intervals=pd.concat(intervals, ignore_index=True) if intervals else pd.DataFrame(),
+        sellers=pd.concat(sellers, ignore_index=True),
+    )
+
+
+class _Day:
+    """One product's day."""
+
+    def __init__(self, results: Results, product: str, day: pd.Timestamp) -> None:
+        self.results, self.product, self.day = results, product, day
+        self.sellers = members(results, "slow", "fast", "storage")
+        self.awards = self.read("flex_awards")
+        self.rt_costs = None
+        if has_real_time(results):
+            costs = self.read("rt_costs")
+            self.rt_costs = costs.assign(
+                usd=costs.energy_usd + costs.no_load_usd + costs.startup_usd
+            )
+
+    def read(self, name: str) -> pd.DataFrame:
+        return self.results.table(name, self.product, self.day)
+
+    def costs(self) -> dict[str, Any]:
+        solves = self.read("da_solves")
+        costs = {
+            "da_cost_usd": solves.cost_usd.sum(),
+            "da_gap_usd": (solves.objective_usd - solves.bound_usd).clip(lower=0).sum(),
+            "da_gap": solves.gap.max(),
+        }
+        if self.rt_costs is not None:
+            by_sellers = self.rt_costs.participant.isin(self.sellers)
+            costs["rt_cost_usd"] = self.rt_costs.usd.sum()
+            costs["sellers_rt_cost_usd"] = self.rt_costs.usd[by_sellers].sum()
+            costs["rt_penalty_usd"] = self.read("rt_shortfalls").usd.sum()
+            parts = ("da_cost_usd", "rt_cost_usd", "rt_penalty_usd")
+            costs["system_cost_usd"] = sum(costs[part] for part in parts)
+        return costs
+
+    def cash_flows(self) -> dict[str, float]:
+        ledger = self.read("ledger")
+        usd = ledger.usd.to_numpy()
+        sides = {
+            "sellers": self.sellers,
+            "buyers": members(self.results, *UNCERTAIN_KINDS),
+            "operator": [OPERATOR],
+        }
+        stages = {stage: (ledger.stage == stage).to_numpy() for stage in ("da", "rt")}
+        items = {i: (ledger["item"] == i).to_numpy() for i in ("energy", "flex_up", "flex_down")}
+        flows = {}
+        for side, names in sides.items():
+            theirs = ledger.participant.isin(names).to_numpy()
+            for stage, in_stage in stages.items():
+                for item, of_item in items.items():
+                    flows[f"{side}_{stage}_{item}_usd"] = usd[theirs & in_stage & of_item].sum()
+        return flows
+
+    def sold_mwh(self) -> pd.DataFrame:
+        sold = self.awards[self.awards.side == "sell"]
+        return sold.groupby(["participant", "direction"])[["mw"]].sum()
+
+    def hours(self) -> pd.DataFrame:
+        schedule, prices = self.read("da_schedule"), self.read("da_prices")
+        slow_on = schedule.on & schedule.participant.isin(members(self.results, "slow"))
+        scheduled = net_load(self.results, schedule)
+        sold = self._sold_by_tier(scheduled.index)
+        up_prices = prices[prices.service == "flex_up"]
+        traded = sold["up"][scheduled.index.get_indexer(up_prices.time), up_prices.tier] > NOISE_MW
+        # Up options of tiers from r, and down options of tiers before r, are exercised at level r.
+        up_from = sold["up"][:, :0:-1].cumsum(axis=1)[:, ::-1]
+        down_before = sold["down"][:, 1:].cumsum(axis=1) - sold["down"][:, 1:]
+        columns = {
+            "scheduled_mw": scheduled,
+            "slow_units_on": slow_on.groupby(schedule.time).sum(),
+            "energy_price": prices[prices.service == "energy"].set_index("time").price,
+            "up_price": up_prices[traded].groupby("time").price.max(),
+            "up_mw": sold["up"].sum(axis=1),
+            "down_mw": sold["down"].sum(axis=1),
+            "opposed_mw": np.minimum(up_from, down_before).max(axis=1),
+        }
+        return pd.DataFrame(columns, index=scheduled.index).reset_index()
+
+    def _sold_by_tier(self, hours: pd.Index) -> dict[str, np.ndarray]:
+        """For each direction, MW by [hour, tier]."""
+        awards, tiers = self.awards, len(self.results.settings.market.fo.percentiles)
+        sold = {}
+        for direction in DIRECTIONS:
+            rows = awards[(awards.side == "sell") & (awards.direction == direction)]
+            sold[direction] = np.zeros((len(hours), tiers))
+            np.add.at(sold[direction], (hours.get_indexer(rows.time), rows.tier), rows.mw)
+        return sold
+
+    def intervals(self) -> pd.DataFrame:
+        assert self.rt_costs is not None
+        price = settlement_prices(self.results, self.product, self.day)
+        cost = self.rt_costs.groupby("time").usd.sum().reindex(price.index, fill_value=0.0)
+        return pd.DataFrame({"energy_price": price, "rt_cost_usd_per_h": 4 * cost}).reset_index()
+
+
+def settlement_prices(results: Results, product: str, day: pd.Timestamp) -> pd.Series:
+    """The real-time energy price at which the day settled, by time."""
+    prices = results.table("rt_prices", product, day)
+    stage = results.settings.market.rt.settlement_price
+    return prices[(prices.stage == stage) & (prices.service == "energy")].set_index("time").price
+
+

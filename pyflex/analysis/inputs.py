@@ -1,0 +1,151 @@
+"""The case as the market saw it: the supply curve, the forecast and the products' parameters."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.analysis import weighted
+from pyflex.analysis.digest import (
+    NOISE_MW,
+    flexible_products,
+    has_real_time,
+    net_load,
+    once,
+    participants,
+)
+from pyflex.study.results import Results
+
+BOX = {"p5": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
+# Below this share of its peak, net load is too near zero to take a percentage of.
+LEAST_BASE = 0.05
+
+
+@once
+def percentiles(results: Results) -> pd.DataFrame:
+    """Forecast net load in MW, by hour and percentile."""
+    table = results.table("net_load_forecast", results.products[0])
+    return table.pivot(index="time", columns="percentile", values="mw")
+
+
+@once
+def forecast(results: Results) -> pd.DataFrame:
+    """By hour: the weight, net load's low, median and high forecast, and its actual if known."""
+    levels = percentiles(results)
+    frame = pd.DataFrame({"low_mw": levels[5], "median_mw": levels[50], "high_mw": levels[95]})
+    frame["width_mw"] = frame.high_mw - frame.low_mw
+    frame["weight"] = weights_at(results, frame.index)
+    if has_real_time(results):
+        actual = actual_net_load(results)
+        frame["actual_mw"] = actual.groupby(actual.index.floor("h")).mean()
+    return frame
+
+
+@once
+def actual_net_load(results: Results) -> pd.Series:
+    """MW by 15 minutes, before any curtailment."""
+    product = results.products[0]
+    days = (results.table("rt_actuals", product, day) for day in results.days.day)
+    return pd.concat([net_load(results, actuals) for actuals in days])
+
+
+def weights_at(results: Results, times: pd.Index | pd.Series) -> np.ndarray:
+    """The weight of the day that each time belongs to."""
+    days = results.days.sort_values("day")
+    return days.weight.to_numpy(float)[days.day.searchsorted(times, side="right") - 1]
+
+
+def uncertain_hours(results: Results) -> pd.DataFrame:
+    """The rows of `forecast` whose [5, 95] interval has any width."""
+    hours = forecast(results)
+    return hours[hours.width_mw > NOISE_MW]
+
+
+def _percent_of_median(mw: pd.Series, hours: pd.DataFrame) -> pd.Series:
+    median = hours.median_mw
+    return 100 * mw / median.where(median > LEAST_BASE * median.abs().max())
+
+
+def supply_curve(results: Results) -> pd.DataFrame:
+    """The units' offer blocks in merit order."""
+    offers = results.case_table("offers")
+    blocks = pd.DataFrame(
+        {
+            "unit": offers.unit,
+            "technology": offers.unit.map(participants(results).technology),
+            "price_usd_per_mwh": offers.price_usd_per_mwh,
+            "block_mw": offers.up_to_mw - offers.groupby("unit").up_to_mw.shift(fill_value=0.0),
+        }
+    ).sort_values("price_usd_per_mwh", kind="stable", ignore_index=True)
+    return blocks.assign(cumulative_mw=blocks.block_mw.cumsum())
+
+
+def interval_width(results: Results) -> pd.DataFrame:
+    """Sharpness: the width of net load's [5, 95] interval, each hour."""
+    hours = uncertain_hours(results)
+    table = hours[["weight", "median_mw", "width_mw"]]
+    return table.assign(width_pct=_percent_of_median(hours.width_mw, hours)).reset_index()
+
+
+def calibration(results: Results) -> pd.DataFrame:
+    """How often the hour's actual net load fell at or below each forecast percentile."""
+    hours = uncertain_hours(results)
+    if hours.empty or not has_real_time(results):
+        return pd.DataFrame()
+    levels = percentiles(results).loc[hours.index]
+    below = levels.ge(hours.actual_mw, axis=0)
+    observed = 100 * np.average(below, axis=0, weights=hours.weight)
+    return pd.DataFrame({"percentile": levels.columns, "observed_pct": observed})
+
+
+def forecast_error(results: Results) -> pd.DataFrame:
+    """Each hour's actual net load less its median forecast."""
+    if not has_real_time(results):
+        return pd.DataFrame()
+    hours = forecast(results)
+    error = hours.actual_mw - hours.median_mw
+    if error.abs().max() <= NOISE_MW:
+        return pd.DataFrame()
+    table = hours[["weight", "median_mw", "actual_mw"]]
+    return table.assign(error_mw=error, error_pct=_percent_of_median(error, hours)).reset_index()
+
+
+def tier_sizes(results: Results) -> pd.DataFrame:
+    """The spread over hours of each FO tier's width, as a share of all tiers' width."""
+    if not flexible_products(results):
+        return pd.DataFrame()
+    product = results.products[0]
+    days = (results.table("da_levels", product, day) for day in results.days.day)
+    sums = pd.concat([day.groupby(["time", "level"]).mw.sum() for day in days])
+    if sums.empty:
+        return pd.DataFrame()
+    widths = sums.unstack().diff(axis=1).iloc[:, 1:]
+    widths = widths[widths.sum(axis=1) > NOISE_MW]
+    if widths.empty:
+        return pd.DataFrame()
+    shares, weights = 100 * widths.div(widths.sum(axis=1), axis=0), weights_at(results, widths.index)
+    levels = results.settings.market.fo.percentiles
+    rows = []
+    for tier in range(len(levels) - 1, 0, -1):
+        spread = weighted.quantile(shares[tier + 1], weights, list(BOX.values()))
+        rows.append(
+            {
+                "tier": tier,
+                "net_load_interval": f"[{100 - levels[tier]:g}, {100 - levels[tier - 1]:g}]",
+                "mean_mw": weighted.mean(widths[tier + 1], weights),
+            }
+            | {f"{name}_pct": value for name, value in zip(BOX, spread, strict=True)}
+        )
+    return pd.DataFrame(rows)
+
+
+def ir_demand_curves(results: Results) -> pd.DataFrame:
+    """The steps of IR's demand curves, at their mean width."""
+    if "ir" not in results.products:
+        return pd.DataFrame()
+    demand = results.table("ir_demand", "ir")
+    if not (demand.mw > NOISE_MW).any():
+        return pd.DataFrame()
+    demand["mw"] *= weights_at(results, demand.time) / forecast(results).weight.sum()
+    steps = demand.groupby(["direction", "step"], as_index=False).agg(
+        mean_mw=("mw", "sum"), price_usd_per_mw=("price", "first")
+    )
+    return steps.sort_values(["direction", "step"], ascending=[False, True], ignore_index=True)
