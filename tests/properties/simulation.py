@@ -1,0 +1,121 @@
+"""Run a small case through the market in memory, and hold every run to the audit."""
+
+import os
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.build import make_case
+from pyflex.engine import load_engine
+from pyflex.forecast.outlook import make_outlook
+from pyflex.markets.day_ahead import clear_day, warm_up
+from pyflex.markets.real_time import operate_day
+from pyflex.markets.state import given_state
+from pyflex.settings import Market, Solver
+from pyflex.settlement import settle
+from pyflex.study.audit.chain import Chain
+from pyflex.study.audit.findings import Checks
+from pyflex.study.audit.system import System
+
+ENGINE = os.environ.get("PYFLEX_ENGINE", "highs")
+START = pd.Timestamp("2018-06-04")
+EXACT = Solver(gap=0.0)
+
+
+@dataclass
+class Run:
+    """Each day's tables."""
+
+    days: list
+
+    def table(self, name):
+        return pd.concat([day[name] for day in self.days], ignore_index=True)
+
+    def values(self, name, column, **equal):
+        """A column, in order of time, of the rows that have the given values."""
+        rows = self.table(name)
+        for key, value in equal.items():
+            rows = rows[rows[key] == value]
+        return rows.sort_values("time", kind="stable")[column].tolist()
+
+    def total(self, name, column, **equal):
+        return sum(self.values(name, column, **equal))
+
+    def cost(self, stage):
+        rows = self.table(f"{stage}_costs")
+        return rows[["energy_usd", "no_load_usd", "startup_usd"]].to_numpy().sum()
+
+
+def simulate(case, product="none", market=None, solver=EXACT, day_hours=24):
+    """Day-ahead, real time if the case has actuals, and settlement. Short days save time."""
+    market = market or Market()
+    rules = (case, market, solver, load_engine(ENGINE))
+    hours = case.forecast.hours
+    spans = [hours[first : first + day_hours] for first in range(0, len(hours), day_hours)]
+    outlooks = [make_outlook(case, span, 100, 0) for span in spans]
+    start = given_state(case)
+    if case.actuals is not None and not start.complete:
+        start = warm_up(*rules, outlooks[0], start)
+
+    cleared, state = [], start
+    for outlook in outlooks:
+        stage = clear_day(*rules, product, outlook, state)
+        cleared.append(stage.tables)
+        state = stage.state
+    days, state = [dict(tables) for tables in cleared], start
+    if case.actuals is not None:
+        for day, today, tomorrow in zip(days, cleared, [*cleared[1:], None], strict=True):
+            stage = operate_day(*rules, today, tomorrow, state)
+            day |= stage.tables
+            state = stage.state
+
+    check = Checks()
+    chain = Chain(check, audited_system(case, market), solver, product, start.to_frame())
+    chain.check_start(own_state=True)
+    for span, day in zip(spans, days, strict=True):
+        day |= settle(case, market, product, day)
+        chain.audit(span, day)
+    assert not check.found, "\n".join(map(str, check.found))
+    return Run(days)
+
+
+def audited_system(case, market):
+    names = ("units", "offers", "startups", "resources", "services", "storage")
+    tables = {name: getattr(case, name).reset_index() for name in names}
+    if case.requirements is not None:
+        tables["requirements"] = case.requirements.reset_index()
+    return System(tables, market, case.firm_price)
+
+
+def unit(name, pmax, cost, **columns):
+    return {"unit": name, "pmax_mw": pmax, "cost_usd_per_mwh": cost, **columns}
+
+
+def small_case(units, forecast, actuals=None, costs=None, **tables):
+    """A case from lists. Each resource is named after its kind.
+
+    `forecast` gives each resource's MW by hour, or {percentile: MW by hour}. `actuals` gives MW by
+    hour or by quarter hour.
+    """
+    spreads = [series for series in forecast.values() if isinstance(series, dict)]
+    frames = []
+    for percentile in spreads[0] if spreads else (0, 100):
+        mw = {k: v[percentile] if isinstance(v, dict) else v for k, v in forecast.items()}
+        frame = pd.DataFrame(mw, dtype=float).assign(percentile=percentile)
+        frames.append(frame.assign(time=pd.date_range(START, periods=len(frame), freq="h")))
+    if actuals is not None:
+        times = pd.date_range(START, periods=4 * len(frames[0]), freq="15min")
+        quarters = {name: np.repeat(mw, len(times) // len(mw)) for name, mw in actuals.items()}
+        actuals = pd.DataFrame(quarters, dtype=float).assign(time=times)
+    resources = [
+        {"resource": kind, "kind": kind, "cost_usd_per_mwh": (costs or {}).get(kind, 0.0)}
+        for kind in forecast
+    ]
+    return make_case(
+        units=pd.DataFrame(units),
+        resources=pd.DataFrame(resources),
+        forecast=pd.concat(frames, ignore_index=True),
+        actuals=actuals,
+        **{name: pd.DataFrame(rows) for name, rows in tables.items()},
+    )

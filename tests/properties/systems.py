@@ -1,0 +1,154 @@
+"""Small random systems that use every feature of the model, and are often short of something."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.build import make_case
+from pyflex.settings import Market
+from tests.properties.simulation import START
+
+PERCENTILES = (10, 30, 50, 70, 90)
+KINDS = {"town": "load", "mill": "load", "ridge": "wind", "roof": "solar", "river": "fixed"}
+
+
+def random_market(seed, fo=(), rt=(), **others):
+    rng = np.random.default_rng([seed, 1])
+    return Market(
+        fo={
+            "percentiles": PERCENTILES,
+            "volume_penalty": float(rng.choice([0.01, 2.8, 6])),
+            "scarcity_up": float(rng.choice([225, 900])),
+            "scarcity_down": float(rng.choice([0, 0, 4])),
+            "probability": str(rng.choice(["lower", "midpoint"])),
+            **dict(fo),
+        },
+        ir={
+            "up_percentiles": (50, 70, 90),
+            "up_prices": (400, 30),
+            "down_percentiles": (50, 30, 10),
+            "down_prices": (60, 8),
+        },
+        storage={
+            "award_hours": float(rng.choice([0.5, 1, 2])),
+            "consecutive_hours": int(rng.choice([1, 2, 24])),
+            "refill_daily": bool(rng.random() < 0.6),
+        },
+        rt=dict(rt),
+        **others,
+    )
+
+
+def random_case(seed, hours=5, units=5, storage=False, actuals=False):
+    rng = np.random.default_rng(seed)
+    fleet, offers, startups = _fleet(rng, units)
+    size = fleet.pmax_mw.sum()
+    times = pd.date_range(START, periods=hours, freq="h")
+    wave = np.sin(rng.uniform(0, 6) + np.arange(hours) * rng.uniform(0.4, 1.2))
+    median = size * pd.DataFrame(
+        {
+            "town": rng.uniform(0.45, 0.65) + 0.2 * wave,
+            "mill": rng.uniform(0.08, 0.12, hours),
+            "ridge": rng.uniform(0.02, 0.3, hours),
+            "roof": np.maximum(rng.uniform(-0.1, 0.1, hours), 0),
+            "river": rng.uniform(0, 0.03, hours),
+        },
+        index=times.rename("time"),
+    )
+    spread = np.array([0.08, 0.1, 0.5, 0.4, 0.0]) * rng.uniform(0.4, 1)
+    steps = (-1.6, -1.0, -rng.uniform(0.2, 0.6), 0.0, rng.uniform(0.2, 0.6), 1.0, 1.6)
+    forecast = pd.concat(
+        (median * (1 + step * spread)).assign(percentile=percentile)
+        for percentile, step in zip((0, *PERCENTILES, 100), steps, strict=True)
+    )
+    errors = np.repeat(rng.normal(0, 0.9, (hours, 5)), 4, axis=0) + rng.normal(
+        0, 0.3, (4 * hours, 5)
+    )
+    outcome = pd.DataFrame(
+        np.repeat(median.to_numpy(), 4, axis=0) * np.maximum(1 + errors * spread, 0),
+        index=pd.date_range(START, periods=4 * hours, freq="15min", name="time"),
+        columns=median.columns,
+    )
+    costs = [0.0, 0.0, rng.choice([0.0, -12.0, 3.0]), 0.0, rng.choice([0.0, 2.0])]
+    return make_case(
+        name="random",
+        units=fleet,
+        offers=offers,
+        startups=startups,
+        resources=pd.DataFrame(
+            {"resource": list(KINDS), "kind": list(KINDS.values()), "cost_usd_per_mwh": costs}
+        ),
+        services=_services(rng, size) if rng.random() < 0.8 else None,
+        storage=_storage(rng, size) if storage else None,
+        forecast=forecast.reset_index(),
+        actuals=outcome if actuals else None,
+        synthetic=True,
+    )
+
+
+def _fleet(rng, count):
+    """Slow, cheap units first, then fast and dear ones."""
+    units, offers, startups = [], [], []
+    for number in range(count):
+        name, fast = f"G{number}", number >= count // 2
+        pmax = rng.uniform(30, 70) if fast else rng.uniform(80, 160)
+        pmin = pmax * rng.choice([0, 0.2, 0.45])
+        on = number == 0 or rng.random() < (0.3 if fast else 0.7)
+        units.append(
+            {
+                "unit": name,
+                "pmin_mw": pmin,
+                "pmax_mw": pmax,
+                "ramp_up_mw_per_h": pmax * (rng.uniform(0.6, 4) if fast else rng.uniform(0.2, 0.9)),
+                "ramp_down_mw_per_h": pmax * rng.uniform(0.25, 1.5),
+                "startup_limit_mw": rng.uniform(max(pmin, 0.3 * pmax), 1.5 * pmax),
+                "shutdown_limit_mw": rng.uniform(max(pmin, 0.3 * pmax), 1.5 * pmax),
+                "no_load_usd_per_h": rng.uniform(10, 200),
+                "min_up_h": rng.choice([0, 1, 2.2] if fast else [2, 4, 5.5]),
+                "min_down_h": rng.choice([0, 0.6, 2] if fast else [1, 3, 4]),
+                "start_time_h": rng.choice([0, 0.2, 0.75]) if fast else 3.0,
+                "must_run": bool(number == 0 and rng.random() < 0.3),
+                "sells_reserves": bool(rng.random() < 0.85),
+                "flex_bid_up_usd_per_mw": rng.choice([0, 1.5]),
+                "flex_bid_down_usd_per_mw": rng.choice([0, 0.5]),
+                "initial_mw": rng.uniform(pmin, pmax) if on else 0.0,
+                "initial_hours": float(rng.integers(1, 7) * (1 if on else -1)),
+            }
+        )
+        blocks = rng.integers(1, 4)
+        prices = (rng.uniform(35, 80) if fast else rng.uniform(8, 30)) + rng.uniform(
+            0, 9, 3
+        ).cumsum()
+        offers += [(name, pmax * (k + 1) / blocks, prices[k]) for k in range(blocks)]
+        usd = rng.uniform(20, 250, 3).cumsum()
+        startups += [(name, (1, 3, 6)[k], usd[k]) for k in range(rng.integers(1, 4))]
+    return (
+        pd.DataFrame(units),
+        pd.DataFrame(offers, columns=["unit", "up_to_mw", "price_usd_per_mwh"]),
+        pd.DataFrame(startups, columns=["unit", "after_hours_off", "startup_usd"]),
+    )
+
+
+def _services(rng, size):
+    return pd.DataFrame(
+        {
+            "service": ["reg_up", "reg_down", "spin", "non_spin"],
+            "requirement_mw": size * np.array([0.01, 0.01, 0.03, 0.07]) * rng.uniform(0.5, 1.5),
+            "ramp_share": rng.choice([0.5, 1, 2], 4),
+            "includes": ["", "", "reg_up", "reg_up+spin"],
+        }
+    )
+
+
+def _storage(rng, size):
+    power = size * rng.uniform(0.03, 0.08, 2)
+    energy = power * rng.uniform(1, 3, 2)
+    return pd.DataFrame(
+        {
+            "unit": ["B0", "B1"],
+            "power_mw": power,
+            "energy_mwh": energy,
+            "round_trip_efficiency": rng.uniform(0.7, 0.95, 2),
+            "initial_mwh": energy * rng.uniform(0, 1, 2),
+            "flex_bid_up_usd_per_mw": [0, 0.7],
+        }
+    )
