@@ -1,0 +1,61 @@
+"""Simulate electricity markets with Imbalance Reserves or Flexibility Options.
+
+import pyflex
+
+case = pyflex.load_case("ercot_like")
+results = pyflex.run(case, pyflex.Settings(study={"days": 2}))
+results.table("da_prices", product="fo")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pyflex.analysis import analyse
+    from pyflex.api import compare, run, tune
+    from pyflex.case.load import load_case
+    from pyflex.errors import EngineError, InputError
+    from pyflex.report import draw
+    from pyflex.settings import Settings
+    from pyflex.study.audit import verify
+    from pyflex.study.results import Results
+
+__version__ = "0.1.0"
+__all__ = [
+    "EngineError",
+    "InputError",
+    "Results",
+    "Settings",
+    "analyse",
+    "compare",
+    "draw",
+    "load_case",
+    "run",
+    "tune",
+    "verify",
+]
+
+# Each name is imported on first use, so that `--help` and a worker's start stay quick.
+_HOMES = {
+    "EngineError": "errors",
+    "InputError": "errors",
+    "Results": "study.results",
+    "Settings": "settings",
+    "analyse": "analysis",
+    "compare": "api",
+    "draw": "report",
+    "load_case": "case.load",
+    "run": "api",
+    "tune": "api",
+    "verify": "study.audit",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pyflex' has no attribute {name!r}")
+    return getattr(import_module(f"pyflex.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

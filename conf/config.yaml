@@ -1,0 +1,83 @@
+# Every setting and its default. Override any on the command line: solver.gap=0.001
+defaults:
+  - _self_
+  - system: ercot_like
+  - study: quick
+  - executor: local
+  - design: paper
+
+task: study # study, clear, check, export, verify, report, tune, doctor
+products: [ir, fo] # any of ir, fo, none
+engine: highs # highs, jump
+workers: null # local processes; null is one a core
+out: null # null is a folder under runs/
+seed: 0
+
+system:
+  path: null
+  scenarios: null # a folder of ORFEUS or PGscen scenarios
+  exclude: [] # units or unit types to leave out (rts_gmlc, texas7k)
+  # How to read a case folder, where its files leave it open:
+  timezone: null
+  date_order: null # dmy, mdy
+  decimal: null # point, comma
+  encoding: null
+  # The built-in system:
+  error_scale: 1.0
+  scale: 1.0
+  buyers: 3
+  battery_gw: 0.0
+  battery_hours: 2.0
+
+study:
+  start: null # null is the case's first day
+  days: null # null is 2
+  weeks: null # a number of characteristic weeks, or all
+  scenarios: 1000
+  out_of_sample:
+    enabled: false
+    shortfall_price: 4500
+    alt_shortfall_price: 225
+    surplus_price: 0
+    check_scenarios: 2
+
+market:
+  lost_load_price: 9000
+  surplus_price: 250
+  make_whole: false
+  ir:
+    up_percentiles: [50, 65, 80, 90, 95]
+    up_prices: [1200, 1000, 800, 600]
+    down_percentiles: [50, 35, 20, 10, 5]
+    down_prices: [150, 125, 100, 75]
+    renewable_down_price: 0.01
+  fo:
+    percentiles: [5, 10, 20, 35, 50, 65, 80, 90, 95]
+    volume_penalty: 2.8
+    scarcity_up: 225
+    scarcity_down: 0
+    probability: lower # lower, midpoint
+    trigger: joint # joint, each
+  rt:
+    commit_every_min: 60
+    commit_window_min: 180
+    dispatch_window_min: 60
+    foresight: perfect # perfect, persistence
+    settlement_price: rtc # rtc, rtd
+    ramp_slack_price: 1000
+  storage:
+    award_hours: 1.0
+    consecutive_hours: 24
+    refill_daily: true
+    drain_price: 1000
+
+solver:
+  gap: 0.005
+  time_limit_s: 600
+  strategy: fast # fast, plain
+
+executor:
+  address: null
+
+tune:
+  budget: 12

@@ -1,0 +1,2 @@
+# A running Dask cluster, whose scheduler is at executor.address.
+name: dask

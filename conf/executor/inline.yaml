@@ -1,0 +1,2 @@
+# No other process: for debuggers and profilers.
+name: inline

@@ -1,0 +1,2 @@
+# A few days in a row: study.days of them from study.start.
+weeks: null

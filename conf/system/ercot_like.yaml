@@ -1,0 +1,2 @@
+# The built-in synthetic system, generated from `seed`.
+name: ercot_like

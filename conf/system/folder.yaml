@@ -1,0 +1,2 @@
+# A folder of tables, or one workbook, at system.path.
+name: folder

@@ -1,0 +1,2 @@
+# A pglib-uc JSON file at system.path, for task=clear.
+name: pglib

@@ -1,0 +1,66 @@
+"""Running from Python: the command line's work on a case that is already loaded."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pyflex.case.model import Case
+from pyflex.cli.progress import progress_bar
+from pyflex.errors import InputError
+from pyflex.settings import Settings, System
+from pyflex.study.folder import results_folder
+from pyflex.study.plan import make_plan
+from pyflex.study.results import Results
+from pyflex.study.run import run_plan
+
+
+def run(
+    case: Case, settings: Settings | None = None, *, report: bool = True, progress: bool = False
+) -> Results:
+    """Simulate the case, store the results and open them. The same call again resumes.
+
+    Args:
+        case: from `load_case`.
+        settings: with `task` either "study" or "clear" (day-ahead only).
+        report: whether to write report.html.
+        progress: whether to show a progress bar.
+    """
+    settings = _for_loaded_case(case, settings)
+    if settings.task not in ("study", "clear"):
+        raise InputError(f"pyflex.run does task study or clear, but task is {settings.task}.")
+    plan = make_plan(case, settings)
+    with progress_bar(progress) as watcher:
+        results = run_plan(case, settings, plan, results_folder(settings, case, plan), watcher)
+    if report:
+        from pyflex.report import write_report
+
+        write_report(results)
+    return results
+
+
+def tune(case: Case, settings: Settings | None = None, *, progress: bool = False) -> dict[str, Any]:
+    """Search FO's percentiles and volume penalty. Returns the content of tune.json."""
+    from pyflex.study.tune import tune as search
+
+    settings = replace(_for_loaded_case(case, settings), task="tune")
+    with progress_bar(progress) as watcher:
+        return search(case, settings, results_folder(settings, case), watcher)
+
+
+def compare(results: Iterable[Results], path: str | os.PathLike[str]) -> Path:
+    """Write one HTML report that sets several runs side by side."""
+    from pyflex.report import write_comparison
+
+    return write_comparison(list(results), Path(path))
+
+
+def _for_loaded_case(case: Case, settings: Settings | None) -> Settings:
+    if not isinstance(case, Case):
+        raise InputError(f"The case must come from pyflex.load_case, but it is {case!r}.")
+    if settings is None:
+        settings = Settings()
+    if not isinstance(settings, Settings):
+        raise InputError(f"The settings must be a pyflex.Settings, but they are {settings!r}.")
+    return replace(settings, system=System(name="python"))

@@ -1,0 +1,68 @@
+"""The flags, and the text of --help."""
+
+import argparse
+from collections.abc import Sequence
+from typing import NoReturn
+
+from pyflex.errors import InputError
+
+HELP = """\
+pyflex simulates day-ahead and real-time electricity markets with Imbalance Reserves (ir),
+Flexibility Options (fo) or neither (none), and shows what each cost and who paid.
+
+usage: python -m pyflex [-m] [KEY=VALUE ...]
+
+Examples
+  python -m pyflex                        2 days of the built-in synthetic system, ir against fo
+  python -m pyflex study=paper            12 characteristic weeks, 5,000 scenarios
+  python -m pyflex system=rts_gmlc system.path=DIR study.start=2020-07-06 study.days=2
+  python -m pyflex system=folder system.path=my_case 'products=[fo]'
+  python -m pyflex task=clear system=pglib system.path=case.json 'products=[none]'
+  python -m pyflex task=export out=my_case
+  python -m pyflex -m market.fo.volume_penalty=0.5,2.8,10
+
+Tasks
+  task=study    day-ahead market, real time and settlement (the default)
+  task=clear    the day-ahead market only
+  task=check    read and validate the input, and say what was understood
+  task=export   write the system as a case folder in `out`
+  task=verify   audit the run in `out`
+  task=report   redraw the report of the run in `out`
+  task=tune     search fo's percentiles and volume penalty
+  task=doctor   check an engine on small problems with known answers
+
+Main settings
+  system        ercot_like (default), folder, rts_gmlc, texas7k, pglib; with system.path
+  study         quick (default), paper; study.start, study.days, study.weeks
+  products      a list of ir, fo, none; default [ir,fo]
+  design        paper (default), flat_ir (CAISO's flat $55/MW), fo_each (a trigger for each buyer)
+  engine        highs (default), jump
+  solver        solver.gap=0.005, solver.time_limit_s=600, solver.strategy=fast or plain
+  executor      local (default), inline, or dask with executor.address
+  workers       number of local processes; default one a core
+  out           results folder; default under runs/. The same command again resumes it
+  seed          default 0
+
+Flags
+  -m, --multirun      a sweep: KEY=A,B,C runs each value, and one report compares them
+  --cfg job           print every setting as resolved, and stop
+  --config-dir DIR    look in DIR too for presets, such as design/NAME.yaml
+  --version, --help
+
+Exit codes: 0 done; 1 failed, or a check found something; 2 a mistake in input or settings."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. Settings are written KEY=VALUE; see --help.")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("-h", "--help", action="store_true")
+    parser.add_argument("--version", action="store_true")
+    parser.add_argument("-m", "--multirun", action="store_true")
+    parser.add_argument("-c", "--cfg", choices=["job"])
+    parser.add_argument("-cd", "--config-dir")
+    return parser.parse_intermixed_args(argv)

@@ -1,0 +1,67 @@
+"""The closing table: what each product cost, and who paid."""
+
+from typing import Any
+
+from pyflex.cli.terminal import complain, say, show_table
+
+Row = tuple[str, str, str]
+MONEY = ",.0f"
+
+_COSTS: list[Row] = [
+    ("Day-ahead cost, $", "da_cost_usd", MONEY),
+    ("Real-time cost, $", "rt_cost_usd", MONEY),
+    ("Real-time penalties, $", "rt_penalty_usd", MONEY),
+    ("System cost, $", "system_cost_usd", MONEY),
+    ("Out-of-sample real-time cost, $", "out_of_sample_cost_usd", MONEY),
+]
+_SETTLEMENTS: list[Row] = [
+    ("Sellers receive day-ahead, $", "sellers_da_usd", MONEY),
+    ("Sellers receive in real time, $", "sellers_rt_usd", MONEY),
+    ("Buyers receive day-ahead, $", "buyers_da_usd", MONEY),
+    ("Buyers receive in real time, $", "buyers_rt_usd", MONEY),
+    ("Operator's balance, $", "operator_balance_usd", MONEY),
+]
+_OUTCOMES: list[Row] = [
+    ("Make-whole need, $", "uplift_usd", MONEY),
+    ("Mean day-ahead price, $/MWh", "da_price_mean", ",.2f"),
+    ("Mean real-time price, $/MWh", "rt_price_mean", ",.2f"),
+    ("Unserved in real time, MWh", "rt_lost_load_mwh", ",.1f"),
+]
+_SOLVES: list[Row] = [
+    ("Day-ahead objective, $", "da_objective_usd", MONEY),
+    ("Largest proven day-ahead gap", "da_gap_max", ".3%"),
+    ("Day-ahead seconds", "da_seconds", ",.1f"),
+    ("Real-time seconds", "rt_seconds", ",.1f"),
+]
+
+
+def show_summary(summary: dict[str, Any], annual: bool) -> None:
+    """Print the table, then the warnings. `annual` adds the cost weighted to a year."""
+    products = list(summary["products"].values())
+    days, hours = products[0]["days"], products[0]["hours"]
+    span = f"{days} day(s)" if hours == 24 * days else f"{hours} hour(s)"
+    system = summary["system"] + (" (synthetic data)" if summary["synthetic"] else "")
+    groups = [_COSTS, _SETTLEMENTS, _OUTCOMES, _SOLVES]
+    if summary["task"] == "clear":
+        real_time = ("rt_", "system_")
+        groups = [[r for r in rows if not any(k in r[1] for k in real_time)] for rows in groups]
+    table = [
+        [
+            [label, *(figure(totals[key], form) for totals in products)]
+            for label, key, form in rows
+            if key in products[0]
+        ]
+        for rows in groups
+    ]
+    if annual:
+        cost = [figure(totals["annual"]["system_cost_usd"], MONEY) for totals in products]
+        what = "System" if summary["task"] == "study" else "Day-ahead"
+        table[0].append([f"{what} cost weighted to a year, $", *cost])
+    say(f"\n{system}: totals over {span}")
+    show_table(["", *summary["products"]], table)
+    for warning in summary["warnings"]:
+        complain(f"Warning: {warning}")
+
+
+def figure(value: float | None, form: str) -> str:
+    return "not proven" if value is None else format(value, f"z{form}")

@@ -1,0 +1,175 @@
+"""The tasks. Each takes the settings and returns the exit code."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from pyflex.case.load import check_case, describe, export_case, load_case
+from pyflex.case.model import Case
+from pyflex.cli.closing import show_summary
+from pyflex.cli.progress import progress_bar
+from pyflex.cli.terminal import say, show_notes
+from pyflex.errors import InputError
+from pyflex.settings import Settings, System, Task
+from pyflex.study.folder import results_folder
+from pyflex.study.plan import clearing_hours, make_plan
+from pyflex.study.results import Results
+from pyflex.study.run import run_plan
+
+MOST_FINDINGS_SHOWN = 200
+
+
+def perform(settings: Settings) -> int:
+    return _TASKS[settings.task](settings)
+
+
+def read_case(settings: Settings, reader: Callable[..., Case] = load_case) -> Case:
+    """The case that `system` names. A reader is given only the options that the user changed."""
+    defaults, system = System().to_dict(), settings.system.to_dict()
+    name, path = system.pop("name"), system.pop("path")
+    options: dict[str, Any] = {k: v for k, v in system.items() if v != defaults[k]}
+    if "scenarios" in options:
+        options["scenarios"] = Path(options["scenarios"]).expanduser()
+    return reader(name, path and Path(path).expanduser(), seed=settings.seed, **options)
+
+
+def simulate(settings: Settings) -> Results:
+    """Run a study or a clearing to its closing table and report."""
+    case = read_case(settings)
+    plan = make_plan(case, settings)
+    out = results_folder(settings, case, plan)
+    days = plan.days.day
+    blocks = f" in {len(plan.blocks)} weeks" if len(plan.blocks) > 1 else ""
+    say(f"{case.name}: {len(case.units)} units, {len(days)} day(s){blocks} from {days[0]:%Y-%m-%d}")
+    show_notes([*case.notes, *plan.notes])
+    say(f"Results: {out}")
+    with progress_bar() as watcher:
+        results = run_plan(case, settings, plan, out, watcher)
+    show_summary(results.summary, annual=results.has("study/weeks"))
+
+    from pyflex.report import write_report
+
+    say(f"Report: {write_report(results)}")
+    return results
+
+
+def _study(settings: Settings) -> int:
+    simulate(settings)
+    return 0
+
+
+def _check(settings: Settings) -> int:
+    case = read_case(settings, check_case)
+    facts = describe(case)
+    width = max(map(len, facts))
+    for label, text in facts.items():
+        say(f"{label:<{width}}  {text}")
+    show_notes(case.notes)
+    say("No problems found.")
+    return 0
+
+
+def _export(settings: Settings) -> int:
+    if settings.out is None:
+        raise InputError("task=export needs `out`, the folder to write: out=my_case.")
+    case, study = read_case(settings), settings.study
+    hours = None
+    # A generated system has a year of scenarios to make, so it gives only a study's days.
+    if settings.system.name == "ercot_like" or study.start or study.days:
+        plan = make_plan(case, replace(settings, task="clear", study=replace(study, weeks=None)))
+        first, *rest = (clearing_hours(case, day) for day in plan.days.day)
+        hours = first.append(rest)
+        show_notes(plan.notes)
+    out = Path(settings.out).expanduser()
+    files = export_case(case, out, hours, scenarios=study.scenarios)
+    show_notes(case.notes)
+    say(f"Wrote {', '.join(file.name for file in files)} to {out}")
+    say("Run it with system=folder and that folder as system.path.")
+    return 0
+
+
+def _stored_run(settings: Settings) -> Path:
+    """`out`, or the folder under runs/ that the same settings would have filled."""
+    if settings.out is not None:
+        return Path(settings.out).expanduser()
+    case = read_case(settings)
+    tasks: tuple[Task, ...] = ("clear",) if case.actuals is None else ("study", "clear")
+    for task in tasks:
+        run = replace(settings, task=task)
+        if (out := results_folder(run, case, make_plan(case, run))).is_dir():
+            return out
+    raise InputError(
+        f"task={settings.task} needs `out`, a results folder: runs/ has none with these settings."
+    )
+
+
+def _verify(settings: Settings) -> int:
+    from pyflex.study.audit import verify
+
+    out = _stored_run(settings)
+    findings = verify(out)
+    for finding in findings[:MOST_FINDINGS_SHOWN]:
+        say(str(finding))
+    if len(findings) > MOST_FINDINGS_SHOWN:
+        say(f"... and {len(findings) - MOST_FINDINGS_SHOWN} more; pyflex.verify returns them all.")
+    say(f"{out}: {len(findings)} finding(s)." if findings else f"{out}: every check passed.")
+    return 1 if findings else 0
+
+
+def _report(settings: Settings) -> int:
+    from pyflex.cli.sweep import MARK, write_sweep_report
+    from pyflex.report import write_report, write_tune_report
+
+    out = _stored_run(settings)
+    if (out / "tune.json").is_file():
+        path = write_tune_report(out)
+    elif (out / MARK).is_file():
+        path = write_sweep_report(out)
+    else:
+        path = write_report(Results(out))
+    say(f"Report: {path}")
+    return 0
+
+
+def _tune(settings: Settings) -> int:
+    from pyflex.report import write_tune_report
+    from pyflex.study.tune import tune
+
+    case = read_case(settings)
+    out = results_folder(settings, case)
+    show_notes(case.notes)
+    say(f"Results: {out}")
+    with progress_bar() as watcher:
+        tune(case, settings, out, watcher)
+    found = json.loads((out / "tune.json").read_bytes())
+    for sentence in found["conclusion"]:
+        say(sentence)
+    say(f"Overrides: {found['overrides']}")
+    say(f"Report: {write_tune_report(out)}")
+    return 0
+
+
+def _doctor(settings: Settings) -> int:
+    from pyflex.engine.doctor import run_doctor
+
+    outcomes = []
+    for check in run_doctor(settings.engine):
+        outcomes.append(check.passed)
+        verdict = "ok" if check.passed else "FAILED"
+        say(f"{verdict:<7}{check.seconds:6.2f} s  {check.name}  {check.detail}".rstrip())
+    say(f"engine={settings.engine}: {sum(outcomes)} of {len(outcomes)} checks passed.")
+    return 0 if all(outcomes) else 1
+
+
+_TASKS: dict[Task, Callable[[Settings], int]] = {
+    "study": _study,
+    "clear": _study,
+    "check": _check,
+    "export": _export,
+    "verify": _verify,
+    "report": _report,
+    "tune": _tune,
+    "doctor": _doctor,
+}

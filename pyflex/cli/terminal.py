@@ -1,0 +1,43 @@
+"""Text for the terminal. Users' names and paths are shown as typed, and never act as markup."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str = "", stream: TextIO | None = None) -> None:
+    """Print text, spelling out control characters and any that the terminal cannot show."""
+    stream = stream or sys.stdout
+    shown = _CONTROLS.sub(lambda match: repr(match.group())[1:-1], text)
+    encoding = stream.encoding or "utf-8"
+    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def complain(text: str) -> None:
+    say(text, sys.stderr)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}")
+
+
+def show_table(header: Sequence[str], groups: Iterable[Sequence[Sequence[str]]]) -> None:
+    """Labels on the left and figures on the right, with a rule between groups of rows."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.HORIZONTALS)
+    for number, title in enumerate(header):
+        table.add_column(Text(title), justify="right" if number else "left")
+    for rows in groups:
+        for row in rows:
+            table.add_row(*map(Text, row))
+        table.add_section()
+    # A narrow terminal may wrap a line, but a figure is never cut short.
+    Console(width=1000).print(table)

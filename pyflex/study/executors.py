@@ -1,0 +1,110 @@
+"""Where jobs are done: in local processes, on a Dask cluster, or in this process."""
+
+import os
+import pickle
+import uuid
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from pyflex import __version__
+from pyflex.case.model import Case
+from pyflex.errors import EngineError, InputError
+from pyflex.settings import Settings
+from pyflex.study import worker
+from pyflex.study.jobs import Job
+from pyflex.study.store import Inputs, Output
+
+CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Workers that hold the case. `slots` says how many there are just now."""
+
+    submit: Callable[[Settings, Job, Inputs], Future[Output]]
+    slots: Callable[[], int]
+
+
+def open_pool(case: Case, settings: Settings, most: int) -> AbstractContextManager[Pool]:
+    """The executor that the settings name, with no more than `most` local processes."""
+    if settings.executor.name == "dask":
+        return _dask(case, str(settings.executor.address))
+    if settings.executor.name == "inline":
+        return _inline(case)
+    return _local(case, settings.workers, most)
+
+
+def _remote(submit: Callable[..., Future[Output]], parcel: Any, slots: Callable[[], int]) -> Pool:
+    token = uuid.uuid4().hex
+
+    def send(settings: Settings, job: Job, inputs: Inputs) -> Future[Output]:
+        request = pickle.dumps((settings, job, inputs))
+        return submit(worker.call, __version__, token, parcel, settings.engine, request)
+
+    return Pool(send, slots)
+
+
+@contextmanager
+def _inline(case: Case) -> Iterator[Pool]:
+    def submit(settings: Settings, job: Job, inputs: Inputs) -> Future[Output]:
+        future: Future[Output] = Future()
+        future.set_result(worker.perform(case, settings, job, inputs))
+        return future
+
+    yield Pool(submit, lambda: 1)
+
+
+@contextmanager
+def _local(case: Case, workers: int | None, most: int) -> Iterator[Pool]:
+    # loky starts workers without importing __main__, so a user's script needs no guard.
+    import loky
+
+    count = min(workers or loky.cpu_count(), most)
+    executor = loky.ProcessPoolExecutor(
+        count,
+        initializer=worker.start,
+        initargs=(os.getpid(), pickle.dumps(case)),
+        env=worker.SINGLE_THREADED,
+    )
+    try:
+        yield _remote(executor.submit, None, lambda: count)
+    except BrokenExecutor as error:
+        raise EngineError(
+            "A worker process died. If memory ran out, use fewer `workers`."
+        ) from error
+    finally:
+        executor.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _dask(case: Case, address: str) -> Iterator[Pool]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            'executor=dask needs Dask. In the pyflex folder, run: pip install ".[dask]"'
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"executor.address: no Dask scheduler at {address}: {error}") from None
+
+    def slots() -> int:
+        try:
+            return len(client.nthreads())
+        except (OSError, RuntimeError) as error:
+            raise EngineError(f"The Dask scheduler at {address} was lost.") from error
+
+    with client:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            # Unlike scattered data, a task's result is made again when its worker dies.
+            parcel = client.submit(bytes, pickle.dumps(case), pure=False)
+        try:
+            yield _remote(client.get_executor(pure=False).submit, parcel, slots)
+        except (distributed.KilledWorker, CancelledError) as error:
+            raise EngineError(f"The Dask cluster at {address} lost a job: {error!r}") from error

@@ -1,0 +1,74 @@
+"""The totals of one day's tables, from which the summary is added up."""
+
+import pandas as pd
+
+from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, Case
+from pyflex.settings import Settings
+
+FLEX_ITEMS = ("flex_up", "flex_down")
+
+
+def day_figures(
+    case: Case, settings: Settings, product: str, tables: dict[str, pd.DataFrame]
+) -> dict[str, float]:
+    """Totals of whichever stages are among the tables."""
+    figures = {}
+    if "da_solves" in tables:
+        figures |= _day_ahead(tables)
+    if "rt_solves" in tables:
+        figures |= _real_time(tables, settings.market.rt.settlement_price)
+    if "ledger" in tables:
+        figures |= _settlements(case, product, tables["ledger"])
+        figures["uplift_usd"] = tables["uplift"].usd.sum()
+    if "oos_costs" in tables:
+        figures["out_of_sample_cost_usd"] = tables["oos_costs"].total_usd.mean()
+    return {name: float(value) for name, value in figures.items()}
+
+
+def _day_ahead(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
+    solves, prices = tables["da_solves"], tables["da_prices"]
+    energy = prices.price[prices.service == "energy"]
+    spread = tables["net_load_forecast"].groupby("time").mw.agg(["min", "max"])
+    return {
+        "hours": len(energy),
+        "uncertain_hours": (spread["max"] - spread["min"] > 1e-9).sum(),
+        "da_cost_usd": solves.cost_usd.sum(),
+        "da_objective_usd": solves.objective_usd.sum(),
+        "da_bound_usd": solves.bound_usd.sum(skipna=False),
+        "da_penalty_usd": solves.penalty_usd.sum(),
+        "da_price_sum": energy.sum(),
+        **_quality("da", solves, tables["da_shortfalls"]),
+    }
+
+
+def _real_time(tables: dict[str, pd.DataFrame], stage: str) -> dict[str, float]:
+    costs, prices = tables["rt_costs"], tables["rt_prices"]
+    energy = prices.price[(prices.service == "energy") & (prices.stage == stage)]
+    return {
+        "rt_cost_usd": costs[["energy_usd", "no_load_usd", "startup_usd"]].sum().sum(),
+        "rt_penalty_usd": tables["rt_shortfalls"].usd.sum(),
+        "rt_price_sum": energy.sum() / 4,
+        **_quality("rt", tables["rt_solves"], tables["rt_shortfalls"]),
+    }
+
+
+def _quality(stage: str, solves: pd.DataFrame, shortfalls: pd.DataFrame) -> dict[str, float]:
+    return {
+        f"{stage}_gap_max": solves.gap.fillna(float("inf")).max(),
+        f"{stage}_gaps_missed": len(solves) - solves.gap_met.sum(),
+        f"{stage}_lost_load_mwh": shortfalls.mwh[shortfalls["item"] == LOST_LOAD].sum(),
+        f"{stage}_surplus_mwh": shortfalls.mwh[shortfalls["item"] == SURPLUS].sum(),
+    }
+
+
+def _settlements(case: Case, product: str, ledger: pd.DataFrame) -> dict[str, float]:
+    """What the product's sellers, its buyers and the operator receive, by stage."""
+    rows = ledger[ledger["item"].isin(FLEX_ITEMS)]
+    operator = rows.participant == OPERATOR
+    # Under IR a resource is paid day-ahead only as a seller, and charged only in real time.
+    buyer = rows.participant.isin(case.resources.index) & ((rows.stage == "rt") | (product != "ir"))
+    figures = {"operator_balance_usd": rows.usd[operator].sum()}
+    for stage in ("da", "rt"):
+        figures[f"sellers_{stage}_usd"] = rows.usd[~operator & ~buyer & (rows.stage == stage)].sum()
+        figures[f"buyers_{stage}_usd"] = rows.usd[buyer & (rows.stage == stage)].sum()
+    return figures

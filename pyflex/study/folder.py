@@ -1,0 +1,160 @@
+"""Whose a results folder is: one run at a time, and always the same settings and input."""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import filelock
+import yaml
+
+from pyflex import __version__
+from pyflex.case.load import case_fingerprint
+from pyflex.case.model import Case
+from pyflex.errors import InputError
+from pyflex.settings import Settings
+from pyflex.study.plan import Plan
+from pyflex.study.results import FORMAT_VERSION, read_settings
+from pyflex.validation import flatten
+
+RUNS = Path("runs")
+_OURS = (
+    *("case", "study", "progress", "candidates", "*.parquet"),
+    *("settings.yaml", "summary.json", "digests.json", "tune.json", "sweep.json", "report.html"),
+)
+_WAY_OUT = "Nothing was changed. Choose another `out`, or delete that folder to start again."
+
+
+def write_atomic(path: Path, content: bytes) -> None:
+    """Write a file that is either whole and on the disk, or not there at all."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            partial.unlink()
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_atomic(path, json.dumps(content, indent=2).encode() + b"\n")
+
+
+def short_digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8]
+
+
+def results_folder(settings: Settings, case: Case, plan: Plan | None = None) -> Path:
+    """`out`, or else a folder under runs/ named by all that affects the results."""
+    if settings.out is not None:
+        return Path(settings.out).expanduser()
+    name = re.sub(r"[^A-Za-z0-9]+", "_", case.name).strip("_")[:40] or "case"
+    identity = [_decisive(settings, plan), case_fingerprint(case), _days(plan)]
+    return RUNS / f"{name}-{settings.task}-{short_digest(identity)}"
+
+
+@contextmanager
+def lock(out: Path, mark: str) -> Iterator[None]:
+    """Hold a folder that is new or has the file `mark`. The lock dies with this process."""
+    held = filelock.FileLock(out / ".lock", blocking=False)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        taken = sorted(path.name for pattern in _OURS for path in out.glob(pattern))
+        if taken and not (out / mark).is_file():
+            raise InputError(
+                f"{out} already holds {', '.join(taken[:3])}, not from a run of this kind. "
+                "Nothing was changed. Choose another `out`."
+            )
+        held.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"{out} is in use by another run. Wait for it to end, or choose another `out`."
+        ) from None
+    except OSError as error:
+        raise InputError(f"out: cannot write to the folder {out}: {error.strerror}.") from None
+    try:
+        yield
+    finally:
+        held.release()
+
+
+@contextmanager
+def claim(out: Path, settings: Settings, case: Case, plan: Plan | None = None) -> Iterator[None]:
+    """Hold `out` for this run. Refuse it if it belongs to other settings or other input."""
+    identity = {
+        "format_version": FORMAT_VERSION,
+        "pyflex_version": __version__,
+        "input": case_fingerprint(case),
+        "days": _days(plan),
+    }
+    mark, stored = out / "run.json", out / "settings.yaml"
+    with lock(out, mark.name):
+        begun = mark.exists() and stored.exists()
+        if begun:
+            _refuse_another_run(out, identity, settings, plan)
+        else:
+            write_json(mark, identity)
+            text = yaml.safe_dump(settings.to_dict(), sort_keys=False, allow_unicode=True)
+            write_atomic(stored, text.encode())
+        try:
+            yield
+        except InputError:
+            # A run that was refused before it stored anything leaves no claim behind.
+            if not begun and not any(out.rglob("progress/*.json")):
+                stored.unlink()
+                mark.unlink()
+            raise
+
+
+def _days(plan: Plan | None) -> list[list[Any]]:
+    blocks = () if plan is None else plan.blocks
+    return [[f"{b.days[0]:%Y-%m-%d}", len(b.days), float(b.weight)] for b in blocks]
+
+
+def _decisive(settings: Settings, plan: Plan | None) -> dict[str, Any]:
+    """The settings that affect results. The case stands for `system`, the plan for the days."""
+    idle = ["system.", "executor.", "workers", "out"]
+    idle.append("tune.budget" if settings.task == "tune" else "tune.")
+    if plan is not None:
+        idle += ["study.start", "study.days"]
+    return {k: v for k, v in flatten(settings.to_dict()).items() if not k.startswith(tuple(idle))}
+
+
+def _changes(before: dict[str, Any], now: dict[str, Any]) -> str:
+    changed = [key for key in now if key in before and before[key] != now[key]]
+    return "; ".join(f"{key} was {before[key]} and is now {now[key]}" for key in changed)
+
+
+def _refuse_another_run(
+    out: Path, identity: dict[str, Any], settings: Settings, plan: Plan | None
+) -> None:
+    try:
+        content = json.loads((out / "run.json").read_bytes())
+        stored = {key: content[key] for key in identity}
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{out / 'run.json'} is damaged. {_WAY_OUT}") from None
+    before = read_settings(out)
+    if changes := _changes(_decisive(before, plan), _decisive(settings, plan)):
+        raise InputError(f"{out} holds a run with other settings: {changes}. {_WAY_OUT}")
+    if stored["input"] != identity["input"]:
+        systems = (flatten(s.system.to_dict(), "system.") for s in (before, settings))
+        cause = _changes(*systems) or "the case's data has changed since"
+        raise InputError(f"{out} holds a run on other input: {cause}. {_WAY_OUT}")
+    if stored["days"] != identity["days"]:
+        studies = (flatten(s.study.to_dict(), "study.") for s in (before, settings))
+        cause = _changes(*studies) or "other weeks were chosen"
+        raise InputError(f"{out} holds a run of other days: {cause}. {_WAY_OUT}")
+    if stored["pyflex_version"] != __version__:
+        raise InputError(
+            f"{out} holds a run of pyflex {stored['pyflex_version']}, and this is {__version__}. "
+            f"A finished one still opens, with task=report too. {_WAY_OUT}"
+        )

@@ -1,0 +1,122 @@
+"""Which days a run simulates, in which blocks, and with which weights."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from pyflex.case.model import Case
+from pyflex.errors import InputError
+from pyflex.settings import Settings, Study
+
+DAY = pd.Timedelta(days=1)
+HOUR = pd.Timedelta(hours=1)
+DEFAULT_DAYS = 2
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive days that hand their state on, and how many of the year's weeks they stand for.
+
+    `own_state` says that the case's initial state, as far as it is given, holds on the first day.
+    """
+
+    days: tuple[pd.Timestamp, ...]
+    weight: float = 1.0
+    own_state: bool = False
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The blocks, the tables that show how they were chosen, and notes for the user."""
+
+    blocks: tuple[Block, ...]
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def days(self) -> pd.DataFrame:
+        """A row a day: `day`, `block` and `weight`."""
+        rows = [(day, i, float(b.weight)) for i, b in enumerate(self.blocks) for day in b.days]
+        return pd.DataFrame(rows, columns=["day", "block", "weight"])
+
+
+def make_plan(case: Case, settings: Settings) -> Plan:
+    """The days that the settings ask for, of those that the case has."""
+    study = settings.study
+    if settings.task == "study" and case.actuals is None:
+        raise InputError(
+            f"{case.name} has no actuals, so real time cannot be simulated. Add an `actuals` "
+            "table, or clear the day-ahead market alone with task=clear."
+        )
+    if study.weeks is not None and study.start is None and study.days is None:
+        return _weeks(case, settings)
+    return _consecutive_days(case, study, real_time=settings.task == "study")
+
+
+def clearing_hours(case: Case, day: pd.Timestamp) -> pd.DatetimeIndex:
+    """The hours of the day-ahead clearing that begins on `day`."""
+    hours = case.forecast.hours
+    return hours if _clears_at_once(case) else hours[(hours >= day) & (hours < day + DAY)]
+
+
+def _clears_at_once(case: Case) -> bool:
+    hours = case.forecast.hours
+    return case.single_horizon or hours[-1] - hours[0] < 23 * HOUR
+
+
+def _full_days(times: pd.Index, per_day: int) -> pd.DatetimeIndex:
+    counts = pd.DatetimeIndex(times).normalize().value_counts()
+    return pd.DatetimeIndex(counts.index[counts == per_day]).sort_values()
+
+
+def _consecutive_days(case: Case, study: Study, real_time: bool) -> Plan:
+    hours = case.forecast.hours
+    whole = _full_days(hours, 24)
+    if real_time and case.actuals is not None:
+        usable = whole = whole.intersection(_full_days(case.actuals.index, 96))
+        if usable.empty:
+            raise InputError(
+                f"{case.name} has no whole day, midnight to midnight, with both a forecast and "
+                f"actuals: its forecast runs from {hours[0]} to {hours[-1]}, and its actuals from "
+                f"{case.actuals.index[0]} to {case.actuals.index[-1]}. task=clear needs neither."
+            )
+    else:
+        usable = hours.normalize().unique()[: 1 if _clears_at_once(case) else None]
+    first = usable[0] if whole.empty or _clears_at_once(case) else whole[0]
+    start = first if study.start is None else pd.Timestamp(study.start)
+    if start not in usable:
+        raise InputError(
+            f"study.start is {study.start}, but {case.name} has no data for that day. Its "
+            f"{len(usable)} day(s) run from {usable[0]:%Y-%m-%d} to {usable[-1]:%Y-%m-%d}."
+        )
+    days = [start]
+    while len(days) < (study.days or DEFAULT_DAYS) and days[-1] + DAY in usable:
+        days.append(days[-1] + DAY)
+    notes = []
+    if study.days is not None and len(days) < study.days:
+        notes.append(
+            f"study.days is {study.days}, but only {len(days)} can be simulated from "
+            f"{start:%Y-%m-%d}: the data goes no further without a break."
+        )
+    if study.weeks is not None:
+        notes.append("study.start or study.days is given, so no characteristic weeks are chosen.")
+    return Plan((Block(tuple(days), own_state=True),), notes=tuple(notes))
+
+
+def _weeks(case: Case, settings: Settings) -> Plan:
+    from pyflex.forecast.weeks import choose_weeks
+
+    study = settings.study
+    count = study.weeks if isinstance(study.weeks, int) else None
+    tables = choose_weeks(case, count, study.scenarios, settings.seed)
+    chosen = tables["weeks"].query("weight > 0")
+    first = case.forecast.hours[0].normalize()
+    blocks = tuple(
+        Block(tuple(pd.date_range(start, periods=7)), float(weight), own_state=start == first)
+        for start, weight in zip(chosen.start, chosen.weight, strict=True)
+    )
+    notes = []
+    if count is not None and len(blocks) < count:
+        notes.append(f"study.weeks is {count}, but only {len(blocks)} can be chosen.")
+    return Plan(blocks, tables, tuple(notes))

@@ -1,0 +1,119 @@
+"""summary.json: each product's totals, the time by stage, and what the user must be told."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from pyflex import __version__
+from pyflex.case.model import Case
+from pyflex.settings import Settings
+from pyflex.study.jobs import Job
+from pyflex.study.plan import Plan
+from pyflex.study.results import FORMAT_VERSION
+
+STAGES = (
+    *("data", "warm_up", "build", "solve", "price"),
+    *("real_time", "settle", "out_of_sample", "write"),
+)
+HOURS_A_YEAR = 8760
+# One product counts as solved much more loosely when its gap is this many times another's,
+# and wider by at least this share of the day-ahead cost.
+LOOSE_RATIO, LOOSE_MARGIN = 2.0, 0.001
+
+Records = list[tuple[Job, dict[str, Any]]]
+
+
+def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> dict[str, Any]:
+    """The content of summary.json, from the records of all the run's jobs."""
+    products = {
+        product: _product([(j, r) for j, r in records if j.product == product and r["figures"]])
+        for product in settings.products
+    }
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "pyflex_version": __version__,
+        "task": settings.task,
+        "system": case.name,
+        "synthetic": case.synthetic,
+        "single_horizon": case.single_horizon,
+        "firm_price": case.firm_price,
+        "notes": [*case.notes, *plan.notes],
+        "warnings": find_warnings(products, settings),
+        "products": products,
+        "seconds": _seconds(record for _, record in records),
+    }
+    return _finite(summary)
+
+
+def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> list[str]:
+    """Solves that stopped above the asked gap, unequal gaps, lost load, an idle product."""
+    found = []
+    for name, totals in products.items():
+        if name != "none" and not totals["uncertain_hours"]:
+            found.append(
+                f"{name}: the forecast is certain in every hour, so no flexibility is bought. "
+                "A point forecast takes its uncertainty from other days that have actuals."
+            )
+        for stage, title in (("da", "day-ahead"), ("rt", "real-time")):
+            if missed := totals.get(f"{stage}_gaps_missed"):
+                worst = totals[f"{stage}_gap_max"]
+                proven = f"the worst at {worst:.3%}" if math.isfinite(worst) else "one unbounded"
+                found.append(
+                    f"{name}: {missed} {title} solve(s) stopped above the asked gap of "
+                    f"{settings.solver.gap:.3%}, {proven}. A longer solver.time_limit_s may help."
+                )
+            if (lost := totals.get(f"{stage}_lost_load_mwh", 0)) >= 0.05:
+                found.append(f"{name}: {lost:,.1f} MWh of load is unserved in the {title} market.")
+    gaps = {name: totals["da_gap"] for name, totals in products.items()}
+    tight, loose = min(gaps, key=gaps.__getitem__), max(gaps, key=gaps.__getitem__)
+    if gaps[loose] > max(LOOSE_RATIO * gaps[tight], gaps[tight] + LOOSE_MARGIN):
+        found.append(
+            f"{loose} was solved more loosely than {tight}: their proven day-ahead gaps are "
+            f"{gaps[loose]:.3%} and {gaps[tight]:.3%}. A difference in cost of that size may be "
+            "the solver's. A smaller solver.gap narrows it."
+        )
+    return found
+
+
+def _product(records: Records) -> dict[str, Any]:
+    jobs = pd.DataFrame([record["figures"] for _, record in records]).fillna(0.0)
+    for name in ("rt_cost_usd", "rt_penalty_usd"):
+        jobs[name] = jobs.get(name, 0.0)
+    jobs["system_cost_usd"] = jobs.da_cost_usd + jobs.rt_cost_usd + jobs.rt_penalty_usd
+    amounts = [name for name in jobs if name.endswith(("_usd", "_mwh"))]
+    totals: dict[str, Any] = {
+        "days": sum(job.step == "da" for job, _ in records),
+        "hours": int(jobs.hours.sum()),
+        "uncertain_hours": int(jobs.uncertain_hours.sum()),
+        **jobs[amounts].sum().to_dict(),
+    }
+    open_usd = max(0.0, totals["da_objective_usd"] - totals["da_bound_usd"])
+    totals["da_gap"] = open_usd / max(abs(totals["da_cost_usd"]), 1.0)
+    for stage in ("da", "rt"):
+        if f"{stage}_gap_max" in jobs:
+            totals[f"{stage}_gap_max"] = float(jobs[f"{stage}_gap_max"].max())
+            totals[f"{stage}_gaps_missed"] = int(jobs[f"{stage}_gaps_missed"].sum())
+            totals[f"{stage}_price_mean"] = float(
+                jobs[f"{stage}_price_sum"].sum() / totals["hours"]
+            )
+    seconds = _seconds(record for _, record in records)
+    totals["da_seconds"] = seconds["build"] + seconds["solve"] + seconds["price"]
+    totals["rt_seconds"] = seconds["real_time"]
+    totals["seconds"] = seconds
+    weighted = jobs.mul([job.block.weight for job, _ in records], axis="index").sum()
+    totals["annual"] = (weighted[amounts] * HOURS_A_YEAR / weighted.hours).to_dict()
+    return totals
+
+
+def _seconds(records: Iterable[dict[str, Any]]) -> dict[str, float]:
+    spent = [record["seconds"] for record in records]
+    return {stage: float(sum(job.get(stage, 0.0) for job in spent)) for stage in STAGES}
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity: a bound that was never proven is null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
