@@ -1,0 +1,84 @@
+"""What was understood of a case, for its user to hold against what they meant."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.model import Case, PointForecast, QuantileForecast
+from pyflex.case.problems import listing
+from pyflex.case.scenarios import StoredScenarios
+from pyflex.case.series import CLOCK
+
+
+def describe(case: Case) -> dict[str, str]:
+    """Short texts by label."""
+    units, prices = case.units, case.offers.price_usd_per_mwh
+    capacity = units.groupby("technology").pmax_mw.sum().sort_values(ascending=False)
+    known = int(units.initial_hours.notna().sum())
+    facts = {
+        "Case": case.name + (" (synthetic)" if case.synthetic else ""),
+        "Units": f"{len(units):,} with {_mw(units.pmax_mw.sum())}; {case.fast.sum():,} fast, "
+        f"{units.must_run.sum():,} must run",
+        "Technologies": listing([f"{name} {_mw(mw)}" for name, mw in capacity.items()], 12),
+        "Offers": f"{len(prices):,} blocks from {prices.min():,.2f} to {prices.max():,.2f} $/MWh",
+        "Initial state": f"given for {known:,} of {len(units):,} units" if known else "not given",
+        "Storage": _storage(case.storage),
+    }
+    for kind in case.resources.kind.unique():
+        names = case.resources.index[case.resources.kind == kind]
+        facts[kind.capitalize()] = listing(names, 5) + _range(case, names)
+    facts["Forecast"] = f"{_form(case)}, {_span(case.forecast.hours)}"
+    facts["Actuals"] = (
+        "none, so only task=clear can run"
+        if case.actuals is None
+        else f"at 15 minutes, {_span(case.actuals.index)}"
+    )
+    facts["Services"] = listing([_service(case, name) for name in case.services.index]) or "none"
+    return facts
+
+
+def _mw(value: float) -> str:
+    return f"{value:,.1f}".removesuffix(".0") + " MW"
+
+
+def _span(times: pd.Index) -> str:
+    return f"{times[0]:{CLOCK}} to {times[-1]:{CLOCK}}"
+
+
+def _storage(storage: pd.DataFrame) -> str:
+    if storage.empty:
+        return "none"
+    power, energy = storage.power_mw.sum(), storage.energy_mwh.sum()
+    return f"{len(storage):,} with {_mw(power)} and {_mw(energy)}h"
+
+
+def _range(case: Case, names: pd.Index) -> str:
+    forecast, source = case.forecast, "forecast"
+    if case.actuals is not None:
+        total, source = case.actuals[names].to_numpy().sum(axis=1), "actuals"
+    elif isinstance(forecast, PointForecast | QuantileForecast):
+        total = forecast.frame[names].to_numpy().sum(axis=1)
+    elif isinstance(forecast, StoredScenarios):
+        total = forecast.values[:, case.resources.index.isin(names)].sum(axis=1)
+    else:
+        return ""
+    return f"; {source} from {_mw(np.min(total))} to {_mw(np.max(total))}"
+
+
+def _form(case: Case) -> str:
+    forecast = case.forecast
+    if isinstance(forecast, PointForecast):
+        return "a point forecast"
+    if isinstance(forecast, QuantileForecast):
+        levels = forecast.frame.index.unique("percentile")
+        return f"percentiles {listing([f'{level:g}' for level in levels], 12)}"
+    if isinstance(forecast, StoredScenarios):
+        return f"{len(forecast.values):,} scenarios"
+    return "scenarios"
+
+
+def _service(case: Case, name: str) -> str:
+    direction = case.services.direction[name]
+    if case.requirements is not None and name in case.requirements:
+        hourly = case.requirements[name]
+        return f"{name} ({direction}, {_mw(hourly.min())} to {_mw(hourly.max())})"
+    return f"{name} ({direction}, {_mw(case.services.requirement_mw[name])})"

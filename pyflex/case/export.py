@@ -1,0 +1,131 @@
+"""Write any system as a case folder."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.limits import enforce
+from pyflex.case.model import Case, PointForecast, QuantileForecast
+from pyflex.case.schema import FORMAT_VERSION, TABLES
+from pyflex.case.series import CLOCK, HOUR
+from pyflex.errors import InputError
+
+FORMULA = r"'*\s*[=+\-@]"
+
+
+def guard_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run. Our readers take it off."""
+    return f"'{text}" if re.match(FORMULA, text) else text
+
+
+def export_case(
+    case: Case, out: Path, hours: pd.DatetimeIndex | None = None, *, scenarios: int = 200
+) -> list[Path]:
+    """Write CSV tables that read back as the same case, and return their paths.
+
+    Args:
+        hours: the only hours to write. A point forecast is written whole all the same, since
+            its scenarios are its errors on the other days.
+        scenarios: how many a system that generates its scenarios is asked for.
+    """
+    out = Path(out)
+    if hours is None or isinstance(case.forecast, PointForecast):
+        hours, whole = case.forecast.hours, True
+    else:
+        whole = False
+    if len(hours) != (hours[-1] - hours[0]) // HOUR + 1:
+        raise InputError(
+            "A case folder has no gaps in time, but these days do. Fix: choose consecutive "
+            "days with study.start and study.days."
+        )
+    written: list[Path] = []
+    try:
+        _refuse_to_overwrite(out)
+        tables = _tables(case, hours, whole, scenarios)
+        out.mkdir(parents=True, exist_ok=True)
+        for name, table in tables.items():
+            written.append(out / f"{name}.csv")
+            _write(table, written[-1])
+    except BaseException as error:
+        # Some of the tables would read as a smaller case.
+        for path in written:
+            path.unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            raise InputError(f"out: cannot write to {out}: {error.strerror}.") from None
+        raise
+    return written
+
+
+def _refuse_to_overwrite(out: Path) -> None:
+    present = sorted(out.iterdir()) if out.is_dir() else []
+    taken = [path.name for path in present if path.name.split(".")[0].strip().lower() in TABLES]
+    if taken:
+        raise InputError(
+            f"{out} already holds {', '.join(taken)}. Nothing was changed. Choose another `out`."
+        )
+
+
+def _tables(
+    case: Case, hours: pd.DatetimeIndex, whole: bool, scenarios: int
+) -> dict[str, pd.DataFrame]:
+    tables = {"case": _facts(case), "offers": case.offers, "startups": case.startups}
+    for name in ("resources", "services", "storage"):
+        if len(frame := getattr(case, name)):
+            tables[name] = frame.reset_index()
+    forecast = case.forecast
+    timed = {"actuals": case.actuals, "requirements": case.requirements}
+    if isinstance(forecast, PointForecast):
+        timed["forecast"] = forecast.frame
+    elif isinstance(forecast, QuantileForecast):
+        timed["quantiles"] = forecast.frame
+    else:
+        tables["scenarios"] = _scenarios(case, hours, scenarios)
+    for name, series in timed.items():
+        if series is not None:
+            rows = series.copy().reset_index()
+            rows = rows if whole else rows[rows.time.dt.floor("h").isin(hours)]
+            if len(rows):
+                tables[name] = rows
+    # Last, so that a folder whose writing was cut short is no case.
+    return tables | {"units": case.units.reset_index()}
+
+
+def _facts(case: Case) -> pd.DataFrame:
+    rows = [("format_version", str(FORMAT_VERSION)), ("name", case.name)]
+    rows += [(key, "yes") for key in ("synthetic", "single_horizon") if getattr(case, key)]
+    if case.firm_price is not None:
+        rows.append(("firm_price", repr(float(case.firm_price))))
+    return pd.DataFrame([*rows, *(("note", note) for note in case.notes)], columns=["key", "value"])
+
+
+def _scenarios(case: Case, hours: pd.DatetimeIndex, most: int) -> pd.DataFrame:
+    assert not isinstance(case.forecast, PointForecast | QuantileForecast)
+    names, days = case.resources.index, []
+    for day in hours.normalize().unique():
+        days.append(case.forecast.scenarios(hours[hours.normalize() == day], most))
+        enforce("cells in one table", len(hours) * len(days[0]) * (len(names) + 2), "scenarios.csv")
+        if len(days[-1]) != len(days[0]):
+            raise InputError(
+                f"A case folder has the same number of scenarios in every hour, but {day:%Y-%m-%d} "
+                f"has {len(days[-1]):,}, not {len(days[0]):,}. Fix: export other days."
+            )
+    mw = np.concatenate(days, axis=2).transpose(2, 0, 1).reshape(-1, len(names))
+    keys = pd.MultiIndex.from_product(
+        [hours, range(1, len(days[0]) + 1)], names=["time", "scenario"]
+    )
+    return pd.DataFrame(mw, index=keys, columns=list(names)).reset_index()
+
+
+def _write(table: pd.DataFrame, path: Path) -> None:
+    columns = {}
+    for name, column in table.items():
+        if column.dtype.kind == "b":
+            column = column.map({True: "yes", False: "no"})
+        elif column.dtype.kind not in "iufM":
+            column = column.map(guard_text, na_action="ignore")
+        columns[guard_text(str(name))] = column
+    text = pd.DataFrame(columns).to_csv(index=False, date_format=CLOCK, lineterminator="\n")
+    # Without the mark, Excel reads UTF-8 as a Windows code page.
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))

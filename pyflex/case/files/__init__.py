@@ -1,0 +1,1 @@
+"""Tables from files as people save them: bytes, then cells, then typed columns."""
