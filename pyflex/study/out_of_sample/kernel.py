@@ -5,7 +5,8 @@ margin. A downward award is a block that is full when the seller does not move. 
 block too, and shortfall is the last. Starting a unit links its block in.
 
 Prices are read through a cap. Raising the cap rung by rung starts the units with the lowest cost
-per useful MWh first, and passes each shortfall price on the way.
+per useful MWh first, and passes each shortfall price on the way. Sellers take turns at their best
+answer to the others, which can stall where two must move together; exchanges get past that.
 
 Numba's cache notices changes to one file only, so all compiled code is in this one.
 """
@@ -27,6 +28,8 @@ BATTERY = np.dtype([(name, "f8") for name in _BATTERY_FIELDS.split()])
 NO_BLOCK = 2**30
 MOST_SWEEPS = 6
 TINY = 1e-7
+
+Day = tuple[NDArray, NDArray, NDArray, NDArray, NDArray]  # blocks, hours, units, slots, batteries
 
 compiled = njit(cache=True, error_model="numpy")
 
@@ -215,9 +218,116 @@ def _account(
 
 
 @compiled
-def _set(blocks: NDArray, hours: NDArray, slots: NDArray, i: int, t: int, on: bool) -> None:
-    slot = slots[i, t]
-    if slot["on"] != (on or slot["day_ahead"]):
-        slot["on"] = on
-        if slot["block"] != NO_BLOCK:
-            _switch(blocks, hours, t, slot["block"])
+def _answer(day: Day, cap: float, steps: NDArray, skip: int) -> bool:
+    """Let each battery and unit but `skip` answer the others. Batteries are numbered last."""
+    blocks, hours, units, slots, batteries = day
+    changed = False
+    for b in range(len(batteries)):
+        if len(units) + b != skip:
+            changed |= _cycle(blocks, hours, batteries[b], cap, steps)
+    return _sweep(blocks, hours, units, slots, cap, skip) or changed
+
+
+@compiled
+def _settle(day: Day, cap: float, steps: NDArray, sweeps: int) -> None:
+    for _ in range(sweeps):
+        if not _answer(day, cap, steps, -1):
+            break
+
+
+@compiled
+def _copy(source: Day, target: Day) -> None:
+    _copy_bytes(source[0], target[0])
+    _copy_bytes(source[1], target[1])
+    _copy_bytes(source[3], target[3])
+    _copy_bytes(source[4], target[4])
+
+
+@compiled
+def _copy_bytes(source: NDArray, target: NDArray) -> None:
+    old, new = source.reshape(-1).view(np.uint64), target.reshape(-1).view(np.uint64)
+    for k in range(len(old)):
+        new[k] = old[k]
+
+
+@compiled
+def _push(day: Day, i: int, away: bool, cap: float) -> bool:
+    """Force seller `i` out of the market, or further in. Says whether that moved it."""
+    blocks, hours, units, slots, batteries = day
+    moved = False
+    for t in range(len(hours)):
+        if i >= len(units):
+            cell = batteries[i - len(units), t]
+            target = -cell["down"] if away else min(cell["moved"], 0.5 * cell["moved"])
+            moved |= target < cell["moved"] - TINY
+            _shift(blocks, hours, t, cell["moved"] - target)
+            cell["moved"] = target
+            continue
+        slot = slots[i, t]
+        wanted = slot["on"] or (slot["block"] <= hours[t]["margin"] and units[i]["break_even"] < cap)
+        on = slot["day_ahead"] or (wanted and not away)
+        if on != slot["on"]:
+            slot["on"], moved = on, True
+            if slot["block"] != NO_BLOCK:
+                _switch(blocks, hours, t, slot["block"])
+    return moved
+
+
+@compiled
+def _exchange(day: Day, saved: Day, cap: float, steps: NDArray, tries: int) -> None:
+    """Push one seller after another, let the others take up the change, and keep what is cheaper."""
+    blocks, hours, units, slots, batteries = day
+    best = _account(blocks, hours, units, slots, batteries, cap)[0]
+    _copy(day, saved)
+    moves = 2 * (len(units) + len(batteries))
+    move = failures = 0
+    while tries and failures < moves:
+        move, failures = (move - 1) % moves, failures + 1
+        seller = move % (moves // 2)
+        if _push(day, seller, move > seller, cap):
+            tries -= 1
+            _answer(day, cap, steps, seller)
+            _settle(day, cap, steps, 2)
+            usd = _account(blocks, hours, units, slots, batteries, cap)[0]
+            if usd < best - 1e-3:
+                best, failures = usd, 0
+                _copy(day, saved)
+            else:
+                _copy(saved, day)
+
+
+@compiled
+def search(
+    blocks: NDArray,
+    hours: NDArray,
+    units: NDArray,
+    slots: NDArray,
+    batteries: NDArray,
+    needs: NDArray,
+    caps: NDArray,
+    reported: NDArray,
+    tries: int,
+) -> NDArray:
+    """The three figures of `_account` by [figure, reported cap, scenario]."""
+    for t in range(len(hours)):
+        _shift(blocks, hours, t, hours[t]["base_mw"])
+    start = blocks, hours, units, slots, batteries
+    day = blocks.copy(), hours.copy(), units, slots.copy(), batteries.copy()
+    saved = blocks.copy(), hours.copy(), units, slots.copy(), batteries.copy()
+    steps = np.empty((4, (len(hours) + 1) * (blocks.shape[1] + 3)))
+    figures = np.empty((3, reported.sum(), len(needs)))
+    for scenario in range(len(needs)):
+        _copy(start, day)
+        for t in range(len(hours)):
+            _shift(day[0], day[1], t, needs[scenario, t])
+        row = 0
+        for rung in range(len(caps)):
+            _settle(day, caps[rung], steps, MOST_SWEEPS if reported[rung] else 1)
+            if reported[rung]:
+                if tries:
+                    _exchange(day, saved, caps[rung], steps, tries)
+                found = _account(day[0], day[1], units, day[3], day[4], caps[rung])
+                for figure in range(3):
+                    figures[figure, row, scenario] = found[figure]
+                row += 1
+    return figures
