@@ -6,6 +6,7 @@ Every figure is for one day, with the days weighted as the study weights them.
 import pandas as pd
 
 from pyflex.analysis import weighted
+from pyflex.analysis.digest import once
 from pyflex.case.model import OPERATOR
 from pyflex.settlement.make_whole import offered_costs
 from pyflex.study.results import Results
@@ -19,6 +20,11 @@ def daily_margins(results: Results) -> pd.DataFrame:
 
     A load's margin is minus its bill. A participant that was idle has a margin of zero.
     """
+    return _margins(results).copy()
+
+
+@once
+def _margins(results: Results) -> pd.DataFrame:
     technologies = _technologies(results)
     units, storage = (results.case_table(name).set_index("unit") for name in ("units", "storage"))
     names = [name for name in ("da_costs", "rt_costs", "flex_awards") if results.has(name)]
@@ -45,12 +51,12 @@ def daily_margins(results: Results) -> pd.DataFrame:
 
 def participant_risk(results: Results) -> pd.DataFrame:
     """Each participant's daily margin: mean, standard deviation and the mean of its worst 5%."""
-    return _statistics(daily_margins(results), ["product", "participant", "technology"])
+    return _statistics(_margins(results), ["product", "participant", "technology"])
 
 
 def technology_risk(results: Results) -> pd.DataFrame:
     """The same statistics for each technology, with its participants summed on each day first."""
-    days = daily_margins(results).groupby(["product", "technology", "day", "weight"], sort=False)
+    days = _margins(results).groupby(["product", "technology", "day", "weight"], sort=False)
     totals = days["margin_usd"].agg(margin_usd="sum", participants="size").reset_index()
     return _statistics(totals, ["product", "technology", "participants"])
 

@@ -11,7 +11,6 @@ from pyflex.forecast.quality import survey
 
 FEATURES = ["da_mean_mw", "da_std_mw", "error_mean", "error_std"]
 WEEK_HOURS = 7 * 24
-SURVEY_SCENARIOS = 1000
 RESTARTS = 50
 CERTAIN_MW = 1e-6
 
@@ -31,7 +30,7 @@ def choose_weeks(
         raise InputError(f"study.weeks must be at least 1, not {count}.")
     starts = whole_weeks(case)
     days = pd.DatetimeIndex((starts.to_numpy()[:, None] + np.arange(7, dtype="m8[D]")).ravel())
-    tables = survey(case, days, min(scenarios, SURVEY_SCENARIOS), seed)
+    tables = survey(case, days, scenarios, seed)
     weeks = week_features(tables["forecast_hours"])
     medoid = medoids(weeks[FEATURES].to_numpy(), count or len(weeks), seed)
     weeks["represented_by"] = starts[medoid]
@@ -82,7 +81,7 @@ def week_features(forecast_hours: pd.DataFrame) -> pd.DataFrame:
 
 
 def medoids(features: Array, count: int, seed: int) -> NDArray[np.intp]:
-    """For each row of `features`, the row that stands for it, by distance in standard deviations."""
+    """For each row of `features`, the row that stands for it, in standardised distance."""
     if count >= len(features):
         return np.arange(len(features))
     import kmedoids

@@ -1,7 +1,7 @@
 """Scenarios and actuals of the synthetic system's resources, drawn from one distribution."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -34,10 +34,13 @@ class Members:
         size = rng.lognormal(0, 0.6, count)
         shares = size / size.sum()
         if count == 1:
-            return cls(shares, np.zeros((0, 1)))
+            return ALONE
         lean = rng.standard_normal((REGIONS, count))
         lean -= (lean @ shares)[:, None]
         return cls(shares, shares * lean / np.abs(lean).sum(axis=0).max())
+
+
+ALONE = Members(np.ones(1), np.zeros((0, 1)))
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,9 @@ class SyntheticForecast:
         if np.array_equal(position, 24 * days[0] + np.arange(24)):
             return drawn[0]
         return np.concatenate(drawn, axis=2)[:, :, 24 * which + position % 24]
+
+    def pooled(self) -> "SyntheticForecast":
+        return replace(self, members=dict.fromkeys(self.members, ALONE))
 
     def actuals(self, rng: np.random.Generator, errors: dict[str, Array]) -> Array:
         """MW by [quarter hour, resource]. Its hourly means are one more draw like the scenarios."""

@@ -127,7 +127,10 @@ def _charged(net: Array, efficiency: Array) -> Array:
 
 def _grid(table: pd.DataFrame, column: str, names: pd.Index, hours: pd.DatetimeIndex) -> Array:
     """A column summed by [participant, hour]."""
-    row, hour = names.get_indexer(pd.Index(table.participant)), hours.get_indexer(pd.Index(table.time))
+    row, hour = (
+        names.get_indexer(pd.Index(table.participant)),
+        hours.get_indexer(pd.Index(table.time)),
+    )
     known = (row >= 0) & (hour >= 0)
     grid = np.zeros((len(names), len(hours)))
     np.add.at(grid, (row[known], hour[known]), table[column].to_numpy(float)[known])

@@ -40,7 +40,9 @@ def evaluate_day(
     rng = np.random.default_rng([seed, first_hour[0].toordinal()])
     sample = np.sort(rng.permutation(len(needs))[: rules.check_scenarios])
     tolerance = max(EXACT_TOLERANCE * np.abs(total).mean(), 0.01)
-    exact = [solve_exact(awards, needs[s], prices[0], rules.surplus_price, tolerance) for s in sample]
+    exact = [
+        solve_exact(awards, needs[s], prices[0], rules.surplus_price, tolerance) for s in sample
+    ]
     oos_costs = {
         "time": first_hour.repeat(len(needs)),
         "scenario": np.arange(len(needs)),

@@ -264,7 +264,9 @@ def _push(day: Day, i: int, away: bool, cap: float) -> bool:
             cell["moved"] = target
             continue
         slot = slots[i, t]
-        wanted = slot["on"] or (slot["block"] <= hours[t]["margin"] and units[i]["break_even"] < cap)
+        wanted = slot["on"] or (
+            slot["block"] <= hours[t]["margin"] and units[i]["break_even"] < cap
+        )
         on = slot["day_ahead"] or (wanted and not away)
         if on != slot["on"]:
             slot["on"], moved = on, True

@@ -19,7 +19,7 @@ def split(hours, study=None, **tune):
 
 
 def days_of_year(plans):
-    return [plan.days.day.dt.dayofyear.tolist() for plan in plans.values()]
+    return [plan.days.day.dt.day_of_year.tolist() for plan in plans.values()]
 
 
 def test_weeks_are_spread_over_the_data_and_dealt_in_turn():
