@@ -81,3 +81,6 @@ executor:
 
 tune:
   budget: 12
+  choose_weeks: 2
+  report_weeks: 2
+  days: 2

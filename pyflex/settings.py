@@ -218,11 +218,11 @@ class System(Section, key="system"):
     battery_hours: float = 2.0
 
     def _check(self) -> None:
-        self._within(0, 10, "error_scale")
-        self._positive(100, "scale")
-        self._within(3, 10_000, "buyers")
+        self._within(0, 5, "error_scale")
+        self._within(0.01, 100, "scale")
+        self._within(3, 1000, "buyers")
         self._within(0, 10_000, "battery_gw")
-        self._positive(1000, "battery_hours")
+        self._within(0.25, 1000, "battery_hours")
 
 
 @dataclass(frozen=True)

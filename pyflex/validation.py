@@ -68,7 +68,7 @@ class Section:
         for field in fields:
             value = getattr(self, field)
             values = value if isinstance(value, tuple) else (value,)
-            rule = f"lie between {low:,.0f} and {high:,.0f}"
+            rule = f"lie between {low:,.12g} and {high:,.12g}"
             self._need(all(low <= v <= high for v in values), field, rule)
 
     def _positive(self, high: float, *fields: str) -> None:

@@ -7,6 +7,8 @@ import pytest
 
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(_name, "1")
+# A test uses a Julia that is already there, and never downloads one.
+os.environ["PYTHON_JULIAPKG_OFFLINE"] = "yes"
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,8 @@ from pyflex.cli.config import Point
 from pyflex.cli.tasks import perform, simulate
 from pyflex.cli.terminal import say, show_table
 from pyflex.errors import InputError
-from pyflex.study.folder import RUNS, lock, short_digest, write_json
+from pyflex.study.atomic import write_json
+from pyflex.study.folder import RUNS, lock, short_digest
 from pyflex.study.results import FORMAT_VERSION, Results
 
 MARK = "sweep.json"

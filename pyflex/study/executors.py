@@ -33,6 +33,10 @@ def open_pool(case: Case, settings: Settings, most: int) -> AbstractContextManag
     """The executor that the settings name, with no more than `most` local processes."""
     if settings.executor.name == "dask":
         return _dask(case, str(settings.executor.address))
+    if settings.engine == "jump":
+        from pyflex.engine.jump.runtime import install
+
+        install()  # once, rather than in every worker
     if settings.executor.name == "inline":
         return _inline(case)
     return _local(case, settings.workers, most)

@@ -2,10 +2,9 @@
 
 import hashlib
 import json
-import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from pyflex.case.load import case_fingerprint
 from pyflex.case.model import Case
 from pyflex.errors import InputError
 from pyflex.settings import Settings
+from pyflex.study.atomic import write_atomic, write_json
 from pyflex.study.plan import Plan
 from pyflex.study.results import FORMAT_VERSION, read_settings
 from pyflex.validation import flatten
@@ -27,26 +27,6 @@ _OURS = (
     *("settings.yaml", "summary.json", "digests.json", "tune.json", "sweep.json", "report.html"),
 )
 _WAY_OUT = "Nothing was changed. Choose another `out`, or delete that folder to start again."
-
-
-def write_atomic(path: Path, content: bytes) -> None:
-    """Write a file that is either whole and on the disk, or not there at all."""
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise OSError(error.errno, error.strerror, str(path)) from None
-
-
-def write_json(path: Path, content: Any) -> None:
-    write_atomic(path, json.dumps(content, indent=2).encode() + b"\n")
 
 
 def short_digest(content: Any) -> str:

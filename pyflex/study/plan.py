@@ -36,9 +36,13 @@ class Plan:
 
     @property
     def days(self) -> pd.DataFrame:
-        """A row a day: `day`, `block` and `weight`."""
-        rows = [(day, i, float(b.weight)) for i, b in enumerate(self.blocks) for day in b.days]
-        return pd.DataFrame(rows, columns=["day", "block", "weight"])
+        """A row a day: `day`, and its block's number, `weight` and `own_state`."""
+        rows = [
+            (day, number, float(block.weight), block.own_state)
+            for number, block in enumerate(self.blocks)
+            for day in block.days
+        ]
+        return pd.DataFrame(rows, columns=["day", "block", "weight", "own_state"])
 
 
 def make_plan(case: Case, settings: Settings) -> Plan:

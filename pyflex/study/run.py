@@ -12,9 +12,10 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.settings import Settings
+from pyflex.study.atomic import write_atomic, write_json
 from pyflex.study.audit.digests import seal
 from pyflex.study.executors import Pool, open_pool
-from pyflex.study.folder import claim, write_atomic, write_json
+from pyflex.study.folder import claim
 from pyflex.study.jobs import Job, list_jobs
 from pyflex.study.plan import Plan
 from pyflex.study.results import Results

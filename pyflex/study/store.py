@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pyflex.study.folder import write_atomic, write_json
+from pyflex.study.atomic import write_atomic, write_json
 from pyflex.study.jobs import Job
 from pyflex.study.results import part_path
 
