@@ -9,6 +9,7 @@ LIMITS = {
     "days": 3_700,
     "bytes in one file": 1_000_000_000,
     "bytes unpacked from one file": 1_000_000_000,
+    "columns in one table": 20_000,
     "cells in one table": 100_000_000,
     "cells in one worksheet": 20_000_000,
 }

@@ -1,6 +1,7 @@
 """Collect everything that is wrong with an input, so that it is reported at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from pyflex.errors import InputError
 
 SHOWN_PER_KIND = 20
+MOST_SHOWN = 300
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,18 @@ class Problem:
         return printable(f"{self.file}{row}{column}: {self.cause}. Fix: {self.fix}.")
 
 
+class Refusal(InputError):
+    """A problem after which a file cannot be read any further."""
+
+    @property
+    def problem(self) -> Problem:
+        return self.args[0]
+
+
+def refusal(file: object, cause: str, fix: str, row: int | None = None) -> Refusal:
+    return Refusal(Problem(str(file), row, None, cause, fix))
+
+
 @dataclass
 class Problems:
     """The problems and the notes of one input.
@@ -35,10 +49,14 @@ class Problems:
     Attributes:
         strict: a case that can be simulated, but only by shedding load, is a problem too.
         files: the file behind each table. The index of such a table is its row in the file.
+        labels: where a table came from, if that has no rows to name.
+        columns: the source's own name for a column of the schema.
     """
 
     strict: bool = False
     files: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, str] = field(default_factory=dict)
     found: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _cells: set[tuple[str, int, str]] = field(default_factory=set)
@@ -48,11 +66,25 @@ class Problems:
     ) -> None:
         """Record a problem. A cell's later problems follow from its first, and are dropped."""
         file = self.files.get(table, table)
+        if table in self.labels:
+            file, row = self.labels[table], None
+        column = column and self.columns.get(column, column)
         if row is not None and column is not None:
             if (file, row, column) in self._cells:
                 return
             self._cells.add((file, row, column))
-        self.found.append(Problem(file, row, column, cause, fix))
+        problem = Problem(file, row, column, cause, fix)
+        if row is None and problem in self.found[-100:]:
+            return
+        self.found.append(problem)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record a refusal and go on, so that the other files are checked too."""
+        try:
+            yield
+        except Refusal as refused:
+            self.found.append(refused.problem)
 
     def rows(
         self,
@@ -81,7 +113,9 @@ class Problems:
         if len(self.found) == 1:
             raise InputError(str(self.found[0]))
         if self.found:
-            lines = "\n".join(f"- {problem}" for problem in self.found)
+            lines = "\n".join(f"- {problem}" for problem in self.found[:MOST_SHOWN])
+            if len(self.found) > MOST_SHOWN:
+                lines += f"\n... and {len(self.found) - MOST_SHOWN:,} more."
             raise InputError(f"{len(self.found)} problems in the input:\n{lines}")
 
 

@@ -1,0 +1,91 @@
+"""One date and time as people spell it."""
+
+import datetime as dt
+import re
+from typing import NamedTuple
+
+_MONTHS = "january february march april may june july august september october november december"
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7}
+_ZONES |= {"mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2}
+_SPELLINGS = (
+    r"(?P<year>\d{4})[-/.](?P<month>\d\d?|[a-z]{3,9})[-/.](?P<day>\d\d?)",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+    r"(?P<first>\d\d?)(?P<mark>[/.])(?P<second>\d\d?)[/.](?P<year>\d{4}|\d\d)",
+    r"(?P<first>\d\d?)(?P<mark>-)(?P<second>\d\d?)-(?P<year>\d{4})",
+    r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<month>[a-z]{3,9})\.?,?[-/ ]?(?P<year>\d{4}|\d\d)",
+    r"(?P<month>[a-z]{3,9})\.?[-/ ](?P<day>\d\d?)(?:st|nd|rd|th)?,?[-/ ](?P<year>\d{4}|\d\d)",
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_CLOCK = (
+    r"(?:(?:t|,? |_|:| at |(?<=^\d{8}))(?P<hour>\d\d?)"
+    r"(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<seconds>\d\d(?:[.,]\d+)?))?)?"
+    r"(?: ?(?P<half>[ap])\.?m\.?)?"
+    rf" ?(?P<zone>{'|'.join(_ZONES)})?(?: ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)?"
+)
+_PATTERNS = [re.compile(_WEEKDAY + date + _CLOCK, re.ASCII) for date in _SPELLINGS]
+_SPREADSHEET_ZERO = dt.datetime(1899, 12, 30)
+NOT_A_TIME = "is not a date and time"
+
+
+class Stamp(NamedTuple):
+    """The time on the clock if the day comes first, and if the month does; None if it cannot.
+
+    Attributes:
+        offset: minutes ahead of UTC, where it is given.
+        dotted: written like 31.01.2018, which no country reads with the month first.
+    """
+
+    dmy: dt.datetime | None
+    mdy: dt.datetime | None
+    offset: int | None = None
+    dotted: bool = False
+
+
+def read_stamp(text: str) -> Stamp | str:
+    """The stamp, or why there is none."""
+    text = " ".join(text[:80].lower().split())
+    if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]+)?", text):
+        # A spreadsheet's count of days, which a CSV file keeps to a second or so.
+        minutes = round(float(text.replace(",", ".")) * 1440)
+        time = _SPREADSHEET_ZERO + dt.timedelta(minutes=minutes)
+        return Stamp(time, time)
+    match = next((found for pattern in _PATTERNS if (found := pattern.fullmatch(text))), None)
+    if match is None:
+        return NOT_A_TIME
+    part = match.groupdict()
+    hour, minute = int(part["hour"] or 0), int(part["minute"] or 0)
+    seconds = float((part["seconds"] or "0").replace(",", "."))
+    if hour == 24:
+        return "suggests that the times mark the ends of intervals, not their starts"
+    if hour > 23 or minute > 59 or seconds >= 60 or (part["half"] and hour > 12):
+        return NOT_A_TIME
+    if part["half"]:
+        hour = hour % 12 + 12 * (part["half"] == "p")
+    clock = dt.timedelta(hours=hour, minutes=minute, seconds=round(seconds))
+    offset = None if part["zone"] is None else 60 * _ZONES[part["zone"]]
+    if part["sign"]:
+        offset = int(part["sign"] + "1") * (60 * int(part["hours"]) + int(part["minutes"] or 0))
+        if abs(offset) > 14 * 60:
+            return NOT_A_TIME
+    year = int(part["year"])
+    if len(part["year"]) == 2:
+        year += 2000 if year < 70 else 1900
+    if "first" in part:
+        first, second = int(part["first"]), int(part["second"])
+        dmy, mdy = _at(year, second, first, clock), _at(year, first, second, clock)
+    else:
+        dmy = mdy = _at(year, _month(part["month"]), int(part["day"]), clock)
+    return Stamp(dmy, mdy, offset, part.get("mark") == ".") if dmy or mdy else NOT_A_TIME
+
+
+def _month(text: str) -> int:
+    if text.isdigit():
+        return int(text)
+    return next((n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(text)), 0)
+
+
+def _at(year: int, month: int, day: int, clock: dt.timedelta) -> dt.datetime | None:
+    try:
+        return dt.datetime(year, month, day) + clock if 1900 <= year <= 2200 else None
+    except ValueError:
+        return None
