@@ -1,0 +1,214 @@
+# The contract, inward: one struct for each table of pyflex/engine/problem.py, and one array for
+# each column, indexed by the table's axes. Power is in MW, energy in MWh, and every price in
+# dollars per MW and hour.
+
+const CONTRACT_VERSION = 1
+
+"The market's constants, and how to solve."
+struct Options
+    period_hours::Float64
+    lost_load_price::Float64
+    surplus_price::Float64
+    standby::Bool # an offline award needs the binary u_RT of its tier, as under FO
+    volume_penalty::Float64 # M
+    self_up_price::Float64 # VC-up
+    self_down_price::Float64 # VC-down
+    award_hours::Float64 # how long storage must be able to sustain an award
+    award_periods::Int # how many consecutive periods' flexibility it backs together
+    drain_price::Float64 # for each MWh that storage is below its floor, each hour
+    relax::Bool # binaries may be fractions, so the problem is an LP and has duals
+    priced::Bool # the markets' rows are dropped, and charged at the guessed prices
+    has_guess::Bool # `on_guess` and `standby_guess` are a feasible schedule
+    gap_share::Float64
+    gap_usd::Float64
+    time_limit_s::Float64
+    version::Int
+end
+axis_names(::Type{Options}) = ()
+
+"Demand is what is certain: load less fixed injections."
+struct Periods
+    demand_mw::Vector{Float64}
+    price_guess::Vector{Float64}
+end
+axis_names(::Type{Periods}) = (:period,)
+
+"Thermal units. Minimum times are in periods, and `initial_*` is the state before the first."
+struct Units
+    bus::Vector{Int}
+    pmin_mw::Vector{Float64}
+    pmax_mw::Vector{Float64}
+    ramp_up_mw_per_h::Vector{Float64}
+    ramp_down_mw_per_h::Vector{Float64}
+    startup_mw::Vector{Float64}  # the most in the first period on
+    shutdown_mw::Vector{Float64} # the most in the last
+    min_up::Vector{Int}
+    min_down::Vector{Int}
+    offline_mw::Vector{Float64}  # what it can deliver within the hour from off
+    standby_usd::Vector{Float64} # the start-up cost that u_RT stands for
+    strike_up::Vector{Float64}
+    strike_down::Vector{Float64}
+    bid_up::Vector{Float64}
+    bid_down::Vector{Float64}
+    status_known::Vector{Bool} # if not, the first period has no start or stop
+    initial_on::Vector{Bool}
+    initial_periods_off::Vector{Float64}
+    output_known::Vector{Bool}       # if not, the first period has no ramp limit
+    initial_high_mw::Vector{Float64} # output above Pmin plus upward flexibility
+    initial_low_mw::Vector{Float64}  # output above Pmin less downward flexibility
+end
+axis_names(::Type{Units}) = (:unit,)
+
+"Bounds on each unit's status, and the costs that follow from it."
+struct Commitment
+    on_min::Matrix{Bool}
+    on_max::Matrix{Bool}
+    on_guess::Matrix{Bool}
+    cap_mw::Matrix{Float64}         # a further limit on output
+    pmin_usd_per_h::Matrix{Float64} # no-load included
+    start_share::Matrix{
+        Float64,
+    } # the share of a start's cost that counts: 0 where it is sunk
+end
+axis_names(::Type{Commitment}) = (:unit, :period)
+
+"Blocks above Pmin, at rising prices."
+struct Offers
+    mw::Array{Float64, 3}
+    price::Array{Float64, 3}
+end
+axis_names(::Type{Offers}) = (:unit, :period, :block)
+
+"Rising start-up costs by time off. The first holds for any time off."
+struct Startups
+    periods_off::Matrix{Int}
+    usd::Matrix{Float64}
+end
+axis_names(::Type{Startups}) = (:unit, :category)
+
+"Ancillary services."
+struct Services
+    upward::Vector{Bool}
+    ramp_share::Vector{Float64}
+    scarcity_price::Vector{Float64}
+end
+axis_names(::Type{Services}) = (:service,)
+
+"Whether awards of the service `member` count toward `service`."
+struct Nesting
+    counts::Matrix{Bool}
+end
+axis_names(::Type{Nesting}) = (:service, :member)
+
+"Each requirement is a total that includes the services nested in it."
+struct Requirements
+    mw::Matrix{Float64}
+    price_guess::Matrix{Float64}
+end
+axis_names(::Type{Requirements}) = (:service, :period)
+
+"The most that a unit can deliver within a service's response time."
+struct ReserveOffers
+    online_mw::Matrix{Float64}
+    offline_mw::Matrix{Float64}
+end
+axis_names(::Type{ReserveOffers}) = (:unit, :service)
+
+"FO's tiers. IR is one tier with both probabilities 0, and `none` has no tier."
+struct Tiers
+    up_probability::Matrix{Float64}
+    down_probability::Matrix{Float64}
+    up_guess::Matrix{Float64}
+    down_guess::Matrix{Float64}
+end
+axis_names(::Type{Tiers}) = (:period, :tier)
+
+"IR's demand curves."
+struct Steps
+    upward::Matrix{Bool}
+    mw::Matrix{Float64}
+    price::Matrix{Float64}
+end
+axis_names(::Type{Steps}) = (:period, :step)
+
+"The tiers in which a unit may sell: up or down while on, or up while off."
+struct FlexOffers
+    up::Array{Bool, 3}
+    down::Array{Bool, 3}
+    offline::Array{Bool, 3}
+    standby_min::Array{Bool, 3} # u_RT is fixed at 1
+    standby_guess::Array{Bool, 3}
+end
+axis_names(::Type{FlexOffers}) = (:unit, :period, :tier)
+
+"Wind and solar that can be scheduled from 0 to `mw`."
+struct Supplies
+    bus::Matrix{Int}
+    mw::Matrix{Float64}
+    price::Matrix{Float64}
+    sells_down::Matrix{Bool}
+    down_price::Matrix{Float64}
+end
+axis_names(::Type{Supplies}) = (:supply, :period)
+
+"FO's buyers, as injections."
+struct Buyers
+    bus::Matrix{Int}
+    lowest_mw::Matrix{Float64} # P_1
+    spill_max_mw::Matrix{Float64}
+end
+axis_names(::Type{Buyers}) = (:buyer, :period)
+
+"P_(r+1) - P_r: the width of each buyer's tiers."
+struct Widths
+    mw::Array{Float64, 3}
+end
+axis_names(::Type{Widths}) = (:buyer, :period, :tier)
+
+"Storage."
+struct Stores
+    bus::Vector{Int}
+    power_mw::Vector{Float64}
+    energy_mwh::Vector{Float64}
+    efficiency::Vector{Float64} # all of the loss falls on charging
+    initial_mwh::Vector{Float64}
+    final_mwh::Vector{Float64} # the least at the end
+    strike_up::Vector{Float64}
+    strike_down::Vector{Float64}
+    bid_up::Vector{Float64}
+    bid_down::Vector{Float64}
+end
+axis_names(::Type{Stores}) = (:store,)
+
+"Net output above `planned_mw` costs `up_price`, and below it saves `down_price`."
+struct StorePlans
+    planned_mw::Matrix{Float64}
+    up_price::Matrix{Float64}
+    down_price::Matrix{Float64}
+    floor_mwh::Matrix{Float64}
+    charging_min::Matrix{Bool} # bounds on the binary that is 1 to charge and 0 to discharge
+    charging_max::Matrix{Bool}
+end
+axis_names(::Type{StorePlans}) = (:store, :period)
+
+"One scheduling problem, of any stage and product."
+struct Problem
+    options::Options
+    periods::Periods
+    units::Units
+    commitment::Commitment
+    offers::Offers
+    startups::Startups
+    services::Services
+    nesting::Nesting
+    requirements::Requirements
+    reserve_offers::ReserveOffers
+    tiers::Tiers
+    steps::Steps
+    flex_offers::FlexOffers
+    supplies::Supplies
+    buyers::Buyers
+    widths::Widths
+    stores::Stores
+    store_plans::StorePlans
+end

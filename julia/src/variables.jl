@@ -1,0 +1,196 @@
+# Variables carry their simple bounds. Every other limit, and every cost, is in a family.
+
+"Pmax - Pmin"
+span(units::Units, g::Int) = units.pmax_mw[g] - units.pmin_mw[g]
+
+"Whether the status is a decision, rather than given."
+is_free(commitment::Commitment, g::Int, t::Int) = commitment.on_max[g, t] &&
+    !commitment.on_min[g, t]
+
+"Whether a start or a stop links the period to the one before."
+is_linked(units::Units, g::Int, t::Int) = t > 1 || units.status_known[g]
+
+"Whether the unit may have been on, and may have been off, in the period before."
+function possible_before(problem::Problem, g::Int, t::Int)
+    (; units, commitment) = problem
+    if t > 1
+        return commitment.on_max[g, t - 1], !commitment.on_min[g, t - 1]
+    elseif units.status_known[g]
+        return units.initial_on[g], !units.initial_on[g]
+    end
+    return true, true
+end
+
+function status_variables(model::Model, problem::Problem, sets)
+    (; G, T) = sets
+    (; options, units, commitment) = problem
+    whole = !options.relax
+    @variable(
+        model,
+        commitment.on_min[g, t] <= on[g in G, t in T] <= commitment.on_max[g, t],
+        integer = whole,
+    )
+    @variable(model, 0 <= start[g in G, t in T] <= 1, integer = whole)
+    @variable(model, 0 <= stop[g in G, t in T] <= 1, integer = whole)
+    for g in G, t in T
+        maybe_on, maybe_off = possible_before(problem, g, t)
+        may_start = is_linked(units, g, t) && maybe_off && commitment.on_max[g, t]
+        may_stop = is_linked(units, g, t) && maybe_on && !commitment.on_min[g, t]
+        set_upper_bound(start[g, t], may_start ? 1.0 : 0.0)
+        set_upper_bound(stop[g, t], may_stop ? 1.0 : 0.0)
+    end
+    was_on = AffExpr[t > 1 ? on[g, t - 1] : units.initial_on[g] for g in G, t in T]
+    stops_next = AffExpr[t < last(T) ? stop[g, t + 1] : 0.0 for g in G, t in T]
+    return (; on, start, stop, was_on, stops_next)
+end
+
+function output_variables(model::Model, problem::Problem, sets, on)
+    (; G, T, K) = sets
+    (; units, commitment, offers) = problem
+    @variable(
+        model,
+        0 <= blocks[g in G, t in T, k in K] <= offers.mw[g, t, k] * commitment.on_max[g, t],
+    )
+    @expression(model, above_min[g in G, t in T], sum(blocks[g, t, k] for k in K))
+    @expression(
+        model,
+        output[g in G, t in T],
+        units.pmin_mw[g] * on[g, t] + above_min[g, t],
+    )
+    return (; blocks, above_min, output)
+end
+
+function reserve_variables(model::Model, problem::Problem, sets)
+    (; G, T, S, S_up, S_down) = sets
+    (; units, commitment, reserve_offers) = problem
+    most_on(g, t, s) = min(reserve_offers.online_mw[g, s], span(units, g)) *
+        commitment.on_max[g, t]
+    most_off(g, t, s) = reserve_offers.offline_mw[g, s] * !commitment.on_min[g, t]
+    @variable(model, 0 <= reserve[g in G, t in T, s in S] <= most_on(g, t, s))
+    @variable(model, 0 <= offline_reserve[g in G, t in T, s in S] <= most_off(g, t, s))
+    @expression(
+        model,
+        any_reserve[g in G, t in T, s in S],
+        reserve[g, t, s] + offline_reserve[g, t, s],
+    )
+    @expression(model, reserve_up[g in G, t in T], sum(reserve[g, t, s] for s in S_up))
+    @expression(model, reserve_down[g in G, t in T], sum(reserve[g, t, s] for s in S_down))
+    return (; reserve, offline_reserve, any_reserve, reserve_up, reserve_down)
+end
+
+"Whether the unit may sell upward flexibility in the tier while it is off."
+function may_stand_by(problem::Problem, g::Int, t::Int, r::Int)
+    (; units, commitment, flex_offers) = problem
+    return flex_offers.offline[g, t, r] &&
+        !commitment.on_min[g, t] &&
+        units.offline_mw[g] > 0
+end
+
+"The paper's hs-up and hs-down, with the part that is sold while off apart, and its u_RT."
+function seller_variables(model::Model, problem::Problem, sets)
+    (; G, T, R) = sets
+    (; options, units, commitment, flex_offers) = problem
+    most_up(g, t, r) = span(units, g) * (flex_offers.up[g, t, r] && commitment.on_max[g, t])
+    most_down(g, t, r) = span(units, g) *
+        (flex_offers.down[g, t, r] && commitment.on_max[g, t])
+    most_off(g, t, r) = units.offline_mw[g] * may_stand_by(problem, g, t, r)
+    @variable(model, 0 <= sell_up[g in G, t in T, r in R] <= most_up(g, t, r))
+    @variable(model, 0 <= sell_down[g in G, t in T, r in R] <= most_down(g, t, r))
+    @variable(model, 0 <= sell_offline[g in G, t in T, r in R] <= most_off(g, t, r))
+    @expression(model, flex_up[g in G, t in T], sum(sell_up[g, t, r] for r in R))
+    @expression(model, flex_down[g in G, t in T], sum(sell_down[g, t, r] for r in R))
+
+    forced(g, t, r) = options.standby && flex_offers.standby_min[g, t, r]
+    allowed(g, t, r) = options.standby && may_stand_by(problem, g, t, r)
+    whole = !options.relax
+    @variable(
+        model,
+        forced(g, t, r) <= standby[g in G, t in T, r in R] <= allowed(g, t, r),
+        integer = whole,
+    )
+    return (; sell_up, sell_down, sell_offline, standby, flex_up, flex_down)
+end
+
+function supply_variables(model::Model, problem::Problem, sets)
+    (; W, T) = sets
+    (; supplies) = problem
+    @variable(model, 0 <= supply[w in W, t in T] <= supplies.mw[w, t])
+    @variable(
+        model,
+        0 <= supply_down[w in W, t in T] <= supplies.mw[w, t] * supplies.sells_down[w, t],
+    )
+    return (; supply, supply_down)
+end
+
+"The paper's hd-up and hd-down, which are bought, and sd-up and sd-down, which are self-hedged."
+function buyer_variables(model::Model, problem::Problem, sets)
+    (; B, T, R) = sets
+    (; buyers, widths) = problem
+    @variable(model, 0 <= buy_up[b in B, t in T, r in R] <= widths.mw[b, t, r])
+    @variable(model, 0 <= buy_down[b in B, t in T, r in R] <= widths.mw[b, t, r])
+    @variable(model, 0 <= self_up[b in B, t in T, r in R] <= widths.mw[b, t, r])
+    @variable(model, 0 <= self_down[b in B, t in T, r in R] <= widths.mw[b, t, r])
+    @variable(model, 0 <= spill[b in B, t in T] <= buyers.spill_max_mw[b, t])
+    return (; buy_up, buy_down, self_up, self_down, spill)
+end
+
+function storage_variables(model::Model, problem::Problem, sets)
+    (; E, T, S, R) = sets
+    (; stores) = problem
+    least(e, t) = t == last(T) ? stores.final_mwh[e] : 0.0
+    @variable(model, 0 <= charge[e in E, t in T] <= stores.power_mw[e])
+    @variable(model, 0 <= discharge[e in E, t in T] <= stores.power_mw[e])
+    @variable(model, least(e, t) <= stored[e in E, t in T] <= stores.energy_mwh[e])
+    @expression(model, store_output[e in E, t in T], discharge[e, t] - charge[e, t])
+    @variable(model, 0 <= store_reserve[e in E, t in T, s in S] <= 2 * stores.power_mw[e])
+    @variable(model, 0 <= store_up[e in E, t in T, r in R] <= 2 * stores.power_mw[e])
+    @variable(model, 0 <= store_down[e in E, t in T, r in R] <= 2 * stores.power_mw[e])
+    return (; charge, discharge, stored, store_output, store_reserve, store_up, store_down)
+end
+
+"More than all supply and demand together. As a bound it only keeps a `priced` problem finite."
+function plenty_mw(problem::Problem, sets)
+    (; T) = sets
+    (; periods, units, stores, supplies, buyers, widths) = problem
+    demand = maximum(abs, periods.demand_mw)
+    wind = maximum(sum(supplies.mw[:, t]) for t in T)
+    bought = maximum(sum(abs, buyers.lowest_mw[:, t]) + sum(widths.mw[:, t, :]) for t in T)
+    return 1.0 + demand + sum(units.pmax_mw) + 4 * sum(stores.power_mw) + wind + bought
+end
+
+function slack_variables(model::Model, problem::Problem, sets)
+    (; T, S, J) = sets
+    (; requirements, steps) = problem
+    plenty = plenty_mw(problem, sets)
+    @variable(model, 0 <= lost_load[t in T] <= plenty)
+    @variable(model, 0 <= surplus[t in T] <= plenty)
+    @variable(model, 0 <= service_short[s in S, t in T] <= requirements.mw[s, t] + 1)
+    @variable(model, 0 <= service_spare[s in S, t in T] <= 2 * plenty)
+    @variable(model, 0 <= step_short[t in T, j in J] <= steps.mw[t, j])
+    return (; lost_load, surplus, service_short, service_spare, step_short)
+end
+
+"The variables of the problem, in a model that has no constraints or costs yet."
+function add_variables!(model::Model, problem::Problem)
+    sets = index_sets(problem)
+    (; G, T) = sets
+    (; options) = problem
+    status = status_variables(model, problem, sets)
+    return Formulation(;
+        model = model,
+        problem = problem,
+        h = options.period_hours,
+        production_cost = AffExpr[zero(AffExpr) for g in G, t in T],
+        total_cost = zero(AffExpr),
+        markets = Dict{Symbol, Vector{MarketRow}}(),
+        sets...,
+        status...,
+        output_variables(model, problem, sets, status.on)...,
+        reserve_variables(model, problem, sets)...,
+        seller_variables(model, problem, sets)...,
+        supply_variables(model, problem, sets)...,
+        buyer_variables(model, problem, sets)...,
+        storage_variables(model, problem, sets)...,
+        slack_variables(model, problem, sets)...,
+    )
+end
