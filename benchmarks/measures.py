@@ -1,0 +1,137 @@
+"""The measures, by name: which jobs each compares, and its targets."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from benchmarks.catalogue import GAP, Catalogue
+from benchmarks.jobs import Record
+from benchmarks.rows import Row
+
+Rows = Iterator[Row]
+
+
+def seconds(record: Record) -> float:
+    return record["seconds"]
+
+
+def ratio(key: str = "seconds") -> Callable[[Record, Record], float]:
+    return lambda first, second: first[key] / second[key]
+
+
+def day_ahead(gap: float, most_s: float, c: Catalogue) -> Rows:
+    for engine in c.engines:
+        for product in c.products:
+            title = f"Day-ahead with prices, `{product}`, {gap:.1%}{_on(engine)}"
+            jobs = [[c.fast(day, product, gap, engine)] for day in c.days()]
+            yield Row(title, jobs, seconds, "s", at_most=most_s)
+
+
+def against_plain(gap: float, times: float, c: Catalogue) -> Rows:
+    for product in c.products:
+        jobs = [[c.plain(day, product, gap, times), c.fast(day, product, gap)] for day in c.days()]
+        title = f"Faster than `plain`, `{product}`, {gap:.1%}"
+        yield Row(title, jobs, ratio(), "times", at_least=times)
+
+
+def real_time(c: Catalogue) -> Rows:
+    for engine in c.engines:
+        for product in c.products:
+            jobs = [[c.real_time(day, product, engine)] for day in c.days()]
+            title = f"Real time for a day, `{product}`{_on(engine)}"
+            yield Row(title, jobs, seconds, "s", at_most=20)
+
+
+def demo(c: Catalogue) -> Rows:
+    yield Row("The demo, two workers", [[c.on_workers(2, 2)]], seconds, "s", at_most=60)
+
+
+def against_egret(family: str, c: Catalogue) -> Rows:
+    jobs = [
+        [replace(c.egret(case), pace=c.pglib(case), ratio=10), c.pglib(case)]
+        for case in c.cases(family)
+    ]
+    yield Row(f"pglib `{family}`, {GAP:.1%}", [each[1:] for each in jobs], seconds, "s")
+    yield Row(f"Faster than Egret, pglib `{family}`", jobs, ratio(), "times", at_least=10)
+
+
+def at_egrets_gap(c: Catalogue) -> Rows:
+    jobs = [
+        [c.egret(case), replace(c.pglib(case), pace=c.egret(case), gap_from=c.egret(case))]
+        for case in c.cases("rts_gmlc")
+    ]
+    yield Row("pglib `rts_gmlc`, at Egret's gap", [each[1:] for each in jobs], seconds, "s")
+    yield Row("Faster than Egret, pglib `rts_gmlc`", jobs, ratio(), "times", at_least=1)
+
+
+def against_prescient(c: Catalogue) -> Rows:
+    jobs = [
+        [replace(c.prescient(day), pace=c.rts_day(day), ratio=10), c.rts_day(day)]
+        for day in c.days(2020)
+    ]
+    yield Row("A day of RTS-GMLC, `none`", [each[1:] for each in jobs], seconds, "s")
+    yield Row("Faster than Prescient, RTS-GMLC", jobs, ratio(), "times", at_least=10)
+
+
+def larger_fleet(stage: str, c: Catalogue) -> Rows:
+    make = Catalogue.fast if stage == "day-ahead" else Catalogue.real_time
+    for product in c.products:
+        jobs = [[make(c.larger(10), day, product), make(c, day, product)] for day in c.days()]
+        title = f"Ten times the fleet, {stage}, `{product}`"
+        yield Row(f"{title}: time", jobs, ratio(), "times", at_most=15)
+        yield Row(f"{title}: memory", jobs, ratio("peak_mb"), "times", at_most=10)
+
+
+def memory(c: Catalogue) -> Rows:
+    long, short = c.of_length(c.long_days), c.of_length(2)
+    title = f"{c.long_days} days against 2: memory of all processes"
+    yield Row(title, [[long, short]], ratio("total_mb"), "times", at_most=1.3)
+    title = f"{c.long_days} days: memory of the largest process"
+    yield Row(title, [[long]], lambda record: record["peak_mb"] / 1000, "GB", at_most=2)
+
+
+def workers(c: Catalogue) -> Rows:
+    jobs = [[c.on_workers(c.worker_days, 1), c.on_workers(c.worker_days, 2)]]
+    title = f"Two workers faster than one, {c.worker_days} days"
+    yield Row(title, jobs, ratio(), "times", at_least=1.8, same_results=True)
+    yield Row(f"{title}, without loading and report", jobs, ratio("simulation_s"), "times")
+
+
+def buyers(c: Catalogue) -> Rows:
+    for product in c.products:
+        jobs = [[c.fast(day, product, buyers=200), c.fast(day, product)] for day in c.days()]
+        title = f"200 buyers against 3, day-ahead, `{product}`"
+        yield Row(title, jobs, ratio(), "times", at_most=2)
+
+
+def out_of_sample(c: Catalogue) -> Rows:
+    for product in c.products:
+        title = f"Out-of-sample week, 5,000 scenarios, `{product}`"
+        jobs = [[c.out_of_sample(product)]]
+        yield Row(title, jobs, lambda record: record["stages"]["out_of_sample"], "s", at_most=10)
+
+
+def _on(engine: str) -> str:
+    return "" if engine == "highs" else f", `engine={engine}`"
+
+
+MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
+    "day-ahead": partial(day_ahead, GAP, 10),
+    "plain": partial(against_plain, GAP, 10),
+    "day-ahead-tight": partial(day_ahead, 0.001, 60),
+    "plain-tight": partial(against_plain, 0.001, 3),
+    "real-time": real_time,
+    "demo": demo,
+    "egret-ca": partial(against_egret, "ca"),
+    "egret-ferc": partial(against_egret, "ferc"),
+    "egret-rts": at_egrets_gap,
+    "prescient": against_prescient,
+    "scale": partial(larger_fleet, "day-ahead"),
+    "scale-real-time": partial(larger_fleet, "real time"),
+    "memory": memory,
+    "workers": workers,
+    "buyers": buyers,
+    "out-of-sample": out_of_sample,
+}
+# The package that each peer's measures need.
+PEERS = {"egret-ca": "egret", "egret-ferc": "egret", "egret-rts": "egret", "prescient": "prescient"}

@@ -1,0 +1,131 @@
+"""One stage of one day, through the functions that a study calls."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from benchmarks.work import Bench
+from pyflex.case.load import load_case
+from pyflex.case.model import Case
+from pyflex.engine import Engine, load_engine
+from pyflex.forecast.outlook import Outlook, make_outlook
+from pyflex.markets.day_ahead import clear_day, warm_up
+from pyflex.markets.frames import Stage
+from pyflex.markets.real_time import operate_day
+from pyflex.markets.state import State, given_state
+from pyflex.settings import Market, Product, Settings, Solver
+from pyflex.settlement import settle
+from pyflex.study.plan import clearing_hours
+from pyflex.study.store import decode, encode
+
+Found = dict[str, Any]
+NO_LIMIT_S = 1e7  # a rival is stopped from outside
+
+
+def start(bench: Bench, day: str, scale: float) -> Found:
+    """The state before `day`, from which every job on that day starts."""
+    with bench.stage("data"):
+        case = load_case(scale=scale)
+        outlook = _outlook(case, pd.Timestamp(day))
+    engine = load_engine("highs")
+    with bench.measured():
+        state = warm_up(case, Market(), _solver(bench), engine, outlook, State.unknown(case))
+    _write(bench, {"state": state.to_frame()})
+    return {}
+
+
+def day_ahead(
+    bench: Bench,
+    start: str,
+    day: str,
+    scale: float,
+    buyers: int,
+    product: Product,
+    gap: float,
+    strategy: str,
+    engine: str,
+) -> Found:
+    ready = _ready(engine, product)
+    with bench.stage("data"):
+        case = load_case(scale=scale, buyers=buyers)
+        outlook = _outlook(case, pd.Timestamp(day))
+        state = State.from_frame(case, _read(start)["state"])
+    solver = _solver(bench, gap=gap, strategy=strategy)
+    with bench.measured():
+        stage = clear_day(case, Market(), solver, ready, product, outlook, state)
+    return _cleared(bench, stage)
+
+
+def pglib(bench: Bench, path: str, gap: float) -> Found:
+    """From the file to a priced schedule, as a peer is timed too."""
+    engine, solver = load_engine("highs"), _solver(bench, gap=gap)
+    with bench.measured():
+        with bench.stage("data"):
+            case = load_case("pglib", path)
+            outlook = _outlook(case, case.forecast.hours[0])
+        stage = clear_day(case, Market(), solver, engine, "none", outlook, given_state(case))
+    return _cleared(bench, stage) | {"asked_gap": gap}
+
+
+def real_time(
+    bench: Bench, start: str, cleared: str, scale: float, product: Product, engine: str
+) -> Found:
+    ready = _ready(engine, product)
+    with bench.stage("data"):
+        case = load_case(scale=scale)
+        today = _read(cleared)
+        state = State.from_frame(case, _read(start)["state"])
+    with bench.measured():
+        stage = operate_day(case, Market(), _solver(bench), ready, today, None, state)
+    bench.stages |= stage.seconds
+    with bench.stage("settle"):
+        settled = settle(case, Market(), product, today | stage.tables)
+    _write(bench, stage.tables | settled)
+    costs = stage.tables["rt_costs"][["energy_usd", "no_load_usd", "startup_usd"]]
+    return {"cost_usd": float(costs.sum().sum()), **_gaps(stage.tables["rt_solves"])}
+
+
+def _ready(name: str, product: Product) -> Engine:
+    """The engine. Julia compiles on first use, which a small day takes out of the timing."""
+    engine = load_engine(name)
+    if name == "jump":
+        case = load_case(scale=0.02)
+        rules = (case, Market(), Solver(), engine)
+        outlook = _outlook(case, case.forecast.hours[0])
+        clear_day(*rules, product, outlook, warm_up(*rules, outlook, State.unknown(case)))
+    return engine
+
+
+def _solver(bench: Bench, **settings: Any) -> Solver:
+    return Solver(time_limit_s=bench.time_limit_s or NO_LIMIT_S, **settings)
+
+
+def _outlook(case: Case, day: pd.Timestamp) -> Outlook:
+    defaults = Settings()
+    return make_outlook(case, clearing_hours(case, day), defaults.study.scenarios, defaults.seed)
+
+
+def _cleared(bench: Bench, stage: Stage) -> Found:
+    bench.stages |= stage.seconds
+    _write(bench, stage.tables)
+    solves = stage.tables["da_solves"]
+    totals = {
+        name: float(solves[name].sum()) for name in ("cost_usd", "objective_usd", "bound_usd")
+    }
+    return totals | _gaps(solves)
+
+
+def _gaps(solves: pd.DataFrame) -> Found:
+    return {"gap": float(solves.gap.max()), "gap_met": bool(solves.gap_met.all())}
+
+
+def _write(bench: Bench, tables: Mapping[str, pd.DataFrame]) -> None:
+    with bench.stage("write"):
+        for name, table in tables.items():
+            (bench.folder / f"{name}.parquet").write_bytes(encode(table))
+
+
+def _read(folder: str) -> dict[str, pd.DataFrame]:
+    return {path.stem: decode(path.read_bytes()) for path in Path(folder).glob("*.parquet")}

@@ -1,0 +1,110 @@
+"""A day of RTS-GMLC in Prescient: a priced day-ahead commitment and 96 priced dispatches."""
+
+import gzip
+import shutil
+import time
+from functools import partial
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from egret.models.unit_commitment import _save_uc_results
+from prescient.simulator import Prescient, config
+
+from benchmarks.work import Bench
+from benchmarks.work.peer_egret import new_solver, solve
+
+SOLVER = "appsi_highs"
+RATINGS = ["Cont Rating", "LTE Rating", "STE Rating"]
+
+
+def run(bench: Bench, path: str, day: str, gap: float) -> dict[str, Any]:
+    data, out = bench.folder / "data", bench.folder / "run"
+    source = _copy_without_congestion(Path(path), data)
+    # Prescient does not list HiGHS. Its day-ahead pricing ignores a `simulator_plugin`'s
+    # `call_solver`, so the default one is replaced instead.
+    config.prescient_solvers.append(SOLVER)
+    gaps: list[float] = []
+    plugin: Any = import_module("prescient.engine.egret.egret_plugin")  # only after the simulator
+    plugin.call_solver = partial(_call_solver, bench, gaps)
+    with bench.measured():
+        Prescient().simulate(
+            data_path=str(source),
+            input_format="rts-gmlc",
+            output_directory=str(out),
+            start_date=day,
+            num_days=1,
+            ruc_horizon=24,
+            ruc_mipgap=gap,
+            sced_frequency_minutes=15,
+            sced_horizon=4,
+            simulate_out_of_sample=True,
+            run_sced_with_persistent_forecast_errors=False,
+            compute_market_settlements=True,
+            day_ahead_pricing="LMP",
+            deterministic_ruc_solver=SOLVER,
+            sced_solver=SOLVER,
+            disable_stackgraphs=True,
+        )
+    shutil.rmtree(data)
+    totals = pd.read_csv(out / "overall_simulation_output.csv").iloc[0]
+    return {
+        "cost_usd": float(totals["Total costs"]),
+        "demand_mwh": float(totals["Total demand"]),
+        "lost_load_mwh": float(totals["Total load shedding"]),
+        "gap": gaps[0],
+        "versions": {name: version(name) for name in ("gridx-prescient", "pyomo", "highspy")},
+    }
+
+
+def _call_solver(
+    bench: Bench,
+    gaps: list[float],
+    solver: Any,
+    instance: Any,
+    options: Any,
+    solver_options: Any,
+    relaxed: bool = False,
+    set_instance: bool = True,
+) -> tuple[Any, float, Any]:
+    """One solve, with no search for overloaded lines. A dispatch's pricing reuses its solver."""
+    began = time.perf_counter()
+    if set_instance:
+        solver = new_solver(options.ruc_mipgap)
+    with bench.stage("price" if relaxed else "solve"):
+        results = solve(solver, instance)
+        if relaxed:
+            instance.dual.update(solver.get_duals())
+        else:
+            objective = results.best_feasible_objective
+            gaps.append(max(objective - results.best_objective_bound, 0) / max(abs(objective), 1))
+    return _save_uc_results(instance, relaxed), time.perf_counter() - began, solver
+
+
+def _copy_without_congestion(path: Path, copy: Path) -> Path:
+    """A copy that Prescient can read, with lines too large to bind. Returns its SourceData."""
+    source = next(path.rglob("gen.csv")).parent
+    target = copy / "SourceData"
+    target.mkdir(parents=True)
+    for file in source.glob("*.csv"):
+        shutil.copyfile(file, target / file.name)
+    lines = pd.read_csv(source / "branch.csv")
+    lines[RATINGS] *= 1000
+    lines.to_csv(target / "branch.csv", index=False)
+
+    # The published pointers differ from the real paths in letter case.
+    real = {str(file.resolve()).lower().removesuffix(".gz"): file for file in path.rglob("*.csv*")}
+    pointers = pd.read_csv(source / "timeseries_pointers.csv")
+    names = {name: f"series_{i}.csv" for i, name in enumerate(pointers["Data File"].unique())}
+    for pointer, name in names.items():
+        file = real.get(str((source / pointer).resolve()).lower())
+        if file is not None:
+            content = file.read_bytes()
+            (target / name).write_bytes(
+                gzip.decompress(content) if file.suffix == ".gz" else content
+            )
+    pointers["Data File"] = pointers["Data File"].map(names)
+    pointers.to_csv(target / "timeseries_pointers.csv", index=False)
+    return target
