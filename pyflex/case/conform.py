@@ -49,6 +49,8 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
         problems.rows(table, cells, bad, column.name, lambda v: f"{_shown(v)} {cause}", fix)
         return bad
 
+    if column.kind == "number" and cells.dtype == float and _all_valid(cells.to_numpy(), column):
+        return cells
     empty = cells.isna()
     if column.kind == "number":
         values = pd.to_numeric(cells, errors="coerce").astype(float)
@@ -78,6 +80,12 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
         values = values.fillna(column.default)
         return values.astype(bool) if column.kind == "flag" else values
     return values
+
+
+def _all_valid(values: np.ndarray, column: Column) -> bool:
+    """The usual case, which is worth a short cut in tables of thousands of columns."""
+    low = values >= column.least if column.above is None else values > column.above
+    return bool((low & (values <= column.most)).all())
 
 
 def allowed(column: Column) -> str:

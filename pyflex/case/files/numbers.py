@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,9 @@ def read_numbers(
     sheet: Sheet, columns: dict[int, Column], dialect: Dialect, problems: Problems
 ) -> dict[int, pd.Series]:
     """The columns at these places as floats. A bad cell is reported and left empty."""
+    if sheet.delimiter == "," and dialect.decimal != "comma":
+        with suppress(pa.ArrowInvalid):
+            return {place: _floats(sheet.cells[place]) for place in columns}
     split = {place: _split(sheet.cells[place]) for place in columns}
     readings: dict[int, dict[str, dict[str, float]]] = {}
     votes: Counter[str] = Counter()
@@ -61,8 +65,7 @@ def read_numbers(
             cell: _readings(cell, columns[place]) for cell in rest.unique() if cell not in ways
         }
         values = np.full(len(text), np.nan)
-        digits = pa.array(text[plain], pa.large_string())
-        values[plain] = digits.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        values[plain] = _floats(text[plain])
         values[~plain] = [ways[cell].get(mark, np.nan) for cell in rest.tolist()]
         result[place] = pd.Series(np.where(np.isnan(stored), values, stored), index=text.index)
         if wrong := [cell for cell in ways if mark not in ways[cell]]:
@@ -75,6 +78,12 @@ def read_numbers(
                 f"write a number such as {'1234.5' if mark == 'point' else '1234,5'}",
             )
     return result
+
+
+def _floats(text: pd.Series) -> pd.Series:
+    """Plain digits as the nearest floats. Arrow refuses any other text."""
+    values = pa.array(text.array).cast(pa.float64())
+    return pd.Series(values.to_numpy(zero_copy_only=False), index=text.index)
 
 
 def _split(cells: pd.Series) -> tuple[np.ndarray, pd.Series, pd.Series]:
@@ -122,7 +131,10 @@ def _mark(
     problems: Problems,
 ) -> str:
     if votes.total():
-        return "comma" if votes["comma"] > votes["point"] else "point"
+        mark = "comma" if votes["comma"] > votes["point"] else "point"
+        if mark == "comma" and doubt and sheet.delimiter in (",", None):
+            problems.note(f"{sheet.name} has decimal commas, and {doubt[1]} is read accordingly.")
+        return mark
     if dialect.decimal or doubt is None:
         return dialect.decimal or "point"
     place, cell = doubt

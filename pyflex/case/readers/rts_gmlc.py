@@ -124,8 +124,8 @@ def _note_unread(pointers: Pointers, rows: pd.DataFrame, problems: Problems) -> 
         problems.note(f"Left out: the series of {listing(given.Object[~read].unique())}.")
     if len(profiled):
         problems.note(
-            "PMin MW series are not read: hydro always gives its PMax MW series, and all wind "
-            "and solar, rooftop too, can be curtailed."
+            "PMin MW series are not read: all wind and solar, rooftop too, can be curtailed, and "
+            "hydro gives its PMax MW series, which no product hedges."
         )
 
 
