@@ -107,7 +107,9 @@ def _convert(value: Any, kind: Any) -> Any:
         if isinstance(value, str) and value in options:
             return str(value)
     elif origin is tuple:
-        if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+        if isinstance(value, str):
+            return (_convert(value, options[0]),)
+        if isinstance(value, Iterable) and not isinstance(value, Mapping):
             return tuple(_convert(item, options[0]) for item in value)
     elif kind in (int, float):
         if isinstance(value, numbers.Real) and not isinstance(value, bool):

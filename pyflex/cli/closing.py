@@ -15,11 +15,11 @@ _COSTS: list[Row] = [
     ("Out-of-sample real-time cost, $", "out_of_sample_cost_usd", MONEY),
 ]
 _SETTLEMENTS: list[Row] = [
-    ("Sellers receive day-ahead, $", "sellers_da_usd", MONEY),
-    ("Sellers receive in real time, $", "sellers_rt_usd", MONEY),
-    ("Buyers receive day-ahead, $", "buyers_da_usd", MONEY),
-    ("Buyers receive in real time, $", "buyers_rt_usd", MONEY),
-    ("Operator's balance, $", "operator_balance_usd", MONEY),
+    ("Flexibility sellers receive day-ahead, $", "sellers_da_usd", MONEY),
+    ("Flexibility sellers receive in real time, $", "sellers_rt_usd", MONEY),
+    ("Flexibility buyers receive day-ahead, $", "buyers_da_usd", MONEY),
+    ("Flexibility buyers receive in real time, $", "buyers_rt_usd", MONEY),
+    ("Operator's balance from flexibility, $", "operator_balance_usd", MONEY),
 ]
 _OUTCOMES: list[Row] = [
     ("Make-whole need, $", "uplift_usd", MONEY),

@@ -1,10 +1,11 @@
 """From Hydra overrides to typed settings, one set for each point of a sweep."""
 
 import argparse
-import csv
 import difflib
 import itertools
 import math
+import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,9 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 GROUPS = ("system", "study", "executor", "design")
 MOST_POINTS = 1000
 # Hydra's grammar would reject `Müller` and `My case (2)`, and make numbers of `2018` and `001`.
-_AS_TYPED = ("out", "system.path", "system.scenarios", "system.exclude", "executor.address")
+_SWEPT_AS_TYPED = ("system.path", "system.scenarios", "system.encoding", "study.start")
+_AS_TYPED = (*_SWEPT_AS_TYPED, "out", "system.exclude", "executor.address")
+_ITEMS = re.compile(r""" *'[^']*'(?=,|$)| *"[^"]*"(?=,|$)|[^,]+""")
 
 
 @dataclass(frozen=True)
@@ -73,9 +76,9 @@ def _choices(override: str, multirun: bool) -> tuple[str, list[str]]:
         hint = f"Did you mean {close[0]}?" if close else "`--cfg job` lists them all."
         raise InputError(f"There is no setting `{key}`. {hint}")
     if key in _AS_TYPED:
-        sweeps = multirun and key in ("system.path", "system.scenarios")
-        whole = not sweeps or _unquote(value) != value or Path(value).expanduser().exists()
-        return key, [value] if whole else value.split(",")
+        sweeps = multirun and key in _SWEPT_AS_TYPED
+        whole = not sweeps or os.path.exists(os.path.expanduser(value))
+        return key, [value] if whole else _ITEMS.findall(value) or [value]
     try:
         parsed = OverridesParser.create().parse_override(f"{key}={value}")
         if not parsed.is_sweep_override():
@@ -120,8 +123,7 @@ def _compose(chosen: dict[str, str], config_dir: str | None) -> Settings:
 def _as_typed(key: str, value: str) -> str | list[str] | None:
     if key == "system.exclude":
         listed = value[1:-1] if value.startswith("[") and value.endswith("]") else value
-        names = next(csv.reader([listed], skipinitialspace=True), [])
-        return [_unquote(name.strip()) for name in names]
+        return [_unquote(name.strip()) for name in _ITEMS.findall(listed) if name.strip()]
     return None if value == "null" else _unquote(value)
 
 

@@ -1,6 +1,7 @@
 """The front door: read the command, do its task, and turn errors into messages and exit codes."""
 
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -10,34 +11,40 @@ from pyflex.cli.terminal import complain, say
 from pyflex.errors import EngineError, InputError
 from pyflex.study.worker import SINGLE_THREADED
 
-RESUME = "Finished days are kept: the same command goes on from there."
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit 0 when done, 1 on a failure, 2 on a mistake in input or settings, 130 on Ctrl-C."""
     for name, value in SINGLE_THREADED.items():
         os.environ.setdefault(name, value)
+    # A batch system ends a job with SIGTERM, which should stop it as cleanly as Ctrl-C does.
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return _dispatch(sys.argv[1:] if argv is None else argv)
     except InputError as error:
         complain(f"Error: {error}")
         return 2
     except EngineError as error:
-        complain(f"Failed: {error}\n{RESUME}")
+        _explain(f"Failed: {error}", error)
         return 1
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        complain(f"Failed: {place}{error.strerror or error}.\n{RESUME}")
+        _explain(f"Failed: {place}{error.strerror or error}.", error)
         return 1
-    except MemoryError:
-        complain(f"Failed: memory ran out. Try fewer `workers`.\n{RESUME}")
+    except MemoryError as error:
+        _explain("Failed: memory ran out. Try fewer `workers`.", error)
         return 1
-    except KeyboardInterrupt:
-        complain(f"Stopped. {RESUME}")
+    except KeyboardInterrupt as error:
+        _explain("Stopped.", error)
         return 130
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+
+
+def _explain(message: str, error: BaseException) -> None:
+    complain("\n".join([message, *getattr(error, "__notes__", ())]))
 
 
 def _dispatch(argv: Sequence[str]) -> int:

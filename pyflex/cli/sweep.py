@@ -12,7 +12,7 @@ from pyflex.cli.terminal import say, show_table
 from pyflex.errors import InputError
 from pyflex.study.atomic import write_json
 from pyflex.study.folder import RUNS, lock, short_digest
-from pyflex.study.results import FORMAT_VERSION, Results
+from pyflex.study.results import FORMAT_VERSION, Results, check_format
 
 MARK = "sweep.json"
 
@@ -55,9 +55,9 @@ def write_sweep_report(root: Path) -> Path:
     from pyflex.report import write_comparison
 
     try:
-        folders = [
-            root / Path(name).name for name in json.loads((root / MARK).read_bytes())["points"]
-        ]
+        index = json.loads((root / MARK).read_bytes())
+        check_format(index, root / MARK)
+        folders = [root / Path(name).name for name in index["points"]]
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{root / MARK} is damaged. Run the sweep again to mend it.") from None
     return write_comparison([Results(folder) for folder in folders], root / "report.html")

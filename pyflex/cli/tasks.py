@@ -49,8 +49,10 @@ def simulate(settings: Settings) -> Results:
         results = run_plan(case, settings, plan, out, watcher)
     show_summary(results.summary, annual=results.has("study/weeks"))
 
-    from pyflex.report import write_report
+    from pyflex.report import answer, write_report
 
+    if {"ir", "fo"} <= set(results.products):
+        say(answer.headline(results))
     say(f"Report: {write_report(results)}")
     return results
 

@@ -11,7 +11,7 @@ _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 def say(text: str = "", stream: TextIO | None = None) -> None:
     """Print text, spelling out control characters and any that the terminal cannot show."""
     stream = stream or sys.stdout
-    shown = _CONTROLS.sub(lambda match: repr(match.group())[1:-1], text)
+    shown = _spelled_out(text)
     encoding = stream.encoding or "utf-8"
     print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
@@ -34,10 +34,17 @@ def show_table(header: Sequence[str], groups: Iterable[Sequence[Sequence[str]]])
 
     table = Table(box=box.HORIZONTALS)
     for number, title in enumerate(header):
-        table.add_column(Text(title), justify="right" if number else "left")
+        table.add_column(Text(_spelled_out(title)), justify="right" if number else "left")
     for rows in groups:
         for row in rows:
-            table.add_row(*map(Text, row))
+            table.add_row(*(Text(_spelled_out(cell)) for cell in row))
         table.add_section()
     # A narrow terminal may wrap a line, but a figure is never cut short.
-    Console(width=1000).print(table)
+    console = Console(width=1000, color_system=None)
+    with console.capture() as drawn:
+        console.print(table)
+    say("\n".join(line.rstrip() for line in drawn.get().splitlines()))
+
+
+def _spelled_out(text: str) -> str:
+    return _CONTROLS.sub(lambda match: repr(match.group())[1:-1], text)

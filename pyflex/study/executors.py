@@ -39,7 +39,7 @@ def open_pool(case: Case, settings: Settings, most: int) -> AbstractContextManag
         install()  # once, rather than in every worker
     if settings.executor.name == "inline":
         return _inline(case)
-    return _local(case, settings.workers, most)
+    return _local(case, settings, most)
 
 
 def _remote(submit: Callable[..., Future[Output]], parcel: Any, slots: Callable[[], int]) -> Pool:
@@ -63,15 +63,15 @@ def _inline(case: Case) -> Iterator[Pool]:
 
 
 @contextmanager
-def _local(case: Case, workers: int | None, most: int) -> Iterator[Pool]:
+def _local(case: Case, settings: Settings, most: int) -> Iterator[Pool]:
     # loky starts workers without importing __main__, so a user's script needs no guard.
     import loky
 
-    count = min(workers or loky.cpu_count(), most)
+    count = min(settings.workers or loky.cpu_count(), most)
     executor = loky.ProcessPoolExecutor(
         count,
         initializer=worker.start,
-        initargs=(os.getpid(), pickle.dumps(case)),
+        initargs=(os.getpid(), pickle.dumps(case), settings.engine),
         env=worker.SINGLE_THREADED,
     )
     try:
@@ -90,18 +90,29 @@ def _dask(case: Case, address: str) -> Iterator[Pool]:
         import distributed
     except ImportError:
         raise InputError(
-            'executor=dask needs Dask. In the pyflex folder, run: pip install ".[dask]"'
+            "executor=dask needs Dask. Install it with: pip install distributed"
         ) from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"executor.address: no Dask scheduler at {address}: {error}") from None
 
+    jobs: dict[str, Future[Output] | None] = {}  # each worker's latest
+
     def slots() -> int:
+        nonlocal jobs
         try:
-            return len(client.nthreads())
+            jobs = {name: jobs.get(name) for name in client.nthreads()}
         except (OSError, RuntimeError) as error:
             raise EngineError(f"The Dask scheduler at {address} was lost.") from error
+        return len(jobs)
+
+    def submit(*call: Any) -> Future[Output]:
+        # Left to itself, Dask queues jobs on the worker that already holds the case.
+        idle = min(jobs, key=lambda name: (job := jobs[name]) is not None and not job.done())
+        executor = client.get_executor(pure=False, workers=[idle], allow_other_workers=True)
+        jobs[idle] = future = executor.submit(*call)
+        return future
 
     with client:
         with warnings.catch_warnings():
@@ -109,6 +120,6 @@ def _dask(case: Case, address: str) -> Iterator[Pool]:
             # Unlike scattered data, a task's result is made again when its worker dies.
             parcel = client.submit(bytes, pickle.dumps(case), pure=False)
         try:
-            yield _remote(client.get_executor(pure=False).submit, parcel, slots)
+            yield _remote(submit, parcel, slots)
         except (distributed.KilledWorker, CancelledError) as error:
             raise EngineError(f"The Dask cluster at {address} lost a job: {error!r}") from error

@@ -34,7 +34,7 @@ def _day_ahead(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
         "uncertain_hours": (spread["max"] - spread["min"] > 1e-9).sum(),
         "da_cost_usd": solves.cost_usd.sum(),
         "da_objective_usd": solves.objective_usd.sum(),
-        "da_bound_usd": solves.bound_usd.sum(skipna=False),
+        "da_bound_usd": solves.bound_usd.fillna(float("-inf")).sum(),
         "da_penalty_usd": solves.penalty_usd.sum(),
         "da_price_sum": energy.sum(),
         **_quality("da", solves, tables["da_shortfalls"]),

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,11 @@ import yaml
 from pyflex import __version__
 from pyflex.case.load import case_fingerprint
 from pyflex.case.model import Case
-from pyflex.errors import InputError
+from pyflex.errors import EngineError, InputError
 from pyflex.settings import Settings
 from pyflex.study.atomic import write_atomic, write_json
 from pyflex.study.plan import Plan
-from pyflex.study.results import FORMAT_VERSION, read_settings
+from pyflex.study.results import FORMAT_VERSION, check_format, read_settings
 from pyflex.validation import flatten
 
 RUNS = Path("runs")
@@ -26,6 +26,7 @@ _OURS = (
     *("case", "study", "progress", "candidates", "*.parquet"),
     *("settings.yaml", "summary.json", "digests.json", "tune.json", "sweep.json", "report.html"),
 )
+RESUME = "Finished days are kept: the same command goes on from there."
 _WAY_OUT = "Nothing was changed. Choose another `out`, or delete that folder to start again."
 
 
@@ -48,8 +49,7 @@ def lock(out: Path, mark: str) -> Iterator[None]:
     held = filelock.FileLock(out / ".lock", blocking=False)
     try:
         out.mkdir(parents=True, exist_ok=True)
-        taken = sorted(path.name for pattern in _OURS for path in out.glob(pattern))
-        if taken and not (out / mark).is_file():
+        if (taken := _contents(out)) and not (out / mark).is_file():
             raise InputError(
                 f"{out} already holds {', '.join(taken[:3])}, not from a run of this kind. "
                 "Nothing was changed. Choose another `out`."
@@ -78,7 +78,10 @@ def claim(out: Path, settings: Settings, case: Case, plan: Plan | None = None) -
     }
     mark, stored = out / "run.json", out / "settings.yaml"
     with lock(out, mark.name):
-        begun = mark.exists() and stored.exists()
+        # A run that was stopped between writing its first two files has claimed nothing yet.
+        begun = mark.exists() and (stored.exists() or bool(_contents(out)))
+        if mark.exists():
+            _stored_identity(out, identity)
         if begun:
             _refuse_another_run(out, identity, settings, plan)
         else:
@@ -93,6 +96,15 @@ def claim(out: Path, settings: Settings, case: Case, plan: Plan | None = None) -
                 stored.unlink()
                 mark.unlink()
             raise
+        except (EngineError, OSError, MemoryError, KeyboardInterrupt) as error:
+            if RESUME not in getattr(error, "__notes__", ()):
+                error.add_note(RESUME)
+            raise
+
+
+def _contents(out: Path) -> list[str]:
+    """The names in a folder that a run would write."""
+    return sorted(path.name for pattern in _OURS for path in out.glob(pattern))
 
 
 def _days(plan: Plan | None) -> list[list[Any]]:
@@ -114,14 +126,20 @@ def _changes(before: dict[str, Any], now: dict[str, Any]) -> str:
     return "; ".join(f"{key} was {before[key]} and is now {now[key]}" for key in changed)
 
 
+def _stored_identity(out: Path, keys: Iterable[str]) -> dict[str, Any]:
+    file = out / "run.json"
+    try:
+        content = json.loads(file.read_bytes())
+        check_format(content, file)
+        return {key: content[key] for key in keys}
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{file} is damaged, or is not pyflex's. {_WAY_OUT}") from None
+
+
 def _refuse_another_run(
     out: Path, identity: dict[str, Any], settings: Settings, plan: Plan | None
 ) -> None:
-    try:
-        content = json.loads((out / "run.json").read_bytes())
-        stored = {key: content[key] for key in identity}
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{out / 'run.json'} is damaged. {_WAY_OUT}") from None
+    stored = _stored_identity(out, identity)
     before = read_settings(out)
     if changes := _changes(_decisive(before, plan), _decisive(settings, plan)):
         raise InputError(f"{out} holds a run with other settings: {changes}. {_WAY_OUT}")

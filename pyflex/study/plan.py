@@ -25,6 +25,10 @@ class Block:
     weight: float = 1.0
     own_state: bool = False
 
+    def __hash__(self) -> int:
+        # Hashing every day would make scheduling a long block's jobs quadratic.
+        return hash(self.days[0])
+
 
 @dataclass(frozen=True)
 class Plan:

@@ -27,7 +27,7 @@ class Results:
     """A finished run: `Results("runs/NAME").table("da_prices", product="fo")`."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
+        self.path = Path(path).expanduser()
         file = self.path / "summary.json"
         if not file.is_file():
             if (self.path / "settings.yaml").is_file():
@@ -35,14 +35,10 @@ class Results:
             raise InputError(f"{self.path} is not a results folder: it has no summary.json.")
         try:
             self.summary: dict[str, Any] = json.loads(file.read_bytes())
-            newer = self.summary["format_version"] > FORMAT_VERSION
+            check_format(self.summary, file)
+            self.products: list[str] = list(self.summary["products"])
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{file} is damaged: {error!r}.") from None
-        if newer:
-            raise InputError(
-                f"{file} has format version {self.summary['format_version']}, and this release "
-                f"reads up to {FORMAT_VERSION}. Upgrade pyflex."
-            )
 
     def __repr__(self) -> str:
         return f"Results({str(self.path)!r})"
@@ -51,10 +47,6 @@ class Results:
     def settings(self) -> Settings:
         """The settings that made the run."""
         return read_settings(self.path)
-
-    @property
-    def products(self) -> list[str]:
-        return list(self.summary["products"])
 
     @cached_property
     def days(self) -> pd.DataFrame:
@@ -92,11 +84,23 @@ class Results:
             raise InputError(f"{self.path} has no product {product}. It has: {self.products}.")
         days = list(self.days.day)
         if day is not None:
-            if pd.Timestamp(day).normalize() not in days:
+            asked = pd.to_datetime(day, errors="coerce")
+            if pd.isna(asked) or asked.normalize() not in days:
                 raise InputError(f"{day} is not one of the days simulated in {self.path}.")
-            days = [pd.Timestamp(day)]
+            days = [asked]
         products = self.products if product is None else [product]
         return _read([part_path(self.path, name, p, d) for p in products for d in days], columns)
+
+
+def check_format(content: dict[str, Any], file: Path) -> None:
+    """Refuse a stored file whose `format_version` this release cannot read."""
+    version = content["format_version"]
+    if version != FORMAT_VERSION:
+        advice = " Upgrade pyflex." if isinstance(version, int) and version > FORMAT_VERSION else ""
+        raise InputError(
+            f"{file} has format version {version!r}, and this release reads version "
+            f"{FORMAT_VERSION}.{advice}"
+        )
 
 
 def read_settings(folder: Path) -> Settings:

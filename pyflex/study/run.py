@@ -49,20 +49,33 @@ def run_plans(case: Case, runs: Sequence[Run], watcher: Watcher | None = None) -
     with ExitStack() as claims:
         for run in runs:
             claims.enter_context(claim(run.out, run.settings, case, run.plan))
-        jobs = [(run, job) for run in runs for job in list_jobs(run.settings, run.plan)]
-        todo = [(run, job) for run, job in jobs if not Store(run.out).is_done(job)]
-        for run in {run for run, _ in todo}:
-            for stale in ("summary.json", "digests.json", "report.html"):
-                (run.out / stale).unlink(missing_ok=True)
+        total = sum(1 for run in runs for _ in list_jobs(run.settings, run.plan))
+        todo = [(run, job) for run in runs for job in _unfinished(run)]
         if todo:
             chains = {(run, j.block, j.product, j.step) for run, j in todo if j.step != "start"}
             with open_pool(case, runs[0].settings, max(len(chains), 1)) as pool:
-                _drive(pool, todo, len(jobs), watcher or (lambda *_: None))
+                _drive(pool, todo, total, watcher or (lambda *_: None))
         for run in runs:
             if not (run.out / "summary.json").exists():
                 _finish(case, run, began)
             seal(run.out)
     return [Results(run.out) for run in runs]
+
+
+def _unfinished(run: Run) -> list[Job]:
+    """The jobs left to do. Whatever was built on a lost one is forgotten, to be done again."""
+    store = Store(run.out)
+    needs = {job: job.needs for job in list_jobs(run.settings, run.plan)}
+    left: set[Job] = set()
+    for job in TopologicalSorter(needs).static_order():
+        if left.intersection(needs[job]) or not store.is_done(job):
+            left.add(job)
+    if left:
+        for stale in ("summary.json", "digests.json", "report.html"):
+            (run.out / stale).unlink(missing_ok=True)
+    for job in left:
+        store.forget(job)
+    return [job for job in needs if job in left]
 
 
 def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher) -> None:

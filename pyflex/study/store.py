@@ -72,6 +72,9 @@ class Store:
         }
         write_json(self._file(job, "json"), record)
 
+    def forget(self, job: Job) -> None:
+        self._file(job, "json").unlink(missing_ok=True)
+
     def record(self, job: Job) -> dict[str, Any]:
         return json.loads(self._file(job, "json").read_bytes())
 
@@ -82,7 +85,7 @@ class Store:
             sizes = {self._table(job, name): n for name, n in record["table_bytes"].items()}
             sizes[self._file(job, "state")] = record["state_bytes"]
             return all(path.stat().st_size == size for path, size in sizes.items())
-        except (FileNotFoundError, ValueError, KeyError):
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
             return False
 
     def inputs(self, job: Job) -> Inputs:

@@ -1,10 +1,11 @@
-"""The worker's end of an executor. It imports nothing heavy until its first job."""
+"""The worker's end of an executor. It imports nothing heavy until it is set up."""
 
 import os
 import pickle
 import signal
 import threading
 import time
+from importlib import import_module
 from typing import Any
 
 from pyflex import __version__
@@ -20,12 +21,16 @@ _cases: dict[str, Any] = {}
 _parcel = b""
 
 
-def start(parent: int, parcel: bytes) -> None:
+def start(parent: int, parcel: bytes, engine: str) -> None:
     """Set up a local worker: Ctrl-C is the parent's to handle, and it never outlives the parent."""
     global _parcel
     _parcel = parcel
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    # A worker that must wait for its first job gets ready meanwhile. Julia is left to that job,
+    # which can report why it did not start.
+    if engine == "highs":
+        import_module("pyflex.study.work")
 
 
 def call(version: str, token: str, parcel: bytes | None, engine: str, request: bytes) -> Any:
