@@ -109,7 +109,7 @@ def _starters(model: _Model, starters: Starters) -> Columns:
 
 
 def _state_of_charge(model: _Model, batteries: Batteries, up: Columns, down: Columns) -> None:
-    """Stored energy follows the net injection and stays in bounds. No hour charges and discharges."""
+    """Stored energy follows net injection within its bounds. No hour charges and discharges."""
     planned, efficiency = batteries.planned, batteries.efficiency[:, None]
     most_out, most_in = (planned + batteries.up).clip(0), (batteries.down - planned).clip(0)
     discharge, charge = model.add(most_out), model.add(most_in)

@@ -277,7 +277,7 @@ def _push(day: Day, i: int, away: bool, cap: float) -> bool:
 
 @compiled
 def _exchange(day: Day, saved: Day, cap: float, steps: NDArray, tries: int) -> None:
-    """Push one seller after another, let the others take up the change, and keep what is cheaper."""
+    """Push each seller in turn, let the others take up the change, and keep what is cheaper."""
     blocks, hours, units, slots, batteries = day
     best = _account(blocks, hours, units, slots, batteries, cap)[0]
     _copy(day, saved)
