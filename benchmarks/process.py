@@ -42,7 +42,7 @@ class Process:
                 start_new_session=True,
             )
         self._launched = time.perf_counter()
-        self._peaks: dict[int, int] = {}
+        self._most_bytes = 0
         self._stopped_after: float | None = None
 
     def poll(self) -> Record | None:
@@ -55,7 +55,7 @@ class Process:
         peak_mb = usage.ru_maxrss / _RSS_PER_MB
         return self._outcome() | {
             "peak_mb": peak_mb,
-            "total_mb": max(peak_mb, sum(self._peaks.values()) / 1e6),
+            "total_mb": max(peak_mb, self._most_bytes / 1e6),
             "process_s": time.perf_counter() - self._launched,
             "cpu_s": usage.ru_utime + usage.ru_stime,
         }
@@ -68,9 +68,9 @@ class Process:
     def _watch(self) -> None:
         with suppress(psutil.Error):
             # The job's own process only waits, where it has started others.
-            top = psutil.Process(self._child.pid)
-            for each in top.children(recursive=True):
-                self._peaks[each.pid] = max(self._peaks.get(each.pid, 0), each.memory_info().rss)
+            started = psutil.Process(self._child.pid).children(recursive=True)
+            total = sum(each.memory_info().rss for each in started)
+            self._most_bytes = max(self._most_bytes, total)
         began = self.folder / BEGAN
         if self.limit_s is not None and self._stopped_after is None and began.exists():
             spent = time.time() - began.stat().st_mtime
@@ -83,5 +83,6 @@ class Process:
             return {"status": "done", **json.loads((self.folder / RESULT).read_text())}
         if self._stopped_after is not None:
             return {"status": "cut off", "seconds": self._stopped_after}
-        lines = (self.folder / LOG).read_text(errors="replace").strip().splitlines() or [""]
-        return {"status": "failed", "error": f"exit {self._child.returncode}: {lines[-1]}"}
+        lines = (self.folder / LOG).read_text(errors="replace").splitlines()
+        cause = next((line for line in reversed(lines) if line[:1].strip()), "")
+        return {"status": "failed", "error": f"exit {self._child.returncode}: {cause}"}

@@ -36,7 +36,7 @@ def run(bench: Bench, path: str, day: str, gap: float) -> dict[str, Any]:
             output_directory=str(out),
             start_date=day,
             num_days=1,
-            ruc_horizon=24,
+            ruc_horizon=27,  # the least that it accepts with this look-ahead
             ruc_mipgap=gap,
             sced_frequency_minutes=15,
             sced_horizon=4,
