@@ -9,16 +9,16 @@ struct Options
     period_hours::Float64
     lost_load_price::Float64
     surplus_price::Float64
-    standby::Bool # an offline award needs the binary u_RT of its tier, as under FO
-    volume_penalty::Float64 # M
-    self_up_price::Float64 # VC-up
+    standby::Bool            # an offline award needs the binary u_RT of its tier, as under FO
+    volume_penalty::Float64  # M
+    self_up_price::Float64   # VC-up
     self_down_price::Float64 # VC-down
-    award_hours::Float64 # how long storage must be able to sustain an award
-    award_periods::Int # how many consecutive periods' flexibility it backs together
-    drain_price::Float64 # for each MWh that storage is below its floor, each hour
-    relax::Bool # binaries may be fractions, so the problem is an LP and has duals
-    priced::Bool # the markets' rows are dropped, and charged at the guessed prices
-    has_guess::Bool # `on_guess` and `standby_guess` are a feasible schedule
+    award_hours::Float64     # how long storage must be able to sustain an award
+    award_periods::Int       # how many consecutive periods' flexibility it backs together
+    drain_price::Float64     # for each MWh that storage is below its floor, each hour
+    relax::Bool              # binaries may be fractions, so the problem is an LP and has duals
+    priced::Bool             # the markets' rows are dropped, and charged at the guessed prices
+    has_guess::Bool          # `on_guess` and `standby_guess` are a feasible schedule
     gap_share::Float64
     gap_usd::Float64
     time_limit_s::Float64
@@ -66,9 +66,7 @@ struct Commitment
     on_guess::Matrix{Bool}
     cap_mw::Matrix{Float64}         # a further limit on output
     pmin_usd_per_h::Matrix{Float64} # no-load included
-    start_share::Matrix{
-        Float64,
-    } # the share of a start's cost that counts: 0 where it is sunk
+    start_share::Matrix{Float64}    # the share of a start's cost that counts: 0 where it is sunk
 end
 axis_names(::Type{Commitment}) = (:unit, :period)
 

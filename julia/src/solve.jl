@@ -27,12 +27,7 @@ end
 "The whole problem as a JuMP model, ready to be optimised."
 function formulate(problem::Problem)
     (; options, units, supplies, buyers, stores) = problem
-    if !(
-            iszero(units.bus) &&
-                iszero(supplies.bus) &&
-                iszero(buyers.bus) &&
-                iszero(stores.bus)
-        )
+    if !(iszero(units.bus) && iszero(supplies.bus) && iszero(buyers.bus) && iszero(stores.bus))
         error("the model has no network: every bus must be 0")
     end
     model = highs_model(options)

@@ -25,10 +25,7 @@ function read_problem(tables::AbstractDict)
     end
     sizes = axis_sizes(tables)
     names = fieldnames(Problem)
-    return Problem((
-        read_table(fieldtype(Problem, name), tables[name], sizes)
-        for name in names
-    )...)
+    return Problem((read_table(fieldtype(Problem, name), tables[name], sizes) for name in names)...)
 end
 
 "Each axis is as long as its largest index in any table, so an empty table still has a shape."

@@ -52,19 +52,14 @@ function output_variables(model::Model, problem::Problem, sets, on)
         0 <= blocks[g in G, t in T, k in K] <= offers.mw[g, t, k] * commitment.on_max[g, t],
     )
     @expression(model, above_min[g in G, t in T], sum(blocks[g, t, k] for k in K))
-    @expression(
-        model,
-        output[g in G, t in T],
-        units.pmin_mw[g] * on[g, t] + above_min[g, t],
-    )
+    @expression(model, output[g in G, t in T], units.pmin_mw[g] * on[g, t] + above_min[g, t])
     return (; blocks, above_min, output)
 end
 
 function reserve_variables(model::Model, problem::Problem, sets)
     (; G, T, S, S_up, S_down) = sets
     (; units, commitment, reserve_offers) = problem
-    most_on(g, t, s) = min(reserve_offers.online_mw[g, s], span(units, g)) *
-        commitment.on_max[g, t]
+    most_on(g, t, s) = min(reserve_offers.online_mw[g, s], span(units, g)) * commitment.on_max[g, t]
     most_off(g, t, s) = reserve_offers.offline_mw[g, s] * !commitment.on_min[g, t]
     @variable(model, 0 <= reserve[g in G, t in T, s in S] <= most_on(g, t, s))
     @variable(model, 0 <= offline_reserve[g in G, t in T, s in S] <= most_off(g, t, s))
@@ -81,9 +76,7 @@ end
 "Whether the unit may sell upward flexibility in the tier while it is off."
 function may_stand_by(problem::Problem, g::Int, t::Int, r::Int)
     (; units, commitment, flex_offers) = problem
-    return flex_offers.offline[g, t, r] &&
-        !commitment.on_min[g, t] &&
-        units.offline_mw[g] > 0
+    return flex_offers.offline[g, t, r] && !commitment.on_min[g, t] && units.offline_mw[g] > 0
 end
 
 "The paper's hs-up and hs-down, with the part that is sold while off apart, and its u_RT."
@@ -91,8 +84,7 @@ function seller_variables(model::Model, problem::Problem, sets)
     (; G, T, R) = sets
     (; options, units, commitment, flex_offers) = problem
     most_up(g, t, r) = span(units, g) * (flex_offers.up[g, t, r] && commitment.on_max[g, t])
-    most_down(g, t, r) = span(units, g) *
-        (flex_offers.down[g, t, r] && commitment.on_max[g, t])
+    most_down(g, t, r) = span(units, g) * (flex_offers.down[g, t, r] && commitment.on_max[g, t])
     most_off(g, t, r) = units.offline_mw[g] * may_stand_by(problem, g, t, r)
     @variable(model, 0 <= sell_up[g in G, t in T, r in R] <= most_up(g, t, r))
     @variable(model, 0 <= sell_down[g in G, t in T, r in R] <= most_down(g, t, r))

@@ -47,11 +47,7 @@ function solve_small(demand_mw, pmax_mw, price; sizes = (;), changes...)
     usual = (period = length(demand_mw), unit = length(pmax_mw), block = 1, category = 1)
     streams = map(fieldnames(PyFlex.Problem)) do name
         given = merge(get(plain, name, (;)), get(changes, name, (;)))
-        return name => table_stream(
-            fieldtype(PyFlex.Problem, name),
-            merge(usual, sizes),
-            given,
-        )
+        return name => table_stream(fieldtype(PyFlex.Problem, name), merge(usual, sizes), given)
     end
     answer = PyFlex.solve_streams(; streams...)
     return (; (Symbol(name) => Arrow.Table(stream) for (name, stream) in answer)...)

@@ -58,10 +58,7 @@ near(found, expected) = isapprox(collect(found), expected; atol = 1.0e-3)
             sizes = (buyer = 1, tier = 4),
             options = (volume_penalty = 0.01, self_up_price = 2000),
             units = (strike_up = price, strike_down = price),
-            tiers = (
-                up_probability = [0.2 0.4 0.6 0.8],
-                down_probability = [0.8 0.6 0.4 0.2],
-            ),
+            tiers = (up_probability = [0.2 0.4 0.6 0.8], down_probability = [0.8 0.6 0.4 0.2]),
             flex_offers = (up = true, down = true),
             buyers = (lowest_mw = 131,),
             widths = (mw = reshape([10, 14, 10, 7], 1, 1, 4),),
@@ -86,12 +83,7 @@ near(found, expected) = isapprox(collect(found), expected; atol = 1.0e-3)
     end
 
     @testset "another contract, or a network, is refused" begin
-        @test_throws "contract version 2" solve_small(
-            [50],
-            [100],
-            [20];
-            options = (version = 2,),
-        )
+        @test_throws "contract version 2" solve_small([50], [100], [20]; options = (version = 2,))
         @test_throws "no network" solve_small([50], [100], [20]; units = (bus = 1,))
     end
 end

@@ -10,9 +10,7 @@ function add_balance!(m::Formulation)
     @expression(
         model,
         injection[b in B, t in T],
-        buyers.lowest_mw[b, t] +
-            sum(buy_up[b, t, r] + self_up[b, t, r] for r in R) -
-            spill[b, t],
+        buyers.lowest_mw[b, t] + sum(buy_up[b, t, r] + self_up[b, t, r] for r in R) - spill[b, t],
     )
     @expression(
         model,

@@ -18,15 +18,9 @@ function add_buyers!(m::Formulation)
 
             up_price = tiers.up_probability[t, r] * options.self_up_price
             down_price = tiers.down_probability[t, r] * options.self_down_price
-            add_cost!(
-                m,
-                h * (up_price * self_up[b, t, r] - down_price * self_down[b, t, r]),
-            )
+            add_cost!(m, h * (up_price * self_up[b, t, r] - down_price * self_down[b, t, r]))
         end
-        add_cost!(
-            m,
-            h * (levels * options.volume_penalty - options.self_down_price) * spill[b, t],
-        )
+        add_cost!(m, h * (levels * options.volume_penalty - options.self_down_price) * spill[b, t])
     end
     return nothing
 end

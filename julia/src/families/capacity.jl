@@ -14,10 +14,7 @@ function add_capacity!(m::Formulation)
         starts, stops = start[g, t], stops_next[g, t]
         if units.min_up[g] > 1
             climbing = still_climbing(m, g, t)
-            @constraint(
-                model,
-                high <= room - start_cut * starts - stop_cut * stops - climbing,
-            )
+            @constraint(model, high <= room - start_cut * starts - stop_cut * stops - climbing)
         else
             # It can start and stop around one period, so each of the two limits has its own row.
             stop_extra = max(stop_cut - start_cut, 0.0)
@@ -47,11 +44,7 @@ function still_climbing(m::Formulation, g::Int, t::Int)
     if h == 1
         for τ in last_periods(t - 1, units.min_up[g] - 2)
             reach = units.startup_mw[g] + (t - τ) * units.ramp_up_mw_per_h[g]
-            add_to_expression!(
-                out_of_reach,
-                max(units.pmax_mw[g] - reach, 0.0),
-                start[g, τ],
-            )
+            add_to_expression!(out_of_reach, max(units.pmax_mw[g] - reach, 0.0), start[g, τ])
         end
     end
     return out_of_reach

@@ -22,8 +22,7 @@ function pay_for_flexibility!(m::Formulation)
     end
     for e in E, t in T, r in R
         up_price = stores.bid_up[e] + tiers.up_probability[t, r] * stores.strike_up[e]
-        down_price = stores.bid_down[e] -
-            tiers.down_probability[t, r] * stores.strike_down[e]
+        down_price = stores.bid_down[e] - tiers.down_probability[t, r] * stores.strike_down[e]
         add_cost!(m, h * up_price * store_up[e, t, r])
         add_cost!(m, h * down_price * store_down[e, t, r])
     end

@@ -24,9 +24,7 @@ function add_offers!(m::Formulation)
                 @constraint(
                     model,
                     blocks[g, t, k] <=
-                        width * on[g, t] -
-                            start_cut * start[g, t] -
-                            stop_cut * stops_next[g, t],
+                        width * on[g, t] - start_cut * start[g, t] - stop_cut * stops_next[g, t],
                 )
             end
         end

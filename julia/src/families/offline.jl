@@ -5,8 +5,7 @@ function add_offline!(m::Formulation)
     for g in G, t in T
         @constraint(
             model,
-            sum(offline_reserve[g, t, s] for s in S) +
-                sum(sell_offline[g, t, r] for r in R) <=
+            sum(offline_reserve[g, t, s] for s in S) + sum(sell_offline[g, t, r] for r in R) <=
                 units.offline_mw[g] * (1 - on[g, t]),
         )
         for s in S
@@ -31,15 +30,9 @@ function stand_by_in_one_tier!(m::Formulation, g::Int, t::Int)
         may_stand_by(problem, g, t, r) || continue
         if options.relax && !flex_offers.standby_min[g, t, r]
             # Relaxed standby is as small as the award allows, even where it costs nothing.
-            @constraint(
-                model,
-                sell_offline[g, t, r] == units.offline_mw[g] * standby[g, t, r],
-            )
+            @constraint(model, sell_offline[g, t, r] == units.offline_mw[g] * standby[g, t, r])
         else
-            @constraint(
-                model,
-                sell_offline[g, t, r] <= units.offline_mw[g] * standby[g, t, r],
-            )
+            @constraint(model, sell_offline[g, t, r] <= units.offline_mw[g] * standby[g, t, r])
         end
     end
     if any(may_stand_by(problem, g, t, r) for r in R)

@@ -14,10 +14,7 @@ function add_startups!(m::Formulation)
             if step_usd > 0 && longest_off(units, g, t) >= periods_off - 1.0e-9
                 colder = @variable(model, lower_bound = 0, upper_bound = 1)
                 recently = last_periods(t - 1, periods_off - 1)
-                @constraint(
-                    model,
-                    colder >= start[g, t] - sum(stop[g, τ] for τ in recently)
-                )
+                @constraint(model, colder >= start[g, t] - sum(stop[g, τ] for τ in recently))
                 add_production_cost!(m, g, t, step_usd * colder)
             end
         end

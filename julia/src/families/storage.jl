@@ -13,10 +13,7 @@ function add_storage!(m::Formulation)
             store_plans.charging_max[e, t],
         integer = whole,
     )
-    was_stored = AffExpr[
-        t > 1 ? stored[e, t - 1] : stores.initial_mwh[e]
-        for e in E, t in T
-    ]
+    was_stored = AffExpr[t > 1 ? stored[e, t - 1] : stores.initial_mwh[e] for e in E, t in T]
     for e in E, t in T
         power = stores.power_mw[e]
         gain = stores.efficiency[e] * charge[e, t] - discharge[e, t]
@@ -31,11 +28,7 @@ function add_storage!(m::Formulation)
         add_cost!(m, h * store_plans.up_price[e, t] * raised)
         add_cost!(m, -h * store_plans.down_price[e, t] * lowered)
 
-        drained = @variable(
-            model,
-            lower_bound = 0,
-            upper_bound = store_plans.floor_mwh[e, t],
-        )
+        drained = @variable(model, lower_bound = 0, upper_bound = store_plans.floor_mwh[e, t])
         @constraint(model, stored[e, t] + drained >= store_plans.floor_mwh[e, t])
         add_cost!(m, h * options.drain_price * drained)
     end

@@ -21,10 +21,7 @@ function add_storage_awards!(m::Formulation)
         )
 
         lately = last_periods(t, options.award_periods)
-        called_up = @expression(
-            model,
-            held_up + sum(store_up[e, τ, r] for τ in lately, r in R)
-        )
+        called_up = @expression(model, held_up + sum(store_up[e, τ, r] for τ in lately, r in R))
         called_down = @expression(
             model,
             held_down + sum(store_down[e, τ, r] for τ in lately, r in R)

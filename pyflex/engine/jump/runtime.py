@@ -7,7 +7,6 @@ import threading
 from concurrent.futures import Future
 from contextlib import redirect_stdout
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +48,8 @@ def install() -> None:
         raise _unavailable(error) from None
 
 
-@cache
 def start() -> Julia:
-    """This process's Julia, with the package loaded."""
+    """Start Julia and load the package. `load_engine` does so once in each process."""
     install()
     # Workers are processes. More threads would need Julia's signal handlers, and cost Ctrl-C.
     os.environ.setdefault("PYTHON_JULIACALL_THREADS", "1")

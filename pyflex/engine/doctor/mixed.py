@@ -1,0 +1,177 @@
+"""Seeded problems that use every table at once, on which an engine is held to itself and to highs.
+
+Only objectives are compared, since the two engines may carry different versions of HiGHS and
+neither schedules nor prices need be unique. Prices are proved by duality: charged in place of
+the markets' rows, they must give the objective of the LP that they came from.
+"""
+
+from math import isclose
+
+import numpy as np
+
+from pyflex.engine import Engine, load_engine
+from pyflex.engine.doctor.known import small, solve
+from pyflex.engine.grid import Floats
+from pyflex.engine.problem import Problem
+from pyflex.engine.solution import Solution
+
+SEEDS = range(8)
+Objectives = dict[str, float]
+_TOLERANCE = 1e-5
+
+
+def faults(engine: Engine, seed: int, reference: Objectives | None) -> list[str]:
+    found = objectives(engine, seed)
+    if unsolved := [kind for kind, value in found.items() if not np.isfinite(value)]:
+        return [f"the {kind} has no solution" for kind in unsolved]
+    faults = []
+    if not _same(found["LP"], found["LP at its prices"]):
+        faults.append(f"the LP costs {found['LP']}, but {found['LP at its prices']} at its prices")
+    if found["LP"] > found["MILP"] and not _same(found["LP"], found["MILP"]):
+        faults.append(f"the LP costs {found['LP']}, more than the MILP's {found['MILP']}")
+    for kind, expected in (reference or {}).items():
+        if not _same(found[kind], expected):
+            faults.append(f"the {kind} costs {found[kind]}, and {expected} with engine=highs")
+    return faults
+
+
+def objectives(engine: Engine, seed: int) -> Objectives:
+    problem = mixed_problem(seed)
+    relaxed = solve(engine, problem)
+    solutions = {
+        "LP": relaxed,
+        "LP at its prices": solve(engine, _priced(problem, relaxed)),
+        "MILP": solve(engine, problem.edit("options", relax=False)),
+    }
+    return {kind: solution.outcome.objective_usd for kind, solution in solutions.items()}
+
+
+def objectives_of_highs() -> list[Objectives]:
+    """Found in another process, so that highspy and HiGHS.jl never load their libraries in one."""
+    import loky
+
+    with loky.ProcessPoolExecutor(1) as executor:
+        return list(executor.map(_of_highs, SEEDS))
+
+
+def _of_highs(seed: int) -> Objectives:
+    return objectives(load_engine("highs"), seed)
+
+
+def _same(one: float, other: float) -> bool:
+    return isclose(one, other, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
+
+
+def _priced(problem: Problem, prices: Solution) -> Problem:
+    tiers = prices.tier_results
+    return (
+        problem.edit("options", priced=True)
+        .edit("periods", price_guess=prices.balance.price)
+        .edit("requirements", price_guess=prices.service_results.price)
+        .edit("tiers", up_guess=tiers.up_price, down_guess=tiers.down_price)
+    )
+
+
+def mixed_problem(seed: int) -> Problem:
+    """Four units over five periods. It is feasible: each unit may stay in its initial state."""
+    random = np.random.default_rng(seed)
+
+    def draw(low: float, high: float, *shape: int) -> Floats:
+        return random.uniform(low, high, shape).round(2)
+
+    def chance(share: float, *shape: int) -> np.ndarray:
+        return random.random(shape) < share
+
+    units, periods, services, tiers = 4, 5, 3, 2
+    pmin, blocks = draw(5, 25, units), draw(10, 30, units, 1, 2)
+    span = blocks.sum(axis=(1, 2))
+    on, known = chance(0.5, units), chance(0.75, units)
+    held, above_min = chance(0.2, units, periods), on * span * draw(0.1, 0.6, units)
+    probability = np.sort(draw(0.05, 0.9, periods, tiers))
+    both_ways = {
+        "strike_up": (30, 60),
+        "strike_down": (5, 25),
+        "bid_up": (0, 3),
+        "bid_down": (0, 3),
+    }
+    return small(
+        draw(60, 220, periods).tolist(),
+        [(pmax, 0) for pmax in pmin + span],
+        {"block": 2, "category": 3, "service": services, "tier": tiers, "step": 2}
+        | {"supply": 2, "buyer": 2, "store": 1},
+        options={
+            "period_hours": 1.0 if seed % 2 else 0.25,
+            "standby": seed % 4 < 3,
+            "volume_penalty": 0.7,
+            "self_up_price": 225.0,
+            "self_down_price": 4.0,
+            "award_hours": 1.5,
+            "award_periods": 2,
+            "drain_price": 30.0,
+        },
+        units={
+            "pmin_mw": pmin,
+            "ramp_up_mw_per_h": draw(8, 70, units),
+            "ramp_down_mw_per_h": draw(8, 70, units),
+            "startup_mw": pmin + span * draw(0, 1, units),
+            "shutdown_mw": pmin + span * draw(0, 1, units),
+            "min_up": random.integers(1, 5, units),
+            "min_down": random.integers(1, 4, units),
+            "offline_mw": draw(5, 25, units) * chance(0.7, units),
+            "standby_usd": draw(10, 100, units),
+            "status_known": known,
+            "initial_on": on & known,
+            "initial_periods_off": random.integers(1, 4, units),
+            "output_known": known & chance(0.8, units),
+            "initial_high_mw": above_min + on * draw(0, 1, units),
+            "initial_low_mw": above_min - on * draw(0, 1, units),
+            **{column: draw(*limits, units) for column, limits in both_ways.items()},
+        },
+        commitment={
+            "on_min": held & on[:, None],
+            "on_max": ~held | on[:, None],
+            "cap_mw": pmin[:, None] + span[:, None] * np.minimum(draw(0.7, 2, units, periods), 1),
+            "pmin_usd_per_h": draw(100, 1500, units, periods),
+            "start_share": chance(0.8, units, periods),
+        },
+        offers={"mw": blocks, "price": np.sort(draw(10, 70, units, periods, 2))},
+        startups={"periods_off": [1, 2, 4], "usd": np.sort(draw(20, 400, units, 3))},
+        services={
+            "upward": [True, True, False],
+            "ramp_share": draw(0.5, 2, services),
+            "scarcity_price": draw(30, 300, services),
+        },
+        nesting={"counts": [[1, 0, 0], [1, 1, 0], [0, 0, 1]]},
+        requirements={"mw": draw(2, 20, services, periods)},
+        reserve_offers={
+            "online_mw": draw(0, 20, units, services),
+            "offline_mw": draw(0, 15, units, services) * [0, 1, 0],
+        },
+        tiers={"up_probability": probability, "down_probability": 1 - probability},
+        steps={"upward": [True, False], "mw": draw(0, 15, periods, 2), "price": draw(5, 90, 2)},
+        flex_offers={way: chance(0.8, units, periods, tiers) for way in ("up", "down", "offline")},
+        supplies={
+            "mw": draw(0, 30, 2, periods),
+            "price": draw(-5, 25, 2, periods),
+            "sells_down": chance(0.5, 2, periods),
+            "down_price": draw(0, 2, 2, periods),
+        },
+        buyers={"lowest_mw": draw(-10, 30, 2, periods), "spill_max_mw": draw(0, 10, 2, periods)},
+        widths={"mw": draw(0, 10, 2, periods, tiers)},
+        stores={
+            "power_mw": 15,
+            "energy_mwh": 40,
+            "efficiency": 0.85,
+            "initial_mwh": draw(10, 30, 1),
+            "final_mwh": 10,
+            **{column: draw(*limits, 1) for column, limits in both_ways.items()},
+        },
+        store_plans={
+            "planned_mw": draw(-10, 10, 1, periods),
+            "up_price": draw(25, 40, 1, periods),
+            "down_price": draw(10, 25, 1, periods),
+            "floor_mwh": draw(0, 25, 1, periods),
+            "charging_min": chance(0.3, 1, periods) & (np.arange(periods) < 2),
+            "charging_max": chance(0.7, 1, periods) | (np.arange(periods) < 2),
+        },
+    )

@@ -1,0 +1,79 @@
+"""Ancillary services, worked by hand."""
+
+from collections.abc import Iterator
+
+from pyflex.engine.doctor.known import OBJECTIVE, Known, small
+
+
+def problems() -> Iterator[Known]:
+    yield Known(
+        "reserve priced at its opportunity cost",
+        small(
+            [110],
+            [(100, 20), (100, 50)],
+            {"service": 1},
+            services={"scarcity_price": 500},
+            requirements={"mw": 30},
+            reserve_offers={"online_mw": [[100], [10]]},
+        ),
+        {
+            OBJECTIVE: 80 * 20 + 30 * 50,
+            "reserve_awards.mw": [20, 10],
+            "balance.price": 50,
+            "service_results.price": 50 - 20,
+        },
+    )
+    yield Known(
+        "nested and downward services that fall short",
+        small(
+            [85],
+            [(100, 20)],
+            {"service": 3},
+            services={"upward": [True, True, False], "scarcity_price": [300, 100, 40]},
+            nesting={"counts": [[1, 0, 0], [1, 1, 0], [0, 0, 1]]},
+            requirements={"mw": [[10], [25], [90]]},
+            reserve_offers={"online_mw": [6, 100, 100]},
+        ),
+        {
+            OBJECTIVE: 85 * 20 + 4 * 300 + 10 * 100 + 5 * 40,
+            "reserve_awards.mw": [6, 9, 85],
+            "service_results.short_mw": [4, 10, 5],
+            "service_results.price": [300, 100, 40],
+            "balance.price": 20 + 100 - 40,
+        },
+    )
+    yield Known(
+        "reserve limited by its share of the ramp",
+        small(
+            [50],
+            [(100, 20)],
+            {"service": 1},
+            units={"ramp_up_mw_per_h": 10},
+            services={"ramp_share": 0.5, "scarcity_price": 100},
+            requirements={"mw": 30},
+            reserve_offers={"online_mw": 100},
+        ),
+        {OBJECTIVE: 50 * 20 + 10 * 100, "reserve_awards.mw": 20, "service_results.price": 100},
+    )
+    yield Known(
+        "an off unit shares its reach between reserve and IR",
+        small(
+            [100],
+            [(100, 20), (50, 90)],
+            {"service": 1, "tier": 1, "step": 1},
+            units={"offline_mw": [0, 15]},
+            commitment={"on_min": [[True], [False]], "on_max": [[True], [False]]},
+            services={"scarcity_price": 300},
+            requirements={"mw": 10},
+            reserve_offers={"offline_mw": [[0], [12]]},
+            steps={"upward": True, "mw": 20, "price": 100},
+            flex_offers={"offline": True},
+        ),
+        {
+            OBJECTIVE: 100 * 20 + 15 * 100,
+            "reserve_awards.mw": [0, 10],
+            "flex_awards.offline_mw": [0, 5],
+            "service_results.price": 100,
+            "tier_results.up_price": 100,
+        },
+    )

@@ -1,0 +1,167 @@
+"""Energy and commitment, worked by hand."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from pyflex.engine.doctor.known import OBJECTIVE, Known, small
+from pyflex.engine.problem import Problem
+
+_TWO_UNITS = [(100, 20), (50, 50)]
+
+
+def problems() -> Iterator[Known]:
+    yield from _dispatch()
+    yield from _commitment()
+    yield from _limits()
+
+
+def _dispatch() -> Iterator[Known]:
+    yield Known(
+        "merit order and lost load",
+        small([50, 120, 200], _TWO_UNITS),
+        {
+            OBJECTIVE: 250 * 20 + 70 * 50 + 50 * 1000,
+            "schedule.mw": [[50, 100, 100], [0, 20, 50]],
+            "balance.price": [20, 50, 1000],
+            "balance.lost_load_mw": [0, 0, 50],
+        },
+    )
+    yield Known(
+        "quarter hours, offer blocks and surplus at Pmin",
+        small(
+            [30, 60, 90],
+            [(100, 0)],
+            {"block": 2},
+            options={"period_hours": 0.25},
+            units={"pmin_mw": 40},
+            commitment={"pmin_usd_per_h": 800},
+            offers={"mw": [35, 25], "price": [20, 30]},
+        ),
+        {
+            OBJECTIVE: (3 * 800 + 10 * 250 + 55 * 20 + 15 * 30) / 4,
+            "schedule.cost_usd": [800 / 4, (800 + 20 * 20) / 4, (800 + 35 * 20 + 15 * 30) / 4],
+            "balance.price": [-250, 20, 30],
+            "balance.surplus_mw": [10, 0, 0],
+        },
+    )
+    yield Known(
+        "a guessed price in place of the balance",
+        small([120], _TWO_UNITS, options={"priced": True}, periods={"price_guess": 30}),
+        {OBJECTIVE: 100 * (20 - 30) + 120 * 30, "schedule.mw": [100, 0], "balance.price": 30},
+    )
+
+
+def _with_peaker(
+    demand_mw: Sequence[float], start_usd: Sequence[float], peaker: Mapping[str, Any]
+) -> Problem:
+    """A MILP: 100 MW at 20 that must run, and a peaker of 10 to 50 MW at 30 with no-load of 100.
+
+    An hour of 80 MW costs 1,600, or 1,800 with the peaker on. An hour of 130 MW costs 3,000.
+    A second start-up cost holds after three hours off.
+    """
+    return small(
+        demand_mw,
+        [(100, 20), (50, 30)],
+        {"category": len(start_usd)},
+        options={"relax": False},
+        units={"pmin_mw": [0, 10], "status_known": [False, True], **peaker},
+        commitment={"on_min": [[True], [False]], "pmin_usd_per_h": [[0], [400]]},
+        startups={"usd": start_usd, "periods_off": [1, 3][: len(start_usd)]},
+    )
+
+
+def _commitment() -> Iterator[Known]:
+    one_peak = _with_peaker([80, 130, 80], [500], {})
+    yield Known(
+        "a start for one hour",
+        one_peak,
+        {
+            OBJECTIVE: 2 * 1600 + 3000 + 500,
+            "schedule.on": [[1, 1, 1], [0, 1, 0]],
+            "schedule.cost_usd": [[1600, 2000, 1600], [0, 1500, 0]],
+            "balance.price": [0, 0, 0],
+        },
+    )
+    yield Known(
+        "a start that is sunk, from a guessed schedule",
+        one_peak.edit("options", has_guess=True).edit(
+            "commitment",
+            start_share=one_peak.commitment.start_share * [1, 0, 1],
+            on_guess=one_peak.commitment.on_max,
+        ),
+        {OBJECTIVE: 2 * 1600 + 3000, "schedule.on": [[1, 1, 1], [0, 1, 0]]},
+    )
+    yield Known(
+        "a relaxed start",  # at full output the peaker costs (100 + 500) / 50 + 30 = 42 a MWh
+        _with_peaker([130], [500], {}).edit("options", relax=True),
+        {OBJECTIVE: 100 * 20 + 30 * 42, "schedule.on": [1, 0.6], "balance.price": 42},
+    )
+    yield Known(
+        "minimum up time",
+        _with_peaker([130, 80, 80], [500], {"min_up": 2}),
+        {OBJECTIVE: 500 + 3000 + 1800 + 1600, "schedule.on": [[1, 1, 1], [1, 1, 0]]},
+    )
+    yield Known(
+        "minimum down time",
+        _with_peaker([130, 80, 130], [0], {"min_down": 2, "initial_on": True}),
+        {OBJECTIVE: 3000 + 1800 + 3000, "schedule.on": [[1, 1, 1], [1, 1, 1]]},
+    )
+    yield Known(
+        "a hot start and a cold one",
+        _with_peaker([130, 80, 130, 80, 80, 80, 130], [100, 250], {"initial_on": True}),
+        {
+            OBJECTIVE: 3 * 3000 + 4 * 1600 + 100 + 250,
+            "schedule.on": [[1] * 7, [1, 0, 1, 0, 0, 0, 1]],
+        },
+    )
+    yield Known(
+        "a start an hour early, before the unit goes cold",
+        _with_peaker([80, 130], [100, 400], {"initial_periods_off": 2}),
+        {OBJECTIVE: 100 + 1800 + 3000, "schedule.on": [[1, 1], [1, 1]]},
+    )
+
+
+def _limits() -> Iterator[Known]:
+    on = [[1] * 6, [1, 1, 1, 0, 1, 0]]
+    yield Known(
+        "start-up, shut-down and capped output",
+        small(
+            [80] * 6,
+            [(100, 20), (50, 5)],
+            units={
+                "pmin_mw": [0, 10],
+                "startup_mw": [100, 30],
+                "shutdown_mw": [100, 20],
+                "status_known": [False, True],
+            },
+            commitment={
+                "on_min": on,
+                "on_max": on,
+                "cap_mw": [[100] * 6, [50, 40, 50, 50, 50, 50]],
+                "pmin_usd_per_h": [[0], [50]],
+            },
+        ),
+        {
+            OBJECTIVE: 370 * 20 + 110 * 5,
+            "schedule.mw": [[50, 40, 60, 80, 60, 80], [30, 40, 20, 0, 20, 0]],
+        },
+    )
+    yield Known(
+        "ramps up from the initial output, and down ahead of a trough",
+        small(
+            [100, 100, 20],
+            [(100, 20), (200, 50)],
+            options={"period_hours": 0.5},
+            units={
+                "ramp_up_mw_per_h": [40, 1e4],
+                "ramp_down_mw_per_h": [60, 1e4],
+                **dict.fromkeys(("status_known", "initial_on", "output_known"), True),
+                **dict.fromkeys(("initial_high_mw", "initial_low_mw"), 40),
+            },
+        ),
+        {
+            OBJECTIVE: (130 * 20 + 90 * 50) / 2,
+            "schedule.mw": [[60, 50, 20], [40, 50, 0]],
+            "balance.price": [50, 50, 20 - (50 - 20)],
+        },
+    )
