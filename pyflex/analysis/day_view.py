@@ -80,7 +80,8 @@ def _view(
         for day in results.days.day
     }
     table = pd.concat(days, names=["product", "day", "time"]).fillna(0.0)
-    return table.rename_axis(columns=None).reset_index()
+    idle = [name for name in table.filter(regex="^dispatch_mw:") if table[name].abs().max() < 1e-3]
+    return table.drop(columns=idle).rename_axis(columns=None).reset_index()
 
 
 def day_ahead_view(results: Results) -> pd.DataFrame:

@@ -131,10 +131,12 @@ class _Day:
 
     def costs(self) -> dict[str, Any]:
         solves = self.read("da_solves")
+        # A solve that proved no bound leaves the gap without limit.
+        gaps = (solves.objective_usd - solves.bound_usd).fillna(np.inf)
         costs = {
             "da_cost_usd": solves.cost_usd.sum(),
-            "da_gap_usd": (solves.objective_usd - solves.bound_usd).clip(lower=0).sum(),
-            "da_gap": solves.gap.max(),
+            "da_gap_usd": gaps.clip(lower=0).sum(),
+            "da_gap": solves.gap.fillna(np.inf).max(),
         }
         if self.rt_costs is not None:
             by_sellers = self.rt_costs.participant.isin(self.sellers)
@@ -210,5 +212,3 @@ def settlement_prices(results: Results, product: str, day: pd.Timestamp) -> pd.S
     prices = results.table("rt_prices", product, day)
     stage = results.settings.market.rt.settlement_price
     return prices[(prices.stage == stage) & (prices.service == "energy")].set_index("time").price
-
-

@@ -111,7 +111,7 @@ def findings(results: Results) -> pd.DataFrame:
         agreement = "agrees" if higher == paper_higher else "differs" if higher else "cannot tell"
         rows.append((finding, unit, paper_ir, paper_fo, paper_higher, ir, fo, higher, agreement))
     columns = ["paper_ir", "paper_fo", "paper_higher", "ir", "fo", "higher", "agreement"]
-    table = pd.DataFrame(rows, columns=["finding", "unit", *columns])
+    table = pd.DataFrame(rows, columns=["finding", "measured_in", *columns])
     return table.astype({"paper_ir": float, "paper_fo": float})
 
 
@@ -192,5 +192,5 @@ def text_results(results: Results) -> pd.DataFrame:
     rows = list(_forecast_results(results))
     if has_both_products(results):
         rows += [*_cost_results(results), *_volume_results(results)]
-    table = pd.DataFrame(rows, columns=["result", "unit", "paper", "ours"])
+    table = pd.DataFrame(rows, columns=["result", "measured_in", "paper", "ours"])
     return table.astype({"paper": float, "ours": float})

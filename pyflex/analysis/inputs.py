@@ -12,6 +12,8 @@ from pyflex.analysis.digest import (
     once,
     participants,
 )
+from pyflex.analysis.period import is_annual
+from pyflex.forecast.quality import observed_percent
 from pyflex.study.results import Results
 
 BOX = {"p5": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
@@ -59,6 +61,14 @@ def uncertain_hours(results: Results) -> pd.DataFrame:
     return hours[hours.width_mw > NOISE_MW]
 
 
+def _forecast_record(results: Results) -> pd.DataFrame:
+    """The hours on which the forecast is judged: all the year's, if weeks were chosen from it."""
+    if not is_annual(results):
+        return forecast(results)
+    year = results.study_table("forecast_hours").set_index("time")
+    return year.assign(weight=1.0, width_mw=year.high_mw - year.low_mw)
+
+
 def _percent_of_median(mw: pd.Series, hours: pd.DataFrame) -> pd.Series:
     median = hours.median_mw
     return 100 * mw / median.where(median > LEAST_BASE * median.abs().max())
@@ -80,29 +90,38 @@ def supply_curve(results: Results) -> pd.DataFrame:
 
 def interval_width(results: Results) -> pd.DataFrame:
     """Sharpness: the width of net load's [5, 95] interval, each hour."""
-    hours = uncertain_hours(results)
+    hours = _forecast_record(results)
+    hours = hours[hours.width_mw > NOISE_MW]
     table = hours[["weight", "median_mw", "width_mw"]]
     return table.assign(width_pct=_percent_of_median(hours.width_mw, hours)).reset_index()
 
 
 def calibration(results: Results) -> pd.DataFrame:
-    """How often the hour's actual net load fell at or below each forecast percentile."""
+    """How often the hour's actual net load fell below each forecast percentile.
+
+    Over a year it is also given for the percentiles of the scenarios' own net load.
+    """
     hours = uncertain_hours(results)
-    if hours.empty or not has_real_time(results):
+    if hours.empty:
+        return pd.DataFrame()
+    if is_annual(results):
+        names = {"observed": "observed_pct", "observed_scenarios": "observed_scenarios_pct"}
+        return results.study_table("calibration").rename(columns=names)
+    if not has_real_time(results):
         return pd.DataFrame()
     levels = percentiles(results).loc[hours.index]
-    below = levels.ge(hours.actual_mw, axis=0)
-    observed = 100 * np.average(below, axis=0, weights=hours.weight)
+    observed = observed_percent(levels.to_numpy().T, hours.actual_mw.to_numpy())
     return pd.DataFrame({"percentile": levels.columns, "observed_pct": observed})
 
 
 def forecast_error(results: Results) -> pd.DataFrame:
     """Each hour's actual net load less its median forecast."""
-    if not has_real_time(results):
+    hours = _forecast_record(results)
+    if "actual_mw" not in hours:
         return pd.DataFrame()
-    hours = forecast(results)
+    hours = hours.dropna(subset="actual_mw")
     error = hours.actual_mw - hours.median_mw
-    if error.abs().max() <= NOISE_MW:
+    if not (error.abs() > NOISE_MW).any():
         return pd.DataFrame()
     table = hours[["weight", "median_mw", "actual_mw"]]
     return table.assign(error_mw=error, error_pct=_percent_of_median(error, hours)).reset_index()
@@ -121,7 +140,10 @@ def tier_sizes(results: Results) -> pd.DataFrame:
     widths = widths[widths.sum(axis=1) > NOISE_MW]
     if widths.empty:
         return pd.DataFrame()
-    shares, weights = 100 * widths.div(widths.sum(axis=1), axis=0), weights_at(results, widths.index)
+    shares, weights = (
+        100 * widths.div(widths.sum(axis=1), axis=0),
+        weights_at(results, widths.index),
+    )
     levels = results.settings.market.fo.percentiles
     rows = []
     for tier in range(len(levels) - 1, 0, -1):

@@ -37,10 +37,13 @@ def settlements(results: Results) -> pd.DataFrame:
     table = pd.DataFrame(
         {f"{s}_{party}_usd": received(party, s) for s in stages for party in ("sellers", "buyers")}
     )
+    if "ir" in table.index:
+        # Nobody buys IR day-ahead: what wind and solar receive then, they receive as sellers.
+        table.loc["ir", "da_sellers_usd"] += table.loc["ir", "da_buyers_usd"]
+        table.loc["ir", "da_buyers_usd"] = 0.0
     table["operator_usd"] = received("operator", "da") + received("operator", "rt")
     if has_real_time(results):
-        # Wind and solar may sell IR, so its whole cost is what the operator paid out.
-        cost = (-received("operator", "da")).where(total.index == "ir", table.da_sellers_usd)
+        cost = table.da_sellers_usd
         table["recovered_pct"] = 100 * (1 + table.operator_usd / cost.where(cost.abs() > 0.005))
     return table.reset_index()
 
@@ -132,12 +135,18 @@ def rt_cost_against_error(results: Results) -> pd.DataFrame:
     error = actual_net_load(results).reindex(table.time).to_numpy() - median
     if abs(error).max() <= 1e-6:
         return pd.DataFrame()
-    return table.assign(error_mw=error)[["product", "time", "weight", "error_mw", "rt_cost_usd_per_h"]]
+    return table.assign(error_mw=error)[
+        ["product", "time", "weight", "error_mw", "rt_cost_usd_per_h"]
+    ]
 
 
 def rt_cost_slopes(results: Results) -> pd.DataFrame:
     """The regression of real-time cost on error, for upward and downward errors apart."""
-    points, rows = rt_cost_against_error(results), []
+    return fit_slopes(rt_cost_against_error(results))
+
+
+def fit_slopes(points: pd.DataFrame) -> pd.DataFrame:
+    rows = []
     for direction, sign in (("up", 1), ("down", -1)) if len(points) else ():
         for product, part in points[sign * points.error_mw > 0].groupby("product", sort=False):
             fit = weighted.line(part.error_mw, part.rt_cost_usd_per_h, part.weight)

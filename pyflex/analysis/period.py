@@ -3,16 +3,17 @@
 import pandas as pd
 
 from pyflex.study.results import Results
+from pyflex.study.summary import HOURS_A_YEAR
 
 
 def is_annual(results: Results) -> bool:
     """Whether the days were chosen to stand for the case's year."""
-    return results.settings.study.weeks is not None
+    return results.has("study/weeks")
 
 
 def period_factor(results: Results) -> float:
     """What turns a weighted sum over the simulated days into a total for the period."""
-    return 1.0
+    return HOURS_A_YEAR / (24 * results.days.weight.sum()) if is_annual(results) else 1.0
 
 
 def weeks(results: Results) -> pd.Series:
@@ -23,10 +24,10 @@ def weeks(results: Results) -> pd.Series:
 
 
 def week_weights(results: Results) -> pd.DataFrame:
-    """The characteristic weeks, their weights and their features."""
-    return results.study_table("weeks") if results.has("study/weeks") else pd.DataFrame()
+    """Every week's features, the characteristic week that stands for it, and its weight."""
+    return results.study_table("weeks") if is_annual(results) else pd.DataFrame()
 
 
 def week_fit(results: Results) -> pd.DataFrame:
     """How well the weighted weeks reproduce the features of all the year's weeks."""
-    return results.study_table("week_fit") if results.has("study/week_fit") else pd.DataFrame()
+    return results.study_table("week_fit") if is_annual(results) else pd.DataFrame()

@@ -1,0 +1,71 @@
+"""Several runs side by side, in amounts a day so that runs of any length can be read together."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from pyflex.analysis import money, weighted
+from pyflex.analysis.difference import daily_costs, difference
+from pyflex.analysis.inputs import weights_at
+from pyflex.analysis.period import period_factor
+from pyflex.study.results import Results
+
+Runs = Mapping[str, Results]
+
+
+def _stack(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    filled = {run: frame for run, frame in frames.items() if len(frame)}
+    if not filled:
+        return pd.DataFrame()
+    return pd.concat(filled, names=["run", None]).reset_index("run").reset_index(drop=True)
+
+
+def _a_day(results: Results, totals: pd.DataFrame) -> pd.DataFrame:
+    days = period_factor(results) * results.days.weight.sum()
+    return totals.assign(**(totals.filter(regex="_usd$") / days))
+
+
+def costs(runs: Runs) -> pd.DataFrame:
+    """Each run's mean daily costs, with the out-of-sample system cost where it has one."""
+    frames = {}
+    for run, results in runs.items():
+        table = _a_day(results, money.costs(results))
+        if "out_of_sample" in (days := daily_costs(results)):
+            table["expected_cost_usd"] = [
+                weighted.mean(rows.out_of_sample, rows.weight)
+                for _, rows in days.groupby("product", sort=False)
+            ]
+        frames[run] = table
+    return _stack(frames)
+
+
+def differences(runs: Runs) -> pd.DataFrame:
+    """IR less FO a day, in each run that has both."""
+    return _stack({run: _a_day(results, difference(results)) for run, results in runs.items()})
+
+
+def prices(runs: Runs) -> pd.DataFrame:
+    return _stack({run: money.prices(results) for run, results in runs.items()})
+
+
+def cash_flows(runs: Runs) -> pd.DataFrame:
+    """The operator's balance, the make-whole need, and sellers' and buyers' daily cash flows."""
+    frames = {}
+    for run, results in runs.items():
+        operator = _a_day(results, money.settlements(results)).set_index("product").operator_usd
+        rows = []
+        for product, days in money.daily_cash_flows(results).groupby("product", sort=False):
+            uplift = results.table("uplift", str(product))
+            row = {
+                "product": product,
+                "operator_usd": operator.get(product, 0.0),
+                "uplift_usd": weights_at(results, uplift.time) @ uplift.usd / days.weight.sum(),
+            }
+            for name in ("sellers_margin", "buyers_total"):
+                if f"{name}_usd" in days:
+                    row[f"{name}_mean_usd"] = weighted.mean(days[f"{name}_usd"], days.weight)
+                    if len(days) > 1:
+                        row[f"{name}_std_usd"] = weighted.std(days[f"{name}_usd"], days.weight)
+            rows.append(row)
+        frames[run] = pd.DataFrame(rows)
+    return _stack(frames)

@@ -1,0 +1,167 @@
+"""What a run found, in a few plain sentences."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from pyflex.analysis import money
+from pyflex.analysis.difference import LEAST_WEEKS, difference
+from pyflex.analysis.digest import digest, flexible_products, has_both_products, has_real_time
+from pyflex.analysis.period import is_annual, weeks
+from pyflex.report.words import PRODUCTS, count, dollars, joined, number, rounded, under
+from pyflex.study.results import Results
+
+
+def span(results: Results) -> str:
+    """The simulated time, as `2 days` or `48 hours`."""
+    hours, days = len(digest(results).hours) // len(results.products), len(results.days)
+    return count(days, "day") if hours == 24 * days else count(hours, "hour")
+
+
+def period(results: Results) -> str:
+    """What the totals are for, as `a year` or `over 2 days`."""
+    return "a year" if is_annual(results) else f"over {span(results)}"
+
+
+def subtitle(results: Results) -> str:
+    first, last = results.days.day.min(), results.days.day.max()
+    when = f"{span(results)} from {first.day} {first:%B %Y}"
+    if is_annual(results):
+        simulated, year = results.days.block.nunique(), len(results.study_table("weeks"))
+        when = (
+            f"{simulated} of {count(year, 'week')}, between {first:%B %Y} and {last:%B %Y}, "
+            "weighted to a year of 8,760 hours"
+        )
+    stages = "day-ahead and real time" if has_real_time(results) else "day-ahead market only"
+    units = count(len(results.case_table("units")), "unit")
+    return " · ".join([results.summary["system"], units, when, stages])
+
+
+def headline(results: Results) -> str:
+    costs = money.costs(results)
+    if not has_real_time(results):
+        if has_both_products(results):
+            return "The day-ahead market alone cannot say which product is cheaper."
+        return f"The day-ahead schedule costs {_each(results, costs, 'da_cost_usd')}."
+    if not has_both_products(results):
+        return f"The system costs {_each(results, costs, 'system_cost_usd')}."
+    row = difference(results).iloc[0]
+    if row.verdict in PRODUCTS:
+        saving = dollars(abs(row.difference_usd))
+        return f"{PRODUCTS[row.verdict]} is the cheaper product, by {saving} {period(results)}."
+    return "Which product is cheaper is not resolved."
+
+
+def paragraphs(results: Results) -> list[str]:
+    topics = (_cost, _out_of_sample, _operator, _risk)
+    return [text for topic in topics if (text := " ".join(topic(results)))]
+
+
+def _each(results: Results, table: Any, column: str) -> str:
+    pairs = zip(table["product"], table[column], strict=True)
+    each = joined([f"{dollars(usd, 4)} {under(product)}" for product, usd in pairs])
+    return f"{each}, {period(results)}"
+
+
+def _cost(results: Results) -> Iterator[str]:
+    costs, real_time = money.costs(results), has_real_time(results)
+    if has_both_products(results):
+        what, column = ("system", "system_cost_usd") if real_time else ("schedule", "da_cost_usd")
+        yield f"The {what} costs {_each(results, costs, column)}."
+        yield certainty(difference(results).iloc[0], weeks(results).nunique())
+    else:
+        worst = costs.da_gap_max_pct.max()
+        if math.isfinite(worst):
+            yield f"Every day-ahead solve is proven within {number(worst, 3)}% of the best possible."
+        yield "To compare IR with FO, run both: products=[ir,fo]."
+    if not real_time and flexible_products(results):
+        yield "Real time was not simulated, so what flexibility saves there is not in this cost."
+
+
+def certainty(row: Any, simulated_weeks: int) -> str:
+    """One difference against its two uncertainties."""
+    size = dollars(abs(row.difference_usd))
+    share = (
+        f" ({rounded(abs(row.difference_pct), 2)}%)" if math.isfinite(row.difference_pct) else ""
+    )
+    lead = f"{'FO' if row.difference_usd > 0 else 'IR'} is lower by {size}{share},"
+    if abs(row.difference_usd) < 0.005:
+        return "The two are the same."
+    if not math.isfinite(row.gap_band_usd):
+        return f"{lead} but a day-ahead solve proved no bound, so the difference is not resolved."
+    gap = f"the ±{dollars(row.gap_band_usd)} that the solver's proven gaps leave open"
+    sampling = f"the ±{dollars(row.sampling_margin_usd)} that comes from the choice of weeks"
+    inside = {
+        "inside_gap": gap,
+        "inside_sampling": f"{sampling} (the gaps leave ±{dollars(row.gap_band_usd)} open)",
+        "inside_both": f"both {gap} and {sampling}",
+        "inside_sum": f"the sum of {gap} and {sampling}",
+    }
+    if row.verdict in inside:
+        return f"{lead} which is inside {inside[row.verdict]}: it is not resolved."
+    if row.verdict == "too_few_weeks":
+        return (
+            f"{lead} more than {gap}. That holds for these days only: sampling error needs "
+            f"{LEAST_WEEKS} weeks to estimate and this run touches {simulated_weeks}, so for "
+            "other days it is not resolved."
+        )
+    return f"{lead} more than {gap} and {sampling} together."
+
+
+def _out_of_sample(results: Results) -> Iterator[str]:
+    if not (has_both_products(results) and results.has("oos_costs")):
+        return
+    rows, rules = difference(results).set_index("measure"), results.settings.study.out_of_sample
+    yield "A simpler real-time model tries the same awards against every forecast scenario."
+    for measure, price in (
+        ("out_of_sample", rules.shortfall_price),
+        ("out_of_sample_alt", rules.alt_shortfall_price),
+    ):
+        row = rows.loc[measure]
+        lower = "FO" if row.difference_usd > 0 else "IR"
+        status = "resolved" if row.verdict in PRODUCTS else "not resolved"
+        found = f"{lower} is lower by {dollars(abs(row.difference_usd))} ({status})"
+        if abs(row.difference_usd) < 0.005:
+            found = "they cost the same"
+        yield f"With shortfalls at ${price:,g}/MWh, {found}."
+    if {"ir", "fo"} <= set(rows.verdict):
+        yield "The measures disagree, so the ranking depends on how real time is valued."
+
+
+def _operator(results: Results) -> Iterator[str]:
+    for _, row in money.settlements(results).iterrows():
+        name, paid = PRODUCTS[row["product"]], dollars(row.da_sellers_usd)
+        if abs(row.da_sellers_usd) < 0.005:
+            yield f"{name}'s sellers are paid nothing day-ahead."
+        elif not has_real_time(results):
+            payer = "the operator" if row["product"] == "ir" else "its buyers"
+            yield f"{name}'s sellers are paid {paid} day-ahead by {payer}."
+        elif abs(row.operator_usd) < max(0.005, 1e-9 * abs(row.da_sellers_usd)):
+            yield f"Under {name} the operator recovers all of the {paid} paid to sellers."
+        else:
+            yield (
+                f"Under {name} the operator recovers {number(row.recovered_pct, 0)}% of the {paid} "
+                f"paid to sellers, and is left with {dollars(-row.operator_usd)} to raise elsewhere."
+            )
+
+
+def _risk(results: Results) -> Iterator[str]:
+    if not has_real_time(results) or not flexible_products(results):
+        return
+    for lead, table, column, sign in (
+        ("Sellers' daily margin on imbalances", money.seller_cash_flows(results), "margin_usd", 1),
+        (
+            "What load, wind and solar pay a day for them",
+            money.buyer_cash_flows(results),
+            "total_usd",
+            -1,
+        ),
+    ):
+        usd, parts = table.set_index(["statistic", "product"])[column], []
+        for product in flexible_products(results):
+            parts.append(f"{dollars(sign * usd['mean', product])} {under(product)}")
+            if len(results.days) >= 7:
+                parts[-1] += f" (standard deviation {dollars(usd['std', product])})"
+        yield f"{lead} {'averages' if len(results.days) > 1 else 'is'} {joined(parts)}."
+    if len(results.days) < 7:
+        yield "These are too few days to compare risk."

@@ -1,0 +1,80 @@
+"""A run's settings, and what it assumes."""
+
+from typing import Any
+
+import pandas as pd
+
+from pyflex.analysis.digest import has_real_time
+from pyflex.settings import Settings
+from pyflex.study.results import Results
+from pyflex.validation import flatten
+
+# These say where the work was done, and nothing about its results.
+_ELSEWHERE = ("out", "workers", "executor.", "tune.")
+
+
+def setting_texts(settings: Settings) -> dict[str, str]:
+    """Each setting that can affect a run's results, as it would be typed."""
+    flat = flatten(settings.to_dict())
+    return {key: _typed(value) for key, value in flat.items() if not key.startswith(_ELSEWHERE)}
+
+
+def _typed(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_typed, value))}]"
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def settings_table(settings: Settings) -> pd.DataFrame:
+    """Every setting beside its default, those that were changed first."""
+    defaults = setting_texts(Settings())
+    rows = [(key, text, defaults[key]) for key, text in setting_texts(settings).items()]
+    rows.sort(key=lambda row: row[1] == row[2])
+    return pd.DataFrame(rows, columns=["setting", "value", "default"])
+
+
+def assumptions(results: Results) -> list[str]:
+    """The reader's notes, then the choices that most shape these results."""
+    market, firm = results.settings.market, results.summary.get("firm_price")
+    points = [
+        *results.summary["notes"],
+        "There is no network, no outage and no strategic bidding: offers are taken as costs. "
+        "Prices are the duals of the market with its commitments fixed.",
+        f"Lost load costs ${firm or market.lost_load_price:,.10g}/MWh and surplus energy "
+        f"${firm or market.surplus_price:,.10g}/MWh. No market is infeasible: every shortfall is "
+        "priced and reported.",
+    ]
+    if "ir" in results.products:
+        up, down = (
+            ", ".join(f"${p:,g}" for p in ps) for ps in (market.ir.up_prices, market.ir.down_prices)
+        )
+        points.append(
+            f"IR's demand curve is worth {up} a MW upward, and {down} downward. The paper's text "
+            "gives only its first two upward steps, $1,200 and $1,000."
+        )
+    if "fo" in results.products:
+        trigger = "as one account" if market.fo.trigger == "joint" else "each alone"
+        points.append(
+            f"FO has {len(market.fo.percentiles) - 1} tiers and a volume penalty of "
+            f"${market.fo.volume_penalty:g}/MW. Load, wind and solar trigger their options "
+            f"{trigger}. A buyer that hedges an upward imbalance itself values it at "
+            f"${market.fo.scarcity_up:,g}/MWh."
+        )
+    if has_real_time(results):
+        rt = market.rt
+        sight = "the actuals" if rt.foresight == "perfect" else "the latest error persist"
+        stage = "commitment's" if rt.settlement_price == "rtc" else "dispatch's"
+        points.append(
+            "In real time all reserved capacity is released and every unit may move, upward at "
+            "its upward strike and downward at its downward strike. Fast units are committed "
+            f"every {rt.commit_every_min} minutes for the next {rt.commit_window_min}. Each window "
+            f"sees {sight}, and energy settles at the {stage} price."
+        )
+    if len(results.case_table("storage")):
+        points.append(
+            f"Storage backs each MW awarded with {market.storage.award_hours:g} h of energy or of "
+            "room, and takes all its losses on charging."
+        )
+    return points

@@ -1,0 +1,156 @@
+"""One report that sets several runs, such as the points of a sweep, side by side."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import quote
+
+import pandas as pd
+
+from pyflex.analysis import as_results, comparison
+from pyflex.analysis.comparison import Runs
+from pyflex.errors import InputError
+from pyflex.report import answer, words
+from pyflex.report.assumptions import setting_texts
+from pyflex.report.figures import runs as figures
+from pyflex.report.page import Exhibit, Page, Section, write_page
+from pyflex.study.results import Results
+
+LONGEST_NAME = 48
+
+
+def write_comparison(results: Sequence[Results], path: Path) -> Path:
+    if not results:
+        raise InputError("There are no runs to compare: give at least one.")
+    runs, described = _named([as_results(run) for run in results])
+    costs, differences = comparison.costs(runs), comparison.differences(runs)
+    complete = "system_cost_usd" in costs and costs.system_cost_usd.notna().all()
+    column, what = ("system_cost_usd", "system") if complete else ("da_cost_usd", "day-ahead")
+    prices, flows = comparison.prices(runs), comparison.cash_flows(runs)
+    links = [_link(run, path) for run in runs.values()]
+    cost_exhibits = [
+        Exhibit(
+            "costs",
+            f"{what.capitalize()} cost a day",
+            "Bars show the proven day-ahead gap either way, as a guide. The axis does not start at zero.",
+            costs,
+            figures.cost_by_run(costs, column, what),
+            costs,
+        )
+    ]
+    if len(differences):
+        caption = "Resolved only beyond the gap band and the sampling margin added."
+        figure = figures.difference_by_run(differences)
+        cost_exhibits.append(
+            Exhibit("difference", "IR less FO a day", caption, differences, figure, differences)
+        )
+    outcomes = [
+        Exhibit(
+            "prices", "Mean prices and volumes", "", prices, figures.prices_by_run(prices), prices
+        ),
+        Exhibit(
+            "cash_flows",
+            "Daily cash flows",
+            "What each party receives from imbalances and the product; std is the standard deviation over days.",
+            flows,
+            table=flows,
+        ),
+    ]
+    listed = Exhibit("runs", "What differs", "", described, table=described, links=links)
+    like = _alike(runs)
+    headline, sentences = _answer(costs, differences, column, what, like)
+    warnings = [f"{name}: {w}" for name, run in runs.items() for w in run.summary["warnings"]]
+    page = Page(
+        title=f"{words.count(len(runs), 'run')} side by side",
+        subtitle="; ".join(dict.fromkeys(answer.subtitle(run) for run in runs.values())),
+        synthetic=any(run.summary["synthetic"] for run in runs.values()),
+        headline=headline,
+        answer=sentences,
+        warnings=warnings,
+        sections=[
+            Section("compared", "The runs", [listed]),
+            Section("cost", "What it costs", cost_exhibits),
+            Section("outcomes", "Prices and who pays", outcomes),
+        ],
+    )
+    return write_page(page, path)
+
+
+def _named(results: list[Results]) -> tuple[Runs, pd.DataFrame]:
+    """Runs by a short name: the settings that differ, or else their folders, or else numbers."""
+    settings = pd.DataFrame([setting_texts(run.settings) for run in results])
+    differing = settings.loc[:, settings.nunique() > 1]
+    by_setting = [
+        ", ".join(f"{str(key).rpartition('.')[2]}={text}" for key, text in row.items())
+        for _, row in differing.iterrows()
+    ]
+    folders = [run.path.resolve().name for run in results]
+    names = next(
+        (
+            names
+            for names in (by_setting, folders)
+            if len(set(names)) == len(names) and 0 < max(map(len, names)) <= LONGEST_NAME
+        ),
+        [f"run {number + 1}" for number in range(len(results))],
+    )
+    described = pd.concat([pd.DataFrame({"run": names, "folder": folders}), differing], axis=1)
+    return dict(zip(names, results, strict=True)), described
+
+
+def _link(run: Results, path: Path) -> str:
+    if (report := run.path / "report.html").is_file():
+        # Two folders on different drives have no relative path.
+        with suppress(ValueError):
+            return "./" + quote(Path(os.path.relpath(report, path.parent)).as_posix())
+    return ""
+
+
+def _alike(runs: Runs) -> bool:
+    first = next(iter(runs.values()))
+    return all(
+        run.summary["system"] == first.summary["system"] and run.days.equals(first.days)
+        for run in runs.values()
+    )
+
+
+def _answer(
+    costs: pd.DataFrame, differences: pd.DataFrame, column: str, what: str, alike: bool
+) -> tuple[str, list[str]]:
+    low, high = (words.dollars(usd, 4) for usd in (costs[column].min(), costs[column].max()))
+    reach = f"is {low}" if low == high else f"ranges from {low} to {high}"
+    headline = f"{what.capitalize()} cost {reach} a day."
+    if not alike:
+        return headline, ["The runs differ in their system or days, so their costs are not ranked."]
+    sentences = []
+    for product, rows in costs.groupby("product", sort=False):
+        if len(rows) > 1:
+            sentences.append(
+                _ranking(str(product), rows.sort_values(column, kind="stable"), column)
+            )
+    if len(differences):
+        verdicts = differences.groupby("run").verdict.first()
+        sentences.append(
+            f"IR against FO is resolved in {verdicts.isin(['ir', 'fo']).sum()} of "
+            f"{words.count(len(verdicts), 'run')}."
+        )
+    sentences.append(
+        "A ranking of runs holds for the simulated days only: it has no estimate of sampling error."
+    )
+    return headline, sentences
+
+
+def _ranking(product: str, rows: pd.DataFrame, column: str) -> str:
+    best, second, worst = rows.iloc[0], rows.iloc[1], rows.iloc[-1]
+    under = words.under(product)
+    under = under[0].upper() + under[1:]
+    if worst[column] - best[column] < 0.005:
+        return f"{under} every run costs the same."
+    lead, band = second[column] - best[column], max(best.da_gap_usd, second.da_gap_usd)
+    status = (
+        "more than the proven gaps" if lead > band else "inside the proven gaps, so not resolved"
+    )
+    return (
+        f"{under} the cheapest is {best.run}, by {words.dollars(lead)} a day over {second.run}. "
+        f"That is {status}."
+    )

@@ -1,0 +1,1 @@
+"""Drawings of the analyses. Each takes its DataFrame and gives a Plotly figure as a plain dict."""

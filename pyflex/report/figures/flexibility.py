@@ -1,0 +1,98 @@
+"""The price, supply and demand of flexibility, and what storage does."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.analysis.flexibility import STRIKE_GROUPS
+from pyflex.report.figures.inputs import MEDIAN
+from pyflex.report.figures.style import (
+    NEUTRAL,
+    Spec,
+    axis,
+    bars,
+    by_product,
+    categories,
+    cloud,
+    figure,
+    line,
+    staircase,
+    tint,
+)
+from pyflex.report.words import STAGES
+
+# Kinds of seller are told apart by shade and hatching, since the colour belongs to the product.
+SELLERS = {
+    "slow": ("slow units", 1.0, ""),
+    "fast": ("fast units", 0.4, ""),
+    "storage": ("storage", 0.75, "/"),
+    "wind": ("wind", 0.6, "."),
+    "solar": ("solar", 0.6, "x"),
+}
+
+
+def seller_marker(kind: str, colour: str) -> Spec:
+    _, opacity, hatching = SELLERS[kind]
+    return {"color": tint(colour, opacity), "pattern": {"shape": hatching}}
+
+
+def up_price_duration(hours: pd.DataFrame) -> Spec:
+    traces = [
+        staircase(rows.hours_pct, rows.price_usd_per_mw, name, colour)
+        for name, colour, rows in by_product(hours)
+    ]
+    x = axis("Hours with this price or more (%)", range=[-0.5, 100])
+    return figure(traces, x, axis("Upward price ($/MW)", rangemode="tozero"))
+
+
+def supplier_mix(mix: pd.DataFrame) -> Spec:
+    traces = []
+    for name, colour, rows in by_product(mix):
+        total = rows.filter(regex="_mw$").to_numpy().sum()
+        for kind, (label, _, _) in SELLERS.items():
+            if f"{kind}_mw" in rows and rows[f"{kind}_mw"].any():
+                shares = 100 * rows[f"{kind}_mw"] / total
+                trace = bars(rows.strike_usd_per_mwh, shares, f"{name}, {label}", colour)
+                traces.append(trace | {"offsetgroup": name, "marker": seller_marker(kind, colour)})
+    used = [group for group in STRIKE_GROUPS if group in set(mix.strike_usd_per_mwh)]
+    x = categories("The seller's strike ($/MWh)", used)
+    return figure(traces, x, axis("Share of the product's volume (%)"), barmode="relative")
+
+
+def slow_units_committed(hours: pd.DataFrame) -> Spec:
+    y = axis("Slow units on under FO less under IR (units)")
+    if hours.fo_less_ir_units.abs().max() < 6:
+        y["dtick"] = 1
+    return figure([cloud(hours, "median_mw", "fo_less_ir_units", "", NEUTRAL)], axis(MEDIAN), y)
+
+
+def flexibility_demand(hours: pd.DataFrame) -> Spec:
+    traces = [cloud(rows, "median_mw", "demand_pct", *look) for *look, rows in by_product(hours)]
+    top = max(110.0, 1.05 * hours.demand_pct.max())
+    y = axis("Bought, up and down (% of the [5, 95] interval)", range=[-3, top])
+    return figure(traces, axis(MEDIAN), y)
+
+
+def schedule_percentile(hours: pd.DataFrame) -> Spec:
+    traces = []
+    for name, colour, rows in by_product(hours):
+        rows = rows.sort_values("percentile")
+        share = 100 * np.cumsum(rows.weight) / rows.weight.sum()
+        traces.append(staircase(share, rows.percentile, name, colour))
+    x = axis("Hours scheduled at this percentile or lower (%)", range=[0, 100])
+    return figure(traces, x, axis("Forecast percentile of the schedule (%)", range=[0, 100]))
+
+
+def storage_charge(table: pd.DataFrame) -> Spec:
+    traces = [
+        line(
+            part.hour,
+            part.stored_pct,
+            f"{name}, {STAGES[str(stage)].lower()}",
+            colour,
+            dash="dot" if stage == "da" else "solid",
+        )
+        for name, colour, rows in by_product(table)
+        for stage, part in rows.groupby("stage")
+    ]
+    x = axis("Time of day (h)", range=[0, 24], dtick=3)
+    return figure(traces, x, axis("Stored energy (% of capacity)", range=[-2, 102]))

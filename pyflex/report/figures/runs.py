@@ -1,0 +1,82 @@
+"""Several runs side by side, and the candidates of a tuning."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.report import words
+from pyflex.report.figures.costs import difference_rows
+from pyflex.report.figures.style import (
+    COLOURS,
+    INK,
+    Spec,
+    axis,
+    bars,
+    by_product,
+    categories,
+    figure,
+    panels,
+    plain_list,
+    tint,
+)
+
+
+def _with_gaps(x: object, usd: pd.Series, gaps: pd.Series, name: str, colour: str) -> Spec:
+    error = {"array": gaps.where(np.isfinite(gaps), 0.0), "color": tint(colour, 0.45), "width": 5}
+    dots = {"type": "scatter", "mode": "markers", "marker": {"color": colour, "size": 11}}
+    return dots | {"x": x, "y": usd, "name": name, "error_y": error}
+
+
+def cost_by_run(costs: pd.DataFrame, column: str, what: str) -> Spec:
+    scale = words.money_scale(costs[column])
+    traces = [
+        _with_gaps(
+            plain_list(rows.run), rows[column] / scale.usd, rows.da_gap_usd / scale.usd, *look
+        )
+        | {"offsetgroup": look[0]}
+        for *look, rows in by_product(costs)
+    ]
+    y = axis(f"{what.capitalize()} cost ({scale.unit} a day)")
+    x = categories("Run", plain_list(costs.run))
+    return figure(traces, x, y, scattermode="group", scattergap=0.75)
+
+
+def difference_by_run(differences: pd.DataFrame) -> Spec:
+    first = differences.groupby("run", sort=False).head(1)
+    return difference_rows(first, plain_list(first.run), "Run", " a day")
+
+
+def prices_by_run(prices: pd.DataFrame) -> Spec | None:
+    if "up_usd_per_mw" not in prices:
+        return None
+    prices = prices[prices["product"] != "none"]
+    parts = {
+        title: [
+            bars(plain_list(rows.run), rows[column], *look) for *look, rows in by_product(prices)
+        ]
+        for title, column in (("Upward", "up_usd_per_mw"), ("Downward", "down_usd_per_mw"))
+    }
+    x = categories("Run", plain_list(prices.run))
+    return panels(parts, x, axis("Paid to sellers day-ahead ($/MW)"))
+
+
+def cost_against_volume(trials: pd.DataFrame, chosen: int) -> Spec:
+    scale = words.money_scale(trials.cost_usd)
+    roles = np.select(
+        [trials.candidate == chosen, trials.candidate == 0], ["Chosen", "Start"], "Other candidates"
+    )
+    looks = {
+        "Other candidates": (COLOURS["fo"], "circle-open"),
+        "Start": (INK, "square"),
+        "Chosen": (COLOURS["fo"], "diamond"),
+    }
+    traces = []
+    for role, (colour, symbol) in looks.items():
+        if len(rows := trials[roles == role]):
+            name = "Start, and chosen" if role == "Chosen" and chosen == 0 else role
+            usd, gaps = rows.cost_usd / scale.usd, rows.gap_usd / scale.usd
+            trace = _with_gaps(rows.volume_mwh, usd, gaps, name, colour)
+            trace["marker"] |= {"symbol": symbol, "line": {"width": 1.5, "color": colour}}
+            labels = {"text": [f" {n}" for n in rows.candidate], "textposition": "middle right"}
+            traces.append(trace | labels | {"mode": "markers+text", "cliponaxis": False})
+    x = axis("Contract volume: options bought (MWh a day)")
+    return figure(traces, x, axis(f"Out-of-sample cost ({scale.unit} a day)"))

@@ -1,0 +1,163 @@
+"""What all figures share: colours, axes, panels and the handling of users' text."""
+
+import html
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyflex.report.words import PRODUCTS
+
+Spec = dict[str, Any]
+
+COLOURS = {"ir": "#d9661f", "fo": "#1f6cb0", "none": "#6b7280"}
+INK, MUTED, GRID, NEUTRAL = "#1c2430", "#5b6573", "#e7eaee", "#3d7a6c"
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+MOST_POINTS = 2500
+PANEL_GAP = 0.04
+
+
+def plain(text: object) -> str:
+    """A user's text, so that Plotly shows it as typed and reads no markup or TeX in it."""
+    return html.escape(str(text), quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def plain_list(texts: Iterable[object]) -> list[str]:
+    return [plain(text) for text in texts]
+
+
+def tint(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def by_product(frame: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """Each product's name, colour and rows."""
+    for product, rows in frame.groupby("product", sort=False):
+        yield PRODUCTS[str(product)], COLOURS[str(product)], rows
+
+
+def axis(title: str, **options: Any) -> Spec:
+    return {
+        "title": {"text": title, "standoff": 10, "font": {"size": 13, "color": MUTED}},
+        "gridcolor": GRID,
+        "zerolinecolor": "#b9c0c9",
+        "automargin": True,
+        "exponentformat": "none",
+        "separatethousands": True,
+        "hoverformat": ",.2~f",
+        **options,
+    }
+
+
+def categories(title: str, names: Iterable[str], **options: Any) -> Spec:
+    """An axis of names in the order given, even if they look like numbers or dates."""
+    order = list(dict.fromkeys(names))
+    return axis(title, type="category", categoryarray=order, showgrid=False, **options)
+
+
+def figure(traces: Sequence[Spec], x: Spec, y: Spec, **layout: Any) -> Spec:
+    base = {
+        "xaxis": x,
+        "yaxis": y,
+        "height": 380,
+        "font": {"family": FONT, "size": 12.5, "color": INK},
+        "margin": {"l": 60, "r": 16, "t": 34, "b": 56},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "hovermode": "closest",
+        "hoverlabel": {"namelength": -1},
+        "showlegend": any(t.get("name") and t.get("showlegend", True) for t in traces),
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.02,
+            "yanchor": "bottom",
+            "traceorder": "normal",
+            "itemsizing": "constant",
+        },
+    }
+    return {"data": list(traces), "layout": base | layout}
+
+
+def panels(parts: dict[str, list[Spec]], x: Spec, y: Spec, **layout: Any) -> Spec:
+    """Titled panels side by side on one y axis, with one legend entry for each name."""
+    width = (1 + PANEL_GAP) / len(parts)
+    traces, titles, named = [], [], set()
+    for index, (title, part) in enumerate(parts.items()):
+        number = str(index + 1) if index else ""
+        domain = [index * width, min((index + 1) * width - PANEL_GAP, 1.0)]
+        layout[f"xaxis{number}"] = x | {"domain": domain, "anchor": "y"}
+        titles.append(note(f"<b>{title}</b>", sum(domain) / 2, 1.0, yanchor="bottom"))
+        for trace in part:
+            name = trace["name"]
+            shown = {"legendgroup": name, "showlegend": name not in named}
+            traces.append(shown | trace | {"xaxis": f"x{number}"})
+            named.add(name)
+    legend = {"x": 1.01, "y": 1, "traceorder": "reversed", "tracegroupgap": 0}
+    return figure(traces, x, y, annotations=titles, legend=legend, **layout)
+
+
+def note(text: str, x: float, y: float, **options: Any) -> Spec:
+    place = {"xref": "paper", "yref": "paper", "x": x, "y": y, "xanchor": "center"}
+    return {"text": text, "showarrow": False, **place, **options}
+
+
+def line(x: Any, y: Any, name: str, colour: str, **style: Any) -> Spec:
+    look = {"color": colour, "width": 2.2, **style}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name, "line": look}
+
+
+def bars(x: Any, y: Any, name: str, colour: str, **options: Any) -> Spec:
+    return {"type": "bar", "x": x, "y": y, "name": name, "marker": {"color": colour}, **options}
+
+
+def cloud(rows: pd.DataFrame, x: str, y: str, name: str, colour: str) -> Spec:
+    """A dot for each row with a value, or for a fixed random sample of very many."""
+    rows = rows.dropna(subset=[x, y])
+    if len(rows) > MOST_POINTS:
+        rows = rows.sample(MOST_POINTS, random_state=0)
+    many = len(rows) > 400
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": rows[x],
+        "y": rows[y],
+        "name": name,
+        "text": rows.time.dt.strftime("%Y-%m-%d %H:%M"),
+        "hoverinfo": "x+y+text+name",
+        "marker": {"color": tint(colour, 0.35 if many else 0.6), "size": 4 if many else 7},
+    }
+
+
+def staircase(ends: Any, heights: Any, name: str, colour: str) -> Spec:
+    """Steps from zero, each at its height up to its end."""
+    heights = np.asarray(heights, float)
+    return line(np.r_[0.0, ends], np.r_[heights[0], heights], name, colour, shape="vh")
+
+
+def mark_synthetic(spec: Spec) -> Spec:
+    """Say so inside the picture, which may be passed on without the page around it."""
+    layout = spec["layout"]
+    place = {"xanchor": "right", "yanchor": "top", "yshift": -42}
+    label = note("Synthetic data", 1, 0, font={"size": 11, "color": MUTED}, **place)
+    margin = layout["margin"] | {"b": 66}
+    notes = [*layout.get("annotations", []), label]
+    return spec | {"layout": layout | {"annotations": notes, "margin": margin}}
+
+
+def jsonable(value: Any) -> Any:
+    """Arrays as lists of short numbers, with None where a number is not finite."""
+    if isinstance(value, dict):
+        return {key: jsonable(item) for key, item in value.items()}
+    if isinstance(value, pd.Series | pd.Index | np.ndarray):
+        array = np.asarray(value)
+        if array.dtype.kind == "f":
+            return np.where(np.isfinite(array), array.round(4) + 0.0, np.array(None)).tolist()
+        return array.tolist()
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if np.isfinite(value) else None
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,0 +1,254 @@
+"""A run's report: which analysis goes where, how it is drawn, and how to read it.
+
+Captions may name the fields of `study.caption_facts`.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pandas as pd
+
+from pyflex.report.figures import costs, flexibility, inputs
+from pyflex.report.figures.style import Spec
+
+
+class Item(NamedTuple):
+    """An analysis, by name. One with no drawing is shown as a table."""
+
+    name: str
+    title: str
+    caption: str
+    drawing: Callable[[pd.DataFrame], Spec] | None = None
+    table: bool = False
+    half: bool = False
+    folded: bool = False
+
+
+COSTS = [
+    Item(
+        "costs",
+        "Costs, {period}",
+        "Day-ahead cost is energy, no-load and start-up cost as offered. {real_time_costs}The "
+        "proven gap is the most by which a perfect solver could lower the day-ahead objective.",
+    ),
+    Item(
+        "difference",
+        "IR less FO, {period}, and how sure that is",
+        "Two separate uncertainties. The sampling margin is a 95% interval from a bootstrap of "
+        "whole weeks with their weights; it needs three weeks. The gap band is the larger of the "
+        "products' proven day-ahead gaps; it bounds the day-ahead objective and is only a guide "
+        "to system cost. A difference is resolved only if it exceeds the two added.{prices}",
+        costs.difference,
+        table=True,
+    ),
+    Item(
+        "weekly_difference",
+        "IR less FO, week by week",
+        "Above zero FO is cheaper. A mark inside the band may be the solver's doing.{prices}",
+        costs.weekly_difference,
+    ),
+    Item(
+        "out_of_sample_costs",
+        "Expected costs over all scenarios, {period}",
+        "The paper's Appendix A: an hourly model that meets each scenario's imbalance with the "
+        "awarded capacity alone. System cost includes the price of what is left over.{prices}",
+    ),
+    Item(
+        "out_of_sample_error",
+        "The error of the fast out-of-sample model",
+        "A random sample of scenario-days was solved again as the exact mixed-integer program.",
+    ),
+]
+OPERATOR = [
+    Item(
+        "settlements",
+        "Settlements of the product, {period}",
+        "What each party receives for IR or FO alone. A negative amount is paid.",
+    ),
+    Item(
+        "prices",
+        "Mean prices and volumes",
+        "Means over hours. A payment is what sellers receive day-ahead for a MW and hour; for FO "
+        "that is the premium, which is the price less the expected cost of delivering.",
+    ),
+    Item(
+        "shortfalls",
+        "Shortfalls, {period}",
+        "Load not served, surplus energy and requirements not met. Day-ahead penalties stand "
+        "outside system cost.",
+    ),
+    Item(
+        "rt_cost_against_error",
+        "Real-time cost against forecast error",
+        "A dot is 15 minutes. Lines are fitted to upward and downward errors apart: the flatter, "
+        "the less an error moves the cost. {sample}",
+        costs.rt_cost_against_error,
+    ),
+    Item("rt_cost_slopes", "The fitted lines", ""),
+    Item(
+        "up_price_duration",
+        "Duration curve of the upward price",
+        "For FO, the highest price among the tiers that traded; it includes the seller's expected "
+        "cost of delivering. Hours with no upward sale are left out.",
+        flexibility.up_price_duration,
+    ),
+]
+SELLERS = [
+    Item(
+        "seller_cash_flows",
+        "Sellers' daily cash flows",
+        "All units and storage as one account, as in the paper's Appendix B. The total is their "
+        "revenue from flexibility{margin}.",
+    ),
+    Item(
+        "up_supplier_mix",
+        "Who sells upward flexibility",
+        "By upward strike. A slow unit can only be committed day-ahead.",
+        flexibility.supplier_mix,
+        half=True,
+    ),
+    Item(
+        "down_supplier_mix",
+        "Who sells downward flexibility",
+        "By downward strike: the higher, the more is saved by backing down.",
+        flexibility.supplier_mix,
+        half=True,
+    ),
+    Item(
+        "slow_units_committed",
+        "Slow units committed, FO less IR",
+        "A dot is an hour. Above zero, FO keeps more slow units on. {sample}",
+        flexibility.slow_units_committed,
+    ),
+]
+BUYERS = [
+    Item(
+        "buyer_cash_flows",
+        "Buyers' daily cash flows",
+        "Load, wind and solar as one account. A negative amount is paid. Day-ahead energy, which "
+        "is load's payment less wind's and solar's revenue, stands beside the total and not in it.",
+    ),
+    Item(
+        "flexibility_demand",
+        "Demand for flexibility",
+        "Upward and downward volume over the width of net load's forecast interval. A dot is an "
+        "hour. {sample}",
+        flexibility.flexibility_demand,
+        half=True,
+    ),
+    Item(
+        "schedule_percentile",
+        "Where net load is scheduled",
+        "The day-ahead schedule as a percentile of the forecast. Above 50, the market plans for "
+        "more net load than the median.",
+        flexibility.schedule_percentile,
+        half=True,
+    ),
+]
+RISK = [
+    Item(
+        "daily_cash_flows",
+        "Cash flows from imbalances, day by day",
+        "A dot is a simulated day, whatever its weight. The wider the spread, the greater the risk.",
+        costs.daily_cash_flows,
+    ),
+    Item(
+        "technology_risk",
+        "Daily margin by technology",
+        "The whole margin, energy included: all payments less costs as offered. The line runs from "
+        "the mean to the mean of the worst 5% of days (CVaR), which up to 20 days is simply the "
+        "worst. Load's margin is minus its bill, and is in the table only.",
+        costs.technology_risk,
+        table=True,
+        folded=True,
+    ),
+    Item(
+        "participant_risk",
+        "Daily margin by participant",
+        "Up to {most_participants} participants whose mean margin differs most between products, "
+        "or is largest. The download has them all.",
+    ),
+    Item(
+        "exposure_totals",
+        "Options that sellers' dispatch did not cover",
+        "A seller pays on an exercised option even if it is not dispatched to deliver. The amounts "
+        "are part of the payoffs, not a further charge.",
+    ),
+    Item(
+        "uplift_totals",
+        "Make-whole payments",
+        "What would lift each unit's margin on each day to zero. {make_whole}",
+        costs.uplift_totals,
+        table=True,
+        folded=True,
+    ),
+]
+STORAGE = [
+    Item("storage_awards", "What storage sells day-ahead", "Means over all hours."),
+    Item(
+        "storage_charge",
+        "State of charge through the day",
+        "All storage together, as a mean over the days.",
+        flexibility.storage_charge,
+    ),
+]
+PAPER = [
+    Item(
+        "findings",
+        "IR against FO",
+        "Agreement means only that the same product comes out higher. System cost must be resolved "
+        "to count as higher; the other rows are not tested for significance.",
+    ),
+    Item("text_results", "Figures that the paper gives in its text", ""),
+]
+INPUTS = [
+    Item(
+        "supply_curve",
+        "Supply curve",
+        "Units' offers, without wind and solar.",
+        inputs.supply_curve,
+    ),
+    Item(
+        "interval_width",
+        "Sharpness of the net load forecast",
+        "A dot is one of {forecast_hours}. Hours with net load near zero have no percentage. {sample}",
+        inputs.interval_width,
+        half=True,
+    ),
+    Item(
+        "calibration",
+        "Calibration of the net load forecast",
+        "Over {forecast_hours}. Percentiles by kind are the paper's: load at q less wind and solar "
+        "at 100 - q, which is too wide unless their errors move together.",
+        inputs.calibration,
+        half=True,
+    ),
+    Item(
+        "forecast_error",
+        "Net load forecast error",
+        "Over {forecast_hours}, before any curtailment.",
+        inputs.forecast_error,
+        half=True,
+    ),
+    Item(
+        "tier_sizes",
+        "Relative size of the tiers",
+        "Boxes hold half of the simulated hours, and whiskers 90%.",
+        inputs.tier_sizes,
+        half=True,
+    ),
+    Item(
+        "ir_demand_curves",
+        "IR's demand curves",
+        "Each step's width follows the hour's forecast.",
+        inputs.ir_demand_curves,
+    ),
+    Item(
+        "week_weights",
+        "Characteristic weeks",
+        "Each week is joined to the simulated week that stands for it. Two of the four features "
+        "on which they were clustered are shown.",
+        inputs.week_weights,
+    ),
+    Item("week_fit", "How well the weighted weeks reproduce the year", ""),
+]

@@ -1,0 +1,134 @@
+"""The report of one run."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from pyflex.analysis import analyse
+from pyflex.analysis.digest import flexible_products, has_real_time
+from pyflex.analysis.period import is_annual
+from pyflex.report import answer, outline, words
+from pyflex.report.assumptions import assumptions, settings_table
+from pyflex.report.day_view import day_section
+from pyflex.report.figures.style import MOST_POINTS
+from pyflex.report.outline import Item
+from pyflex.report.page import Exhibit, Page, Section, write_page
+from pyflex.study.results import Results
+
+MOST_PARTICIPANTS = 10
+PRODUCT_WORDS = {
+    "ir": "Imbalance Reserves (IR) are bought by the operator on a demand curve, and charged "
+    "afterwards to those with imbalances.",
+    "fo": "Flexibility Options (FO) are bought day-ahead by load, wind and solar, and pay off when "
+    "their output and the real-time price both cross a trigger.",
+}
+PARTS = {
+    "cost": ("What it costs", outline.COSTS),
+    "operator": ("The operator", outline.OPERATOR),
+    "sellers": ("Sellers of flexibility", outline.SELLERS),
+    "buyers": ("Load, wind and solar", outline.BUYERS),
+    "risk": ("Who carries risk", outline.RISK),
+    "storage": ("Storage", outline.STORAGE),
+    "paper": ("Beside the paper", outline.PAPER),
+    "inputs": ("The system and its forecast", outline.INPUTS),
+}
+ITEMS = {item.name: item for _, items in PARTS.values() for item in items}
+
+
+def write_report(results: Results) -> Path:
+    """Write report.html in the run's folder."""
+    facts, flexible = caption_facts(results), flexible_products(results)
+    leads = {
+        "cost": " ".join(PRODUCT_WORDS[product] for product in flexible),
+        "paper": "The paper studies a year of its own offers and scenarios, so compare directions "
+        "and not amounts. Its tables disagree on IR's real-time charges: $25.93 million a year in "
+        "one, and $0.29 million a day in another.",
+    }
+    sections = [
+        Section(
+            name,
+            title,
+            [found for item in items if (found := exhibit(results, item, facts))],
+            leads.get(name, ""),
+        )
+        for name, (title, items) in PARTS.items()
+        if flexible or name != "paper"
+    ]
+    sections.insert(-2 if flexible else -1, day_section(results))
+    settings = settings_table(results.settings)
+    caption = "Those that differ from the default come first."
+    listed = Exhibit("settings", "Every setting", caption, settings, table=settings, folded=True)
+    sections.append(
+        Section("assumed", "Settings and assumptions", [listed], points=assumptions(results))
+    )
+    page = Page(
+        title=" against ".join(words.FULL_NAMES[p] for p in flexible)
+        or "Energy and reserves alone",
+        subtitle=answer.subtitle(results),
+        synthetic=results.summary["synthetic"],
+        headline=answer.headline(results),
+        answer=answer.paragraphs(results),
+        warnings=results.summary["warnings"],
+        sections=sections,
+    )
+    return write_page(page, results.path / "report.html")
+
+
+def caption_facts(results: Results) -> dict[str, str]:
+    rules, real_time = results.settings.study.out_of_sample, has_real_time(results)
+    prices = (
+        f" Out of sample, a shortfall costs ${rules.shortfall_price:,g}/MWh; the other shortfall "
+        f"price is ${rules.alt_shortfall_price:,g}/MWh."
+    )
+    return {
+        "period": answer.period(results),
+        "prices": prices * results.has("oos_costs"),
+        "real_time_costs": "Real-time cost is its change in the dispatch. " * real_time,
+        "margin": ", and the margin is that less their real-time cost" * real_time,
+        "forecast_hours": "all weeks' hours" if is_annual(results) else "the simulated hours",
+        "most_participants": str(MOST_PARTICIPANTS),
+        "make_whole": "They are in the ledger, and load pays them."
+        if results.settings.market.make_whole
+        else "They stand beside the ledger: no money moves.",
+    }
+
+
+def exhibit(results: Results, item: Item, facts: dict[str, str]) -> Exhibit | None:
+    """None where the run has nothing to show."""
+    data = analyse(results, item.name)
+    if data.empty or not _worth_showing(results, item.name, data):
+        return None
+    series = data["product"].nunique() if "product" in data else 1
+    sample = f"{MOST_POINTS:,} dots of a colour are drawn at random; the download has them all."
+    facts = facts | {"sample": sample * (len(data) > series * MOST_POINTS)}
+    table = _most_affected(data) if item.name == "participant_risk" else data
+    if len(results.days) == 1:
+        table = table.drop(columns=["std_usd", "cvar_usd"], errors="ignore")
+    return Exhibit(
+        item.name,
+        item.title.format_map(facts),
+        item.caption.format_map(facts).strip(),
+        data,
+        figure=item.drawing(data) if item.drawing else None,
+        table=table if item.table or not item.drawing else None,
+        half=item.half,
+        folded=item.folded,
+    )
+
+
+def _worth_showing(results: Results, name: str, data: pd.DataFrame) -> bool:
+    if name == "weekly_difference":
+        return len(data) > 1
+    if name == "daily_cash_flows":
+        return len(results.days) > 2 and bool(data.buyers_total_usd.any())
+    if name == "technology_risk":
+        return bool((data.technology != "load").any())
+    return True
+
+
+def _most_affected(risk: pd.DataFrame) -> pd.DataFrame:
+    means = risk.groupby("participant", sort=False).mean_usd
+    moved = means.max() - means.min() if risk["product"].nunique() > 1 else means.max().abs()
+    order = moved.nlargest(MOST_PARTICIPANTS).index
+    shown = risk.set_index("participant").loc[order].reset_index()
+    return shown[["participant", "technology", "product", "mean_usd", "std_usd", "cvar_usd"]]

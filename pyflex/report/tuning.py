@@ -1,0 +1,84 @@
+"""The report of a search over FO's percentile levels and volume penalty."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyflex.errors import InputError
+from pyflex.report import words
+from pyflex.report.figures.runs import cost_against_volume
+from pyflex.report.page import Exhibit, Page, Section, write_page
+from pyflex.study.tune.score import ROUNDING_USD
+
+COLUMNS = [
+    *("candidate", "sample", "percentiles", "volume_penalty", "volume_mwh"),
+    *("da_cost_usd", "rt_cost_usd", "cost_usd", "gap_usd"),
+]
+
+
+def write_tune_report(out: Path) -> Path:
+    """Write report.html beside a tuning's tune.json."""
+    file = out / "tune.json"
+    try:
+        page = _page(json.loads(file.read_bytes()))
+    except (FileNotFoundError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{file} is missing or damaged: {error!r}. Run task=tune again.") from None
+    return write_page(page, out / "report.html")
+
+
+def _page(found: dict[str, Any]) -> Page:
+    trials = pd.DataFrame(found["trials"])[COLUMNS]
+    trials["gap_usd"] = trials.gap_usd.astype(float).fillna(np.inf)
+    trials["percentiles"] = [", ".join(f"{q:g}" for q in levels) for levels in trials.percentiles]
+    exhibits = []
+    for sample, title, caption in (
+        (
+            "report",
+            "On the held-out days",
+            "These days had no part in the choice: they are its test.",
+        ),
+        ("choose", "On the choosing days", "The cheapest of many flatters itself here."),
+    ):
+        rows = trials[trials["sample"] == sample]
+        caption += " Numbers name the candidates, and bars show the proven day-ahead gap."
+        figure = cost_against_volume(rows, found["chosen"])
+        exhibits.append(Exhibit(f"{sample}_days", title, caption, rows, figure, half=True))
+    caption = (
+        "Amounts a day. Cost is the day-ahead cost plus the mean real-time cost over scenarios."
+    )
+    listed = Exhibit("trials", "Every trial", caption, trials, table=trials)
+    choose, report = (found["days"][sample] for sample in ("choose", "report"))
+    points = [
+        f"Chosen on {', '.join(choose)}.",
+        f"Held out: {', '.join(report)}.",
+        "The search is local: it finds a better point, not a proven best.",
+        "The out-of-sample model balances with awarded capacity alone, which favours wide levels. "
+        "Check the choice with an ordinary study.",
+        *found["notes"],
+    ]
+    return Page(
+        title="Tuning Flexibility Options",
+        subtitle=f"{found['system']} · {words.count(trials.candidate.nunique(), 'candidate')} · "
+        f"chosen on {words.count(len(choose), 'day')} and judged on {len(report)} more",
+        synthetic=found["synthetic"],
+        headline=_headline(found),
+        answer=[" ".join(found["conclusion"]), "These overrides reproduce the choice:"],
+        command=found["overrides"],
+        warnings=found["warnings"],
+        sections=[
+            Section("volume", "Cost against contract volume", exhibits),
+            Section("search", "The search", [listed], points=points),
+        ],
+    )
+
+
+def _headline(found: dict[str, Any]) -> str:
+    gain = found["gain"]["report"]
+    if found["chosen"] == 0:
+        return "Tuning found nothing better than the starting settings."
+    if (gain["low_usd"] or 0.0) >= ROUNDING_USD:
+        return f"Tuning saves {words.dollars(gain['usd'])} a day on the held-out days."
+    return "Tuning shows no gain on the held-out days."
