@@ -69,7 +69,7 @@ def dollars(usd: float, digits: int = 3) -> str:
     """An amount in a sentence: $8.61 billion, $25.9 million, $12,400."""
     if not math.isfinite(usd):
         return number(usd, 0)
-    sign, size = MINUS * (usd <= -0.005), abs(usd)
+    sign, size = MINUS if usd <= -0.005 else "", abs(usd)
     for limit, word in ((1e9, "billion"), (1e6, "million")):
         if size >= limit:
             return f"{sign}${rounded(size / limit, digits)} {word}"
