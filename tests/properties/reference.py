@@ -14,6 +14,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 MOST_VARIABLES = 2000
+NO_LIMIT = 1e4
 ONE = np.eye(1, MOST_VARIABLES + 1, MOST_VARIABLES)[0]
 ZERO = 0 * ONE
 
@@ -110,6 +111,9 @@ class Clearing(Model):
         on = self.commit(unit)
         pmin, pmax = unit.pmin_mw, unit.pmax_mw
         ramp = {"up": unit.ramp_up_mw_per_h, "down": unit.ramp_down_mw_per_h}
+        ramp = {direction: min(rate, NO_LIMIT) for direction, rate in ramp.items()}
+        first = np.clip(unit.startup_limit_mw, pmin, NO_LIMIT)
+        last = np.clip(unit.shutdown_limit_mw, pmin, NO_LIMIT)
         blocks = self.case.offers[self.case.offers.unit == unit.Index]
         widths = np.diff([0, *blocks.up_to_mw])
         top = unit.initial_mw * ONE
@@ -128,9 +132,9 @@ class Clearing(Model):
             self.at_most(down + share_down, ramp["down"] * on[t])
             self.at_most(mw + up + held_up, pmax * on[t])  # 11
             self.at_most(pmin * on[t], mw - down - held_down)  # 12
-            self.at_most(top, max(pmin, unit.shutdown_limit_mw) * ONE + pmax * on[t])
+            self.at_most(top, last * ONE + pmax * on[t])
             top, above = mw + up + held_up, mw - pmin * on[t]
-            self.at_most(top, max(pmin, unit.startup_limit_mw) * ONE + pmax * on[t - 1])
+            self.at_most(top, first * ONE + pmax * on[t - 1])
             self.at_most(above + up + held_up - low, ramp["up"] * ONE)
             self.at_most(high - (above - down - held_down), ramp["down"] * ONE)
             high, low = above + up, above - down
@@ -158,9 +162,11 @@ class Clearing(Model):
         return self.case.startups[self.case.startups.unit == unit.Index]
 
     def add_offline(self, unit, off, t):
+        ramp = min(unit.ramp_up_mw_per_h, NO_LIMIT)
+
         def reach(minutes):
             left = minutes / 60 - unit.start_time_h
-            return min(unit.pmax_mw, unit.pmin_mw + unit.ramp_up_mw_per_h * left) * (left >= 0)
+            return min(unit.pmax_mw, unit.pmin_mw + ramp * left) * (left >= 0)
 
         def limit(service):
             return reach(service.response_min) * (service.offline and unit.sells_reserves)

@@ -41,6 +41,8 @@ def random_market(seed, fo=(), rt=(), **others):
 def random_case(seed, hours=5, units=5, storage=False, actuals=False):
     rng = np.random.default_rng(seed)
     fleet, offers, startups = _fleet(rng, units)
+    if seed % 3 == 2:
+        _make_odd(rng, fleet, offers, startups)
     size = fleet.pmax_mw.sum()
     times = pd.date_range(START, periods=hours, freq="h")
     wave = np.sin(rng.uniform(0, 6) + np.arange(hours) * rng.uniform(0.4, 1.2))
@@ -126,6 +128,29 @@ def _fleet(rng, count):
         pd.DataFrame(offers, columns=["unit", "up_to_mw", "price_usd_per_mwh"]),
         pd.DataFrame(startups, columns=["unit", "after_hours_off", "startup_usd"]),
     )
+
+
+def _make_odd(rng, fleet, offers, startups):
+    """Give each unit one of the edge cases that real fleets have."""
+    for row, kind in enumerate(rng.integers(0, 7, len(fleet))):
+        name, pmax, on = fleet.unit[row], fleet.pmax_mw[row], fleet.initial_hours[row] > 0
+        if kind == 0:
+            fleet.loc[row, ["pmin_mw", "initial_mw"]] = pmax, pmax * on
+            fleet.loc[row, ["startup_limit_mw", "shutdown_limit_mw"]] = pmax
+        elif kind == 1:
+            fleet.loc[row, ["ramp_up_mw_per_h", "ramp_down_mw_per_h"]] = np.nan
+            fleet.loc[row, ["startup_limit_mw", "shutdown_limit_mw"]] = np.nan
+        elif kind == 2:
+            offers.loc[offers.unit == name, "price_usd_per_mwh"] -= 45
+        elif kind == 3:
+            fleet.loc[row, "no_load_usd_per_h"] = 0.0
+            startups.loc[startups.unit == name, "startup_usd"] = 0.0
+        elif kind == 4:
+            fleet.loc[row, ["startup_limit_mw", "shutdown_limit_mw"]] = fleet.pmin_mw[row]
+        elif kind == 5:
+            fleet.loc[row, ["start_time_h", "min_up_h", "min_down_h"]] = 1.0, 3.0, 3.0
+        else:
+            fleet.loc[row, ["ramp_up_mw_per_h", "ramp_down_mw_per_h"]] = 0.03 * pmax
 
 
 def _services(rng, size):

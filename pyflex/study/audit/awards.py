@@ -91,5 +91,27 @@ def _self_hedging(day: Day) -> None:
     check.at_most(tables, what, price, own_cost, axes, PRICE, bought > HELD)
     what = "the price of a tier that is self-hedged"
     check.at_least(tables, what, price, own_cost, axes, PRICE, hedged > HELD)
+    _positions(day, np.minimum(price, own_cost))
     empty = day.widths.sum(axis=0) == 0
     check.equal("da_prices da_levels", "the price of an empty tier", price, 0, axes, PRICE, empty)
+
+
+def _positions(day: Day, cover_price: Floats) -> None:
+    """No buyer would rather move its schedule, given the cheaper of buying and self-hedging."""
+    check, rules = day.check, day.system.market.fo
+    tier, levels = day.tiers.to_numpy()[:, None], len(day.tiers) + 1
+    volume = rules.volume_penalty * (tier - (levels - tier))
+    worth = cover_price[UP] - cover_price[DOWN] + volume
+    up, down = (day.bought + day.hedged).sum(axis=0) > HELD
+    tables, axes, price = "da_prices flex_awards", (day.tiers, day.hours), day.energy_price
+    what = "with the tier covered {}ward, the energy price"
+    check.at_least(tables, what.format("up"), price, worth, axes, PRICE, up)
+    check.at_most(tables, what.format("down"), price, worth, axes, PRICE, down)
+
+    worth, axes = rules.scarcity_down - rules.volume_penalty * levels, day.da.axes
+    could_spill = day.system.of_kind("wind", "solar")[:, None] & (
+        day.levels[:, 0] > day.spill + HELD
+    )
+    tables, what = "da_prices da_spill", "the energy price"
+    check.at_most(tables, f"with a spill, {what}", price, worth, axes, PRICE, day.spill > HELD)
+    check.at_least(tables, f"with more to spill, {what}", price, worth, axes, PRICE, could_spill)

@@ -65,6 +65,13 @@ def check_shortfalls(day: Day, stage: Stage, ir_short: tuple[Floats, Floats]) ->
 
     rows = day.tables[table]
     is_ramp = (rows["item"] == "ramp") & (stage.name == "rt")
+    named = rows.participant[~is_ramp] != ""
+    check.never(
+        table,
+        "a shortfall of the system names a participant",
+        named,
+        (pd.Index(rows.time[~is_ramp]),),
+    )
     axes = (pd.Index(items, name="item"), stage.times)
     stored_mwh, stored_usd = (
         day.sheets.grid(table, column, axes, rows=rows[~is_ramp]) for column in ("mwh", "usd")

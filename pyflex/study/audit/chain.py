@@ -72,6 +72,8 @@ class Chain:
         given = own_state & ~np.isnan(hours)
         check.equal(tables, "status", past.on, hours > 0, axes, where=given)
         check.equal(tables, "hours in it", past.hours, np.abs(hours), axes, where=given)
+        stores, initial = (system.names[system.storage],), system.store("initial_mwh")
+        check.equal("initial_state case/storage", "stored energy", past.stored_mwh, initial, stores)
         known = ~np.isnan(past.mw) & ~np.isnan(past.on)
         top, foot = past.mw + past.up_mw + past.reserve_up_mw, past.mw - past.down_mw
         pmin, pmax = past.on * system.unit("pmin_mw"), past.on * system.unit("pmax_mw")

@@ -43,7 +43,7 @@ def _commitment_costs(day: Day, stage: Stage) -> Floats:
 
 def check_costs(day: Day, stage: Stage, costs: Floats) -> None:
     table = f"{stage.name}_costs"
-    sources = ("case/offers case/resources", "case/units", "case/startups")
+    sources = ("case/units case/offers case/storage case/resources", "case/units", "case/startups")
     for column, expected, source in zip(COLUMNS, costs, sources, strict=True):
         stored = day.sheets.grid(table, column, stage.axes)
         tables = f"{table} {stage.table} {source}"

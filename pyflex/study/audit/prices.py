@@ -3,9 +3,9 @@
 import numpy as np
 
 from pyflex.study.audit.balance import unmet
-from pyflex.study.audit.day import Day, Stage
+from pyflex.study.audit.day import Day, Stage, by_quarter
 from pyflex.study.audit.findings import MW, PRICE, Floats
-from pyflex.study.audit.system import DOWN, LOST_LOAD, SURPLUS
+from pyflex.study.audit.system import DOWN, LOST_LOAD, SURPLUS, UP
 
 SOME = 100 * MW
 
@@ -23,6 +23,7 @@ def check_prices(day: Day) -> None:
         _in_range(day, day.rt, "rt_prices", "the RTD", dispatch)
         _scarcity(day, day.rt, "rt_prices", dispatch)
         _curtailment(day, day.rt, "rt_prices", dispatch[0], day.actuals)
+        _dispatch_margins(day, day.rt, dispatch[0])
 
 
 def _requirement_prices(day: Day, prices: Floats) -> Floats:
@@ -66,3 +67,24 @@ def _curtailment(day: Day, stage: Stage, table: str, price: Floats, available: F
     running = renewable & (stage.mw > stage.flex[:, DOWN] + SOME)
     check.at_most(tables, "while it is curtailed, the price", price, cost, axes, PRICE, curtailed)
     check.at_least(tables, "while it runs, the price", price, cost, axes, PRICE, running)
+
+
+def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
+    """A unit with room to move is not offering on the wrong side of the dispatch price.
+
+    The look-ahead is not stored, so this holds only for units that no ramp or stop can hold back.
+    """
+    system, who = day.system, day.system.units
+    pmin, pmax, mw = system.unit("pmin_mw"), system.unit("pmax_mw"), rt.mw[who]
+    ramp = np.minimum(system.reach("up", rt.hours), system.reach("down", rt.hours))
+    edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))
+    nimble, moved = rt.on & (ramp >= pmax - pmin), mw - by_quarter(day.da.mw[who])
+    up, down = system.strike[who, UP], system.strike[who, DOWN]
+    can_fall = nimble & (mw - rt.reserve_down[who] > pmin + SOME)
+    can_rise = nimble & (mw + rt.reserve_up[who] < pmax - SOME) & (edge >= pmax)
+    tables, what, axes = "rt_prices rt_dispatch", "the RTD price", rt.unit_axes
+    last, following = np.where(moved > SOME, up, down), np.where(moved < -SOME, down, up)
+    day.check.at_least(tables, f"while it could fall, {what}", price, last, axes, PRICE, can_fall)
+    day.check.at_most(
+        tables, f"while it could rise, {what}", price, following, axes, PRICE, can_rise
+    )

@@ -8,9 +8,10 @@ import pandas as pd
 from pyflex.errors import InputError
 from pyflex.study.audit.chain import Chain
 from pyflex.study.audit.findings import Checks
-from pyflex.study.audit.scenarios import check_days, check_out_of_sample, check_weeks
+from pyflex.study.audit.out_of_sample import check_out_of_sample
 from pyflex.study.audit.system import System, check_case
 from pyflex.study.audit.totals import check_summary
+from pyflex.study.audit.weeks import check_study
 from pyflex.study.results import Results
 
 CASE = ("units", "offers", "startups", "resources", "services", "storage")
@@ -44,9 +45,7 @@ def audit_run(check: Checks, results: Results) -> None:
         system = System(case, results.settings.market, results.summary["firm_price"])
         check_case(check, system)
         with readable(check, "study"):
-            check_days(check, results.days)
-            if results.has("study/weeks"):
-                check_weeks(check, results.days, results.study_table("weeks"))
+            check_study(check, results)
         if sorted(results.products) != sorted(results.settings.products):
             check.report("summary.json settings.yaml", "they list different products")
         for product in results.products:
@@ -75,8 +74,10 @@ def _audit_days(
             if (state.time != hours[0]).any() or (chain is not None and len(state)):
                 check.report("initial_state", "a row is not at the start of its block")
             if chain is None:
+                if sorted(state.participant) != sorted(system.names[system.sellers]):
+                    check.report("initial_state", "it is not one row for each unit and storage")
                 chain = Chain(check, system, settings.solver, product, state)
-                chain.check_start(own_state="own_state" in block and block.own_state.all())
+                chain.check_start(own_state=bool(block.own_state.all()))
             if "oos_costs" in tables:
                 check_out_of_sample(check, settings.study.out_of_sample, tables, hours[0])
             yield {**chain.audit(hours, tables), "weight": weight}

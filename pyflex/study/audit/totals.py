@@ -28,6 +28,9 @@ def day_figures(day: Day) -> dict[str, float]:
     if day.rt is not None:
         settles = list(RT_STAGES).index(day.system.market.rt.settlement_price)
         figures["rt_price_mean"] = day.rt_price[settles, 0].mean()
+    if "net_load_forecast" in day.tables:
+        by_hour = day.tables["net_load_forecast"].groupby("time").mw
+        figures["uncertain_hours"] = (by_hour.max() - by_hour.min() > 1e-9).sum()
     if "oos_costs" in day.tables:
         figures["out_of_sample_cost_usd"] = day.tables["oos_costs"].total_usd.mean()
     return figures
@@ -46,6 +49,8 @@ def check_summary(check: Checks, stored: Mapping[str, Any], days: pd.DataFrame) 
     totals["da_gap"] = unproven / max(abs(totals["da_cost_usd"]), 1)
     _compare(check, "", stored, totals, USD * len(days))
 
+    if not (weight > 0).all():
+        return  # reported with study/days
     scale = HOURS_A_YEAR / (weight * days.hours).sum()
     amounts = [name for name in days if name.endswith(("_usd", "_mwh"))]
     annual = {name: scale * (weight * days[name]).sum() for name in amounts}

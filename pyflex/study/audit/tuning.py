@@ -1,6 +1,7 @@
 """tune.json against the results folders of its candidates."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from pyflex.study.audit.findings import USD, Checks
 from pyflex.study.results import Results
 
 FILE = "tune.json"
+NUMBER = r"\d+\.?\d*(?:e[-+]?\d+)?"
 FIGURES = ("cost_usd", "da_cost_usd", "rt_cost_usd", "da_penalty_usd", "gap_usd", "volume_mwh")
 
 
@@ -35,6 +37,11 @@ def check_tuning(check: Checks, folder: Path) -> None:
     }
     chosen = record["chosen"]
     check.equal(FILE, "the chosen one's cost", costs[chosen], min(costs.values()), tolerance=USD)
+    rules = levers[chosen]
+    printed = [float(number) for number in re.findall(NUMBER, record["overrides"])]
+    wanted = [*rules.percentiles, rules.volume_penalty]
+    if len(printed) != len(wanted) or not np.allclose(printed, wanted, rtol=1e-12, atol=0):
+        check.report(FILE, "overrides do not give the chosen one's percentiles and M")
     for sample in ("choose", "report"):
         _check_gain(check, sample, record["gain"][sample], daily[sample, 0], daily[sample, chosen])
 
