@@ -42,6 +42,7 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     flexibility.storage_charge,
     risk.technology_risk,
     risk.participant_risk,
+    difference.margin_change,
     risk.exposure_totals,
     risk.uplift_totals,
     day_view.day_ahead_view,

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from pyflex.analysis.digest import digest, has_both_products, has_real_time, once
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor, weeks
+from pyflex.analysis.risk import technology_risk
 from pyflex.study.results import Results
 
 CONFIDENCE = 0.95
@@ -122,6 +123,16 @@ def _difference(results: Results) -> pd.DataFrame:
 def difference(results: Results) -> pd.DataFrame:
     """IR less FO over the period, with its sampling margin, its gap band and the verdict."""
     return _difference(results).copy() if has_both_products(results) else pd.DataFrame()
+
+
+def margin_change(results: Results) -> pd.DataFrame:
+    """Each technology's daily margin under FO less that under IR: its mean and its risk."""
+    if not has_both_products(results):
+        return pd.DataFrame()
+    columns = ["mean_usd", "std_usd", "cvar_usd"] if len(results.days) > 1 else ["mean_usd"]
+    risk = technology_risk(results).set_index("technology")
+    fo, ir = (risk.loc[risk["product"] == product, columns] for product in ("fo", "ir"))
+    return (fo - ir).reset_index()
 
 
 def out_of_sample_costs(results: Results) -> pd.DataFrame:

@@ -29,7 +29,7 @@ PAPER = {
     "margin_mean": ("Sellers' daily margin, mean", "usd", 0.18e6, 0.31e6, "fo"),
     "margin_std": ("Sellers' daily margin, standard deviation", "usd", 1.35e6, 0.82e6, "ir"),
     "payment_mean": ("Buyers' daily imbalance payment, mean", "usd", 0.58e6, 0.37e6, "ir"),
-    "payment_std": ("Buyers' daily imbalance payment, standard deviation", "usd", 2.23e6, 1.11e6, "ir"),
+    "payment_std": ("Buyers' daily payment, standard deviation", "usd", 2.23e6, 1.11e6, "ir"),
     "da_energy": ("Buyers' net daily payment for day-ahead energy", "usd", None, None, "fo"),
     "slope_up": ("Slope of real-time cost against upward error", "usd_per_mwh", None, None, "ir"),
     "up_price": ("Upward price, mean", "usd_per_mw", None, None, "fo"),
@@ -88,6 +88,16 @@ def _higher(ir: float, fo: float) -> str:
     return "ir" if ir > fo else "fo"
 
 
+def _resolved(results: Results, key: str, ir_less_fo: float) -> str:
+    """Which cost is higher beyond the uncertainties; "" where the run cannot say."""
+    row = difference(results).iloc[0]
+    if key == "da_cost":
+        return _higher(ir_less_fo, 0.0) if abs(ir_less_fo) > row.gap_band_usd else ""
+    if np.isnan(row.sampling_margin_usd):
+        return ""
+    return {"ir": "fo", "fo": "ir"}.get(row.verdict, "neither")
+
+
 def findings(results: Results) -> pd.DataFrame:
     """The paper's comparisons of IR and FO, ours, and whether the same product comes out higher."""
     ours = {
@@ -103,9 +113,8 @@ def findings(results: Results) -> pd.DataFrame:
         if np.isnan(ir) and np.isnan(fo):
             continue
         higher = "" if np.isnan(ir - fo) else _higher(ir, fo)
-        if key == "system_cost" and higher:
-            verdict = difference(results).verdict.iloc[0]
-            higher = {"ir": "fo", "fo": "ir", "too_few_weeks": ""}.get(verdict, "neither")
+        if key in ("system_cost", "da_cost") and higher:
+            higher = _resolved(results, key, ir - fo)
         if key in ("system_cost", "da_cost", "rt_cost", "rt_penalty"):
             finding += ", a year" if is_annual(results) else " (the paper's is for a year)"
         agreement = "agrees" if higher == paper_higher else "differs" if higher else "cannot tell"

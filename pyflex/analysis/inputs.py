@@ -151,7 +151,7 @@ def tier_sizes(results: Results) -> pd.DataFrame:
         rows.append(
             {
                 "tier": tier,
-                "net_load_interval": f"[{100 - levels[tier]:g}, {100 - levels[tier - 1]:g}]",
+                "net_load_interval": f"{100 - levels[tier]:g} to {100 - levels[tier - 1]:g}",
                 "mean_mw": weighted.mean(widths[tier + 1], weights),
             }
             | {f"{name}_pct": value for name, value in zip(BOX, spread, strict=True)}

@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
+
 from pyflex.analysis import money
 from pyflex.analysis.difference import LEAST_WEEKS, difference
 from pyflex.analysis.digest import digest, flexible_products, has_both_products, has_real_time
 from pyflex.analysis.period import is_annual, weeks
+from pyflex.case.model import LOST_LOAD
 from pyflex.report.words import PRODUCTS, count, dollars, joined, number, rounded, under
 from pyflex.study.results import Results
 
@@ -57,7 +60,7 @@ def paragraphs(results: Results) -> list[str]:
     return [text for topic in topics if (text := " ".join(topic(results)))]
 
 
-def _each(results: Results, table: Any, column: str) -> str:
+def _each(results: Results, table: pd.DataFrame, column: str) -> str:
     pairs = zip(table["product"], table[column], strict=True)
     each = joined([f"{dollars(usd, 4)} {under(product)}" for product, usd in pairs])
     return f"{each}, {period(results)}"
@@ -72,8 +75,10 @@ def _cost(results: Results) -> Iterator[str]:
     else:
         worst = costs.da_gap_max_pct.max()
         if math.isfinite(worst):
-            yield f"Every day-ahead solve is proven within {number(worst, 3)}% of the best possible."
+            yield f"Every day-ahead solve is proven within {number(worst, 3)}% of the optimum."
         yield "To compare IR with FO, run both: products=[ir,fo]."
+    if real_time and not (money.shortfalls(results)["item"] == LOST_LOAD).any():
+        yield "All load is served."
     if not real_time and flexible_products(results):
         yield "Real time was not simulated, so what flexibility saves there is not in this cost."
 
@@ -141,27 +146,28 @@ def _operator(results: Results) -> Iterator[str]:
         else:
             yield (
                 f"Under {name} the operator recovers {number(row.recovered_pct, 0)}% of the {paid} "
-                f"paid to sellers, and is left with {dollars(-row.operator_usd)} to raise elsewhere."
+                f"paid to sellers, and must raise {dollars(-row.operator_usd)} elsewhere."
             )
 
 
 def _risk(results: Results) -> Iterator[str]:
-    if not has_real_time(results) or not flexible_products(results):
+    products = flexible_products(results)
+    if not has_real_time(results) or not products:
         return
-    for lead, table, column, sign in (
-        ("Sellers' daily margin on imbalances", money.seller_cash_flows(results), "margin_usd", 1),
-        (
-            "What load, wind and solar pay a day for them",
-            money.buyer_cash_flows(results),
-            "total_usd",
-            -1,
-        ),
-    ):
+    enough = len(results.days) >= 7
+
+    def each(table: pd.DataFrame, column: str, gain: str, loss: str) -> str:
         usd, parts = table.set_index(["statistic", "product"])[column], []
-        for product in flexible_products(results):
-            parts.append(f"{dollars(sign * usd['mean', product])} {under(product)}")
-            if len(results.days) >= 7:
-                parts[-1] += f" (standard deviation {dollars(usd['std', product])})"
-        yield f"{lead} {'averages' if len(results.days) > 1 else 'is'} {joined(parts)}."
-    if len(results.days) < 7:
+        for product in products:
+            mean = usd["mean", product]
+            spread = f" (standard deviation {dollars(usd['std', product])})" if enough else ""
+            verb = gain if mean > 0 else loss
+            parts.append(f"{verb} {dollars(abs(mean))}{spread} {under(product)}")
+        return joined(parts)
+
+    sellers = each(money.seller_cash_flows(results), "margin_usd", "earn", "lose")
+    buyers = each(money.buyer_cash_flows(results), "total_usd", "receive", "pay")
+    day = "an average day's" if len(results.days) > 1 else "the day's"
+    yield f"On {day} imbalances, sellers {sellers}. Load, wind and solar {buyers}."
+    if not enough and len(products) > 1:
         yield "These are too few days to compare risk."

@@ -33,7 +33,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
         Exhibit(
             "costs",
             f"{what.capitalize()} cost a day",
-            "Bars show the proven day-ahead gap either way, as a guide. The axis does not start at zero.",
+            "Bars show the proven day-ahead gap. The axis does not start at zero.",
             costs,
             figures.cost_by_run(costs, column, what),
             costs,
@@ -52,7 +52,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
         Exhibit(
             "cash_flows",
             "Daily cash flows",
-            "What each party receives from imbalances and the product; std is the standard deviation over days.",
+            "From imbalances and the product; std is the standard deviation over days.",
             flows,
             table=flows,
         ),

@@ -105,14 +105,12 @@ SELLERS = [
         "Who sells upward flexibility",
         "By upward strike. A slow unit can only be committed day-ahead.",
         flexibility.supplier_mix,
-        half=True,
     ),
     Item(
         "down_supplier_mix",
         "Who sells downward flexibility",
         "By downward strike: the higher, the more is saved by backing down.",
         flexibility.supplier_mix,
-        half=True,
     ),
     Item(
         "slow_units_committed",
@@ -149,8 +147,16 @@ RISK = [
     Item(
         "daily_cash_flows",
         "Cash flows from imbalances, day by day",
-        "A dot is a simulated day, whatever its weight. The wider the spread, the greater the risk.",
+        "A dot is a simulated day, whatever its weight. A wider spread is a greater risk.",
         costs.daily_cash_flows,
+    ),
+    Item(
+        "margin_change",
+        "Who gains from FO in place of IR",
+        "The change in each technology's daily margin. It gains where the mean rises, and carries "
+        "less risk where the standard deviation falls and the worst 5% of days (CVaR) rises. The "
+        "solver's gaps move these figures too.{few_days}",
+        costs.margin_change,
     ),
     Item(
         "technology_risk",
@@ -172,12 +178,12 @@ RISK = [
         "exposure_totals",
         "Options that sellers' dispatch did not cover",
         "A seller pays on an exercised option even if it is not dispatched to deliver. The amounts "
-        "are part of the payoffs, not a further charge.",
+        "are part of the payoffs, not a further charge. {exposure}",
     ),
     Item(
         "uplift_totals",
         "Make-whole payments",
-        "What would lift each unit's margin on each day to zero. {make_whole}",
+        "What would lift each unit's margin on each day to zero. {uplift} {make_whole}",
         costs.uplift_totals,
         table=True,
         folded=True,
@@ -197,7 +203,8 @@ PAPER = [
         "findings",
         "IR against FO",
         "Agreement means only that the same product comes out higher. System cost must be resolved "
-        "to count as higher; the other rows are not tested for significance.",
+        "to count as higher, and day-ahead cost must be outside the gap band. The other rows are "
+        "not tested for significance.{few_days}",
     ),
     Item("text_results", "Figures that the paper gives in its text", ""),
 ]
@@ -211,7 +218,8 @@ INPUTS = [
     Item(
         "interval_width",
         "Sharpness of the net load forecast",
-        "A dot is one of {forecast_hours}. Hours with net load near zero have no percentage. {sample}",
+        "A dot is an hour, over {forecast_hours}. Hours with net load near zero have no "
+        "percentage. {sample}",
         inputs.interval_width,
         half=True,
     ),

@@ -85,12 +85,22 @@ def caption_facts(results: Results) -> dict[str, str]:
         "prices": prices * results.has("oos_costs"),
         "real_time_costs": "Real-time cost is its change in the dispatch. " * real_time,
         "margin": ", and the margin is that less their real-time cost" * real_time,
-        "forecast_hours": "all weeks' hours" if is_annual(results) else "the simulated hours",
+        "forecast_hours": "all weeks" if is_annual(results) else "the simulated days",
+        "few_days": " With under a week simulated, much of this is chance."
+        * (len(results.days) < 7),
+        "exposure": _in_all(analyse(results, "exposure_totals")),
+        "uplift": _in_all(analyse(results, "uplift_totals")),
         "most_participants": str(MOST_PARTICIPANTS),
         "make_whole": "They are in the ledger, and load pays them."
         if results.settings.market.make_whole
         else "They stand beside the ledger: no money moves.",
     }
+
+
+def _in_all(amounts: pd.DataFrame) -> str:
+    totals = amounts.groupby("product").usd_per_day.sum()
+    each = [f"{words.dollars(totals[p])} {words.under(p)}" for p in words.PRODUCTS if p in totals]
+    return f"In all, a day: {words.joined(each)}."
 
 
 def exhibit(results: Results, item: Item, facts: dict[str, str]) -> Exhibit | None:
@@ -121,6 +131,8 @@ def _worth_showing(results: Results, name: str, data: pd.DataFrame) -> bool:
         return len(data) > 1
     if name == "daily_cash_flows":
         return len(results.days) > 2 and bool(data.buyers_total_usd.any())
+    if name == "margin_change":
+        return bool(data.mean_usd.round(2).any())
     if name == "technology_risk":
         return bool((data.technology != "load").any())
     return True

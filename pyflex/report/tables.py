@@ -48,8 +48,8 @@ LABELS = {
     "fo_usd": "FO",
     "difference_usd": "IR less FO",
     "difference_pct": "Share of IR's cost",
-    "sampling_margin_usd": "Sampling margin, ±",
-    "gap_band_usd": "Gap band, ±",
+    "sampling_margin_usd": "Sampling margin\N{NO-BREAK SPACE}±",
+    "gap_band_usd": "Gap band\N{NO-BREAK SPACE}±",
     "out_of_sample_usd": "System cost",
     "out_of_sample_alt_usd": "At the other shortfall price",
     "error_pct": "Error as a share",
@@ -86,7 +86,7 @@ CODES = {
     "measure": words.MEASURES,
     "verdict": words.VERDICTS,
     "feature": words.FEATURES,
-    "statistic": {"mean": "Mean", "std": "Standard deviation"},
+    "statistic": {"mean": "Mean", "std": "Std.\N{NO-BREAK SPACE}dev."},
     "sample": {"choose": "Choosing", "report": "Held out"},
     "higher": _HIGHER,
     "paper_higher": _HIGHER,
@@ -146,7 +146,9 @@ def _measured(value: float, unit: str) -> str:
     if math.isnan(value):
         return words.ABSENT
     if unit == "usd":
-        return words.dollars(value).replace(" million", "M").replace(" billion", "bn")
+        if abs(value) < 1e4:
+            return words.dollars(value)
+        return f"{words.MINUS if value < 0 else ''}${words.rounded(abs(value) / 1e6, 3)}M"
     decimals = 2 if unit != "pct" else 0 if value == round(value) else 1
     return ROW_FORMS[unit].format(words.number(value, decimals))
 

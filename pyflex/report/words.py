@@ -73,6 +73,8 @@ def dollars(usd: float, digits: int = 3) -> str:
     for limit, word in ((1e9, "billion"), (1e6, "million")):
         if size >= limit:
             return f"{sign}${rounded(size / limit, digits)} {word}"
+    if size >= 100:
+        size = float(f"{size:.{digits}g}")
     return f"{sign}${number(size, 2 if 0.005 <= size < 100 else 0)}"
 
 

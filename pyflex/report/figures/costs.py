@@ -8,7 +8,6 @@ from pyflex.report import words
 from pyflex.report.figures.style import (
     COLOURS,
     INK,
-    MUTED,
     NEUTRAL,
     Spec,
     axis,
@@ -139,12 +138,23 @@ def technology_risk(table: pd.DataFrame) -> Spec:
     traces = []
     for name, colour, rows in by_product(table):
         mean, worst = rows.mean_usd / scale.usd, rows.cvar_usd / scale.usd
-        tail = {"symmetric": False, "array": 0 * mean, "arrayminus": mean - worst, "color": MUTED}
+        tail = {"symmetric": False, "array": 0 * mean, "arrayminus": mean - worst, "color": INK}
         traces.append(bars(plain_list(rows.technology), mean, name, colour, error_y=tail))
     x = categories("Technology", plain_list(table.technology))
-    return figure(
-        traces, x, axis(f"Daily margin: mean, down to its worst 5% ({scale.unit})"), height=420
-    )
+    return figure(traces, x, axis(f"Margin ({scale.unit} a day)"), height=420)
+
+
+def margin_change(table: pd.DataFrame) -> Spec:
+    table = _largest(table, "mean_usd")
+    scale, names = words.money_scale(table.filter(like="_usd")), plain_list(table.technology)
+    looks = {
+        "mean_usd": ("Mean", NEUTRAL),
+        "std_usd": ("Standard deviation", "#b9c0c9"),
+        "cvar_usd": ("Worst 5% of days", "#5e4b8b"),
+    }
+    traces = [bars(names, table[c] / scale.usd, *look) for c, look in looks.items() if c in table]
+    y = axis(f"Under FO less under IR ({scale.unit} a day)")
+    return figure(traces, categories("Technology", names), y)
 
 
 def uplift_totals(table: pd.DataFrame) -> Spec:

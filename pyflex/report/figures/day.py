@@ -10,7 +10,7 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
-from pyflex.case.model import LOST_LOAD, SURPLUS
+from pyflex.case.model import CURTAILABLE_KINDS, LOST_LOAD, SURPLUS
 from pyflex.report.figures.flexibility import SELLERS, seller_marker
 from pyflex.report.figures.style import COLOURS, INK, Spec, axis, figure, panels, plain, tint
 from pyflex.report.words import PRODUCTS
@@ -121,6 +121,7 @@ def day_awards(ahead: Day, real: Day) -> Spec | None:
             for kind, (label, _, _) in SELLERS.items()
             for direction, sign in (("up", 1), ("down", -1))
             if (key := f"{direction} {kind}") in sold
+            and (product == "ir" or kind not in CURTAILABLE_KINDS)
         ]
         if traces:
             parts[name] = traces

@@ -59,7 +59,7 @@ def supplier_mix(mix: pd.DataFrame) -> Spec:
 
 
 def slow_units_committed(hours: pd.DataFrame) -> Spec:
-    y = axis("Slow units on under FO less under IR (units)")
+    y = axis("Slow units on, FO less IR (units)")
     if hours.fo_less_ir_units.abs().max() < 6:
         y["dtick"] = 1
     return figure([cloud(hours, "median_mw", "fo_less_ir_units", "", NEUTRAL)], axis(MEDIAN), y)
@@ -68,7 +68,7 @@ def slow_units_committed(hours: pd.DataFrame) -> Spec:
 def flexibility_demand(hours: pd.DataFrame) -> Spec:
     traces = [cloud(rows, "median_mw", "demand_pct", *look) for *look, rows in by_product(hours)]
     top = max(110.0, 1.05 * hours.demand_pct.max())
-    y = axis("Bought, up and down (% of the [5, 95] interval)", range=[-3, top])
+    y = axis("Bought (% of the [5, 95] interval)", range=[-3, top])
     return figure(traces, axis(MEDIAN), y)
 
 

@@ -28,7 +28,7 @@ STEEP_USD_PER_MWH = 250
 def supply_curve(blocks: pd.DataFrame) -> Spec:
     """As in the paper, blocks above $250/MWh have a panel and a scale of their own."""
     steep = blocks.price_usd_per_mwh > STEEP_USD_PER_MWH
-    parts = [blocks[~steep], blocks[steep]] if 0 < steep.sum() < len(blocks) else [blocks]
+    parts = [blocks[~steep], blocks[steep]] if 2 < steep.sum() < len(blocks) else [blocks]
     traces = []
     for part in parts:
         trace = staircase(part.cumulative_mw, part.price_usd_per_mwh, "", NEUTRAL)
@@ -43,7 +43,10 @@ def supply_curve(blocks: pd.DataFrame) -> Spec:
         note(f"<b>{words} ${STEEP_USD_PER_MWH}/MWh</b>", at, 1, yanchor="bottom")
         for words, at in (("Up to", 0.3), ("Above", 0.85))
     ]
-    right = {"xaxis2": x | {"domain": [0.7, 1], "anchor": "y2"}, "yaxis2": y | {"anchor": "x2"}}
+    right = {
+        "xaxis2": x | {"domain": [0.7, 1], "anchor": "y2"},
+        "yaxis2": y | {"anchor": "x2", "rangemode": "tozero"},
+    }
     return figure(traces, x | {"domain": [0, 0.6]}, y, annotations=titles, **right)
 
 
@@ -79,9 +82,10 @@ def forecast_error(hours: pd.DataFrame) -> Spec:
 
 
 def tier_sizes(tiers: pd.DataFrame) -> Spec:
+    names = tiers.net_load_interval.str.replace(" to ", "\N{EN DASH}")
     boxes = {
         "type": "box",
-        "x": tiers.net_load_interval,
+        "x": names,
         "lowerfence": tiers.p5_pct,
         "q1": tiers.p25_pct,
         "median": tiers.median_pct,
@@ -91,7 +95,7 @@ def tier_sizes(tiers: pd.DataFrame) -> Spec:
         "fillcolor": tint(NEUTRAL, 0.25),
         "name": "",
     }
-    x = categories("Interval of net load (percentiles)", tiers.net_load_interval)
+    x = categories("Interval of net load (percentiles)", names)
     return figure([boxes], x, axis("Share of all tiers' width (%)", rangemode="tozero"))
 
 
@@ -103,7 +107,9 @@ def ir_demand_curves(steps: pd.DataFrame) -> Spec:
         trace = staircase([*ends, ends[-1]], [*part.price_usd_per_mw, 0], name, COLOURS["ir"])
         trace["line"]["dash"] = "solid" if direction == "up" else "dot"
         traces.append(trace)
-    return figure(traces, axis("Reserve, mean over hours (MW)"), axis("Value ($/MW)"))
+    reach = 1.03 * steps.groupby("direction").mean_mw.sum().max()
+    x = axis("Reserve, mean over hours (MW)", range=[0, reach])
+    return figure(traces, x, axis("Value ($/MW)"), height=320)
 
 
 def week_weights(weeks: pd.DataFrame) -> Spec:

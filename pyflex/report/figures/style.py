@@ -13,7 +13,7 @@ Spec = dict[str, Any]
 
 COLOURS = {"ir": "#d9661f", "fo": "#1f6cb0", "none": "#6b7280"}
 INK, MUTED, GRID, NEUTRAL = "#1c2430", "#5b6573", "#e7eaee", "#3d7a6c"
-FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 MOST_POINTS = 2500
 PANEL_GAP = 0.04
 
@@ -34,8 +34,9 @@ def tint(colour: str, opacity: float) -> str:
 
 def by_product(frame: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Each product's name, colour and rows."""
-    for product, rows in frame.groupby("product", sort=False):
-        yield PRODUCTS[str(product)], COLOURS[str(product)], rows
+    for product, name in PRODUCTS.items():
+        if len(rows := frame[frame["product"] == product]):
+            yield name, COLOURS[product], rows
 
 
 def axis(title: str, **options: Any) -> Spec:
@@ -63,7 +64,7 @@ def figure(traces: Sequence[Spec], x: Spec, y: Spec, **layout: Any) -> Spec:
         "yaxis": y,
         "height": 380,
         "font": {"family": FONT, "size": 12.5, "color": INK},
-        "margin": {"l": 60, "r": 16, "t": 34, "b": 56},
+        "margin": {"l": 60, "r": 16, "t": 34, "b": 62},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "hovermode": "closest",
@@ -139,12 +140,9 @@ def staircase(ends: Any, heights: Any, name: str, colour: str) -> Spec:
 
 def mark_synthetic(spec: Spec) -> Spec:
     """Say so inside the picture, which may be passed on without the page around it."""
-    layout = spec["layout"]
-    place = {"xanchor": "right", "yanchor": "top", "yshift": -42}
-    label = note("Synthetic data", 1, 0, font={"size": 11, "color": MUTED}, **place)
-    margin = layout["margin"] | {"b": 66}
-    notes = [*layout.get("annotations", []), label]
-    return spec | {"layout": layout | {"annotations": notes, "margin": margin}}
+    corner = {"x": 0.99, "y": 0.0, "yref": "container", "xanchor": "right", "yanchor": "bottom"}
+    title = {"text": "Synthetic data", "font": {"size": 11, "color": MUTED}, "pad": {"b": 4}}
+    return spec | {"layout": spec["layout"] | {"title": title | corner}}
 
 
 def jsonable(value: Any) -> Any:
