@@ -63,4 +63,11 @@ def _for_loaded_case(case: Case, settings: Settings | None) -> Settings:
         settings = Settings()
     if not isinstance(settings, Settings):
         raise InputError(f"The settings must be a pyflex.Settings, but they are {settings!r}.")
+    defaults = System().to_dict()
+    for name, value in settings.system.to_dict().items():
+        if name != "name" and value != defaults[name]:
+            raise InputError(
+                f"system.{name} would have no effect on a case that is already loaded. Give it to "
+                "pyflex.load_case, and leave `system` out of the settings."
+            )
     return replace(settings, system=System(name="python"))

@@ -22,3 +22,19 @@ def shared():
             pytest.fail(reason)
         pytest.skip(reason)
     return path
+
+
+@pytest.fixture(scope="session")
+def small_case(tmp_path_factory):
+    """A case folder of three units and two days. Copy it before changing it."""
+    from tests.study.small import write_case
+
+    return write_case(tmp_path_factory.mktemp("small") / "case")
+
+
+@pytest.fixture(scope="session")
+def small_run(small_case, tmp_path_factory):
+    """The results folder of `small_case` under IR and FO. Copy it before changing it."""
+    from tests.study.small import run
+
+    return run(small_case, tmp_path_factory.mktemp("small") / "out").path

@@ -89,7 +89,7 @@ def _choices(override: str, multirun: bool) -> tuple[str, list[str]]:
                 f"brackets: '{key}=[{value}]'."
             )
         values = list(itertools.islice(parsed.sweep_string_iterator(), MOST_POINTS + 1))
-    except HydraException as error:
+    except (HydraException, ValueError) as error:
         raise InputError(f"`{override}` cannot be read: {_first_line(error)}") from None
     if not values:
         raise InputError(f"`{override}` has no values to sweep.")

@@ -31,7 +31,7 @@ def read_case(settings: Settings, reader: Callable[..., Case] = load_case) -> Ca
     name, path = system.pop("name"), system.pop("path")
     options: dict[str, Any] = {k: v for k, v in system.items() if v != defaults[k]}
     if "scenarios" in options:
-        options["scenarios"] = Path(options["scenarios"]).expanduser()
+        options["scenarios"] = Path(options["scenarios"]).expanduser().absolute()
     return reader(name, path and Path(path).expanduser(), seed=settings.seed, **options)
 
 

@@ -72,7 +72,8 @@ def _local(case: Case, settings: Settings, most: int) -> Iterator[Pool]:
         count,
         initializer=worker.start,
         initargs=(os.getpid(), pickle.dumps(case), settings.engine),
-        env=worker.SINGLE_THREADED,
+        # loky would take a large problem for a leak, and restart the worker with a warning.
+        env=worker.SINGLE_THREADED | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"},
     )
     try:
         yield _remote(executor.submit, None, lambda: count)
