@@ -73,7 +73,7 @@ def _priced(problem: Problem, prices: Solution) -> Problem:
 
 
 def mixed_problem(seed: int) -> Problem:
-    """Four units over five periods. It is feasible: each unit may stay in its initial state."""
+    """Four units over four periods. It is feasible: each unit may stay in its initial state."""
     random = np.random.default_rng(seed)
 
     def draw(low: float, high: float, *shape: int) -> Floats:
@@ -82,7 +82,7 @@ def mixed_problem(seed: int) -> Problem:
     def chance(share: float, *shape: int) -> np.ndarray:
         return random.random(shape) < share
 
-    units, periods, services, tiers = 4, 5, 3, 2
+    units, periods, services, tiers = 4, 4, 3, 2
     pmin, blocks = draw(5, 25, units), draw(10, 30, units, 1, 2)
     span = blocks.sum(axis=(1, 2))
     on, known = chance(0.5, units), chance(0.75, units)
@@ -149,7 +149,10 @@ def mixed_problem(seed: int) -> Problem:
         },
         tiers={"up_probability": probability, "down_probability": 1 - probability},
         steps={"upward": [True, False], "mw": draw(0, 15, periods, 2), "price": draw(5, 90, 2)},
-        flex_offers={way: chance(0.8, units, periods, tiers) for way in ("up", "down", "offline")},
+        flex_offers={
+            way: chance(share, units, periods, tiers)
+            for way, share in (("up", 0.8), ("down", 0.8), ("offline", 0.4))
+        },
         supplies={
             "mw": draw(0, 30, 2, periods),
             "price": draw(-5, 25, 2, periods),

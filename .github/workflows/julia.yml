@@ -1,0 +1,46 @@
+name: JuMP engine
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  jump:
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    strategy:
+      fail-fast: false
+      matrix:
+        # Julia 1.12 needs a Python that is built with OpenSSL 3.5.
+        julia: ["1.10", "1.11"]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+          cache: pip
+      - uses: julia-actions/setup-julia@v2
+        with:
+          version: ${{ matrix.julia }}
+      - uses: julia-actions/cache@v2
+
+      - name: Install pyflex
+        run: python -m pip install --editable ".[test]"
+
+      - name: Julia tests
+        run: julia --project=julia -e 'using Pkg; Pkg.instantiate(); Pkg.test()'
+
+      # This first use also installs the Julia packages, which the Python tests never download.
+      - name: Doctor
+        run: python -m pyflex task=doctor engine=jump
+
+      # With CI=true, the tests that need third-party data sets would fail here rather than skip.
+      - name: Python tests with engine=jump
+        run: CI=false python -m pytest --numprocesses=2
+        env:
+          PYFLEX_ENGINE: jump
