@@ -9,7 +9,7 @@ import pandas as pd
 from pyflex.analysis import money
 from pyflex.analysis.difference import LEAST_WEEKS, difference
 from pyflex.analysis.digest import digest, flexible_products, has_both_products, has_real_time
-from pyflex.analysis.period import is_annual, weeks
+from pyflex.analysis.period import is_annual, week_weights, weeks
 from pyflex.case.model import LOST_LOAD
 from pyflex.report.words import PRODUCTS, count, dollars, joined, number, rounded, under
 from pyflex.study.results import Results
@@ -27,12 +27,12 @@ def period(results: Results) -> str:
 
 
 def subtitle(results: Results) -> str:
-    first, last = results.days.day.min(), results.days.day.max()
+    first = results.days.day.min()
     when = f"{span(results)} from {first.day} {first:%B %Y}"
     if is_annual(results):
-        simulated, year = results.days.block.nunique(), len(results.study_table("weeks"))
+        simulated, year = results.days.block.nunique(), week_weights(results)
         when = (
-            f"{simulated} of {count(year, 'week')}, between {first:%B %Y} and {last:%B %Y}, "
+            f"{simulated} of {count(len(year), 'week')} from {year.start.min():%B %Y}, "
             "weighted to a year of 8,760 hours"
         )
     stages = "day-ahead and real time" if has_real_time(results) else "day-ahead market only"

@@ -51,7 +51,8 @@ COSTS = [
         "out_of_sample_costs",
         "Expected costs over all scenarios, {period}",
         "The paper's Appendix A: an hourly model that meets each scenario's imbalance with the "
-        "awarded capacity alone. System cost includes the price of what is left over.{prices}",
+        "awarded capacity alone, so it is harder than the market on awards to dear units. System "
+        "cost includes the price of what is left over.{prices}",
     ),
     Item(
         "out_of_sample_error",

@@ -78,6 +78,8 @@ def schedule_percentile(hours: pd.DataFrame) -> Spec:
         rows = rows.sort_values("percentile")
         share = 100 * np.cumsum(rows.weight) / rows.weight.sum()
         traces.append(staircase(share, rows.percentile, name, colour))
+    # The lines often coincide at the median, where the first would be hidden.
+    traces[0]["line"]["width"] = 2.2 if len(traces) == 1 else 5
     x = axis("Hours scheduled at this percentile or lower (%)", range=[0, 100])
     return figure(traces, x, axis("Forecast percentile of the schedule (%)", range=[0, 100]))
 
