@@ -24,6 +24,10 @@ def true_optimum(case, market, product):
     return Clearing(case, market, product).solve()
 
 
+def is_fast(unit):
+    return unit.start_time_h <= 1 and max(unit.min_up_h, unit.min_down_h) <= 3
+
+
 class Model:
     def __init__(self):
         self.columns, self.rows, self.cost = [], [], ZERO.copy()
@@ -57,10 +61,14 @@ class Model:
 
 
 class Clearing(Model):
+    """Costs are per hour, and an interval lasts `h` hours."""
+
+    h = 1
+
     def __init__(self, case, market, product):
         super().__init__()
         self.case, self.market, self.product = case, market, product
-        self.hours = range(len(case.forecast.hours))
+        self.hours = range(round(len(case.forecast.hours) / self.h))
         q = np.array(market.fo.percentiles) / 100
         chance = (q[:-1] + q[1:]) / 2 if market.fo.probability == "midpoint" else q[:-1]
         # Each tier's chances of exercise, up and down.
@@ -112,10 +120,8 @@ class Clearing(Model):
         pmin, pmax = unit.pmin_mw, unit.pmax_mw
         ramp = {"up": unit.ramp_up_mw_per_h, "down": unit.ramp_down_mw_per_h}
         ramp = {direction: min(rate, NO_LIMIT) for direction, rate in ramp.items()}
-        first = np.clip(unit.startup_limit_mw, pmin, NO_LIMIT)
-        last = np.clip(unit.shutdown_limit_mw, pmin, NO_LIMIT)
-        blocks = self.case.offers[self.case.offers.unit == unit.Index]
-        widths = np.diff([0, *blocks.up_to_mw])
+        first = np.clip(self.h * unit.startup_limit_mw, pmin, NO_LIMIT)
+        last = np.clip(self.h * unit.shutdown_limit_mw, pmin, NO_LIMIT)
         top = unit.initial_mw * ONE
         high = low = top - pmin * on[-1]
 
@@ -123,7 +129,7 @@ class Clearing(Model):
             return unit.sells_reserves * ramp[service.direction] * service.response_min / 60
 
         for t in self.hours:
-            mw = sum(map(self.variable, widths, blocks.price_usd_per_mwh))
+            mw = self.output(unit, on[t], t)
             self.supply["energy", t] += mw
             up, down = self.flexibility(unit, "up", t), self.flexibility(unit, "down", t)
             held_up, share_up = self.reserves("up", t, limit)
@@ -135,25 +141,32 @@ class Clearing(Model):
             self.at_most(top, last * ONE + pmax * on[t])
             top, above = mw + up + held_up, mw - pmin * on[t]
             self.at_most(top, first * ONE + pmax * on[t - 1])
-            self.at_most(above + up + held_up - low, ramp["up"] * ONE)
-            self.at_most(high - (above - down - held_down), ramp["down"] * ONE)
+            self.at_most(above + up + self.h * held_up - low, self.h * ramp["up"] * ONE)
+            self.at_most(high - (above - down - self.h * held_down), self.h * ramp["down"] * ONE)
             high, low = above + up, above - down
-            if unit.start_time_h <= 1 and max(unit.min_up_h, unit.min_down_h) <= 3:
+            if is_fast(unit):
                 self.add_offline(unit, ONE - on[t], t)
 
+    def output(self, unit, on, t):
+        blocks = self.case.offers[self.case.offers.unit == unit.Index]
+        return sum(map(self.variable, np.diff([0, *blocks.up_to_mw]), blocks.price_usd_per_mwh))
+
+    def pays_for_a_start(self, unit, t):
+        return True
+
     def commit(self, unit):
-        """Status by hour, the hours before the day included."""
-        was_on, lasted = unit.initial_hours > 0, abs(unit.initial_hours)
+        """Status by interval, those before the day included."""
+        was_on, lasted = unit.initial_hours > 0, abs(unit.initial_hours) / self.h
         on = {-n: ONE * (was_on if n <= lasted else not was_on) for n in range(1, 30)}
         for t in self.hours:
             on[t] = self.variable(1, unit.no_load_usd_per_h, least=unit.must_run, whole=True)
-            for n in range(1, math.ceil(unit.min_up_h)):
+            for n in range(1, math.ceil(unit.min_up_h / self.h)):
                 self.at_most(on[t - n] - on[t - n - 1], on[t])
-            for n in range(1, math.ceil(unit.min_down_h)):
+            for n in range(1, math.ceil(unit.min_down_h / self.h)):
                 self.at_most(on[t - n - 1] - on[t - n], ONE - on[t])
-            paid = self.variable(price=1)
+            paid = self.variable(price=self.pays_for_a_start(unit, t) / self.h)
             for k, start in enumerate(self.starts(unit).itertuples()):
-                back = math.ceil(start.after_hours_off) if k else 1
+                back = math.ceil(start.after_hours_off / self.h) if k else 1
                 recent = sum(on[t - n] for n in range(1, back + 1))
                 self.at_most(start.startup_usd * (on[t] - recent), paid)
         return on

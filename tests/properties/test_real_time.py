@@ -7,6 +7,7 @@ import pytest
 
 from pyflex.settings import Solver
 from tests.properties.plain_settlement import PlainSettlement
+from tests.properties.reference_real_time import RealTime
 from tests.properties.simulation import simulate, small_case, unit
 from tests.properties.systems import random_case, random_market
 
@@ -60,6 +61,22 @@ def test_options_leave_the_operator_nothing_at_either_stage(design):
     options = ledger[ledger["item"].isin(["flex_up", "flex_down"])]
     assert set(options.stage[options.usd.abs() > 1]) == {"da", "rt"}
     assert (options.usd[options.participant == "operator"].abs() < 0.01).all()
+
+
+def assert_real_time_is_optimal(seed):
+    """With every window reaching the end, rolling must find the best of the whole two hours."""
+    case = random_case(seed, hours=2, units=4, actuals=True)
+    market = random_market(seed, rt={"dispatch_window_min": 120})
+    run = simulate(case, ("ir", "fo")[seed % 2], market)
+    model, starts = RealTime(case, market, run.days[0]), run.table("rt_costs").itertuples()
+    changed_sunk = sum(row.startup_usd for row in starts if model.sunk[row.time, row.participant])
+    cost = run.cost("rt") - changed_sunk + run.total("rt_shortfalls", "usd")
+    assert cost == pytest.approx(model.least_cost(), abs=0.05, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_real_time_finds_the_optimum_of_an_independent_model(seed):
+    assert_real_time_is_optimal(seed)
 
 
 def test_commitment_runs_as_often_as_asked():

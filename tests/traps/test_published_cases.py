@@ -10,6 +10,7 @@ from pytest import approx
 import pyflex
 from pyflex.case.load import load_case
 from pyflex.settings import Market, Settings
+from pyflex.settlement import settle
 from pyflex.study.audit import verify
 from tests.properties.simulation import ENGINE, Run, simulate
 
@@ -37,6 +38,24 @@ def assert_published(run, fleet):
 def test_the_five_unit_fleets(shared, fleet):
     case = load_case("folder", shared / "cases" / "five-unit" / f"fleet{fleet}")
     assert_published(simulate(case, "fo", Market(fo=OPTIONS)), fleet)
+
+
+@pytest.mark.parametrize(
+    ("wind", "price", "weighted"),
+    [(131, 170, [-600, -27, -24, 651]), *((mw, 20, [0, -3, -6, 9]) for mw in (141, 155, 165, 172))],
+)
+def test_the_sixth_fleets_cleared_options_at_the_published_prices(shared, wind, price, weighted):
+    case = load_case("folder", shared / "cases" / "five-unit" / "fleet6")
+    market = Market(fo=OPTIONS)
+    (day,) = simulate(case, "fo", market).days
+    quarters = pd.DataFrame({"time": pd.date_range("2018-01-01", periods=4, freq="15min")})
+    actual = pd.DataFrame({"participant": ["demand", "RE"], "mw": [-200, wind]})
+    day["rt_dispatch"] = day["rt_actuals"] = quarters.merge(actual, "cross")
+    day["rt_prices"] = quarters.assign(stage="rtc", service="energy", price=price)
+    ledger = settle(case, market, "fo", day)["ledger"].query("stage == 'rt' and item != 'energy'")
+    paid = [ledger.usd[ledger.participant == p].sum() for p in ("ST1", "CT2", "CT3", "RE")]
+    assert [0.2 * usd for usd in paid] == approx(weighted, abs=0.01)
+    assert "operator" not in set(ledger.participant)
 
 
 def test_the_sixth_fleet_from_the_command_line_with_its_premiums(shared, tmp_path):

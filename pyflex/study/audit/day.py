@@ -33,9 +33,9 @@ class Past:
         def column(name: str, who: slice = system.units) -> Floats:
             return rows[name].to_numpy(dtype=float)[who, None]
 
-        awards = [np.nan_to_num(column(name)) for name in ("up_mw", "down_mw", "reserve_up_mw")]
+        up, down, held = (np.nan_to_num(column(n)) for n in ("up_mw", "down_mw", "reserve_up_mw"))
         stored = column("stored_mwh", system.storage)
-        return cls(column("on"), column("hours"), column("mw"), *awards, stored_mwh=stored)
+        return cls(column("on"), column("hours"), column("mw"), up, down, held, stored)
 
 
 class Sheets:

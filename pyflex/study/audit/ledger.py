@@ -21,7 +21,7 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
     paid = [payments.day_ahead_payments(day)]
     if day.rt is not None:
         paid.append(payments.real_time_payments(day, day.rt))
-    uplift = _uplift(day, costs, sum(usd.sum(axis=(1, 2)) for usd in paid))
+    uplift = _uplift(day, costs, np.sum([usd.sum(axis=(1, 2)) for usd in paid], axis=0))
     paid = [np.pad(usd, ((0, 0), (0, 1), (0, 0))) for usd in paid]
     if system.market.make_whole:
         shares = payments.load_shares(day, day.stages[-1].mw.sum(axis=1, keepdims=True))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyflex.settings import FlexibilityOptions
 from pyflex.study.audit.findings import USD, Checks
 from pyflex.study.results import Results
 
@@ -22,7 +23,8 @@ def check_tuning(check: Checks, folder: Path) -> None:
     if set(record["days"]["choose"]) & set(record["days"]["report"]):
         check.report(FILE, "the gain is reported on a day that also made the choice")
     stored = {path.relative_to(folder).as_posix(): path for path in folder.glob("candidates/*")}
-    daily, levers = {}, {}
+    daily = {}
+    levers: dict[int, FlexibilityOptions] = {}
     for trial in record["trials"]:
         scoped = Checks(", ".join(filter(None, (check.scope, trial["folder"]))), check.found)
         results = Results(stored[trial["folder"]])

@@ -103,8 +103,8 @@ def _awards_while_off(day: Day, stage: Stage) -> None:
     eligible = (system.service("offline").T > 0) & (system.unit("sells_reserves") > 0)
     reach = system.offline_reach(system.service("response_min").T / 60)
     limits = np.where(eligible & system.upward, reach, 0.0)[:, :, None]
-    axes = (stage.unit_axes[0], system.services, stage.times)
-    check.at_most(tables, "the award while off", held, limits, axes, where=off[:, None])
+    by_service = (stage.unit_axes[0], system.services, stage.times)
+    check.at_most(tables, "the award while off", held, limits, by_service, where=off[:, None])
     flex, axes = stage.flex[system.units], stage.unit_axes
     total, reach = held.sum(axis=1) + flex[:, UP], system.offline_reach(1.0)
     check.at_most(tables, "the sum of upward awards while off", total, reach, axes, where=off)
