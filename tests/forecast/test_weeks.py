@@ -12,7 +12,7 @@ from pyflex.case.load import load_case
 from pyflex.errors import InputError
 from pyflex.forecast.outlook import make_outlook
 from pyflex.forecast.quality import observed_percent, survey
-from pyflex.forecast.weeks import choose_weeks, medoids
+from pyflex.forecast.weeks import choose_weeks, medoids, whole_weeks
 from tests.forecast.made import DAY, by_day, case_of, every_hour
 
 WEEKLY_LOAD = np.array([100, 500, 110, 510, 120, 520, 105, 115.0])
@@ -84,8 +84,9 @@ def test_the_survey_of_many_buyers_is_that_of_their_own_scenarios():
 
 
 def test_the_year_of_rts_gmlc(shared):
-    tables = choose_weeks(load_case("rts_gmlc", shared / "data" / "rts-gmlc"), 12, 5000, 0)
-    weeks, calibration = tables["weeks"], tables["calibration"]
-    assert weeks.start.tolist() == pd.date_range("2020-01-01", periods=52, freq="7D").tolist()
-    assert (weeks.weight.sum(), (weeks.weight > 0).sum()) == (52, 12)
-    assert (calibration.observed_scenarios - calibration.percentile).abs().max() < 6
+    case = load_case("rts_gmlc", shared / "data" / "rts-gmlc")
+    starts = whole_weeks(case)
+    assert starts.tolist() == pd.date_range("2020-01-01", periods=52, freq="7D").tolist()
+    assert len(make_outlook(case, DAY.shift(900, "D"), 5000, 0).net_load_scenarios()) == 90
+    observed = survey(case, starts, 5000, 0)["calibration"].set_index("percentile").observed
+    assert observed[95] - observed[5] == approx(90, abs=5)

@@ -12,7 +12,7 @@ from pyflex.forecast.distribution import Array
 from pyflex.study.out_of_sample.awards import Awards, Batteries, Sellers, Starters
 
 Columns = NDArray[np.intp]
-NODE_LIMIT = 2000
+NODE_LIMIT = 200
 
 
 @dataclass(frozen=True)

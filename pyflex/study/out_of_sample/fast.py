@@ -9,11 +9,10 @@ from pyflex.forecast.distribution import Array
 from pyflex.study.out_of_sample import kernel
 from pyflex.study.out_of_sample.awards import Awards, Batteries, Starters
 
-RUNG_QUANTILES = (0.25, 0.5, 0.75, 1.0)
-RUNG_FACTOR = 3.0
-# Exchanges cost time in proportion to the fleet, and matter the less the larger it is.
-EXCHANGE_WORK = 200
-EXCHANGES_PER_BATTERY = 4
+RUNGS = np.array([0.9, 1.05, 1.25, 1.5, 1.8, 2.2, 3.0, 10.0])  # times the median break-even price
+# An exchange takes time in proportion to the fleet, and gains the less the larger that is.
+EXCHANGE_WORK = 3000
+EXCHANGES_PER_BATTERY = 6
 BEYOND_ANY_PRICE = 1e12
 
 
@@ -40,7 +39,8 @@ def solve_fast(
     prices = np.unique(np.array(shortfall_prices, dtype=float))
     caps = np.union1d(_rungs(units["break_even"], prices[-1]), prices)
     day = blocks, hours, units, slots, _batteries(awards.batteries)
-    tries = EXCHANGE_WORK // (len(units) + 1) + EXCHANGES_PER_BATTERY * len(awards.batteries.up)
+    tries = min(EXCHANGE_WORK // (len(units) + 1) ** 2, 4 * len(units))
+    tries += EXCHANGES_PER_BATTERY * len(awards.batteries.up)
     reported = np.isin(caps, prices)
     total, shortfall, surplus = kernel.search(*day, needs.astype(float, "C"), caps, reported, tries)
     total -= awards.starters.day_ahead_startup_usd
@@ -75,8 +75,7 @@ def _rungs(break_even: Array, highest: float) -> Array:
     known = break_even[np.isfinite(break_even) & (break_even > 0)]
     if not len(known):
         return known
-    close = np.quantile(known, RUNG_QUANTILES)
-    rungs = np.append(close, close[-1] * RUNG_FACTOR ** np.arange(1, 4))
+    rungs = np.median(known) * RUNGS
     return rungs[rungs < highest]
 
 

@@ -26,7 +26,7 @@ SLOT = np.dtype([("block", "i4"), ("day_ahead", "?"), ("on", "?"), ("start", "?"
 _BATTERY_FIELDS = "up down strike_up strike_down planned stored room efficiency moved"
 BATTERY = np.dtype([(name, "f8") for name in _BATTERY_FIELDS.split()])
 NO_BLOCK = 2**30
-MOST_SWEEPS = 6
+MOST_SWEEPS = 4
 TINY = 1e-7
 
 Day = tuple[NDArray, NDArray, NDArray, NDArray, NDArray]  # blocks, hours, units, slots, batteries
@@ -66,6 +66,15 @@ def _switch(blocks: NDArray, hours: NDArray, t: int, k: int) -> None:
         mw = -block["mw"] if k < hour["margin"] else 0.0
     block["linked"] = not block["linked"]
     _shift(blocks, hours, t, mw)
+
+
+@compiled
+def _dearest(blocks: NDArray, hours: NDArray) -> float:
+    """The day's highest marginal price."""
+    price = -np.inf
+    for t in range(len(hours)):
+        price = max(price, blocks[t, hours[t]["margin"]]["price"])
+    return price
 
 
 @compiled
@@ -324,8 +333,10 @@ def search(
             _shift(day[0], day[1], t, needs[scenario, t])
         row = 0
         for rung in range(len(caps)):
-            _settle(day, caps[rung], steps, MOST_SWEEPS if reported[rung] else 1)
+            if rung == 0 or _dearest(day[0], day[1]) > caps[rung - 1]:
+                _answer(day, caps[rung], steps, -1)
             if reported[rung]:
+                _settle(day, caps[rung], steps, MOST_SWEEPS)
                 if tries:
                     _exchange(day, saved, caps[rung], steps, tries)
                 found = _account(day[0], day[1], units, day[3], day[4], caps[rung])
