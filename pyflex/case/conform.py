@@ -1,6 +1,7 @@
 """Hold a table against its schema: types, ranges, required cells and plain defaults."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def conform(
         if column.required and len(frame):
             problems.add(table.name, "the column is missing", "add it", column=name)
         empty = pd.Series(np.nan, index=frame.index)
-        result[name] = conform_column(empty, column, table.name, Problems())
+        result[name] = conform_column(empty, replace(column, required=False), table.name, problems)
     return pd.DataFrame(result, index=frame.index)
 
 
@@ -50,7 +51,7 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
         return bad
 
     if column.kind == "number" and cells.dtype == float and _all_valid(cells.to_numpy(), column):
-        return cells
+        return cells if column.default is None else cells.fillna(column.default)
     empty = cells.isna()
     if column.kind == "number":
         values = pd.to_numeric(cells, errors="coerce").astype(float)
@@ -85,7 +86,8 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
 def _all_valid(values: np.ndarray, column: Column) -> bool:
     """The usual case, which is worth a short cut in tables of thousands of columns."""
     low = values >= column.least if column.above is None else values > column.above
-    return bool((low & (values <= column.most)).all())
+    valid = low & (values <= column.most)
+    return bool((valid if column.required else valid | np.isnan(values)).all())
 
 
 def allowed(column: Column) -> str:

@@ -36,6 +36,8 @@ def complete_units(
     if stuck.any():
         problems.note(f"With a ramp of 0, these never raise output: {listing(units.unit[stuck])}.")
     _initial_state(units, problems)
+    technology = units.technology
+    units["technology"] = technology.groupby(technology.str.casefold()).transform("first")
 
     named = units.dropna(subset="unit").drop_duplicates("unit").set_index("unit")
     offers = _offers(named, _curve(offers, OFFERS, named, problems), problems)

@@ -73,10 +73,7 @@ class Problems:
             if (file, row, column) in self._cells:
                 return
             self._cells.add((file, row, column))
-        problem = Problem(file, row, column, cause, fix)
-        if row is None and problem in self.found[-100:]:
-            return
-        self.found.append(problem)
+        self.found.append(Problem(file, row, column, cause, fix))
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -110,6 +107,7 @@ class Problems:
             self.notes.append(text)
 
     def raise_if_any(self) -> None:
+        self.found = list(dict.fromkeys(self.found))
         if len(self.found) == 1:
             raise InputError(str(self.found[0]))
         if self.found:

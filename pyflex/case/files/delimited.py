@@ -26,8 +26,7 @@ _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
 def read_delimited(text: str, name: str, expected: Sequence[str], problems: Problems) -> Sheet:
-    if "\r" in text:
-        text = re.sub(r"\r*\n|\r", "\n", text) if "\r\r" in text[:9999] else _unix(text)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     head = [line[0] for line in islice(_LINE.finditer(text), HEAD_ROWS)]
     tried = {mark: _records(head, mark) for mark in DELIMITERS if any(mark in x for x in head)}
     tried = tried or {",": _records(head, ",")}
@@ -46,10 +45,6 @@ def read_delimited(text: str, name: str, expected: Sequence[str], problems: Prob
     cells = table.to_pandas().astype("str").set_axis(range(len(headers)), axis=1)
     cells.index = pd.RangeIndex(first, first + len(cells))
     return Sheet(name, headers, without_empty_rows(cells), delimiter)
-
-
-def _unix(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _records(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:

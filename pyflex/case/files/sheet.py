@@ -75,7 +75,9 @@ def header_row(rows: Sequence[Sequence[Any]], expected: Sequence[str], name: str
     for number, row in enumerate(rows[:place], start=1):
         filled = [text for cell in row if (text := as_text(cell))]
         numbers = any(re.fullmatch(r"-?[\d.,]+", text) for text in filled)
-        if numbers and len(filled) >= max(2, width - width // 3):
+        # A comma makes two cells of a title such as `Fleet, 2018`.
+        dated = len(filled) == 2 and re.fullmatch(r"(19|20)\d\d", filled[1])
+        if numbers and not dated and len(filled) >= max(2, width - width // 3):
             cause = f"this looks like data, but the header is below it, in row {place + 1}"
             raise refusal(name, cause, "move the header to the top", number)
     return place

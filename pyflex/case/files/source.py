@@ -105,6 +105,8 @@ def _code_page(data: bytes, where: object, problems: Problems) -> str:
         if best is None or not best.coherence:
             raise refusal(where, "the text is not UTF-8, and its code page is unclear", _SAVE)
         page = best.encoding
+    elif re.search(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80", sample):
+        raise refusal(where, "the text mixes UTF-8 with another encoding", _SAVE)
     try:
         text = data.decode(page)
     except UnicodeError:

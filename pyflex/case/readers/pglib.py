@@ -44,7 +44,7 @@ class _Node:
 
     def expect(self, good: bool, what: str) -> None:
         if not good:
-            raise refusal(self.place, f"this must be {what}, not {str(self.value)[:40]}", _FIX)
+            raise refusal(self.place, f"this must be {what}, not {repr(self.value)[:40]}", _FIX)
 
     def __getitem__(self, name: str) -> "_Node":
         self.expect(isinstance(self.value, dict), "an object")
