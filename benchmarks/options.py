@@ -10,8 +10,8 @@ from benchmarks.catalogue import DAYS
 from benchmarks.jobs import Limits
 from benchmarks.measures import MEASURES
 
-QUICK = {"scale": 0.05, "samples": 1, "long_days": 4}
-FULL = {"scale": 1.0, "samples": len(DAYS), "long_days": 28}
+QUICK = {"scale": 0.05, "samples": 1, "long_days": 4, "limit": 5.0}
+FULL = {"scale": 1.0, "samples": len(DAYS), "long_days": 28, "limit": Limits.seconds}
 
 
 def parse(arguments: list[str] | None) -> argparse.Namespace:
@@ -33,8 +33,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add(
         "--limit",
         type=_seconds,
-        default=Limits.seconds,
-        help=f"the most seconds for a rival's run, or for one solve of ours ({Limits.seconds:g})",
+        help="the most seconds for a rival's run, or for one solve of ours (900; quick: 5)",
     )
     add(
         "--times",
@@ -60,6 +59,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     size = QUICK if options.mode == "quick" else FULL
     options.scale, options.long_days = size["scale"], size["long_days"]
     options.samples = options.samples or size["samples"]
+    options.limit = options.limit or size["limit"]
     return options
 
 

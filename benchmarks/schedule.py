@@ -91,7 +91,7 @@ class Schedule:
         if job.gap_from is not None:
             # A rival that was cut off has not even reached the gap that it was asked for.
             arguments["gap"] = self.records[job.gap_from.name].get("gap", arguments["gap"])
-        request = {"work": job.work, "arguments": arguments}
+        request: dict[str, Any] = {"work": job.work, "arguments": arguments}
         request["time_limit_s"] = None if job.rival else limit_s
         python = self.peer_python if job.peer else sys.executable
         process = Process(python, self._folder(job), request, limit_s if job.rival else None)

@@ -17,10 +17,10 @@ def markdown(results: dict[str, Any]) -> str:
     rows = [row for measure in results["measures"].values() for row in measure]
     judged = results["scale"] == 1
     header = ["Measure", "Samples", "Median", "Worst", "Target", "Met"]
-    targets = [_target_cells(row) for row in rows]
-    width = len(header) if judged else len(header) - 2
+    untargeted = {"at_least": None, "at_most": None, "met": None}
+    targets = [_target_cells(row if judged else row | untargeted) for row in rows]
     parts = [
-        _table(header[:width], [cells[:width] for cells in targets]),
+        _table(header, targets),
         "Medians by kind of job, with the widest proven gap. Times are in seconds.",
         _stages(results["jobs"]),
         "\n".join(f"- {note}" for note in _notes(results)),

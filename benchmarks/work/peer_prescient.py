@@ -18,11 +18,12 @@ from benchmarks.work.peer_egret import new_solver, solve
 
 SOLVER = "appsi_highs"
 RATINGS = ["Cont Rating", "LTE Rating", "STE Rating"]
+FLEX = ["Flex_Up", "Flex_Down"]  # pyflex buys none under `products=[none]`
 
 
 def run(bench: Bench, path: str, day: str, gap: float) -> dict[str, Any]:
     data, out = bench.folder / "data", bench.folder / "run"
-    source = _copy_without_congestion(Path(path), data)
+    source = _comparable_copy(Path(path), data)
     # Prescient does not list HiGHS. Its day-ahead pricing ignores a `simulator_plugin`'s
     # `call_solver`, so the default one is replaced instead.
     config.prescient_solvers.append(SOLVER)
@@ -83,20 +84,23 @@ def _call_solver(
     return _save_uc_results(instance, relaxed), time.perf_counter() - began, solver
 
 
-def _copy_without_congestion(path: Path, copy: Path) -> Path:
-    """A copy that Prescient can read, with lines too large to bind. Returns its SourceData."""
+def _comparable_copy(path: Path, copy: Path) -> Path:
+    """A copy with lines too large to bind and no flexible ramping. Returns its SourceData."""
     source = next(path.rglob("gen.csv")).parent
     target = copy / "SourceData"
     target.mkdir(parents=True)
-    for file in source.glob("*.csv"):
-        shutil.copyfile(file, target / file.name)
+    for table in source.glob("*.csv"):
+        shutil.copyfile(table, target / table.name)
     lines = pd.read_csv(source / "branch.csv")
     lines[RATINGS] *= 1000
     lines.to_csv(target / "branch.csv", index=False)
+    reserves = pd.read_csv(source / "reserves.csv")
+    reserves[~reserves["Reserve Product"].isin(FLEX)].to_csv(target / "reserves.csv", index=False)
 
     # The published pointers differ from the real paths in letter case.
     real = {str(file.resolve()).lower().removesuffix(".gz"): file for file in path.rglob("*.csv*")}
     pointers = pd.read_csv(source / "timeseries_pointers.csv")
+    pointers = pointers[~pointers.Object.isin(FLEX)].copy()
     names = {name: f"series_{i}.csv" for i, name in enumerate(pointers["Data File"].unique())}
     for pointer, name in names.items():
         file = real.get(str((source / pointer).resolve()).lower())
