@@ -40,6 +40,7 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     flexibility.schedule_percentile,
     flexibility.storage_awards,
     flexibility.storage_charge,
+    risk.daily_margins,
     risk.technology_risk,
     risk.participant_risk,
     difference.margin_change,

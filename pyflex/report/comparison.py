@@ -60,14 +60,14 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
     listed = Exhibit("runs", "What differs", "", described, table=described, links=links)
     like = _alike(runs)
     headline, sentences = _answer(costs, differences, column, what, like)
-    warnings = [f"{name}: {w}" for name, run in runs.items() for w in run.summary["warnings"]]
+
     page = Page(
         title=f"{words.count(len(runs), 'run')} side by side",
         subtitle="; ".join(dict.fromkeys(answer.subtitle(run) for run in runs.values())),
         synthetic=any(run.summary["synthetic"] for run in runs.values()),
         headline=headline,
         answer=sentences,
-        warnings=warnings,
+        warnings=_warnings(runs),
         sections=[
             Section("compared", "The runs", [listed]),
             Section("cost", "What it costs", cost_exhibits),
@@ -104,6 +104,15 @@ def _link(run: Results, path: Path) -> str:
         with suppress(ValueError):
             return "./" + quote(Path(os.path.relpath(report, path.parent)).as_posix())
     return ""
+
+
+def _warnings(runs: Runs) -> list[str]:
+    """Each warning once, with the runs that it concerns."""
+    concerned: dict[str, list[str]] = {}
+    for name, run in runs.items():
+        for warning in run.summary["warnings"]:
+            concerned.setdefault(warning, []).append(name)
+    return [f"{warning} ({'; '.join(names)})" for warning, names in concerned.items()]
 
 
 def _alike(runs: Runs) -> bool:

@@ -80,5 +80,7 @@ def _headline(found: dict[str, Any]) -> str:
     if found["chosen"] == 0:
         return "Tuning found nothing better than the starting settings."
     if (gain["low_usd"] or 0.0) >= ROUNDING_USD:
-        return f"Tuning saves {words.dollars(gain['usd'])} a day on the held-out days."
+        return (
+            f"On the held-out days, tuning saves {words.dollars(gain['usd'])} a day out of sample."
+        )
     return "Tuning shows no gain on the held-out days."

@@ -35,7 +35,10 @@ def cost_by_run(costs: pd.DataFrame, column: str, what: str) -> Spec:
         | {"offsetgroup": look[0]}
         for *look, rows in by_product(costs)
     ]
-    y = axis(f"{what.capitalize()} cost ({scale.unit} a day)")
+    usd, gaps = costs[column] / scale.usd, costs.da_gap_usd.replace(np.inf, 0.0) / scale.usd
+    low, high = (usd - gaps).min(), (usd + gaps).max()
+    room = max(0.1 * (high - low), 1e-4 * abs(high), 0.01)
+    y = axis(f"{what.capitalize()} cost ({scale.unit} a day)", range=[low - room, high + room])
     x = categories("Run", plain_list(costs.run))
     return figure(traces, x, y, scattermode="group", scattergap=0.75)
 
