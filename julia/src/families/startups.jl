@@ -1,25 +1,62 @@
 """
-A start pays the first category's cost. It also pays the step up to each colder category, unless
-the unit stopped too recently for that one.
+Start-up cost by time off, by matching starts to stops (Knueven, Ostrowski and Watson, 2018).
+
+A start pays for the longest that the unit can have been off. If it is matched to a stop since
+then, it gets the difference back.
 """
 function add_startups!(m::Formulation)
-    (; model, G, T, C, start, stop) = m
-    (; units, commitment, startups) = m.problem
-    for g in G, t in T
-        share = commitment.start_share[g, t]
-        add_production_cost!(m, g, t, share * startups.usd[g, 1] * start[g, t])
-        for c in 2:length(C)
-            step_usd = share * (startups.usd[g, c] - startups.usd[g, c - 1])
-            periods_off = startups.periods_off[g, c]
-            if step_usd > 0 && longest_off(units, g, t) >= periods_off - 1.0e-9
-                colder = @variable(model, lower_bound = 0, upper_bound = 1)
-                recently = last_periods(t - 1, periods_off - 1)
-                @constraint(model, colder >= start[g, t] - sum(stop[g, τ] for τ in recently))
-                add_production_cost!(m, g, t, step_usd * colder)
+    (; G, T, start) = m
+    (; units, commitment) = m.problem
+    for g in G
+        for t in T
+            coldest = start_usd(m, g, longest_off(units, g, t))
+            add_production_cost!(m, g, t, commitment.start_share[g, t] * coldest * start[g, t])
+        end
+        match_starts_to_stops!(m, g)
+    end
+    return nothing
+end
+
+"A start in `t` may be matched to one stop in an earlier `τ`, and a stop to one start."
+function match_starts_to_stops!(m::Formulation, g::Int)
+    (; model, T, start, stop) = m
+    (; units, commitment) = m.problem
+    of_start = AffExpr[zero(AffExpr) for t in T]
+    of_stop = AffExpr[zero(AffExpr) for t in T]
+    for t in T
+        coldest = start_usd(m, g, longest_off(units, g, t))
+        for τ in 1:(t - units.min_down[g])
+            refund = commitment.start_share[g, t] * (coldest - start_usd(m, g, t - τ))
+            if refund > 0 && upper_bound(start[g, t]) > 0 && upper_bound(stop[g, τ]) > 0
+                matched = @variable(model, lower_bound = 0, upper_bound = 1)
+                add_to_expression!(of_start[t], matched)
+                add_to_expression!(of_stop[τ], matched)
+                add_production_cost!(m, g, t, -refund * matched)
             end
         end
     end
+    for t in T
+        if !iszero(of_start[t])
+            @constraint(model, of_start[t] <= start[g, t])
+        end
+        if !iszero(of_stop[t])
+            @constraint(model, of_stop[t] <= stop[g, t])
+        end
+    end
     return nothing
+end
+
+"The cost of a start after so many periods off: that of the coldest category that is reached."
+function start_usd(m::Formulation, g::Int, periods_off::Real)
+    (; C) = m
+    (; startups) = m.problem
+    usd = startups.usd[g, 1]
+    for c in C
+        if startups.periods_off[g, c] <= periods_off + 1.0e-9
+            usd = startups.usd[g, c]
+        end
+    end
+    return usd
 end
 
 "The most periods for which the unit can have been off when period `t` begins."
