@@ -32,7 +32,7 @@ def clear_day(
     fleet = Fleet(case, market, hours=1.0)
     demand = Demand(Resources(case), market, product, outlook)
     problem = day_ahead_problem(fleet, demand, outlook, state)
-    cleared = search.solve(problem, engine, solver, other_cost_usd=demand.cost_floor_usd)
+    cleared = search.solve(problem, engine, solver, demand.cost_usd)
     results = day_ahead_tables(fleet, demand, outlook.hours, state, problem, cleared, solver)
 
     solution = cleared.solution

@@ -88,12 +88,9 @@ class Demand:
         expected = self._lowest + self._widths @ (1 - np.array(self.market.fo.up_probabilities))
         return float(cost @ expected.sum(axis=1))
 
-    @property
-    def cost_floor_usd(self) -> float:
-        """The least that resources add to the day-ahead cost, beyond what the engine counts."""
-        if self.product != "fo":
-            return self.constant_usd
-        return self.resources.least_cost(self.levels[:, -1], self._lowest - self._spillable)
+    def cost_usd(self, solution: Solution) -> float:
+        """What the resources' schedules add to the day-ahead cost."""
+        return float(self.resources.cost @ self.awards(solution).mw.sum(axis=1))
 
     def awards(self, solution: Solution) -> Awards:
         resources, nothing = self.resources, np.zeros(self.median.shape)

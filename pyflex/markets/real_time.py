@@ -11,6 +11,7 @@ from pyflex.case.model import Case
 from pyflex.engine import Engine, WarmStart, search
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
+from pyflex.engine.solution import Solution
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Stage
 from pyflex.markets.real_time_tables import Log
@@ -79,7 +80,12 @@ class _Operator:
         rows, problem = _active(problem)
         sunk = float(plan.sunk_usd[window].sum())
         warm = WarmStart(tuple(rows.tolist()), first, self._commit_memos)
-        cleared = search.solve(problem, self.engine, self.solver, sunk, warm)
+
+        def other_cost(solution: Solution) -> float:
+            supplied = solution.supply_results.mw * problem.supplies.price
+            return sunk + float(supplied.sum()) * fleet.hours
+
+        cleared = search.solve(problem, self.engine, self.solver, other_cost, warm)
         self._commit_memos = cleared.memos
         self._dispatch_memos = cleared.memos[-1:]
         log.commitment(first, binding, cleared, sunk)

@@ -49,8 +49,3 @@ class Resources:
     def scheduled(self, pooled: Floats, injections: Floats) -> Floats:
         """Every resource's injection, given what the supplies were scheduled for."""
         return np.where(self.curtailable[:, None], self.spread(pooled, injections), injections)
-
-    def least_cost(self, most: Floats, least: Floats) -> float:
-        """The least that resources can cost an hour between two injections, over all periods."""
-        cost = self.cost[:, None]
-        return float(np.minimum(cost * most, cost * least).sum())

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -13,8 +14,32 @@ from pyflex.engine.highs.families import FAMILIES
 from pyflex.engine.highs.model import Model
 from pyflex.engine.highs.program import Program
 from pyflex.engine.highs.results import read_solution
-from pyflex.engine.problem import VERSION, Problem
+from pyflex.engine.problem import VERSION, Commitment, Problem
 from pyflex.errors import EngineError
+
+_STATUS_BOUNDS = ["on_min", "on_max"]
+
+
+@dataclass(frozen=True)
+class _Memo:
+    """A solved LP, kept in HiGHS."""
+
+    tables: Mapping[str, pa.Table]
+    model: Model
+    lp: solver.Relaxation
+
+    def narrowed(self, tables: Mapping[str, pa.Table]) -> Commitment | None:
+        """The bounds on status in `tables`, if they are this problem with no looser ones."""
+        for name, table in tables.items():
+            old = self.tables[name]
+            if name == "commitment":
+                table, old = table.drop_columns(_STATUS_BOUNDS), old.drop_columns(_STATUS_BOUNDS)
+            if not table.equals(old):
+                return None
+        loose = self.model.problem.commitment
+        bounds = Commitment.from_arrow(tables["commitment"], self.model.problem.sizes)
+        looser = (loose.on_min & ~bounds.on_min) | (bounds.on_max & ~loose.on_max)
+        return None if (looser | (bounds.on_min & ~bounds.on_max)).any() else bounds
 
 
 class HighsEngine:
@@ -25,27 +50,37 @@ class HighsEngine:
         self, tables: Mapping[str, pa.Table], warm: WarmStart | None = None
     ) -> tuple[Mapping[str, pa.Table], object]:
         began = time.perf_counter()
-        problem = _read(tables)
-        sizes = problem.sizes
-        labels = {}
+        memos = [memo for memo in warm.memos if isinstance(memo, _Memo)] if warm else []
+        memo = memos[0] if memos else None
+        if memo is not None and (bounds := memo.narrowed(tables)) is not None:
+            model, built = memo.model, time.perf_counter()
+            cells, columns, _ = model.on.flat()
+            low, high = bounds.on_min.ravel()[cells], bounds.on_max.ravel()[cells]
+            answer = memo.lp.solve_within(columns, low.astype(float), high.astype(float))
+        else:
+            model, memo = self._model(_read(tables), warm), None
+            matrix, options = model.program.matrix(), model.problem.options
+            built = time.perf_counter()
+            if model.program.infeasible:
+                answer = solver.nothing(matrix)
+            elif options.relax:
+                markets = np.concatenate([[-1], *(rows.ravel() for rows in model.markets.values())])
+                memo = _Memo(tables, model, solver.Relaxation(matrix, options))
+                answer = memo.lp.solve([earlier.lp for earlier in memos], markets[markets >= 0])
+            else:
+                answer = solver.solve_milp(matrix, options, _guess(model))
+        solution = read_solution(model, answer, built - began, time.perf_counter() - built)
+        return solution.to_arrow(), memo if answer.found else None
+
+    def _model(self, problem: Problem, warm: WarmStart | None) -> Model:
+        sizes, labels = problem.sizes, {}
         if warm is not None:
             labels["unit"] = np.array(warm.units, dtype=np.int64)
             labels["period"] = np.arange(sizes["period"]) + warm.first_period
-        model = Model(problem, Program(sizes, labels))
+        model = Model(problem, Program(sizes | {"stop": sizes["period"]}, labels))
         for add in self._families.values():
             add(model)
-        matrix = model.program.matrix()
-
-        built = time.perf_counter()
-        if model.program.infeasible:
-            answer = solver.nothing(matrix)
-        elif problem.options.relax:
-            bases = [m for m in warm.memos if isinstance(m, solver.Basis)] if warm else []
-            answer = solver.solve_lp(matrix, problem.options, bases)
-        else:
-            answer = solver.solve_milp(matrix, problem.options, _guess(model))
-        solution = read_solution(model, answer, built - began, time.perf_counter() - built)
-        return solution.to_arrow(), answer.basis
+        return model
 
 
 def _read(tables: Mapping[str, pa.Table]) -> Problem:

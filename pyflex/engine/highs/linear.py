@@ -23,6 +23,13 @@ class Linear:
     def shape(self) -> tuple[int, ...]:
         return self.constant.shape
 
+    @property
+    def possible(self) -> Flags:
+        """Where the expression is not simply zero."""
+        cells = self.constant != 0
+        cells.flat[self.flat()[0]] = True
+        return cells
+
     def __add__(self, other: "Linear | Values") -> "Linear":
         if not isinstance(other, Linear):
             return Linear(self.constant + other, self.terms)
@@ -64,6 +71,12 @@ class Linear:
         n = prod(self.shape[1:])
         terms = [(cells % n, columns, values) for cells, columns, values in self.terms]
         return Linear(self.constant.sum(axis=0), terms)
+
+    def sum_middle(self) -> "Linear":
+        """The sum over the second of three axes."""
+        _, m, n = self.shape
+        terms = [(cells // (m * n) * n + cells % n, cols, v) for cells, cols, v in self.terms]
+        return Linear(self.constant.sum(axis=1), terms)
 
     def spread(self, n: int) -> "Linear":
         """The same expressions, `n` times along a new last axis."""

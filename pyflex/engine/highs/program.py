@@ -16,8 +16,7 @@ from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.highs.linear import Linear, Values
 
 TOLERANCE = 1e-6
-PERIOD_SHIFT, PERIOD_BITS = 9, 16
-_PARTICIPANT_SHIFT, _FAMILY_SHIFT = 25, 45
+_PERIOD_SHIFT, _PARTICIPANT_SHIFT, _FAMILY_SHIFT = 9, 25, 45
 
 
 @dataclass(frozen=True)
@@ -116,7 +115,7 @@ class Program:
     def _keys(self, name: str, axes: str, cells: Ints) -> Ints:
         keys = np.array((zlib.crc32(name.encode()) & 0x3FFFF) << _FAMILY_SHIFT)
         for position, axis in enumerate(axes.split()):
-            shift = PERIOD_SHIFT if axis == "period" else 0 if position else _PARTICIPANT_SHIFT
+            shift = _PERIOD_SHIFT if axis == "period" else 0 if position else _PARTICIPANT_SHIFT
             labels = self._labels.get(axis)
             labels = np.arange(self._sizes[axis]) if labels is None else labels
             keys = np.add.outer(keys, labels << shift)

@@ -18,14 +18,6 @@ _DEVEX = 1
 
 
 @dataclass(frozen=True)
-class Basis:
-    """The status of each column and row of a solved LP, by sorted key."""
-
-    keys: Ints
-    statuses: Ints
-
-
-@dataclass(frozen=True)
 class Answer:
     found: bool
     timed_out: bool
@@ -33,7 +25,6 @@ class Answer:
     bound: float
     x: Floats
     duals: Floats
-    basis: Basis | None = None
 
 
 def nothing(matrix: Matrix, timed_out: bool = False, bound: float = -np.inf) -> Answer:
@@ -41,26 +32,76 @@ def nothing(matrix: Matrix, timed_out: bool = False, bound: float = -np.inf) -> 
     return Answer(False, timed_out, np.inf, bound, np.zeros(columns), np.zeros(rows))
 
 
-def solve_lp(matrix: Matrix, options: Options, bases: Sequence[Basis]) -> Answer:
-    highs = _load(matrix, options, integer=False)
-    if bases:
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-        highs.setBasis(_matched(matrix, bases))
-    highs.run()
-    status = highs.getModelStatus()
-    if status != highspy.HighsModelStatus.kOptimal:
-        timed_out = status == highspy.HighsModelStatus.kTimeLimit
-        # A start from an earlier basis must never be the reason for a failure.
-        retry = bases and not timed_out
-        return solve_lp(matrix, options, ()) if retry else nothing(matrix, timed_out)
-    solution = highs.getSolution()
-    x = np.clip(solution.col_value, matrix.lower, matrix.upper)
-    objective = highs.getObjectiveValue()
-    import os
-    if os.environ.get("PYFLEX_TRACE"): print("   lp", matrix.entries.shape, matrix.entries.nnz, highs.getInfo().simplex_iteration_count, round(highs.getRunTime(),3))
-    return Answer(
-        True, False, objective, objective, x, np.array(solution.row_dual), _basis(highs, matrix, x)
-    )
+class Relaxation:
+    """The LP of a matrix. It stays in HiGHS, so that it can be solved again from where it ended."""
+
+    def __init__(self, matrix: Matrix, options: Options) -> None:
+        self._matrix = matrix
+        self._highs = _load(matrix, options, integer=False)
+        self._highs.setOptionValue("presolve", "off")
+        self._x = matrix.lower
+
+    def solve(self, earlier: Sequence["Relaxation"], markets: Ints) -> Answer:
+        """Start from the bases of `earlier` LPs. With none, first solve without the `markets`
+        rows: those steps are cheap, as each touches one unit, and at good guessed prices they
+        leave few of the dear ones to take."""
+        highs, matrix = self._highs, self._matrix
+        if earlier:
+            highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+            highs.setBasis(self._matched(earlier))
+        elif len(markets):
+            rows, free = markets.astype(np.int32), np.full(len(markets), np.inf)
+            highs.changeRowsBounds(len(rows), rows, -free, free)
+            highs.run()
+            highs.changeRowsBounds(len(rows), rows, matrix.row_lower[rows], matrix.row_upper[rows])
+        return self._run()
+
+    def solve_within(self, columns: Ints, lower: Floats, upper: Floats) -> Answer:
+        """Solve again with other bounds on some columns."""
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        return self._run()
+
+    def _run(self) -> Answer:
+        highs, matrix, status = self._highs, self._matrix, highspy.HighsModelStatus
+        import os,time; t0=time.process_time()
+        highs.run()
+        if os.environ.get("TR") and matrix.entries.shape[0]>int(os.environ["TR"]): print("      lp", matrix.entries.shape, highs.getInfo().simplex_iteration_count, round(time.process_time()-t0,3))
+        if highs.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
+            # The way that it was started must never be the reason for a failure.
+            highs.clearSolver()
+            highs.setOptionValue("presolve", "on")
+            highs.run()
+        if highs.getModelStatus() != status.kOptimal:
+            return nothing(matrix, highs.getModelStatus() == status.kTimeLimit)
+        solution, objective = highs.getSolution(), highs.getObjectiveValue()
+        self._x = np.clip(solution.col_value, matrix.lower, matrix.upper)
+        return Answer(True, False, objective, objective, self._x, np.array(solution.row_dual))
+
+    def _matched(self, earlier: Sequence["Relaxation"]) -> highspy.HighsBasis:
+        """Each column and row takes its status from the first basis that has its key. New rows
+        are basic and new columns are not; HiGHS repairs the result."""
+        keys, columns = self._matrix.keys, len(self._matrix.cost)
+        statuses = np.where(np.arange(len(keys)) < columns, _LOWER, _BASIC)
+        for lp in reversed(earlier):
+            known, known_statuses = lp._basis()
+            at = np.minimum(np.searchsorted(known, keys), len(known) - 1)
+            statuses = np.where(known[at] == keys, known_statuses[at], statuses)
+        basis = highspy.HighsBasis()
+        basis.col_status = _STATUSES[statuses[:columns]].tolist()
+        basis.row_status = _STATUSES[statuses[columns:]].tolist()
+        basis.valid = basis.alien = True
+        return basis
+
+    def _basis(self) -> tuple[Ints, Ints]:
+        """The keys of the columns and rows in order, and the status of each."""
+        matrix, x = self._matrix, self._x
+        statuses = np.full(len(matrix.keys), _UPPER)
+        statuses[: len(x)] = np.where(2 * x > matrix.lower + matrix.upper, _UPPER, _LOWER)
+        if len(matrix.row_upper):
+            basic = self._highs.getBasicVariables()[1]  # row i is -(i + 1)
+            statuses[np.where(basic >= 0, basic, len(x) - basic - 1)] = _BASIC
+        order = np.argsort(matrix.keys, kind="stable")
+        return matrix.keys[order], statuses[order]
 
 
 def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | None) -> Answer:
@@ -104,28 +145,3 @@ def _load(matrix: Matrix, options: Options, integer: bool) -> highspy.Highs:
         (matrix.integer & integer).astype(np.int32),
     )
     return highs
-
-
-def _matched(matrix: Matrix, bases: Sequence[Basis]) -> highspy.HighsBasis:
-    """Each column and row takes its status from the first basis that has its key. New rows are
-    basic and new columns are not; HiGHS repairs the result."""
-    columns = len(matrix.cost)
-    statuses = np.where(np.arange(len(matrix.keys)) < columns, _LOWER, _BASIC)
-    for known in reversed(bases):
-        at = np.minimum(np.searchsorted(known.keys, matrix.keys), len(known.keys) - 1)
-        statuses = np.where(known.keys[at] == matrix.keys, known.statuses[at], statuses)
-    basis = highspy.HighsBasis()
-    basis.col_status = _STATUSES[statuses[:columns]].tolist()
-    basis.row_status = _STATUSES[statuses[columns:]].tolist()
-    basis.valid = basis.alien = True
-    return basis
-
-
-def _basis(highs: highspy.Highs, matrix: Matrix, x: Floats) -> Basis:
-    statuses = np.full(len(matrix.keys), _UPPER)
-    statuses[: len(x)] = np.where(2 * x > matrix.lower + matrix.upper, _UPPER, _LOWER)
-    if len(matrix.row_upper):
-        basic = highs.getBasicVariables()[1]  # row i is -(i + 1)
-        statuses[np.where(basic >= 0, basic, len(x) - basic - 1)] = _BASIC
-    order = np.argsort(matrix.keys, kind="stable")
-    return Basis(matrix.keys[order], statuses[order])

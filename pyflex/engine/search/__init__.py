@@ -6,7 +6,7 @@ from pyflex.engine import Engine, WarmStart
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import fast, plain
 from pyflex.engine.search.gap import relative_gap, within
-from pyflex.engine.search.progress import Search
+from pyflex.engine.search.progress import OtherCost, Search
 from pyflex.engine.search.runner import Runner
 from pyflex.engine.solution import Solution
 from pyflex.settings import Solver
@@ -30,16 +30,16 @@ def solve(
     problem: Problem,
     engine: Engine,
     solver: Solver,
-    other_cost_usd: float = 0.0,
+    other_cost: OtherCost = lambda _: 0.0,
     warm: WarmStart | None = None,
 ) -> Cleared:
     """Search until (objective - bound) / cost is within the gap, or time is up.
 
-    The cost is that of units and supplies, plus `other_cost_usd`.
+    The cost is that of the units, plus the `other_cost` of a solution.
     """
-    search = Search(problem, Runner(engine, problem, warm), solver, other_cost_usd)
+    search = Search(problem, Runner(engine, problem, warm), solver, other_cost)
     (plain if solver.strategy == "plain" else fast).run(search)
-    best = search.priced_best()
+    best = search.result()
     return Cleared(
         best.solution,
         min(search.bound, best.objective),

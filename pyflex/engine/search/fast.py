@@ -1,68 +1,92 @@
-"""The default search."""
-import os
+"""The default search: a good schedule and a proven bound from LPs, and a MILP only if need be."""
+
 import numpy as np
 
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import margins
-from pyflex.engine.search.groups import grouped
+from pyflex.engine.search import core, margins
+from pyflex.engine.search.dive import dive, fractional
+from pyflex.engine.search.lagrangian import respond
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Run
-from pyflex.engine.search.schedules import best_schedule
+from pyflex.engine.search.core import E
+import time
+def V(*a):
+    if E("V",0): print("  %.1f"%time.process_time(), *a)
 
-def E(n, d): return type(d)(os.environ.get(n, d))
-_GROUPS = E("G", 50)
-_BAND = E("B", 0.04)
-_TIERS = E("K", 3)
+DIRECT_CELLS = 2500  # with no more free statuses than this, the whole relaxation is solved
+_GROUPS = E("G",40)
+_WIDENINGS = 8
 
 
 def run(search: Search) -> None:
-    problem, runner = search.problem, search.runner
-    free = problem.commitment.on_max & ~problem.commitment.on_min
-    if free.sum() < 4500:
-        relaxed = runner.relaxed(problem, runner.warm.memos)
-        search.prove(relaxed.objective)
-        search.relaxation_memos = (relaxed.memo,)
-        _round(search, problem, relaxed, (0.01, 0.5))
+    bounds = search.problem.commitment
+    if (bounds.on_max & ~bounds.on_min).sum() <= DIRECT_CELLS:
+        problem, relaxed = _directly(search)
     else:
-        small = grouped(problem, _GROUPS)
-        prices = runner.relaxed(small, units=tuple(range(small.units.shape[0]))).solution
-        problem = margins.with_guesses(problem, prices)
-        price = problem.periods.price_guess
-        band = _BAND * np.maximum(np.abs(price), np.median(np.abs(price)))
-        low, high = (best_schedule(problem, margins.running_margin(problem, s), True) for s in (-band, band))
-        must, may = low & high, low | high
-        memos = ()
-        priced_memos = ()
-        tiers = margins.best_tiers(problem, _TIERS).flex_offers
-        for _ in range(4):
-            if E("PYFLEX_TRACE", ""): print("free", (may & ~must).sum(), "on", must.sum())
-            core = problem.edit("commitment", on_min=must, on_max=may).edit("flex_offers", up=tiers.up, down=tiers.down, offline=tiers.offline)
-            relaxed = runner.relaxed(core, memos)
-            memos = (relaxed.memo,)
-            core = margins.with_guesses(core, relaxed.solution)
-            problem = margins.with_guesses(problem, relaxed.solution)
-            priced = search.price_units(relaxed.solution, priced_memos or (memos if E("W", 1) else ()))
-            priced_memos = (priced.memo,)
-            if relaxed.objective - search.bound < 0.7 * search.solver.gap * search.cost_of(relaxed.solution):
-                _round(search, core, relaxed, (0.3,))
-                if search.finished:
-                    return
-            wish = priced.solution.schedule.on
-            must, may = must & (wish > 0.999), may | (wish > 0.001)
-            more = margins.best_tiers(problem, 1).flex_offers
-            tiers = type(tiers)(tiers.up | more.up, tiers.down | more.down, tiers.offline | more.offline, tiers.standby_min, tiers.standby_guess)
+        problem, relaxed = _through_a_core(search)
+    if not search.finished:
+        dive(search, problem, relaxed, eager=True)
+        V("eager", search.best.run.objective - search.bound)
+    if not search.finished:
+        _doubtful_milp(search, problem, relaxed)
+        V("doubtful", search.best.run.objective - search.bound)
     search.whole_milp()
 
 
-def _round(search: Search, base: Problem, relaxed: Run, thresholds: tuple[float, ...]) -> None:
-    solution = relaxed.solution
-    for threshold in thresholds:
-        on = best_schedule(base, solution.schedule.on - threshold, False)
-        share = solution.flex_awards.standby
-        standby = (share > threshold) & ~on[..., None]
-        if share.shape[2]:
-            standby &= np.arange(share.shape[2]) == share.argmax(axis=2)[..., None]
-        if E("PYFLEX_TRACE", ""): print("fractional", (np.abs(solution.schedule.on - .5) < .499).any(axis=1).sum())
-        search.try_schedule(base, on, standby, (relaxed.memo,))
-        if search.finished:
-            return
+def _directly(search: Search) -> tuple[Problem, Run]:
+    relaxed = search.runner.relaxed(search.problem, search.runner.warm.memos)
+    search.prove(relaxed.objective)
+    search.relaxation_memos = (relaxed.memo,)
+    V("relaxed", relaxed.objective)
+    dive(search, search.problem, relaxed)
+    V("dived", search.best.run.objective - search.bound, search.allowed_usd)
+    return search.problem, relaxed
+
+
+def _through_a_core(search: Search) -> tuple[Problem, Run]:
+    """Solve the core's LP and bound the whole problem at its prices. What units would rather do at
+    those prices widens the core, until its LP is near enough to the bound to be worth rounding."""
+    runner = search.runner
+    V("begin")
+    estimate = core.estimate(search.problem, runner, _GROUPS)
+    V("estimated")
+    response = respond(estimate.problem, runner)
+    search.prove(response.bound_usd)
+    V("bound", search.bound)
+    problem = core.first_core(estimate, response.on)
+    for left in reversed(range(_WIDENINGS)):
+        relaxed = runner.relaxed(problem)
+        V("core", (problem.commitment.on_max&~problem.commitment.on_min).sum(), relaxed.objective - search.bound)
+        allowed = search.solver.gap * abs(search.cost_of(relaxed.solution))
+        priced = margins.with_guesses(search.problem, relaxed.solution)
+        rounded = relaxed.objective - search.bound <= 0.7 * allowed or search.seconds_left <= 0
+        if rounded:
+            dive(search, problem, relaxed)
+            V("dived", search.best.run.objective - search.bound, allowed)
+            if search.finished:
+                break
+        response = respond(priced, runner)
+        search.prove(response.bound_usd)
+        slack = relaxed.objective - search.bound
+        V("slack", slack, allowed)
+        settled = slack <= max(0.1 * allowed, 1e-6 * abs(relaxed.objective)) or not left
+        if not rounded and (settled or slack <= 0.8 * allowed):
+            dive(search, problem, relaxed)
+            V("dived", search.best.run.objective - search.bound, allowed)
+        if settled or search.finished:
+            break
+        problem = core.widened(problem, priced, response.on)
+    return problem, relaxed
+
+
+def _doubtful_milp(search: Search, problem: Problem, relaxed: Run) -> None:
+    """A MILP of the units on which the relaxation and the best schedule do not agree."""
+    status, on = relaxed.solution.schedule.on, search.incumbent.problem.commitment.on_min
+    doubtful = (fractional(status) | (np.abs(status - on) > 0.5)).any(axis=1, keepdims=True)
+    bounds = problem.commitment
+    small = problem.edit(
+        "commitment",
+        on_min=np.where(doubtful, bounds.on_min & on, on),
+        on_max=np.where(doubtful, bounds.on_max | on, on),
+    )
+    search.milp(small, 0.0, 0.8 * search.allowed_usd, search.seconds_left / 2)

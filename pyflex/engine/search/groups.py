@@ -1,54 +1,77 @@
 """A small problem whose prices are near a large one's: each group of like units becomes one."""
 
+import heapq
 from dataclasses import fields, replace
 
 import numpy as np
+from scipy import sparse
 
-from pyflex.engine.grid import Ints
-from pyflex.engine.problem import Problem
+from pyflex.engine.grid import Floats, Grid, Ints
+from pyflex.engine.problem import Offers, Problem
 
-_EXTENSIVE = ("_mw", "_mw_per_h", "usd", "_usd_per_h")
-
-
-def grouped(problem: Problem, count: int) -> Problem:
-    """About `count` units, each the middle one of its group by cost, at the whole group's size.
-
-    A real unit's limits always agree with each other, as averages might not.
-    """
-    capacity = problem.units.pmax_mw
-    groups = _groups(problem, count)
-    typical = np.array([g[np.searchsorted(np.cumsum(capacity[g]), capacity[g].sum() / 2)] for g in groups])
-    scale = np.array([capacity[g].sum() for g in groups]) / np.maximum(capacity[typical], 1e-9)
-    small = problem.with_units(typical)
-    for name in ("units", "commitment", "offers", "startups", "reserve_offers"):
-        table = getattr(small, name)
-        factor = scale.reshape(-1, *[1] * (len(table.axes) - 1))
-        sized = [f.name for f in fields(table) if ("_" + f.name).endswith(_EXTENSIVE)]
-        scaled = {column: getattr(table, column) * factor for column in sized}
-        small = replace(small, **{name: replace(table, **scaled)})
-    return small
+_SUMMED = ("_mw", "_mw_per_h", "_usd", "_usd_per_h")
+_BLOCKS = 4
 
 
-def _groups(problem: Problem, count: int) -> list[Ints]:
-    """Units of one kind, cut by average cost into groups. Each is in order of that cost."""
-    units, bounds, offers = problem.units, problem.commitment, problem.offers
-    size = np.maximum(units.pmax_mw, 1e-9)
-    full_cost = bounds.pmin_usd_per_h + (offers.mw * offers.price).sum(axis=2)
-    order = np.argsort(full_cost.mean(axis=1) / size, kind="stable")
-    traits = [
-        units.offline_mw > 0,
-        units.initial_on,
-        bounds.on_min.mean(axis=1) > 0.9,
-        bounds.on_max.mean(axis=1) > 0.5,
-        np.digitize(units.min_up * problem.options.period_hours, [6.5, 16.5]),
-    ]
-    _, kind = np.unique(np.column_stack(traits), axis=0, return_inverse=True)
-    weight = size / size.sum() + 1 / len(size)
-    groups = []
-    for k in range(kind.max() + 1):
-        members = order[kind[order] == k]
-        share = np.cumsum(weight[members])
-        pieces = max(1, round(count * share[-1] / 2))
-        piece = ((share - weight[members] / 2) / share[-1] * pieces).astype(int)
-        groups += [members[piece == p] for p in np.unique(piece)]
-    return groups
+def split(features: Floats, weight: Floats, kind: Ints, count: int) -> Ints:
+    """Each unit's group. Kinds never mix, and the group that varies most is cut in two along its
+    main direction until there are `count`."""
+
+    def entry(members: Ints) -> tuple[float, int, Ints, Floats]:
+        centred = features[members] - np.average(features[members], 0, weight[members])
+        spread = (centred.T * weight[members]) @ centred
+        return -np.trace(spread), members[0], members, centred @ np.linalg.eigh(spread)[1][:, -1]
+
+    heap = [entry(np.flatnonzero(kind == k)) for k in np.unique(kind)]
+    heapq.heapify(heap)
+    while len(heap) < count and heap[0][0] < -1e-9:
+        _, _, members, side = heapq.heappop(heap)
+        heapq.heappush(heap, entry(members[side > 0]))
+        heapq.heappush(heap, entry(members[side <= 0]))
+    group = np.empty(len(kind), dtype=np.int64)
+    for number, (_, _, members, _) in enumerate(sorted(heap, key=lambda e: e[1])):
+        group[members] = number
+    return group
+
+
+def merged(problem: Problem, group: Ints) -> Problem:
+    """One unit for each group: MW and dollars are summed, and the rest is averaged by size."""
+    size = np.maximum(problem.units.pmax_mw, 1e-9)
+    total = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+
+    def merge(table: Grid) -> Grid:
+        columns = {}
+        for field in fields(table):
+            values = getattr(table, field.name)
+            flat = values.reshape(len(group), values[0].size)
+            if ("_" + field.name).endswith(_SUMMED):
+                result = total @ flat
+            else:
+                result = total @ (flat * size[:, None]) / (total @ size)[:, None]
+                result = result if values.dtype == float else result.round().astype(values.dtype)
+            columns[field.name] = result.reshape(len(result), *values.shape[1:])
+        return replace(table, **columns)
+
+    names = ("units", "commitment", "startups", "reserve_offers", "flex_offers")
+    tables = {name: merge(getattr(problem, name)) for name in names}
+    return replace(problem, offers=_merged_offers(problem.offers, group), **tables)  # type: ignore[arg-type]
+
+
+def _merged_offers(offers: Offers, group: Ints) -> Offers:
+    """Each group's blocks in order of price, cut into a few: finely where the curve is steep."""
+    count = group.max() + 1
+    mw, price = np.zeros((2, count, 1, _BLOCKS))
+    sizes, prices = offers.mw.mean(axis=1), offers.price.mean(axis=1)
+    for number in range(count):
+        size, cost = sizes[group == number].ravel(), prices[group == number].ravel()
+        order = np.flatnonzero(size > 0)[np.argsort(cost[size > 0], kind="stable")]
+        if not len(order):
+            continue
+        size, cost = size[order], cost[order]
+        middle = cost[np.searchsorted(np.cumsum(size), size.sum() / 2)]
+        height = np.arctan(2 * (cost - middle) / max(abs(middle), 1.0))
+        piece = split(height[:, None], size, np.zeros(len(size), dtype=np.int64), _BLOCKS)
+        mw[number, 0] = np.bincount(piece, size, _BLOCKS)
+        paid = np.bincount(piece, size * cost, _BLOCKS)
+        price[number, 0] = np.where(mw[number, 0] > 0, paid / np.maximum(mw[number, 0], 1e-12), cost[-1])
+    return Offers.filled((count, offers.shape[1], _BLOCKS), mw=mw, price=price)

@@ -50,11 +50,11 @@ def best_tiers(problem: Problem, count: int) -> Problem:
     return problem.edit("flex_offers", **kept)
 
 
-def running_margin(problem: Problem, shift: Floats) -> Floats:
-    """Roughly what being on earns over being off, in $ by [unit, period], at the guessed prices
-    with energy's moved by `shift`. It ignores ramps between periods, so it only guides."""
+def running_margin(problem: Problem) -> Floats:
+    """Roughly what being on earns over being off, in $ by [unit, period], at the guessed prices.
+    It ignores ramps between periods, so it only guides."""
     units, offers, upward = problem.units, problem.offers, problem.services.upward
-    price = problem.periods.price_guess + shift
+    price = problem.periods.price_guess
     service_prices = (problem.nesting.counts.T @ problem.requirements.price_guess).T
     flex = {name: m.max(axis=2, initial=0.0) for name, m in flex_margins(problem).items()}
     span = (units.pmax_mw - units.pmin_mw)[:, None]

@@ -1,7 +1,8 @@
 """The best schedule and the best bound so far, and the steps that every strategy shares."""
 
 import time
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,10 +10,14 @@ from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.gap import allowance
+from pyflex.engine.search.lagrangian import respond
 from pyflex.engine.search.runner import Memos, Run, Runner
 from pyflex.engine.solution import Solution
 from pyflex.errors import EngineError
 from pyflex.settings import Solver
+
+OtherCost = Callable[[Solution], float]
+_IDLE_MW = 1e-7
 
 
 @dataclass(frozen=True)
@@ -25,14 +30,14 @@ class Candidate:
 
 class Search:
     def __init__(
-        self, problem: Problem, runner: Runner, solver: Solver, other_cost_usd: float
+        self, problem: Problem, runner: Runner, solver: Solver, other_cost: OtherCost
     ) -> None:
         self.problem, self.runner, self.solver = problem, runner, solver
         self.best: Candidate | None = None
         self.bound = -np.inf
         self.relaxation_memos: Memos = ()
         self.price_s = 0.0
-        self._other_cost_usd = other_cost_usd
+        self._other_cost = other_cost
         self._deadline = time.perf_counter() + solver.time_limit_s
 
     @property
@@ -49,9 +54,7 @@ class Search:
         return self.best
 
     def cost_of(self, solution: Solution) -> float:
-        supplies = (solution.supply_results.mw * self.problem.supplies.price).sum()
-        hours = self.problem.options.period_hours
-        return float(solution.schedule.cost_usd.sum() + supplies * hours) + self._other_cost_usd
+        return float(solution.schedule.cost_usd.sum()) + self._other_cost(solution)
 
     @property
     def cost(self) -> float:
@@ -72,33 +75,38 @@ class Search:
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
-    def try_schedule(
-        self, base: Problem, on: Flags, standby: Flags, memos: Memos, charging: Flags | None = None
-    ) -> Run:
-        """Solve the LP of `base` with these binaries, and keep it if it is the best so far."""
-        problem = base.edit("commitment", on_min=on, on_max=on)
-        if base.options.standby:
+    def try_schedule(self, priced: Problem, on: Flags, standby: Flags, source: Run) -> None:
+        """Solve the whole LP with these binaries, which come from `source`, and keep the best.
+
+        `priced` is the search's problem, with any guessed prices.
+        """
+        before = self.runner.solve_s
+        problem = priced.edit("commitment", on_min=on, on_max=on)
+        if priced.options.standby:
             problem = problem.edit("flex_offers", offline=standby, standby_min=standby)
-        return self._keep(problem, self.runner.fixed(problem, memos, charging))
+        run = self.runner.fixed(problem, (), source.charging)
+        candidate = _without_idle_standby(problem, run)
+        if self.best is None or candidate.run.objective < self.best.run.objective:
+            self.best = candidate
+        self.price_s += self.runner.solve_s - before
 
     def milp(self, problem: Problem, gap_share: float, gap_usd: float, seconds: float) -> float:
         """Hand a MILP to the engine, with the best schedule as a start. Returns its bound."""
         problem = problem.edit(
             "options", gap_share=gap_share, gap_usd=gap_usd, time_limit_s=max(seconds, 0.01)
         )
-        memos: Memos = ()
+        priced = self.problem
         if self.best is not None:
-            fixed, memos = self.best.problem, (self.best.run.memo,)
+            fixed = self.best.problem
+            priced = margins.with_guesses(priced, self.best.run.solution)
             problem = problem.edit("options", has_guess=True)
             problem = problem.edit("commitment", on_guess=fixed.commitment.on_min)
             problem = problem.edit("flex_offers", standby_guess=fixed.flex_offers.standby_min)
         found = self.runner.call(problem)
         solution = found.solution
         if solution.outcome.found and (self.best is None or found.objective < self.best.run.objective):
-            before = self.runner.solve_s
             on, standby = solution.schedule.on > 0.5, solution.flex_awards.standby > 0.5
-            self.try_schedule(self.problem, on, standby, memos, found.charging)
-            self.price_s += self.runner.solve_s - before
+            self.try_schedule(priced, on, standby, found)
         return solution.outcome.bound_usd
 
     def whole_milp(self) -> None:
@@ -109,29 +117,27 @@ class Search:
             if (self.bound, self.incumbent.run.objective) == before:
                 return
 
-    def price_units(self, prices: Solution, memos: Memos) -> Run:
-        """Drop the system's rows and charge for them at `prices`. The units then choose alone,
-        and the optimum is a lower bound on the whole problem: a Lagrangian relaxation."""
-        problem = margins.with_guesses(self.problem, prices).edit("options", priced=True)
-        run = self.runner.relaxed(margins.best_tiers(problem, 1), memos)
-        self.prove(run.objective)
-        return run
-
-    def priced_best(self) -> Run:
-        """The best schedule's LP with every tier open to every unit, whose duals are prices."""
-        best = self.incumbent
-        offered, whole = best.problem.flex_offers, self.problem.flex_offers
-        if offered.up is not whole.up or offered.down is not whole.down:
-            before = self.runner.solve_s
-            problem = best.problem.edit("flex_offers", up=whole.up, down=whole.down)
-            run = self.runner.fixed(problem, (best.run.memo,), best.run.charging)
-            self.best = Candidate(problem, run)
-            self.price_s += self.runner.solve_s - before
+    def result(self) -> Run:
+        """The best schedule's LP, with some bound proven even if time ran out before one was."""
+        run = self.incumbent.run
         if self.bound == -np.inf:
-            self.price_units(self.incumbent.run.solution, ())
-        return self.incumbent.run
-
-    def _keep(self, problem: Problem, run: Run) -> Run:
-        if self.best is None or run.objective < self.best.run.objective:
-            self.best = Candidate(problem, run)
+            priced = margins.with_guesses(self.problem, run.solution)
+            self.prove(respond(priced, self.runner).bound_usd)
         return run
+
+
+def _without_idle_standby(problem: Problem, run: Run) -> Candidate:
+    """A unit that sells nothing need not stand by. Freeing it changes no award and no price."""
+    solution, standby = run.solution, problem.flex_offers.standby_min
+    idle = standby & (solution.flex_awards.offline_mw <= _IDLE_MW)
+    if not idle.any():
+        return Candidate(problem, run)
+    saved = (idle * problem.tiers.up_probability).sum(axis=(1, 2)) @ problem.units.standby_usd
+    objective, standby = run.objective - float(saved), standby & ~idle
+    solution = replace(
+        solution,
+        outcome=replace(solution.outcome, objective_usd=objective, bound_usd=objective),
+        flex_awards=replace(solution.flex_awards, standby=standby.astype(float)),
+    )
+    problem = problem.edit("flex_offers", offline=standby, standby_min=standby)
+    return Candidate(problem, replace(run, solution=solution))

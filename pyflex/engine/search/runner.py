@@ -41,17 +41,21 @@ class Runner:
         tables, memo = self._engine.solve(problem.to_arrow(), warm)
         solution = Solution.from_arrow(tables, problem.sizes)
         self.solve_s += solution.outcome.solve_s
-        import os
-        if os.environ.get("PYFLEX_TRACE"): print("  call", problem.options.relax, problem.options.priced, solution.outcome)
         return Run(solution, memo)
 
-    def relaxed(self, problem: Problem, memos: Memos = (), units: tuple[int, ...] | None = None) -> Run:
-        """The LP relaxation. `units` says which these are, if they are not the search's own."""
-        warm = replace(self.warm, memos=memos, units=self.warm.units if units is None else units)
+    def relaxed(self, problem: Problem, memos: Memos = ()) -> Run:
+        """The LP relaxation of a problem with the search's own units."""
+        return self._linear(problem, replace(self.warm, memos=memos))
+
+    def apart(self, problem: Problem) -> Run:
+        """The LP relaxation of a problem with other units."""
+        return self._linear(problem, None)
+
+    def _linear(self, problem: Problem, warm: WarmStart | None) -> Run:
         run = self.call(problem.edit("options", relax=True, time_limit_s=_NO_LIMIT_S), warm)
         if not run.solution.outcome.found:
             raise EngineError("the engine found no solution to a linear program that has one")
-        return run
+        return run if warm else Run(run.solution, None)
 
     def fixed(self, problem: Problem, memos: Memos, charging: Flags | None = None) -> Run:
         """The LP of a problem whose units' binaries are fixed.

@@ -6,7 +6,7 @@ from pyflex.engine.grid import Flags, Floats
 from pyflex.engine.problem import Problem
 
 
-def best_schedule(problem: Problem, worth: Floats, pay_starts: bool) -> Flags:
+def best_schedule(problem: Problem, worth: Floats, pay_starts: bool = False) -> Flags:
     """The statuses that maximise the `worth` of the periods on, by [unit, period], less start-up
     costs if asked, within the problem's bounds on status. Every such schedule is feasible."""
     bounds = problem.commitment

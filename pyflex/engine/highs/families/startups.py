@@ -1,31 +1,37 @@
-"""Start-up cost by time off."""
+"""Start-up cost by time off, by matching starts to stops (Knueven, Ostrowski and Watson, 2018)."""
 
 import numpy as np
 
+from pyflex.engine.grid import Floats
 from pyflex.engine.highs.model import UNIT, Model
+from pyflex.engine.problem import Startups
 
 
 def add(m: Model) -> None:
-    """A start pays the first category's cost, and each colder category's step up unless the unit
-    stopped too recently for it: colder[t] >= start[t] - stops in the periods_off - 1 before t."""
+    """A start pays for the longest that the unit can have been off. It gets the difference back
+    if it is matched to a later stop: matches of a start <= start, and of a stop <= stop."""
     units, startups, bounds = m.problem.units, m.problem.startups, m.problem.commitment
-    m.pay(m.start * (startups.usd[:, :1] * bounds.start_share))
-
-    cells, _, _ = m.start.flat()
-    may_start = m.start.constant > 0
-    may_start.ravel()[cells] = True
     periods = np.arange(bounds.shape[1])
-    was_off = (units.status_known & ~units.initial_on)[:, None]
-    for k in range(1, startups.shape[1]):
-        step = (startups.usd[:, k] - startups.usd[:, k - 1])[:, None] * bounds.start_share
-        lag = startups.periods_off[:, k]
-        since_initial = np.where(was_off, units.initial_periods_off[:, None], 0.0) + periods
-        # With no initial state the unit may have been off for ever.
-        long_enough = (since_initial >= lag[:, None] - 1e-9) | ~units.status_known[:, None]
-        possible = may_start & long_enough & (step > 0)
-        if not possible.any():
-            continue
-        colder = m.program.variables(f"colder {k}", UNIT, possible)
-        recent_stops = m.stop.window(np.maximum(lag - 1, 0)).lag()
-        m.program.at_most(f"category {k}", UNIT, m.start - recent_stops, colder, where=possible)
-        m.pay(colder * step)
+    before = np.where(units.initial_on, 0.0, units.initial_periods_off)
+    # With no initial state the unit may have been off for ever.
+    longest = np.where(units.status_known, before, np.inf)[:, None] + periods
+    most = _cost(startups, longest)
+    m.pay(m.start * (most * bounds.start_share))
+
+    if not (m.start.possible.any(axis=1) & m.stop.possible.any(axis=1)).any():
+        return
+    off_for = periods[:, None] - periods  # by the period of the start, and that of the stop
+    by_time_off = _cost(startups, np.zeros(bounds.shape) + periods)
+    refund = (most[..., None] - by_time_off[:, off_for]) * bounds.start_share[..., None]
+    pairs = m.start.possible[..., None] & m.stop.possible[:, None]
+    pairs &= (off_for >= units.min_down[:, None, None]) & (refund > 0)
+    match = m.program.variables("match", UNIT + " stop", pairs)
+    m.program.at_most("match a start", UNIT, match.sum_last(), m.start, where=pairs.any(axis=2))
+    m.program.at_most("match a stop", UNIT, match.sum_middle(), m.stop, where=pairs.any(axis=1))
+    m.pay((match * -refund).sum_last())
+
+
+def _cost(startups: Startups, periods_off: Floats) -> Floats:
+    """The cost of a start after each of `periods_off`, by [unit, any]."""
+    reached = startups.periods_off[:, None, 1:] <= periods_off[..., None] + 1e-9
+    return np.take_along_axis(startups.usd, reached.sum(axis=2), axis=1)

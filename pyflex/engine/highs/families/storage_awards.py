@@ -9,14 +9,14 @@ def add(m: Model) -> None:
     """output + upward awards <= power, and
     award_hours x (reserves up + flexibility up in the last award_periods) <= stored.
 
-    Downward awards are the mirror, with the room that is left in place of what is stored.
+    Downward awards are the mirror, with what it takes to fill the store in place of what is stored.
     """
     stores, options, program = m.problem.stores, m.problem.options, m.program
     if not stores.shape[0]:
         return
     upward = m.problem.services.upward
     periods = np.full(stores.shape, options.award_periods)
-    room = stores.energy_mwh[:, None] - m.stored
+    room = (stores.energy_mwh[:, None] - m.stored) * (1 / stores.efficiency[:, None])
     for name, sold, these, output, backing in (
         ("up", m.store_up, upward, m.store_output, m.stored),
         ("down", m.store_down, ~upward, m.store_output * -1.0, room),

@@ -1,0 +1,113 @@
+"""The core of a large problem: the same one, with only the doubtful statuses left free."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.engine.problem import Problem
+from pyflex.engine.search import groups, margins
+from pyflex.engine.search.runner import Runner
+from pyflex.engine.search.schedules import best_schedule
+import os
+def E(n, d): return type(d)(os.environ.get(n, d))
+
+_FIRST_GROUPS = 12
+_PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # shares of the usual energy price
+_TIERS = 3  # of each kind, open to a unit at first
+_SPARE_UNITS = E("D", 3.0)  # of a group, left free on each side of what the group's LP committed
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The problem with the prices of its merged LP as guesses, and what that LP committed."""
+
+    problem: Problem
+    group: Ints
+    share_on: Floats  # by [group, period]
+    keenness: Floats  # by unit: the higher, the sooner it runs
+
+
+def estimate(problem: Problem, runner: Runner, count: int) -> Estimate:
+    """Merge like units and solve, twice: the first prices show which units act alike."""
+    units, bounds = problem.units, problem.commitment
+    size = np.maximum(units.pmax_mw, 1e-9)
+    fast = units.offline_mw > 0
+    kind = 4 * fast + 2 * units.initial_on + bounds.on_min.all(axis=1)
+    traits = _traits(problem)
+
+    group = groups.split(traits, size, kind, _FIRST_GROUPS)
+    problem = margins.with_guesses(problem, runner.apart(groups.merged(problem, group)).solution)
+
+    margin = margins.running_margin(problem)
+    usual = np.median(np.abs(problem.periods.price_guess)) * problem.options.period_hours
+    runs = [best_schedule(problem, margin + s * usual * size[:, None], True) for s in _PRICE_SHIFTS]
+    habit = np.mean(runs, axis=0)
+    weight = size * np.where(fast, E("FF",3.0), np.where(habit.any(axis=1), 1.0, 0.02))
+    features = np.hstack([traits, E("FW",1.0) * habit / np.sqrt(habit.shape[1])])
+    group = groups.split(features, weight, kind, count)
+    solution = runner.apart(margins.best_tiers(groups.merged(problem, group), _TIERS)).solution
+    if E("V",0): print("  agg", solution.outcome.objective_usd)
+    keenness = np.maximum(margin / size[:, None], -0.2 * usual).mean(axis=1) / max(usual, 1e-9)
+    return Estimate(margins.with_guesses(problem, solution), group, solution.schedule.on, keenness)
+
+
+def first_core(estimate: Estimate, chosen: Floats) -> Problem:
+    """Each group's units run in order up to its share. Doubtful are those near that edge, and
+    those that have `chosen` otherwise at the estimated prices."""
+    problem, group, share = estimate.problem, estimate.group, estimate.share_on
+    size = np.maximum(problem.units.pmax_mw, 1e-9)
+    order = np.lexsort((-estimate.keenness, -chosen.sum(axis=1).round(), group))
+    totals = np.bincount(group, size)
+    place = np.empty(len(size))
+    place[order] = np.cumsum(size[order]) - size[order] / 2
+    place = ((place - (np.cumsum(totals) - totals)[group]) / totals[group])[:, None]
+
+    padded = np.pad(share, ((0, 0), (1, 1)), mode="edge")
+    nearby = np.stack([padded[:, :-2], share, padded[:, 2:]])
+    spare = (_SPARE_UNITS * max(1.0, len(size) / 500) ** 0.5 / np.bincount(group))[:, None]
+    may = (share + spare * (nearby.max(axis=0) > 1e-3))[group] > place
+    must = (share - spare * (nearby.min(axis=0) < 1 - 1e-3))[group] > place
+    core = _between(problem, must & (chosen > 0.01), may | (chosen > 0.99))
+    return margins.best_tiers(core, _TIERS)
+
+
+def widened(core: Problem, problem: Problem, chosen: Floats) -> Problem:
+    """The core, with what each unit has `chosen` at the problem's newer prices open to it too."""
+    bounds, offers = core.commitment, core.flex_offers
+    wider = _between(problem, bounds.on_min & (chosen > 0.99), bounds.on_max | (chosen > 0.01))
+    best = margins.best_tiers(problem, 1).flex_offers
+    tiers = {name: getattr(offers, name) | getattr(best, name) for name in ("up", "down", "offline")}
+    return replace(wider, flex_offers=replace(offers, **tiers))
+
+
+def _between(problem: Problem, must: Flags, may: Flags) -> Problem:
+    """The problem within these bounds on status, loosened until minimum times can be kept."""
+    most = best_schedule(problem, np.where(may, 100.0, -1.0))
+    least = best_schedule(problem, np.where(must, 1.0, -100.0))
+    return problem.edit("commitment", on_min=least & most, on_max=most)
+
+
+def _traits(problem: Problem) -> Floats:
+    """What makes units differ at any price, scaled by how much it matters."""
+    units, bounds, offers = problem.units, problem.commitment, problem.offers
+    paid = bounds.pmin_usd_per_h[..., None] + np.cumsum(offers.mw * offers.price, axis=2)
+    made = units.pmin_mw[:, None] + np.cumsum(offers.mw, axis=2).mean(axis=1)
+    cost = (paid.mean(axis=1) / np.maximum(made, 1e-9)).min(axis=1)
+    usual = max(abs(float(np.median(cost))), 1.0)
+
+    def level(price: Floats) -> Floats:
+        return np.arctan(price / usual - 1)
+
+    sells = 0.3 * (problem.tiers.up_probability.any())
+    return np.column_stack(
+        [
+            level(cost),
+            sells * level(units.strike_up),
+            sells * level(units.strike_down),
+            0.2 * np.minimum(units.ramp_up_mw_per_h / np.maximum(units.pmax_mw, 1e-9), 1),
+            0.03 * np.log(units.min_up),
+            0.1 * bounds.on_min.mean(axis=1),
+            0.1 * bounds.on_max.mean(axis=1),
+        ]
+    )
