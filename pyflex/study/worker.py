@@ -26,6 +26,8 @@ def start(parent: int, parcel: bytes, engine: str) -> None:
     global _parcel
     _parcel = parcel
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)  # HiGHS prints the odd line even when told to be quiet.
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     # A worker that must wait for its first job gets ready meanwhile. Julia is left to that job,
     # which can report why it did not start.

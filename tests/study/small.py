@@ -8,10 +8,10 @@ import pandas as pd
 import pyflex
 
 UNITS = """\
-unit,pmin_mw,pmax_mw,ramp_mw_per_h,cost_usd_per_mwh,no_load_usd_per_h,startup_usd,min_up_h,start_time_h
-coal,40,120,30,15,100,2000,6,6
-gas,20,90,60,28,80,500,4,2
-peaker,0,80,320,70,0,0,1,0.25
+unit,pmin_mw,pmax_mw,ramp_mw_per_h,cost_usd_per_mwh,no_load_usd_per_h,startup_usd,min_up_h,must_run
+coal,40,120,30,15,100,2000,6,yes
+gas,20,90,60,28,20,50,4,no
+peaker,0,80,320,70,0,0,1,yes
 """
 
 
@@ -34,10 +34,13 @@ def write_case(folder, days=2):
 
 
 def run(case_folder, out, **settings):
-    """Run in this process, unless told otherwise, with one real-time commitment every 6 hours."""
+    """Run in this process, unless told otherwise, with few tiers and few commitments."""
     defaults = {
         "executor": {"name": "inline"},
-        "market": {"rt": {"commit_every_min": 360, "commit_window_min": 420}},
+        "market": {
+            "fo": {"percentiles": [10, 50, 90]},
+            "rt": {"commit_every_min": 720, "commit_window_min": 780},
+        },
         "study": {"scenarios": 50},
     }
     case = pyflex.load_case("folder", case_folder)
@@ -48,7 +51,8 @@ def overrides(case_folder, out):
     """The command line's form of `run`."""
     return [
         *("system=folder", f"system.path={case_folder}", f"out={out}", "study.scenarios=50"),
-        *("market.rt.commit_every_min=360", "market.rt.commit_window_min=420"),
+        *("market.rt.commit_every_min=720", "market.rt.commit_window_min=780"),
+        "market.fo.percentiles=[10,50,90]",
     ]
 
 

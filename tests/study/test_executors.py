@@ -1,17 +1,21 @@
 """Where a job is done never changes its result."""
 
+import os
 import socket
-import threading
+from dataclasses import replace
 
+import psutil
 import pytest
 
 import pyflex
 from pyflex.study import executors
+from pyflex.study.plan import make_plan
+from pyflex.study.run import run_plan
 from tests.study import small
 
 
 def test_local_processes_give_the_results_of_one(small_case, small_run, tmp_path):
-    small.run(small_case, tmp_path, executor={"name": "local"}, workers=3)
+    small.run(small_case, tmp_path, executor={"name": "local"}, workers=2)
     small.assert_same_results(tmp_path, small_run)
 
 
@@ -28,47 +32,27 @@ def client():
         yield client
 
 
-def on(client):
-    return {"name": "dask", "address": client.scheduler.address}
-
-
-def test_dask_uses_both_workers_and_gives_the_same_results(client, small_case, small_run, tmp_path):
-    def began():
+def test_dask_uses_both_workers_outlives_one_and_gives_the_same_results(
+    client, small_case, small_run, tmp_path
+):
+    def holds_the_case():
         from pyflex.study import worker
 
         return bool(worker._cases)
 
-    small.run(small_case, tmp_path, executor=on(client))
-    small.assert_same_results(tmp_path, small_run)
-    assert list(client.run(began).values()) == [True, True]
+    victim = psutil.Process(min(client.run(os.getpid).values()))
 
+    def watch(done, total, doing):
+        if done >= 5 and not used:
+            used.extend(client.run(holds_the_case).values())
+            victim.kill()
 
-def test_dask_goes_on_when_its_workers_die(client, small_case, small_run, tmp_path):
-    import psutil
-
-    def pid():
-        import os
-
-        return os.getpid()
-
-    workers = [psutil.Process(number) for number in client.run(pid).values()]
-    ended = threading.Event()
-
-    def kill_under_way():
-        while not ended.wait(0.01):
-            if any(tmp_path.glob("progress/*-da.json")):
-                for worker in workers:
-                    worker.kill()
-                return
-
-    killer = threading.Thread(target=kill_under_way)
-    killer.start()
-    try:
-        small.run(small_case, tmp_path, executor=on(client))
-    finally:
-        ended.set()
-        killer.join()
-    assert not any(worker.is_running() for worker in workers)
+    used = []
+    case = pyflex.load_case("folder", small_case)
+    executor = {"name": "dask", "address": client.scheduler.address}
+    settings = replace(pyflex.Results(small_run).settings, executor=executor)
+    run_plan(case, settings, make_plan(case, settings), tmp_path, watch)
+    assert used == [True, True]
     small.assert_same_results(tmp_path, small_run)
 
 

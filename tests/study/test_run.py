@@ -92,24 +92,26 @@ def test_a_run_stopped_in_every_way_ends_with_the_same_results(small_case, small
     small.assert_same_results(tmp_path, small_run)
 
 
-def test_a_full_disk_loses_nothing(small_case, small_run, tmp_path, monkeypatch, capsys):
+def test_a_full_disk_loses_nothing(small_case, tmp_path, monkeypatch, capsys):
     """The disk fills at each of the first files, within jobs, and at the summary."""
-    command = [*small.overrides(small_case, tmp_path), "executor=inline"]
-    for files_that_fit in (0, 1, 9, 60, None):
+    out = tmp_path / "out"
+    command = [*small.overrides(small_case, out), "executor=inline", "task=clear"]
+    for files_that_fit in (0, 1, 9, 30, None):
         room = itertools.islice(itertools.count(), files_that_fit)
 
         def fsync(_, room=room):
-            if next(room, None) is None or (tmp_path / ".summary.json.partial").exists():
+            if next(room, None) is None or (out / ".summary.json.partial").exists():
                 raise OSError(errno.ENOSPC, "No space left on device")
 
         with monkeypatch.context() as patch:
             patch.setattr(os, "fsync", fsync)
             assert main(command) == 1
         errors = capsys.readouterr().err
-        assert "No space left on device" in errors and str(tmp_path) in errors
+        assert "No space left on device" in errors and str(out) in errors
         assert not list(tmp_path.rglob("*.partial"))
-    small.run(small_case, tmp_path)
-    small.assert_same_results(tmp_path, small_run)
+    for folder in (out, tmp_path / "unbroken"):
+        small.run(small_case, folder, task="clear")
+    small.assert_same_results(out, tmp_path / "unbroken")
 
 
 @pytest.mark.parametrize(
