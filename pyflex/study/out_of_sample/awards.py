@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from pyflex.case.model import Case
 from pyflex.forecast.distribution import Array
+from pyflex.markets.frames import wide
 
 SMALLEST_MW = 1e-6
 
@@ -114,7 +115,7 @@ def read_awards(
         *(each[limited] for each in (stored, room, efficiency)),
     )
 
-    free = (up + down).any(axis=1)
+    free = (up + down).sum(axis=1) > 0
     free[rows] = False
     sellers = Sellers(up[free], down[free], strike_up[free], strike_down[free])
     return Awards(sellers, starters, batteries, mw[: len(units) + len(storage)].sum(axis=0))
@@ -126,12 +127,4 @@ def _charged(net: Array, efficiency: Array) -> Array:
 
 
 def _grid(table: pd.DataFrame, column: str, names: pd.Index, hours: pd.DatetimeIndex) -> Array:
-    """A column summed by [participant, hour]."""
-    row, hour = (
-        names.get_indexer(pd.Index(table.participant)),
-        hours.get_indexer(pd.Index(table.time)),
-    )
-    known = (row >= 0) & (hour >= 0)
-    grid = np.zeros((len(names), len(hours)))
-    np.add.at(grid, (row[known], hour[known]), table[column].to_numpy(float)[known])
-    return grid
+    return wide(table, "participant", names, hours, column)

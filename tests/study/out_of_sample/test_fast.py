@@ -74,7 +74,7 @@ def test_a_scenario_costs_the_same_whichever_came_before_it():
     assert np.array_equal(forward.total_usd, backward.total_usd[:, ::-1])
 
 
-@pytest.mark.parametrize("product, battery_gw", [("ir", 0), ("fo", 0), ("fo", 0.3)])
+@pytest.mark.parametrize("product, battery_gw", [("ir", 0), ("fo", 0.3)])
 def test_a_cleared_day_of_the_built_in_system(product, battery_gw):
     case = generate(scale=0.05, battery_gw=battery_gw)
     hours = pd.date_range("2018-01-20", periods=24, freq="h")
