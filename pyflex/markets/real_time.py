@@ -63,7 +63,7 @@ class _Operator:
     def __init__(self, plan: Plan, solver: Solver, engine: Engine) -> None:
         self.plan, self.fleet, self.solver, self.engine = plan, plan.fleet, solver, engine
         self._planned_cap = plan.descent(plan.on)
-        self._commit_memos: tuple[object, ...] = ()
+        self._guide: tuple[int, Solution] | None = None
         self._dispatch_memos: tuple[object, ...] = ()
 
     def commit(self, first: int, state: State, log: Log, binding: int) -> _Commitment:
@@ -77,17 +77,16 @@ class _Operator:
         # It is run an hour ahead, when the interval before that is the last one known.
         problem = plan.problem(window, state, plan.seen(window, first - PER_HOUR - 1), (must, may, cap))
 
-        rows, problem = _active(problem)
+        rows, problem = _active(self._guided(problem, first))
         sunk = float(plan.sunk_usd[window].sum())
-        warm = WarmStart(tuple(rows.tolist()), first, self._commit_memos)
+        warm = WarmStart(tuple(rows.tolist()), first)
 
         def other_cost(solution: Solution) -> float:
             supplied = solution.supply_results.mw * problem.supplies.price
             return sunk + float(supplied.sum()) * fleet.hours
 
         cleared = search.solve(problem, self.engine, self.solver, other_cost, warm)
-        self._commit_memos = cleared.memos
-        self._dispatch_memos = cleared.memos[-1:]
+        self._guide, self._dispatch_memos = (first, cleared.guide), (cleared.memo,)
         log.commitment(first, binding, cleared, sunk)
 
         on = np.zeros(may.shape, dtype=bool)
@@ -114,6 +113,17 @@ class _Operator:
             reserve_up_mw=reserve_up * on[:, 0],
             stored_mwh=done.stored_mwh[:, now].copy(),
         )
+
+    def _guided(self, problem: Problem, first: int) -> Problem:
+        """The problem with the last window's prices as guesses, its final hour's repeated."""
+        if self._guide is None:
+            return problem
+        since, guide = self._guide
+        known = len(guide.balance.price)
+        periods = np.arange(problem.periods.shape[0]) + first - since
+        periods = np.where(periods < known, periods, np.maximum(known - 1 - (known - 1 - periods) % PER_HOUR, 0))
+        problem = problem.edit("periods", price_guess=guide.balance.price[periods])
+        return problem.edit("requirements", price_guess=guide.service_results.price[:, periods])
 
     def _window(self, first: int, minutes: int) -> slice:
         return slice(first, min(first + minutes // _MINUTES, len(self.plan.times)))

@@ -21,7 +21,8 @@ class Cleared:
     solution: Solution
     bound_usd: float
     cost_usd: float  # what the gap is measured against
-    memos: tuple[object, ...]  # for a later, similar problem; the last is that of `solution`
+    guide: Solution  # its prices are the best guess for a later, similar problem
+    memo: object  # that of `solution`
     solve_s: float
     price_s: float
 
@@ -44,7 +45,8 @@ def solve(
         best.solution,
         min(search.bound, best.objective),
         search.cost,
-        (*search.relaxation_memos, best.memo),
+        search.relaxation or best.solution,
+        best.memo,
         search.runner.solve_s - search.price_s,
         search.price_s,
     )

@@ -34,9 +34,9 @@ def run(search: Search) -> None:
 
 
 def _directly(search: Search) -> tuple[Problem, Run]:
-    relaxed = search.runner.relaxed(search.problem, search.runner.warm.memos)
+    relaxed = search.runner.relaxed(search.problem)
     search.prove(relaxed.objective)
-    search.relaxation_memos = (relaxed.memo,)
+    search.relaxation = relaxed.solution
     V("relaxed", relaxed.objective)
     dive(search, search.problem, relaxed)
     V("dived", search.best.run.objective - search.bound, search.allowed_usd)

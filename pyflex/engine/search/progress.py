@@ -11,7 +11,7 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.gap import allowance
 from pyflex.engine.search.lagrangian import respond
-from pyflex.engine.search.runner import Memos, Run, Runner
+from pyflex.engine.search.runner import Run, Runner
 from pyflex.engine.solution import Solution
 from pyflex.errors import EngineError
 from pyflex.settings import Solver
@@ -35,7 +35,7 @@ class Search:
         self.problem, self.runner, self.solver = problem, runner, solver
         self.best: Candidate | None = None
         self.bound = -np.inf
-        self.relaxation_memos: Memos = ()
+        self.relaxation: Solution | None = None
         self.price_s = 0.0
         self._other_cost = other_cost
         self._deadline = time.perf_counter() + solver.time_limit_s
