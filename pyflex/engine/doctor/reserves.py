@@ -77,3 +77,17 @@ def problems() -> Iterator[Known]:
             "tier_results.up_price": 100,
         },
     )
+    yield Known(
+        "a unit that is half on holds half of its reserve, and half of its offline reserve",
+        small(
+            [10],
+            [(100, 20)],
+            {"service": 2},
+            units={"offline_mw": 40},
+            commitment={"on_min": False, "pmin_usd_per_h": 100},
+            services={"scarcity_price": [500, 30]},
+            requirements={"mw": 10},
+            reserve_offers={"online_mw": [20, 0], "offline_mw": [0, 10]},
+        ),
+        {OBJECTIVE: 10 * 20 + 100 / 2 + 5 * 30, "schedule.on": 0.5, "reserve_awards.mw": [10, 5]},
+    )

@@ -97,6 +97,17 @@ def _commitment() -> Iterator[Known]:
         {OBJECTIVE: 100 * 20 + 30 * 42, "schedule.on": [1, 0.6], "balance.price": 42},
     )
     yield Known(
+        "a relaxed unit needs to be fully on for all of its cheap block",
+        small(
+            [50],
+            [(100, 0)],
+            {"block": 2},
+            commitment={"on_min": False, "pmin_usd_per_h": 1000},
+            offers={"mw": 50, "price": [10, 40]},
+        ),
+        {OBJECTIVE: 1000 + 50 * 10, "schedule.on": 1},  # half on: 500 + 25 x 10 + 25 x 40
+    )
+    yield Known(
         "minimum up time",
         _with_peaker([130, 80, 80], [500], {"min_up": 2}),
         {OBJECTIVE: 500 + 3000 + 1800 + 1600, "schedule.on": [[1, 1, 1], [1, 1, 0]]},
