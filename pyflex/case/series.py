@@ -16,6 +16,7 @@ MINUTE = pd.Timedelta(minutes=1)
 HOUR = pd.Timedelta(hours=1)
 REAL_TIME_MIN = 15
 CLOCK = "%Y-%m-%d %H:%M"
+_PAIR = "{0.before:g}, then {0.mw:g}"
 _DAYLIGHT = "if these are clock times with daylight saving, set system.timezone"
 
 
@@ -126,9 +127,7 @@ def check_spread(
             fix = "make each value at least that of the percentile below"
         else:
             continue
-        problems.rows(
-            table.name, pair, bad, name, lambda r, c=cause: f"{c}: {r.before:g}, then {r.mw:g}", fix
-        )
+        problems.rows(table.name, pair, bad, name, f"{cause}: {_PAIR}".format, fix)
 
 
 def as_forecast(rows: pd.DataFrame, table: Table) -> Forecast:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -41,10 +42,10 @@ def read_numbers(
     doubt = None
     for place, (_, text, plain) in split.items():
         readings[place] = {cell: _readings(cell, columns[place]) for cell in text[~plain].unique()}
-        for cell, ways in readings[place].items():
-            if len(ways) == 1:
-                votes.update(list(ways))
-            elif len(ways) == 2 and abs(ways["point"] - ways["comma"]) > 0:
+        for cell, by_mark in readings[place].items():
+            if len(by_mark) == 1:
+                votes.update(list(by_mark))
+            elif len(by_mark) == 2 and abs(by_mark["point"] - by_mark["comma"]) > 0:
                 doubt = doubt or (place, cell)
     if sheet.delimiter != "," or votes["comma"] or doubt or dialect.decimal == "comma":
         for place, (_, text, plain) in split.items():
@@ -74,7 +75,7 @@ def read_numbers(
                 rest,
                 rest.isin(wrong),
                 columns[place].name,
-                lambda cell, ways=ways: _why_not(cell, bool(ways[cell]), mark),
+                partial(_why_not, ways, mark),
                 f"write a number such as {'1234.5' if mark == 'point' else '1234,5'}",
             )
     return result
@@ -156,7 +157,7 @@ def _mark(
     return "point"
 
 
-def _why_not(cell: str, other_mark: bool, mark: str) -> str:
-    if other_mark:
+def _why_not(readings: dict[str, dict[str, float]], mark: str, cell: str) -> str:
+    if readings[cell]:
         return f"{cell!r} does not go with the decimal {mark} of the file's other numbers"
     return f"{cell[:60]!r} is not a number"

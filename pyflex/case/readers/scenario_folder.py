@@ -102,7 +102,8 @@ def _match(
     case: Case, files: ScenarioFiles, problems: Problems
 ) -> tuple[pd.DataFrame, dict[str, list[Asset]]]:
     """Assets go to the resources of their names. A kind with no such names is summed into one."""
-    resources, assets = case.resources.copy(), {}
+    resources = case.resources.copy()
+    assets: dict[str, list[Asset]] = {}
     for kind in sorted(files.kinds):
         given = [asset for asset in files.assets if asset[0] == kind]
         own = resources.index[resources.kind == kind]

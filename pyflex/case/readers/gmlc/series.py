@@ -28,7 +28,7 @@ def read_series(
 
     `given` is the file's own step in minutes, where the data set states it.
     """
-    problems, before = source.problems, len(source.problems.found)
+    problems = source.problems
     with problems.collecting():
         sheet = read_sheet(path, [c.name for c in _DATE], source.dialect, problems)
         keys = [key(header) for header in sheet.headers]
@@ -49,10 +49,10 @@ def read_series(
             values = pd.DataFrame({names[0]: days.iloc[:, 3:].to_numpy().ravel()}, table.index)
         if table.empty:
             raise refusal(sheet.name, "the table has no rows", "fill it in")
-        if len(problems.found) == before:
+        # An empty cell has been reported, here or when the file was read for other series.
+        if table.notna().all(axis=None) and values.notna().all(axis=None):
             frame = _by_time(table, period, values, given, sheet.name, problems)
-            if len(problems.found) == before:
-                return at_step(frame, wanted)
+            return None if frame is None else at_step(frame, wanted)
     return None
 
 
@@ -63,7 +63,7 @@ def _by_time(
     given: float | None,
     file: str,
     problems: Problems,
-) -> pd.DataFrame:
+) -> pd.DataFrame | None:
     first = 0 if period.min() == 0 else 1
     count = int(period.max()) - first + 1
     if 1440 % count or (given and count * given != 1440) or len(table) < 2:
@@ -82,10 +82,12 @@ def _by_time(
     times, values = times.iloc[order], values[~bad].iloc[order]
     apart = times.diff()
     for wrong, cause, fix in (
-        (apart == 0 * MINUTE, "duplicate row for", "keep one of the rows"),
-        (apart > step, "gap in time before", "add the missing rows"),
+        (apart == 0 * MINUTE, "duplicate row for {:%Y-%m-%d %H:%M}", "keep one of the rows"),
+        (apart > step, "gap in time before {:%Y-%m-%d %H:%M}", "add the missing rows"),
     ):
-        problems.rows(file, times, wrong, "Period", lambda t, c=cause: f"{c} {t:{CLOCK}}", fix)
+        problems.rows(file, times, wrong, "Period", cause.format, fix)
+    if bad.any() or (apart.iloc[1:] != step).any():
+        return None
     return values.set_axis(pd.DatetimeIndex(times, name="time"))
 
 
