@@ -15,10 +15,15 @@ from pyflex.report.words import PRODUCTS, count, dollars, joined, number, rounde
 from pyflex.study.results import Results
 
 
+def hours_a_day(results: Results) -> float:
+    """24, unless a shorter or longer horizon was cleared as it stands."""
+    return len(digest(results).hours) / len(digest(results).days)
+
+
 def span(results: Results) -> str:
     """The simulated time, as `2 days` or `48 hours`."""
-    hours, days = len(digest(results).hours) // len(results.products), len(results.days)
-    return count(days, "day") if hours == 24 * days else count(hours, "hour")
+    hours, days = hours_a_day(results), len(results.days)
+    return count(days, "day") if hours == 24 else count(round(hours * days), "hour")
 
 
 def period(results: Results) -> str:
@@ -76,7 +81,7 @@ def _cost(results: Results) -> Iterator[str]:
         worst = costs.da_gap_max_pct.max()
         if math.isfinite(worst):
             yield f"Every day-ahead solve is proven within {number(worst, 3)}% of the optimum."
-        yield "To compare IR with FO, run both: products=[ir,fo]."
+        yield "Comparing IR with FO needs a run of both."
     if real_time and not (money.shortfalls(results)["item"] == LOST_LOAD).any():
         yield "All load is served."
     if not real_time and flexible_products(results):

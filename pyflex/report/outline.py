@@ -179,12 +179,12 @@ RISK = [
         "exposure_totals",
         "Options that sellers' dispatch did not cover",
         "A seller pays on an exercised option even if it is not dispatched to deliver. The amounts "
-        "are part of the payoffs, not a further charge. {exposure}",
+        "are part of the payoffs, not a further charge. {in_all}",
     ),
     Item(
         "uplift_totals",
         "Make-whole payments",
-        "What would lift each unit's margin on each day to zero. {uplift} {make_whole}",
+        "What would lift each unit's margin on each day to zero. {in_all} {make_whole}",
         costs.uplift_totals,
         table=True,
         folded=True,

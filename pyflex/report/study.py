@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from pyflex.analysis import analyse
-from pyflex.analysis.digest import flexible_products, has_real_time
+from pyflex.analysis.digest import flexible_products, has_both_products, has_real_time
 from pyflex.analysis.period import is_annual
 from pyflex.report import answer, outline, words
 from pyflex.report.assumptions import assumptions, settings_table
@@ -44,6 +44,9 @@ def write_report(results: Results) -> Path:
         "and not amounts. Its tables disagree on IR's real-time charges: $25.93 million a year in "
         "one, and $0.29 million a day in another.",
     }
+    if (hours := answer.hours_a_day(results)) != 24:
+        clearing = f"A day here is one clearing, of {words.count(round(hours), 'hour')}."
+        leads |= dict.fromkeys(("sellers", "buyers", "risk"), clearing)
     sections = [
         Section(
             name,
@@ -52,9 +55,9 @@ def write_report(results: Results) -> Path:
             leads.get(name, ""),
         )
         for name, (title, items) in PARTS.items()
-        if flexible or name != "paper"
+        if name != "paper" or (flexible and hours == 24)
     ]
-    sections.insert(-2 if flexible else -1, day_section(results))
+    sections.insert(list(PARTS).index("paper"), day_section(results))
     settings = settings_table(results.settings)
     caption = "Those that differ from the default come first."
     listed = Exhibit("settings", "Every setting", caption, settings, table=settings, folded=True)
@@ -88,8 +91,6 @@ def caption_facts(results: Results) -> dict[str, str]:
         "forecast_hours": "all weeks" if is_annual(results) else "the simulated days",
         "few_days": " With under a week simulated, much of this is chance."
         * (len(results.days) < 7),
-        "exposure": _in_all(analyse(results, "exposure_totals")),
-        "uplift": _in_all(analyse(results, "uplift_totals")),
         "most_participants": str(MOST_PARTICIPANTS),
         "make_whole": "They are in the ledger, and load pays them."
         if results.settings.market.make_whole
@@ -111,7 +112,11 @@ def exhibit(results: Results, item: Item, facts: dict[str, str]) -> Exhibit | No
     series = data["product"].nunique() if "product" in data else 1
     sample = f"{MOST_POINTS:,} dots of a colour are drawn at random; the download has them all."
     facts = facts | {"sample": sample * (len(data) > series * MOST_POINTS)}
+    if "usd_per_day" in data:
+        facts["in_all"] = _in_all(data)
     table = _most_affected(data) if item.name == "participant_risk" else data
+    if item.name == "findings" and not has_both_products(results):
+        table = data.drop(columns=["higher", "agreement"]).dropna(axis="columns", how="all")
     if len(results.days) == 1:
         table = table.drop(columns=["std_usd", "cvar_usd"], errors="ignore")
     return Exhibit(
@@ -130,7 +135,7 @@ def _worth_showing(results: Results, name: str, data: pd.DataFrame) -> bool:
     if name == "weekly_difference":
         return len(data) > 1
     if name == "daily_cash_flows":
-        return len(results.days) > 2 and bool(data.buyers_total_usd.any())
+        return len(results.days) > 1 and bool(data.buyers_total_usd.any())
     if name == "margin_change":
         return bool(data.mean_usd.round(2).any())
     if name == "technology_risk":

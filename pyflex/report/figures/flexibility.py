@@ -41,7 +41,9 @@ def up_price_duration(hours: pd.DataFrame) -> Spec:
         for name, colour, rows in by_product(hours)
     ]
     x = axis("Hours with this price or more (%)", range=[-0.5, 100])
-    return figure(traces, x, axis("Upward price ($/MW)", rangemode="tozero"))
+    low, high = min(hours.price_usd_per_mw.min(), 0.0), max(hours.price_usd_per_mw.max(), 1.0)
+    room = 0.04 * (high - low)
+    return figure(traces, x, axis("Upward price ($/MW)", range=[low - room, high + room]))
 
 
 def supplier_mix(mix: pd.DataFrame) -> Spec:

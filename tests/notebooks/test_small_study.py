@@ -1,0 +1,23 @@
+import shutil
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def test_the_notebook_runs_a_study_and_draws_its_own_figure(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (folder := tmp_path / "notebooks").mkdir()
+    # The user's own kernels and IPython profile must play no part.
+    for name in ("JUPYTER_DATA_DIR", "IPYTHONDIR"):
+        monkeypatch.setenv(name, str(tmp_path / name))
+    monkeypatch.setenv("PLOTLY_RENDERER", "plotly_mimetype")
+    notebook = nbformat.read(ROOT / "notebooks" / "small_study.ipynb", as_version=4)
+
+    NotebookClient(notebook, startup_timeout=300).execute(cwd=str(folder))
+
+    figure = notebook.cells[-1].outputs[-1].data["application/vnd.plotly.v1+json"]
+    assert {trace["name"] for trace in figure["data"]} == {"ir", "fo"}
+    assert (folder / "runs" / "island" / "report.html").is_file()

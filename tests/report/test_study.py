@@ -1,0 +1,80 @@
+"""The report's numbers and words, and the Python calls, on real runs."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from pyflex import InputError, analyse, compare, draw
+from pyflex.analysis import comparison
+from pyflex.report import DAY_FIGURES, DRAWINGS, answer, write_tune_report
+
+
+def test_tables_agree_with_the_summary(stored):
+    results = stored("both")
+    costs, paid = (analyse(results.path, n).set_index("product") for n in ("costs", "settlements"))
+    for product, totals in results.summary["products"].items():
+        assert costs.system_cost_usd[product] == approx(totals["system_cost_usd"])
+        assert paid.da_sellers_usd[product] == approx(totals["sellers_da_usd"])
+        assert paid.operator_usd[product] == approx(totals["operator_balance_usd"], abs=1e-6)
+
+
+def test_characteristic_weeks_are_weighted_to_the_summarys_year(stored):
+    results = stored("weeks")
+    annual = results.summary["products"]["fo"]["annual"]
+    fo = analyse(results, "difference").set_index("measure").fo_usd
+    assert fo["day_ahead"] == approx(annual["da_cost_usd"])
+    assert fo["out_of_sample"] == approx(annual["da_cost_usd"] + annual["out_of_sample_cost_usd"])
+    daily = comparison.costs({"x": results}).set_index("product").da_cost_usd
+    assert 365 * daily["fo"] == approx(annual["da_cost_usd"])
+
+
+def test_the_day_view_balances(stored):
+    for view in ("day_ahead_view", "real_time_view"):
+        dispatch = analyse(stored("both"), view).filter(like="dispatch_mw:")
+        assert dispatch["dispatch_mw:load"].max() < -100
+        assert dispatch.sum(axis=1).abs().max() < 0.01
+
+
+def test_every_figure_is_one_that_plotly_accepts(stored):
+    for name in [*DRAWINGS, *DAY_FIGURES]:
+        results = stored("weeks" if name == "week_weights" else "both")
+        assert draw(results, name).data, name
+
+
+def test_a_product_keeps_its_colour_whatever_else_is_run(stored):
+    ir, fo = draw(stored("both"), "up_price_duration").data
+    (alone,) = draw(stored("one_day"), "up_price_duration").data
+    assert ir.line.color != fo.line.color == alone.line.color
+
+
+@pytest.mark.parametrize(
+    ("verdict", "usd", "sampling", "words"),
+    [
+        ("fo", 9e6, 2e6, "FO is lower by $9.00 million (1.5%), more than the ±$3.00 million"),
+        ("inside_sum", -4e6, 2e6, "IR is lower by $4.00 million (1.5%), which is inside the sum"),
+        ("too_few_weeks", 9e6, float("nan"), "FO is lower by $9.00 million"),
+    ],
+)
+def test_the_answer_says_when_a_difference_is_not_resolved(verdict, usd, sampling, words):
+    row = {"verdict": verdict, "difference_usd": usd, "sampling_margin_usd": sampling}
+    sentence = answer.certainty(pd.Series(row | {"gap_band_usd": 3e6, "difference_pct": 1.5}), 1)
+    assert sentence.startswith(words)
+    assert ("not resolved" in sentence) == (verdict != "fo")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda run: analyse(run, "cost"), "no analysis 'cost'.*costs"),
+        (lambda run: analyse(3, "costs"), "pyflex.Results"),
+        (lambda run: draw(run, "costs"), "no figure 'costs'"),
+        (lambda run: draw(run, "difference"), "nothing to draw"),
+        (lambda run: draw(run, "day_awards", day="soon"), "soon is not one of the days"),
+        (lambda run: draw(run, "supply_curve", day="2021-03-01"), "whole run"),
+        (lambda run: compare([], run.path / "x.html"), "no runs"),
+        (lambda run: write_tune_report(run.path), "tune.json is missing"),
+    ],
+)
+def test_mistakes_are_named(stored, call, message):
+    with pytest.raises(InputError, match=message):
+        call(stored("one_day"))
