@@ -17,6 +17,8 @@ from pyflex.markets.resources import Resources
 from pyflex.markets.state import State
 from pyflex.settings import Market, Product, Solver
 
+_WARM_UP_LOOSENESS = 4
+
 
 def clear_day(
     case: Case,
@@ -48,15 +50,21 @@ def clear_day(
         stored_mwh=solution.store_results.stored_mwh[:, -1],
     )
     seconds = {"solve": cleared.solve_s, "price": cleared.price_s}
-    return Stage(results, end, {"build": time.perf_counter() - began - sum(seconds.values())} | seconds)
+    return Stage(
+        results, end, {"build": time.perf_counter() - began - sum(seconds.values())} | seconds
+    )
 
 
 def warm_up(
     case: Case, market: Market, solver: Solver, engine: Engine, outlook: Outlook, state: State
 ) -> State:
-    """`state`, with what it leaves unknown taken from the end of one clearing under `none`."""
+    """`state`, with what it leaves unknown taken from the end of one clearing under `none`.
+
+    Its cost is never reported, so it is solved to a looser gap.
+    """
     if state.complete:
         return state
+    solver = replace(solver, gap=max(solver.gap, min(_WARM_UP_LOOSENESS * solver.gap, 0.05)))
     end = clear_day(case, market, solver, engine, "none", outlook, state).state
     return state.filled_from(end, case.units.pmin_mw.to_numpy(float))
 

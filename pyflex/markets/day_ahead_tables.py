@@ -129,7 +129,9 @@ def _levels(demand: Demand, hours: pd.DatetimeIndex) -> pd.DataFrame:
     mw = demand.levels[buyers].transpose(0, 2, 1)
     percentile = np.zeros(mw.shape) + demand.market.fo.percentiles
     names, levels = demand.resources.names[buyers], np.arange(mw.shape[2]) + 1
-    return long(hours, {"participant": names, "level": levels}, {"percentile": percentile, "mw": mw})
+    return long(
+        hours, {"participant": names, "level": levels}, {"percentile": percentile, "mw": mw}
+    )
 
 
 def _ir_demand(demand: Demand, hours: pd.DatetimeIndex) -> pd.DataFrame:

@@ -35,7 +35,8 @@ class Fleet:
         self.block_prices = _padded(case.offers, case.units.index, "price_usd_per_mwh")
         self._start_lags_h = _padded(case.startups, case.units.index, "after_hours_off")
         self.startups = tables.Startups(
-            self.periods(self._start_lags_h), _padded(case.startups, case.units.index, "startup_usd")
+            self.periods(self._start_lags_h),
+            _padded(case.startups, case.units.index, "startup_usd"),
         )
         self.services = tables.Services(
             (case.services.direction == "up").to_numpy(bool),

@@ -106,7 +106,9 @@ class Demand:
             ("self", "up"): part * pool.self_up_mw,
             ("self", "down"): part * pool.self_down_mw,
         }
-        spill = share(self._spillable, self._spillable.sum(axis=0)) * solution.buyer_results.spill_mw
+        spill = (
+            share(self._spillable, self._spillable.sum(axis=0)) * solution.buyer_results.spill_mw
+        )
         mw = self._lowest + (hedges["buy", "up"] + hedges["self", "up"]).sum(axis=2) - spill
         return Awards(mw, nothing, spill, hedges)
 

@@ -75,7 +75,9 @@ class _Operator:
         cap = np.where(fast, fleet.pmax[:, None], self._planned_cap[:, window])
         state, _ = plan.within_reach(state, may[:, 0], cap[:, 0])
         # It is run an hour ahead, when the interval before that is the last one known.
-        problem = plan.problem(window, state, plan.seen(window, first - PER_HOUR - 1), (must, may, cap))
+        problem = plan.problem(
+            window, state, plan.seen(window, first - PER_HOUR - 1), (must, may, cap)
+        )
 
         rows, problem = _active(self._guided(problem, first))
         sunk = float(plan.sunk_usd[window].sum())
@@ -99,7 +101,9 @@ class _Operator:
         periods = slice(now - commitment.first, window.stop - commitment.first)
         on, cap = commitment.on[:, periods], commitment.cap_mw[:, periods]
         reachable, ramp_slack = plan.within_reach(state, on[:, 0], cap[:, 0])
-        rows, problem = _active(plan.problem(window, reachable, plan.seen(window, now), (on, on, cap)))
+        rows, problem = _active(
+            plan.problem(window, reachable, plan.seen(window, now), (on, on, cap))
+        )
 
         warm = WarmStart(tuple(rows.tolist()), now, self._dispatch_memos)
         solution, memo = search.dispatch(problem, self.engine, warm)
@@ -121,7 +125,9 @@ class _Operator:
         since, guide = self._guide
         known = len(guide.balance.price)
         periods = np.arange(problem.periods.shape[0]) + first - since
-        periods = np.where(periods < known, periods, np.maximum(known - 1 - (known - 1 - periods) % PER_HOUR, 0))
+        periods = np.where(
+            periods < known, periods, np.maximum(known - 1 - (known - 1 - periods) % PER_HOUR, 0)
+        )
         problem = problem.edit("periods", price_guess=guide.balance.price[periods])
         return problem.edit("requirements", price_guess=guide.service_results.price[:, periods])
 

@@ -36,7 +36,9 @@ class Log:
         self._solves: list[tuple[pd.Timestamp, float, float, float]] = []
 
     def commitment(self, first: int, binding: int, cleared: Cleared, sunk_usd: float) -> None:
-        self._prices["rtc"][:, first : first + binding] = self._priced(cleared.solution)[:, :binding]
+        self._prices["rtc"][:, first : first + binding] = self._priced(cleared.solution)[
+            :, :binding
+        ]
         objective = cleared.solution.outcome.objective_usd + sunk_usd
         bound = cleared.bound_usd + sunk_usd
         self._solves.append((self.plan.times[first], cleared.cost_usd, objective, bound))
@@ -114,7 +116,9 @@ class Log:
         ):
             strike = np.where(moved > 0, sellers.strike_up[:, None], sellers.strike_down[:, None])
             energy.append(moved * strike)
-        energy.append((done.resource_mw - plan.resource_mw[:, today]) * plan.resources.cost[:, None])
+        energy.append(
+            (done.resource_mw - plan.resource_mw[:, today]) * plan.resources.cost[:, None]
+        )
         no_load = (done.on * 1.0 - plan.on[:, today]) * fleet.no_load[:, None]
         startup = fleet.start_cost(self._initial, done.on) - plan.start_usd[:, today]
         hours = fleet.hours

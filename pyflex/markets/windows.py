@@ -92,7 +92,9 @@ class Plan:
         expected = self.median[:, window] + error[:, None]
         capacity = case.resources.capacity_mw.to_numpy(float)[:, None]
         expected = np.where(
-            self.resources.uncertain[:, None], sign * np.clip(sign * expected, 0, capacity), expected
+            self.resources.uncertain[:, None],
+            sign * np.clip(sign * expected, 0, capacity),
+            expected,
         )
         happened = np.arange(window.start, window.stop) <= known
         return np.where(happened, self.actuals[:, window], expected)

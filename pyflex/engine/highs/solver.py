@@ -63,9 +63,7 @@ class Relaxation:
 
     def _run(self) -> Answer:
         highs, matrix, status = self._highs, self._matrix, highspy.HighsModelStatus
-        import os,time; t0=time.process_time()
         highs.run()
-        if os.environ.get("TR") and matrix.entries.shape[0]>int(os.environ["TR"]): print("      lp", matrix.entries.shape, highs.getInfo().simplex_iteration_count, round(time.process_time()-t0,3))
         if highs.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
             # The way that it was started must never be the reason for a failure.
             highs.clearSolver()

@@ -9,13 +9,13 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import groups, margins
 from pyflex.engine.search.runner import Runner
 from pyflex.engine.search.schedules import best_schedule
-import os
-def E(n, d): return type(d)(os.environ.get(n, d))
 
 _FIRST_GROUPS = 12
 _PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # shares of the usual energy price
+# Fast units set the prices of reserves, and units that never run set none.
+_FAST_WEIGHT, _IDLE_WEIGHT = 3.0, 0.02
 _TIERS = 3  # of each kind, open to a unit at first
-_SPARE_UNITS = E("D", 3.0)  # of a group, left free on each side of what the group's LP committed
+_SPARE_UNITS = 3  # of a group, left free on each side of what the group's LP committed
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,10 @@ def estimate(problem: Problem, runner: Runner, count: int) -> Estimate:
     usual = np.median(np.abs(problem.periods.price_guess)) * problem.options.period_hours
     runs = [best_schedule(problem, margin + s * usual * size[:, None], True) for s in _PRICE_SHIFTS]
     habit = np.mean(runs, axis=0)
-    weight = size * np.where(fast, E("FF",3.0), np.where(habit.any(axis=1), 1.0, 0.02))
-    features = np.hstack([traits, E("FW",1.0) * habit / np.sqrt(habit.shape[1])])
+    weight = size * np.where(fast, _FAST_WEIGHT, np.where(habit.any(axis=1), 1.0, _IDLE_WEIGHT))
+    features = np.hstack([traits, habit / np.sqrt(habit.shape[1])])
     group = groups.split(features, weight, kind, count)
     solution = runner.apart(margins.best_tiers(groups.merged(problem, group), _TIERS)).solution
-    if E("V",0): print("  agg", solution.outcome.objective_usd)
     keenness = np.maximum(margin / size[:, None], -0.2 * usual).mean(axis=1) / max(usual, 1e-9)
     return Estimate(margins.with_guesses(problem, solution), group, solution.schedule.on, keenness)
 
@@ -77,7 +76,9 @@ def widened(core: Problem, problem: Problem, chosen: Floats) -> Problem:
     bounds, offers = core.commitment, core.flex_offers
     wider = _between(problem, bounds.on_min & (chosen > 0.99), bounds.on_max | (chosen > 0.01))
     best = margins.best_tiers(problem, 1).flex_offers
-    tiers = {name: getattr(offers, name) | getattr(best, name) for name in ("up", "down", "offline")}
+    tiers = {
+        name: getattr(offers, name) | getattr(best, name) for name in ("up", "down", "offline")
+    }
     return replace(wider, flex_offers=replace(offers, **tiers))
 
 

@@ -8,28 +8,22 @@ from pyflex.engine.search.dive import dive, fractional
 from pyflex.engine.search.lagrangian import respond
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Run
-from pyflex.engine.search.core import E
-import time
-def V(*a):
-    if E("V",0): print("  %.1f"%time.process_time(), *a)
 
 DIRECT_CELLS = 2500  # with no more free statuses than this, the whole relaxation is solved
-_GROUPS = E("G",40)
+_GROUPS = 40  # for up to 500 units. A larger fleet can afford more
 _WIDENINGS = 8
+_NEARLY = 1.5  # times the allowed gap: within this, a slower rounding may close it
+_FEW = 0.1  # of the units: a MILP of more than these is hardly easier than the whole
 
 
 def run(search: Search) -> None:
     bounds = search.problem.commitment
-    if (bounds.on_max & ~bounds.on_min).sum() <= DIRECT_CELLS:
-        problem, relaxed = _directly(search)
-    else:
-        problem, relaxed = _through_a_core(search)
-    if not search.finished:
+    direct = (bounds.on_max & ~bounds.on_min).sum() <= DIRECT_CELLS
+    problem, relaxed = _directly(search) if direct else _through_a_core(search)
+    if not search.finished and search.gap_usd <= _NEARLY * search.allowed_usd:
         dive(search, problem, relaxed, eager=True)
-        V("eager", search.best.run.objective - search.bound)
     if not search.finished:
         _doubtful_milp(search, problem, relaxed)
-        V("doubtful", search.best.run.objective - search.bound)
     search.whole_milp()
 
 
@@ -37,9 +31,7 @@ def _directly(search: Search) -> tuple[Problem, Run]:
     relaxed = search.runner.relaxed(search.problem)
     search.prove(relaxed.objective)
     search.relaxation = relaxed.solution
-    V("relaxed", relaxed.objective)
     dive(search, search.problem, relaxed)
-    V("dived", search.best.run.objective - search.bound, search.allowed_usd)
     return search.problem, relaxed
 
 
@@ -47,32 +39,27 @@ def _through_a_core(search: Search) -> tuple[Problem, Run]:
     """Solve the core's LP and bound the whole problem at its prices. What units would rather do at
     those prices widens the core, until its LP is near enough to the bound to be worth rounding."""
     runner = search.runner
-    V("begin")
-    estimate = core.estimate(search.problem, runner, _GROUPS)
-    V("estimated")
+    count = round(_GROUPS * max(1.0, search.problem.units.shape[0] / 500) ** 0.5)
+    estimate = core.estimate(search.problem, runner, count)
     response = respond(estimate.problem, runner)
     search.prove(response.bound_usd)
-    V("bound", search.bound)
     problem = core.first_core(estimate, response.on)
     for left in reversed(range(_WIDENINGS)):
         relaxed = runner.relaxed(problem)
-        V("core", (problem.commitment.on_max&~problem.commitment.on_min).sum(), relaxed.objective - search.bound)
+        search.relaxation = relaxed.solution
         allowed = search.solver.gap * abs(search.cost_of(relaxed.solution))
-        priced = margins.with_guesses(search.problem, relaxed.solution)
         rounded = relaxed.objective - search.bound <= 0.7 * allowed or search.seconds_left <= 0
         if rounded:
             dive(search, problem, relaxed)
-            V("dived", search.best.run.objective - search.bound, allowed)
             if search.finished:
                 break
+        priced = margins.with_guesses(search.problem, relaxed.solution)
         response = respond(priced, runner)
         search.prove(response.bound_usd)
         slack = relaxed.objective - search.bound
-        V("slack", slack, allowed)
         settled = slack <= max(0.1 * allowed, 1e-6 * abs(relaxed.objective)) or not left
         if not rounded and (settled or slack <= 0.8 * allowed):
             dive(search, problem, relaxed)
-            V("dived", search.best.run.objective - search.bound, allowed)
         if settled or search.finished:
             break
         problem = core.widened(problem, priced, response.on)
@@ -80,13 +67,20 @@ def _through_a_core(search: Search) -> tuple[Problem, Run]:
 
 
 def _doubtful_milp(search: Search, problem: Problem, relaxed: Run) -> None:
-    """A MILP of the units on which the relaxation and the best schedule do not agree."""
-    status, on = relaxed.solution.schedule.on, search.incumbent.problem.commitment.on_min
-    doubtful = (fractional(status) | (np.abs(status - on) > 0.5)).any(axis=1, keepdims=True)
-    bounds = problem.commitment
-    small = problem.edit(
+    """A MILP of the units on which the relaxation of `problem` and the best schedule differ."""
+    best, solution = search.incumbent.problem, relaxed.solution
+    on, standby = best.commitment.on_min, best.flex_offers.standby_min
+    doubtful = (np.abs(solution.schedule.on - on) > 0.01).any(axis=1, keepdims=True)
+    if doubtful.mean() > _FEW:
+        return
+    bounds, whole = problem.commitment, search.problem
+    small = whole.edit(
         "commitment",
         on_min=np.where(doubtful, bounds.on_min & on, on),
         on_max=np.where(doubtful, bounds.on_max | on, on),
     )
-    search.milp(small, 0.0, 0.8 * search.allowed_usd, search.seconds_left / 2)
+    if whole.options.standby:
+        free = (doubtful | fractional(solution.flex_awards.standby).any(axis=2))[..., None]
+        offline = standby | (free & problem.flex_offers.offline)
+        small = small.edit("flex_offers", offline=offline, standby_min=standby & ~free)
+    search.milp(small, 0.0, 0.6 * search.allowed_usd, search.seconds_left)

@@ -73,5 +73,7 @@ def _merged_offers(offers: Offers, group: Ints) -> Offers:
         piece = split(height[:, None], size, np.zeros(len(size), dtype=np.int64), _BLOCKS)
         mw[number, 0] = np.bincount(piece, size, _BLOCKS)
         paid = np.bincount(piece, size * cost, _BLOCKS)
-        price[number, 0] = np.where(mw[number, 0] > 0, paid / np.maximum(mw[number, 0], 1e-12), cost[-1])
+        price[number, 0] = np.where(
+            mw[number, 0] > 0, paid / np.maximum(mw[number, 0], 1e-12), cost[-1]
+        )
     return Offers.filled((count, offers.shape[1], _BLOCKS), mw=mw, price=price)

@@ -26,10 +26,7 @@ def respond(problem: Problem, runner: Runner) -> Response:
     count = problem.units.shape[0]
     batches = np.array_split(np.arange(count), -(-count // _BATCH))
     alone = _units_alone(problem)
-    runs = [
-        runner.apart((alone if rows[0] else problem).with_units(rows))
-        for rows in batches
-    ]
+    runs = [runner.apart((alone if rows[0] else problem).with_units(rows)) for rows in batches]
     on = np.vstack([run.solution.schedule.on for run in runs])
     return Response(sum(run.objective for run in runs), on)
 

@@ -31,7 +31,11 @@ def flex_margins(problem: Problem) -> dict[str, Floats]:
     down -= units.bid_down[:, None, None]
     start = units.standby_usd / np.where(units.offline_mw > 0, units.offline_mw, np.inf)
     start *= problem.options.standby / problem.options.period_hours
-    margins = {"up": up, "down": down, "offline": up - np.multiply.outer(start, tiers.up_probability)}
+    margins = {
+        "up": up,
+        "down": down,
+        "offline": up - np.multiply.outer(start, tiers.up_probability),
+    }
     return {name: np.where(getattr(offers, name), m, -np.inf) for name, m in margins.items()}
 
 

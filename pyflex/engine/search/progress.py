@@ -65,8 +65,12 @@ class Search:
         return allowance(self.incumbent.run.objective, self.cost, self.solver.gap)
 
     @property
+    def gap_usd(self) -> float:
+        return self.incumbent.run.objective - self.bound
+
+    @property
     def proven(self) -> bool:
-        return self.best is not None and self.best.run.objective - self.bound <= self.allowed_usd
+        return self.best is not None and self.gap_usd <= self.allowed_usd
 
     @property
     def finished(self) -> bool:
@@ -104,7 +108,9 @@ class Search:
             problem = problem.edit("flex_offers", standby_guess=fixed.flex_offers.standby_min)
         found = self.runner.call(problem)
         solution = found.solution
-        if solution.outcome.found and (self.best is None or found.objective < self.best.run.objective):
+        if solution.outcome.found and (
+            self.best is None or found.objective < self.best.run.objective
+        ):
             on, standby = solution.schedule.on > 0.5, solution.flex_awards.standby > 0.5
             self.try_schedule(priced, on, standby, found)
         return solution.outcome.bound_usd

@@ -36,4 +36,6 @@ def add(m: Model) -> None:
     excess = unit_up.sum_first() + m.store_up.sum_first() - m.buy_up.sum_first() - wanted_up
     m.clear("flex up", "period tier", excess, tiers.up_guess)
     sold = m.sell_down.sum_first() + m.store_down.sum_first()
-    m.clear("flex down", "period tier", sold - m.buy_down.sum_first() - wanted_down, tiers.down_guess)
+    m.clear(
+        "flex down", "period tier", sold - m.buy_down.sum_first() - wanted_down, tiers.down_guess
+    )
