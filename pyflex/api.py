@@ -1,6 +1,7 @@
 """Running from Python: the command line's work on a case that is already loaded."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from pyflex.errors import InputError
 from pyflex.settings import Settings, System
 from pyflex.study.folder import results_folder
 from pyflex.study.plan import make_plan
-from pyflex.study.results import Results
+from pyflex.study.results import Results, user_path
 from pyflex.study.run import run_plan
 
 
@@ -33,6 +34,7 @@ def run(
     plan = make_plan(case, settings)
     with progress_bar(progress) as watcher:
         results = run_plan(case, settings, plan, results_folder(settings, case, plan), watcher)
+    _warn(results.summary["warnings"])
     if report:
         from pyflex.report import write_report
 
@@ -42,18 +44,28 @@ def run(
 
 def tune(case: Case, settings: Settings | None = None, *, progress: bool = False) -> dict[str, Any]:
     """Search FO's percentiles and volume penalty. Returns the content of tune.json."""
+    from pyflex.report import write_tune_report
     from pyflex.study.tune import tune as search
 
     settings = replace(_for_loaded_case(case, settings), task="tune")
+    out = results_folder(settings, case)
     with progress_bar(progress) as watcher:
-        return search(case, settings, results_folder(settings, case), watcher)
+        found = search(case, settings, out, watcher)
+    _warn(found["warnings"])
+    write_tune_report(out)
+    return found
 
 
 def compare(results: Iterable[Results], path: str | os.PathLike[str]) -> Path:
     """Write one HTML report that sets several runs side by side."""
     from pyflex.report import write_comparison
 
-    return write_comparison(list(results), Path(path))
+    return write_comparison(list(results), user_path(path))
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def _for_loaded_case(case: Case, settings: Settings | None) -> Settings:

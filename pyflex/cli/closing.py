@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pyflex.cli.terminal import complain, say, show_table
+from pyflex.cli.terminal import say, show_table, show_warnings
 
 Row = tuple[str, str, str]
 MONEY = ",.0f"
@@ -59,8 +59,7 @@ def show_summary(summary: dict[str, Any], annual: bool) -> None:
         table[0].append([f"{what} cost weighted to a year, $", *cost])
     say(f"\n{system}: totals over {span}")
     show_table(["", *summary["products"]], table)
-    for warning in summary["warnings"]:
-        complain(f"Warning: {warning}")
+    show_warnings(summary["warnings"])
 
 
 def figure(value: float | None, form: str) -> str:

@@ -74,6 +74,8 @@ def _choices(override: str, multirun: bool) -> tuple[str, list[str]]:
         same_end = [name for name in known if name.endswith(f".{key.rpartition('.')[2]}")]
         close = difflib.get_close_matches(key, known, n=1, cutoff=0.8) or same_end
         hint = f"Did you mean {close[0]}?" if close else "`--cfg job` lists them all."
+        if key.startswith("hydra"):
+            hint = "`out` says where results go, and `executor` where the work is done."
         raise InputError(f"There is no setting `{key}`. {hint}")
     if key in _AS_TYPED:
         sweeps = multirun and key in _SWEPT_AS_TYPED

@@ -12,7 +12,7 @@ from pyflex.cli.terminal import say, show_table
 from pyflex.errors import InputError
 from pyflex.study.atomic import write_json
 from pyflex.study.folder import RUNS, lock, short_digest
-from pyflex.study.results import FORMAT_VERSION, Results, check_format
+from pyflex.study.results import FORMAT_VERSION, Results, check_format, user_path
 
 MARK = "sweep.json"
 
@@ -28,7 +28,7 @@ def sweep(points: list[Point]) -> int:
     if not tasks <= {"study", "clear"}:
         raise InputError("-m sweeps only the tasks study, clear, check and doctor.")
     folders = {_folder_name(point): point for point in points}
-    root = Path(first.out).expanduser() if first.out else _default_root(points)
+    root = user_path(first.out) if first.out else _default_root(points)
     with lock(root, MARK):
         if not (root / MARK).exists():
             _write_index(root, folders)

@@ -1,6 +1,5 @@
 """The tasks. Each takes the settings and returns the exit code."""
 
-import json
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -10,12 +9,12 @@ from pyflex.case.load import check_case, describe, export_case, load_case
 from pyflex.case.model import Case
 from pyflex.cli.closing import show_summary
 from pyflex.cli.progress import progress_bar
-from pyflex.cli.terminal import say, show_notes
+from pyflex.cli.terminal import say, show_notes, show_warnings
 from pyflex.errors import InputError
 from pyflex.settings import Settings, System, Task
 from pyflex.study.folder import results_folder
 from pyflex.study.plan import clearing_hours, make_plan
-from pyflex.study.results import Results
+from pyflex.study.results import Results, user_path
 from pyflex.study.run import run_plan
 
 MOST_FINDINGS_SHOWN = 200
@@ -31,8 +30,8 @@ def read_case(settings: Settings, reader: Callable[..., Case] = load_case) -> Ca
     name, path = system.pop("name"), system.pop("path")
     options: dict[str, Any] = {k: v for k, v in system.items() if v != defaults[k]}
     if "scenarios" in options:
-        options["scenarios"] = Path(options["scenarios"]).expanduser().absolute()
-    return reader(name, path and Path(path).expanduser(), seed=settings.seed, **options)
+        options["scenarios"] = user_path(options["scenarios"]).absolute()
+    return reader(name, path, seed=settings.seed, **options)
 
 
 def simulate(settings: Settings) -> Results:
@@ -84,7 +83,7 @@ def _export(settings: Settings) -> int:
         first, *rest = (clearing_hours(case, day) for day in plan.days.day)
         hours = first.append(rest)
         show_notes(plan.notes)
-    out = Path(settings.out).expanduser()
+    out = user_path(settings.out)
     files = export_case(case, out, hours, scenarios=study.scenarios)
     show_notes(case.notes)
     say(f"Wrote {', '.join(file.name for file in files)} to {out}")
@@ -95,7 +94,7 @@ def _export(settings: Settings) -> int:
 def _stored_run(settings: Settings) -> Path:
     """`out`, or the folder under runs/ that the same settings would have filled."""
     if settings.out is not None:
-        return Path(settings.out).expanduser()
+        return user_path(settings.out)
     case = read_case(settings)
     tasks: tuple[Task, ...] = ("clear",) if case.actuals is None else ("study", "clear")
     for task in tasks:
@@ -144,8 +143,8 @@ def _tune(settings: Settings) -> int:
     show_notes(case.notes)
     say(f"Results: {out}")
     with progress_bar() as watcher:
-        tune(case, settings, out, watcher)
-    found = json.loads((out / "tune.json").read_bytes())
+        found = tune(case, settings, out, watcher)
+    show_warnings(found["warnings"])
     for sentence in found["conclusion"]:
         say(sentence)
     say(f"Overrides: {found['overrides']}")

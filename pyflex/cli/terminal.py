@@ -25,6 +25,11 @@ def show_notes(notes: Iterable[str]) -> None:
         say(f"Note: {note}")
 
 
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        complain(f"Warning: {warning}")
+
+
 def show_table(header: Sequence[str], groups: Iterable[Sequence[Sequence[str]]]) -> None:
     """Labels on the left and figures on the right, with a rule between groups of rows."""
     from rich import box

@@ -18,7 +18,7 @@ from pyflex.errors import EngineError, InputError
 from pyflex.settings import Settings
 from pyflex.study.atomic import write_atomic, write_json
 from pyflex.study.plan import Plan
-from pyflex.study.results import FORMAT_VERSION, check_format, read_settings
+from pyflex.study.results import FORMAT_VERSION, check_format, read_settings, user_path
 from pyflex.validation import flatten
 
 RUNS = Path("runs")
@@ -37,7 +37,7 @@ def short_digest(content: Any) -> str:
 def results_folder(settings: Settings, case: Case, plan: Plan | None = None) -> Path:
     """`out`, or else a folder under runs/ named by all that affects the results."""
     if settings.out is not None:
-        return Path(settings.out).expanduser()
+        return user_path(settings.out)
     name = re.sub(r"[^A-Za-z0-9]+", "_", case.name).strip("_")[:40] or "case"
     identity = [_decisive(settings, plan), case_fingerprint(case), _days(plan)]
     return RUNS / f"{name}-{settings.task}-{short_digest(identity)}"

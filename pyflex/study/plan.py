@@ -68,6 +68,12 @@ def clearing_hours(case: Case, day: pd.Timestamp) -> pd.DatetimeIndex:
     return hours if _clears_at_once(case) else hours[(hours >= day) & (hours < day + DAY)]
 
 
+def warm_up_day(case: Case, first: pd.Timestamp) -> pd.Timestamp:
+    """The day whose end stands in for an unknown state before `first`: its eve, or else itself."""
+    eve = first - DAY
+    return eve if not _clears_at_once(case) and len(clearing_hours(case, eve)) == 24 else first
+
+
 def _clears_at_once(case: Case) -> bool:
     hours = case.forecast.hours
     return case.single_horizon or hours[-1] - hours[0] < 23 * HOUR

@@ -18,6 +18,11 @@ from pyflex.settings import Settings
 FORMAT_VERSION = 1
 
 
+def user_path(path: str | os.PathLike[str]) -> Path:
+    """A path as typed, with `~` for a home folder where there is such a user."""
+    return Path(os.path.expanduser(path))
+
+
 def part_path(folder: Path, name: str, product: str, day: pd.Timestamp) -> Path:
     """The file that holds one product's day of a table."""
     return folder / f"{name}.parquet" / f"{product}-{day:%Y-%m-%d}.parquet"
@@ -27,7 +32,7 @@ class Results:
     """A finished run: `Results("runs/NAME").table("da_prices", product="fo")`."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path).expanduser()
+        self.path = user_path(path)
         file = self.path / "summary.json"
         if not file.is_file():
             if (self.path / "settings.yaml").is_file():

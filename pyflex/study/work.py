@@ -19,7 +19,7 @@ from pyflex.settings import Settings
 from pyflex.settlement import settle
 from pyflex.study.figures import day_figures
 from pyflex.study.jobs import Job
-from pyflex.study.plan import clearing_hours
+from pyflex.study.plan import clearing_hours, warm_up_day
 from pyflex.study.store import Inputs, Output, decode, encode
 
 Tables = dict[str, pd.DataFrame]
@@ -60,12 +60,16 @@ class _Work:
         needed = self.settings.task == "study" or self.settings.study.out_of_sample.enabled
         if state.complete or not needed:
             return state
-        outlook = self._outlook()
+        outlook = self._outlook(day := warm_up_day(self.case, self.job.day))
         with self.timed("warm_up"):
-            return warm_up(*self.rules, outlook, state)
+            if day == self.job.day:
+                return warm_up(*self.rules, outlook, state)
+            # What the case gives holds at the end of the day before, not at its start.
+            end = warm_up(*self.rules, outlook, State.unknown(self.case))
+            return state.filled_from(end, self.case.units.pmin_mw.to_numpy(float))
 
     def day_ahead(self, state: State) -> tuple[Tables, State]:
-        outlook = self._outlook()
+        outlook = self._outlook(self.job.day)
         stage = clear_day(*self.rules, self.job.product, outlook, state)
         self.seconds.update(stage.seconds)
         tables = dict(stage.tables)
@@ -94,9 +98,9 @@ class _Work:
         self.seconds.update(stage.seconds)
         return stage.tables | self._settle(today | stage.tables), stage.state
 
-    def _outlook(self) -> Outlook:
+    def _outlook(self, day: pd.Timestamp) -> Outlook:
         with self.timed("data"):
-            hours = clearing_hours(self.case, self.job.day)
+            hours = clearing_hours(self.case, day)
             return make_outlook(self.case, hours, self.settings.study.scenarios, self.settings.seed)
 
     def _settle(self, tables: Tables) -> Tables:

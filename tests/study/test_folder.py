@@ -6,6 +6,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import pyflex
@@ -40,12 +41,15 @@ def test_other_settings_are_refused(settings, message, small_case, out):
     assert_refused(small_case, out, message, **settings)
 
 
-@pytest.mark.parametrize("table", ["units", "actuals", "quantiles"])
-def test_changed_input_is_refused(table, small_case, out, tmp_path):
+@pytest.mark.parametrize(
+    ("table", "column"), [("units", "pmax_mw"), ("actuals", "town"), ("quantiles", "ridge")]
+)
+def test_changed_input_is_refused(table, column, small_case, out, tmp_path):
     case = shutil.copytree(small_case, tmp_path / "case")
     file = case / f"{table}.csv"
-    start, _, last = file.read_text().rpartition(",")
-    file.write_text(f"{start},{float(last) + 0.01}\n")
+    frame = pd.read_csv(file)
+    frame[column] += 0.01 * (frame.index == 2)
+    frame.to_csv(file, index=False)
     assert_refused(case, out, "other input")
 
 

@@ -31,7 +31,8 @@ def flat_case(actual_mw):
 
 def test_a_flat_day_by_hand(tmp_path):
     settings = pyflex.Settings(products=["none"], executor={"name": "inline"}, out=tmp_path)
-    summary = pyflex.run(flat_case(125.0), settings, report=False).summary
+    with pytest.warns(RuntimeWarning, match="unserved"):
+        summary = pyflex.run(flat_case(125.0), settings, report=False).summary
     totals = summary["products"]["none"]
     day_ahead, real_time, unserved = 24 * (80 * 10 + 20 * 30), 24 * 20 * 30, 24 * 5
     expected = {
