@@ -12,7 +12,7 @@ def day_figures(
     case: Case, settings: Settings, product: str, tables: dict[str, pd.DataFrame]
 ) -> dict[str, float]:
     """Totals of whichever stages are among the tables."""
-    figures = {}
+    figures: dict[str, float] = {}
     if "da_solves" in tables:
         figures |= _day_ahead(tables)
     if "rt_solves" in tables:

@@ -27,7 +27,7 @@ Records = list[tuple[Job, dict[str, Any]]]
 
 def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> dict[str, Any]:
     """The content of summary.json, from the records of all the run's jobs."""
-    products = {
+    products: dict[str, dict[str, Any]] = {
         product: _product([(j, r) for j, r in records if j.product == product and r["figures"]])
         for product in settings.products
     }
