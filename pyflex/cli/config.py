@@ -116,6 +116,11 @@ def _compose(chosen: dict[str, str], config_dir: str | None) -> Settings:
         raise InputError(f"There is no {group}={name}. Choose one of: {options}.") from None
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
         raise InputError(f"`{typed}` cannot be applied: {_first_line(error)}") from None
+    if "design" in values:
+        raise InputError(
+            f"The file of design={chosen.get('design')} must begin with the line "
+            "`# @package _global_`, with no byte-order mark before it."
+        )
     for key in chosen.keys() & _AS_TYPED:
         section, _, name = key.rpartition(".")
         (values[section] if section else values)[name] = _as_typed(key, chosen[key])

@@ -80,6 +80,10 @@ def test_a_preset_of_ones_own(tmp_path):
     (folder / "design" / "mine.yaml").write_text(preset)
     assert settings("--config-dir", str(folder), "design=mine").market.fo.volume_penalty == 7
 
+    (folder / "design" / "bare.yaml").write_text(preset.partition("\n")[2])
+    with pytest.raises(pyflex.InputError, match="design=bare must begin with"):
+        settings("--config-dir", str(folder), "design=bare")
+
 
 def test_a_sweep_is_every_combination():
     found = points("-m", "seed=range(2)", "products=[ir],[ir,fo]", "solver.gap=0.1")
