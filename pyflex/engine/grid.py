@@ -51,7 +51,7 @@ class Grid:
     @classmethod
     def filled(cls, shape: tuple[int, ...], **given: object) -> Self:
         """The grid with each given value spread over `shape`, and zero for the others."""
-        columns = {}
+        columns: dict[str, NDArray[Any]] = {}
         for field in fields(cls):
             columns[field.name] = np.empty(shape, dtype=_TYPES[field.type][1])
             columns[field.name][...] = given.pop(field.name, 0)

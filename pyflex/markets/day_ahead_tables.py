@@ -119,7 +119,7 @@ def _prices(
     axes = {"service": ["flex_up", "flex_down"], "tier": _tier_numbers(demand)}
     rows = [
         long(hours, {"service": services}, {"price": stacked.round(9) + 0.0}, tier=0),
-        long(hours, dict(axes), {"price": flex.round(9) + 0.0}),  # type: ignore[arg-type]
+        long(hours, dict(axes), {"price": flex.round(9) + 0.0}),
     ]
     return stack(rows, ["service", "tier", "price"])
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from pyflex.markets.fleet import Fleet
 from pyflex.markets.state import State
 
 NEGLIGIBLE = 1e-7
-Labels = Sequence[Any] | pd.Index | NDArray[Any]
+Labels: TypeAlias = Sequence[Any] | pd.Index | NDArray[Any]
 
 
 @dataclass(frozen=True)
@@ -132,5 +132,5 @@ def costs(
 
 
 def stacked_prices(fleet: Fleet, energy: Floats, services: Floats) -> Floats:
-    """The energy price, then each service's: the sum over the requirements that it counts toward."""
+    """The energy price, then each service's: the sum over the requirements that it helps meet."""
     return np.vstack([energy, fleet.nesting.counts.T @ np.maximum(services, 0)])

@@ -137,8 +137,7 @@ class _Operator:
 
 def _active(problem: Problem) -> tuple[Ints, Problem]:
     """The problem without the units that can do nothing in it, and the rows that are left."""
-    sells_offline = problem.reserve_offers.offline_mw.any(axis=1)
-    active = problem.commitment.on_max.any(axis=1) | sells_offline
-    active[0] = True  # the contract wants at least one unit
+    active = problem.commitment.on_max.sum(axis=1) + problem.reserve_offers.offline_mw.sum(axis=1)
+    active[0] = 1  # the contract wants at least one unit
     rows = np.flatnonzero(active)
     return rows, problem.with_units(rows)

@@ -71,7 +71,7 @@ class State:
         }
         # A unit may be known to be on, at an unknown output.
         merged["mw"] = np.where(np.isnan(merged["mw"]), np.maximum(other.mw, pmin_mw), merged["mw"])
-        return replace(self, **merged)  # type: ignore[arg-type]
+        return replace(self, **merged)
 
 
 def given_state(case: Case) -> State:

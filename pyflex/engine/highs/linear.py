@@ -40,7 +40,7 @@ class Linear:
     __radd__ = __add__
 
     def __sub__(self, other: "Linear | Values") -> "Linear":
-        return self + other * -1.0
+        return self + (other * -1.0 if isinstance(other, Linear) else np.multiply(other, -1.0))
 
     def __rsub__(self, other: Values) -> "Linear":
         return self * -1.0 + other

@@ -15,6 +15,7 @@ from scipy import sparse
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.highs.linear import Linear, Values
 
+Where = Flags | np.bool_ | bool
 TOLERANCE = 1e-6
 _PERIOD_SHIFT, _PARTICIPANT_SHIFT, _FAMILY_SHIFT = 9, 25, 45
 
@@ -76,19 +77,17 @@ class Program:
         self._costs.append(cost)
 
     def at_most(
-        self, name: str, axes: str, left: Linear, right: Linear | Values, where: Flags | bool = True
+        self, name: str, axes: str, left: Linear, right: Linear | Values, where: Where = True
     ) -> None:
         self._constrain(name, axes, left - right, where, equal=False)
 
     def equal(
-        self, name: str, axes: str, left: Linear, right: Linear | Values, where: Flags | bool = True
+        self, name: str, axes: str, left: Linear, right: Linear | Values, where: Where = True
     ) -> Ints:
         """Returns each cell's row, and -1 where there is none."""
         return self._constrain(name, axes, left - right, where, equal=True)
 
-    def _constrain(
-        self, name: str, axes: str, excess: Linear, where: Flags | bool, equal: bool
-    ) -> Ints:
+    def _constrain(self, name: str, axes: str, excess: Linear, where: Where, equal: bool) -> Ints:
         cells, columns, values = excess.flat()
         constant = excess.constant.ravel()
         wanted = (np.zeros(excess.shape, dtype=bool) | where).ravel()

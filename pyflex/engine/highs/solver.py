@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -37,7 +38,7 @@ class Relaxation:
 
     def __init__(self, matrix: Matrix, options: Options) -> None:
         self._matrix = matrix
-        self._highs = _load(matrix, options, integer=False)
+        self._highs: Any = _load(matrix, options, integer=False)
         self._highs.setOptionValue("presolve", "off")
         self._x = matrix.lower
 

@@ -10,7 +10,8 @@ from pyflex.engine.search import groups, margins
 from pyflex.engine.search.runner import Runner
 from pyflex.engine.search.schedules import best_schedule
 
-_FIRST_GROUPS = 12
+USUAL_UNITS = 500  # the counts below suit a fleet of up to this size, and grow with its root
+_FIRST_GROUPS, _GROUPS = 12, 40
 _PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # shares of the usual energy price
 # Fast units set the prices of reserves, and units that never run set none.
 _FAST_WEIGHT, _IDLE_WEIGHT = 3.0, 0.02
@@ -28,12 +29,15 @@ class Estimate:
     keenness: Floats  # by unit: the higher, the sooner it runs
 
 
-def estimate(problem: Problem, runner: Runner, count: int) -> Estimate:
+def estimate(problem: Problem, runner: Runner) -> Estimate:
     """Merge like units and solve, twice: the first prices show which units act alike."""
     units, bounds = problem.units, problem.commitment
     size = np.maximum(units.pmax_mw, 1e-9)
     fast = units.offline_mw > 0
-    kind = 4 * fast + 2 * units.initial_on + bounds.on_min.all(axis=1)
+    # A unit with no choice merges only with those on the same schedule.
+    fixed = (bounds.on_min == bounds.on_max).all(axis=1)
+    marks = np.column_stack([fast, units.initial_on, fixed, bounds.on_min & fixed[:, None]])
+    kind = np.unique(marks, axis=0, return_inverse=True)[1].ravel()
     traits = _traits(problem)
 
     group = groups.split(traits, size, kind, _FIRST_GROUPS)
@@ -45,7 +49,7 @@ def estimate(problem: Problem, runner: Runner, count: int) -> Estimate:
     habit = np.mean(runs, axis=0)
     weight = size * np.where(fast, _FAST_WEIGHT, np.where(habit.any(axis=1), 1.0, _IDLE_WEIGHT))
     features = np.hstack([traits, habit / np.sqrt(habit.shape[1])])
-    group = groups.split(features, weight, kind, count)
+    group = groups.split(features, weight, kind, round(_GROUPS * _growth(len(size))))
     solution = runner.apart(margins.best_tiers(groups.merged(problem, group), _TIERS)).solution
     keenness = np.maximum(margin / size[:, None], -0.2 * usual).mean(axis=1) / max(usual, 1e-9)
     return Estimate(margins.with_guesses(problem, solution), group, solution.schedule.on, keenness)
@@ -64,7 +68,7 @@ def first_core(estimate: Estimate, chosen: Floats) -> Problem:
 
     padded = np.pad(share, ((0, 0), (1, 1)), mode="edge")
     nearby = np.stack([padded[:, :-2], share, padded[:, 2:]])
-    spare = (_SPARE_UNITS * max(1.0, len(size) / 500) ** 0.5 / np.bincount(group))[:, None]
+    spare = (_SPARE_UNITS * _growth(len(size)) / np.bincount(group))[:, None]
     may = (share + spare * (nearby.max(axis=0) > 1e-3))[group] > place
     must = (share - spare * (nearby.min(axis=0) < 1 - 1e-3))[group] > place
     core = _between(problem, must & (chosen > 0.01), may | (chosen > 0.99))
@@ -80,6 +84,10 @@ def widened(core: Problem, problem: Problem, chosen: Floats) -> Problem:
         name: getattr(offers, name) | getattr(best, name) for name in ("up", "down", "offline")
     }
     return replace(wider, flex_offers=replace(offers, **tiers))
+
+
+def _growth(units: int) -> float:
+    return max(1.0, units / USUAL_UNITS) ** 0.5
 
 
 def _between(problem: Problem, must: Flags, may: Flags) -> Problem:

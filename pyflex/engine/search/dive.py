@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.progress import Search
-from pyflex.engine.search.runner import Run
+from pyflex.engine.search.runner import Run, Runner
 from pyflex.engine.search.schedules import best_schedule
 
 WHOLE = 1e-5  # a status this near to 0 or 1 is whole
@@ -15,30 +15,45 @@ _SHARE = 0.35  # of the fractional units, fixed in one step
 _LOSS = 1e-4  # of the cost: a step that loses more tries rounding further up
 
 
-def dive(search: Search, problem: Problem, relaxed: Run, eager: bool = False) -> Run:
-    """Round `relaxed`, the LP of `problem`, and offer the schedule to the search.
+def dive(search: Search, problem: Problem, relaxed: Run, eager: bool = False) -> None:
+    """Round `relaxed`, the LP of `problem`, and offer the schedule to the search."""
+    last = descend(search, search.runner, problem, relaxed, eager).solution
+    priced = margins.with_guesses(search.problem, last)
+    offer(search, priced, last.schedule.on, last.flex_awards.standby)
+
+
+def descend(
+    search: Search, runner: Runner, problem: Problem, relaxed: Run, eager: bool = False
+) -> Run:
+    """The LP that is left when little or nothing is fractional.
 
     The smaller units that are still free make up for each step's rounding. Too much capacity costs
     little and too little costs a scarcity price, so the last resort is always to round up. An
-    `eager` dive fixes one unit at a time. Returns the last LP.
+    `eager` dive fixes one unit at a time.
     """
-    size = problem.units.pmax_mw
+    size, bounds = problem.units.pmax_mw, problem.commitment
     tolerated = _LOSS * abs(search.cost_of(relaxed.solution)) * (not eager)
+    # More than a period on can waste: all that it costs, and a start.
+    waste = np.abs(bounds.pmin_usd_per_h) * problem.options.period_hours
+    waste = waste + problem.startups.usd[:, -1:] / problem.units.min_up[:, None]
     for _ in range(_STEPS * (1 + 3 * eager)):
         status = relaxed.solution.schedule.on
-        rows = np.flatnonzero(fractional(status).any(axis=1))
-        if not len(rows) or search.seconds_left <= 0:
+        doubtful = fractional(status)
+        if (waste * (1 - status))[doubtful].sum() <= tolerated or search.seconds_left <= 0:
             break
+        rows = np.flatnonzero(doubtful.any(axis=1))
         count = 1 if eager else max(2, int(_SHARE * len(rows)))
         rows = rows[np.argsort(-size[rows], kind="stable")[:count]]
-        problem, relaxed = _step(search, problem, relaxed, rows, tolerated)
-    on = best_schedule(problem, _worth(relaxed.solution.schedule.on, WHOLE))
-    share = relaxed.solution.flex_awards.standby
-    priced = margins.with_guesses(search.problem, relaxed.solution)
-    search.try_schedule(priced, on, _standby(share, on, 0.5), relaxed)
-    if not search.proven and (fractional(share)).any():
-        search.try_schedule(priced, on, _standby(share, on, WHOLE), relaxed)
+        problem, relaxed = _step(runner, problem, relaxed, rows, tolerated)
     return relaxed
+
+
+def offer(search: Search, priced: Problem, status: Floats, standby: Floats) -> None:
+    """Round up what is left. Standby goes to the nearest, and up if that misses the gap."""
+    on = best_schedule(priced, _worth(status, WHOLE))
+    search.try_schedule(priced, on, _standby(standby, on, 0.5))
+    if not search.proven and fractional(standby).any():
+        search.try_schedule(priced, on, _standby(standby, on, WHOLE))
 
 
 def fractional(status: Floats) -> Flags:
@@ -46,7 +61,7 @@ def fractional(status: Floats) -> Flags:
 
 
 def _step(
-    search: Search, problem: Problem, relaxed: Run, rows: np.ndarray, tolerated: float
+    runner: Runner, problem: Problem, relaxed: Run, rows: Ints, tolerated: float
 ) -> tuple[Problem, Run]:
     """The best of a few roundings of the units `rows`."""
     these, status = problem.with_units(rows), relaxed.solution.schedule.on[rows]
@@ -58,7 +73,7 @@ def _step(
         must, may = problem.commitment.on_min.copy(), problem.commitment.on_max.copy()
         must[rows] = may[rows] = on
         fixed = problem.edit("commitment", on_min=must, on_max=may)
-        run = search.runner.relaxed(fixed, (relaxed.memo,))
+        run = runner.relaxed(fixed, (relaxed.memo,))
         tried.append((on, fixed, run))
         if run.objective - relaxed.objective <= tolerated:
             break

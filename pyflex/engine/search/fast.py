@@ -6,11 +6,12 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import core, margins
 from pyflex.engine.search.dive import dive, fractional
 from pyflex.engine.search.lagrangian import respond
+from pyflex.engine.search.parts import commit_in_parts
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Run
 
 DIRECT_CELLS = 2500  # with no more free statuses than this, the whole relaxation is solved
-_GROUPS = 40  # for up to 500 units. A larger fleet can afford more
+_LEAST_PARTS = 3  # a fleet that makes this many of the usual size is committed in parts
 _WIDENINGS = 8
 _NEARLY = 1.5  # times the allowed gap: within this, a slower rounding may close it
 _FEW = 0.1  # of the units: a MILP of more than these is hardly easier than the whole
@@ -18,9 +19,13 @@ _FEW = 0.1  # of the units: a MILP of more than these is hardly easier than the 
 
 def run(search: Search) -> None:
     bounds = search.problem.commitment
-    direct = (bounds.on_max & ~bounds.on_min).sum() <= DIRECT_CELLS
-    problem, relaxed = _directly(search) if direct else _through_a_core(search)
-    if not search.finished and search.gap_usd <= _NEARLY * search.allowed_usd:
+    guided = search.problem.periods.price_guess.any()  # which makes a relaxation much quicker
+    direct = (bounds.on_max & ~bounds.on_min).sum() <= DIRECT_CELLS * (1 + 2 * guided)
+    last = _directly(search) if direct else _through_a_core(search)
+    if last is None or search.finished:
+        return
+    problem, relaxed = last
+    if search.gap_usd <= _NEARLY * search.allowed_usd:
         dive(search, problem, relaxed, eager=True)
     if not search.finished:
         _doubtful_milp(search, problem, relaxed)
@@ -35,14 +40,18 @@ def _directly(search: Search) -> tuple[Problem, Run]:
     return search.problem, relaxed
 
 
-def _through_a_core(search: Search) -> tuple[Problem, Run]:
+def _through_a_core(search: Search) -> tuple[Problem, Run] | None:
     """Solve the core's LP and bound the whole problem at its prices. What units would rather do at
     those prices widens the core, until its LP is near enough to the bound to be worth rounding."""
     runner = search.runner
-    count = round(_GROUPS * max(1.0, search.problem.units.shape[0] / 500) ** 0.5)
-    estimate = core.estimate(search.problem, runner, count)
+    estimate = core.estimate(search.problem, runner)
     response = respond(estimate.problem, runner)
     search.prove(response.bound_usd)
+    parts = round(search.problem.units.shape[0] / core.USUAL_UNITS)
+    if parts >= _LEAST_PARTS:
+        commit_in_parts(search, estimate, response.on, parts)
+        if search.finished:
+            return None
     problem = core.first_core(estimate, response.on)
     for left in reversed(range(_WIDENINGS)):
         relaxed = runner.relaxed(problem)
@@ -70,7 +79,7 @@ def _doubtful_milp(search: Search, problem: Problem, relaxed: Run) -> None:
     """A MILP of the units on which the relaxation of `problem` and the best schedule differ."""
     best, solution = search.incumbent.problem, relaxed.solution
     on, standby = best.commitment.on_min, best.flex_offers.standby_min
-    doubtful = (np.abs(solution.schedule.on - on) > 0.01).any(axis=1, keepdims=True)
+    doubtful = np.abs(solution.schedule.on - on).max(axis=1, keepdims=True) > 0.01
     if doubtful.mean() > _FEW:
         return
     bounds, whole = problem.commitment, search.problem
@@ -80,7 +89,7 @@ def _doubtful_milp(search: Search, problem: Problem, relaxed: Run) -> None:
         on_max=np.where(doubtful, bounds.on_max | on, on),
     )
     if whole.options.standby:
-        free = (doubtful | fractional(solution.flex_awards.standby).any(axis=2))[..., None]
+        free = doubtful[..., None] | fractional(solution.flex_awards.standby).any(2, keepdims=True)
         offline = standby | (free & problem.flex_offers.offline)
         small = small.edit("flex_offers", offline=offline, standby_min=standby & ~free)
     search.milp(small, 0.0, 0.6 * search.allowed_usd, search.seconds_left)

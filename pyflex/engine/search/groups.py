@@ -2,11 +2,12 @@
 
 import heapq
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from pyflex.engine.grid import Floats, Grid, Ints
+from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.problem import Offers, Problem
 
 _SUMMED = ("_mw", "_mw_per_h", "_usd", "_usd_per_h")
@@ -39,7 +40,7 @@ def merged(problem: Problem, group: Ints) -> Problem:
     size = np.maximum(problem.units.pmax_mw, 1e-9)
     total = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
 
-    def merge(table: Grid) -> Grid:
+    def merge(table: Any) -> Any:
         columns = {}
         for field in fields(table):
             values = getattr(table, field.name)
@@ -54,7 +55,10 @@ def merged(problem: Problem, group: Ints) -> Problem:
 
     names = ("units", "commitment", "startups", "reserve_offers", "flex_offers")
     tables = {name: merge(getattr(problem, name)) for name in names}
-    return replace(problem, offers=_merged_offers(problem.offers, group), **tables)  # type: ignore[arg-type]
+    # Averages of bounds and of minimum times need not agree. Being free to stay on always does.
+    bounds = tables["commitment"]
+    tables["commitment"] = replace(bounds, on_max=total @ problem.commitment.on_max > 0)
+    return replace(problem, offers=_merged_offers(problem.offers, group), **tables)
 
 
 def _merged_offers(offers: Offers, group: Ints) -> Offers:

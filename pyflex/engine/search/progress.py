@@ -79,8 +79,10 @@ class Search:
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
-    def try_schedule(self, priced: Problem, on: Flags, standby: Flags, source: Run) -> None:
-        """Solve the whole LP with these binaries, which come from `source`, and keep the best.
+    def try_schedule(
+        self, priced: Problem, on: Flags, standby: Flags, charging: Flags | None = None
+    ) -> None:
+        """Solve the whole LP with these binaries, and keep the result if it is the best so far.
 
         `priced` is the search's problem, with any guessed prices.
         """
@@ -88,7 +90,7 @@ class Search:
         problem = priced.edit("commitment", on_min=on, on_max=on)
         if priced.options.standby:
             problem = problem.edit("flex_offers", offline=standby, standby_min=standby)
-        run = self.runner.fixed(problem, (), source.charging)
+        run = self.runner.fixed(problem, (), charging)
         candidate = _without_idle_standby(problem, run)
         if self.best is None or candidate.run.objective < self.best.run.objective:
             self.best = candidate
@@ -112,7 +114,7 @@ class Search:
             self.best is None or found.objective < self.best.run.objective
         ):
             on, standby = solution.schedule.on > 0.5, solution.flex_awards.standby > 0.5
-            self.try_schedule(priced, on, standby, found)
+            self.try_schedule(priced, on, standby, found.charging)
         return solution.outcome.bound_usd
 
     def whole_milp(self) -> None:

@@ -37,6 +37,10 @@ class Runner:
         self.warm = warm or WarmStart(tuple(range(problem.units.shape[0])))
         self.solve_s = 0.0
 
+    def of(self, problem: Problem) -> "Runner":
+        """A runner on the same engine for a problem with other units."""
+        return Runner(self._engine, problem, None)
+
     def call(self, problem: Problem, warm: WarmStart | None = None) -> Run:
         tables, memo = self._engine.solve(problem.to_arrow(), warm)
         solution = Solution.from_arrow(tables, problem.sizes)

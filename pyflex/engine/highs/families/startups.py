@@ -14,7 +14,7 @@ def add(m: Model) -> None:
     periods = np.arange(bounds.shape[1])
     before = np.where(units.initial_on, 0.0, units.initial_periods_off)
     # With no initial state the unit may have been off for ever.
-    longest = np.where(units.status_known, before, np.inf)[:, None] + periods
+    longest: Floats = np.where(units.status_known, before, np.inf)[:, None] + periods
     most = _cost(startups, longest)
     m.pay(m.start * (most * bounds.start_share))
 
