@@ -67,7 +67,8 @@ class Plan:
             self._up_price * fleet.pmin[:, None] + _SWITCH_USD_PER_H,
         )
         # What the plan's energy cost beyond its downward strike: sunk, but part of the full cost.
-        sunk = fleet.energy_cost(self.unit_mw) - self._down_price * self.unit_mw
+        # Offers below zero count by their size, or a windy night would allow no gap at all.
+        sunk = np.abs(fleet.energy_cost(self.unit_mw)) - self._down_price * self.unit_mw
         self.sunk_usd = sunk.sum(axis=0) * fleet.hours
 
     def _actuals(self) -> Floats:

@@ -10,7 +10,8 @@ from pyflex.engine.search.runner import Run, Runner
 from pyflex.engine.search.schedules import best_schedule
 
 WHOLE = 1e-5  # a status this near to 0 or 1 is whole
-_STEPS = 30
+_STEPS, _EAGER_STEPS = 12, 60
+_OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of the step's
 _SHARE = 0.35  # of the fractional units, fixed in one step
 _LOSS = 1e-4  # of the cost: a step that loses more tries rounding further up
 
@@ -33,17 +34,22 @@ def descend(
     """
     size, bounds = problem.units.pmax_mw, problem.commitment
     tolerated = _LOSS * abs(search.cost_of(relaxed.solution)) * (not eager)
-    # More than a period on can waste: all that it costs, and a start.
-    waste = np.abs(bounds.pmin_usd_per_h) * problem.options.period_hours
+    # About what a needless period on wastes: its loss at Pmin, and its part of a start.
+    earned = relaxed.solution.balance.price * problem.units.pmin_mw[:, None]
+    waste = np.abs(bounds.pmin_usd_per_h - earned) * problem.options.period_hours
     waste = waste + problem.startups.usd[:, -1:] / problem.units.min_up[:, None]
-    for _ in range(_STEPS * (1 + 3 * eager)):
+    for step in range(_EAGER_STEPS if eager else _STEPS):
         status = relaxed.solution.schedule.on
         doubtful = fractional(status)
         if (waste * (1 - status))[doubtful].sum() <= tolerated or search.seconds_left <= 0:
             break
         rows = np.flatnonzero(doubtful.any(axis=1))
-        count = 1 if eager else max(2, int(_SHARE * len(rows)))
+        count = 1 if eager else max(2 + step, int(_SHARE * len(rows)))
         rows = rows[np.argsort(-size[rows], kind="stable")[:count]]
+        if step >= _OPEN_STEPS and not eager:
+            # Or else each unit that is fixed hands its fraction to another as large.
+            whole = ~doubtful.any(axis=1) & (size >= size[rows].min())
+            problem = _fixed(problem, np.flatnonzero(whole), status[whole] > 0.5)
         problem, relaxed = _step(runner, problem, relaxed, rows, tolerated)
     return relaxed
 
@@ -66,18 +72,22 @@ def _step(
     """The best of a few roundings of the units `rows`."""
     these, status = problem.with_units(rows), relaxed.solution.schedule.on[rows]
     tried: list[tuple[Flags, Problem, Run]] = []
-    for threshold in (0.5, 0.15, WHOLE, 1 - WHOLE)[: 3 + (len(rows) == 1)]:
+    for threshold in (0.5, 0.15, WHOLE, 1 - WHOLE)[: 3 + (tolerated == 0)]:
         on = best_schedule(these, _worth(status, threshold))
         if any(np.array_equal(on, earlier) for earlier, _, _ in tried):
             continue
-        must, may = problem.commitment.on_min.copy(), problem.commitment.on_max.copy()
-        must[rows] = may[rows] = on
-        fixed = problem.edit("commitment", on_min=must, on_max=may)
+        fixed = _fixed(problem, rows, on)
         run = runner.relaxed(fixed, (relaxed.memo,))
         tried.append((on, fixed, run))
         if run.objective - relaxed.objective <= tolerated:
             break
     return min(tried, key=lambda attempt: attempt[2].objective)[1:]
+
+
+def _fixed(problem: Problem, rows: Ints, on: Flags) -> Problem:
+    must, may = problem.commitment.on_min.copy(), problem.commitment.on_max.copy()
+    must[rows] = may[rows] = on
+    return problem.edit("commitment", on_min=must, on_max=may)
 
 
 def _worth(status: Floats, threshold: float) -> Floats:

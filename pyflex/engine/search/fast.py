@@ -13,6 +13,7 @@ from pyflex.engine.search.runner import Run
 DIRECT_CELLS = 2500  # with no more free statuses than this, the whole relaxation is solved
 _LEAST_PARTS = 3  # a fleet that makes this many of the usual size is committed in parts
 _WIDENINGS = 8
+_SNUG = 0.3  # times the allowed gap: above this, a second bound is cheap and usually much closer
 _NEARLY = 1.5  # times the allowed gap: within this, a slower rounding may close it
 _FEW = 0.1  # of the units: a MILP of more than these is hardly easier than the whole
 
@@ -60,7 +61,7 @@ def _through_a_core(search: Search) -> tuple[Problem, Run] | None:
         rounded = relaxed.objective - search.bound <= 0.7 * allowed or search.seconds_left <= 0
         if rounded:
             dive(search, problem, relaxed)
-            if search.finished:
+            if search.finished and search.gap_usd <= _SNUG * search.allowed_usd:
                 break
         priced = margins.with_guesses(search.problem, relaxed.solution)
         response = respond(priced, runner)
