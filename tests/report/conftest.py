@@ -19,8 +19,9 @@ def stored(tmp_path_factory):
     return get
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """Closed with its module: while Playwright is open, no other event loop can run."""
     if not (chromium := shutil.which("chromium")):
         stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         stop("chromium is not installed")

@@ -115,6 +115,7 @@ def test_the_day_view_follows_the_choice_of_day(both, stored):
     assert shown[:96] == pytest.approx(list(-dispatch.mw[dispatch.participant == "town"]), abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:.*the forecast is certain")
 @pytest.mark.parametrize(
     ("name", "present", "absent"),
     [
