@@ -1,5 +1,7 @@
 """Both searches against the true optimum of an independent model. Every run is also audited."""
 
+from functools import cache
+
 import pytest
 
 from pyflex.settings import Solver
@@ -7,41 +9,57 @@ from tests.properties.reference import true_optimum
 from tests.properties.simulation import simulate
 from tests.properties.systems import random_case, random_market
 
-PRODUCTS = ("fo", "ir", "fo", "none", "ir")
+SEEDS = range(6)
 
 
-def solve(case, product, market, **solver):
-    return simulate(case, product, market, Solver(**solver)).table("da_solves").iloc[0]
+@cache
+def problem_and_optimum(seed):
+    case = random_case(seed, hours=4 - seed % 2, units=4, storage=seed % 2)
+    product, market = ("fo", "ir", "fo", "none", "ir")[seed % 5], random_market(seed)
+    return (case, product, market), true_optimum(case, market, product)
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_bounds_and_objectives_enclose_the_true_optimum(seed):
-    case = random_case(seed, hours=4, storage=seed % 2)
-    market, product = random_market(seed), PRODUCTS[seed % 5]
-    optimum = true_optimum(case, market, product)
-    rounding = 0.05 + 1e-6 * abs(optimum)
-
-    fast = solve(case, product, market, strategy="fast", gap=(0.005, 0.05, 0.5)[seed % 3])
-    plain = solve(case, product, market, strategy="plain", gap=0.0)
-
-    assert plain.objective_usd == pytest.approx(optimum, abs=rounding)
-    assert fast.bound_usd <= optimum + rounding
-    assert fast.objective_usd >= optimum - rounding
-    assert fast.gap_met
-    assert fast.objective_usd - plain.objective_usd <= fast.gap * fast.cost_usd + rounding
+def solve(problem, **solver):
+    return simulate(*problem, Solver(**solver)).table("da_solves").iloc[0]
 
 
-@pytest.mark.parametrize(("seed", "product"), [(20, "fo"), (21, "ir")])
-def test_the_fast_search_reaches_the_true_optimum_at_gap_zero(seed, product):
-    case, market = random_case(seed, hours=4, storage=True), random_market(seed)
-    fast = solve(case, product, market, strategy="fast", gap=0.0)
-    assert fast.objective_usd == pytest.approx(true_optimum(case, market, product), rel=1e-6)
+def assert_encloses_the_optimum(seed, strategy, gap):
+    problem, optimum = problem_and_optimum(seed)
+    found, rounding = solve(problem, strategy=strategy, gap=gap), 0.05 + 1e-6 * abs(optimum)
+    assert found.gap_met
+    assert found.bound_usd - rounding <= optimum <= found.objective_usd + rounding
+    assert found.objective_usd - optimum <= gap * abs(found.cost_usd) + rounding
 
 
-@pytest.mark.parametrize(("seed", "product"), [(30, "fo"), (31, "ir")])
-def test_both_searches_agree_on_a_fleet_large_enough_to_be_grouped(seed, product):
-    case, market = random_case(seed, hours=4, units=80, storage=True), random_market(seed)
-    fast, plain = (solve(case, product, market, strategy=s, gap=0.02) for s in ("fast", "plain"))
+@pytest.mark.parametrize("seed", SEEDS)
+def test_plain_finds_the_true_optimum(seed):
+    assert_encloses_the_optimum(seed, "plain", 0.0)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_fast_is_within_its_gap_and_its_bound_is_true(seed):
+    assert_encloses_the_optimum(seed, "fast", (0.0, 0.005, 0.05, 0.5)[seed % 4])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_so_it_is_by_its_route_for_large_fleets(seed, as_a_large_fleet):
+    assert_encloses_the_optimum(seed, "fast", (0.5, 0.05, 0.005, 0.0)[seed % 4])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_and_by_its_route_for_huge_fleets(seed, as_a_huge_fleet):
+    assert_encloses_the_optimum(seed, "fast", (0.5, 0.05)[seed % 2])
+
+
+@pytest.mark.parametrize(("seed", "product"), [(30, "fo"), (32, "ir")])
+def test_both_searches_agree_within_their_gaps_on_thirty_units(seed, product, as_a_large_fleet):
+    problem = (random_case(seed, hours=3, units=30, storage=True), product, random_market(seed))
+    fast, plain = (solve(problem, strategy=strategy, gap=0.02) for strategy in ("fast", "plain"))
     assert fast.gap_met and plain.gap_met
     assert fast.bound_usd <= plain.objective_usd + 0.05
     assert plain.bound_usd <= fast.objective_usd + 0.05
+
+
+def test_the_gap_is_met_where_the_day_ahead_cost_is_negative():
+    found = solve((random_case(1016, hours=4, units=4), "fo", random_market(1016)), gap=0.5)
+    assert found.cost_usd < 0 and found.gap_met

@@ -107,3 +107,9 @@ def test_from_a_steady_state_real_time_repeats_an_exact_flat_forecast(seed, prod
     assert run.cost("rt") == pytest.approx(0, abs=1e-4)
     assert run.total("rt_shortfalls", "usd") == 0
     assert run.total("ledger", "usd", stage="rt", participant="load") == pytest.approx(0, abs=1e-4)
+
+
+def test_every_limit_holds_by_the_route_for_large_fleets(as_a_large_fleet):
+    case = random_case(110, hours=2, units=8, storage=True, actuals=True)
+    run = simulate(case, "fo", random_market(110), Solver(gap=0.02))
+    assert run.table("rt_solves").gap_met.tolist() == [True, True]

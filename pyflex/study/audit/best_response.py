@@ -6,7 +6,7 @@ output above Pmin in each offer block, flexibility and ancillary services for th
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from pyflex.study.audit.day import Day, before
 from pyflex.study.audit.findings import USD, Floats
@@ -21,10 +21,10 @@ def check_best_response(day: Day) -> None:
     margins, ceilings, earned = _choices(day)
     rules = _rules(day)
     best = earned.copy()
+    matrix, limits = _matrix(rules, len(day.hours)), np.stack([rule[2] for rule in rules], axis=2)
     for first in range(0, len(running), UNITS_AT_ONCE):
         group = running[first : first + UNITS_AT_ONCE]
-        limits = [(now, earlier, limit[group]) for now, earlier, limit in rules]
-        best[group] = _most_profit(margins[group], ceilings[group], limits)
+        best[group] = _most_profit(margins[group], ceilings[group], matrix, limits[group])
     tables, axes = "da_prices da_schedule da_reserves flex_awards", (day.da.unit_axes[0],)
     date = f"on {day.hours[0]:%Y-%m-%d}"
     if np.isnan(best).any():
@@ -101,26 +101,27 @@ def _rules(day: Day) -> list[tuple[Floats, Floats, Floats]]:
     ]
 
 
+def _matrix(rules: list[tuple[Floats, Floats, Floats]], hours: int) -> sparse.csr_array:
+    """Rows by (unit, hour, rule) and columns by (unit, hour, choice), for a group of units."""
+    now, earlier = (np.array([rule[part] for rule in rules]) for part in (0, 1))
+    one_unit = sparse.csr_array(np.kron(np.eye(hours), now) + np.kron(np.eye(hours, k=-1), earlier))
+    return sparse.block_diag([one_unit] * UNITS_AT_ONCE, format="csr")
+
+
 def _most_profit(
-    margins: Floats, ceilings: Floats, rules: list[tuple[Floats, Floats, Floats]]
+    margins: Floats, ceilings: Floats, matrix: sparse.csr_array, limits: Floats
 ) -> Floats:
     """Several units' LPs solved as one, which is quicker. NaN if one of them has no solution."""
-    units, hours, _ = margins.shape
-    this_hour = sparse.eye(units * hours)
-    last_hour = sparse.kron(sparse.eye(units), sparse.eye(hours, k=-1))
-    rows = [
-        sparse.kron(this_hour, now[None], "csr") + sparse.kron(last_hour, earlier[None], "csr")
-        for now, earlier, _ in rules
-    ]
-    limits = np.concatenate([limit.ravel() for _, _, limit in rules])
-    free, finite = ceilings.ravel() > 0, np.isfinite(limits)
-    if not free.any():
-        return np.zeros(units)
-    solved = linprog(
+    free, upper = np.flatnonzero(ceilings), limits.ravel() + 1e-7
+    if not len(free):
+        return np.zeros(len(margins))
+    rows, most = matrix[: len(upper)][:, free], ceilings.ravel()[free]
+    can_bind = rows.maximum(0) @ most > upper
+    solved = milp(
         -margins.ravel()[free],
-        A_ub=sparse.vstack(rows, "csr")[finite][:, free],
-        b_ub=limits[finite] + 1e-7,
-        bounds=np.column_stack([np.zeros(free.sum()), ceilings.ravel()[free]]),
+        constraints=LinearConstraint(rows[can_bind], ub=upper[can_bind]),
+        bounds=Bounds(0, most),
+        options={"presolve": False},
     )
     chosen = np.zeros(margins.size)
     chosen[free] = solved.x if solved.success else np.nan

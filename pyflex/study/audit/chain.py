@@ -1,6 +1,7 @@
 """A run of consecutive days, each audited from where the one before it ended."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,10 @@ class Chain:
         self, check: Checks, system: System, solver: Solver, product: str, state: pd.DataFrame
     ) -> None:
         self.check, self.system, self.solver, self.product = check, system, solver, product
-        self.da = self.rt = Past.from_frame(system, state)
+        self.da = Past.from_frame(system, state)
+        # An initial state's awards are day-ahead ones, and real time releases them.
+        released = np.zeros(self.da.mw.shape)
+        self.rt = replace(self.da, up_mw=released, down_mw=released, reserve_up_mw=released)
 
     def audit(
         self, hours: pd.DatetimeIndex, tables: Mapping[str, pd.DataFrame]

@@ -74,3 +74,9 @@ def test_supply_that_does_not_meet_demand(folder):
         change_one(folder, table, "mw", -2, "participant == 'coal'")
     found = [f for f in verify(folder, digests=False) if "sum of injections is -2 " in f.problem]
     assert [finding.tables for finding in found] == [("da_schedule",), ("rt_dispatch",)]
+
+
+def test_the_initial_states_awards_bind_the_day_ahead_stage_alone(folder):
+    change_one(folder, "initial_state", "up_mw", 25, "participant == 'coal'")
+    change_one(folder, "initial_state", "down_mw", 15, "participant == 'coal'")
+    assert not any("rt_dispatch" in finding.tables for finding in verify(folder, digests=False))
