@@ -53,11 +53,19 @@ def headline(results: Results) -> str:
         return f"The day-ahead schedule costs {_each(results, costs, 'da_cost_usd')}."
     if not has_both_products(results):
         return f"The system costs {_each(results, costs, 'system_cost_usd')}."
-    row = difference(results).iloc[0]
-    if row.verdict in PRODUCTS:
+    return cheaper(difference(results), period(results))
+
+
+def cheaper(measures: pd.DataFrame, when: str) -> str:
+    """The simulated market's verdict, unless the out-of-sample model resolves it otherwise."""
+    row, resolved = measures.iloc[0], set(measures.verdict) & set(PRODUCTS)
+    if len(resolved) > 1:
+        return "Which product is cheaper depends on how real time is valued."
+    where = " in the simulated market" if len(measures) > 1 else ""
+    if row.verdict in resolved:
         saving = dollars(abs(row.difference_usd))
-        return f"{PRODUCTS[row.verdict]} is the cheaper product, by {saving} {period(results)}."
-    return "Which product is cheaper is not resolved."
+        return f"{PRODUCTS[row.verdict]} is cheaper{where}, by {saving} {when}."
+    return f"Which product is cheaper{where} is not resolved."
 
 
 def paragraphs(results: Results) -> list[str]:
@@ -135,7 +143,7 @@ def _out_of_sample(results: Results) -> Iterator[str]:
             found = "they cost the same"
         yield f"With shortfalls at ${price:,g}/MWh, {found}."
     if {"ir", "fo"} <= set(rows.verdict):
-        yield "The measures disagree, so the ranking depends on how real time is valued."
+        yield "So the measures disagree."
 
 
 def _operator(results: Results) -> Iterator[str]:

@@ -63,6 +63,19 @@ def test_the_answer_says_when_a_difference_is_not_resolved(verdict, usd, samplin
 
 
 @pytest.mark.parametrize(
+    ("verdicts", "headline"),
+    [
+        (["ir"], "IR is cheaper, by $21.0 million a year."),
+        (["inside_gap", "fo"], "Which product is cheaper in the simulated market is not resolved."),
+        (["ir", "fo"], "Which product is cheaper depends on how real time is valued."),
+    ],
+)
+def test_the_headline_names_no_winner_where_the_measures_disagree(verdicts, headline):
+    measures = pd.DataFrame({"verdict": verdicts, "difference_usd": -21e6})
+    assert answer.cheaper(measures, "a year") == headline
+
+
+@pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda run: analyse(run, "cost"), "no analysis 'cost'.*costs"),

@@ -62,7 +62,7 @@ def difference_rows(table: pd.DataFrame, names: list[str], title: str, per: str 
 
 def weekly_difference(weeks: pd.DataFrame) -> Spec:
     scale = words.money_scale(weeks.filter(like="_usd"))
-    names, gap = list(weeks.week.dt.strftime("%d %b %Y")), weeks.gap_band_usd / scale.usd
+    names, gap = list(weeks.week.dt.strftime("%d %b<br>%Y")), weeks.gap_band_usd / scale.usd
     traces = [bars(names, 2 * gap, "Gap band", BAND, base=-gap, hoverinfo="skip")]
     looks = {
         "out_of_sample": ("circle", INK),
