@@ -39,7 +39,7 @@ study:
     shortfall_price: 4500
     alt_shortfall_price: 225
     surplus_price: 0
-    check_scenarios: 2
+    check_scenarios: 1
 
 market:
   lost_load_price: 9000

@@ -156,7 +156,7 @@ class OutOfSample(Section, key="study.out_of_sample"):
     shortfall_price: float = 4500.0
     alt_shortfall_price: float = 225.0
     surplus_price: float = 0.0
-    check_scenarios: int = 2
+    check_scenarios: int = 1
 
     def _check(self) -> None:
         self._positive(MOST_PRICE, "shortfall_price", "alt_shortfall_price")

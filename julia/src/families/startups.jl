@@ -1,5 +1,5 @@
 """
-Start-up cost by time off, by matching starts to stops (Knueven, Ostrowski and Watson, 2018).
+Start-up cost by time off, by matching starts to stops (Knueven, Ostrowski and Watson).
 
 A start pays for the longest that the unit can have been off. If it is matched to a stop since
 then, it gets the difference back.

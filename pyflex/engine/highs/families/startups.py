@@ -1,4 +1,4 @@
-"""Start-up cost by time off, by matching starts to stops (Knueven, Ostrowski and Watson, 2018)."""
+"""Start-up cost by time off, by matching starts to stops (Knueven, Ostrowski and Watson)."""
 
 import numpy as np
 
