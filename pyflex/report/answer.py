@@ -142,8 +142,8 @@ def _out_of_sample(results: Results) -> Iterator[str]:
         if abs(row.difference_usd) < 0.005:
             found = "they cost the same"
         yield f"With shortfalls at ${price:,g}/MWh, {found}."
-    if {"ir", "fo"} <= set(rows.verdict):
-        yield "So the measures disagree."
+    if rows.difference_usd["out_of_sample"] * rows.difference_usd["out_of_sample_alt"] < 0:
+        yield "So that price, which is an assumption, decides which comes out lower."
 
 
 def _operator(results: Results) -> Iterator[str]:

@@ -15,6 +15,7 @@ from pyflex.report.figures.style import (
     cloud,
     figure,
     line,
+    note,
     staircase,
     tint,
 )
@@ -42,8 +43,17 @@ def up_price_duration(hours: pd.DataFrame) -> Spec:
     ]
     x = axis("Hours with this price or more (%)", range=[-0.5, 100])
     low, high = min(hours.price_usd_per_mw.min(), 0.0), max(hours.price_usd_per_mw.max(), 1.0)
+    usual, notes = hours.price_usd_per_mw[hours.hours_pct >= 5].max(), []
+    # A few hours of scarcity would flatten all the others.
+    if 0 < 4 * usual < high:
+        peaks = (
+            f"{name} {rows.price_usd_per_mw.max():,.0f}" for name, _, rows in by_product(hours)
+        )
+        text = f"The scale is cut. Highest prices: {', '.join(peaks)} $/MW"
+        high, notes = 2 * usual, [note(text, 1, 1, xanchor="right", yanchor="top")]
     room = 0.04 * (high - low)
-    return figure(traces, x, axis("Upward price ($/MW)", range=[low - room, high + room]))
+    y = axis("Upward price ($/MW)", range=[low - room, high + room])
+    return figure(traces, x, y, annotations=notes)
 
 
 def supplier_mix(mix: pd.DataFrame) -> Spec:
