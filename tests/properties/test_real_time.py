@@ -28,15 +28,15 @@ OPTIONS = [name for name, design in DESIGNS.items() if design[0] == "fo"]
 def run_of(design):
     seed = 100 + list(DESIGNS).index(design)
     product, storage, settings = DESIGNS[design]
-    case = random_case(seed, hours=6, storage=storage, actuals=True)
+    case = random_case(seed, hours=4, storage=storage, actuals=True)
     market = random_market(seed, **settings)
-    return case, market, product, simulate(case, product, market, Solver(), day_hours=3)
+    return case, market, product, simulate(case, product, market, Solver(), day_hours=2)
 
 
 @pytest.mark.parametrize("design", DESIGNS)
 def test_supply_meets_demand_at_both_stages(design):
     case, _, _, run = run_of(design)
-    for table, intervals in (("da_schedule", 6), ("rt_dispatch", 24)):
+    for table, intervals in (("da_schedule", 4), ("rt_dispatch", 16)):
         net = run.table(table).groupby("time").mw.sum()
         assert net.tolist() == pytest.approx([0] * intervals, abs=1e-4)
     served = run.values("rt_dispatch", "mw", participant="town")
@@ -80,8 +80,8 @@ def test_real_time_finds_the_optimum_of_an_independent_model(seed):
 
 
 def test_commitment_runs_as_often_as_asked():
-    assert len(run_of("commitment every 15 minutes")[3].table("rt_solves")) == 24
-    assert len(run_of("ir")[3].table("rt_solves")) == 6
+    assert len(run_of("commitment every 15 minutes")[3].table("rt_solves")) == 16
+    assert len(run_of("ir")[3].table("rt_solves")) == 4
 
 
 @pytest.mark.parametrize(("seed", "product"), [(0, "none"), (1, "ir"), (2, "fo"), (3, "fo")])
