@@ -108,7 +108,7 @@ def _traits(problem: Problem) -> Floats:
     def level(price: Floats) -> Floats:
         return np.arctan(price / usual - 1)
 
-    sells = 0.3 * (problem.tiers.up_probability.any())
+    sells = 0.6 * (problem.tiers.up_probability.any())
     return np.column_stack(
         [
             level(cost),

@@ -13,7 +13,8 @@ WHOLE = 1e-5  # a status this near to 0 or 1 is whole
 _STEPS, _EAGER_STEPS = 12, 60
 _OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of the step's
 _SHARE = 0.35  # of the fractional units, fixed in one step
-_LOSS = 1e-4  # of the cost: a step that loses more tries rounding further up
+_NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
+_LOSS = 0.15  # of the gap: a step that loses more tries rounding further up
 
 
 def dive(search: Search, problem: Problem, relaxed: Run, eager: bool = False) -> None:
@@ -33,7 +34,8 @@ def descend(
     `eager` dive fixes one unit at a time.
     """
     size, bounds = problem.units.pmax_mw, problem.commitment
-    tolerated = _LOSS * abs(search.cost_of(relaxed.solution)) * (not eager)
+    cost = 0.0 if eager else abs(search.cost_of(relaxed.solution))
+    tolerated = max(_NEGLIGIBLE, _LOSS * search.solver.gap) * cost
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
     earned = relaxed.solution.balance.price * problem.units.pmin_mw[:, None]
     waste = np.abs(bounds.pmin_usd_per_h - earned) * problem.options.period_hours
@@ -41,7 +43,7 @@ def descend(
     for step in range(_EAGER_STEPS if eager else _STEPS):
         status = relaxed.solution.schedule.on
         doubtful = fractional(status)
-        if (waste * (1 - status))[doubtful].sum() <= tolerated or search.seconds_left <= 0:
+        if (waste * (1 - status))[doubtful].sum() <= _NEGLIGIBLE * cost or search.seconds_left <= 0:
             break
         rows = np.flatnonzero(doubtful.any(axis=1))
         count = 1 if eager else max(2 + step, int(_SHARE * len(rows)))

@@ -5,7 +5,7 @@ import numpy as np
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import core, margins
 from pyflex.engine.search.dive import dive, fractional
-from pyflex.engine.search.lagrangian import respond
+from pyflex.engine.search.lagrangian import Response, respond
 from pyflex.engine.search.parts import commit_in_parts
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Run
@@ -46,8 +46,7 @@ def _through_a_core(search: Search) -> tuple[Problem, Run] | None:
     those prices widens the core, until its LP is near enough to the bound to be worth rounding."""
     runner = search.runner
     estimate = core.estimate(search.problem, runner)
-    response = respond(estimate.problem, runner)
-    search.prove(response.bound_usd)
+    response = best = _bound(search, estimate.problem)
     parts = round(search.problem.units.shape[0] / core.USUAL_UNITS)
     if parts >= _LEAST_PARTS:
         commit_in_parts(search, estimate, response.on, parts)
@@ -63,17 +62,26 @@ def _through_a_core(search: Search) -> tuple[Problem, Run] | None:
             dive(search, problem, relaxed)
             if search.finished and search.gap_usd <= _SNUG * search.allowed_usd:
                 break
-        priced = margins.with_guesses(search.problem, relaxed.solution)
-        response = respond(priced, runner)
-        search.prove(response.bound_usd)
+        response = _bound(search, margins.with_guesses(search.problem, relaxed.solution))
+        tried = [best, response]
+        if relaxed.objective - search.bound > 0.8 * allowed:
+            # The bound is concave in prices, and two sets of them often err in opposite ways.
+            tried.append(_bound(search, margins.halfway(best.priced, response.priced)))
+        best = max(tried, key=lambda known: known.bound_usd)
         slack = relaxed.objective - search.bound
         settled = slack <= max(0.1 * allowed, 1e-6 * abs(relaxed.objective)) or not left
         if not rounded and (settled or slack <= 0.8 * allowed):
             dive(search, problem, relaxed)
         if settled or search.finished:
             break
-        problem = core.widened(problem, priced, response.on)
+        problem = core.widened(problem, response.priced, response.on)
     return problem, relaxed
+
+
+def _bound(search: Search, priced: Problem) -> Response:
+    response = respond(priced, search.runner)
+    search.prove(response.bound_usd)
+    return response
 
 
 def _doubtful_milp(search: Search, problem: Problem, relaxed: Run) -> None:

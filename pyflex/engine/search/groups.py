@@ -55,6 +55,12 @@ def merged(problem: Problem, group: Ints) -> Problem:
 
     names = ("units", "commitment", "startups", "reserve_offers", "flex_offers")
     tables = {name: merge(getattr(problem, name)) for name in names}
+    # One unit with a strike far from the rest must not carry its whole group there.
+    usual = max(float(np.median(np.abs(problem.units.strike_up))), 1.0)
+    for name in ("strike_up", "strike_down"):
+        level = np.arctan(getattr(problem.units, name) / usual - 1)
+        typical = usual * (1 + np.tan(total @ (level * size) / (total @ size)))
+        tables["units"] = replace(tables["units"], **{name: typical})
     # Averages of bounds and of minimum times need not agree. Being free to stay on always does.
     bounds = tables["commitment"]
     tables["commitment"] = replace(bounds, on_max=total @ problem.commitment.on_max > 0)

@@ -14,21 +14,22 @@ _BATCH = 20  # units in one LP: many small ones are much quicker than one large 
 
 @dataclass(frozen=True)
 class Response:
-    """The bound, and the status that each unit chose, by [unit, period]."""
+    """Prices, as a problem's guesses; their bound; and the statuses that units chose at them."""
 
+    priced: Problem
     bound_usd: float
     on: Floats
 
 
-def respond(problem: Problem, runner: Runner) -> Response:
+def respond(priced: Problem, runner: Runner) -> Response:
     """The Lagrangian relaxation at the problem's guessed prices."""
-    problem = margins.best_tiers(problem.edit("options", priced=True), 1)
+    problem = margins.best_tiers(priced.edit("options", priced=True), 1)
     count = problem.units.shape[0]
     batches = np.array_split(np.arange(count), -(-count // _BATCH))
     alone = _units_alone(problem)
     runs = [runner.apart((alone if rows[0] else problem).with_units(rows)) for rows in batches]
     on = np.vstack([run.solution.schedule.on for run in runs])
-    return Response(sum(run.objective for run in runs), on)
+    return Response(priced, sum(run.objective for run in runs), on)
 
 
 def _units_alone(problem: Problem) -> Problem:

@@ -19,6 +19,19 @@ def with_guesses(problem: Problem, prices: Solution) -> Problem:
     )
 
 
+def halfway(one: Problem, other: Problem) -> Problem:
+    """The problem with guesses midway between those of two copies of it."""
+    for table, column in (
+        ("periods", "price_guess"),
+        ("requirements", "price_guess"),
+        ("tiers", "up_guess"),
+        ("tiers", "down_guess"),
+    ):
+        first, second = (getattr(getattr(copy, table), column) for copy in (one, other))
+        one = one.edit(table, **{column: (first + second) / 2})
+    return one
+
+
 def flex_margins(problem: Problem) -> dict[str, Floats]:
     """$ per MW by [unit, period, tier] for each column of `FlexOffers`, where it is offered.
 
