@@ -50,7 +50,7 @@ LABELS = {
     "difference_pct": "Share of IR's cost",
     "sampling_margin_usd": "Sampling margin\N{NO-BREAK SPACE}±",
     "gap_band_usd": "Gap band\N{NO-BREAK SPACE}±",
-    "out_of_sample_usd": "System cost",
+    "out_of_sample_usd": "Out-of-sample system cost",
     "out_of_sample_alt_usd": "At the other shortfall price",
     "error_pct": "Error as a share",
     "r_squared": "R²",
