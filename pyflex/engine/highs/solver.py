@@ -9,6 +9,7 @@ import numpy as np
 
 from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.highs.program import Matrix
+from pyflex.engine.highs.scaling import scaled
 from pyflex.engine.problem import Options
 
 _LOWER, _BASIC, _UPPER = 0, 1, 2
@@ -37,10 +38,12 @@ class Relaxation:
     """The LP of a matrix. It stays in HiGHS, so that it can be solved again from where it ended."""
 
     def __init__(self, matrix: Matrix, options: Options) -> None:
-        self._matrix = matrix
-        self._highs: Any = _load(matrix, options, integer=False)
+        self._scaled = scaled(matrix)
+        self._matrix = self._scaled.matrix
+        self._highs: Any = _load(self._matrix, options, integer=False)
         self._highs.setOptionValue("presolve", "off")
-        self._x = matrix.lower
+        self._highs.setOptionValue("simplex_scale_strategy", 0)
+        self._x = self._matrix.lower
 
     def solve(self, earlier: Sequence["Relaxation"], markets: Ints) -> Answer:
         """Start from the bases of `earlier` LPs. With none, first solve without the `markets`
@@ -59,7 +62,9 @@ class Relaxation:
 
     def solve_within(self, columns: Ints, lower: Floats, upper: Floats) -> Answer:
         """Solve again with other bounds on some columns."""
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+        unit = self._scaled.columns[columns]
+        index = columns.astype(np.int32)
+        self._highs.changeColsBounds(len(index), index, lower / unit, upper / unit)
         return self._run()
 
     def _run(self) -> Answer:
@@ -74,7 +79,8 @@ class Relaxation:
             return nothing(matrix, highs.getModelStatus() == status.kTimeLimit)
         solution, objective = highs.getSolution(), highs.getObjectiveValue()
         self._x = np.clip(solution.col_value, matrix.lower, matrix.upper)
-        return Answer(True, False, objective, objective, self._x, np.array(solution.row_dual))
+        x, duals = self._x * self._scaled.columns, solution.row_dual * self._scaled.rows
+        return Answer(True, False, objective, objective, x, duals)
 
     def _matched(self, earlier: Sequence["Relaxation"]) -> highspy.HighsBasis:
         """Each column and row takes its status from the first basis that has its key. New rows

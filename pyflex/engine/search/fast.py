@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import core, margins
+from pyflex.engine.search import core, idle, margins
 from pyflex.engine.search.dive import dive, fractional
 from pyflex.engine.search.lagrangian import Response, respond
 from pyflex.engine.search.parts import commit_in_parts
@@ -12,6 +12,9 @@ from pyflex.engine.search.runner import Run
 
 DIRECT_CELLS = 2500  # with no more free statuses than this, the whole relaxation is solved
 _LEAST_PARTS = 3  # a fleet that makes this many of the usual size is committed in parts
+_CAUTION = 0.1  # of each guessed price
+_RECALLS = 2
+_SLIGHT = 0.005  # times the allowed gap
 _WIDENINGS = 8
 _SNUG = 0.3  # times the allowed gap: above this, a second bound is cheap and usually much closer
 _NEARLY = 1.5  # times the allowed gap: within this, a slower rounding may close it
@@ -34,11 +37,23 @@ def run(search: Search) -> None:
 
 
 def _directly(search: Search) -> tuple[Problem, Run]:
-    relaxed = search.runner.relaxed(search.problem)
-    search.prove(relaxed.objective)
+    """Solve the relaxation, without the units that would stay off even at dearer prices than
+    those guessed. What they might gain at its own prices comes off the bound, or brings them in."""
+    whole = search.problem
+    off = idle.most_gained(margins.dearer(whole, _CAUTION)) <= 0
+    off &= whole.periods.price_guess.any()
+    for left in reversed(range(_RECALLS + 1)):
+        off &= left > 0
+        problem = idle.kept_off(whole, off)
+        relaxed = search.runner.relaxed(problem)
+        gained = np.where(off, idle.most_gained(margins.with_guesses(whole, relaxed.solution)), 0)
+        search.prove(relaxed.objective - gained.sum())
+        if gained.sum() <= _SLIGHT * search.allowed_at(relaxed):
+            break
+        off &= gained <= 0
     search.relaxation = relaxed.solution
-    dive(search, search.problem, relaxed)
-    return search.problem, relaxed
+    dive(search, problem, relaxed)
+    return problem, relaxed
 
 
 def _through_a_core(search: Search) -> tuple[Problem, Run] | None:
@@ -56,7 +71,7 @@ def _through_a_core(search: Search) -> tuple[Problem, Run] | None:
     for left in reversed(range(_WIDENINGS)):
         relaxed = runner.relaxed(problem)
         search.relaxation = relaxed.solution
-        allowed = search.solver.gap * abs(search.cost_of(relaxed.solution))
+        allowed = search.allowed_at(relaxed)
         rounded = relaxed.objective - search.bound <= 0.7 * allowed or search.seconds_left <= 0
         if rounded:
             dive(search, problem, relaxed)

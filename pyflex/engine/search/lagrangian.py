@@ -6,7 +6,7 @@ import numpy as np
 
 from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import margins
+from pyflex.engine.search import idle, margins
 from pyflex.engine.search.runner import Runner
 
 _BATCH = 20  # units in one LP: many small ones are much quicker than one large one
@@ -24,12 +24,15 @@ class Response:
 def respond(priced: Problem, runner: Runner) -> Response:
     """The Lagrangian relaxation at the problem's guessed prices."""
     problem = margins.best_tiers(priced.edit("options", priced=True), 1)
-    count = problem.units.shape[0]
-    batches = np.array_split(np.arange(count), -(-count // _BATCH))
-    alone = _units_alone(problem)
-    runs = [runner.apart((alone if rows[0] else problem).with_units(rows)) for rows in batches]
-    on = np.vstack([run.solution.schedule.on for run in runs])
-    return Response(priced, sum(run.objective for run in runs), on)
+    off = idle.most_gained(problem) <= 0
+    problem, running = idle.kept_off(problem, off), np.flatnonzero(~off)
+    batches = [np.flatnonzero(off), *np.split(running, range(_BATCH, len(running), _BATCH))]
+    bound, on = 0.0, np.zeros(problem.commitment.shape)
+    for rows in filter(len, batches):
+        run = runner.apart(problem.with_units(rows))
+        bound, on[rows] = bound + run.objective, run.solution.schedule.on
+        problem = _units_alone(problem)
+    return Response(priced, bound, on)
 
 
 def _units_alone(problem: Problem) -> Problem:

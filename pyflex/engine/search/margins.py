@@ -19,6 +19,13 @@ def with_guesses(problem: Problem, prices: Solution) -> Problem:
     )
 
 
+def dearer(problem: Problem, share: float) -> Problem:
+    """The problem with its guessed prices of energy and of services raised by a share."""
+    energy, services = problem.periods.price_guess, problem.requirements.price_guess
+    problem = problem.edit("periods", price_guess=energy + share * np.abs(energy))
+    return problem.edit("requirements", price_guess=services * (1 + share))
+
+
 def halfway(one: Problem, other: Problem) -> Problem:
     """The problem with guesses midway between those of two copies of it."""
     for table, column in (
@@ -52,6 +59,24 @@ def flex_margins(problem: Problem) -> dict[str, Floats]:
     return {name: np.where(getattr(offers, name), m, -np.inf) for name, m in margins.items()}
 
 
+def best_flex_margins(problem: Problem) -> dict[str, Floats]:
+    """The same by [unit, period], in the best tier, or 0 where none pays."""
+    return {name: m.max(axis=2, initial=0.0) for name, m in flex_margins(problem).items()}
+
+
+def award_prices(problem: Problem) -> Floats:
+    """What a MW of each service earns from all that it counts toward, by [period, service]."""
+    return (problem.nesting.counts.T @ problem.requirements.price_guess).T
+
+
+def offline_earnings(problem: Problem) -> Floats:
+    """$ an hour by [unit, period] from the one best award while off. A mix may earn more."""
+    most = problem.units.offline_mw[:, None]
+    reserves = np.minimum(problem.reserve_offers.offline_mw, most)[:, None] * award_prices(problem)
+    flex = best_flex_margins(problem)["offline"] * most
+    return np.maximum(reserves.max(axis=2, initial=0.0), flex)
+
+
 def best_tiers(problem: Problem, count: int) -> Problem:
     """The problem with each unit offering only in its `count` best tiers of each kind.
 
@@ -72,8 +97,7 @@ def running_margin(problem: Problem) -> Floats:
     It ignores ramps between periods, so it only guides."""
     units, offers, upward = problem.units, problem.offers, problem.services.upward
     price = problem.periods.price_guess
-    service_prices = (problem.nesting.counts.T @ problem.requirements.price_guess).T
-    flex = {name: m.max(axis=2, initial=0.0) for name, m in flex_margins(problem).items()}
+    service_prices, flex = award_prices(problem), best_flex_margins(problem)
     span = (units.pmax_mw - units.pmin_mw)[:, None]
 
     # Upward awards take the top of the curve where they pay more than energy, and the mirror.
@@ -95,7 +119,5 @@ def running_margin(problem: Problem) -> Floats:
             best = np.maximum(best, (taken * np.maximum(value[..., None] - lost, 0)).sum(axis=2))
         earned += best
 
-    offline = (problem.reserve_offers.offline_mw[:, None] * service_prices).max(axis=2, initial=0.0)
-    offline = np.maximum(offline, flex["offline"] * units.offline_mw[:, None])
     at_pmin = price * units.pmin_mw[:, None] - problem.commitment.pmin_usd_per_h
-    return (at_pmin + earned - offline) * problem.options.period_hours
+    return (at_pmin + earned - offline_earnings(problem)) * problem.options.period_hours

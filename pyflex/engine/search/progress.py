@@ -60,9 +60,13 @@ class Search:
     def cost(self) -> float:
         return self.cost_of(self.incumbent.run.solution)
 
+    def allowed_at(self, run: Run) -> float:
+        """The gap in dollars that a schedule like this one would be allowed."""
+        return allowance(run.objective, self.cost_of(run.solution), self.solver.gap)
+
     @property
     def allowed_usd(self) -> float:
-        return allowance(self.incumbent.run.objective, self.cost, self.solver.gap)
+        return self.allowed_at(self.incumbent.run)
 
     @property
     def gap_usd(self) -> float:
