@@ -44,7 +44,7 @@ def estimate(problem: Problem, runner: Runner) -> Estimate:
     problem = margins.with_guesses(problem, runner.apart(groups.merged(problem, group)).solution)
 
     margin = margins.running_margin(problem)
-    usual = np.median(np.abs(problem.periods.price_guess)) * problem.options.period_hours
+    usual = margins.usual_price(problem) * problem.options.period_hours
     runs = [best_schedule(problem, margin + s * usual * size[:, None], True) for s in _PRICE_SHIFTS]
     habit = np.mean(runs, axis=0)
     weight = size * np.where(fast, _FAST_WEIGHT, np.where(habit.any(axis=1), 1.0, _IDLE_WEIGHT))

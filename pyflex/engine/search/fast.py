@@ -16,6 +16,7 @@ _CAUTION = 0.1  # of each guessed price
 _RECALLS = 2
 _SLIGHT = 0.005  # times the allowed gap
 _WIDENINGS = 8
+_REACH = 0.5
 _SNUG = 0.3  # times the allowed gap: above this, a second bound is cheap and usually much closer
 _NEARLY = 1.5  # times the allowed gap: within this, a slower rounding may close it
 _FEW = 0.1  # of the units: a MILP of more than these is hardly easier than the whole
@@ -81,7 +82,9 @@ def _through_a_core(search: Search) -> tuple[Problem, Run] | None:
         tried = [best, response]
         if relaxed.objective - search.bound > 0.8 * allowed:
             # The bound is concave in prices, and two sets of them often err in opposite ways.
-            tried.append(_bound(search, margins.halfway(best.priced, response.priced)))
+            reach = _REACH * 3 ** (_WIDENINGS - 1 - left)
+            response = _bound(search, margins.toward(best.priced, response.priced, reach))
+            tried.append(response)
         best = max(tried, key=lambda known: known.bound_usd)
         slack = relaxed.objective - search.bound
         settled = slack <= max(0.1 * allowed, 1e-6 * abs(relaxed.objective)) or not left

@@ -26,17 +26,26 @@ def dearer(problem: Problem, share: float) -> Problem:
     return problem.edit("requirements", price_guess=services * (1 + share))
 
 
-def halfway(one: Problem, other: Problem) -> Problem:
-    """The problem with guesses midway between those of two copies of it."""
-    for table, column in (
-        ("periods", "price_guess"),
-        ("requirements", "price_guess"),
-        ("tiers", "up_guess"),
-        ("tiers", "down_guess"),
-    ):
-        first, second = (getattr(getattr(copy, table), column) for copy in (one, other))
-        one = one.edit(table, **{column: (first + second) / 2})
-    return one
+def toward(one: Problem, other: Problem, reach: float) -> Problem:
+    """The problem with each period's guesses moved halfway to those of another copy of it, or
+    less, so that none moves by more than `reach` times the usual price of energy."""
+    energy = other.periods.price_guess - one.periods.price_guess
+    services = other.requirements.price_guess - one.requirements.price_guess
+    up = other.tiers.up_guess - one.tiers.up_guess
+    down = other.tiers.down_guess - one.tiers.down_guess
+    move = np.abs(np.column_stack([energy, services.T, up, down])).max(axis=1)
+    most = reach * max(usual_price(one), 1.0)
+    share = most / np.maximum(move, 2 * most)
+    return (
+        one.edit("periods", price_guess=one.periods.price_guess + share * energy)
+        .edit("requirements", price_guess=one.requirements.price_guess + share * services)
+        .edit("tiers", up_guess=one.tiers.up_guess + share[:, None] * up)
+        .edit("tiers", down_guess=one.tiers.down_guess + share[:, None] * down)
+    )
+
+
+def usual_price(problem: Problem) -> float:
+    return float(np.median(np.abs(problem.periods.price_guess)))
 
 
 def flex_margins(problem: Problem) -> dict[str, Floats]:
