@@ -4,16 +4,16 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import margins
+from pyflex.engine.search import margins, rounding
 from pyflex.engine.search.progress import Search
+from pyflex.engine.search.rounding import WHOLE, fractional
 from pyflex.engine.search.runner import Run, Runner
-from pyflex.engine.search.schedules import best_schedule
 
-WHOLE = 1e-5  # a status this near to 0 or 1 is whole
 _STEPS, _EAGER_STEPS = 12, 60
 _OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of the step's
 _SHARE = 0.35  # of the fractional units, fixed in one step
 _NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
+_CAUTIONS = (3.0, 100.0, 0)
 _LOSS = 0.15  # of the gap: a step that loses more tries rounding further up
 
 
@@ -58,14 +58,10 @@ def descend(
 
 def offer(search: Search, priced: Problem, status: Floats, standby: Floats) -> None:
     """Round up what is left. Standby goes to the nearest, and up if that misses the gap."""
-    on = best_schedule(priced, _worth(status, WHOLE))
+    on = rounding.up(priced, status)
     search.try_schedule(priced, on, _standby(standby, on, 0.5))
     if not search.proven and fractional(standby).any():
         search.try_schedule(priced, on, _standby(standby, on, WHOLE))
-
-
-def fractional(status: Floats) -> Flags:
-    return (status > WHOLE) & (status < 1 - WHOLE)
 
 
 def _step(
@@ -73,9 +69,10 @@ def _step(
 ) -> tuple[Problem, Run]:
     """The best of a few roundings of the units `rows`."""
     these, status = problem.with_units(rows), relaxed.solution.schedule.on[rows]
+    choices = rounding.Choices(problem, relaxed.solution, rows, runner)
     tried: list[tuple[Flags, Problem, Run]] = []
-    for threshold in (0.5, 0.15, WHOLE, 1 - WHOLE)[: 3 + (tolerated == 0)]:
-        on = best_schedule(these, _worth(status, threshold))
+    for caution in _CAUTIONS + ((0.001,) if tolerated == 0 else ()):
+        on = choices.balanced(caution) if caution else rounding.up(these, status)
         if any(np.array_equal(on, earlier) for earlier, _, _ in tried):
             continue
         fixed = _fixed(problem, rows, on)
@@ -90,13 +87,6 @@ def _fixed(problem: Problem, rows: Ints, on: Flags) -> Problem:
     must, may = problem.commitment.on_min.copy(), problem.commitment.on_max.copy()
     must[rows] = may[rows] = on
     return problem.edit("commitment", on_min=must, on_max=may)
-
-
-def _worth(status: Floats, threshold: float) -> Floats:
-    """What each period on is worth to a rounding that would rather have too many than too few."""
-    over = (status - threshold) / (1 - threshold)
-    wanted = np.maximum(over, 100.0 * (threshold == WHOLE))
-    return np.where(status > threshold, wanted, 0.3 * (status / threshold - 1) - 1e-9)
 
 
 def _standby(share: Floats, on: Flags, threshold: float) -> Flags:

@@ -4,10 +4,11 @@ import numpy as np
 
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import core, idle, margins
-from pyflex.engine.search.dive import dive, fractional
+from pyflex.engine.search.dive import dive
 from pyflex.engine.search.lagrangian import Response, respond
 from pyflex.engine.search.parts import commit_in_parts
 from pyflex.engine.search.progress import Search
+from pyflex.engine.search.rounding import fractional
 from pyflex.engine.search.runner import Run
 
 DIRECT_CELLS = 2500  # with no more free statuses than this, the whole relaxation is solved

@@ -35,6 +35,15 @@ def respond(priced: Problem, runner: Runner) -> Response:
     return Response(priced, bound, on)
 
 
+def earnings(priced: Problem, runner: Runner) -> Floats:
+    """The most that each unit earns at the guessed prices, within its bounds on status."""
+    problem = _units_alone(margins.best_tiers(priced.edit("options", priced=True), 1))
+    count = problem.units.shape[0]
+    batches = np.split(np.arange(count), range(3 * _BATCH, count, 3 * _BATCH))
+    parts = map(problem.with_units, batches)
+    return np.concatenate([margins.earned(part, runner.apart(part).solution) for part in parts])
+
+
 def _units_alone(problem: Problem) -> Problem:
     """The problem with nothing to serve and no other participant, so that those count once."""
     others = ("supplies", "buyers", "widths", "stores", "store_plans")

@@ -86,6 +86,19 @@ def offline_earnings(problem: Problem) -> Floats:
     return np.maximum(reserves.max(axis=2, initial=0.0), flex)
 
 
+def earned(problem: Problem, solution: Solution) -> Floats:
+    """Each unit's profit from a solution, at the guessed prices."""
+    flex, awards = best_flex_margins(problem), solution.flex_awards
+    hourly = (
+        solution.schedule.mw * problem.periods.price_guess
+        + (solution.reserve_awards.mw * award_prices(problem)).sum(axis=2)
+        + awards.up_mw.sum(axis=2) * flex["up"]
+        + awards.down_mw.sum(axis=2) * flex["down"]
+        + awards.offline_mw.sum(axis=2) * flex["offline"]
+    )
+    return (hourly * problem.options.period_hours - solution.schedule.cost_usd).sum(axis=1)
+
+
 def best_tiers(problem: Problem, count: int) -> Problem:
     """The problem with each unit offering only in its `count` best tiers of each kind.
 
