@@ -73,7 +73,7 @@ function solution_tables(m::Formulation, build_s::Float64, solve_s::Float64)
     )
 end
 
-"An LP counts only at its optimum. A MILP also counts with the best schedule at its time limit."
+"An LP counts only at its optimum. A MILP also counts with the best schedule at a limit."
 function read_outcome(model::Model)
     status = termination_status(model)
     timed_out = status == MOI.TIME_LIMIT

@@ -51,6 +51,10 @@ function highs_model(options::Options)
     set_attribute(model, "threads", 1)
     set_attribute(model, "mip_rel_gap", options.gap_share)
     set_attribute(model, "mip_abs_gap", max(options.gap_usd, 1.0e-6))
+    if options.root_only
+        set_attribute(model, "mip_max_nodes", 1)
+        set_attribute(model, "mip_allow_restart", false)
+    end
     # The state that an earlier solution left may overstep a fixed unit's limit by this much.
     set_attribute(model, "primal_feasibility_tolerance", 1.0e-6)
     return model

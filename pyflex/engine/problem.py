@@ -29,6 +29,7 @@ class Options(Grid):
     relax: bool = False  # binaries may be fractions, so the problem is an LP and has duals
     priced: bool = False  # the system's rows are dropped, and charged at the guessed prices
     has_guess: bool = False  # `on_guess` and `standby_guess` are a feasible schedule
+    root_only: bool = False  # a MILP stops before it branches, with what it has found and proven
     gap_share: float = 0.0  # a MILP may stop once objective - bound <= gap_share x |objective|
     gap_usd: float = 0.0  # or once objective - bound <= gap_usd
     time_limit_s: float = 600.0

@@ -14,21 +14,53 @@ function add_balance!(m::Formulation)
     )
     @expression(
         model,
-        generation[t in T],
-        sum(output[g, t] for g in G) +
-            sum(store_output[e, t] for e in E) +
-            sum(supply[w, t] for w in W) +
+        left[t in T],
+        periods.demand_mw[t] -
+            lost_load[t] -
+            sum(store_output[e, t] for e in E) -
+            sum(supply[w, t] for w in W) -
             sum(injection[b, t] for b in B)
     )
-    @expression(
-        model,
-        excess_energy[t in T],
-        generation[t] + lost_load[t] - surplus[t] - periods.demand_mw[t],
-    )
+    @expression(model, excess_energy[t in T], sum(output[g, t] for g in G) - surplus[t] - left[t])
     clear!(m, :energy, excess_energy, periods.price_guess)
     for t in T
         add_cost!(m, h * options.lost_load_price * lost_load[t])
         add_cost!(m, h * options.surplus_price * surplus[t])
+        if !(options.relax || options.priced)
+            add_adequacy!(m, t, left[t])
+        end
+    end
+    return nothing
+end
+
+"""
+The units' capacity covers the demand that is `left` to them, alone and with each upward service,
+less all that can meet that service without using this capacity.
+
+These rows are sums of others. HiGHS derives strong cuts from them, but does not find them.
+"""
+function add_adequacy!(m::Formulation, t::Int, left::AffExpr)
+    (; model, G, E, S, S_up, S_down, on, reserve, store_reserve, service_short) = m
+    (; units, nesting, requirements, reserve_offers) = m.problem
+    spare = -left
+    for g in G
+        add_to_expression!(spare, room_above_min(m, g, t))
+        add_to_expression!(spare, units.pmin_mw[g], on[g, t])
+    end
+    @constraint(model, spare >= 0)
+    for s in S_up
+        elsewhere = zero(AffExpr)
+        for g in G
+            response = sum(nesting.counts[s, n] * reserve_offers.offline_mw[g, n] for n in S)
+            add_to_expression!(elsewhere, min(response, units.offline_mw[g]) * (1 - on[g, t]))
+            for n in S_down
+                nesting.counts[s, n] && add_to_expression!(elsewhere, reserve[g, t, n])
+            end
+        end
+        for e in E, n in S
+            nesting.counts[s, n] && add_to_expression!(elsewhere, store_reserve[e, t, n])
+        end
+        @constraint(model, spare + elsewhere + service_short[s, t] >= requirements.mw[s, t])
     end
     return nothing
 end

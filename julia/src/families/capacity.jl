@@ -8,21 +8,14 @@ function add_capacity!(m::Formulation)
     (; units, commitment) = m.problem
     for g in G, t in T
         high = above_min[g, t] + flex_up[g, t] + reserve_up[g, t]
-        room = span(units, g) * on[g, t]
+        @constraint(model, high <= room_above_min(m, g, t))
+
+        # A unit that can start and stop around one period needs a row for each of the two limits.
         start_cut = units.pmax_mw[g] - units.startup_mw[g]
         stop_cut = units.pmax_mw[g] - units.shutdown_mw[g]
-        starts, stops = start[g, t], stops_next[g, t]
-        if units.min_up[g] > 1
-            climbing = still_climbing(m, g, t)
-            @constraint(model, high <= room - start_cut * starts - stop_cut * stops - climbing)
-        else
-            # It can start and stop around one period, so each of the two limits has its own row.
-            stop_extra = max(stop_cut - start_cut, 0.0)
-            start_extra = max(start_cut - stop_cut, 0.0)
-            @constraint(model, high <= room - start_cut * starts - stop_extra * stops)
-            if start_cut > 0 && stop_cut > 0
-                @constraint(model, high <= room - stop_cut * stops - start_extra * starts)
-            end
+        if units.min_up[g] == 1 && start_cut > 0 && stop_cut > 0
+            cuts = stop_cut * stops_next[g, t] + max(start_cut - stop_cut, 0.0) * start[g, t]
+            @constraint(model, high <= span(units, g) * on[g, t] - cuts)
         end
 
         @constraint(model, flex_down[g, t] + reserve_down[g, t] <= above_min[g, t])
@@ -30,7 +23,25 @@ function add_capacity!(m::Formulation)
             @constraint(model, output[g, t] <= commitment.cap_mw[g, t] * on[g, t])
         end
     end
+    for g in G
+        if any(is_free(commitment, g, t) for t in T)
+            add_descent!(m, g)
+        end
+    end
     return nothing
+end
+
+"The most for output above Pmin and upward awards together."
+function room_above_min(m::Formulation, g::Int, t::Int)
+    (; on, start, stops_next) = m
+    (; units) = m.problem
+    start_cut = units.pmax_mw[g] - units.startup_mw[g]
+    stop_cut = units.pmax_mw[g] - units.shutdown_mw[g]
+    if units.min_up[g] == 1
+        stop_cut = max(stop_cut - start_cut, 0.0)
+    end
+    room = span(units, g) * on[g, t] - start_cut * start[g, t] - stop_cut * stops_next[g, t]
+    return room - still_climbing(m, g, t)
 end
 
 """
@@ -48,4 +59,34 @@ function still_climbing(m::Formulation, g::Int, t::Int)
         end
     end
     return out_of_reach
+end
+
+"""
+Output and upward flexibility stay below what can still come down to a stop some periods ahead.
+
+The ramp rows imply it for whole binaries. A row has at most `min_up` starts and stops, so no run
+holds two of them.
+"""
+function add_descent!(m::Formulation, g::Int)
+    (; model, h, T, on, start, stop, above_min, flex_up) = m
+    (; units) = m.problem
+    stop_cuts = Float64[]
+    for ahead in 0:(min(units.min_up[g], length(T)) - 1)
+        cut = units.pmax_mw[g] - units.shutdown_mw[g] - ahead * h * units.ramp_down_mw_per_h[g]
+        cut > 0 || break
+        push!(stop_cuts, cut)
+    end
+    length(stop_cuts) > 1 || return nothing
+    for t in 1:(length(T) - 2)
+        cuts = zero(AffExpr)
+        for k in 1:min(length(stop_cuts), length(T) - t)
+            add_to_expression!(cuts, stop_cuts[k], stop[g, t + k])
+        end
+        for τ in last_periods(t, units.min_up[g] - length(stop_cuts))
+            reach = units.startup_mw[g] + (t - τ) * h * units.ramp_up_mw_per_h[g]
+            add_to_expression!(cuts, max(units.pmax_mw[g] - reach, 0.0), start[g, τ])
+        end
+        @constraint(model, above_min[g, t] + flex_up[g, t] <= span(units, g) * on[g, t] - cuts)
+    end
+    return nothing
 end

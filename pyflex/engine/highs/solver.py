@@ -113,7 +113,13 @@ def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | No
     highs = _load(matrix, options, integer=True)
     highs.setOptionValue("mip_rel_gap", options.gap_share)
     highs.setOptionValue("mip_abs_gap", max(options.gap_usd, 1e-6))
+    if options.root_only:
+        highs.setOptionValue("mip_max_nodes", 1)
+        highs.setOptionValue("mip_allow_restart", False)
     if guess is not None and len(guess[0]):
+        # Both look for a first schedule, and take much of the root's time.
+        highs.setOptionValue("mip_find_analytic_centre", False)
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         highs.setSolution(len(guess[0]), guess[0].astype(np.int32), guess[1])
     highs.run()
     info = highs.getInfo()

@@ -100,10 +100,13 @@ class Search:
             self.best = candidate
         self.price_s += self.runner.solve_s - before
 
-    def milp(self, problem: Problem, gap_share: float, gap_usd: float, seconds: float) -> float:
+    def milp(self, problem: Problem, gap_usd: float, root_only: bool = False) -> float:
         """Hand a MILP to the engine, with the best schedule as a start. Returns its bound."""
         problem = problem.edit(
-            "options", gap_share=gap_share, gap_usd=gap_usd, time_limit_s=max(seconds, 0.01)
+            "options",
+            gap_usd=gap_usd,
+            root_only=root_only,
+            time_limit_s=max(self.seconds_left, 0.01),
         )
         priced = self.problem
         if self.best is not None:
@@ -125,7 +128,7 @@ class Search:
         """The last resort. It asks for a little less than the gap, as the cost may yet fall."""
         while not self.finished:
             before = (self.bound, self.incumbent.run.objective)
-            self.prove(self.milp(self.problem, 0.0, 0.99 * self.allowed_usd, self.seconds_left))
+            self.prove(self.milp(self.problem, 0.99 * self.allowed_usd))
             if (self.bound, self.incumbent.run.objective) == before:
                 return
 

@@ -1,4 +1,4 @@
-"""Whole schedules for units with fractional statuses."""
+"""Whole binaries from fractional ones."""
 
 import numpy as np
 
@@ -12,8 +12,10 @@ from pyflex.engine.solution import Solution
 
 WHOLE = 1e-5  # a status this near to 0 or 1 is whole
 _OFFSETS = np.array([0.001, *np.arange(0.05, 1, 0.1), 0.999])
+_LEVELS = np.array([0.15, WHOLE])
+_CAUTIONS = (3.0, 100.0)  # how many times worse too little capacity is than too much
+_SLOPE = 2.0  # the charge on a MW too many, as a share of the price, for each share of all output
 _SWEEPS = 4
-_DEPTH = 0.5
 
 
 def fractional(status: Floats) -> Flags:
@@ -25,53 +27,69 @@ def up(problem: Problem, status: Floats) -> Flags:
     return best_schedule(problem, np.where(status > WHOLE, 100.0, -0.3))
 
 
-class Choices:
-    """The whole schedules of which each unit's fractional status is a mix, and what each earns.
+def standby(share: Floats, on: Flags, least: float) -> Flags:
+    """A unit that is off stands by in the tier where it sold most, if it sold enough."""
+    if not share.shape[2]:
+        return share > 0
+    best = np.arange(share.shape[2]) == share.argmax(axis=2)[..., None]
+    return best & (share.sum(axis=2) > least)[..., None] & ~on[..., None]
+
+
+def roundings(problem: Problem, relaxed: Solution, rows: Ints, runner: Runner) -> list[Flags]:
+    """A few sets of schedules for the units `rows`, each more cautious than the last.
+
+    Each unit takes the schedule near its status that earns most at the relaxation's prices, less
+    a charge on the square of the capacity that all the units gain or lose together.
+    """
+    priced = margins.with_guesses(problem, relaxed).with_units(rows)
+    status = relaxed.schedule.on[rows]
+    owner, on = nearby(priced, status)
+    each = priced.with_units(owner).edit("commitment", on_min=on, on_max=on)
+    earned = earnings(each, runner)
+    extra_mw = _capacity(each, on.astype(float)) - _capacity(each, status[owner])
+    price = np.maximum(np.abs(priced.periods.price_guess), margins.usual_price(priced) + 1)
+    slope = _SLOPE * price * problem.options.period_hours / (relaxed.schedule.mw.sum(0).mean() + 1)
+
+    sets = [on[_balanced(owner, earned, extra_mw, slope, caution)] for caution in _CAUTIONS]
+    sets.append(up(priced, status))
+    return list({each.tobytes(): each for each in sets}.values())
+
+
+def nearby(problem: Problem, status: Floats) -> tuple[Ints, Flags]:
+    """Whole schedules near each unit's status, and the unit that each is for.
 
     Rounding a unit's running totals of starts and of stops at one offset keeps its minimum times,
-    and its status is the mean of these schedules over all offsets.
+    and its status is the mean of those schedules over all offsets. Two more round it up.
     """
+    change = np.diff(status, prepend=0.0)
+    starts, stops = (np.cumsum(np.maximum(c, 0), axis=1)[:, None] for c in (change, -change))
+    mixed = np.floor(starts + _OFFSETS[:, None]) > np.floor(stops + _OFFSETS[:, None])
+    on = np.hstack([mixed, status[:, None] > _LEVELS[:, None]])
+    owner = np.repeat(np.arange(len(status)), on.shape[1])
+    distinct = np.unique(np.column_stack([owner, on.reshape(len(owner), -1)]), axis=0)
+    owner, on = distinct[:, 0], distinct[:, 1:]
+    return owner, best_schedule(problem.with_units(owner), np.where(on, 1.0, -0.3))
 
-    def __init__(self, problem: Problem, relaxed: Solution, rows: Ints, runner: Runner) -> None:
-        priced = margins.with_guesses(problem, relaxed).with_units(rows)
-        status = relaxed.schedule.on[rows]
-        change = np.diff(status, prepend=0.0)
-        starts, stops = (np.cumsum(np.maximum(c, 0), axis=1)[:, None] for c in (change, -change))
-        mixed = np.floor(starts + _OFFSETS[:, None]) - np.floor(stops + _OFFSETS[:, None])
-        mixed = np.hstack([mixed > 0.5, status[:, None] > 0.15, status[:, None] > WHOLE])
-        owner = np.repeat(np.arange(len(rows)), mixed.shape[1])
-        distinct = np.unique(np.column_stack([owner, mixed.reshape(len(owner), -1)]), axis=0)
-        owner = distinct[:, 0]
-        each = priced.with_units(owner)
-        self._on = best_schedule(each, np.where(distinct[:, 1:], 1.0, -0.3))
-        self._of_unit = [np.flatnonzero(owner == unit) for unit in range(len(rows))]
-        self._earned = earnings(each.edit("commitment", on_min=self._on, on_max=self._on), runner)
-        self._extra_mw = _capacity(each, self._on * 1.0) - _capacity(each, status[owner])
-        price = np.maximum(np.abs(priced.periods.price_guess), margins.usual_price(priced) + 1)
-        self._slope = price * problem.options.period_hours / (
-            _DEPTH * (relaxed.schedule.mw.sum(axis=0).mean() + 1)
-        )
 
-    def balanced(self, caution: float) -> Flags:
-        """The schedules that earn most, less a charge on the square of the capacity that they
-        gain or lose together. A loss counts `caution` times as much as a gain."""
-        chosen = np.zeros(len(self._of_unit), dtype=int)
-        own = np.zeros((len(chosen), len(self._slope)))
-        for unit in np.tile(np.arange(len(chosen)), _SWEEPS):
-            these = self._of_unit[unit]
-            extra = own.sum(axis=0) - own[unit] + self._extra_mw[these]
-            charge = (extra**2 * np.where(extra < 0, caution, 1.0)) @ self._slope
-            chosen[unit] = these[(self._earned[these] - charge).argmax()]
-            own[unit] = self._extra_mw[chosen[unit]]
-        return self._on[chosen]
+def _balanced(owner: Ints, earned: Floats, extra_mw: Floats, slope: Floats, caution: float) -> Ints:
+    """One schedule for each unit. The units choose in turn, knowing what the others chose."""
+    options = [np.flatnonzero(owner == unit) for unit in np.unique(owner)]
+    chosen, own = np.zeros(len(options), dtype=np.int64), np.zeros((len(options), len(slope)))
+    for unit, these in list(enumerate(options)) * _SWEEPS:
+        extra = own.sum(axis=0) - own[unit] + extra_mw[these]
+        charge = (extra**2 * np.where(extra < 0, caution, 1.0)) @ slope
+        chosen[unit] = these[(earned[these] - charge).argmax()]
+        own[unit] = extra_mw[chosen[unit]]
+    return chosen
 
 
 def _capacity(problem: Problem, on: Floats) -> Floats:
     """The most MW by [unit, period]: less just after a start and just before a stop."""
     units = problem.units
-    pmax, startup, shutdown = (
-        mw[:, None] for mw in (units.pmax_mw, units.startup_mw, units.shutdown_mw)
+    starts = np.maximum(np.diff(on, prepend=on[:, :1]), 0)
+    stops = np.maximum(-np.diff(on, append=on[:, -1:]), 0)
+    return (
+        on * units.pmax_mw[:, None]
+        - starts * (units.pmax_mw - units.startup_mw)[:, None]
+        - stops * (units.pmax_mw - units.shutdown_mw)[:, None]
     )
-    starts = np.maximum(np.diff(on, prepend=on[..., :1]), 0)
-    stops = np.maximum(-np.diff(on, append=on[..., -1:]), 0)
-    return on * pmax - starts * (pmax - startup) - stops * (pmax - shutdown)

@@ -1,5 +1,9 @@
 """Supply meets demand."""
 
+import numpy as np
+
+from pyflex.engine.highs.families.capacity import room_above_min
+from pyflex.engine.highs.linear import Linear
 from pyflex.engine.highs.model import Model
 
 
@@ -10,9 +14,32 @@ def add(m: Model) -> None:
     """
     problem, options = m.problem, m.problem.options
     buyers = (m.buy_up + m.self_up).sum_last() - m.spill + problem.buyers.lowest_mw
-    supply = m.lost_load - m.surplus
-    for injections in (m.output, m.store_output, m.supply, buyers):
-        supply = supply + injections.sum_first()
-    m.clear("energy", "period", supply - problem.periods.demand_mw, problem.periods.price_guess)
+    left = problem.periods.demand_mw - m.lost_load
+    for injections in (m.store_output, m.supply, buyers):
+        left = left - injections.sum_first()
+    excess = m.output.sum_first() - m.surplus - left
+    m.clear("energy", "period", excess, problem.periods.price_guess)
     penalty = m.lost_load * options.lost_load_price + m.surplus * options.surplus_price
     m.program.charge(penalty * m.hours)
+    if not (options.relax or options.priced):
+        _adequacy(m, left)
+
+
+def _adequacy(m: Model, left: Linear) -> None:
+    """The units' capacity >= the demand that is `left` to them, alone and with each upward
+    service, less all that can meet that service without using this capacity.
+
+    These rows are sums of others. HiGHS derives strong cuts from them, but does not find them.
+    """
+    problem, units = m.problem, m.problem.units
+    spare = (room_above_min(m) + m.on * units.pmin_mw[:, None]).sum_first() - left
+    m.program.at_most("adequacy", "period", spare * -1.0, 0.0)
+
+    counts, upward = problem.nesting.counts.T.astype(float), problem.services.upward
+    offline = np.minimum(problem.reserve_offers.offline_mw @ counts, units.offline_mw[:, None])
+    elsewhere = ((1.0 - m.on).spread(len(upward)) * offline[:, None]).sum_first()
+    elsewhere += ((m.reserve * ~upward).sum_first() + m.store_reserve.sum_first()).mix(counts)
+    wanted = problem.requirements.mw.T - m.service_short - elsewhere
+    m.program.at_most(
+        "reserve adequacy", "period service", wanted, spare.spread(len(upward)), upward
+    )
