@@ -72,8 +72,8 @@ def _priced(problem: Problem, prices: Solution) -> Problem:
     )
 
 
-def mixed_problem(seed: int) -> Problem:
-    """Four units over four periods. It is feasible: each unit may stay in its initial state."""
+def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
+    """It is feasible: each unit may stay in its initial state."""
     random = np.random.default_rng(seed)
 
     def draw(low: float, high: float, *shape: int) -> Floats:
@@ -82,7 +82,7 @@ def mixed_problem(seed: int) -> Problem:
     def chance(share: float, *shape: int) -> np.ndarray:
         return random.random(shape) < share
 
-    units, periods, services, tiers = 4, 4, 3, 2
+    services, tiers = 3, 2
     pmin, blocks = draw(5, 25, units), draw(10, 30, units, 1, 2)
     span = blocks.sum(axis=(1, 2))
     on, known = chance(0.5, units), chance(0.75, units)

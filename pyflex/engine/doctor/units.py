@@ -92,6 +92,11 @@ def _commitment() -> Iterator[Known]:
         {OBJECTIVE: 2 * 1600 + 3000, "schedule.on": [[1, 1, 1], [0, 1, 0]]},
     )
     yield Known(
+        "a start that is found without branching",
+        one_peak.edit("options", root_only=True),
+        {OBJECTIVE: 2 * 1600 + 3000 + 500},
+    )
+    yield Known(
         "a relaxed start",  # at full output the peaker costs (100 + 500) / 50 + 30 = 42 a MWh
         _with_peaker([130], [500], {}).edit("options", relax=True),
         {OBJECTIVE: 100 * 20 + 30 * 42, "schedule.on": [1, 0.6], "balance.price": 42},
@@ -156,6 +161,21 @@ def _limits() -> Iterator[Known]:
             OBJECTIVE: 370 * 20 + 110 * 5,
             "schedule.mw": [[50, 40, 60, 80, 60, 80], [30, 40, 20, 0, 20, 0]],
         },
+    )
+    yield Known(
+        # The share that stops after hour 2 makes 0 MW then and 25 MW in hour 1: 85 = 80 + 0.2 x 25.
+        "a relaxed stop is preceded by a descent",
+        small(
+            [85, 60, 100],
+            [(100, 10), (100, 50)],
+            units={"ramp_down_mw_per_h": [25, 1e4], "shutdown_mw": [0, 100], "min_up": [2, 1]},
+            commitment={
+                "on_min": [[1, 1, 0], [1, 1, 1]],
+                "pmin_usd_per_h": [[0, 0, 1000], [0, 0, 0]],
+            },
+            offers={"price": [[[10], [10], [10]], [[50], [50], [10]]]},
+        ),
+        {OBJECTIVE: 245 * 10 + 0.8 * 1000, "schedule.on": [[1, 1, 0.8], [1, 1, 1]]},
     )
     yield Known(
         "ramps up from the initial output, and down ahead of a trough",
