@@ -1,8 +1,10 @@
 """The worker's end of an executor. It imports nothing heavy until it is set up."""
 
+import ctypes
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from importlib import import_module
@@ -55,8 +57,15 @@ def perform(case: Any, *arguments: Any) -> Any:
 
     from pyflex.study import work
 
+    _return_memory()
     with threadpool_limits(1):
         return work.perform(case, *arguments)
+
+
+def _return_memory() -> None:
+    """glibc keeps what a solver frees, in pieces, so that a long run's memory would creep up."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _exit_with(parent: int) -> None:
