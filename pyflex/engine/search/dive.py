@@ -4,7 +4,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import margins, rounding
+from pyflex.engine.search import rounding
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Run, Runner
 
@@ -13,13 +13,6 @@ _OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of t
 _SHARE = 0.35  # of the fractional units, fixed in one step
 _NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
 _LOSS = 0.15  # of the gap: a step that loses more tries rounding further up
-
-
-def dive(search: Search, problem: Problem, relaxed: Run) -> None:
-    """Round `relaxed`, the LP of `problem`, and offer the schedule to the search."""
-    last = descend(search, search.runner, problem, relaxed).solution
-    priced = margins.with_guesses(search.problem, last)
-    offer(search, priced, last.schedule.on, last.flex_awards.standby)
 
 
 def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> Run:

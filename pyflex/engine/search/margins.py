@@ -1,5 +1,7 @@
 """What a unit would earn at guessed prices, and the tiers worth offering it."""
 
+from operator import attrgetter
+
 import numpy as np
 
 from pyflex.engine.grid import Flags, Floats
@@ -7,15 +9,19 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
 
 
-def with_guesses(problem: Problem, prices: Solution) -> Problem:
-    """The problem with a solution's prices as its guesses."""
-    options, tiers = problem.options, prices.tier_results
-    energy = np.clip(prices.balance.price, -options.surplus_price, options.lost_load_price)
-    services = np.clip(prices.service_results.price, 0, problem.services.scarcity_price[:, None])
+def with_guesses(problem: Problem, *solutions: Solution) -> Problem:
+    """The problem with a solution's prices as its guesses, or the medians of several."""
+
+    def price(column: str) -> Floats:
+        return np.median([attrgetter(column)(each) for each in solutions], axis=0)
+
+    options, scarcity = problem.options, problem.services.scarcity_price[:, None]
+    energy = np.clip(price("balance.price"), -options.surplus_price, options.lost_load_price)
+    up, down = price("tier_results.up_price"), price("tier_results.down_price")
     return (
         problem.edit("periods", price_guess=energy)
-        .edit("requirements", price_guess=services)
-        .edit("tiers", up_guess=tiers.up_price, down_guess=tiers.down_price)
+        .edit("requirements", price_guess=np.clip(price("service_results.price"), 0, scarcity))
+        .edit("tiers", up_guess=up, down_guess=down)
     )
 
 

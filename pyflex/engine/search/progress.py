@@ -60,9 +60,12 @@ class Search:
     def cost(self) -> float:
         return self.cost_of(self.incumbent.run.solution)
 
-    def allowed_at(self, run: Run) -> float:
-        """The gap in dollars that a schedule like this one would be allowed."""
-        return allowance(run.objective, self.cost_of(run.solution), self.solver.gap)
+    def allowed_at(self, run: Run, *others: Run) -> float:
+        """The gap in dollars that a schedule like this one, with any `others` of the fleet's
+        parts, would be allowed."""
+        objective = run.objective + sum(each.objective for each in others)
+        cost = sum(float(each.solution.schedule.cost_usd.sum()) for each in others)
+        return allowance(objective, cost + self.cost_of(run.solution), self.solver.gap)
 
     @property
     def allowed_usd(self) -> float:
