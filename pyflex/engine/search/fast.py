@@ -13,7 +13,7 @@ _CAUTION = 0.1  # of each guessed price: a unit that would run at that much more
 _RECALLS = 2
 _SLIGHT = 0.005  # times the allowed gap: what the units left out may take off the bound
 _LEAST_PARTS = 3  # a fleet that makes this many of the usual size is committed in parts
-_PARTS_LEEWAY = 3.0  # how many times further from the bound parts may be, and still be rounded
+_PARTS_LEEWAY = 2.0  # how many times further from the bound parts may be, and still be rounded
 _WIDENINGS = 8
 _REACH = 0.5  # of the usual price: how far the first widening's prices are from the best known
 _SNUG = 0.3  # times the allowed gap: above this, a second bound is cheap and usually much closer
@@ -30,10 +30,11 @@ def run(search: Search) -> None:
         problem = core.first_core(estimate, best.on)
         count = round(bounds.shape[0] / core.USUAL_UNITS)
         if count >= _LEAST_PARTS:
-            problem, best, _ = _through_a_core(search, problem, best, estimate.group, count)
+            split = parts.dealt(problem, estimate.group, count)
+            problem, best, _ = _through_a_core(search, problem, best, split)
             if search.finished:
                 return
-        _, _, (relaxed,) = _through_a_core(search, problem, best, estimate.group, 1)
+        _, _, (relaxed,) = _through_a_core(search, problem, best, None)
     improve.doubtful_units(search, relaxed.problem, relaxed.run.solution)
     improve.windows(search, relaxed.problem)
     search.whole_milp()
@@ -59,15 +60,15 @@ def _directly(search: Search) -> parts.Part:
 
 
 def _through_a_core(
-    search: Search, problem: Problem, best: Response, group: Ints, count: int
+    search: Search, problem: Problem, best: Response, split: list[Ints] | None
 ) -> tuple[Problem, Response, list[parts.Part]]:
-    """Solve the core's LP in `count` parts, and bound the whole problem at its prices. What units
+    """Solve the core's LP, whole or `split`, and bound the whole problem at its prices. What units
     would rather do near those prices widens the core, until its LP is near enough to the bound to
     be rounded. Returns the last core, the best bound and the core's LP."""
     # Parts cannot trade with each other, so their LPs cost more than their schedules will together.
-    before, leeway = np.inf, 1.0 if count == 1 else _PARTS_LEEWAY
+    before, leeway = np.inf, 1.0 if split is None else _PARTS_LEEWAY
     for widenings in range(_WIDENINGS + 1):
-        relaxed = parts.relax(search, problem, group, count)
+        relaxed = parts.relax(search, problem, split)
         runs = [part.run for part in relaxed]
         objective, allowed = sum(each.objective for each in runs), search.allowed_at(*runs)
         search.relaxation = runs[0].solution
@@ -77,14 +78,16 @@ def _through_a_core(
             if search.finished and search.gap_usd <= _SNUG * search.allowed_usd:
                 break
         priced = margins.with_guesses(search.problem, *(each.solution for each in runs))
-        tried = [best, _bound(search, priced)]
+        tried = [best]
+        if split is None or objective - search.bound <= leeway * allowed:
+            tried.append(_bound(search, priced))
         if objective - search.bound > 0.8 * allowed:
             # The bound is concave in prices, and a core that is too narrow has scarcity prices.
             tried.append(_bound(search, margins.toward(best.priced, priced, _REACH * 3**widenings)))
         best = max(tried, key=lambda known: known.bound_usd)
         slack = objective - search.bound
         near = slack <= max(0.1 * allowed, 1e-6 * abs(objective))
-        stalled = count > 1 and slack > 0.8 * before
+        stalled = split is not None and slack > 0.8 * before
         settled, before = near or stalled or widenings == _WIDENINGS, slack
         if not rounded and (settled or slack <= 0.8 * leeway * allowed):
             parts.dive(search, relaxed)

@@ -9,14 +9,13 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.grid import Ints
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.dive import descend, offer
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Run, Runner
 
-_IDLE = 0.02  # the weight of a unit that never runs, against one that always does
 _SHARED = (
     *("periods", "requirements", "steps", "supplies"),
     *("buyers", "widths", "stores", "store_plans"),
@@ -38,14 +37,12 @@ def whole(search: Search, problem: Problem) -> Part:
     return Part(rows, problem, search.runner, search.runner.relaxed(problem))
 
 
-def relax(search: Search, problem: Problem, group: Ints, count: int) -> list[Part]:
-    """Solve the LP in `count` parts, with each `group` of units spread over them."""
-    if count == 1:
+def relax(search: Search, problem: Problem, split: Sequence[Ints] | None) -> list[Part]:
+    """Solve the LP whole, or in a part for each of the sets of units in `split`."""
+    if split is None:
         return [whole(search, problem)]
-    bounds, parts = problem.commitment, []
-    running = (bounds.on_min.mean(axis=1) + bounds.on_max.mean(axis=1)) / 2
-    size = np.maximum(problem.units.pmax_mw, 1e-9) * np.maximum(running, _IDLE)
-    for rows in _dealt(size, group, count):
+    size, parts = np.maximum(problem.units.pmax_mw, 1e-9), []
+    for rows in split:
         part = _with_share(problem.with_units(rows), size[rows].sum() / size.sum())
         runner = search.runner.of(part)
         parts.append(Part(rows, part, runner, runner.relaxed(part)))
@@ -62,12 +59,22 @@ def dive(search: Search, parts: Sequence[Part]) -> None:
     offer(search, margins.with_guesses(problem, *solutions), status, standby)
 
 
-def _dealt(size: Floats, group: Ints, count: int) -> list[Ints]:
-    """Group by group and largest first, each unit goes to the part with the least capacity."""
-    part, held = np.empty(len(size), dtype=np.int64), np.zeros(count)
-    for unit in np.lexsort((-size, group)):
-        part[unit] = held.argmin()
-        held[part[unit]] += size[unit]
+def dealt(core: Problem, group: Ints, count: int) -> list[Ints]:
+    """The units of `count` alike parts. Largest first, each goes to the part that has least of
+    the MW that it brings: in all, in its group, at the outset and in each period of the core."""
+    units, bounds = core.units, core.commitment
+    size = units.pmax_mw[:, None]
+    ramp = np.minimum(units.ramp_up_mw_per_h[:, None], size)
+    reserves = np.minimum(core.reserve_offers.online_mw, size)
+    kinds = np.hstack([size, units.pmin_mw[:, None], ramp, reserves])
+    statuses = np.column_stack([3.0 * units.initial_on, bounds.on_min, bounds.on_max])
+    running = (kinds[:, :, None] * statuses[:, None]).reshape(len(size), -1) / 2
+    own_group = size * (group[:, None] == np.unique(group))
+    brings = np.column_stack([size, units.offline_mw, units.initial_high_mw, own_group, running])
+    part, held = np.empty(len(size), dtype=np.int64), np.zeros((count, brings.shape[1]))
+    for unit in np.argsort(-units.pmax_mw, kind="stable"):
+        part[unit] = (held @ brings[unit]).argmin()
+        held[part[unit]] += brings[unit]
     return [np.flatnonzero(part == number) for number in np.unique(part)]
 
 

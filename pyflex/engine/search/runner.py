@@ -35,16 +35,22 @@ class Runner:
     def __init__(self, engine: Engine, problem: Problem, warm: WarmStart | None) -> None:
         self._engine = engine
         self.warm = warm or WarmStart(tuple(range(problem.units.shape[0])))
-        self.solve_s = 0.0
+        self._solves_s: list[float] = []
+
+    @property
+    def solve_s(self) -> float:
+        return sum(self._solves_s)
 
     def of(self, problem: Problem) -> "Runner":
-        """A runner on the same engine for a problem with other units."""
-        return Runner(self._engine, problem, None)
+        """A runner on the same engine for a problem with other units. Its time counts here too."""
+        runner = Runner(self._engine, problem, None)
+        runner._solves_s = self._solves_s
+        return runner
 
     def call(self, problem: Problem, warm: WarmStart | None = None) -> Run:
         tables, memo = self._engine.solve(problem.to_arrow(), warm)
         solution = Solution.from_arrow(tables, problem.sizes)
-        self.solve_s += solution.outcome.solve_s
+        self._solves_s.append(solution.outcome.solve_s)
         return Run(solution, memo)
 
     def relaxed(self, problem: Problem, memos: Memos = ()) -> Run:
