@@ -19,7 +19,7 @@ from benchmarks.rows import evaluate
 from benchmarks.schedule import Schedule, read_records
 from benchmarks.tables import markdown
 from pyflex.errors import InputError
-from pyflex.study.atomic import write_json
+from pyflex.results.atomic import write_json
 
 NOT_QUICK = (*PEERS, "scale", "scale-real-time")
 

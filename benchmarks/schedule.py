@@ -10,7 +10,7 @@ from typing import Any
 
 from benchmarks.jobs import Job, Limits, Record, borrowed, settled
 from benchmarks.process import LOG, Process
-from pyflex.study.atomic import write_json
+from pyflex.results.atomic import write_json
 
 POLL_S = 0.1
 RECORD = "record.json"

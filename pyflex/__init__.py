@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pyflex.analysis import analyse
     from pyflex.api import compare, run, tune
-    from pyflex.case.load import load_case
+    from pyflex.audit import verify
     from pyflex.errors import EngineError, InputError
     from pyflex.report import draw
+    from pyflex.results.reader import Results
     from pyflex.settings import Settings
-    from pyflex.study.audit import verify
-    from pyflex.study.results import Results
+    from pyflex.sources.load import load_case
 
 __version__ = "0.1.0"
 __all__ = [
@@ -39,15 +39,15 @@ __all__ = [
 _HOMES = {
     "EngineError": "errors",
     "InputError": "errors",
-    "Results": "study.results",
+    "Results": "results.reader",
     "Settings": "settings",
     "analyse": "analysis",
     "compare": "api",
     "draw": "report",
-    "load_case": "case.load",
+    "load_case": "sources.load",
     "run": "api",
     "tune": "api",
-    "verify": "study.audit",
+    "verify": "audit",
 }
 
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from pyflex.case.model import Case
-from pyflex.cli.progress import progress_bar
 from pyflex.errors import InputError
+from pyflex.results.reader import Results, user_path
 from pyflex.settings import Settings, System
-from pyflex.study.folder import results_folder
+from pyflex.study.identity import results_folder
 from pyflex.study.plan import make_plan
-from pyflex.study.results import Results, user_path
+from pyflex.study.progress import progress_bar
 from pyflex.study.run import run_plan
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.work import Bench
-from pyflex.case.load import load_case
 from pyflex.case.model import Case
 from pyflex.engine import Engine, load_engine
 from pyflex.forecast.outlook import Outlook, make_outlook
@@ -15,10 +14,11 @@ from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.frames import Stage
 from pyflex.markets.real_time import operate_day
 from pyflex.markets.state import State, given_state
+from pyflex.results.store import decode, encode
 from pyflex.settings import Market, Product, Settings, Solver
 from pyflex.settlement import settle
+from pyflex.sources.load import load_case
 from pyflex.study.plan import clearing_hours
-from pyflex.study.store import decode, encode
 
 Found = dict[str, Any]
 NO_LIMIT_S = 1e7  # a rival is stopped from outside

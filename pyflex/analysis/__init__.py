@@ -16,7 +16,7 @@ from pyflex.analysis import (
     risk,
 )
 from pyflex.errors import InputError
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     difference.difference,

@@ -8,7 +8,7 @@ from pyflex.analysis import money, weighted
 from pyflex.analysis.difference import daily_costs, difference
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 Runs = Mapping[str, Results]
 

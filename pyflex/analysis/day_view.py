@@ -6,7 +6,7 @@ import pandas as pd
 
 from pyflex.analysis.digest import has_real_time, members, once, participants, settlement_prices
 from pyflex.case.model import LOST_LOAD, SURPLUS
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 MOST_GROUPS = 10
 

@@ -8,7 +8,7 @@ from pyflex.analysis.digest import digest, has_both_products, has_real_time, onc
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor, weeks
 from pyflex.analysis.risk import technology_risk
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 CONFIDENCE = 0.95
 RESAMPLES = 20_000

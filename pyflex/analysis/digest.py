@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import OPERATOR, UNCERTAIN_KINDS
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 T = TypeVar("T")
 DIRECTIONS = ("up", "down")

@@ -9,7 +9,7 @@ from pyflex.analysis import flexibility, inputs, money, weighted
 from pyflex.analysis.difference import difference, weekly_difference
 from pyflex.analysis.digest import flexible_products, has_both_products, has_real_time
 from pyflex.analysis.period import is_annual
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 # The paper calls net load low under 20 GW, with 69 GW of units. Other fleets are scaled to that.
 LOW_NET_LOAD_SHARE = 20 / 69

@@ -15,7 +15,7 @@ from pyflex.analysis.digest import (
     participants,
 )
 from pyflex.analysis.inputs import forecast, percentiles, uncertain_hours, weights_at
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 STRIKE_EDGES = (0, 15, 20, 25, 30, 35, 40, 50, 100, 250)
 STRIKE_GROUPS = (

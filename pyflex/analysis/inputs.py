@@ -14,7 +14,7 @@ from pyflex.analysis.digest import (
 )
 from pyflex.analysis.period import is_annual
 from pyflex.forecast.quality import observed_percent
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 BOX = {"p5": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
 # Below this share of its peak, net load is too near zero to take a percentage of.

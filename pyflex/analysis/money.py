@@ -6,7 +6,7 @@ from pyflex.analysis import weighted
 from pyflex.analysis.digest import digest, flexible_products, has_real_time
 from pyflex.analysis.inputs import actual_net_load, forecast, weights_at
 from pyflex.analysis.period import period_factor
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 COSTS = ["da_cost_usd", "rt_cost_usd", "rt_penalty_usd", "system_cost_usd"]
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 from pyflex.study.summary import HOURS_A_YEAR
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from pyflex.analysis import weighted
 from pyflex.analysis.digest import once
 from pyflex.case.model import OPERATOR
+from pyflex.results.reader import Results
 from pyflex.settlement.make_whole import offered_costs
-from pyflex.study.results import Results
 
 TAIL = 0.05
 STATISTICS = ["mean_usd", "std_usd", "cvar_usd"]

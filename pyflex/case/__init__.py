@@ -1,0 +1,1 @@
+"""What a power system is, and its checks."""

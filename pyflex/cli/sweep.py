@@ -1,6 +1,5 @@
 """A sweep: each point in a folder of its own, and one report that compares them."""
 
-import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -10,11 +9,9 @@ from pyflex.cli.config import Point
 from pyflex.cli.tasks import perform, simulate
 from pyflex.cli.terminal import say, show_table
 from pyflex.errors import InputError
-from pyflex.study.atomic import write_json
-from pyflex.study.folder import RUNS, lock, short_digest
-from pyflex.study.results import FORMAT_VERSION, Results, check_format, user_path
-
-MARK = "sweep.json"
+from pyflex.results.folder import RUNS, lock, short_digest
+from pyflex.results.reader import user_path
+from pyflex.results.sweep import MARK, write_index
 
 
 def sweep(points: list[Point]) -> int:
@@ -28,15 +25,16 @@ def sweep(points: list[Point]) -> int:
     if not tasks <= {"study", "clear"}:
         raise InputError("-m sweeps only the tasks study, clear, check and doctor.")
     folders = {_folder_name(point): point for point in points}
+    swept = {name: point.swept for name, point in folders.items()}
     root = user_path(first.out) if first.out else _default_root(points)
     with lock(root, MARK):
         if not (root / MARK).exists():
-            _write_index(root, folders)
+            write_index(root, swept)
         runs = [
             simulate(replace(_announce(point, points).settings, out=str(root / name)))
             for name, point in folders.items()
         ]
-        _write_index(root, folders)
+        write_index(root, swept)
         say("\nThe sweep" + " (synthetic data)" * any(run.summary["synthetic"] for run in runs))
         keys = ("system_cost_usd", "operator_balance_usd")
         groups = [
@@ -47,25 +45,11 @@ def sweep(points: list[Point]) -> int:
             for point, run in zip(folders.values(), runs, strict=True)
         ]
         show_table(["", "Product", "System cost, $", "Operator's balance, $"], groups)
+
+        from pyflex.report import write_sweep_report
+
         say(f"Comparison: {write_sweep_report(root)}")
     return 0
-
-
-def write_sweep_report(root: Path) -> Path:
-    from pyflex.report import write_comparison
-
-    try:
-        index = json.loads((root / MARK).read_bytes())
-        check_format(index, root / MARK)
-        folders = [root / Path(name).name for name in index["points"]]
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{root / MARK} is damaged. Run the sweep again to mend it.") from None
-    return write_comparison([Results(folder) for folder in folders], root / "report.html")
-
-
-def _write_index(root: Path, folders: dict[str, Point]) -> None:
-    swept = {name: point.swept for name, point in folders.items()}
-    write_json(root / MARK, {"format_version": FORMAT_VERSION, "points": swept})
 
 
 def _announce(point: Point, points: list[Point]) -> Point:

@@ -5,16 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pyflex.case.load import check_case, describe, export_case, load_case
+from pyflex.case.describe import describe
 from pyflex.case.model import Case
 from pyflex.cli.closing import show_summary
-from pyflex.cli.progress import progress_bar
 from pyflex.cli.terminal import say, show_notes, show_warnings
 from pyflex.errors import InputError
+from pyflex.results.reader import Results, user_path
+from pyflex.results.sweep import MARK
 from pyflex.settings import Settings, System, Task
-from pyflex.study.folder import results_folder
+from pyflex.sources.export import export_case
+from pyflex.sources.load import check_case, load_case
+from pyflex.study.identity import results_folder
 from pyflex.study.plan import clearing_hours, make_plan
-from pyflex.study.results import Results, user_path
+from pyflex.study.progress import progress_bar
 from pyflex.study.run import run_plan
 
 MOST_FINDINGS_SHOWN = 200
@@ -107,7 +110,7 @@ def _stored_run(settings: Settings) -> Path:
 
 
 def _verify(settings: Settings) -> int:
-    from pyflex.study.audit import verify
+    from pyflex.audit import verify
 
     out = _stored_run(settings)
     findings = verify(out)
@@ -120,8 +123,7 @@ def _verify(settings: Settings) -> int:
 
 
 def _report(settings: Settings) -> int:
-    from pyflex.cli.sweep import MARK, write_sweep_report
-    from pyflex.report import write_report, write_tune_report
+    from pyflex.report import write_report, write_sweep_report, write_tune_report
 
     out = _stored_run(settings)
     if (out / "tune.json").is_file():

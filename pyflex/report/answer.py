@@ -12,7 +12,7 @@ from pyflex.analysis.digest import digest, flexible_products, has_both_products,
 from pyflex.analysis.period import is_annual, week_weights, weeks
 from pyflex.case.model import LOST_LOAD
 from pyflex.report.words import PRODUCTS, count, dollars, joined, number, rounded, under
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 
 def hours_a_day(results: Results) -> float:

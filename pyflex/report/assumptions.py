@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from pyflex.analysis.digest import has_real_time
+from pyflex.results.reader import Results
 from pyflex.settings import Settings
-from pyflex.study.results import Results
 from pyflex.validation import flatten
 
 # These say where the work was done, and nothing about its results.

@@ -15,7 +15,8 @@ from pyflex.report import answer, words
 from pyflex.report.assumptions import setting_texts
 from pyflex.report.figures import runs as figures
 from pyflex.report.page import Exhibit, Page, Section, write_page
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
+from pyflex.results.sweep import read_points
 
 LONGEST_NAME = 48
 
@@ -163,3 +164,7 @@ def _ranking(product: str, rows: pd.DataFrame, column: str) -> str:
         f"{under} the cheapest is {best.run}, by {words.dollars(lead)} a day over {second.run}. "
         f"That is {status}."
     )
+
+
+def write_sweep_report(root: Path) -> Path:
+    return write_comparison(read_points(root), root / "report.html")

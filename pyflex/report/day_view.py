@@ -8,7 +8,7 @@ from pyflex.analysis import analyse
 from pyflex.report.figures import day as figures
 from pyflex.report.figures.day import Day
 from pyflex.report.page import Exhibit, Section
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 _STACK = "Output above the load line charges storage or is surplus. The download has every day, "
 # By name: the drawing, the title and the caption.

@@ -11,7 +11,7 @@ import pandas as pd
 from pyflex import __version__
 from pyflex.report.figures.style import COLOURS, FONT, Spec, jsonable, mark_synthetic
 from pyflex.report.tables import as_csv, readable
-from pyflex.study.folder import write_atomic
+from pyflex.results.atomic import write_atomic
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pyflex.report.day_view import day_section
 from pyflex.report.figures.style import MOST_POINTS
 from pyflex.report.outline import Item
 from pyflex.report.page import Exhibit, Page, Section, write_page
-from pyflex.study.results import Results
+from pyflex.results.reader import Results
 
 MOST_PARTICIPANTS = 10
 PRODUCT_WORDS = {

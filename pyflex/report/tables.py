@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pyflex.case.export import guard_text
 from pyflex.report import words
 from pyflex.report.words import Scale
+from pyflex.sources.export import guard_text
 
 # By the end of a column's name, longest first: its unit and decimals. Dollars are scaled by table.
 UNITS = {

@@ -1,0 +1,1 @@
+"""Plan, run, resume and distribute a study; out of sample; tuning."""

@@ -13,10 +13,10 @@ from typing import Any
 from pyflex import __version__
 from pyflex.case.model import Case
 from pyflex.errors import EngineError, InputError
+from pyflex.results.store import Inputs, Output
 from pyflex.settings import Settings
 from pyflex.study import worker
 from pyflex.study.jobs import Job
-from pyflex.study.store import Inputs, Output
 
 CONNECT_SECONDS = 10
 

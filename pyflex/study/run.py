@@ -11,15 +11,15 @@ from pathlib import Path
 import pandas as pd
 
 from pyflex.case.model import Case
+from pyflex.results.atomic import write_atomic, write_json
+from pyflex.results.digests import seal
+from pyflex.results.reader import Results
+from pyflex.results.store import Output, Store, encode
 from pyflex.settings import Settings
-from pyflex.study.atomic import write_atomic, write_json
-from pyflex.study.audit.digests import seal
 from pyflex.study.executors import Pool, open_pool
-from pyflex.study.folder import claim
+from pyflex.study.identity import claim
 from pyflex.study.jobs import Job, list_jobs
 from pyflex.study.plan import Plan
-from pyflex.study.results import Results
-from pyflex.study.store import Output, Store, encode
 from pyflex.study.summary import summarise
 
 # Told the jobs done, the jobs in all, and what is being worked on.

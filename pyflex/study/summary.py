@@ -8,10 +8,10 @@ import pandas as pd
 
 from pyflex import __version__
 from pyflex.case.model import Case
+from pyflex.results.reader import FORMAT_VERSION
 from pyflex.settings import Settings
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Plan
-from pyflex.study.results import FORMAT_VERSION
 
 STAGES = (
     *("data", "warm_up", "build", "solve", "price"),

@@ -15,12 +15,12 @@ from pyflex.forecast.outlook import Outlook, make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.real_time import operate_day
 from pyflex.markets.state import State, given_state
+from pyflex.results.store import Inputs, Output, decode, encode
 from pyflex.settings import Settings
 from pyflex.settlement import settle
 from pyflex.study.figures import day_figures
 from pyflex.study.jobs import Job
 from pyflex.study.plan import clearing_hours, warm_up_day
-from pyflex.study.store import Inputs, Output, decode, encode
 
 Tables = dict[str, pd.DataFrame]
 PERCENTILES = np.arange(1, 100)

@@ -9,8 +9,8 @@ import json
 import pandas as pd
 import yaml
 
+from pyflex.results.reader import FORMAT_VERSION, Results, part_path
 from pyflex.settings import Settings
-from pyflex.study.results import FORMAT_VERSION, Results, part_path
 
 DAYS = pd.to_datetime(["2018-01-01", "2018-07-02"])
 HEADERS = {

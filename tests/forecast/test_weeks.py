@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from pyflex.case.ercot_like import generate
-from pyflex.case.load import load_case
 from pyflex.errors import InputError
 from pyflex.forecast.outlook import make_outlook
 from pyflex.forecast.quality import observed_percent, survey
 from pyflex.forecast.weeks import choose_weeks, medoids, whole_weeks
+from pyflex.sources.ercot_like import generate
+from pyflex.sources.load import load_case
 from tests.forecast.made import DAY, by_day, case_of, every_hour
 
 WEEKLY_LOAD = np.array([100, 500, 110, 510, 120, 520, 105, 115.0])

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.chain import Chain
+from pyflex.audit.findings import Checks
+from pyflex.audit.system import System
 from pyflex.case.build import make_case
 from pyflex.engine import load_engine
 from pyflex.forecast.outlook import make_outlook
@@ -14,9 +17,6 @@ from pyflex.markets.real_time import operate_day
 from pyflex.markets.state import given_state
 from pyflex.settings import Market, Solver
 from pyflex.settlement import settle
-from pyflex.study.audit.chain import Chain
-from pyflex.study.audit.findings import Checks
-from pyflex.study.audit.system import System
 
 ENGINE = os.environ.get("PYFLEX_ENGINE", "highs")
 START = pd.Timestamp("2018-06-04")

@@ -6,10 +6,10 @@ import pytest
 
 import pyflex
 from pyflex.case.build import make_case
+from pyflex.results.store import Inputs, decode
 from pyflex.study import work
 from pyflex.study.jobs import Job
 from pyflex.study.plan import make_plan
-from pyflex.study.store import Inputs, decode
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ import pytest
 from pytest import approx
 
 import pyflex
-from pyflex.case.load import load_case
+from pyflex.audit import verify
 from pyflex.settings import Market, Settings
 from pyflex.settlement import settle
-from pyflex.study.audit import verify
+from pyflex.sources.load import load_case
 from tests.properties.simulation import ENGINE, Run, simulate
 
 OPTIONS = {"percentiles": (20, 40, 60, 80, 100), "volume_penalty": 0.01, "scarcity_up": 2000}

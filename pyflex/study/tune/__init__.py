@@ -7,8 +7,9 @@ from typing import Any
 
 from pyflex.case.model import Case
 from pyflex.errors import InputError
+from pyflex.results.atomic import write_json
 from pyflex.settings import Settings
-from pyflex.study.folder import claim, write_json
+from pyflex.study.identity import claim
 from pyflex.study.run import Watcher
 from pyflex.study.summary import _finite
 from pyflex.study.tune.score import conclusion, gain, overrides

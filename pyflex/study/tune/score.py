@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pyflex.results.reader import Results
 from pyflex.settings import FlexibilityOptions
-from pyflex.study.results import Results
 
 FIGURES = ["cost_usd", "da_cost_usd", "rt_cost_usd", "da_penalty_usd", "gap_usd", "volume_mwh"]
 ROUNDING_USD = 1.0

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from pyflex.case.model import Case
+from pyflex.results.store import Output, Store
 from pyflex.settings import FlexibilityOptions, Settings
-from pyflex.study.folder import claim
+from pyflex.study.identity import claim
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Plan
 from pyflex.study.run import Run, Watcher, run_plans
-from pyflex.study.store import Output, Store
 from pyflex.study.tune.score import FIGURES, daily_figures, per_day
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pyflex.case.ercot_like import generate
 from pyflex.engine import load_engine
 from pyflex.forecast.outlook import make_outlook
 from pyflex.markets.day_ahead import clear_day
 from pyflex.markets.state import State
 from pyflex.settings import Market, Solver
+from pyflex.sources.ercot_like import generate
 from pyflex.study.out_of_sample.awards import Awards, Batteries, Sellers, Starters, read_awards
 from pyflex.study.out_of_sample.exact import solve_exact
 from pyflex.study.out_of_sample.fast import solve_fast

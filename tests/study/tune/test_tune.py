@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from pyflex.audit import verify
 from pyflex.case.build import make_case
 from pyflex.errors import InputError
 from pyflex.settings import Settings
-from pyflex.study.audit import verify
 from pyflex.study.tune import tune
 
 LOADS = {"choose": np.arange(90.0, 111.0), "report": np.arange(130.0, 171.0, 2)}

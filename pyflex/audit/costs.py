@@ -1,0 +1,116 @@
+"""Production costs, the day-ahead objective, and what each solve claims to have proven."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.audit.day import Day, Stage, by_quarter
+from pyflex.audit.findings import USD, Floats
+from pyflex.audit.system import DOWN, UP
+from pyflex.settings import Solver
+
+COLUMNS = ("energy_usd", "no_load_usd", "startup_usd")
+GAP = 1e-6
+
+
+def day_ahead_costs(day: Day) -> Floats:
+    """As offered, by [energy, no-load or start-up, participant, hour]."""
+    system, da = day.system, day.da
+    costs = _commitment_costs(day, da)
+    costs[0] = system.resource_cost * da.mw
+    costs[0, system.units] = system.offered_cost(da.mw[system.units])
+    return costs
+
+
+def real_time_costs(day: Day, rt: Stage) -> Floats:
+    """The change against day-ahead, in the same layout, with moves priced at the strikes."""
+    system = day.system
+    costs, planned = _commitment_costs(day, rt), _commitment_costs(day, day.da)
+    costs[1] -= rt.hours * by_quarter(planned[1])
+    costs[2, :, ::4] -= planned[2]
+    move = rt.mw - by_quarter(day.da.mw)
+    strike = np.where(move > 0, system.strike[:, UP], system.strike[:, DOWN])
+    costs[0] = rt.hours * move * (strike + system.resource_cost)
+    return costs
+
+
+def _commitment_costs(day: Day, stage: Stage) -> Floats:
+    system = day.system
+    costs = np.zeros((len(COLUMNS), *stage.mw.shape))
+    costs[1, system.units] = stage.hours * stage.on * system.unit("no_load_usd_per_h")
+    costs[2, system.units] = stage.starts * system.startup_cost(stage.status_hours)
+    return costs
+
+
+def check_costs(day: Day, stage: Stage, costs: Floats) -> None:
+    table = f"{stage.name}_costs"
+    sources = ("case/units case/offers case/storage case/resources", "case/units", "case/startups")
+    for column, expected, source in zip(COLUMNS, costs, sources, strict=True):
+        stored = day.sheets.grid(table, column, stage.axes)
+        tables = f"{table} {stage.table} {source}"
+        day.check.equal(tables, column, stored, expected, stage.axes, USD)
+
+
+def check_objective(day: Day, costs: Floats, solver: Solver) -> None:
+    """The objective is the sum of its terms, each recomputed, and the bound lies below it."""
+    check, axes = day.check, (day.hours[:1],)
+    terms = {
+        "cost_usd": costs.sum(),
+        "penalty_usd": day.tables["da_shortfalls"].usd.sum(),
+        "flex_usd": _flexibility_term(day),
+        "volume_usd": _volume_term(day),
+    }
+    rounding = 5 * USD + 1e-8 * sum(abs(value) for value in terms.values())
+    for column, expected in {**terms, "objective_usd": sum(terms.values())}.items():
+        stored = day.sheets.grid("da_solves", column, axes, True)
+        check.equal("da_solves", column, stored, expected, axes, rounding)
+    _check_gaps(day, "da_solves", day.hours[:1], solver)
+
+
+def check_commitment_runs(day: Day, solver: Solver) -> None:
+    """One row for each RTC run. Its window's schedule is not stored, so its cost is taken as is."""
+    every = day.system.market.rt.commit_every_min
+    minutes = np.arange(0, 60 * len(day.hours), every)
+    times = pd.DatetimeIndex(day.hours[0] + pd.to_timedelta(minutes, unit="min"), name="time")
+    _check_gaps(day, "rt_solves", times, solver)
+
+
+def _check_gaps(day: Day, table: str, times: pd.Index, solver: Solver) -> None:
+    check, axes = day.check, (times,)
+    cost, objective, bound, gap, met = (
+        day.sheets.grid(table, column, axes, True, finite=column not in ("bound_usd", "gap"))
+        for column in ("cost_usd", "objective_usd", "bound_usd", "gap", "gap_met")
+    )
+    check.at_most(table, "the bound", bound, objective, axes, USD)
+    expected = np.maximum(objective - bound, 0) / np.maximum(np.abs(cost), 1.0)
+    check.equal(table, "the gap", gap, expected, axes, GAP)
+    clear = np.abs(gap - solver.gap) > GAP
+    check.equal(table, "gap_met", met, gap <= solver.gap, axes, where=clear)
+
+
+def _flexibility_term(day: Day) -> float:
+    """Sellers' bids, and under FO the expected real-time cost of everybody's position."""
+    system, flex = day.system, day.da.flex
+    total = (system.flex_bid * flex).sum()
+    if day.product == "ir":
+        renewable = flex[system.of_kind("wind", "solar"), DOWN].sum()
+        total += system.market.ir.renewable_down_price * renewable
+    if day.product == "fo":
+        rules, mwh = system.market.fo, system.expected_mwh
+        scarcity = np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
+        total += (mwh * system.strike[..., None] * day.sold).sum()
+        total -= (mwh * system.resource_cost[..., None, None] * (day.bought + day.hedged)).sum()
+        total += (mwh * scarcity * day.hedged).sum()
+        total += ((system.resource_cost - rules.scarcity_down) * day.spill).sum()
+        standing_by = (day.sold[system.units, UP] > 0) & ~day.da.on[:, None]
+        total += (mwh[UP] * system.startup_usd[:, -1, None, None] * standing_by).sum()
+    return float(total)
+
+
+def _volume_term(day: Day) -> float:
+    """M times the volume that each buyer would exercise at each of its levels."""
+    if day.product != "fo":
+        return 0.0
+    up, down = (day.bought + day.hedged).sum(axis=(0, 3))
+    levels = range(len(day.tiers) + 1)
+    volume = sum(down[:level].sum() + up[level:].sum() + day.spill.sum() for level in levels)
+    return float(day.system.market.fo.volume_penalty * volume)

@@ -1,0 +1,207 @@
+"""One product's stored day, as dense arrays with time last."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pyflex.audit.findings import Axes, Checks, Flags, Floats, label, others
+from pyflex.audit.system import DIRECTIONS, DOWN, OPERATOR, UP, System
+
+SIDES = pd.Index(["sell", "buy", "self"], name="side")
+RT_STAGES = pd.Index(["rtc", "rtd"], name="stage")
+PRODUCT_ITEMS = ["flex_up", "flex_down"]
+
+
+@dataclass(frozen=True)
+class Past:
+    """The interval before a day: columns by unit (or by storage), NaN where unknown."""
+
+    on: Floats
+    hours: Floats
+    mw: Floats
+    up_mw: Floats
+    down_mw: Floats
+    reserve_up_mw: Floats
+    stored_mwh: Floats
+
+    @classmethod
+    def from_frame(cls, system: System, state: pd.DataFrame) -> "Past":
+        rows = state.drop_duplicates("participant").set_index("participant").reindex(system.names)
+
+        def column(name: str, who: slice = system.units) -> Floats:
+            return rows[name].to_numpy(dtype=float)[who, None]
+
+        up, down, held = (np.nan_to_num(column(n)) for n in ("up_mw", "down_mw", "reserve_up_mw"))
+        stored = column("stored_mwh", system.storage)
+        return cls(column("on"), column("hours"), column("mw"), up, down, held, stored)
+
+
+class Sheets:
+    """Lays tables out on labelled axes, and reports the rows that have no place there."""
+
+    def __init__(self, check: Checks, tables: Mapping[str, pd.DataFrame]) -> None:
+        self.check = check
+        self.tables = tables
+
+    def grid(
+        self,
+        table: str,
+        column: str,
+        axes: Axes,
+        required: Flags | bool = False,
+        rows: pd.DataFrame | None = None,
+        finite: bool = True,
+    ) -> Floats:
+        """A column's values, 0 where there is no row. Each `required` cell must have one."""
+        rows = self.tables[table] if rows is None else rows
+        values = rows[column].to_numpy(dtype=float)
+        places = np.array([axis.get_indexer(pd.Index(rows[axis.name])) for axis in axes])
+        stray = (places < 0).any(axis=0)
+        blank = ~np.isfinite(values) if finite else np.isnan(values)
+        for broken, problem in ((stray, "has no place in this run"), (blank, f"has no {column}")):
+            if broken.any():
+                row = rows.iloc[int(broken.argmax())]
+                place = ", ".join(label(axis.name, row[axis.name]) for axis in axes)
+                self.check.report(table, f"this row {problem}{others(int(broken.sum()))}", place)
+        shape = tuple(len(axis) for axis in axes)
+        keep, size = ~stray & ~blank, int(np.prod(shape))
+        cells = np.ravel_multi_index(tuple(places[:, keep]), shape) if size else places[0, :0]
+        count = np.bincount(cells, minlength=size).reshape(shape)
+        self.check.never(table, "this row is repeated", count > 1, axes)
+        self.check.never(table, "this row is missing", required & (count == 0), axes)
+        return np.bincount(cells, values[keep], minlength=size).astype(float).reshape(shape)
+
+
+class Stage:
+    """A day-ahead schedule or a real-time dispatch.
+
+    Attributes:
+        mw: [participant, time] injections.
+        on, was_on: [unit, time] status in each interval, and in the one before it.
+        status_hours: [unit, time] how long `was_on` had lasted; infinite if not known.
+        reserves: [participant, service, time].
+        flex: [participant, direction, time] flexibility sold; none in real time.
+    """
+
+    def __init__(
+        self, sheets: Sheets, system: System, name: str, times: pd.Index, past: Past, flex: Floats
+    ) -> None:
+        self.name, self.times, self.past, self.flex = name, times, past, flex
+        self.table = "da_schedule" if name == "da" else "rt_dispatch"
+        self.hours = 1.0 if name == "da" else 0.25
+        self.axes = (system.names, times)
+        self.unit_axes = (system.names[system.units], times)
+        self.storage_axes = (system.names[system.storage], times)
+
+        self.mw = sheets.grid(self.table, "mw", self.axes, ~system.of_kind("operator")[:, None])
+        status = sheets.grid(self.table, "on", self.axes) > 0
+        rest = slice(system.units.stop, OPERATOR)
+        sheets.check.never(
+            self.table, "only a unit can be off", ~status[rest], (system.names[rest], times)
+        )
+        self.on = status[system.units]
+        axes = (system.names, system.services, times)
+        self.reserves = sheets.grid(f"{name}_reserves", "mw", axes)
+        self.reserve_up = self.reserves[:, system.upward].sum(axis=1)
+        self.reserve_down = self.reserves[:, ~system.upward].sum(axis=1)
+        self.stored = sheets.grid(f"{name}_storage", "stored_mwh", self.storage_axes, True)
+
+        self.was_on = before(np.where(np.isnan(past.on), self.on[:, :1], past.on), self.on) > 0
+        lasted = np.where(np.isnan(past.hours), np.inf, past.hours)[:, 0]
+        self.status_hours = np.empty(self.on.shape)
+        for t in range(len(times)):
+            self.status_hours[:, t] = lasted
+            lasted = np.where(self.on[:, t] == self.was_on[:, t], lasted, 0.0) + self.hours
+        self.starts, self.stops = self.on & ~self.was_on, self.was_on & ~self.on
+
+        held = [flex[:, UP], flex[:, DOWN], self.reserve_up]
+        self.online_up, self.online_down, self.online_reserve_up = (
+            np.where(self.on, award[system.units], 0.0) for award in held
+        )
+        self.end = Past(
+            self.on[:, -1:].astype(float),
+            lasted[:, None],
+            self.mw[system.units, -1:],
+            self.online_up[:, -1:],
+            self.online_down[:, -1:],
+            self.online_reserve_up[:, -1:],
+            self.stored[:, -1:],
+        )
+
+
+class Day:
+    """Everything stored for one clearing, and for its real time if that was run.
+
+    Attributes:
+        sold, bought, hedged: [participant, direction, tier, hour]. IR has one tier, 0.
+        levels: [participant, level, hour]; widths: the same by tier.
+        energy_price, service_price, flex_price: day-ahead, the last by [direction, tier, hour].
+        rt_price: [stage, energy and then each service, time].
+    """
+
+    def __init__(
+        self,
+        check: Checks,
+        system: System,
+        product: str,
+        hours: pd.DatetimeIndex,
+        tables: Mapping[str, pd.DataFrame],
+        past: tuple[Past, Past | None],
+    ) -> None:
+        """`past` is what came before in each stage, with None if there is no real time."""
+        self.check, self.system, self.product, self.tables = check, system, product, tables
+        self.hours = hours = hours.rename("time")
+        self.sheets = sheets = Sheets(check, tables)
+        names = system.names
+        self.tiers = system.tiers if product == "fo" else pd.Index([0], name="tier")
+        awards = sheets.grid("flex_awards", "mw", (SIDES, names, DIRECTIONS, self.tiers, hours))
+        self.sold, self.bought, self.hedged = awards
+        self.da = Stage(sheets, system, "da", hours, past[0], self.sold.sum(axis=2))
+        self.spill = sheets.grid("da_spill", "mw", (names, hours))
+        self.uncertain = system.of_kind("load", "wind", "solar")
+        resources = (self.uncertain | system.of_kind("fixed"))[:, None]
+        self.forecast = sheets.grid("da_forecast", "mw", (names, hours), resources)
+        self.level_axes = (names, pd.Index(range(1, len(system.tiers) + 2), name="level"), hours)
+        self.levels = sheets.grid("da_levels", "mw", self.level_axes, self.uncertain[:, None, None])
+        self.widths = np.diff(self.levels, axis=1)
+        self.required = sheets.grid("requirements", "mw", (system.services, hours), True)
+        self.priced = pd.Index(["energy", *system.services], name="service")
+        self._read_prices()
+
+        self.rt: Stage | None = None
+        if past[1] is not None:
+            times = pd.date_range(hours[0], periods=4 * len(hours), freq="15min", name="time")
+            released = np.zeros((len(names), 2, len(times)))
+            self.rt = Stage(sheets, system, "rt", times, past[1], released)
+            self.actuals = sheets.grid("rt_actuals", "mw", (names, times), resources)
+            self.rt_price = sheets.grid("rt_prices", "price", (RT_STAGES, self.priced, times), True)
+
+    @property
+    def stages(self) -> list[Stage]:
+        return [self.da] if self.rt is None else [self.da, self.rt]
+
+    def _read_prices(self) -> None:
+        rows = self.tables["da_prices"]
+        is_flex = rows.service.isin(PRODUCT_ITEMS)
+        axes = (self.priced, pd.Index([0], name="tier"), self.hours)
+        prices = self.sheets.grid("da_prices", "price", axes, True, rows[~is_flex])[:, 0]
+        self.energy_price, self.service_price = prices[0], prices[1:]
+        axes = (pd.Index(PRODUCT_ITEMS, name="service"), self.tiers, self.hours)
+        traded = self.product != "none"
+        self.flex_price = self.sheets.grid("da_prices", "price", axes, traded, rows[is_flex])
+
+
+def before(first: Floats, values: Floats | Flags) -> Floats:
+    """Each interval's predecessor, given what came before the first."""
+    return np.concatenate([first, values[:, :-1]], axis=1)
+
+
+def by_quarter(hourly: Floats) -> Floats:
+    return np.repeat(hourly, 4, axis=-1)
+
+
+def by_hour(quarters: Floats) -> Floats:
+    """The sum over each hour's four intervals."""
+    return quarters.reshape(*quarters.shape[:-1], quarters.shape[-1] // 4, 4).sum(axis=-1)

@@ -1,0 +1,50 @@
+"""The audit's front door: one run, a tuning, or a sweep of either."""
+
+import os
+from pathlib import Path
+
+from pyflex.audit import tuning
+from pyflex.audit.findings import Checks, Finding
+from pyflex.audit.run import audit_run, readable
+from pyflex.errors import InputError
+from pyflex.results.digests import changes
+from pyflex.results.reader import Results
+
+
+def verify(path: str | os.PathLike[str], *, digests: bool = True) -> list[Finding]:
+    """Audit the results in a folder, and return what is off: nothing, if all is well.
+
+    With `digests` false, the tables are only recomputed from each other.
+
+    Raises:
+        InputError: if the folder holds no finished results that this release can read.
+    """
+    check, folder = Checks(), Path(path)
+    _audit(check, folder, folder, digests)
+    return list(dict.fromkeys(check.found))
+
+
+def _audit(check: Checks, root: Path, folder: Path, digests: bool) -> None:
+    inner = _points(folder)
+    if (folder / "summary.json").exists() or not inner:
+        audit_run(check, Results(folder))
+        if digests:
+            with readable(check, "digests.json"):
+                for change in changes(folder):
+                    check.report(*change)
+        return
+    if (folder / tuning.FILE).exists():
+        with readable(check, tuning.FILE):
+            tuning.check_tuning(check, folder)
+    elif (folder / "candidates").is_dir():
+        raise InputError(f"The tuning in {folder} is not finished. Run it again to resume.")
+    for point in inner:
+        scoped = Checks(point.relative_to(root).as_posix(), check.found)
+        with readable(scoped, "results"):
+            _audit(scoped, root, point, digests)
+
+
+def _points(folder: Path) -> list[Path]:
+    """The runs directly inside a folder: a sweep's points, or a tuning's candidates."""
+    found = [*folder.glob("*/settings.yaml"), *folder.glob("candidates/*/settings.yaml")]
+    return sorted(file.parent for file in found if not file.parent.is_symlink())

@@ -1,0 +1,90 @@
+"""Prices against the quantities that they cleared."""
+
+import numpy as np
+
+from pyflex.audit.balance import unmet
+from pyflex.audit.day import Day, Stage, by_quarter
+from pyflex.audit.findings import MW, PRICE, Floats
+from pyflex.audit.system import DOWN, LOST_LOAD, SURPLUS, UP
+
+SOME = 100 * MW
+
+
+def check_prices(day: Day) -> None:
+    """RTC's own schedule is not stored, so its prices are held only to their range."""
+    prices = np.vstack([day.energy_price, day.service_price])
+    _in_range(day, day.da, "da_prices", "the", prices)
+    _scarcity(day, day.da, "da_prices", prices)
+    if day.product != "fo":
+        _curtailment(day, day.da, "da_prices", day.energy_price, day.forecast)
+    if day.rt is not None:
+        commitment, dispatch = day.rt_price
+        _in_range(day, day.rt, "rt_prices", "the RTC", commitment)
+        _in_range(day, day.rt, "rt_prices", "the RTD", dispatch)
+        _scarcity(day, day.rt, "rt_prices", dispatch)
+        _curtailment(day, day.rt, "rt_prices", dispatch[0], day.actuals)
+        _dispatch_margins(day, day.rt, dispatch[0])
+
+
+def _requirement_prices(day: Day, prices: Floats) -> Floats:
+    """A service is paid for each requirement that it counts toward: this undoes the stacking."""
+    return np.linalg.pinv(day.system.counts.T) @ prices[1:]
+
+
+def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) -> None:
+    check, system, times = day.check, day.system, (stage.times,)
+    what = f"{whose} energy price"
+    check.at_most(table, what, prices[0], system.lost_load_price, times, PRICE)
+    check.at_least(table, what, prices[0], -system.surplus_price, times, PRICE)
+    own, axes = _requirement_prices(day, prices), (system.services, stage.times)
+    what = f"{whose} price, less those stacked in it,"
+    check.at_least(table, what, own, 0, axes, PRICE)
+    check.at_most(table, what, own, system.service("scarcity_usd_per_mw"), axes, PRICE)
+
+
+def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
+    """What is short is priced at its penalty, and a requirement that is exceeded at nothing."""
+    check, system, times = day.check, day.system, (stage.times,)
+    tables, energy = f"{table} {stage.table}", prices[0]
+    short, long = stage.mw[LOST_LOAD] > SOME, stage.mw[SURPLUS] < -SOME
+    what = "with load lost, the price"
+    check.equal(tables, what, energy, system.lost_load_price, times, PRICE, short)
+    check.equal(tables, "in surplus, the price", energy, -system.surplus_price, times, PRICE, long)
+    tables, axes = f"{table} {stage.name}_reserves", (system.services, stage.times)
+    own, missing = _requirement_prices(day, prices), unmet(day, stage)
+    scarcity = system.service("scarcity_usd_per_mw")
+    what = "the price of a requirement that is"
+    check.equal(tables, f"{what} short", own, scarcity, axes, PRICE, missing > SOME)
+    check.equal(tables, f"{what} exceeded", own, 0, axes, PRICE, missing < -SOME)
+
+
+def _curtailment(day: Day, stage: Stage, table: str, price: Floats, available: Floats) -> None:
+    """Wind and solar are curtailed only at or below their cost, and run only at or above it."""
+    check, system, axes = day.check, day.system, stage.axes
+    tables, cost = f"{table} {stage.table} case/resources", system.resource_cost
+    renewable = system.of_kind("wind", "solar")[:, None]
+    curtailed = renewable & (stage.mw < available - SOME)
+    running = renewable & (stage.mw > stage.flex[:, DOWN] + SOME)
+    check.at_most(tables, "while it is curtailed, the price", price, cost, axes, PRICE, curtailed)
+    check.at_least(tables, "while it runs, the price", price, cost, axes, PRICE, running)
+
+
+def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
+    """A unit with room to move is not offering on the wrong side of the dispatch price.
+
+    The look-ahead is not stored, so this holds only for units that no ramp or stop can hold back.
+    """
+    system, who = day.system, day.system.units
+    pmin, pmax, mw = system.unit("pmin_mw"), system.unit("pmax_mw"), rt.mw[who]
+    ramp = np.minimum(system.reach("up", rt.hours), system.reach("down", rt.hours))
+    edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))
+    nimble, moved = rt.on & (ramp >= pmax - pmin), mw - by_quarter(day.da.mw[who])
+    up, down = system.strike[who, UP], system.strike[who, DOWN]
+    can_fall = nimble & (mw - rt.reserve_down[who] > pmin + SOME)
+    can_rise = nimble & (mw + rt.reserve_up[who] < pmax - SOME) & (edge >= pmax)
+    tables, what, axes = "rt_prices rt_dispatch", "the RTD price", rt.unit_axes
+    last, following = np.where(moved > SOME, up, down), np.where(moved < -SOME, down, up)
+    day.check.at_least(tables, f"while it could fall, {what}", price, last, axes, PRICE, can_fall)
+    day.check.at_most(
+        tables, f"while it could rise, {what}", price, following, axes, PRICE, can_rise
+    )

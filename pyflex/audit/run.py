@@ -1,0 +1,92 @@
+"""The audit of one results folder, with one product's day in memory at a time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+
+from pyflex.audit.chain import Chain
+from pyflex.audit.findings import Checks
+from pyflex.audit.out_of_sample import check_out_of_sample
+from pyflex.audit.system import System, check_case
+from pyflex.audit.totals import check_summary
+from pyflex.audit.weeks import check_study
+from pyflex.errors import InputError
+from pyflex.results.reader import Results
+
+CASE = ("units", "offers", "startups", "resources", "services", "storage")
+DAY_AHEAD = (
+    *("initial_state", "net_load_forecast", "da_forecast", "da_levels", "ir_demand"),
+    *("requirements", "da_schedule", "da_reserves", "flex_awards", "da_spill", "da_storage"),
+    *("da_prices", "da_costs", "da_shortfalls", "da_solves", "ledger", "uplift", "exposure"),
+)
+REAL_TIME = (
+    *("rt_actuals", "rt_dispatch", "rt_reserves", "rt_storage"),
+    *("rt_prices", "rt_costs", "rt_shortfalls", "rt_solves"),
+)
+OUT_OF_SAMPLE = ("oos_costs", "oos_check")
+
+
+@contextmanager
+def readable(check: Checks, what: str) -> Iterator[None]:
+    """A table with a file, a column or a type missing is a finding too, and ends that audit."""
+    try:
+        yield
+    except InputError as error:
+        check.report(what, f"could not be audited: {error}")
+    except (LookupError, AttributeError, TypeError, ValueError) as error:
+        check.report(what, f"could not be audited, as it is not laid out as stored: {error!r}")
+
+
+def audit_run(check: Checks, results: Results) -> None:
+    with readable(check, "case"):
+        names = [*CASE, "requirements"] if results.has("case/requirements") else CASE
+        case = {name: results.case_table(name) for name in names}
+        system = System(case, results.settings.market, results.summary["firm_price"])
+        check_case(check, system)
+        with readable(check, "study"):
+            check_study(check, results)
+        if sorted(results.products) != sorted(results.settings.products):
+            check.report("summary.json settings.yaml", "they list different products")
+        for product in results.products:
+            scoped = Checks(", ".join(filter(None, (check.scope, product))), check.found)
+            with readable(scoped, "results"):
+                days = pd.DataFrame(_audit_days(scoped, results, system, product))
+                check_summary(scoped, results.summary["products"][product], days)
+
+
+def _audit_days(
+    check: Checks, results: Results, system: System, product: str
+) -> Iterator[dict[str, float]]:
+    settings = results.settings
+    names = [*DAY_AHEAD, *(REAL_TIME if settings.task == "study" else ())]
+    if settings.study.out_of_sample.enabled:
+        names += OUT_OF_SAMPLE
+    for _, block in results.days.groupby("block"):
+        chain = None
+        for date, weight in zip(block.day, block.weight, strict=True):
+            tables = {name: results.table(name, product, date) for name in names}
+            for name, table in tables.items():
+                if (table["product"] != product).any():
+                    check.report(name, "a row is of another product", f"{date:%Y-%m-%d}")
+            hours = _hours(check, date, tables["net_load_forecast"])
+            state = tables["initial_state"]
+            if (state.time != hours[0]).any() or (chain is not None and len(state)):
+                check.report("initial_state", "a row is not at the start of its block")
+            if chain is None:
+                if sorted(state.participant) != sorted(system.names[system.sellers]):
+                    check.report("initial_state", "it is not one row for each unit and storage")
+                chain = Chain(check, system, settings.solver, product, state)
+                chain.check_start(own_state=bool(block.own_state.all()))
+            if "oos_costs" in tables:
+                check_out_of_sample(check, settings.study.out_of_sample, tables, hours[0])
+            yield {**chain.audit(hours, tables), "weight": weight}
+
+
+def _hours(check: Checks, date: pd.Timestamp, forecast: pd.DataFrame) -> pd.DatetimeIndex:
+    """The hours that were cleared. One stray row in the forecast does not move them."""
+    rows = forecast.time.value_counts()
+    times = rows.index[rows > 1]
+    if times.min().normalize() != date:
+        check.report("net_load_forecast study/days", "it begins on another day", f"{date:%Y-%m-%d}")
+    return pd.date_range(times.min(), times.max(), freq="h")

@@ -1,0 +1,147 @@
+"""The stored case and the market's rules, as arrays."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from pyflex.audit.findings import Checks, Flags, Floats
+from pyflex.settings import Market
+
+LOST_LOAD, SURPLUS, OPERATOR = -3, -2, -1
+UP, DOWN = 0, 1
+DIRECTIONS = pd.Index(["up", "down"], name="direction")
+
+
+class System:
+    """Everybody on one axis: units, storage, resources, lost load, surplus and the operator.
+
+    Values by participant are columns, so that they broadcast over time.
+    """
+
+    def __init__(
+        self, case: Mapping[str, pd.DataFrame], market: Market, firm_price: float | None = None
+    ) -> None:
+        self.case = case
+        self.market = market
+        self.lost_load_price = firm_price or market.lost_load_price
+        self.surplus_price = firm_price or market.surplus_price
+
+        units, storage, resources = case["units"], case["storage"], case["resources"]
+        self.names = pd.Index(
+            [*units.unit, *storage.unit, *resources.resource, "lost_load", "surplus", "operator"],
+            name="participant",
+        )
+        self.units = slice(0, len(units))
+        self.storage = slice(len(units), len(units) + len(storage))
+        self.sellers = slice(0, self.storage.stop)
+        self.resources = slice(self.storage.stop, LOST_LOAD)
+        self.kinds = np.array(
+            ["unit"] * len(units)
+            + ["storage"] * len(storage)
+            + [*resources.kind, "slack", "slack", "operator"]
+        )
+        self.fast = (
+            (self.unit("start_time_h") <= 1)
+            & (self.unit("min_up_h") <= 3)
+            & (self.unit("min_down_h") <= 3)
+        )
+        self.strike = self._by_direction("strike_{}_usd_per_mwh")
+        self.flex_bid = self._by_direction("flex_bid_{}_usd_per_mw")
+        self.resource_cost = np.zeros((len(self.names), 1))
+        self.resource_cost[self.resources, 0] = resources.cost_usd_per_mwh
+
+        self.block_top = self._by_unit(case["offers"], "up_to_mw")
+        self.block_price = self._by_unit(case["offers"], "price_usd_per_mwh")
+        self.block_foot = np.hstack([np.zeros((len(units), 1)), self.block_top[:, :-1]])
+        self.startup_after = self._by_unit(case["startups"], "after_hours_off")
+        self.startup_usd = self._by_unit(case["startups"], "startup_usd")
+
+        services = case["services"]
+        self.services = pd.Index(list(services.service), name="service")
+        self.upward = (services.direction == "up").to_numpy(dtype=bool)
+        self.counts = np.eye(len(services))  # [requirement, a service that counts toward it]
+        for row, included in enumerate(services.includes.fillna("")):
+            self.counts[row, self.services.isin(included.split("+"))] = 1
+
+        percentiles = np.array(market.fo.percentiles, dtype=float)
+        midpoint = market.fo.probability == "midpoint"
+        up = ((percentiles[:-1] + percentiles[1:]) / 2 if midpoint else percentiles[:-1]) / 100
+        self.tiers = pd.Index(range(1, len(percentiles)), name="tier")
+        # [direction, tier, 1]: the chance of exercise, with the sign of the energy that follows.
+        self.expected_mwh = np.array([up, up - 1])[:, :, None]
+
+    def of_kind(self, *kinds: str) -> Flags:
+        return np.isin(self.kinds, kinds)
+
+    def unit(self, column: str) -> Floats:
+        return self.case["units"][column].to_numpy(dtype=float)[:, None]
+
+    def store(self, column: str) -> Floats:
+        return self.case["storage"][column].to_numpy(dtype=float)[:, None]
+
+    def service(self, column: str) -> Floats:
+        return self.case["services"][column].to_numpy(dtype=float)[:, None]
+
+    def offered_cost(self, mw: Floats) -> Floats:
+        """Dollars an hour under each unit's offer curve, for output by [unit, time]."""
+        foot, top = self.block_foot[:, :, None], self.block_top[:, :, None]
+        return ((np.clip(mw[:, None], foot, top) - foot) * self.block_price[:, :, None]).sum(axis=1)
+
+    def startup_cost(self, hours_off: Floats) -> Floats:
+        """The cost of a start after so long off, by [unit, time]."""
+        reached = (self.startup_after[:, :, None] <= hours_off[:, None] + 1e-9).sum(axis=1)
+        return np.take_along_axis(self.startup_usd, np.maximum(reached - 1, 0), axis=1)
+
+    def reach(self, direction: str, hours: Floats | float) -> Floats:
+        """How far each unit can ramp in so many hours. No time is no distance, at any rate."""
+        rate = self.unit(f"ramp_{direction}_mw_per_h")
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isinf(hours), np.inf, np.where(hours > 0, rate * hours, 0.0))
+
+    def online_limits(self) -> Floats:
+        """The most of each service that a running unit can hold, by [unit, service]."""
+        hours = self.service("response_min").T / 60
+        reach = np.where(self.upward, self.reach("up", hours), self.reach("down", hours))
+        return np.where(self.unit("sells_reserves") > 0, reach, 0.0)
+
+    def offline_reach(self, hours: Floats | float) -> Floats:
+        """The output that a unit that is off can reach in so many hours."""
+        left = hours - self.unit("start_time_h")
+        output = np.minimum(self.unit("pmax_mw"), self.unit("pmin_mw") + self.reach("up", left))
+        return np.where(self.fast & (left >= -1e-9), output, 0.0)
+
+    def edge_limit(self, edge: str, hours: float) -> Floats:
+        """The cap in the first (`startup`) or last (`shutdown`) interval of a run."""
+        return np.maximum(self.unit("pmin_mw"), hours * self.unit(f"{edge}_limit_mw"))
+
+    def _by_direction(self, column: str) -> Floats:
+        values = np.zeros((len(self.names), 2, 1))
+        for at, direction in enumerate(DIRECTIONS):
+            values[self.units, at] = self.unit(column.format(direction))
+            values[self.storage, at] = self.store(column.format(direction))
+        return values
+
+    def _by_unit(self, rows: pd.DataFrame, column: str) -> Floats:
+        """[unit, row], where a unit with fewer rows than others repeats its last."""
+        ranked = rows.assign(rank=rows.groupby("unit").cumcount())
+        wide = ranked.pivot(index="unit", columns="rank", values=column).ffill(axis=1)
+        values = wide.reindex(self.names[self.units]).to_numpy(dtype=float)
+        return values if values.size else np.zeros((self.units.stop, 1))
+
+
+def check_case(check: Checks, system: System) -> None:
+    """The stored case agrees with itself."""
+    axes = [system.names[system.units]]
+    pmax = system.unit("pmax_mw")
+    check.at_most("case/units", "Pmin", system.unit("pmin_mw"), pmax, axes)
+    check.equal("case/units", "`fast`", system.unit("fast"), system.fast, axes)
+    check.equal("case/offers case/units", "the offers' end", system.block_top[:, -1:], pmax, axes)
+    for table, what, values in (
+        ("case/offers", "blocks", system.block_top),
+        ("case/offers", "prices", system.block_price),
+        ("case/startups", "hours off", system.startup_after),
+        ("case/startups", "costs", system.startup_usd),
+    ):
+        check.never(table, f"its {what} fall", np.diff(values, axis=1) < -1e-6, axes)
+        check.never(table, f"its {what} are missing", np.isnan(values).any(axis=1), axes)

@@ -1,5 +1,0 @@
-"""The built-in synthetic system, of about ERCOT's size and mix, generated from a seed."""
-
-from pyflex.case.ercot_like.system import generate
-
-__all__ = ["generate"]

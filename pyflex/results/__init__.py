@@ -1,0 +1,1 @@
+"""The stored folder: its formats, atomic writes, digests, and reading it back."""

@@ -1,0 +1,128 @@
+"""Digests of stored tables, for the values that no other table can vouch for.
+
+A digest depends on the values alone: not on row or column order, on how a table is split into
+files, or on the library that wrote them. It shows accidents and edits, not forgery, since
+anybody can seal a folder again.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.dataset as ds
+import yaml
+from numpy.typing import NDArray
+
+FILE = "digests.json"
+FORMAT_VERSION = 1
+SECONDS_A_DAY = 86_400
+
+Words = NDArray[np.uint64]
+
+
+def seal(out: Path | str) -> None:
+    """Record the digests of a finished results folder. Those already recorded stand."""
+    target = Path(out) / FILE
+    if target.exists():
+        return
+    record = {"format_version": FORMAT_VERSION, "digests": _digest_folder(Path(out))}
+    draft = target.with_suffix(".tmp")
+    draft.write_text(json.dumps(record, indent=1), encoding="utf-8")
+    draft.replace(target)
+
+
+def changes(folder: Path) -> Iterator[tuple[str, str, str]]:
+    """What is not as it was when the run ended: the table, what happened, and the part."""
+    try:
+        record = json.loads((folder / FILE).read_text(encoding="utf-8"))
+        sealed = {name: dict(parts) for name, parts in record["digests"].items()}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        yield FILE, "is missing or unreadable: the run did not finish, or it was removed", ""
+        return
+    present = _digest_folder(folder)
+    for name, parts in sealed.items():
+        if name not in present:
+            yield name, "was stored by the run but is missing", ""
+            continue
+        for part in sorted(parts.keys() | present[name].keys()):
+            if parts.get(part) != present[name].get(part):
+                yield name, "has changed since the run stored it", part
+
+
+def _digest_folder(folder: Path) -> dict[str, dict[str, str]]:
+    digests = {}
+    for pattern in ("*.parquet", "case/*.parquet", "study/*.parquet"):
+        for path in sorted(folder.glob(pattern)):
+            name = path.relative_to(folder).with_suffix("").as_posix()
+            try:
+                digests[name] = _digest_table(path)
+            except (OSError, pa.ArrowException):
+                digests[name] = {"": "unreadable"}
+    if (folder / "settings.yaml").exists():
+        settings = yaml.safe_load((folder / "settings.yaml").read_text(encoding="utf-8"))
+        rules = {key: json.dumps(settings.get(key), sort_keys=True) for key in ("market", "solver")}
+        digests["settings.yaml"] = {key: f"{_word(text):016x}" for key, text in rules.items()}
+    return digests
+
+
+def _digest_table(path: Path) -> dict[str, str]:
+    """The sum of the rows' hashes for each product and day, or for the whole of another table."""
+    sums: dict[str, int] = {}
+    for fragment in ds.dataset(path, format="parquet").get_fragments():
+        for batch in fragment.to_batches(use_threads=False):
+            rows = np.zeros(batch.num_rows, dtype=np.uint64)
+            for name in batch.schema.names:
+                if not name.startswith("__index_level_"):
+                    rows += _scramble(_words(batch[name]) ^ np.uint64(_word(name)))
+            rows = _scramble(rows)
+            for part, members in _parts(batch).items():
+                sums[part] = (sums.get(part, 0) + int(rows[members].sum())) % 2**64
+    return {part: f"{total:016x}" for part, total in sorted(sums.items())}
+
+
+def _parts(batch: pa.RecordBatch) -> dict[str, NDArray[np.bool_]]:
+    if not batch.num_rows:
+        return {}
+    if not {"product", "time"} <= set(batch.schema.names):
+        return {"": np.ones(batch.num_rows, dtype=bool)}
+    products, codes = _distinct(batch["product"])
+    days = _words(batch["time"]).view(np.int64) // SECONDS_A_DAY
+    return {
+        f"{product}, {np.datetime64(int(day), 'D')}": (codes == code) & (days == day)
+        for code, product in enumerate(products)
+        for day in np.unique(days[codes == code])
+    }
+
+
+def _words(column: pa.Array) -> Words:
+    """Each value as 64 bits: seconds for a time, a double for a number, a hash for the rest."""
+    kind = column.type
+    if pa.types.is_timestamp(kind):
+        return column.to_numpy(zero_copy_only=False).astype("datetime64[s]").view(np.uint64)
+    if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind):
+        numbers = column.to_numpy(zero_copy_only=False).astype(np.float64)
+        return np.where(np.isnan(numbers), np.nan, numbers + 0.0).view(np.uint64)
+    texts, codes = _distinct(column)
+    return np.array([_word(text) for text in texts], dtype=np.uint64)[codes]
+
+
+def _distinct(column: pa.Array) -> tuple[list[str], NDArray[np.int32]]:
+    if pa.types.is_nested(column.type):
+        column = pa.array([json.dumps(value) for value in column.to_pylist()], pa.string())
+    encoded = pc.dictionary_encode(column.cast(pa.string()).fill_null("\0"))
+    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+
+
+def _word(text: str) -> int:
+    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), "big")
+
+
+def _scramble(words: Words) -> Words:
+    """The SplitMix64 finaliser: one to one, and every input bit moves every output bit."""
+    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return words ^ (words >> np.uint64(31))

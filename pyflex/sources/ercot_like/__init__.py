@@ -1,0 +1,5 @@
+"""The built-in synthetic system, of about ERCOT's size and mix, generated from a seed."""
+
+from pyflex.sources.ercot_like.system import generate
+
+__all__ = ["generate"]

@@ -1,0 +1,104 @@
+"""The cells of one table under their headers, whatever file held them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from pyflex.case.problems import listing, refusal
+from pyflex.sources.export import FORMULA
+
+HEAD_ROWS = 100
+BLANKS = " \t\r\n\xa0\u2009\u202f\u200b\ufeff\u3000"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`cells` has a column for each header, by position, and the file's row numbers as index.
+
+    A column is all text, all of one Parquet type, or a worksheet's mix of values.
+    """
+
+    name: str
+    headers: list[str]
+    cells: pd.DataFrame
+    delimiter: str | None = None
+
+
+def key(header: str) -> str:
+    """What two spellings of a header share: `Cost ($/MWh)` is `cost_usd_per_mwh`."""
+    return "".join(words(header))
+
+
+def words(header: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", header).casefold()
+    for sign, word in (("$", " usd "), ("/", " per "), ("%", " pct ")):
+        text = text.replace(sign, word)
+    return re.findall(r"[^\W_]+", text)
+
+
+def as_text(cell: Any) -> str:
+    """A cell as it was typed."""
+    if isinstance(cell, float):
+        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+    if cell is None or cell is pd.NA or cell is pd.NaT:
+        return ""
+    text = unicodedata.normalize("NFC", str(cell).strip(BLANKS))
+    return text[1:] if text.startswith("'") and re.match(FORMULA, text) else text
+
+
+def best_header(rows: Sequence[Sequence[Any]], expected: Iterable[str]) -> tuple[int, int]:
+    """The most expected headers that any row holds, and the first row that holds them."""
+    keys = {key(name) for name in expected}
+    best = (0, 0)
+    for place, row in enumerate(rows[:HEAD_ROWS]):
+        cells = {as_text(cell) for cell in row}
+        if (score := len(keys & {key(cell) for cell in cells if cell})) > best[0]:
+            best = (score, place)
+        if best[0] == len(keys):
+            break
+    return best
+
+
+def header_row(rows: Sequence[Sequence[Any]], expected: Sequence[str], name: str) -> int:
+    """The place of the header. Only a title may stand above it."""
+    score, place = best_header(rows, expected)
+    if not score:
+        first = next((row for row in rows if any(map(as_text, row))), None)
+        seen = listing(as_text(cell)[:30] for cell in first or ())
+        cause = f"no header was found; the first row is {seen}" if first else "it is empty"
+        raise refusal(name, cause, f"begin it with a row of headers, such as {listing(expected)}")
+    width = sum(bool(as_text(cell)) for cell in rows[place])
+    for number, row in enumerate(rows[:place], start=1):
+        filled = [text for cell in row if (text := as_text(cell))]
+        numbers = any(re.fullmatch(r"-?[\d.,]+", text) for text in filled)
+        # A comma makes two cells of a title such as `Fleet, 2018`.
+        dated = len(filled) == 2 and re.fullmatch(r"(19|20)\d\d", filled[1])
+        if numbers and not dated and len(filled) >= max(2, width - width // 3):
+            cause = f"this looks like data, but the header is below it, in row {place + 1}"
+            raise refusal(name, cause, "move the header to the top", number)
+    return place
+
+
+def without_empty_rows(cells: pd.DataFrame) -> pd.DataFrame:
+    """Drop the rows that hold nothing, or only a comment that begins with `#`."""
+    if not cells.shape[1]:
+        return cells.iloc[:0]
+    rest = cells
+    for place in range(1, cells.shape[1]):
+        if rest.empty:
+            return cells
+        rest = rest[is_empty(rest[place])]
+    first = rest[0].map(as_text).astype("str")
+    # With no other column, or no space after it, `#1` is more likely a name.
+    idle = (first == "") | first.str.match(r"#(\s|#|$)")
+    return cells.drop(index=rest.index[idle.to_numpy(bool)]) if idle.any() else cells
+
+
+def is_empty(cells: pd.Series) -> pd.Series:
+    if cells.dtype == "str":
+        return cells.isna() | (cells.str.strip(BLANKS) == "")
+    return cells.map(as_text) == "" if cells.dtype == object else cells.isna()

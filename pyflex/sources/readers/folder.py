@@ -1,0 +1,176 @@
+"""A case folder, or one workbook with a sheet for each table."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pyflex.case.build import SERIES_KEYS, make_case
+from pyflex.case.conform import conform, conform_column
+from pyflex.case.limits import enforce
+from pyflex.case.model import Case
+from pyflex.case.problems import Problems, listing, refusal
+from pyflex.case.schema import CASE, CASE_KEYS, FORECASTS, FORMAT_VERSION, TABLES, Column
+from pyflex.sources.files.dialect import Dialect
+from pyflex.sources.files.formats import SUFFIXES, read_sheet
+from pyflex.sources.files.headers import nearest
+from pyflex.sources.files.sheet import Sheet, key
+from pyflex.sources.files.source import plain_name, read_bytes, visible
+from pyflex.sources.files.table import read_table
+from pyflex.sources.files.times import to_standard_time
+from pyflex.sources.files.workbook import Workbook
+
+Opener = Callable[[Sequence[str]], Sheet]
+Source = tuple[str, str, Opener | None]
+"""The name to match with a table, the name to show, and how to open it, if that is possible."""
+_FORMS = [table.name for table in FORECASTS]
+_TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
+
+
+def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
+    sources = _worksheets(path) if path.is_file() else _files(path, dialect, problems)
+    openers = _assign(sources, path, problems)
+    tables: dict[str, pd.DataFrame] = {}
+    for name in sorted(openers, key=lambda name: TABLES[name].series is not None):
+        with problems.collecting():
+            columns = [*TABLES[name].columns, *_series(name, tables)]
+            sheet = openers[name]([column.name for column in columns])
+            tables[name] = read_table(sheet, columns, dialect, problems)
+    to_standard_time(tables, dialect, problems)
+    forms = [name for name in _FORMS if name in tables]
+    complete = {"units", "resources"} <= set(tables) and len(forms) == 1
+    if not complete or not _has_keys(tables, problems):
+        for name, table in tables.items():
+            if TABLES[name].series is None:
+                conform(table, TABLES[name], problems)
+        problems.raise_if_any()
+    for name in ("units", "storage"):
+        _refuse_totals(tables.get(name), name, problems)
+    facts = _facts(tables.pop("case", None), dialect, problems)
+    facts.setdefault("name", path.stem if path.is_file() else path.resolve().name)
+    # A table with only its header is a template that was not filled in.
+    for name in ("actuals", "requirements"):
+        if name in tables and tables[name].index.empty:
+            problems.note(f"{problems.files[name]} has no rows and is left out.")
+            del tables[name]
+    tables["forecast"] = tables.pop(forms[0])
+    return make_case(**tables, **facts, problems=problems)
+
+
+def _worksheets(path: Path) -> list[Source]:
+    data = read_bytes(path)
+    if not data.startswith(b"PK"):
+        fix = "give the folder that holds the tables, or an xlsx workbook with a sheet for each"
+        raise refusal(path, "this is neither a folder nor an xlsx workbook", fix)
+    book = Workbook(data, path.name)
+    shown = {title: f"{path.name}, sheet {title}" for title in book.titles}
+    return [(title, name, partial(book.sheet, title, name)) for title, name in shown.items()]
+
+
+def _files(folder: Path, dialect: Dialect, problems: Problems) -> list[Source]:
+    sources: list[Source] = []
+    for path in visible(folder):
+        stem, _, suffix = plain_name(path.name).rpartition(".")
+        if f".{suffix}" in SUFFIXES:
+            opener = partial(read_sheet, path, dialect=dialect, problems=problems)
+            # Windows hides the suffix, so people type it a second time.
+            sources.append((stem.removesuffix(f".{suffix}"), path.name, opener))
+        elif key(stem or suffix) in TABLES and path.is_file():
+            sources.append((stem or suffix, path.name, None))
+    books = [folder / name for _, name, _ in sources if name.lower().endswith(".xlsx")]
+    if len(books) == 1 and not any(key(stem) in TABLES for stem, _, _ in sources):
+        return _worksheets(books[0])
+    return sources
+
+
+def _assign(sources: list[Source], path: Path, problems: Problems) -> dict[str, Opener]:
+    """The opener of each table. A missing, doubled or misnamed table is a problem."""
+    openers: dict[str, Opener] = {}
+    for stem, shown, opener in sources:
+        if (name := key(stem)) in openers and opener:
+            cause = f"{problems.files[name]} holds the {name} table too"
+            problems.add(shown, cause, "keep one of them")
+        elif name in TABLES and opener:
+            openers[name], problems.files[name] = opener, shown
+    forms = [name for name in _FORMS if name in openers]
+    absent = [name for name in TABLES if name not in openers and not (forms and name in _FORMS)]
+    unread = []
+    for stem, shown, opener in sources:
+        near = nearest(stem, absent) or next((n for n in absent if key(stem).startswith(n)), None)
+        if opener is None and key(stem) in absent:
+            problems.add(shown, "this kind of file is not read", "save it as CSV, xlsx or Parquet")
+        elif key(stem) not in TABLES and near and near != "case" and not stem.startswith("#"):
+            fix = f"rename it {near}, or put # before its name to leave it out"
+            problems.add(shown, f"the name nearly matches the table {near}", fix)
+        elif shown not in problems.files.values():
+            unread.append(shown)
+    if unread:
+        problems.note(f"Not read, as no table has that name: {listing(unread, 20)}.")
+    for name in ("units", "resources"):
+        if name not in openers:
+            fix = f"add {name}.csv, {name}.xlsx, {name}.parquet or a sheet of that name"
+            problems.add(str(path), f"there is no {name} table", fix)
+    if len(forms) != 1:
+        cause = f"there are both {' and '.join(forms)}" if forms else "there is no forecast"
+        problems.add(str(path), cause, f"give exactly one of the tables {', '.join(_FORMS)}")
+    return openers
+
+
+def _series(table: str, tables: dict[str, pd.DataFrame]) -> list[Column]:
+    """A column for each resource or service, if the table is one over time."""
+    if (kind := TABLES[table].series) is None:
+        return []
+    names = tables.get(f"{kind}s", pd.DataFrame()).get(kind, pd.Series()).dropna().unique()
+    enforce("resources", len(names), f"{kind}s")
+    return [Column(name, "number", "") for name in names if name not in SERIES_KEYS]
+
+
+def _has_keys(tables: dict[str, pd.DataFrame], problems: Problems) -> bool:
+    """Whether each table over time says which form it is, and all that it refers to was read."""
+    before = len(problems.found)
+    for name, table in tables.items():
+        for column in TABLES[name].names if TABLES[name].series else ():
+            if column not in table:
+                problems.add(name, "the column is missing", "add it", column=column)
+    if "requirements" in tables and "services" not in tables:
+        problems.add("requirements", "there is no services table", "add one that lists them")
+    return len(problems.found) == before
+
+
+def _refuse_totals(table: pd.DataFrame | None, name: str, problems: Problems) -> None:
+    if table is not None and "unit" in table:
+        problems.rows(
+            name,
+            table.unit,
+            table.unit.str.lower().str.strip(": ").isin(_TOTALS),
+            "unit",
+            lambda unit: f"{unit} looks like a row of totals",
+            "delete the row, or rename the unit",
+        )
+
+
+def _facts(table: pd.DataFrame | None, dialect: Dialect, problems: Problems) -> dict[str, Any]:
+    """The fields of `Case` that the `case` table sets."""
+    known = {key(column.name): column for column in CASE_KEYS}
+    facts: dict[str, Any] = {}
+    notes = []
+    for row, name, text in conform(table, CASE, problems).dropna().itertuples():
+        column = known.get(key(name))
+        if column is None or column.name in facts:
+            fix = f"use each of {listing(c.name for c in CASE_KEYS)} at most once"
+            problems.add("case", f"{name} is unknown or repeated", fix, row, "key")
+        elif column.name == "note":
+            notes += [text] if text else []
+        elif text:
+            cell = pd.DataFrame({0: [text]}, index=[row])
+            sheet = Sheet(problems.files["case"], [column.name], cell)
+            typed = read_table(sheet, [column], dialect, problems)[column.name]
+            facts[column.name] = conform_column(typed, column, "case", problems).tolist()[0]
+    if (version := facts.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        cause = f"the format is version {version:g}, and this pyflex reads {FORMAT_VERSION}"
+        problems.add("case", cause, "update pyflex")
+    if pd.isna(facts.get("firm_price")):
+        facts.pop("firm_price", None)
+    return facts | {"notes": tuple(notes)}

@@ -1,0 +1,140 @@
+"""ORFEUS and PGscen scenario files: `YYYYMMDD/<load, wind or solar>/<Asset>.csv`."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.conform import conform
+from pyflex.case.limits import enforce
+from pyflex.case.model import UNCERTAIN_KINDS
+from pyflex.case.problems import Problems, listing, refusal
+from pyflex.case.schema import Column, Table
+from pyflex.sources.files.delimited import read_delimited
+from pyflex.sources.files.dialect import Dialect
+from pyflex.sources.files.sheet import Sheet, key
+from pyflex.sources.files.source import decode, plain_name, visible
+from pyflex.sources.files.table import read_table
+
+Asset = tuple[str, str]
+"""A kind and a name."""
+_KEYS = (
+    Column("Type", "text", "", required=True, choices=("actual", "forecast", "simulation")),
+    Column("Index", "number", "", least=0),
+)
+_SIMULATION = re.compile(r'^"?Simulation\b[^\r\n]*', re.MULTILINE)
+_LAYOUT = "lay it out as YYYYMMDD/<load, wind or solar>/<Asset>.csv"
+
+
+@dataclass(frozen=True)
+class ScenarioFiles:
+    """The file of each day and asset. Every day has the same assets."""
+
+    days: dict[pd.Timestamp, dict[Asset, Path]]
+    dialect: Dialect
+    unread: tuple[str, ...]
+
+    @property
+    def assets(self) -> list[Asset]:
+        return list(next(iter(self.days.values())))
+
+    @property
+    def kinds(self) -> set[str]:
+        return {kind for kind, _ in self.assets}
+
+
+def find_scenarios(root: Path, dialect: Dialect) -> ScenarioFiles:
+    root = root.absolute()
+    if not root.is_dir():
+        raise refusal("system.scenarios", f"there is no folder {root}", "correct the path")
+    days: dict[pd.Timestamp, dict[Asset, Path]] = {}
+    unread: list[str] = []
+    folders = [path for path in visible(root) if path.is_dir() and _date(path.name)]
+    if folders:
+        unread += [path.name for path in visible(root) if path not in folders]
+    elif _date(root.name):
+        folders = [root]
+    enforce("days", len(folders), root)
+    for folder in folders:
+        if (day := pd.Timestamp(str(_date(folder.name)))) in days:
+            raise refusal(folder, "another folder is of the same day", "keep one of them")
+        days[day] = _assets(folder, unread)
+    assets = sorted({asset for files in days.values() for asset in files})
+    if not assets:
+        raise refusal(root, "there are no scenario files here", _LAYOUT)
+    enforce("resources", len(assets), root)
+    for day, files in days.items():
+        if absent := [f"{kind}/{name}" for kind, name in assets if (kind, name) not in files]:
+            cause = f"{day:%Y%m%d} lacks {listing(absent)}, which other days have"
+            raise refusal(root, cause, "give every day the same assets")
+    ordered = {day: {asset: days[day][asset] for asset in assets} for day in sorted(days)}
+    return ScenarioFiles(ordered, dialect, tuple(unread))
+
+
+def _date(name: str) -> dt.date | None:
+    try:
+        date = dt.date.fromisoformat(name.strip())
+    except ValueError:
+        return None
+    return date if 1900 <= date.year <= 2200 else None
+
+
+def _assets(day: Path, unread: list[str]) -> dict[Asset, Path]:
+    files = {}
+    for folder in visible(day):
+        if (kind := key(folder.name)) not in UNCERTAIN_KINDS:
+            unread.append(f"{day.name}/{folder.name}")
+            continue
+        for path in visible(folder):
+            name = re.sub(r"(?i)\s*\.csv(\.gz)?\s*$", "", path.name).strip()
+            if not plain_name(path.name).endswith(".csv"):
+                unread.append(f"{day.name}/{folder.name}/{path.name}")
+            elif (kind, name) in files:
+                raise refusal(path, "another file is of the same asset", "keep one of them")
+            else:
+                files[kind, name] = path
+    return files
+
+
+def read_asset(
+    data: bytes, path: Path, dialect: Dialect, problems: Problems, simulations: bool = True
+) -> dict[str, np.ndarray]:
+    """MW by [row, hour of the local day] for each `Type` that the file has.
+
+    Without `simulations`, most of the file is skipped, which is many times faster.
+    """
+    name = "/".join(path.parts[-3:])
+    text = decode(data, name, dialect.encoding, problems)
+    if not simulations:
+        # A few stay, to show the decimal mark.
+        cut = text.find("\n", 2000) + 1 or len(text)
+        text = text[:cut] + _SIMULATION.sub("", text[cut:])
+    sheet = read_delimited(text, name, [column.name for column in _KEYS], problems)
+    hours = _hours(sheet)
+    columns = (*_KEYS, *(Column(hour, "number", "", required=True, least=0) for hour in hours))
+    problems.files[name] = name
+    table = conform(
+        read_table(sheet, columns, dialect, problems), Table(name, "", columns), problems
+    )
+    enforce("scenarios", len(table) - 2, name)
+    table = table.sort_values("Index", kind="stable")
+    drawn = table.Type == "simulation"
+    twice = table.Type.duplicated() & (~drawn | table.duplicated(["Type", "Index"]))
+    problems.rows(name, table.Type, twice, "Index", "duplicate {} row".format, "keep one of them")
+    if simulations and not drawn.any():
+        problems.add(name, "there is no Simulation row", "add the scenarios")
+    rows = {str(kind): group[hours].to_numpy() for kind, group in table.groupby("Type")}
+    return rows | {"index": table.Index[drawn].to_numpy()}
+
+
+def _hours(sheet: Sheet) -> list[str]:
+    """The headers of the day's hours. They are in UTC, and the first is local midnight."""
+    found = [(h, m) for h in sheet.headers if (m := re.fullmatch(r"(\d\d?):?00(:00)?|0", h))]
+    clock = [int(match[1] or 0) for _, match in found]
+    if len(clock) != 24 or clock != [(clock[0] + hour) % 24 for hour in range(24)]:
+        cause = f"the hours are headed {listing(header for header, _ in found) or 'nothing'}"
+        raise refusal(sheet.name, cause, "give 24 in order, such as 0600 to 2300 then 0000 to 0500")
+    return [header for header, _ in found]

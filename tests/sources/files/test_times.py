@@ -1,0 +1,103 @@
+import datetime as dt
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pyflex.sources.files.stamps import read_stamp
+from tests.sources.samples import read, refused
+
+SPELLINGS = [
+    *("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S.000", "%Y/%m/%d %H:%M", "%Y%m%d%H%M", "%Y%m%dT%H%M%S"),
+    *("%d-%b-%Y %H:%M", "%d%b%Y:%H:%M:%S", "%a, %d %B %Y %H:%M", "%B %d, %Y %I:%M %p"),
+]
+
+
+def forecast(times):
+    rows = [f"{time},{100 + n},0" for n, time in enumerate(times)]
+    return {"forecast.csv": "\n".join(["time,town,farm", *rows])}
+
+
+def hours(start, count, **zone):
+    return pd.date_range(start, periods=count, freq="h", **zone)
+
+
+def assert_hours(case, start, count):
+    assert list(case.forecast.hours) == list(hours(start, count))
+    assert case.forecast.frame.town.tolist() == list(range(100, 100 + count))
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=40)
+@given(st.datetimes(dt.datetime(1970, 1, 1), dt.datetime(2069, 1, 1)))
+def test_any_time_in_any_spelling(time):
+    time = time.replace(second=0, microsecond=0)
+    for spelling in SPELLINGS:
+        assert read_stamp(time.strftime(spelling))[:2] == (time, time)
+    assert read_stamp(f"{time:%d.%m.%Y %H:%M}").dmy == time
+    assert read_stamp(f"{time.month}/{time.day}/{time:%y %I:%M %p}").mdy == time
+
+
+def test_a_spreadsheets_count_of_days():
+    assert read_stamp("43101.04167").dmy == dt.datetime(2018, 1, 1, 1)
+
+
+@pytest.mark.parametrize("spelling", ["%m/%d/%Y %H:%M", "%d/%m/%y %H:%M", "%d.%m.%Y %H:%M"])
+@pytest.mark.parametrize("start", ["2018-03-13 10:00", "2018-03-04 23:00"])
+def test_dates_that_a_spreadsheet_rewrote(tmp_path, spelling, start):
+    assert_hours(read(tmp_path, forecast(hours(start, 3).strftime(spelling))), start, 3)
+
+
+@pytest.mark.parametrize(("order", "day"), [("dmy", "2018-04-03"), ("mdy", "2018-03-04")])
+def test_day_and_month_that_cannot_be_told_apart(tmp_path, order, day):
+    files = forecast(["03/04/2018 00:00", "03/04/2018 01:00"])
+    assert "row 2, column time: day and month cannot be told apart" in refused(tmp_path, files)
+    assert_hours(read(tmp_path, files, date_order=order), day, 2)
+
+
+@pytest.mark.parametrize(
+    ("day", "standard"), [("2018-03-11", "2018-03-11"), ("2018-11-04", "2018-11-03 23:00")]
+)
+def test_chicago_loses_and_doubles_no_hour(tmp_path, day, standard):
+    times, zone = hours(day, 6, tz="America/Chicago"), {"timezone": "America/Chicago"}
+    clock = forecast(times.strftime("%Y-%m-%d %H:%M"))
+    assert_hours(read(tmp_path, clock, **zone), standard, 6)
+    assert "set system.timezone" in refused(tmp_path, clock)
+    assert_hours(read(tmp_path, forecast(times)), standard, 6)
+    assert_hours(read(tmp_path, forecast(times.strftime("%Y-%m-%d %H:%M %Z"))), standard, 6)
+    assert_hours(read(tmp_path, forecast(times.tz_convert("UTC")), **zone), standard, 6)
+    table = pd.DataFrame({"town": range(100, 106), "farm": 0}, index=times.rename("time"))
+    files = {"forecast.csv": None, "forecast.parquet": table.to_parquet()}
+    assert_hours(read(tmp_path, files), standard, 6)
+
+
+def test_each_scenario_has_its_own_repeated_hour(tmp_path):
+    clock = [f"2018-11-04 0{hour}:00" for hour in (0, 1, 1, 2)]
+    rows = [f"{time},{k},{10 * k + n},0" for k in (1, 2) for n, time in enumerate(clock)]
+    files = {"forecast.csv": None, "scenarios.csv": "\n".join(["time,scenario,town,farm", *rows])}
+    values = read(tmp_path, files, timezone="America/Chicago").forecast.values
+    assert values[:, 0].tolist() == [[10, 11, 12, 13], [20, 21, 22, 23]]
+
+
+@pytest.mark.parametrize(
+    ("times", "said"),
+    [
+        ([f"2018-11-04 0{hour}:00" for hour in (2, 1, 1, 0)], "2018-11-04 01:00 came twice"),
+        ([f"2018-11-04 0{hour}:00" for hour in (0, 1, 2)], "2018-11-04 01:00 came twice"),
+        (hours("2018-03-11", 4), "row 4, column time: the clocks of America/Chicago skipped"),
+        (["2018-01-01 23:00", "2018-01-01 24:00"], "the times mark the ends of intervals"),
+        (["2018-02-30 00:00"], "'2018-02-30 00:00' is not a date and time"),
+        (["13/01/2018 00:00", "01/13/2018 01:00"], "in the order of the others"),
+    ],
+)
+def test_times_that_are_named_in_an_error(tmp_path, times, said):
+    assert said in refused(tmp_path, forecast(times), timezone="America/Chicago")
+
+
+def test_all_tables_share_one_clock(tmp_path):
+    actuals = {"actuals.csv": "time,town,farm\n2018-01-01T06:00Z,7,0\n"}
+    case = read(tmp_path, forecast(["2018-01-01 00:00-06:00"]) | actuals)
+    assert case.actuals.index[0] == case.forecast.hours[0] == pd.Timestamp("2018-01-01")
+    bare = forecast(["2018-01-01 00:00"]) | actuals
+    assert "no offset, while others are in UTC" in refused(tmp_path, bare)
+    assert read(tmp_path, bare, timezone="UTC-6").actuals.index[0] == pd.Timestamp("2018-01-01")

@@ -1,0 +1,61 @@
+import gzip
+import json
+
+import numpy as np
+import pytest
+
+from pyflex.sources.load import load_case
+from tests.sources.samples import PGLIB_FILE, refusal, write
+
+TEXT = PGLIB_FILE["case.json"]
+
+
+def test_a_gzipped_case_by_hand(tmp_path):
+    write(tmp_path, {"day.json.gz": gzip.compress(TEXT.encode())})
+    case = load_case("pglib", tmp_path / "day.json.gz")
+    unit = case.units.loc["G"]
+    assert case.offers.to_numpy().tolist() == [["G", 60, 10], ["G", 100, 15]]
+    assert (unit.no_load_usd_per_h, unit.initial_hours, unit.ramp_down_mw_per_h) == (300, -7, 35)
+    assert (unit.startup_limit_mw, unit.shutdown_limit_mw, unit.min_up_h) == (25, 22, 3)
+    assert case.startups.to_numpy().tolist() == [["G", 2, 100], ["G", 6, 250]]
+    assert case.resources.kind.tolist() == ["load", "wind", "fixed", "fixed", "wind"]
+    assert case.forecast.frame.to_numpy().tolist() == [[60, 5, 7, 1, 3], [80.5, 6, 8, 2, 7]]
+    assert (case.name, case.requirements.spin.tolist(), case.single_horizon) == (
+        "day",
+        [3, 4],
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ('"ramp_up_limit"', '"ramp"', "thermal_generators, G: ramp_up_limit is missing"),
+        ("[60, 80.5]", "[60]", "demand: this must be a list of 2 numbers"),
+        ("80.5", "NaN", "demand 2: this must be a number"),
+        ("1500", "1000", "piecewise_production, column price_usd_per_mwh: G falls from 10 to 2.5"),
+        ('"taken"', '"free"', "the key free is a duplicate"),
+        ("}}}", "}", "this is not JSON"),
+    ],
+)
+def test_a_faulty_case(tmp_path, old, new, said):
+    write(tmp_path, {"case.json": TEXT.replace(old, new)})
+    assert said in refusal("pglib", tmp_path / "case.json")
+
+
+def test_every_published_cost_point_is_kept(shared):
+    files = sorted((shared / "data" / "pglib-uc").glob("*/*.json"))
+    assert len(files) == 6
+    for file in files:
+        case = load_case("pglib", file)
+        blocks = {}
+        for unit, *block in case.offers.itertuples(index=False):
+            blocks.setdefault(unit, []).append(block)
+        no_load = case.units.no_load_usd_per_h.to_dict()
+        ours, published = [], []
+        for name, unit in json.loads(file.read_text())["thermal_generators"].items():
+            ends, prices = np.array(blocks[name]).T
+            for point in unit["piecewise_production"]:
+                ours.append(no_load[name] + np.diff(ends.clip(0, point["mw"]), prepend=0) @ prices)
+                published.append(point["cost"])
+        np.testing.assert_allclose(ours, published, rtol=1e-9, atol=1e-9)

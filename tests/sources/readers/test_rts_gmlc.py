@@ -1,0 +1,106 @@
+import gzip
+import json
+import math
+
+import pytest
+from pytest import approx
+
+from pyflex.sources.load import check_case, load_case
+from tests.sources.samples import RTS, periods, pointers, refusal, write
+
+POINTERS = "Source/timeseries_pointers.csv"
+
+
+def read(folder, files=(), **options):
+    return load_case("rts_gmlc", write(folder, RTS | dict(files)), **options)
+
+
+def test_the_least_data_set_by_hand(tmp_path):
+    case = read(tmp_path)
+    # G1 burns 1,200 MMBtu/h at 100 MW, for $2,400, of which 100 MW at $18 is energy.
+    assert case.units.no_load_usd_per_h.tolist() == approx([600, 300])
+    assert case.offers.up_to_mw.tolist() == [150, 200, 50]
+    assert case.offers.price_usd_per_mwh.tolist() == approx([18, 20, 44])
+    # The 4 h minimum down time outlasts the hot start.
+    assert case.startups.to_numpy().tolist() == [["G1", 4, 450], ["G1", 12, 650], ["G2", 0, 70]]
+    assert case.units.ramp_up_mw_per_h.tolist() == [120, math.inf]
+    assert case.forecast.frame.loc["2020-03-01 02:00"].to_dict() == {"load_1": 152, "W1": 20.5}
+    assert case.actuals.load_1.iloc[:4].tolist() == [100, 100, 101, 101]
+    assert case.services.empty and case.units.initial_hours.isna().all()
+
+
+def test_the_optional_files_and_the_other_layout(tmp_path):
+    by_day = "Year,Month,Day,{}\n2020,3,1,{}\n".format(*[",".join(map(str, range(1, 25)))] * 2)
+    files = {
+        POINTERS: RTS[POINTERS] + "DAY_AHEAD,Reserve,Reg_Up,Requirement,..\\SERIES\\reg.csv\n",
+        "series/Reg.csv.gz": gzip.compress(by_day.encode()),
+        "series/REAL_TIME.csv": periods("W1,1", lambda n: f"10,{n}", 288),
+        "Source/reserves.csv": "Reserve Product,Requirement (MW)\nSpin_Up_R1,5\nSpin_Up_R2,6\n"
+        "Reg_Up,99\nFlex_Up,7\n",
+        "Source/initial_status.csv": "G2,G1\n-3,8\n0,120\n",
+        "Source/gen.csv": RTS["Source/gen.csv"] + "S,STORAGE,20" + "," * 17 + "\n",
+        "Source/storage.csv": "GEN UID,Max Volume GWh,Initial Volume GWh,position\n"
+        "S,0.08,0.01,head\nS,0.08,0.07,tail\n",
+    }
+    case = read(tmp_path, files)
+    assert case.requirements.iloc[2].to_dict() == {"spin": 5 + 6 + 3, "reg_up": 3}
+    assert case.services.includes.to_dict() == {"spin": "reg_up", "reg_up": ""}
+    assert case.actuals.load_1.iloc[:2].tolist() == [1, 4]
+    assert case.units[["initial_hours", "initial_mw"]].to_numpy().tolist() == [[8, 120], [-3, 0]]
+    assert case.storage.loc["S", ["power_mw", "energy_mwh", "initial_mwh"]].tolist() == [20, 80, 10]
+    assert "Left out, as IR or FO takes their place: Flex_Up." in case.notes
+
+
+def test_day_ahead_series_alone(tmp_path):
+    assert read(tmp_path, {POINTERS: pointers("DAY_AHEAD")}).actuals is None
+
+
+def test_a_unit_with_no_series_is_named_with_the_setting_that_leaves_it_out(tmp_path):
+    files = {"series/REAL_TIME.csv": periods("1", str)}
+    message = refusal("rts_gmlc", write(tmp_path, RTS | files))
+    assert "have no series: W1" in message and "system.exclude=[wind]" in message
+    case = read(tmp_path, files, exclude=["wind"])
+    assert case.resources.index.tolist() == ["load_1"]
+    assert "Left out by system.exclude: 1 unit(s) of 60 MW (W1)." in case.notes
+    assert "'W9' is no unit" in refusal("rts_gmlc", tmp_path, exclude=["W9"])
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "said"),
+    [
+        ("Source/gen.csv", "200,100", "200,300", "gen.csv, row 2, column PMin MW: G1 has a min"),
+        ("Source/gen.csv", "9000,10000", "9000,8000", "row 2, column HR_incr_*: G1 falls"),
+        ("Source/gen.csv", "9000,10000", "9000,", "the fuel curve of G1 is incomplete"),
+        ("Source/gen.csv", "PMin MW", "PMin kW", "the header nearly matches PMin MW"),
+        ("series/DAY_AHEAD.csv", "2020,3,1,5,154,20.5\n", "", "row 6, column Period: gap in"),
+        (POINTERS, "REAL_TIME.csv", "gone.csv", "there is no file ../series/gone.csv"),
+    ],
+)
+def test_a_fault_is_traced_to_its_file(tmp_path, file, old, new, said):
+    assert said in refusal("rts_gmlc", write(tmp_path, RTS | {file: RTS[file].replace(old, new)}))
+
+
+def test_periods_must_agree_with_the_stated_resolution(tmp_path):
+    stated = "Simulation_Parameters,DAY_AHEAD,REAL_TIME\nPeriod_Resolution,3600,300\n"
+    write(tmp_path, RTS | {"Source/simulation_objects.csv": stated})
+    assert "48 periods of 5 minutes do not make a day" in refusal("rts_gmlc", tmp_path)
+
+
+def test_the_published_system_against_pglibs_own_conversion(shared):
+    case = check_case("rts_gmlc", shared / "data" / "rts-gmlc")
+    theirs = json.loads((shared / "data/pglib-uc/rts_gmlc/2020-07-06.json").read_text())
+    assert set(case.units.index) == set(theirs["thermal_generators"])
+    for name, unit in theirs["thermal_generators"].items():
+        blocks = case.offers[case.offers.unit == name]
+        energy = blocks.up_to_mw.diff().fillna(blocks.up_to_mw) @ blocks.price_usd_per_mwh
+        at_most = case.units.no_load_usd_per_h[name] + energy
+        # gen.csv gives the nuclear unit's last 4 MW no fuel, where pglib-uc prices them.
+        point = unit["piecewise_production"][0 if "NUCLEAR" in name else -1]
+        assert at_most == approx(point["cost"], rel=1e-3)
+        starts = case.startups.startup_usd[case.startups.unit == name]
+        assert starts.iloc[-1] == approx(unit["startup"][-1]["cost"], abs=0.01)
+    days = case.forecast.frame.loc["2020-07-06":"2020-07-07"]
+    assert days.filter(like="load_").sum(axis=1).tolist() == approx(theirs["demand"], abs=0.02)
+    assert case.storage.iloc[:, :4].to_numpy().tolist() == [[50, 150, 0.85, 75]]
+    assert len(case.actuals) == 366 * 96 and len(case.resources) == 3 + 4 + 25 + 31 + 20
+    assert any("212_CSP_1" in note for note in case.notes)
