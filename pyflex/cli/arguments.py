@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Sequence
 from typing import NoReturn
 
+from hydra._internal.utils import get_args_parser
+
 from pyflex.errors import InputError
 
 HELP = """\
@@ -45,8 +47,11 @@ Main settings
 
 Flags
   -m, --multirun      a sweep: KEY=A,B,C runs each value, and one report compares them
-  --cfg job           print every setting as resolved, and stop
-  --config-dir DIR    look in DIR too for presets, such as design/NAME.yaml
+  --cfg job           print every setting, and stop; also with --resolve and --package KEY
+  --config-dir DIR    look in DIR too for presets, such as design/NAME.yaml, and config files
+  --config-name NAME  start from your own config file, NAME.yaml in that DIR
+  --info              show where Hydra finds its settings and plugins
+  --hydra-help        Hydra's other flags, and its launchers
   --version, --help
 
 Exit codes: 0 done; 1 failed, or a check found something; 2 a mistake in input or settings."""
@@ -58,11 +63,21 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = _Parser(add_help=False, allow_abbrev=False)
-    parser.add_argument("overrides", nargs="*")
-    parser.add_argument("-h", "--help", action="store_true")
+    """Hydra's own flags, but for --version, which is pyflex's."""
+    parser = _Parser(
+        parents=[get_args_parser()], add_help=False, allow_abbrev=False, conflict_handler="resolve"
+    )
     parser.add_argument("--version", action="store_true")
-    parser.add_argument("-m", "--multirun", action="store_true")
-    parser.add_argument("-c", "--cfg", choices=["job"])
-    parser.add_argument("-cd", "--config-dir")
-    return parser.parse_intermixed_args(argv)
+    command = parser.parse_intermixed_args(argv)
+    if command.help or command.version:
+        return command
+    if command.experimental_rerun:
+        raise InputError("--experimental-rerun is not needed: the same command again resumes.")
+    if (command.resolve or command.package) and not command.cfg:
+        raise InputError("--resolve and --package go with --cfg, as in `--cfg job --resolve`.")
+    # Hydra shows no sweep, but `-m --cfg job` lists the settings of every point.
+    listed = command.multirun and command.cfg == "job" and not command.package
+    actions = (command.run, command.multirun, command.cfg, command.info, command.shell_completion)
+    if sum(map(bool, actions)) > 1 + listed:
+        raise InputError("Give only one of --run, --multirun, --cfg, --info and -sc.")
+    return command

@@ -1,143 +1,125 @@
-"""From Hydra overrides to typed settings, one set for each point of a sweep."""
+"""From a config that Hydra has composed to typed settings, and from its errors to ours."""
 
-import argparse
 import difflib
-import itertools
-import math
-import os
 import re
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import yaml
-from hydra import compose, initialize_config_dir
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
-from hydra.errors import HydraException, MissingConfigException
-from omegaconf import OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from hydra.core.utils import env_override
+from hydra.errors import MissingConfigException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import InterpolationKeyError, MissingMandatoryValue, OmegaConfBaseException
 
-from pyflex.errors import InputError
+from pyflex.cli.overrides import AS_TYPED, KEYS, first_line, is_setting
+from pyflex.errors import EngineError, InputError
 from pyflex.settings import Settings
-from pyflex.validation import flatten
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-# conf/ lies inside an installed package, and beside the package in a checkout.
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-GROUPS = ("system", "study", "executor", "design")
-MOST_POINTS = 1000
-# Hydra's grammar would reject `Müller` and `My case (2)`, and make numbers of `2018` and `001`.
-_SWEPT_AS_TYPED = ("system.path", "system.scenarios", "system.encoding", "study.start")
-_AS_TYPED = (*_SWEPT_AS_TYPED, "out", "system.exclude", "executor.address")
-_ITEMS = re.compile(r""" *'[^']*'(?=,|$)| *"[^"]*"(?=,|$)|[^,]+""")
 
 
-@dataclass(frozen=True)
-class Point:
-    """One run's settings, and the value that it takes of each swept key."""
-
-    settings: Settings
-    swept: dict[str, str]
-
-
-def compose_points(command: argparse.Namespace) -> list[Point]:
-    """Every point's settings, all checked before any is run."""
-    choices = [_choices(override, command.multirun) for override in command.overrides]
-    if math.prod(len(values) for _, values in choices) > MOST_POINTS:
-        raise InputError(f"A sweep may have at most {MOST_POINTS:,} points.")
-    keys = [key for key, _ in choices]
-    swept = [key for key, values in choices if len(values) > 1]
-    points = []
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        for values in itertools.product(*(values for _, values in choices)):
-            chosen = dict(zip(keys, values, strict=True))
-            settings = _compose(chosen, command.config_dir)
-            points.append(Point(settings, {key: chosen[key] for key in swept}))
-    return points
-
-
-def as_yaml(settings: Settings) -> str:
-    return yaml.safe_dump(settings.to_dict(), sort_keys=False, allow_unicode=True)
-
-
-def _choices(override: str, multirun: bool) -> tuple[str, list[str]]:
-    """An override's key, and its value or the values that it sweeps."""
-    key, equals, value = override.partition("=")
-    if not equals:
-        raise InputError(
-            f"`{override}` is not of the form KEY=VALUE. Put quotes around a value with spaces."
-        )
-    key = key.strip().lstrip("+")
-    known = [*GROUPS, *flatten(Settings().to_dict())]
-    if not any(f"{name}.".startswith(f"{key}.") for name in known):
-        same_end = [name for name in known if name.endswith(f".{key.rpartition('.')[2]}")]
-        close = difflib.get_close_matches(key, known, n=1, cutoff=0.8) or same_end
-        hint = f"Did you mean {close[0]}?" if close else "`--cfg job` lists them all."
-        if key.startswith("hydra"):
-            hint = "`out` says where results go, and `executor` where the work is done."
-        raise InputError(f"There is no setting `{key}`. {hint}")
-    if key in _AS_TYPED:
-        sweeps = multirun and key in _SWEPT_AS_TYPED
-        whole = not sweeps or os.path.exists(os.path.expanduser(value))
-        return key, [value] if whole else _ITEMS.findall(value) or [value]
-    try:
-        parsed = OverridesParser.create().parse_override(f"{key}={value}")
-        if not parsed.is_sweep_override():
-            return key, [value]
-        if not multirun:
-            raise InputError(
-                f"`{override}` has several values. Add -m to run each, or write a list in "
-                f"brackets: '{key}=[{value}]'."
-            )
-        values = list(itertools.islice(parsed.sweep_string_iterator(), MOST_POINTS + 1))
-    except (HydraException, ValueError) as error:
-        raise InputError(f"`{override}` cannot be read: {_first_line(error)}") from None
-    if not values:
-        raise InputError(f"`{override}` has no values to sweep.")
-    return key, values
-
-
-def _compose(chosen: dict[str, str], config_dir: str | None) -> Settings:
-    overrides = [f"{key}={value}" for key, value in chosen.items() if key not in _AS_TYPED]
-    typed = " ".join(overrides)
-    if config_dir is not None:
-        if not Path(config_dir).is_dir():
-            raise InputError(f"--config-dir: there is no folder {config_dir}.")
-        place = QuotedString(f"file://{Path(config_dir).resolve()}", Quote.single).with_quotes()
-        overrides.append(f"hydra.searchpath=[{place}]")
-    try:
-        values: Any = OmegaConf.to_container(
-            compose("config", overrides), resolve=True, throw_on_missing=True
-        )
-    except MissingConfigException as error:
-        group, _, name = str(error.missing_cfg_file).partition("/")
-        options = ", ".join(error.options or ())
-        raise InputError(f"There is no {group}={name}. Choose one of: {options}.") from None
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
-        raise InputError(f"`{typed}` cannot be applied: {_first_line(error)}") from None
-    if "design" in values:
-        raise InputError(
-            f"The file of design={chosen.get('design')} must begin with the line "
-            "`# @package _global_`, with no byte-order mark before it."
-        )
-    for key in chosen.keys() & _AS_TYPED:
+def read_settings(config: DictConfig) -> Settings:
+    """The job's settings, with every interpolation resolved."""
+    written = job_text(config)
+    values: dict[str, Any] = {}
+    with env_override(config.hydra.job.env_set):
+        for key in map(str, config):
+            if key == "design":
+                raise InputError(_misplaced_design(config))
+            if is_setting(key):
+                value = config[key]
+                if OmegaConf.is_config(value):
+                    value = OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
+                values[key] = value
+            # A key of the user's own is there to be interpolated. One that is not is a slip.
+            elif key != "hydra" and not re.search(rf"\$\{{[^}}]*\b{re.escape(key)}\b", written):
+                raise InputError(_no_such_setting(key))
+    for key in AS_TYPED:
         section, _, name = key.rpartition(".")
-        (values[section] if section else values)[name] = _as_typed(key, chosen[key])
+        holder = values.get(section) if section else values
+        if isinstance(holder, dict) and type(holder.get(name)) is int:
+            holder[name] = str(holder[name])
     return Settings.from_dict(values)
 
 
-def _as_typed(key: str, value: str) -> str | list[str] | None:
-    if key == "system.exclude":
-        listed = value[1:-1] if value.startswith("[") and value.endswith("]") else value
-        return [_unquote(name.strip()) for name in _ITEMS.findall(listed) if name.strip()]
-    return None if value == "null" else _unquote(value)
+def job_text(config: DictConfig) -> str:
+    """The job's part of the config as it was written, with nothing resolved."""
+    return str(OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]))
 
 
-def _unquote(value: str) -> str:
-    quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
-    return value[1:-1] if quoted else value
+def as_written(config: DictConfig, key: str) -> Any:
+    value: Any = OmegaConf.to_container(config)
+    for name in key.split("."):
+        value = value.get(name) if isinstance(value, dict) else None
+    return value
 
 
-def _first_line(error: Exception) -> str:
-    return str(error).strip().partition("\n")[0] or type(error).__name__
+@contextmanager
+def hydras_errors(typed: Sequence[str]) -> Iterator[None]:
+    """Around Hydra's own work. It and its plugins raise errors of every type at a mistake."""
+    try:
+        yield
+    except (InputError, MemoryError, BrokenPipeError):
+        raise
+    except BrokenExecutor as error:
+        raise EngineError("A launcher's process died. If memory ran out, launch fewer.") from error
+    except Exception as error:
+        subject = f"`{' '.join(typed)}`" if typed else "The config"
+        cause = _explained(error) or f"{subject} cannot be applied: {_hydras_words(error)}"
+        raise InputError(cause) from None
+
+
+def _explained(error: BaseException) -> str | None:
+    if isinstance(error, MissingConfigException) and error.missing_cfg_file:
+        group, _, name = error.missing_cfg_file.rpartition("/")
+        if group and error.options:
+            plugin = " Others are plugins to install." * (group == "hydra/launcher")
+            return f"There is no {group}={name}. Choose one of: {', '.join(error.options)}.{plugin}"
+        return (
+            f"There is no config file `{error.missing_cfg_file}`. Give its folder with "
+            "--config-dir, and its name alone with --config-name or in `defaults`."
+        )
+    refused = re.match(r"Could not override '([^']*)'", str(error))
+    if refused and not is_setting(refused[1]):
+        return _no_such_setting(refused[1])
+    if isinstance(error, MissingMandatoryValue):
+        return f"{error.full_key} must be given a value: it is `???`."
+    if isinstance(error, OmegaConfBaseException):
+        hint = " An environment variable is ${oc.env:NAME}." * (
+            type(error) is InterpolationKeyError
+        )
+        return f"{error.full_key or 'A setting'} cannot be read: {first_line(error)}.{hint}"
+    if isinstance(error, yaml.YAMLError):
+        return f"A config file cannot be read: {error}"
+    if isinstance(error, UnicodeDecodeError):
+        return "A config file cannot be read: save it as UTF-8."
+    if isinstance(error, OSError) and error.filename:
+        return f"Hydra cannot use {error.filename}: {error.strerror}."
+    return None
+
+
+def _hydras_words(error: BaseException) -> str:
+    words = [" ".join(str(error).split())]
+    if isinstance(error.__cause__, OmegaConfBaseException):
+        words.append(first_line(error.__cause__))
+    return ": ".join(filter(None, words)) or repr(error)
+
+
+def _no_such_setting(key: str) -> str:
+    same_end = [name for name in KEYS if name.endswith(f".{key.rpartition('.')[2]}")]
+    close = difflib.get_close_matches(key, KEYS, n=1, cutoff=0.75) or same_end
+    hint = f"Did you mean {close[0]}?" if close else "`--cfg job` lists them all."
+    if key.startswith("hydra"):
+        hint = "`--cfg hydra` lists Hydra's own."
+    return f"There is no setting `{key}`. {hint}"
+
+
+def _misplaced_design(config: DictConfig) -> str:
+    if isinstance(config.design, str):
+        return (
+            f"A config file chooses a design in `defaults`: `- override design: {config.design}`."
+        )
+    return (
+        f"The file of design={config.hydra.runtime.choices.get('design')} must begin with the line "
+        "`# @package _global_`, with no byte-order mark before it."
+    )

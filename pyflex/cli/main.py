@@ -6,7 +6,6 @@ import sys
 from collections.abc import Sequence
 
 from pyflex import __version__
-from pyflex.cli.arguments import HELP, parse
 from pyflex.cli.terminal import complain, say
 from pyflex.errors import EngineError, InputError
 from pyflex.study.worker import SINGLE_THREADED
@@ -48,22 +47,14 @@ def _explain(message: str, error: BaseException) -> None:
 
 
 def _dispatch(argv: Sequence[str]) -> int:
+    # Imported here, so that Ctrl-C is handled while they load.
+    from pyflex.cli.arguments import HELP, parse
+
     command = parse(argv)
     if command.help or command.version:
         say(HELP if command.help else f"pyflex {__version__}")
         return 0
 
-    from pyflex.cli.config import as_yaml, compose_points
+    from pyflex.cli.application import run
 
-    points = compose_points(command)
-    if command.cfg:
-        say("---\n".join(as_yaml(point.settings) for point in points).rstrip())
-        return 0
-    if command.multirun:
-        from pyflex.cli.sweep import sweep
-
-        return sweep(points)
-
-    from pyflex.cli.tasks import perform
-
-    return perform(points[0].settings)
+    return run(command)

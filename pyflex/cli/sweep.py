@@ -1,64 +1,77 @@
 """A sweep: each point in a folder of its own, and one report that compares them."""
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
 
 from pyflex.cli.closing import MONEY, figure
-from pyflex.cli.config import Point
-from pyflex.cli.tasks import perform, simulate
+from pyflex.cli.jobs import Launch, Point
 from pyflex.cli.terminal import say, show_table
 from pyflex.errors import InputError
-from pyflex.results.folder import RUNS, lock, short_digest
-from pyflex.results.reader import user_path
+from pyflex.results.folder import RESUME, RUNS, lock, short_digest
+from pyflex.results.reader import Results, user_path
 from pyflex.results.sweep import MARK, write_index
 
 
-def sweep(points: list[Point]) -> int:
-    """Run the points in turn. The same command again resumes; more values add their points."""
-    first = points[0].settings
+def sweep(points: list[Point], launch: Launch, hydras_folder: Path | None) -> int:
+    """Run the points. The same command again resumes; more values add their points."""
     tasks = {point.settings.task for point in points}
-    if len(points) == 1:
-        return perform(first)
-    if tasks <= {"check", "doctor"}:
-        return max(perform(_announce(point, points).settings) for point in points)
+    if not points[0].swept or tasks <= {"check", "doctor"}:
+        return launch(points, Path())
     if not tasks <= {"study", "clear"}:
         raise InputError("-m sweeps only the tasks study, clear, check and doctor.")
-    folders = {_folder_name(point): point for point in points}
-    swept = {name: point.swept for name, point in folders.items()}
-    root = user_path(first.out) if first.out else _default_root(points)
-    with lock(root, MARK):
-        if not (root / MARK).exists():
+    default = _default_root(points)
+    outs = [user_path(point.settings.out or default) for point in points]
+    apart = len(outs) > 1 and len(set(map(os.path.abspath, outs))) == len(outs)
+    folders = {
+        out if apart else out / _folder_name(p): p for out, p in zip(outs, points, strict=True)
+    }
+    root = outs[0] if not apart else hydras_folder
+
+    if root is not None and all(folder.parent.resolve() == root.resolve() for folder in folders):
+        swept = {folder.name: point.swept for folder, point in folders.items()}
+        with lock(root, MARK):
+            if not (root / MARK).exists():
+                write_index(root, swept)
+            runs = _run(folders, launch, root)
             write_index(root, swept)
-        runs = [
-            simulate(replace(_announce(point, points).settings, out=str(root / name)))
-            for name, point in folders.items()
-        ]
-        write_index(root, swept)
-        say("\nThe sweep" + " (synthetic data)" * any(run.summary["synthetic"] for run in runs))
-        keys = ("system_cost_usd", "operator_balance_usd")
-        groups = [
-            [
-                [_label(point), product, *(figure(totals[key], MONEY) for key in keys)]
-                for product, totals in run.summary["products"].items()
-            ]
-            for point, run in zip(folders.values(), runs, strict=True)
-        ]
-        show_table(["", "Product", "System cost, $", "Operator's balance, $"], groups)
-
-        from pyflex.report import write_sweep_report
-
-        say(f"Comparison: {write_sweep_report(root)}")
+            _compare(runs, points, root / "report.html")
+        return 0
+    # The points have folders of their own choosing, beside which there may be other sweeps'.
+    above = Path(os.path.commonpath([os.path.abspath(folder.parent) for folder in folders]))
+    above = above.relative_to(Path.cwd()) if above.is_relative_to(Path.cwd()) else above
+    name = short_digest(sorted(os.path.relpath(folder, above) for folder in folders))
+    _compare(_run(folders, launch, above), points, above / f"comparison-{name}.html")
     return 0
 
 
-def _announce(point: Point, points: list[Point]) -> Point:
-    say(f"\nPoint {points.index(point) + 1} of {len(points)}: {_label(point)}")
-    return point
+def _run(folders: dict[Path, Point], launch: Launch, root: Path) -> list[Results]:
+    try:
+        launch(
+            [replace(p, settings=replace(p.settings, out=str(out))) for out, p in folders.items()],
+            root,
+        )
+    except KeyboardInterrupt as error:
+        error.__notes__ = [RESUME]
+        raise
+    return [Results(folder) for folder in folders]
 
 
-def _label(point: Point) -> str:
-    return " ".join(f"{key}={value}" for key, value in point.swept.items())
+def _compare(runs: list[Results], points: list[Point], path: Path) -> None:
+    from pyflex.report import write_comparison
+
+    say("\nThe sweep" + " (synthetic data)" * any(run.summary["synthetic"] for run in runs))
+    keys = ("system_cost_usd", "operator_balance_usd")
+    groups = [
+        [
+            [point.label, product, *(figure(totals[key], MONEY) for key in keys)]
+            for product, totals in run.summary["products"].items()
+        ]
+        for point, run in zip(points, runs, strict=True)
+    ]
+    show_table(["", "Product", "System cost, $", "Operator's balance, $"], groups)
+    say(f"Comparison: {write_comparison(runs, path)}")
 
 
 def _folder_name(point: Point) -> str:

@@ -1,5 +1,6 @@
 """Text for the terminal. Users' names and paths are shown as typed, and never act as markup."""
 
+import io
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -8,12 +9,27 @@ from typing import TextIO
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
+class Prefixed(io.StringIO):
+    """Passes on whole lines, each after a prefix. It is no terminal, so no bar is drawn on it."""
+
+    def __init__(self, prefix: str, stream: TextIO) -> None:
+        super().__init__()
+        self._prefix, self._stream, self._begun = prefix, stream, ""
+
+    def write(self, text: str) -> int:
+        *lines, self._begun = (self._begun + text).split("\n")
+        for line in lines:
+            say(self._prefix + line, self._stream)
+        return len(text)
+
+
 def say(text: str = "", stream: TextIO | None = None) -> None:
     """Print text, spelling out control characters and any that the terminal cannot show."""
     stream = stream or sys.stdout
     shown = _spelled_out(text)
     encoding = stream.encoding or "utf-8"
-    print(shown.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    stream.write(shown.encode(encoding, "backslashreplace").decode(encoding) + "\n")
+    stream.flush()
 
 
 def complain(text: str) -> None:

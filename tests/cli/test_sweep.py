@@ -1,7 +1,12 @@
 """Sweeps: a folder for each point, and one report."""
 
+import subprocess
+import sys
+
+import pytest
+
 import pyflex
-from pyflex.cli.config import Point
+from pyflex.cli.jobs import Point
 from pyflex.cli.main import main
 from pyflex.cli.sweep import _folder_name
 from tests.study import small
@@ -38,3 +43,49 @@ def test_a_points_folder_is_one_plain_name_of_its_own():
     names = [_folder_name(Point(pyflex.Settings(), {"system.path": v})) for v in values]
     assert len(set(names)) == len(values)
     assert all(n.startswith("path-") and not set(n) & set("/\\") and len(n) < 100 for n in names)
+
+
+@pytest.fixture
+def sweep(small_case, tmp_path, monkeypatch):
+    """Two quick points, from an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    words = ["task=clear", "study.days=1", "executor=inline", "products=[none]", "seed=3,4"]
+    return ["-m", *small.overrides(small_case, "null"), *words]
+
+
+def test_points_with_an_out_of_their_own(sweep, tmp_path, capsys):
+    assert main([*sweep, "out=runs/job${hydra:job.num}"]) == 0
+    assert [pyflex.Results(f"runs/job{number}").settings.seed for number in (0, 1)] == [3, 4]
+    page, *points = sorted((tmp_path / "runs").iterdir())
+    assert len(points) == 2 and "2 runs side by side" in page.read_text(encoding="utf-8")
+    assert capsys.readouterr().out.endswith(f"{page.name}\n")
+
+
+def test_a_sweep_in_hydras_folder(sweep, tmp_path):
+    assert main([*sweep, "hydra.sweep.dir=there", "hydra.sweep.subdir=s${seed}"]) == 0
+    assert pyflex.Results("there/s4").settings.seed == 4
+    assert (tmp_path / "there/s4/.hydra/overrides.yaml").is_file()
+    assert main(["task=report", "out=there"]) == 0
+
+
+def test_a_sweep_stops_at_a_point_that_fails(sweep, small_case, tmp_path, capsys):
+    assert main([*sweep, "seed=0", f"system.path=nowhere,{small_case}", "out=all"]) == 2
+    assert capsys.readouterr().err.startswith("Error: ")
+    assert not list(tmp_path.rglob("summary.json"))
+
+
+def test_a_launcher_plugin_runs_the_points_and_either_launcher_resumes(sweep, tmp_path):
+    launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "executor=local", "workers=1"]
+    command = [sys.executable, "-m", "pyflex", *sweep, *launcher]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    assert "Point 2: " in done.stderr and "Comparison: " in done.stdout
+    (root,) = tmp_path.glob("*/*")
+    points = sorted(root.glob("seed-*"))
+    others = {path.name for path in root.iterdir() if path not in points}
+    assert len(points) == 2 and others - {".lock"} == {"report.html", "sweep.json"}
+
+    stored = [small.snapshot(point / "progress") for point in points]
+    assert main(sweep) == 0
+    assert [small.snapshot(point / "progress") for point in points] == stored
+    assert list(tmp_path.glob("*/*")) == [root]

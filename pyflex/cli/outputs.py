@@ -1,0 +1,66 @@
+"""Hydra's own output folder: there is none unless the user asks, and then results go in it."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from omegaconf import DictConfig, OmegaConf, flag_override
+
+from pyflex.cli.config import as_written, job_text
+from pyflex.cli.overrides import literal, quoted
+from pyflex.results.reader import user_path
+from pyflex.settings import Settings
+
+_DEFAULTS = {
+    "hydra.run.dir": "outputs/${now:%Y-%m-%d}/${now:%H-%M-%S}",
+    "hydra.sweep.dir": "multirun/${now:%Y-%m-%d}/${now:%H-%M-%S}",
+}
+
+
+def wants_folder(config: DictConfig, multirun: bool) -> bool:
+    """Whether the user named Hydra's folder, works in it or refers to it."""
+    key = "hydra.sweep.dir" if multirun else "hydra.run.dir"
+    return bool(
+        as_written(config, key) != _DEFAULTS[key]
+        or config.hydra.job.chdir
+        or any(word.startswith(f"{key}=") for word in as_written(config, "hydra.overrides.hydra"))
+        or re.search(r"hydra[:.](runtime\.output_dir|run\.dir|sweep\.)", job_text(config))
+    )
+
+
+def job_folder(config: DictConfig, multirun: bool) -> str:
+    hydra = config.hydra
+    parts = (hydra.sweep.dir, hydra.sweep.subdir) if multirun else (hydra.run.dir,)
+    return os.path.join(*map(str, parts))
+
+
+def placed(settings: Settings, config: DictConfig, folder: str) -> Settings:
+    """The settings of a job that has Hydra's `folder`. Its input is found from where we are now."""
+    if config.hydra.job.chdir:
+        given = {key: getattr(settings.system, key) for key in ("path", "scenarios")}
+        paths = {key: str(user_path(path).absolute()) for key, path in given.items() if path}
+        settings = replace(settings, system=replace(settings.system, **paths))  # type: ignore[arg-type]
+    if Path(folder).resolve() == Path.cwd():
+        return settings
+    if config.hydra.job.chdir:
+        return replace(settings, out=str(Path(folder).absolute() / user_path(settings.out or "")))
+    return replace(settings, out=settings.out or folder)
+
+
+def leave_no_trace(config: DictConfig, folder: Path) -> None:
+    """Have Hydra write no file or log. It always makes its folder, so give it one that is there."""
+    values = {
+        "hydra.run.dir": literal(str(folder)),
+        "hydra.sweep.dir": literal(str(folder)),
+        "hydra.sweep.subdir": os.curdir,
+        "hydra.output_subdir": None,
+    }
+    for log in ("job_logging", *["hydra_logging"] * (not config.hydra.verbose)):
+        if config.hydra.runtime.choices[f"hydra/{log}"] == "default":
+            values[f"hydra.{log}.root"] = None
+    with flag_override(config.hydra, "readonly", False):
+        for key, value in values.items():
+            OmegaConf.update(config, key, value)
+            # A launcher composes each point afresh, from these.
+            config.hydra.overrides.hydra.append(f"{key}={quoted(value) if value else 'null'}")
