@@ -1,11 +1,12 @@
 """Make a checked `Case` from tables in the columns of a case folder."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from pyflex.case import series
-from pyflex.case.conform import conform
+from pyflex.case.conform import conform, numbered
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.limits import enforce
 from pyflex.case.model import (
@@ -18,7 +19,16 @@ from pyflex.case.model import (
     QuantileForecast,
 )
 from pyflex.case.problems import Problems
-from pyflex.case.schema import ACTUALS, REQUIREMENTS, RESOURCES, Column
+from pyflex.case.schema import (
+    ACTUALS,
+    REQUIREMENTS,
+    RESOURCES,
+    SERVICES,
+    STORAGE,
+    UNITS,
+    Column,
+    Table,
+)
 from pyflex.case.series import CLOCK
 from pyflex.case.services import complete_services
 
@@ -55,6 +65,7 @@ def make_case(
         enforce(table, len(frame), problems.files.get(table, table))
         if frame.empty:
             problems.add(table, "the table has no rows", "add at least one")
+    given = ((UNITS, units), (STORAGE, storage), (SERVICES, services))
     units, offers, startups = complete_units(units, offers, startups, problems)
     storage = complete_storage(storage, offers, problems)
     resources = conform(resources, RESOURCES, problems)
@@ -101,8 +112,22 @@ def make_case(
         actuals=actuals,
         requirements=requirements,
         notes=tuple(dict.fromkeys([*notes, *problems.notes, *shortage])),
+        derived=_derived(given, problems),
         **fields,
     )
+
+
+def _derived(
+    given: Iterable[tuple[Table, pd.DataFrame | None]], problems: Problems
+) -> dict[tuple[str, str], pd.Index]:
+    derived: dict[tuple[str, str], pd.Index] = {}
+    for table, frame in given:
+        rows = numbered(frame, table, problems).reindex(columns=table.names)
+        names = pd.Index(rows[table.names[0]].astype("str").str.strip())
+        derived |= {
+            (table.name, c.name): names[rows[c.name].isna()] for c in table.columns if c.derived
+        }
+    return derived
 
 
 def _check_names(

@@ -1,5 +1,6 @@
 """Hold a table against its schema: types, ranges, required cells and plain defaults."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -71,7 +72,7 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
         control = values.str.contains(r"[\x00-\x1f\x7f-\x9f]", na=False)
         reject(control, "holds a line break or a control character", "retype it")
         if column.choices:
-            values = values.str.lower()
+            values = values.map({v: keyword(v) for v in values.dropna().unique()}).astype("str")
             bad = ~empty & ~values.isin(column.choices)
             values = values.mask(reject(bad, "is not known", f"write {allowed(column)}"))
         values = values.mask(empty)
@@ -81,6 +82,11 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
         values = values.fillna(column.default)
         return values.astype(bool) if column.kind == "flag" else values
     return values
+
+
+def keyword(text: str) -> str:
+    """A word from a short list, however it was typed: `Wind.` is `wind`."""
+    return unicodedata.normalize("NFKC", text).casefold().removesuffix(".")
 
 
 def _all_valid(values: np.ndarray, column: Column) -> bool:

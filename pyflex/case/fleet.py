@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.case.conform import conform, match_names
+from pyflex.case.conform import conform, keyword, match_names
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import OFFERS, STARTUPS, STORAGE, UNITS, Table
 
 LONG_TIME_H = 10_000.0
 TOLERANCE = 1e-9
+CENT = 0.01
 _INPUT_ONLY = ["ramp_mw_per_h", "cost_usd_per_mwh", "startup_usd"]
 
 
@@ -37,14 +38,17 @@ def complete_units(
         problems.note(f"With a ramp of 0, these never raise output: {listing(units.unit[stuck])}.")
     _initial_state(units, problems)
     technology = units.technology
-    units["technology"] = technology.groupby(technology.str.casefold()).transform("first")
+    units["technology"] = technology.groupby(technology.map(keyword)).transform("first")
 
     named = units.dropna(subset="unit").drop_duplicates("unit").set_index("unit")
     offers = _offers(named, _curve(offers, OFFERS, named, problems), problems)
     startups = _curve(startups, STARTUPS, named, problems)
+    if (both := named.index.isin(startups.unit) & (named.startup_usd > 0)).any():
+        problems.note(f"Startups replace startup_usd for {listing(named.index[both])}.")
     flat = named.startup_usd[~named.index.isin(startups.unit)].reset_index()
     startups = _in_order([startups, flat.assign(after_hours_off=0.0)], named)
 
+    _note_stale_strikes(units, offers, problems)
     prices = offers.groupby("unit").price_usd_per_mwh
     _strikes(units, units.unit.map(prices.max()), units.unit.map(prices.min()), "units", problems)
     return units.drop(columns=_INPUT_ONLY), offers, startups
@@ -92,6 +96,24 @@ def _strikes(
         ),
         "give both strikes, with the upward one at or above the downward one",
     )
+
+
+def _note_stale_strikes(units: pd.DataFrame, offers: pd.DataFrame, problems: Problems) -> None:
+    """A stated strike does not follow an edited offer, and may then sell below cost."""
+    pmin = offers.unit.map(units.groupby("unit").pmin_mw.first()).astype(float)
+    prices = offers[offers.up_to_mw > pmin].groupby("unit").price_usd_per_mwh
+    for way, sign, offer, says in (
+        ("up", -1, prices.max(), "below the highest"),
+        ("down", 1, prices.min(), "above the lowest"),
+    ):
+        strike, price = units[f"strike_{way}_usd_per_mwh"], units.unit.map(offer).astype(float)
+        if (odd := sign * (strike - price) > CENT).any():
+            rows = zip(units.unit[odd], strike[odd], price[odd], strict=True)
+            named = listing("{} (${:g} against ${:g})".format(*row) for row in rows)
+            problems.note(
+                f"The {way}ward strike is {says} offer for {named}. Real time uses the strike; "
+                f"an empty {strike.name} follows the offers."
+            )
 
 
 def _initial_state(units: pd.DataFrame, problems: Problems) -> None:

@@ -1,6 +1,7 @@
 """What a power system is, once it has been read and checked."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -83,6 +84,7 @@ class Case:
         single_horizon: all hours clear as one problem, as in pglib-uc.
         firm_price: replaces the market's prices of lost load and surplus where the source makes
             the balance a hard constraint.
+        derived: by (table, column), the names whose cell was empty and follows from other cells.
     """
 
     name: str
@@ -99,6 +101,7 @@ class Case:
     notes: tuple[str, ...] = ()
     single_horizon: bool = False
     firm_price: float | None = None
+    derived: Mapping[tuple[str, str], pd.Index] = field(default_factory=dict)
 
     @property
     def fast(self) -> pd.Series:

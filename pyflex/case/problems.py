@@ -1,5 +1,6 @@
 """Collect everything that is wrong with an input, so that it is reported at once."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -51,12 +52,16 @@ class Problems:
         files: the file behind each table. The index of such a table is its row in the file.
         labels: where a table came from, if that has no rows to name.
         columns: the source's own name for a column of the schema.
+        commented: the names, in lower case, of the rows that `#` left out.
+        units: likewise of the units read so far, so that no table takes one for a total.
     """
 
     strict: bool = False
     files: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
+    commented: set[str] = field(default_factory=set)
+    units: set[str] = field(default_factory=set)
     found: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _cells: set[tuple[str, int, str]] = field(default_factory=set)
@@ -69,6 +74,7 @@ class Problems:
         if table in self.labels:
             file, row = self.labels[table], None
         column = column and self.columns.get(column, column)
+        fix = re.sub(r"\w+_\w+", lambda name: self.columns.get(name[0], name[0]), fix)
         if row is not None and column is not None:
             if (file, row, column) in self._cells:
                 return

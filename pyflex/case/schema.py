@@ -18,6 +18,7 @@ class Column:
         derived: in words, the default that depends on other cells.
         above: the value must be greater than this.
         unlimited: `inf` is a valid value.
+        measure: the unit of its values, where its name does not end in it.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Column:
     above: float | None = None
     unlimited: bool = False
     choices: tuple[str, ...] = ()
+    measure: str = ""
 
 
 @dataclass(frozen=True)
@@ -259,6 +261,7 @@ CASE_KEYS = (
         "Replaces the prices of lost load and surplus, in $/MWh.",
         derived="the market's prices",
         above=0,
+        measure="$/MWh",
     ),
     Column("note", "text", "Shown with the results. May be repeated.", derived="none"),
 )

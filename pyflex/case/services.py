@@ -11,6 +11,14 @@ from pyflex.case.schema import OTHER_DOWN_SERVICE, OTHER_UP_SERVICE, SERVICES, S
 
 RESERVED = ("energy", "flex_up", "flex_down", "lost_load", "surplus", "ramp", "make_whole", "time")
 BY_NAME = ["direction", "response_min", "scarcity_usd_per_mw", "offline"]
+_REG, _SPIN = "reg(ulation|ulating)?", "(spin(ning)?|sync(h|hronized|hronised)?)"
+_SPELLINGS = {
+    "reg_up": f"{_REG}(up(ward)?|raise)|(up(ward)?|raise){_REG}|r(eg)?u|rup|urs",
+    "reg_down": f"{_REG}(down(ward)?|dw?n|lower)|(down(ward)?|dw?n|lower){_REG}|rdn?|drs",
+    "spin": f"{_SPIN}(up)?|rrs(pfr|ffr|ufr)?|responsive|sr|tmsr",
+    "non_spin": f"n(on)?{_SPIN}(up)?|nsrs?|nr|supp(lemental)?",
+}
+_DOWNWARD = r"down|dw?n(?![a-z])|(?<![a-z])(lower|neg(ative)?|dec)(?![a-z])|footroom"
 
 
 def complete_services(
@@ -19,7 +27,7 @@ def complete_services(
     """The services with their defaults. Those in `hourly` need no `requirement_mw`."""
     services = conform(given, SERVICES, problems).dropna(subset="service")
     names = services.service
-    rows = [_defaults(name, way) for name, way in zip(names, services.direction, strict=True)]
+    rows = [_defaults(service, problems) for _, service in services.iterrows()]
     defaults = pd.DataFrame(rows, index=services.index, columns=BY_NAME)
     for column in BY_NAME:
         services[column] = services[column].fillna(defaults[column].astype(services[column].dtype))
@@ -49,13 +57,31 @@ def complete_services(
     return services
 
 
-def _defaults(name: str, direction: object) -> tuple[str, float, float, bool]:
-    letters = re.sub(r"[^a-z]", "", name.lower())
-    for standard, defaults in STANDARD_SERVICES.items():
-        if letters == standard.replace("_", ""):
-            return defaults
-    down = direction == "down" if isinstance(direction, str) else "down" in letters
-    return OTHER_DOWN_SERVICE if down else OTHER_UP_SERVICE
+def _standard(name: str) -> str | None:
+    """The standard service that a market's own name for it stands for."""
+    letters = re.sub(r"[^a-z]|reserves?|service|requirement|mw$", "", name.lower())
+    return next((own for own, said in _SPELLINGS.items() if re.fullmatch(said, letters)), None)
+
+
+def _defaults(service: pd.Series, problems: Problems) -> tuple[str, float, float, bool]:
+    """What a service's name implies. A note says so, unless the name is a standard one."""
+    name, stated = service.service, service.direction
+    standard = _standard(name)
+    spelt_so = re.sub(r"[^a-z]", "", name.lower()) == (standard or "").replace("_", "")
+    down = re.search(_DOWNWARD, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    named = STANDARD_SERVICES[standard][0] if standard else "down" if down else "up"
+    way = stated if isinstance(stated, str) else named
+    if way != named and (standard or down):
+        problems.note(f"The service {name} is {way}ward, as stated, though its name says {named}.")
+    if standard and (spelt_so or way == named):
+        defaults, why = STANDARD_SERVICES[standard], f"is taken for {standard}"
+    else:
+        defaults, why = OTHER_DOWN_SERVICE if way == "down" else OTHER_UP_SERVICE, "is not known"
+    shown = (defaults[0], f"{defaults[1]:g}", f"{defaults[2]:,g}", "yes" if defaults[3] else "no")
+    used = [f"{c} {value}" for c, value in zip(BY_NAME, shown, strict=True) if pd.isna(service[c])]
+    if used and not spelt_so:
+        problems.note(f"The service {name} {why} by its name, and gets {', '.join(used)}.")
+    return defaults
 
 
 def _includes(row: int, services: pd.DataFrame, problems: Problems) -> str:

@@ -6,17 +6,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.limits import enforce
 from pyflex.case.model import Case, PointForecast, QuantileForecast
+from pyflex.case.problems import Problems
 from pyflex.case.schema import FORMAT_VERSION, TABLES
 from pyflex.case.series import CLOCK, HOUR
+from pyflex.case.services import complete_services
 from pyflex.errors import InputError
 
-FORMULA = r"'*\s*[=+\-@]"
+FORMULA = r"'*\s*[=+\-@#]"
 
 
 def guard_text(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run. Our readers take it off."""
+    """Put an apostrophe before what would pass for a formula or comment. Reading takes it off."""
     return f"'{text}" if re.match(FORMULA, text) else text
 
 
@@ -70,10 +73,10 @@ def _refuse_to_overwrite(out: Path) -> None:
 def _tables(
     case: Case, hours: pd.DatetimeIndex, whole: bool, scenarios: int
 ) -> dict[str, pd.DataFrame]:
-    tables = {"case": _facts(case), "offers": case.offers, "startups": case.startups}
-    for name in ("resources", "services", "storage"):
-        if len(frame := getattr(case, name)):
-            tables[name] = frame.reset_index()
+    stated, found_again = _as_stated(case)
+    tables = {"case": _facts(case, found_again), "offers": case.offers, "startups": case.startups}
+    tables["resources"] = case.resources.reset_index()
+    tables |= {name: stated[name] for name in ("services", "storage") if len(stated[name])}
     forecast = case.forecast
     timed = {"actuals": case.actuals, "requirements": case.requirements}
     if isinstance(forecast, PointForecast):
@@ -89,15 +92,48 @@ def _tables(
             if len(rows):
                 tables[name] = rows
     # Last, so that a folder whose writing was cut short is no case.
-    return tables | {"units": case.units.reset_index()}
+    return tables | {"units": stated["units"]}
 
 
-def _facts(case: Case) -> pd.DataFrame:
+def _as_stated(case: Case) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """Units, storage and services with derived cells empty, so that these follow an edit.
+
+    Also the notes that reading them gives, which would go stale in the `case` table.
+    """
+    full = {name: getattr(case, name).reset_index() for name in ("units", "storage", "services")}
+    stated = {name: rows.reindex(columns=TABLES[name].names) for name, rows in full.items()}
+    for (name, column), names in case.derived.items():
+        cells = stated[name][column]
+        cells = cells.astype("boolean") if cells.dtype == bool else cells
+        stated[name][column] = cells.mask(stated[name].iloc[:, 0].isin(names))
+    units = stated["units"]
+    for column in ("ramp_up_mw_per_h", "ramp_down_mw_per_h"):
+        shared = full["units"][column].where(units[column].isna())
+        units["ramp_mw_per_h"] = units.ramp_mw_per_h.fillna(shared)
+
+    problems = Problems()
+    hourly = [] if case.requirements is None else case.requirements
+    again = {
+        "units": complete_units(units, case.offers, case.startups, problems)[0],
+        "storage": complete_storage(stated["storage"], case.offers, problems),
+        "services": complete_services(stated["services"], hourly, problems),
+    }
+    # A program may have changed the case since a cell was derived.
+    for name, column in case.derived:
+        if column in full[name]:
+            value = full[name][column]
+            same = value.to_numpy() == again[name][column].to_numpy()
+            stated[name][column] = stated[name][column].where(same, value)
+    return stated, problems.notes
+
+
+def _facts(case: Case, found_again: list[str]) -> pd.DataFrame:
     rows = [("format_version", str(FORMAT_VERSION)), ("name", case.name)]
     rows += [(key, "yes") for key in ("synthetic", "single_horizon") if getattr(case, key)]
     if case.firm_price is not None:
         rows.append(("firm_price", repr(float(case.firm_price))))
-    return pd.DataFrame([*rows, *(("note", note) for note in case.notes)], columns=["key", "value"])
+    rows += [("note", note) for note in case.notes if note not in found_again]
+    return pd.DataFrame(rows, columns=["key", "value"])
 
 
 def _scenarios(case: Case, hours: pd.DatetimeIndex, most: int) -> pd.DataFrame:

@@ -42,9 +42,15 @@ def generated():
         if table is schema.SERVICES:
             by_name = {f"`{name}`": row for name, row in schema.STANDARD_SERVICES.items()}
             by_name["other, upward"] = schema.OTHER_UP_SERVICE
-            by_name["other, downward or with `down` in its name"] = schema.OTHER_DOWN_SERVICE
+            by_name["other, downward or with `down`, `dn`, `lower` or `neg` in its name"] = (
+                schema.OTHER_DOWN_SERVICE
+            )
             header = ("By its name", "direction", "response_min", "scarcity_usd_per_mw", "offline")
             parts.append(grid(header, [(name, *map(shown, row)) for name, row in by_name.items()]))
+            parts.append(
+                "A market's own names count too, such as `REGUP`, `REGDN`, `RRS`, `NSPIN` and "
+                "`Spinning Reserve`. For any name but the four above, a note lists what it got."
+            )
     limits = grid(("What", "At most"), [(what, f"{most:,}") for what, most in LIMITS.items()])
     return "\n\n".join([START, *parts, columns("Key", schema.CASE_KEYS), "## Limits", limits, END])
 

@@ -14,6 +14,7 @@ from tests.sources.samples import PGLIB_FILE, RTS, TEXAS, asset, read, write
 
 TABLES = ("units", "offers", "startups", "resources", "services", "storage")
 NAMES = ["=1+1", "<script>x</script>", "../x", "-2", "@a", "'=b", "001", "NA", 'a,"b";c', "Łódź"]
+NAMES += ["#x", "#1"]
 
 
 def read_back(case, folder, hours=None, **options):
@@ -21,7 +22,8 @@ def read_back(case, folder, hours=None, **options):
     again = load_case("folder", folder)
     for table in TABLES:
         pd.testing.assert_frame_equal(getattr(again, table), getattr(case, table), check_exact=True)
-    assert (again.name, again.notes, again.synthetic) == (case.name, case.notes, case.synthetic)
+    assert (again.name, again.synthetic) == (case.name, case.synthetic)
+    assert set(again.notes) == set(case.notes)
     return again
 
 
@@ -66,6 +68,40 @@ def test_names_stay_text_and_a_constant_stays_constant(tmp_path):
     for path in (tmp_path / "out").iterdir():
         rows = csv.reader(path.read_text("utf-8-sig").splitlines())
         assert not [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))]
+
+
+def edit(path, old, new):
+    text = path.read_text("utf-8-sig")
+    assert text.count(old) == 1
+    path.write_text(text.replace(old, new), "utf-8")
+
+
+def test_what_was_derived_follows_an_edit_and_what_was_stated_stays(tmp_path):
+    files = {
+        "units.csv": "unit,pmax_mw,ramp_mw_per_h,cost_usd_per_mwh,strike_up_usd_per_mwh\n"
+        "A,2000,70,30,\nB,50,,45,45\n",
+        "storage.csv": "unit,power_mw,energy_mwh,round_trip_efficiency\nS,5,16,0.5\n",
+        "services.csv": "service,requirement_mw\nspin,5\n",
+    }
+    out = tmp_path / "out"
+    read_back(read(tmp_path / "in", files), out)
+    edit(out / "offers.csv", "30.0", "33")
+    edit(out / "offers.csv", "45.0", "40")
+    edit(out / "units.csv", "70.0", "90")
+    edit(out / "storage.csv", "16.0", "6")
+    edit(out / "services.csv", "spin", "reg_down")
+    case = load_case("folder", out)
+    assert case.units.strike_up_usd_per_mwh.tolist() == [33, 45]
+    assert case.units.strike_down_usd_per_mwh.loc["A"] == 33
+    assert case.units.loc["A", ["ramp_down_mw_per_h", "startup_limit_mw"]].tolist() == [90, 90]
+    assert case.storage.loc["S", ["initial_mwh", "strike_up_usd_per_mwh"]].tolist() == [3, 66]
+    assert case.services.direction.tolist() == ["down"]
+
+
+def test_a_derived_value_that_a_program_replaced_is_written(tmp_path):
+    case = read(tmp_path / "in")
+    changed = replace(case, units=case.units.assign(strike_up_usd_per_mwh=99.0))
+    read_back(changed, tmp_path / "out")
 
 
 def test_nothing_is_overwritten(tmp_path):

@@ -93,8 +93,8 @@ def _irregular(
         number = first - 1
         try:
             for number, row in enumerate(reader, start=first):
-                if row and re.match(r"#(\s|#|$)", row[0]) and len(row) != width:
-                    row = []
+                if row and re.match(r"#(?!\d)|```", row[0]):
+                    row = row[:width] + [""] * (width - len(row))
                 if len(row) > width and any(map(as_text, row[width:])):
                     long[number] = len(row)
                     row = []

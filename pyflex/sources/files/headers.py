@@ -1,11 +1,16 @@
 """Which of a sheet's columns is which."""
 
 import difflib
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+
+import pandas as pd
 
 from pyflex.case.problems import Problems, listing
-from pyflex.sources.files.sheet import Sheet, is_empty, key, words
+from pyflex.case.schema import Column
+from pyflex.sources.files.measures import is_own_measure
+from pyflex.sources.files.sheet import Sheet, as_text, is_empty, key, words
 
 _UNIT_WORDS = {
     *("mw", "kw", "gw", "mwh", "kwh", "gwh", "usd", "eur", "gbp", "per", "pct", "h", "hr", "hrs"),
@@ -25,52 +30,109 @@ _OTHER_NAMES = {
     "percentile": "quantile",
     "kind": "type",
 }
+# What else a header can say, in whatever words, to mean a column that has a default. The first
+# pattern that is found in the header's `key` decides.
+_COST = "(cost|usd|eur|price|fee)"
+_MEANINGS = {
+    "strike_down_usd_per_mwh": "strike.*(down|dn)|(down|dn).*strike",
+    "strike_up_usd_per_mwh": "strike",
+    "startup_usd": f"start.*{_COST}|{_COST}.*start|^su{_COST}|^(hot|warm|cold)start(up)?$",
+    "no_load_usd_per_h": f"noload|(min|minimum)(load|gen)cost|{_COST}perh(r|our)?$",
+    "ramp_mw_per_h": "ramp|mwpermin",
+    "start_time_h": "(start|startup|notification|notice|lead)(time|h)|timetostart",
+    "min_up_h": "^min(imum)?(up|run|on)|^mut(h|$)|^uptime",
+    "min_down_h": "^min(imum)?(down|dn|off)|^mdt(h|$)|^downtime",
+    "pmin_mw": "^(pmin|lsl|msg|msl|eco(nomic)?min)|^min(imum)?(stable|gen|out|cap|level|mw)",
+    "cost_usd_per_mwh": f"(marginal|variable|fuel|offer|bid|incremental).*{_COST}|^(srmc|vom)",
+    "must_run": "must.*run|alwayson",
+    "initial_mwh": "^soc|stateofcharge|^(init|start).*(soc|energy|charge|level|mwh)",
+    "initial_mw": "^init.*(mw|output|power|gen)",
+    "initial_hours": "^init.*(hours|status|state)",
+    "round_trip_efficiency": "efficienc|roundtrip",
+    "scarcity_usd_per_mw": "scarcity|penalty|shortage",
+    "response_min": "response|timeframe",
+}
+
+
+def find_columns(sheet: Sheet, columns: Sequence[Column]) -> dict[int, Column]:
+    """The column at each place whose header is its name, or else its name and its unit."""
+    by_name = {column.name: column for column in columns}
+    by_case: dict[str, list[Column]] = defaultdict(list)
+    by_key: dict[str, list[Column]] = defaultdict(list)
+    for name, column in by_name.items():
+        by_case[name.casefold()].append(column)
+        by_key[key(name)].append(column)
+    places, measured = {}, {}
+    for place, header in enumerate(sheet.headers):
+        alike = [by_name[header]] if header in by_name else by_case.get(header.casefold(), [])
+        if not alike and key(header) and not header.startswith("#"):
+            alike, parts = by_key.get(key(header), []), words(header)
+            for cut in range(1, 0 if alike else len(parts)):
+                named = by_key.get("".join(parts[:cut]), [])
+                measure = " ".join(parts[cut:]).removeprefix("in ").removeprefix("per ")
+                if len(named) == 1 and is_own_measure(measure, named[0]):
+                    measured[place] = named[0]
+        if len(alike) == 1:
+            places[place] = alike[0]
+    found = {column.name for column in places.values()}
+    return places | {place: c for place, c in measured.items() if c.name not in found}
 
 
 def match_headers(
-    sheet: Sheet, known: Sequence[str], problems: Problems, open_ended: bool = False
+    sheet: Sheet,
+    columns: Sequence[Column],
+    problems: Problems,
+    open_ended: bool = False,
+    elsewhere: Collection[str] = (),
 ) -> dict[str, int]:
-    """The place of each known column that the sheet has.
+    """The place of each of `columns` that the sheet has.
 
     A header that nearly matches an absent column is a problem, and other columns are listed in
     a note. An `open_ended` format has many columns that are not for us, so there only
-    misspellings count.
+    misspellings count. Another table gives the columns named in `elsewhere`.
     """
-    names = set(known)
-    by_case: dict[str, list[str]] = defaultdict(list)
-    by_key: dict[str, list[str]] = defaultdict(list)
-    for name in dict.fromkeys(known):
-        by_case[name.casefold()].append(name)
-        by_key[key(name)].append(name)
+    found = find_columns(sheet, columns)
     places: dict[str, int] = {}
     extra = []
     for place, header in enumerate(sheet.headers):
-        alike = [header] if header in names else by_case.get(header.casefold(), [])
-        if not alike and key(header) and not header.startswith("#"):
-            alike = by_key.get(key(header), [])
-        if len(alike) == 1 and alike[0] not in places:
-            places[alike[0]] = place
-        elif len(alike) == 1:
-            cause = f"columns {places[alike[0]] + 1} and {place + 1} are both {alike[0]}"
+        if place in found and (first := places.setdefault(found[place].name, place)) != place:
+            cause = f"columns {first + 1} and {place + 1} are both {found[place].name}"
             problems.add(sheet.name, cause, "keep one of them", column=header)
-        elif header and not header.startswith("#"):
-            extra.append(header)
-        elif not header and not is_empty(sheet.cells[place]).all():
+        elif place in found or header.startswith("#"):
+            continue
+        elif header:
+            extra.append(place)
+        elif not is_empty(sheet.cells[place]).all():
             _unnamed(sheet, place, problems)
 
-    absent = [name for name in dict.fromkeys(known) if name not in places]
+    absent = {column.name: column for column in columns if column.name not in places}
+    wanted = set(absent) - set(elsewhere)
+    if "ramp_up_mw_per_h" in places:
+        wanted.discard("ramp_mw_per_h")
     unread = []
-    for header in extra:
+    for place in extra:
+        header, near = sheet.headers[place], None
+        meant = next((name for name, said in _MEANINGS.items() if re.search(said, key(header))), "")
+        if not open_ended and meant in wanted and _has_values(sheet.cells[place], absent[meant]):
+            near = meant
         # Past this many, comparing each with each would be slow, and the cause is plain anyway.
-        near = nearest(header, absent, open_ended) if len(absent) * len(extra) < 20_000 else None
+        elif len(absent) * len(extra) < 20_000:
+            near = nearest(header, list(absent), open_ended)
         if near is None:
             unread.append(header)
             continue
-        fix = f"rename it {near}, with values in that unit, or put # before it to leave it out"
+        measure = absent[near].measure or "that unit"
+        fix = f"rename it {near}, with values in {measure}, or put # before it to leave it out"
         problems.add(sheet.name, f"the header nearly matches {near}", fix, column=header)
     if unread and not open_ended:
         problems.note(f"{sheet.name}: these columns are not read: {listing(unread, 30)}.")
     return places
+
+
+def _has_values(cells: pd.Series, column: Column) -> bool:
+    """Whether the cells could be the column's, and would change it."""
+    number = r"[\W\s]*(?=.*[1-9])[\d\s.,']+\D*" if column.kind == "number" else ".+"
+    return any(re.fullmatch(number, as_text(cell)) for cell in cells.unique())
 
 
 def _unnamed(sheet: Sheet, place: int, problems: Problems) -> None:

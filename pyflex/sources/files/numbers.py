@@ -12,12 +12,17 @@ import pyarrow as pa
 from pyflex.case.problems import Problems
 from pyflex.case.schema import Column
 from pyflex.sources.files.dialect import Dialect
+from pyflex.sources.files.measures import is_own_measure
 from pyflex.sources.files.sheet import BLANKS, Sheet, as_text
 
 _PLAIN = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _EITHER = r"-?[1-9][0-9]{0,2}\.[0-9]{3}"
 _NOTHING = ("", "na", "n/a", "nan", "null", "none")
 _SPACES = " '’\xa0\u2009\u202f"  # noqa: RUF001
+_LOOKALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width characters
+_LOOKALIKES |= dict.fromkeys([0x2212, 0x2013, 0x2014], ord("-"))
+# Excel's accounting format pads its zero like this, with or without a currency sign.
+_PADDED_ZERO = r"^ ?- {2,3}$"
 _FORMS = {
     mark: re.compile(
         rf"[+-]?(?=[{point}]?[0-9])"
@@ -93,7 +98,7 @@ def _split(cells: pd.Series) -> tuple[np.ndarray, pd.Series, pd.Series]:
     if cells.dtype.kind in "iuf":
         stored, text = cells.to_numpy(float), pd.Series("", index=cells.index, dtype="str")
     elif cells.dtype == "str":
-        text = cells.fillna("").str.strip(BLANKS)
+        text = cells.fillna("").str.replace(_PADDED_ZERO, "0", regex=True).str.strip(BLANKS)
     else:
         typed = np.array([type(cell) in (float, int) for cell in cells], dtype=bool)
         stored[typed] = cells[typed].to_numpy(float)
@@ -104,15 +109,20 @@ def _split(cells: pd.Series) -> tuple[np.ndarray, pd.Series, pd.Series]:
 
 def _readings(cell: str, column: Column) -> dict[str, float]:
     """The cell's value under each decimal mark that allows it."""
-    text = cell.casefold().replace("\u2212", "-")
+    text = cell.translate(_LOOKALIKES).casefold()
     if text in _NOTHING:
         return dict.fromkeys(_FORMS, np.nan)
     if len(text) > 60:
         return {}
-    if "usd" in column.name or "$" in column.name:
-        text = re.sub(r"\s*\$\s*", "", text, count=1)
-    if text.startswith("(") and text.endswith(")"):
-        text = f"-{text[1:-1]}"
+    if (beside := re.fullmatch(r"(.*[\d)])\s*(\D+)", text)) and is_own_measure(beside[2], column):
+        text = beside[1]
+    priced = 0
+    if re.search(r"usd|\$", column.name + column.measure):
+        text, priced = re.subn(r"\s*((us)?\$|usd)\s*", "", text, count=1)
+    # An accountant's zero. A dash alone may also mean "none", which is 0 only by default.
+    if re.fullmatch(r"\(?-+\)?", text) and (priced or column.default == 0):
+        text = "0"
+    text = re.sub(r"^\(\s*(.*?)\s*\)$|^(\d.*)-$", r"-\1\2", text)
     per = 1
     if text.endswith("%") and column.most in (1, 100):
         text, per = text[:-1].strip(BLANKS), round(100 / column.most)

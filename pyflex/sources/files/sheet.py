@@ -56,7 +56,9 @@ def best_header(rows: Sequence[Sequence[Any]], expected: Iterable[str]) -> tuple
     best = (0, 0)
     for place, row in enumerate(rows[:HEAD_ROWS]):
         cells = {as_text(cell) for cell in row}
-        if (score := len(keys & {key(cell) for cell in cells if cell})) > best[0]:
+        spelt = {key(cell) for cell in cells if cell}
+        spelt |= {re.sub(r"(in)?[kmg]wh?$", "", name) for name in spelt}
+        if (score := len(keys & spelt)) > best[0]:
             best = (score, place)
         if best[0] == len(keys):
             break
@@ -84,7 +86,7 @@ def header_row(rows: Sequence[Sequence[Any]], expected: Sequence[str], name: str
 
 
 def without_empty_rows(cells: pd.DataFrame) -> pd.DataFrame:
-    """Drop the rows that hold nothing, or only a comment that begins with `#`."""
+    """Drop the rows that hold nothing, or only a `# comment` or a code fence."""
     if not cells.shape[1]:
         return cells.iloc[:0]
     rest = cells
@@ -93,8 +95,7 @@ def without_empty_rows(cells: pd.DataFrame) -> pd.DataFrame:
             return cells
         rest = rest[is_empty(rest[place])]
     first = rest[0].map(as_text).astype("str")
-    # With no other column, or no space after it, `#1` is more likely a name.
-    idle = (first == "") | first.str.match(r"#(\s|#|$)")
+    idle = (first == "") | first.str.match(r"#(\s|#|$)|```")
     return cells.drop(index=rest.index[idle.to_numpy(bool)]) if idle.any() else cells
 
 

@@ -17,7 +17,7 @@ _FIX = "write the start of the interval, like 2018-01-31 23:00"
 
 
 def read_times(
-    cells: pd.Series, file: str, dialect: Dialect, problems: Problems
+    cells: pd.Series, file: str, dialect: Dialect, problems: Problems, column: str = "time"
 ) -> tuple[pd.Series, pd.Series]:
     """The times on the clock, and their offsets in minutes where they have any."""
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
@@ -32,14 +32,14 @@ def read_times(
     if doubt is not None:
         cause = f"day and month cannot be told apart in {texts[doubt]!r}"
         fix = "set system.date_order=dmy or system.date_order=mdy, or write the year first"
-        problems.add(file, cause, fix, int(cells.index[np.argmax(codes == doubt)]), "time")
+        problems.add(file, cause, fix, int(cells.index[np.argmax(codes == doubt)]), column)
     times = [getattr(stamp, order) for stamp in stamps]
     for place, stamp in enumerate(stamps):
         if times[place] is None and (stamp.dmy or stamp.mdy):
             causes[place] = f"{texts[place]!r} {NOT_A_TIME} in the order of the others, {order}"
     if any(causes):
         said = pd.Series(np.array(causes, dtype=object)[codes], index=cells.index)
-        problems.rows(file, said, said != "", "time", str, _FIX)
+        problems.rows(file, said, said != "", column, str, _FIX)
     clock = pd.DatetimeIndex(times, dtype="datetime64[us]").to_numpy()[codes]
     offsets = np.array([stamp.offset for stamp in stamps], dtype=float)[codes]
     return pd.Series(clock, index=cells.index), pd.Series(offsets, index=cells.index)

@@ -16,9 +16,10 @@ from pyflex.case.schema import CASE, CASE_KEYS, FORECASTS, FORMAT_VERSION, TABLE
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.formats import SUFFIXES, read_sheet
 from pyflex.sources.files.headers import nearest
+from pyflex.sources.files.rows import says_only_total
 from pyflex.sources.files.sheet import Sheet, key
 from pyflex.sources.files.source import plain_name, read_bytes, visible
-from pyflex.sources.files.table import read_table
+from pyflex.sources.files.table import read_table, typed_cells
 from pyflex.sources.files.times import to_standard_time
 from pyflex.sources.files.workbook import Workbook
 
@@ -26,18 +27,22 @@ Opener = Callable[[Sequence[str]], Sheet]
 Source = tuple[str, str, Opener | None]
 """The name to match with a table, the name to show, and how to open it, if that is possible."""
 _FORMS = [table.name for table in FORECASTS]
-_TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
+_CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
+"""Each table of curves, and the column of `units` that it stands for."""
 
 
 def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
     sources = _worksheets(path) if path.is_file() else _files(path, dialect, problems)
     openers = _assign(sources, path, problems)
     tables: dict[str, pd.DataFrame] = {}
-    for name in sorted(openers, key=lambda name: TABLES[name].series is not None):
+    curves = [column for name, column in _CURVES.items() if name in openers]
+    for name in sorted(openers, key=lambda name: (bool(TABLES[name].series), name != "units")):
         with problems.collecting():
             columns = [*TABLES[name].columns, *_series(name, tables)]
             sheet = openers[name]([column.name for column in columns])
-            tables[name] = read_table(sheet, columns, dialect, problems)
+            tables[name] = read_table(sheet, columns, dialect, problems, elsewhere=curves)
+            if name == "units" and "unit" in tables[name]:
+                problems.units = set(tables[name].unit.str.casefold())
     to_standard_time(tables, dialect, problems)
     forms = [name for name in _FORMS if name in tables]
     complete = {"units", "resources"} <= set(tables) and len(forms) == 1
@@ -48,6 +53,7 @@ def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
         problems.raise_if_any()
     for name in ("units", "storage"):
         _refuse_totals(tables.get(name), name, problems)
+    _drop_curves_of_commented(tables, problems)
     facts = _facts(tables.pop("case", None), dialect, problems)
     facts.setdefault("name", path.stem if path.is_file() else path.resolve().name)
     # A table with only its header is a template that was not filled in.
@@ -124,7 +130,7 @@ def _series(table: str, tables: dict[str, pd.DataFrame]) -> list[Column]:
         return []
     names = tables.get(f"{kind}s", pd.DataFrame()).get(kind, pd.Series()).dropna().unique()
     enforce("resources", len(names), f"{kind}s")
-    return [Column(name, "number", "") for name in names if name not in SERIES_KEYS]
+    return [Column(name, "number", "", measure="MW") for name in names if name not in SERIES_KEYS]
 
 
 def _has_keys(tables: dict[str, pd.DataFrame], problems: Problems) -> bool:
@@ -144,11 +150,19 @@ def _refuse_totals(table: pd.DataFrame | None, name: str, problems: Problems) ->
         problems.rows(
             name,
             table.unit,
-            table.unit.str.lower().str.strip(": ").isin(_TOTALS),
+            table.unit.fillna("").map(says_only_total),
             "unit",
-            lambda unit: f"{unit} looks like a row of totals",
+            lambda unit: f"{unit} looks like a row of totals, but is not the sum of the others",
             "delete the row, or rename the unit",
         )
+
+
+def _drop_curves_of_commented(tables: dict[str, pd.DataFrame], problems: Problems) -> None:
+    """A unit that `#` leaves out takes its offers and start-up costs with it."""
+    gone = problems.commented - problems.units
+    for name in _CURVES:
+        if name in tables and "unit" in tables[name]:
+            tables[name] = tables[name][~tables[name].unit.str.casefold().isin(gone)]
 
 
 def _facts(table: pd.DataFrame | None, dialect: Dialect, problems: Problems) -> dict[str, Any]:
@@ -166,7 +180,7 @@ def _facts(table: pd.DataFrame | None, dialect: Dialect, problems: Problems) -> 
         elif text:
             cell = pd.DataFrame({0: [text]}, index=[row])
             sheet = Sheet(problems.files["case"], [column.name], cell)
-            typed = read_table(sheet, [column], dialect, problems)[column.name]
+            typed = typed_cells(sheet, {column.name: 0}, [column], dialect, problems)[column.name]
             facts[column.name] = conform_column(typed, column, "case", problems).tolist()[0]
     if (version := facts.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         cause = f"the format is version {version:g}, and this pyflex reads {FORMAT_VERSION}"

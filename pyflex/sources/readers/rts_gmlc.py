@@ -1,4 +1,4 @@
-"""The RTS-GMLC format, as the documentation of Prescient defines it."""
+"""The RTS-GMLC format, as Prescient reads it."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -19,7 +19,8 @@ from pyflex.sources.readers.gmlc.pointers import FILE, STAGES, Pointers
 from pyflex.sources.readers.gmlc.reserves import read_reserves
 from pyflex.sources.readers.gmlc.series import side_by_side
 from pyflex.sources.readers.gmlc.source import Source, number, text
-from pyflex.sources.readers.gmlc.state import EFFICIENCY, PUMP, initial_state, storage_units
+from pyflex.sources.readers.gmlc.state import initial_state
+from pyflex.sources.readers.gmlc.storage import EFFICIENCY, PUMP, storage_units, with_stores
 
 _ROLES = {"WIND": "wind", "PV": "solar", "RTPV": "solar", "HYDRO": "hydro", "ROR": "hydro"}
 _ROLES |= {"STORAGE": "storage", "CSP": "csp", "SYNC_COND": "sync_cond"}
@@ -40,23 +41,31 @@ def read_rts_gmlc(
     points = range(max(1, gen.count_columns(sheet, "Output_pct_")))
     curve = [(f"Output_pct_{n}", f"HR_incr_{n}" if n else "HR_avg_0") for n in points]
     columns = [number(name, least=0) for point in curve for name in point]
-    columns += [number(name, default=0.0) for name in ("VOM", _STOP_COST, PUMP, EFFICIENCY)]
+    columns += [number(name, default=0.0) for name in (_STOP_COST, PUMP, EFFICIENCY)]
+    columns.append(number("VOM", default=0.0, measure="$/MWh"))
     everything = gen.read_generators(source, sheet, columns)
     roles = everything[TYPE].str.upper().map(_ROLES).fillna("thermal")
     everything["role"] = roles.mask(everything.Fuel.str.upper() == "STORAGE", "storage")
+    everything = with_stores(source, everything)
     rows = gen.without_excluded(everything, exclude, problems)
     problems.note("Left out: the network and forced outages. The system is one bus.")
     gen.left_out(rows[rows.role == "csp"], "as concentrating solar is not modelled", problems)
     gen.left_out(rows[rows.role == "sync_cond"], "as condensers give no energy", problems)
 
     thermal = rows[rows.role == "thermal"]
-    units = gen.thermal_units(thermal).assign(**initial_state(source, thermal[NAME]))
+    units = gen.thermal_units(thermal).assign(**initial_state(source, thermal))
     units["startup_limit_mw"] = units["shutdown_limit_mw"] = units.pmin_mw
     units["no_load_usd_per_h"], offers = _costs(thermal, curve, problems)
     if (stopping := thermal[_STOP_COST] != 0).any():
         problems.note(f"Left out: the shut-down costs of {listing(thermal[NAME][stopping])}.")
     startups = gen.startup_costs(thermal, problems)
-    storage = storage_units(source, rows[rows.role == "storage"])
+    if (early := thermal[gen.HOT_TIME] > thermal[gen.MIN_DOWN].clip(lower=1)).any():
+        problems.note(
+            f"These may restart after {gen.MIN_DOWN} at the cost of a hot start, as in Prescient's "
+            f"code, though its documentation has them wait for {gen.HOT_TIME}: "
+            f"{listing(thermal[NAME][early])}."
+        )
+    storage = storage_units(rows[rows.role == "storage"], problems)
 
     pointers = Pointers.read(source)
     _note_unread(pointers, everything, problems)

@@ -15,6 +15,7 @@ from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import Column, Table
 from pyflex.sources.files.delimited import read_delimited
 from pyflex.sources.files.dialect import Dialect
+from pyflex.sources.files.rows import mentions_total
 from pyflex.sources.files.sheet import Sheet, key
 from pyflex.sources.files.source import decode, plain_name, visible
 from pyflex.sources.files.table import read_table
@@ -108,7 +109,8 @@ def read_asset(
     """
     name = "/".join(path.parts[-3:])
     text = decode(data, name, dialect.encoding, problems)
-    if not simulations:
+    # A row of totals is known by the rows above it.
+    if not simulations and not mentions_total(text[-1000:]):
         # A few stay, to show the decimal mark.
         cut = text.find("\n", 2000) + 1 or len(text)
         text = text[:cut] + _SIMULATION.sub("", text[cut:])

@@ -1,5 +1,6 @@
 """The Texas-7k synthetic system, in the layout of Princeton's Vatic."""
 
+import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import OFFERS
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.formats import read_sheet
-from pyflex.sources.files.sheet import key
+from pyflex.sources.files.rows import says_only_total
+from pyflex.sources.files.sheet import as_text, key
 from pyflex.sources.files.source import find, plain_name, visible
 from pyflex.sources.readers.gmlc import generators as gen
 from pyflex.sources.readers.gmlc.generators import NAME, PMAX, RAMP, TYPE
@@ -41,7 +43,7 @@ def read_texas7k(
     sheet = source.sheet("gen.csv", [NAME, TYPE, PMAX])
     points = range(1, max(1, gen.count_columns(sheet, "MW Break")) + 1)
     curve = [(f"MW Break {n}", f"MWh Price {n}") for n in points]
-    columns = [number(name) for point in curve for name in point]
+    columns = [c for mw, usd in curve for c in (number(mw), number(usd, measure="$/MWh"))]
     columns += [number(_FIXED_COST, required=True), text("Status", default="")]
     rows = gen.read_generators(source, sheet, columns)
     roles = rows.Fuel.str[:3].str.upper().map(_FUELS).fillna("thermal")
@@ -146,8 +148,23 @@ def _zones(source: Source) -> list[str]:
         if (path := _file(source, "Load", stage)) is None:
             cause = f"there is no {stage}_regional_Load.csv"
             raise refusal(source.folder / _SERIES / "Load", cause, "add it")
-        headers = read_sheet(path, _KEYS, source.dialect, source.problems).headers
-        own = {key(h): h for h in headers if key(h) not in ("", *_KEYS) and h[0] != "#"}
+        sheet = read_sheet(path, _KEYS, source.dialect, source.problems)
+        own, others = {}, []
+        for place, header in enumerate(sheet.headers):
+            if key(header) in ("", *_KEYS) or header[0] == "#":
+                continue
+            zone = re.sub(r"(?i)[\s_(\[]+MW[)\]]?$", "", header)
+            if re.search(r"(?i)[\W_][kg]wh?\W*$", zone):
+                raise refusal(path.name, f"{header} is not in MW", "convert it, and rename it")
+            numbers = sheet.cells[place].iloc[:100].map(as_text).str.fullmatch(r"[\W\deE]*\d\W*")
+            if numbers.any() and not (says_only_total(zone) or key(zone) == "ercot"):
+                own[key(zone)] = zone
+            else:
+                others.append(zone)
+        if not own and len(others) == 1:
+            own = {key(zone): zone for zone in others}
+        elif others:
+            source.problems.note(f"{path.name}: not zones, and not read: {listing(others)}.")
         if not own or (zones and set(own) != set(zones)):
             cause = f"its zones are {listing(own.values(), 12) or 'none'}"
             raise refusal(path.name, cause, "give both load files a column for each zone")

@@ -39,6 +39,7 @@ EVERY_FILE = {
     "trailing delimiters": lambda t: t.replace("\n", ",,\n"),
     "a comment": lambda t: t + "# from the planning team\n",
     "an extra column": lambda t: header(each_line(t, lambda x: f"{x},-"), lambda h: h + "owner"),
+    "a code fence": lambda t: f"```csv\n{t}```\n",
     "gzip": lambda t: gzip.compress(t.encode()),
 }
 
@@ -57,6 +58,9 @@ def test_a_form_of_every_file(tmp_path, form):
         european(UNITS).replace("1200", "1.200"),
         UNITS.replace("100.5", '"100,5"').replace("20.25", '"20,25"'),
         UNITS.replace("1200", "1.2E+03").replace("20.25", "$20.25"),
+        UNITS.replace("1200", "1200 MW").replace("35", "35 $/MWh").replace("60", "USD 60"),
+        UNITS.replace("1200", "\uff11\uff1200").replace("001,0", "001,-"),
+        UNITS.replace("pmin_mw", "pmin_mw (MW)").replace("per_mwh", "per_mwh [$/MWh]"),
         UNITS.replace("yes", "TRUE").replace("no", "False"),
         UNITS.replace("yes", "1").replace("no", "0"),
         UNITS.replace("no", "").replace("001,0", "001,N/A"),
@@ -101,12 +105,14 @@ def test_an_unclear_code_page_is_asked_for(tmp_path):
         (UNITS.replace("1200", "1,200"), "row 2: the row has 6 cells, but the header has 5"),
         (UNITS.replace("35", '"3,5"'), "row 3, column cost_usd_per_mwh: '3,5' does not go with"),
         (UNITS.replace("35", "35%"), "'35%' is not a number"),
+        (UNITS.replace("35", "35 $/kWh"), "'35 $/kWh' is not a number"),
+        (UNITS.replace("1200", "-"), "'-' is not a number"),
         (UNITS.replace("35", "#REF!"), "'#REF!' is not a number"),
         (UNITS.replace("yes", "maybe"), "row 2, column must_run: 'maybe' is not yes or no"),
         (UNITS.replace("001", '"001'), "row 3: a quotation mark is not closed"),
         (UNITS.replace("pmin_mw", "pmax_mw"), "columns 2 and 3 are both pmax_mw"),
         (UNITS.replace("pmin_mw", ""), "column 2 has values but no header"),
-        (UNITS + "Total,105.5,1290,,\n", "row 5, column unit: Total looks like a row of totals"),
+        (UNITS + "Total,,1500,,\n", "row 5, column unit: Total looks like a row of totals"),
         ("B,0,5,9,no\n" + UNITS, "row 1: this looks like data"),
         (UNITS.split("\n", 1)[1], "no header was found"),
         (UNITS.encode() + b"Z\xfcrich,0,5,9,no\n", "mixes UTF-8 with another encoding"),
@@ -123,12 +129,45 @@ def test_what_cannot_be_read_safely(tmp_path, units, said):
         *(("ramp_mw_per_min", "ramp_mw_per_h"), ("Ramp rate", "ramp_mw_per_h")),
         *(("min_up", "min_up_h"), ("min_dwon_h", "min_down_h"), ("noload", "no_load_usd_per_h")),
         *(("Startup cost", "startup_usd"), ("initial_kw", "initial_mw")),
+        *(("Startup Cost ($/start)", "startup_usd"), ("startup_costs", "startup_usd")),
+        *(("Cost per start", "startup_usd"), ("Cold start cost", "startup_usd")),
+        *(("SU cost", "startup_usd"), ("No-load cost per running hour", "no_load_usd_per_h")),
+        *(("Minimum run time (hrs)", "min_up_h"), ("MDT", "min_down_h")),
+        *(("Notification time", "start_time_h"), ("Maximum ramping", "ramp_mw_per_h")),
     ],
 )
 def test_a_near_header_is_never_ignored(tmp_path, typed, meant):
     units = header(each_line(UNITS, lambda line: line + ",1"), lambda h: h[:-1] + typed)
     said = f"column {typed}: the header nearly matches {meant}."
     assert said in refused(tmp_path, {"units.csv": units})
+
+
+def test_a_column_of_the_users_own_is_not_taken_for_a_cost(tmp_path):
+    def with_column(name, cell):
+        return header(each_line(UNITS, lambda x: f"{x},{cell}"), lambda h: h[: -len(cell)] + name)
+
+    assert_sample(read(tmp_path, {"units.csv": with_column("Source of start cost", "EIA")}))
+    files = {"startups.csv": "unit,after_hours_off,startup_usd\nNA,0,7\n"}
+    case = read(tmp_path, files | {"units.csv": with_column("Cold start cost", "9")})
+    assert case.startups.startup_usd.tolist() == [0, 0, 7]
+
+
+@pytest.mark.parametrize("zero", [" $ -   ", "$-", '" $-   "', "$ \u2013", "- $", " -   "])
+def test_an_accountants_zero(tmp_path, zero):
+    units = UNITS.replace("35", zero).replace("60", " $ (60.00)").replace("20.25", "20.25-")
+    offers = read(tmp_path, {"units.csv": units}).offers
+    assert offers.price_usd_per_mwh.tolist() == [-20.25, 0, -60]
+
+
+@pytest.mark.parametrize("spelling", ["{} (MW)", "{} [mw]", "{}_MW", "{} in MW"])
+def test_megawatts_after_a_resources_name(tmp_path, spelling):
+    names = ",".join(map(spelling.format, ("town", "farm")))
+    assert_sample(read(tmp_path, {"forecast.csv": FORECAST.replace("town,farm", names)}))
+
+
+@pytest.mark.parametrize("other", ["town (kW)", "town_GW", "town (MWh)", "town (% of MW)"])
+def test_another_unit_is_never_read_as_megawatts(tmp_path, other):
+    assert "column town" in refused(tmp_path, {"forecast.csv": FORECAST.replace("town", other)})
 
 
 def test_a_column_that_is_not_read_is_listed(tmp_path):

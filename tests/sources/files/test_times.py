@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pyflex.sources.files.stamps import read_stamp
-from tests.sources.samples import read, refused
+from tests.sources.samples import read, refused, workbook
 
 SPELLINGS = [
     *("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S.000", "%Y/%m/%d %H:%M", "%Y%m%d%H%M", "%Y%m%dT%H%M%S"),
@@ -92,6 +92,57 @@ def test_each_scenario_has_its_own_repeated_hour(tmp_path):
 )
 def test_times_that_are_named_in_an_error(tmp_path, times, said):
     assert said in refused(tmp_path, forecast(times), timezone="America/Chicago")
+
+
+def split(header, times, spelling):
+    text = forecast(times.strftime(spelling))["forecast.csv"]
+    return {"forecast.csv": text.replace("time", header)}
+
+
+@pytest.mark.parametrize(
+    ("header", "spelling"),
+    [
+        *(("Date,Hour", "%Y-%m-%d,%H"), ("Hour,Delivery Date", "%H,%d.%m.%Y")),
+        *(("Date,Time", "%m/%d/%Y,%I:%M %p"), ("day,hr", "%d %b %Y,%H.0")),
+        *(("Year,Month,Day,Hour", "%Y,%m,%d,%H"), ("Date,Day,Hour,Minute", "%Y%m%d,%a,%H,0")),
+        *(("Date,Hour", "%Y-%m-%d %H:%M,%H"), ("time,Date,Hour", "%Y-%m-%d %H:%M,x,y")),
+    ],
+)
+def test_a_time_in_several_columns(tmp_path, header, spelling):
+    files = split(header, hours("2018-03-04 22:00", 4), spelling)
+    assert_hours(read(tmp_path, files), "2018-03-04 22:00", 4)
+
+
+@pytest.mark.parametrize("hour", [lambda time: time.hour, lambda time: time.time()])
+def test_a_date_and_an_hour_in_typed_cells(tmp_path, hour):
+    rows = [[t.date(), hour(t), 100 + n, 0] for n, t in enumerate(hours("2018-03-04", 3))]
+    names = ["Date", "Hour", "town (MW)", "farm (MW)"]
+    for name, data in (
+        ("forecast.xlsx", workbook({"a": [names, *rows]})),
+        ("forecast.parquet", pd.DataFrame(rows, columns=names).to_parquet()),
+    ):
+        case = read(tmp_path / name, {"forecast.csv": None, name: data})
+        assert_hours(case, "2018-03-04", 3)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Date,Hour", [f"2018-03-04,{hour}" for hour in range(1, 25)]),
+        ("Date,Hour", [f"2018-03-04,{hour}" for hour in range(1, 13)]),
+        ("Date,Hour Ending", [f"2018-03-04,{hour}" for hour in range(1, 13)]),
+        ("Date,Time", [f"2018-03-04,{hour % 24}:00" for hour in range(1, 25)]),
+        ("Date,Time", hours("2018-03-04 01:00", 24).strftime("%Y-%m-%d,%H:%M")),
+    ],
+)
+def test_hours_that_may_be_ends_are_not_read_as_starts(tmp_path, header, cells):
+    text = forecast(cells)["forecast.csv"].replace("time", header)
+    assert "the ends of intervals" in refused(tmp_path, {"forecast.csv": text})
+
+
+def test_hours_that_are_headed_as_starts_need_not_begin_at_midnight(tmp_path):
+    files = split("Date,Hour Beginning", hours("2018-03-04 05:00", 3), "%Y-%m-%d,%H")
+    assert_hours(read(tmp_path, files), "2018-03-04 05:00", 3)
 
 
 def test_all_tables_share_one_clock(tmp_path):

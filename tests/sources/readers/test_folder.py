@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -81,6 +82,16 @@ def test_storage_defaults(tmp_path):
     assert strikes == pytest.approx([20.25 / 0.85, 20.25 * 0.85])
 
 
+def test_a_stated_strike_on_the_wrong_side_of_its_offer_is_noted(tmp_path):
+    units = (
+        "unit,pmax_mw,cost_usd_per_mwh,strike_up_usd_per_mwh,strike_down_usd_per_mwh\n"
+        "dearer,900,70,40,40\ncheaper,900,10,40,40\nspread,900,30,35,25\n"
+    )
+    up, down = read(tmp_path, {"units.csv": units}).notes
+    assert "upward strike is below the highest offer for dearer ($40 against $70)." in up
+    assert "downward strike is above the lowest offer for cheaper ($40 against $10)." in down
+
+
 def test_what_was_understood(tmp_path):
     facts = describe(read(tmp_path))
     assert facts["Units"] == "3 with 1,290 MW; 3 fast, 1 must run"
@@ -91,6 +102,15 @@ def test_what_was_understood(tmp_path):
 def test_the_example_workbook_is_the_example_folder():
     folder, book = (check_case("folder", EXAMPLES / name) for name in ("island", "island.xlsx"))
     assert case_fingerprint(folder) == case_fingerprint(book)
+
+
+def test_the_template_has_the_columns_that_its_page_shows():
+    page = (EXAMPLES.parent / "docs" / "own-data.md").read_text("utf-8")
+    step = page[page.index("## 2.") : page.index("## 3.")]
+    shown = re.findall(r"^\| (.*) \|\n\| ---", step, re.MULTILINE)
+    for table, header in zip(("units", "resources", "forecast"), shown, strict=True):
+        columns = (EXAMPLES / "island" / f"{table}.csv").read_text().splitlines()[0].split(",")
+        assert set(header.split(" | ")) <= set(columns)
 
 
 @pytest.mark.parametrize(

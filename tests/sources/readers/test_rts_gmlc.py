@@ -51,6 +51,55 @@ def test_the_optional_files_and_the_other_layout(tmp_path):
     assert "Left out, as IR or FO takes their place: Flex_Up." in case.notes
 
 
+STORES = (
+    "GEN UID,Storage,Max Volume GWh,Initial Volume GWh,Inflow Limit GWh,Rating MVA,"
+    "Charge Efficiency,Discharge Efficiency,Min SoC,Charge Cost,position\n"
+    "G1,cell,0.1,0.05,0.03,30,0.9,0.8,0.2,2,\nW1,tank,0.02,,0.004,5,,,,,\n"
+    "G2,unrated,0.02,,,,1,,,,\nH9,lake,1,0.5,0.2,50,,,,,head\n"
+)
+
+
+def test_prescients_stores_by_hand(tmp_path):
+    case = read(tmp_path, {"Source/storage.csv": STORES})
+    # Of the cell's 100 MWh, 80 can be drawn, and 64 reach the bus; of its first 50, 24 do.
+    assert case.storage.index.tolist() == ["cell", "tank"]
+    assert case.storage.iloc[:, :4].to_numpy().ravel() == approx([30, 64, 0.72, 24, 5, 20, 1, 0])
+    notes = " ".join(case.notes)
+    for said in ("Charge Cost of cell", "Limit GWh: tank", "MVA: unrated", "not storage: lake"):
+        assert said in notes
+    assert read(tmp_path, exclude=["cell"]).storage.index.tolist() == ["tank"]
+    assert read(tmp_path, exclude=["storage"]).storage.empty
+
+
+@pytest.mark.parametrize(
+    ("rows", "mw", "said"),
+    [
+        ("6,-2\n", [100, 0], "start from PMin MW: G1."),
+        ("6,-2\n,\n,\n", [100, 0], "start from PMin MW: G1."),
+        ("6,-2\n130,25\n4,4\n", [130, 0], "read as 0 MW: G2."),
+    ],
+)
+def test_the_first_output_is_that_of_prescients_reader(tmp_path, rows, mw, said):
+    case = read(tmp_path, {"Source/initial_status.csv": f"G1,G2\n{rows}"})
+    assert case.units.initial_mw.tolist() == mw
+    assert any(note.endswith(said) for note in case.notes)
+
+
+def test_an_impossible_first_state_is_traced_to_its_cell(tmp_path):
+    write(tmp_path, RTS | {"Source/initial_status.csv": "G1,G2\n6,0\n30,0\n"})
+    message = refusal("rts_gmlc", tmp_path)
+    assert "initial_status.csv, row 2, column G2: a status of 0" in message
+    assert "initial_status.csv, row 3, column G1: the unit is on at 30 MW" in message
+
+
+def test_a_restart_before_the_hot_time_is_noted(tmp_path):
+    assert not any("Hot Hr" in note for note in read(tmp_path).notes)
+    gen = RTS["Source/gen.csv"].replace("1,3,12", "6,8,12")
+    case = read(tmp_path, {"Source/gen.csv": gen})
+    assert case.units.min_down_h["G1"] == 4
+    assert any(note.endswith("wait for Start Time Hot Hr: G1.") for note in case.notes)
+
+
 def test_day_ahead_series_alone(tmp_path):
     assert read(tmp_path, {POINTERS: pointers("DAY_AHEAD")}).actuals is None
 
@@ -69,6 +118,7 @@ def test_a_unit_with_no_series_is_named_with_the_setting_that_leaves_it_out(tmp_
     ("file", "old", "new", "said"),
     [
         ("Source/gen.csv", "200,100", "200,300", "gen.csv, row 2, column PMin MW: G1 has a min"),
+        ("Source/gen.csv", "200,100", "200,300", "Fix: lower PMin MW or raise PMax MW"),
         ("Source/gen.csv", "9000,10000", "9000,8000", "row 2, column HR_incr_*: G1 falls"),
         ("Source/gen.csv", "9000,10000", "9000,", "the fuel curve of G1 is incomplete"),
         ("Source/gen.csv", "PMin MW", "PMin kW", "the header nearly matches PMin MW"),

@@ -31,3 +31,11 @@ def test_the_published_system_and_pgscens_scenarios(shared):
     # The first cells of Coast.csv, at 0600 UTC.
     assert (mw.shape, mw[0, 0, 0]) == ((1000, 9, 24), 9171.131511714737)
     assert case.actuals.Coast["2018-02-25 00:00"] == 9394.02
+
+
+def test_a_total_or_a_remark_is_no_zone(tmp_path):
+    table = periods("Coast (MW),Far_West (MW),Total,Remark", lambda n: "70,20,90,ok", first=0)
+    files = {name: table for name in TEXAS if "Load" in name}
+    case = load_case("texas7k", write(tmp_path, TEXAS | files), exclude=["wind"])
+    assert case.forecast.frame.iloc[0].to_dict() == {"Coast": 70, "Far_West": 20}
+    assert any(note.endswith("not read: Total, Remark.") for note in case.notes)

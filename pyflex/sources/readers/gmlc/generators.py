@@ -15,6 +15,7 @@ from pyflex.sources.readers.gmlc.source import Source, number, text
 NAME, TYPE, PMIN, PMAX = "GEN UID", "Unit Type", "PMin MW", "PMax MW"
 RAMP, FUEL_PRICE, START_COST = "Ramp Rate MW/Min", "Fuel Price $/MMBTU", "Non Fuel Start Cost $"
 MIN_UP, MIN_DOWN = "Min Up Time Hr", "Min Down Time Hr"
+HOT_TIME = "Start Time Hot Hr"
 _TIERS = [(f"Start Time {x} Hr", f"Start Heat {x} MBTU") for x in ("Hot", "Warm", "Cold")]
 COLUMNS = (
     text(NAME, required=True),

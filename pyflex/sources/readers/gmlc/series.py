@@ -10,6 +10,7 @@ from pyflex.case.limits import enforce
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.series import CLOCK, MINUTE, at_step
 from pyflex.sources.files.formats import read_sheet
+from pyflex.sources.files.headers import find_columns
 from pyflex.sources.files.sheet import key
 from pyflex.sources.readers.gmlc.source import Source, number
 
@@ -33,10 +34,11 @@ def read_series(
         sheet = read_sheet(path, [c.name for c in _DATE], source.dialect, problems)
         keys = [key(header) for header in sheet.headers]
         if "period" in keys:
-            present = [name for name in names if key(name) in keys]
-            columns = [number(name, required=True, least=0) for name in present]
+            columns = [number(name, required=True, least=0, measure="MW") for name in names]
+            found = {column.name for column in find_columns(sheet, columns).values()}
+            columns = [column for column in columns if column.name in found]
             table = source.typed(sheet, [*_DATE, _PERIOD, *columns])
-            period, values = table.Period, table[present]
+            period, values = table.Period, table[[column.name for column in columns]]
         else:
             count = sum(k.isdigit() for k in keys)
             if len(names) != 1 or not count:

@@ -1,0 +1,23 @@
+"""Units of measure, as they are written after a header, below it or beside a number."""
+
+from itertools import takewhile
+
+from pyflex.case.schema import Column
+from pyflex.sources.files.sheet import words
+
+_SAME = dict.fromkeys(["hr", "hrs", "hour", "hours"], "h") | {"dollars": "usd"}
+_SAME |= dict.fromkeys(["mins", "minute", "minutes"], "min") | {"megawatts": "mw"}
+MEASURES = {
+    *("mw", "kw", "gw", "mwh", "kwh", "gwh", "usd", "eur", "gbp", "per", "pct", "h", "min"),
+    *("mva", "mmbtu", "mbtu", "btu", "sec", "start", "utc", "local", *_SAME),
+}
+
+
+def is_own_measure(text: str, column: Column) -> bool:
+    """Whether `text` names the unit that the column is in. `$` alone goes with any price."""
+    name = [_SAME.get(word, word) for word in words(column.name)]
+    own = words(column.measure) or list(takewhile(MEASURES.__contains__, name[:0:-1]))[::-1]
+    said = [_SAME.get(word, word) for word in words(text)]
+    if said == ["usd"]:
+        return "usd" in own
+    return bool(said) and said in (own, ["usd", "per", "start"] if own == ["usd"] else own)
