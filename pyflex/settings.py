@@ -1,78 +1,28 @@
 """Plain, typed, frozen settings: what everything behind the front door takes."""
 
 import datetime
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import Literal
+from dataclasses import dataclass, fields, make_dataclass
+from typing import TYPE_CHECKING, Any, Literal
 
-from pyflex.validation import Section
+from pyflex.products import DEFAULT, PRODUCTS
+from pyflex.products.base import product as base
+from pyflex.validation import MOST_PRICE, Section
 
-Product = Literal["ir", "fo", "none"]
+if TYPE_CHECKING:
+    Product = str
+else:
+    Product = Literal[*PRODUCTS]
 Task = Literal["study", "clear", "check", "export", "verify", "report", "tune", "doctor"]
 
 MOST_SCENARIOS = 100_000
 MOST_DAYS = 3_660
-MOST_PRICE = 1e7
 
-
-@dataclass(frozen=True)
-class ImbalanceReserves(Section, key="market.ir"):
-    """The demand curves. Step k lies between percentiles k and k + 1, outward from the median."""
-
-    up_percentiles: tuple[float, ...] = (50, 65, 80, 90, 95)
-    up_prices: tuple[float, ...] = (1200, 1000, 800, 600)
-    down_percentiles: tuple[float, ...] = (50, 35, 20, 10, 5)
-    down_prices: tuple[float, ...] = (150, 125, 100, 75)
-    renewable_down_price: float = 0.01
-
-    def _check(self) -> None:
-        self._within(0, 100, "up_percentiles", "down_percentiles")
-        self._within(0, MOST_PRICE, "up_prices", "down_prices", "renewable_down_price")
-        for direction, sign, verb in (("up", 1, "rise"), ("down", -1, "fall")):
-            edges, prices = f"{direction}_percentiles", f"{direction}_prices"
-            outward = [sign * (q - 50) for q in getattr(self, edges)]
-            self._need(len(outward) >= 2, edges, "have at least two values")
-            ordered = outward[0] >= 0 and all(a < b for a, b in pairwise(outward))
-            self._need(ordered, edges, f"{verb} away from the median, 50")
-            steps = len(outward) - 1
-            self._need(
-                len(getattr(self, prices)) == steps,
-                prices,
-                f"have one price for each of the {steps} steps of {self._key}.{edges}",
-            )
-            falling = all(a >= b for a, b in pairwise(getattr(self, prices)))
-            self._need(falling, prices, "not rise from one step to the next")
-
-
-@dataclass(frozen=True)
-class FlexibilityOptions(Section, key="market.fo"):
-    """The tiers and their terms: the paper's q, M, VC-up and VC-down."""
-
-    percentiles: tuple[float, ...] = (5, 10, 20, 35, 50, 65, 80, 90, 95)
-    volume_penalty: float = 2.8
-    scarcity_up: float = 225.0
-    scarcity_down: float = 0.0
-    probability: Literal["lower", "midpoint"] = "lower"
-    trigger: Literal["joint", "each"] = "joint"
-
-    def _check(self) -> None:
-        self._within(0, 100, "percentiles")
-        self._need(2 <= len(self.percentiles) <= 101, "percentiles", "have 2 to 101 values")
-        self._need(all(a < b for a, b in pairwise(self.percentiles)), "percentiles", "rise")
-        self._within(0, MOST_PRICE, "volume_penalty", "scarcity_up")
-        self._within(-MOST_PRICE, MOST_PRICE, "scarcity_down")
-        self._need(
-            self.scarcity_down <= self.scarcity_up,
-            "scarcity_down",
-            f"be at most market.fo.scarcity_up ({self.scarcity_up:g})",
-        )
-
-    @property
-    def up_probabilities(self) -> tuple[float, ...]:
-        """The chance that each tier's upward option is exercised. Downward is one less this."""
-        weight = 0.5 if self.probability == "midpoint" else 0.0
-        pairs = zip(self.percentiles, self.percentiles[1:], strict=False)
-        return tuple((low + weight * (high - low)) / 100 for low, high in pairs)
+# A section of the market for each product that has settings.
+_Products: Any = make_dataclass(
+    "_Products",
+    [(key, type(product), product) for key, product in PRODUCTS.items() if fields(product)],
+    frozen=True,
+)
 
 
 @dataclass(frozen=True)
@@ -119,20 +69,22 @@ class StorageRules(Section, key="market.storage"):
 
 
 @dataclass(frozen=True)
-class Market(Section, key="market"):
+class Market(_Products, Section, key="market"):
     """The market's rules. Prices are in $ per MWh, or per MW and hour."""
 
     lost_load_price: float = 9000.0
     surplus_price: float = 250.0
     make_whole: bool = False
-    ir: ImbalanceReserves = ImbalanceReserves()
-    fo: FlexibilityOptions = FlexibilityOptions()
     rt: RealTime = RealTime()
     storage: StorageRules = StorageRules()
 
     def _check(self) -> None:
         self._positive(MOST_PRICE, "lost_load_price")
         self._within(0, MOST_PRICE, "surplus_price")
+
+    def product(self, key: str) -> base.Product:
+        """A product, with this market's settings for it."""
+        return getattr(self, key, PRODUCTS[key])
 
 
 @dataclass(frozen=True)
@@ -265,7 +217,7 @@ class Settings(Section, key=""):
     task: Task = "study"
     system: System = System()
     study: Study = Study()
-    products: tuple[Product, ...] = ("ir", "fo")
+    products: tuple[Product, ...] = DEFAULT
     market: Market = Market()
     solver: Solver = Solver()
     engine: Literal["highs", "jump"] = "highs"
@@ -276,7 +228,9 @@ class Settings(Section, key=""):
     seed: int = 0
 
     def _check(self) -> None:
-        self._need(len(self.products) > 0, "products", "name at least one of ir, fo and none")
+        *others, last = PRODUCTS
+        rule = f"name at least one of {', '.join(others)} and {last}"
+        self._need(len(self.products) > 0, "products", rule)
         self._need(len(set(self.products)) == len(self.products), "products", "name each once")
         self._within(0, 2**32 - 1, "seed")
         self._need(self.out != "", "out", "name a folder")

@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Literal, Self, Union, get_args, get_origin
 
 from pyflex.errors import InputError
 
+MOST_PRICE = 1e7
 _WORDS = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
 
 

@@ -1,7 +1,8 @@
 """A stored run's tables and figures, as DataFrames."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -15,12 +16,12 @@ from pyflex.analysis import (
     period,
     risk,
 )
+from pyflex.analysis.digest import Pair, pairs
 from pyflex.errors import InputError
+from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 
 _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
-    difference.difference,
-    difference.weekly_difference,
     difference.out_of_sample_costs,
     difference.out_of_sample_error,
     money.costs,
@@ -35,7 +36,6 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     flexibility.up_price_duration,
     flexibility.up_supplier_mix,
     flexibility.down_supplier_mix,
-    flexibility.slow_units_committed,
     flexibility.flexibility_demand,
     flexibility.schedule_percentile,
     flexibility.storage_awards,
@@ -43,7 +43,6 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     risk.daily_margins,
     risk.technology_risk,
     risk.participant_risk,
-    difference.margin_change,
     risk.exposure_totals,
     risk.uplift_totals,
     day_view.day_ahead_view,
@@ -55,11 +54,20 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     inputs.calibration,
     inputs.forecast_error,
     inputs.tier_sizes,
-    inputs.ir_demand_curves,
     period.week_weights,
     period.week_fit,
 ]
-ANALYSES = {function.__name__: function for function in _FUNCTIONS}
+_OF_A_PAIR: list[Callable[[Results, Pair], pd.DataFrame]] = [
+    difference.difference,
+    difference.weekly_difference,
+    difference.margin_change,
+    flexibility.slow_units_committed,
+]
+PAIRED = {function.__name__: function for function in _OF_A_PAIR}
+CURVES = {f"{key}_demand_curves": key for key, product in PRODUCTS.items() if product.curve_table}
+ANALYSES = {function.__name__: function for function in _FUNCTIONS} | {
+    name: partial(inputs.demand_curves, product=key) for name, key in CURVES.items()
+}
 
 
 def as_results(results: Results | str | os.PathLike[str]) -> Results:
@@ -70,11 +78,32 @@ def as_results(results: Results | str | os.PathLike[str]) -> Results:
     return results
 
 
-def analyse(results: Results | str | os.PathLike[str], name: str) -> pd.DataFrame:
+def analyse(
+    results: Results | str | os.PathLike[str], name: str, *, pair: Sequence[str] | None = None
+) -> pd.DataFrame:
     """The numbers behind one of the report's tables or figures: `analyse(results, "costs")`.
 
     The frame has no rows where the run has nothing to say, such as `difference` for one product.
+    One that compares two products takes them from `pair`, by default the report's first.
     """
-    if name not in ANALYSES:
-        raise InputError(f"There is no analysis {name!r}. There are: {', '.join(ANALYSES)}.")
-    return ANALYSES[name](as_results(results))
+    if name not in (names := [*PAIRED, *ANALYSES]):
+        raise InputError(f"There is no analysis {name!r}. There are: {', '.join(names)}.")
+    results = as_results(results)
+    chosen = chosen_pair(results, name, pair)
+    if name not in PAIRED:
+        return ANALYSES[name](results)
+    return PAIRED[name](results, chosen).copy() if chosen else pd.DataFrame()
+
+
+def chosen_pair(results: Results, name: str, pair: Sequence[str] | None) -> Pair | None:
+    if pair is None:
+        return next(iter(pairs(results)), None) if name in PAIRED else None
+    if name not in PAIRED:
+        raise InputError(
+            f"{name} does not compare two products. `pair` is for: {', '.join(PAIRED)}."
+        )
+    if len(pair) != 2 or len(set(pair) & set(results.products)) != 2:
+        raise InputError(
+            f"`pair` must be two of the run's products, {results.products}, not {pair!r}."
+        )
+    return pair[0], pair[1]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pyflex.analysis import money, weighted
 from pyflex.analysis.difference import daily_costs, difference
+from pyflex.analysis.digest import Pair, pairs
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor
 from pyflex.results.reader import Results
@@ -39,9 +40,13 @@ def costs(runs: Runs) -> pd.DataFrame:
     return _stack(frames)
 
 
-def differences(runs: Runs) -> pd.DataFrame:
-    """IR less FO a day, in each run that has both."""
-    return _stack({run: _a_day(results, difference(results)) for run, results in runs.items()})
+def differences(runs: Runs) -> dict[Pair, pd.DataFrame]:
+    """For each pair of products, the first less the second a day, in each run that has both."""
+    frames: dict[Pair, dict[str, pd.DataFrame]] = {}
+    for run, results in runs.items():
+        for pair in pairs(results):
+            frames.setdefault(pair, {})[run] = _a_day(results, difference(results, pair))
+    return {pair: _stack(by_run) for pair, by_run in frames.items()}
 
 
 def prices(runs: Runs) -> pd.DataFrame:

@@ -1,10 +1,10 @@
-"""IR less FO, and how sure that difference is."""
+"""One product's cost less another's, and how sure that difference is."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyflex.analysis.digest import digest, has_both_products, has_real_time, once
+from pyflex.analysis.digest import Pair, digest, has_real_time, once
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor, weeks
 from pyflex.analysis.risk import technology_risk
@@ -38,8 +38,8 @@ def sampling_margin(values: ArrayLike, weights: ArrayLike, seed: int = 0) -> flo
     return float(student * sums.std() * np.sqrt((freedom + 1) / freedom))
 
 
-def verdict(difference: float, sampling: float, gap: float) -> str:
-    """`ir` or `fo` where that product is cheaper beyond both margins added, or why it is not."""
+def verdict(difference: float, sampling: float, gap: float, pair: Pair) -> str:
+    """The product that is cheaper beyond both margins added, or why neither is."""
     if abs(difference) <= gap:
         return "inside_both" if abs(difference) <= sampling else "inside_gap"
     if np.isnan(sampling):
@@ -48,7 +48,7 @@ def verdict(difference: float, sampling: float, gap: float) -> str:
         return "inside_sampling"
     if abs(difference) <= sampling + gap:
         return "inside_sum"
-    return "fo" if difference > 0 else "ir"
+    return pair[1] if difference > 0 else pair[0]
 
 
 @once
@@ -85,54 +85,46 @@ def _by_week(results: Results, product: str) -> pd.DataFrame:
     return sums.assign(days=groups.size(), weight=groups.weight.first())
 
 
-def weekly_difference(results: Results) -> pd.DataFrame:
-    """Each week's cost under IR less that under FO, beside the larger of their proven gaps."""
-    if not has_both_products(results):
-        return pd.DataFrame()
-    ir, fo = _by_week(results, "ir"), _by_week(results, "fo")
-    table = (ir - fo)[_measures(results)].add_suffix("_usd")
-    table["gap_band_usd"] = np.maximum(ir.da_gap_usd, fo.da_gap_usd)
-    return ir[["days", "weight"]].join(table).reset_index()
+def weekly_difference(results: Results, pair: Pair) -> pd.DataFrame:
+    """Each week's cost under the first less that under the second, beside the larger proven gap."""
+    first, second = (_by_week(results, product) for product in pair)
+    table = (first - second)[_measures(results)].add_suffix("_usd")
+    table["gap_band_usd"] = np.maximum(first.da_gap_usd, second.da_gap_usd)
+    return first[["days", "weight"]].join(table).reset_index()
 
 
 @once
-def _difference(results: Results) -> pd.DataFrame:
-    ir, fo = _by_week(results, "ir"), _by_week(results, "fo")
-    weights, rows = ir.weight * period_factor(results), []
+def difference(results: Results, pair: Pair) -> pd.DataFrame:
+    """The first less the second over the period: its sampling margin, gap band and verdict."""
+    first, second = (_by_week(results, product) for product in pair)
+    weights, days, rows = first.weight * period_factor(results), first.days, []
     # A better solution lowers one product's objective by at most its gap, and raises neither.
-    gap = max(weights @ ir.da_gap_usd, weights @ fo.da_gap_usd)
+    gap = max(weights @ first.da_gap_usd, weights @ second.da_gap_usd)
     for measure in _measures(results):
-        weekly, ir_usd = ir[measure] - fo[measure], weights @ ir[measure]
+        weekly, usd = first[measure] - second[measure], weights @ first[measure]
         change = weights @ weekly
-        sampling = sampling_margin(weekly / ir.days, weights * ir.days, results.settings.seed)
+        sampling = sampling_margin(weekly / days, weights * days, results.settings.seed)
         rows.append(
             {
                 "measure": measure,
-                "ir_usd": ir_usd,
-                "fo_usd": ir_usd - change,
+                f"{pair[0]}_usd": usd,
+                f"{pair[1]}_usd": usd - change,
                 "difference_usd": change,
-                "difference_pct": 100 * change / abs(ir_usd) if ir_usd else np.nan,
+                "difference_pct": 100 * change / abs(usd) if usd else np.nan,
                 "sampling_margin_usd": sampling,
                 "gap_band_usd": gap,
-                "verdict": verdict(change, sampling, max(gap, ROUNDING * abs(ir_usd))),
+                "verdict": verdict(change, sampling, max(gap, ROUNDING * abs(usd)), pair),
             }
         )
     return pd.DataFrame(rows)
 
 
-def difference(results: Results) -> pd.DataFrame:
-    """IR less FO over the period, with its sampling margin, its gap band and the verdict."""
-    return _difference(results).copy() if has_both_products(results) else pd.DataFrame()
-
-
-def margin_change(results: Results) -> pd.DataFrame:
-    """Each technology's daily margin under FO less that under IR: its mean and its risk."""
-    if not has_both_products(results):
-        return pd.DataFrame()
+def margin_change(results: Results, pair: Pair) -> pd.DataFrame:
+    """Each technology's daily margin under the second less that under the first: mean and risk."""
     columns = ["mean_usd", "std_usd", "cvar_usd"] if len(results.days) > 1 else ["mean_usd"]
     risk = technology_risk(results).set_index("technology")
-    fo, ir = (risk.loc[risk["product"] == product, columns] for product in ("fo", "ir"))
-    return (fo - ir).reset_index()
+    first, second = (risk.loc[risk["product"] == product, columns] for product in pair)
+    return (second - first).reset_index()
 
 
 def out_of_sample_costs(results: Results) -> pd.DataFrame:

@@ -6,29 +6,34 @@ The large tables are read once, a product and day at a time, so memory hardly gr
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, TypeVar
+from itertools import combinations
+from typing import Any, Concatenate, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from pyflex.case.model import OPERATOR, UNCERTAIN_KINDS
+from pyflex.case.model import CURTAILABLE_KINDS, OPERATOR, UNCERTAIN_KINDS
+from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 
+P = ParamSpec("P")
 T = TypeVar("T")
+Pair = tuple[str, str]
 DIRECTIONS = ("up", "down")
 NOISE_MW = 1e-6
 
 
-def once(function: Callable[[Results], T]) -> Callable[[Results], T]:
-    """Keep a function's answer for as long as its `Results` lives. Callers must not change it."""
-    answers: WeakKeyDictionary[Results, T] = WeakKeyDictionary()
+def once(function: Callable[Concatenate[Results, P], T]) -> Callable[Concatenate[Results, P], T]:
+    """Keep a function's answers while its `Results` lives. Callers must not change them."""
+    answers: WeakKeyDictionary[Results, dict[Any, T]] = WeakKeyDictionary()
 
     @wraps(function)
-    def cached(results: Results) -> T:
-        if results not in answers:
-            answers[results] = function(results)
-        return answers[results]
+    def cached(results: Results, /, *args: P.args, **named: P.kwargs) -> T:
+        known, key = answers.setdefault(results, {}), (*args, *named.items())
+        if key not in known:
+            known[key] = function(results, *args, **named)
+        return known[key]
 
     return cached
 
@@ -55,11 +60,12 @@ def has_real_time(results: Results) -> bool:
 
 
 def flexible_products(results: Results) -> list[str]:
-    return [product for product in results.products if product != "none"]
+    return [product for product in results.products if PRODUCTS[product].trades]
 
 
-def has_both_products(results: Results) -> bool:
-    return {"ir", "fo"} <= set(results.products)
+def pairs(results: Results) -> list[Pair]:
+    """Every two of the products that were run. The order in which they were run does not count."""
+    return list(combinations([key for key in PRODUCTS if key in results.products], 2))
 
 
 @once
@@ -153,6 +159,7 @@ class _Day:
         sides = {
             "sellers": self.sellers,
             "buyers": members(self.results, *UNCERTAIN_KINDS),
+            "renewables": members(self.results, *CURTAILABLE_KINDS),
             "operator": [OPERATOR],
         }
         stages = {stage: (ledger.stage == stage).to_numpy() for stage in ("da", "rt")}
@@ -173,7 +180,7 @@ class _Day:
         schedule, prices = self.read("da_schedule"), self.read("da_prices")
         slow_on = schedule.on & schedule.participant.isin(members(self.results, "slow"))
         scheduled = net_load(self.results, schedule)
-        sold = self._sold_by_tier(scheduled.index)
+        sold = self._sold_by_tier(scheduled.index, max([1, *prices.tier, *self.awards.tier]) + 1)
         up_prices = prices[prices.service == "flex_up"]
         traded = sold["up"][scheduled.index.get_indexer(up_prices.time), up_prices.tier] > NOISE_MW
         # Up options of tiers from r, and down options of tiers before r, are exercised at level r.
@@ -190,10 +197,9 @@ class _Day:
         }
         return pd.DataFrame(columns, index=scheduled.index).reset_index()
 
-    def _sold_by_tier(self, hours: pd.Index) -> dict[str, np.ndarray]:
+    def _sold_by_tier(self, hours: pd.Index, tiers: int) -> dict[str, np.ndarray]:
         """For each direction, MW by [hour, tier]."""
-        awards, tiers = self.awards, len(self.results.settings.market.fo.percentiles)
-        sold = {}
+        awards, sold = self.awards, {}
         for direction in DIRECTIONS:
             rows = awards[(awards.side == "sell") & (awards.direction == direction)]
             sold[direction] = np.zeros((len(hours), tiers))

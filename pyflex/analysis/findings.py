@@ -7,10 +7,11 @@ import pandas as pd
 
 from pyflex.analysis import flexibility, inputs, money, weighted
 from pyflex.analysis.difference import difference, weekly_difference
-from pyflex.analysis.digest import flexible_products, has_both_products, has_real_time
+from pyflex.analysis.digest import has_real_time
 from pyflex.analysis.period import is_annual
 from pyflex.results.reader import Results
 
+PAIR = ("ir", "fo")
 # The paper calls net load low under 20 GW, with 69 GW of units. Other fleets are scaled to that.
 LOW_NET_LOAD_SHARE = 20 / 69
 # Two volumes or schedules differ if they are apart by this share of the [5, 95] interval.
@@ -38,6 +39,10 @@ PAPER = {
     "strike_down": ("Mean strike of downward sellers", "usd_per_mwh", None, None, "fo"),
     "above_median": ("Hours with net load scheduled above its median", "pct", 1, 36, "fo"),
 }  # fmt: skip
+
+
+def has_the_papers_pair(results: Results) -> bool:
+    return set(PAIR) <= set(results.products)
 
 
 def _of(table: pd.DataFrame, product: str) -> pd.DataFrame:
@@ -90,7 +95,7 @@ def _higher(ir: float, fo: float) -> str:
 
 def _resolved(results: Results, key: str, ir_less_fo: float) -> str:
     """Which cost is higher beyond the uncertainties; "" where the run cannot say."""
-    row = difference(results).iloc[0]
+    row = difference(results, PAIR).iloc[0]
     if key == "da_cost":
         return _higher(ir_less_fo, 0.0) if abs(ir_less_fo) > row.gap_band_usd else ""
     if np.isnan(row.sampling_margin_usd):
@@ -102,14 +107,15 @@ def findings(results: Results) -> pd.DataFrame:
     """The paper's comparisons of IR and FO, ours, and whether the same product comes out higher."""
     ours = {
         product: dict([*_money(results, product), *_supply(results, product)])
-        for product in flexible_products(results)
+        for product in PAIR
+        if product in results.products
     }
     for slope in money.rt_cost_slopes(results).itertuples():
         if slope.direction == "up" and slope.product in ours:
             ours[slope.product]["slope_up"] = slope.slope_usd_per_mwh
     rows = []
     for key, (finding, unit, paper_ir, paper_fo, paper_higher) in PAPER.items():
-        ir, fo = (ours.get(product, {}).get(key, np.nan) for product in ("ir", "fo"))
+        ir, fo = (ours.get(product, {}).get(key, np.nan) for product in PAIR)
         if np.isnan(ir) and np.isnan(fo):
             continue
         higher = "" if np.isnan(ir - fo) else _higher(ir, fo)
@@ -150,7 +156,7 @@ def _cost_results(results: Results) -> Iterator[Result]:
     if has_real_time(results):
         name = "The same with their imbalance payment added"
         yield name, "usd", -0.08e6, more.da_energy_usd + more.total_usd
-    weeks = weekly_difference(results)
+    weeks = weekly_difference(results, PAIR)
     if "out_of_sample_usd" in weeks:
         outside = weeks.out_of_sample_usd.abs() > weeks.gap_band_usd
         name = "Simulated weeks whose out-of-sample difference is outside the gap band"
@@ -164,13 +170,13 @@ def _volume_results(results: Results) -> Iterator[Result]:
     hours = inputs.uncertain_hours(results)
     if hours.empty:
         return
-    ir, fo = (flexibility.product_hours(results, p).loc[hours.index] for p in ("ir", "fo"))
+    ir, fo = (flexibility.product_hours(results, p).loc[hours.index] for p in PAIR)
     margin = TOLERANCE * hours.width_mw
 
     def share(chosen: pd.Series, among: pd.Series | float = 1.0) -> float:
         return 100 * weighted.mean(chosen, hours.weight * among)
 
-    if len(flexibility.slow_units_committed(results)):
+    if len(flexibility.slow_units_committed(results, PAIR)):
         more = fo.slow_units_on > ir.slow_units_on
         yield "Hours in which FO commits more slow units than IR", "pct", 90, share(more)
     less = fo.up_mw + fo.down_mw < ir.up_mw + ir.down_mw - margin
@@ -199,7 +205,7 @@ def _volume_results(results: Results) -> Iterator[Result]:
 def text_results(results: Results) -> pd.DataFrame:
     """The single figures that the paper gives only in its text, beside ours."""
     rows = list(_forecast_results(results))
-    if has_both_products(results):
+    if has_the_papers_pair(results):
         rows += [*_cost_results(results), *_volume_results(results)]
     table = pd.DataFrame(rows, columns=["result", "measured_in", "paper", "ours"])
     return table.astype({"paper": float, "ours": float})

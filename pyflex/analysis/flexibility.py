@@ -7,9 +7,9 @@ import pandas as pd
 
 from pyflex.analysis.digest import (
     NOISE_MW,
+    Pair,
     digest,
     flexible_products,
-    has_both_products,
     has_real_time,
     members,
     participants,
@@ -28,7 +28,7 @@ SUPPLIER_KINDS = ("slow", "fast", "storage", "wind", "solar")
 
 
 def up_price_duration(results: Results) -> pd.DataFrame:
-    """Hours with upward sales, dearest first. FO's price is its highest among tiers that traded."""
+    """Hours with upward sales, dearest first. The price is the highest of the tiers that traded."""
     curves = []
     for product, hours in digest(results).hours.groupby("product", sort=False):
         traded = hours.dropna(subset="up_price").sort_values("up_price", ascending=False)
@@ -84,13 +84,15 @@ def product_hours(results: Results, product: str) -> pd.DataFrame:
     return hours.set_index("time").join(forecast(results))
 
 
-def slow_units_committed(results: Results) -> pd.DataFrame:
+def slow_units_committed(results: Results, pair: Pair) -> pd.DataFrame:
     """How many units that only the day-ahead market can commit are on, each hour."""
-    if not has_both_products(results) or members(results, "slow").empty:
+    if members(results, "slow").empty:
         return pd.DataFrame()
-    ir, fo = product_hours(results, "ir"), product_hours(results, "fo")
-    table = ir[["weight", "median_mw"]].assign(ir_units=ir.slow_units_on, fo_units=fo.slow_units_on)
-    return table.assign(fo_less_ir_units=table.fo_units - table.ir_units).reset_index()
+    first, second = (product_hours(results, product) for product in pair)
+    table = first[["weight", "median_mw"]].copy()
+    table[f"{pair[0]}_units"], table[f"{pair[1]}_units"] = first.slow_units_on, second.slow_units_on
+    table[f"{pair[1]}_less_{pair[0]}_units"] = second.slow_units_on - first.slow_units_on
+    return table.reset_index()
 
 
 def flexibility_demand(results: Results) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from pyflex.analysis.digest import (
 )
 from pyflex.analysis.period import is_annual
 from pyflex.forecast.quality import observed_percent
+from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 
 BOX = {"p5": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
@@ -128,7 +129,7 @@ def forecast_error(results: Results) -> pd.DataFrame:
 
 
 def tier_sizes(results: Results) -> pd.DataFrame:
-    """The spread over hours of each FO tier's width, as a share of all tiers' width."""
+    """The spread over hours of each option tier's width, as a share of all tiers' width."""
     if not flexible_products(results):
         return pd.DataFrame()
     product = results.products[0]
@@ -144,7 +145,8 @@ def tier_sizes(results: Results) -> pd.DataFrame:
         100 * widths.div(widths.sum(axis=1), axis=0),
         weights_at(results, widths.index),
     )
-    levels = results.settings.market.fo.percentiles
+    first = results.table("da_levels", product, results.days.day[0])
+    levels = first.groupby("level").percentile.first().tolist()
     rows = []
     for tier in range(len(levels) - 1, 0, -1):
         spread = weighted.quantile(shares[tier + 1], weights, list(BOX.values()))
@@ -159,11 +161,11 @@ def tier_sizes(results: Results) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def ir_demand_curves(results: Results) -> pd.DataFrame:
-    """The steps of IR's demand curves, at their mean width."""
-    if "ir" not in results.products:
+def demand_curves(results: Results, product: str) -> pd.DataFrame:
+    """The steps of a product's demand curves, at their mean width."""
+    if product not in results.products:
         return pd.DataFrame()
-    demand = results.table("ir_demand", "ir")
+    demand = results.table(PRODUCTS[product].curve_table, product)
     if not (demand.mw > NOISE_MW).any():
         return pd.DataFrame()
     demand["mw"] *= weights_at(results, demand.time) / forecast(results).weight.sum()

@@ -6,6 +6,7 @@ from pyflex.analysis import weighted
 from pyflex.analysis.digest import digest, flexible_products, has_real_time
 from pyflex.analysis.inputs import actual_net_load, forecast, weights_at
 from pyflex.analysis.period import period_factor
+from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 
 COSTS = ["da_cost_usd", "rt_cost_usd", "rt_penalty_usd", "system_cost_usd"]
@@ -37,10 +38,10 @@ def settlements(results: Results) -> pd.DataFrame:
     table = pd.DataFrame(
         {f"{s}_{party}_usd": received(party, s) for s in stages for party in ("sellers", "buyers")}
     )
-    if "ir" in table.index:
-        # Nobody buys IR day-ahead: what wind and solar receive then, they receive as sellers.
-        table.loc["ir", "da_sellers_usd"] += table.loc["ir", "da_buyers_usd"]
-        table.loc["ir", "da_buyers_usd"] = 0.0
+    # Where the operator buys, what wind and solar receive day-ahead they receive as sellers.
+    sold = received("renewables", "da") * [PRODUCTS[key].operator_buys for key in table.index]
+    table["da_sellers_usd"] += sold
+    table["da_buyers_usd"] -= sold
     table["operator_usd"] = received("operator", "da") + received("operator", "rt")
     if has_real_time(results):
         cost = table.da_sellers_usd
@@ -107,8 +108,8 @@ def prices(results: Results) -> pd.DataFrame:
             volume = hours[f"{direction}_mw"]
             sold = period_factor(results) * (volume * hours.weight).sum()
             paid = total.loc[product, f"sellers_da_flex_{direction}_usd"]
-            if product == "ir":
-                paid = -total.loc[product, f"operator_da_flex_{direction}_usd"]
+            if PRODUCTS[str(product)].operator_buys:
+                paid += total.loc[product, f"renewables_da_flex_{direction}_usd"]
             row[f"{direction}_mw"] = weighted.mean(volume, hours.weight)
             row[f"{direction}_usd_per_mw"] = paid / sold if sold > 0 else 0.0
         rows.append(row)

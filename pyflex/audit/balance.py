@@ -5,7 +5,7 @@ import pandas as pd
 
 from pyflex.audit.day import PRODUCT_ITEMS, Day, Stage, by_quarter
 from pyflex.audit.findings import MW, USD, Floats
-from pyflex.audit.system import LOST_LOAD, OPERATOR, SURPLUS
+from pyflex.audit.system import DIRECTIONS, DOWN, LOST_LOAD, OPERATOR, SURPLUS
 
 
 def check_balance(day: Day, stage: Stage) -> None:
@@ -25,9 +25,9 @@ def check_balance(day: Day, stage: Stage) -> None:
     firm = system.of_kind("load", "fixed")[:, None]
     floor = np.minimum(available, 0)
     check.equal(source, "the value", available, 0, stage.axes, where=~curtailable & ~firm)
-    if stage.name == "da" and day.product == "fo":
+    if stage.name == "da" and day.resources_buy:
         firm = system.of_kind("fixed")[:, None]
-        floor = np.minimum(day.levels[:, 0], 0)
+        floor = np.minimum(day.lowest(), 0)
     else:
         check.at_most(tables, "the injection", mw, available, stage.axes, where=curtailable)
     check.at_least(tables, "the injection", mw, floor, stage.axes, where=curtailable)
@@ -39,14 +39,33 @@ def check_balance(day: Day, stage: Stage) -> None:
     check.at_most(table, "the award of one that sells none", stage.reserves, allowed, axes)
 
 
+def check_holders(day: Day) -> None:
+    check, system = day.check, day.system
+    axes = (system.names, DIRECTIONS, day.tiers, day.hours)
+    renewable = system.of_kind("wind", "solar")
+    sells = np.column_stack([system.of_kind("unit", "storage")] * 2) & day.trades
+    sells[:, DOWN] |= renewable & day.resources_sell
+    buys = np.column_stack([day.uncertain] * 2) & day.resources_buy
+    for what, awards, allowed in (
+        ("what is sold", day.sold, sells),
+        ("what is bought", day.bought, buys),
+        ("what is self-hedged", day.hedged, buys),
+    ):
+        check.at_least("flex_awards", what, awards, 0, axes)
+        check.equal("flex_awards", what, awards, 0, axes, where=~allowed[:, :, None, None])
+    spills = (renewable & day.resources_buy)[:, None]
+    check.at_least("da_spill", "the spill", day.spill, 0, day.da.axes)
+    check.equal("da_spill", "the spill", day.spill, 0, day.da.axes, where=~spills)
+
+
 def unmet(day: Day, stage: Stage) -> Floats:
     """Each requirement less the awards that count toward it, by [service, time]."""
     required = day.required if stage.name == "da" else by_quarter(day.required)
     return required - day.system.counts @ stage.reserves.sum(axis=0)
 
 
-def check_shortfalls(day: Day, stage: Stage, ir_short: tuple[Floats, Floats]) -> Floats:
-    """Recompute each shortfall and its penalty, given IR's in MW and dollars by direction.
+def check_shortfalls(day: Day, stage: Stage, unbought: Floats) -> Floats:
+    """Recompute each shortfall and its penalty, given what `Day.check_awards` returned.
 
     Returns the ramp slack that the results report, in MW by [unit, time].
     """
@@ -59,9 +78,9 @@ def check_shortfalls(day: Day, stage: Stage, ir_short: tuple[Floats, Floats]) ->
     tables = f"{table} {stage.table} {stage.name}_reserves requirements"
     if stage.name == "da":
         items += PRODUCT_ITEMS
-        mwh, usd = np.vstack([mwh, ir_short[0]]), np.vstack([usd, ir_short[1]])
-        prices = np.vstack([prices, [[max(system.market.ir.up_prices)]] * 2])
-        tables += " flex_awards ir_demand"
+        mwh, usd = np.vstack([mwh, unbought[0]]), np.vstack([usd, unbought[1]])
+        prices = np.vstack([prices, unbought[2, :, :1]])
+        tables += f" flex_awards {day.table}"
 
     rows = day.tables[table]
     is_ramp = (rows["item"] == "ramp") & (stage.name == "rt")

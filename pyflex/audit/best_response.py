@@ -46,11 +46,8 @@ def _choices(day: Day) -> tuple[Floats, Floats, Floats]:
     block_margin = day.energy_price - system.block_price[:, :, None]
     block_mw = np.clip(da.mw[who, None] - foot, 0, width)
 
-    tier_margin = day.flex_price - system.flex_bid[who, :, :, None]
-    open_tiers = np.full((len(day.tiers), len(day.hours)), day.product == "ir")
-    if day.product == "fo":
-        tier_margin = tier_margin - system.expected_mwh * system.strike[who, :, :, None]
-        open_tiers = day.widths.sum(axis=0) > 1e-6
+    tier_margin, open_tiers = day.tier_margins()
+    tier_margin = tier_margin[who]
     flex_margin = np.where(open_tiers, tier_margin, 0).max(axis=2)
 
     earned = (

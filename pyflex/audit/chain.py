@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from pyflex.audit import costs
-from pyflex.audit.awards import check_awards
-from pyflex.audit.balance import check_balance, check_shortfalls
+from pyflex.audit.balance import check_balance, check_holders, check_shortfalls
 from pyflex.audit.best_response import check_best_response
 from pyflex.audit.day import Day, Past
 from pyflex.audit.findings import Checks
-from pyflex.audit.forecasts import check_forecasts, demand_curves
+from pyflex.audit.flexibility_options import OptionsDay
+from pyflex.audit.forecasts import check_forecasts
+from pyflex.audit.imbalance_reserves import ReservesDay
 from pyflex.audit.ledger import check_ledger
 from pyflex.audit.prices import check_prices
 from pyflex.audit.storage import check_storage
@@ -20,6 +21,8 @@ from pyflex.audit.system import System
 from pyflex.audit.totals import day_figures
 from pyflex.audit.units import check_units
 from pyflex.settings import Solver
+
+DAYS = {kind.product: kind for kind in (ReservesDay, OptionsDay, Day)}
 
 
 class Chain:
@@ -39,13 +42,15 @@ class Chain:
     ) -> dict[str, float]:
         """Check the next day, and return its recomputed figures under the summary's names."""
         past = (self.da, self.rt if "rt_dispatch" in tables else None)
-        day = Day(self.check, self.system, self.product, hours, tables, past)
-        curves = demand_curves(day)
-        check_forecasts(day, curves[0])
-        ir_short = check_awards(day, curves)
+        day = DAYS[self.product](self.check, self.system, hours, tables, past)
+        net_load = check_forecasts(day)
+        for kind in DAYS.values():
+            kind.check_terms(day, net_load)
+        check_holders(day)
+        unbought = day.check_awards()
         for stage in day.stages:
             check_balance(day, stage)
-            check_units(day, stage, check_shortfalls(day, stage, ir_short))
+            check_units(day, stage, check_shortfalls(day, stage, unbought))
             check_storage(day, stage)
         check_prices(day)
         check_best_response(day)

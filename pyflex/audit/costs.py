@@ -56,8 +56,8 @@ def check_objective(day: Day, costs: Floats, solver: Solver) -> None:
     terms = {
         "cost_usd": costs.sum(),
         "penalty_usd": day.tables["da_shortfalls"].usd.sum(),
-        "flex_usd": _flexibility_term(day),
-        "volume_usd": _volume_term(day),
+        "flex_usd": float((day.system.flex_bid * day.da.flex).sum() + day.flex_term()),
+        "volume_usd": day.volume_term(),
     }
     rounding = 5 * USD + 1e-8 * sum(abs(value) for value in terms.values())
     for column, expected in {**terms, "objective_usd": sum(terms.values())}.items():
@@ -85,32 +85,3 @@ def _check_gaps(day: Day, table: str, times: pd.Index, solver: Solver) -> None:
     check.equal(table, "the gap", gap, expected, axes, GAP)
     clear = np.abs(gap - solver.gap) > GAP
     check.equal(table, "gap_met", met, gap <= solver.gap, axes, where=clear)
-
-
-def _flexibility_term(day: Day) -> float:
-    """Sellers' bids, and under FO the expected real-time cost of everybody's position."""
-    system, flex = day.system, day.da.flex
-    total = (system.flex_bid * flex).sum()
-    if day.product == "ir":
-        renewable = flex[system.of_kind("wind", "solar"), DOWN].sum()
-        total += system.market.ir.renewable_down_price * renewable
-    if day.product == "fo":
-        rules, mwh = system.market.fo, system.expected_mwh
-        scarcity = np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
-        total += (mwh * system.strike[..., None] * day.sold).sum()
-        total -= (mwh * system.resource_cost[..., None, None] * (day.bought + day.hedged)).sum()
-        total += (mwh * scarcity * day.hedged).sum()
-        total += ((system.resource_cost - rules.scarcity_down) * day.spill).sum()
-        standing_by = (day.sold[system.units, UP] > 0) & ~day.da.on[:, None]
-        total += (mwh[UP] * system.startup_usd[:, -1, None, None] * standing_by).sum()
-    return float(total)
-
-
-def _volume_term(day: Day) -> float:
-    """M times the volume that each buyer would exercise at each of its levels."""
-    if day.product != "fo":
-        return 0.0
-    up, down = (day.bought + day.hedged).sum(axis=(0, 3))
-    levels = range(len(day.tiers) + 1)
-    volume = sum(down[:level].sum() + up[level:].sum() + day.spill.sum() for level in levels)
-    return float(day.system.market.fo.volume_penalty * volume)

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pyflex.audit.findings import Axes, Checks, Flags, Floats, label, others
+from pyflex.audit.findings import PRICE, Axes, Checks, Flags, Floats, label, others
 from pyflex.audit.system import DIRECTIONS, DOWN, OPERATOR, UP, System
 
 SIDES = pd.Index(["sell", "buy", "self"], name="side")
 RT_STAGES = pd.Index(["rtc", "rtd"], name="stage")
 PRODUCT_ITEMS = ["flex_up", "flex_down"]
+
+NetLoad = dict[float, Floats]  # MW by hour, at each percentile
 
 
 @dataclass(frozen=True)
@@ -134,28 +136,34 @@ class Stage:
 class Day:
     """Everything stored for one clearing, and for its real time if that was run.
 
+    Its methods are the rules with no product. Each product's subclass has its own arithmetic.
+
     Attributes:
-        sold, bought, hedged: [participant, direction, tier, hour]. IR has one tier, 0.
-        levels: [participant, level, hour]; widths: the same by tier.
+        sold, bought, hedged: [participant, direction, tier, hour].
         energy_price, service_price, flex_price: day-ahead, the last by [direction, tier, hour].
         rt_price: [stage, energy and then each service, time].
     """
+
+    product = "none"
+    table = ""  # that of the product's terms, which is stored with every product's day
+    trades = False
+    resources_sell = False  # wind and solar may sell downward
+    resources_buy = False  # load, wind and solar buy for themselves, and choose their schedule
 
     def __init__(
         self,
         check: Checks,
         system: System,
-        product: str,
         hours: pd.DatetimeIndex,
         tables: Mapping[str, pd.DataFrame],
         past: tuple[Past, Past | None],
     ) -> None:
         """`past` is what came before in each stage, with None if there is no real time."""
-        self.check, self.system, self.product, self.tables = check, system, product, tables
+        self.check, self.system, self.tables = check, system, tables
         self.hours = hours = hours.rename("time")
         self.sheets = sheets = Sheets(check, tables)
         names = system.names
-        self.tiers = system.tiers if product == "fo" else pd.Index([0], name="tier")
+        self.tiers = self.tiers_of(system)
         awards = sheets.grid("flex_awards", "mw", (SIDES, names, DIRECTIONS, self.tiers, hours))
         self.sold, self.bought, self.hedged = awards
         self.da = Stage(sheets, system, "da", hours, past[0], self.sold.sum(axis=2))
@@ -163,9 +171,6 @@ class Day:
         self.uncertain = system.of_kind("load", "wind", "solar")
         resources = (self.uncertain | system.of_kind("fixed"))[:, None]
         self.forecast = sheets.grid("da_forecast", "mw", (names, hours), resources)
-        self.level_axes = (names, pd.Index(range(1, len(system.tiers) + 2), name="level"), hours)
-        self.levels = sheets.grid("da_levels", "mw", self.level_axes, self.uncertain[:, None, None])
-        self.widths = np.diff(self.levels, axis=1)
         self.required = sheets.grid("requirements", "mw", (system.services, hours), True)
         self.priced = pd.Index(["energy", *system.services], name="service")
         self._read_prices()
@@ -182,6 +187,50 @@ class Day:
     def stages(self) -> list[Stage]:
         return [self.da] if self.rt is None else [self.da, self.rt]
 
+    @staticmethod
+    def tiers_of(system: System) -> pd.Index:
+        return pd.Index([0], name="tier")
+
+    @staticmethod
+    def check_terms(day: "Day", net_load: NetLoad) -> None:
+        """The product's `table`, as stored with any product's day."""
+
+    def check_awards(self) -> Floats:
+        """Returns what is left unbought: MW, dollars and the top price, by [direction, hour]."""
+        if not self.trades:
+            axes = (DIRECTIONS, self.tiers, self.hours)
+            self.check.equal(
+                "da_prices", "with no product, the price", self.flex_price, 0, axes, PRICE
+            )
+        return np.zeros((3, 2, len(self.hours)))
+
+    def lowest(self) -> Floats:
+        """The injections below which wind and solar are scheduled only down to zero."""
+        return self.forecast
+
+    def tier_margins(self) -> tuple[Floats, Flags | bool]:
+        """A MW's margin by [participant, direction, tier, hour], and where it can be sold."""
+        return self.flex_price - self.system.flex_bid[..., None], self.trades
+
+    def flex_term(self) -> float:
+        """What the product adds to the objective, beyond its sellers' bids and `volume_term`."""
+        return 0.0
+
+    def volume_term(self) -> float:
+        return 0.0
+
+    def flex_payments(self) -> Floats:
+        """Dollars received day-ahead, by [participant, direction, hour]."""
+        return self.flex_price[:, 0] * self.da.flex
+
+    def flex_charges(self, rt: Stage) -> Floats:
+        """The same in real time, by quarter hour."""
+        return np.zeros(rt.flex.shape)
+
+    def exposure(self, rt: Stage) -> tuple[Floats, Floats]:
+        """MWh and dollars on which a seller paid out, and that its dispatch did not cover."""
+        return np.zeros(rt.flex.shape), np.zeros(rt.flex.shape)
+
     def _read_prices(self) -> None:
         rows = self.tables["da_prices"]
         is_flex = rows.service.isin(PRODUCT_ITEMS)
@@ -189,8 +238,7 @@ class Day:
         prices = self.sheets.grid("da_prices", "price", axes, True, rows[~is_flex])[:, 0]
         self.energy_price, self.service_price = prices[0], prices[1:]
         axes = (pd.Index(PRODUCT_ITEMS, name="service"), self.tiers, self.hours)
-        traded = self.product != "none"
-        self.flex_price = self.sheets.grid("da_prices", "price", axes, traded, rows[is_flex])
+        self.flex_price = self.sheets.grid("da_prices", "price", axes, self.trades, rows[is_flex])
 
 
 def before(first: Floats, values: Floats | Flags) -> Floats:

@@ -12,6 +12,7 @@ Flags = NDArray[np.bool_]
 Axes = Sequence[pd.Index]
 
 MW = 1e-4
+HELD = 10 * MW  # an award or a step that is more than rounding
 USD = 1e-2
 PRICE = 1e-3
 RELATIVE = 1e-7

@@ -40,11 +40,11 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
         what = f"the {stage.name.upper()} payment"
         check.equal(f"ledger {SOURCES[stage.name]}", what, stored, usd, axes, CENT_FRACTION)
         operator = stored[OPERATOR, items.isin(PRODUCT_ITEMS)]
-        if day.product == "fo":
+        if day.resources_buy:
             what = f"the operator's {stage.name.upper()} balance on options"
             check.equal("ledger", what, operator, 0, (DIRECTIONS, stage.times), 10 * USD)
         product = usd[:, items.isin(PRODUCT_ITEMS)].sum(axis=(1, 2))
-        buys = day.uncertain & (day.product == "fo" or stage.name == "rt")
+        buys = day.uncertain & (day.resources_buy or stage.name == "rt")
         figures["operator_balance_usd"] += product[OPERATOR]
         figures[f"buyers_{stage.name}_usd"] = product[buys].sum()
         figures[f"sellers_{stage.name}_usd"] = product[~buys][:OPERATOR].sum()
@@ -69,6 +69,6 @@ def _exposure(day: Day) -> None:
             day.check.report("exposure", "has rows, but real time was not run")
         return
     axes = (day.system.names, DIRECTIONS, day.rt.times)
-    for column, expected in zip(("mwh", "usd"), payments.exposure(day, day.rt), strict=True):
+    for column, expected in zip(("mwh", "usd"), day.exposure(day.rt), strict=True):
         stored = day.sheets.grid("exposure", column, axes)
         day.check.equal("exposure", column, stored, expected, axes, CENT_FRACTION)

@@ -15,7 +15,7 @@ def check_prices(day: Day) -> None:
     prices = np.vstack([day.energy_price, day.service_price])
     _in_range(day, day.da, "da_prices", "the", prices)
     _scarcity(day, day.da, "da_prices", prices)
-    if day.product != "fo":
+    if not day.resources_buy:
         _curtailment(day, day.da, "da_prices", day.energy_price, day.forecast)
     if day.rt is not None:
         commitment, dispatch = day.rt_price

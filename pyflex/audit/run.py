@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pandas as pd
 
-from pyflex.audit.chain import Chain
+from pyflex.audit.chain import DAYS, Chain
 from pyflex.audit.findings import Checks
 from pyflex.audit.out_of_sample import check_out_of_sample
 from pyflex.audit.system import System, check_case
@@ -16,7 +16,12 @@ from pyflex.results.reader import Results
 
 CASE = ("units", "offers", "startups", "resources", "services", "storage")
 DAY_AHEAD = (
-    *("initial_state", "net_load_forecast", "da_forecast", "da_levels", "ir_demand"),
+    *(
+        "initial_state",
+        "net_load_forecast",
+        "da_forecast",
+        *(d.table for d in DAYS.values() if d.table),
+    ),
     *("requirements", "da_schedule", "da_reserves", "flex_awards", "da_spill", "da_storage"),
     *("da_prices", "da_costs", "da_shortfalls", "da_solves", "ledger", "uplift", "exposure"),
 )
@@ -50,6 +55,11 @@ def audit_run(check: Checks, results: Results) -> None:
             check.report("summary.json settings.yaml", "they list different products")
         for product in results.products:
             scoped = Checks(", ".join(filter(None, (check.scope, product))), check.found)
+            if product not in DAYS:
+                scoped.report(
+                    "results", "could not be audited: the audit lacks this product's rules"
+                )
+                continue
             with readable(scoped, "results"):
                 days = pd.DataFrame(_audit_days(scoped, results, system, product))
                 check_summary(scoped, results.summary["products"][product], days)

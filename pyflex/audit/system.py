@@ -64,13 +64,6 @@ class System:
         for row, included in enumerate(services.includes.fillna("")):
             self.counts[row, self.services.isin(included.split("+"))] = 1
 
-        percentiles = np.array(market.fo.percentiles, dtype=float)
-        midpoint = market.fo.probability == "midpoint"
-        up = ((percentiles[:-1] + percentiles[1:]) / 2 if midpoint else percentiles[:-1]) / 100
-        self.tiers = pd.Index(range(1, len(percentiles)), name="tier")
-        # [direction, tier, 1]: the chance of exercise, with the sign of the energy that follows.
-        self.expected_mwh = np.array([up, up - 1])[:, :, None]
-
     def of_kind(self, *kinds: str) -> Flags:
         return np.isin(self.kinds, kinds)
 

@@ -10,7 +10,6 @@ import pandas as pd
 
 from pyflex.audit.findings import USD, Checks
 from pyflex.results.reader import Results
-from pyflex.settings import FlexibilityOptions
 
 FILE = "tune.json"
 NUMBER = r"\d+\.?\d*(?:e[-+]?\d+)?"
@@ -24,13 +23,13 @@ def check_tuning(check: Checks, folder: Path) -> None:
         check.report(FILE, "the gain is reported on a day that also made the choice")
     stored = {path.relative_to(folder).as_posix(): path for path in folder.glob("candidates/*")}
     daily = {}
-    levers: dict[int, FlexibilityOptions] = {}
+    levers: dict[int, Any] = {}
     for trial in record["trials"]:
         scoped = Checks(", ".join(filter(None, (check.scope, trial["folder"]))), check.found)
         results = Results(stored[trial["folder"]])
         daily[trial["sample"], trial["candidate"]] = days = _daily_figures(results)
         _check_trial(scoped, trial, results, days, record["days"][trial["sample"]])
-        settings = results.settings.market.fo
+        settings = getattr(results.settings.market, results.products[0])
         if levers.setdefault(trial["candidate"], settings) != settings:
             scoped.report(FILE, "this candidate was reported with other settings than chose it")
 
@@ -52,7 +51,7 @@ def _daily_figures(results: Results) -> pd.DataFrame:
     rows = []
     for day in results.days.day:
         solves, awards, scenarios = (
-            results.table(name, "fo", day) for name in ("da_solves", "flex_awards", "oos_costs")
+            results.table(name, day=day) for name in ("da_solves", "flex_awards", "oos_costs")
         )
         rows.append(
             {
@@ -74,7 +73,7 @@ def _mean(days: pd.DataFrame, column: str) -> float:
 def _check_trial(
     check: Checks, trial: dict[str, Any], results: Results, days: pd.DataFrame, listed: list[str]
 ) -> None:
-    rules = results.settings.market.fo
+    rules = getattr(results.settings.market, results.products[0])
     if (tuple(trial["percentiles"]), trial["volume_penalty"]) != (
         rules.percentiles,
         rules.volume_penalty,

@@ -53,7 +53,7 @@ def simulate(settings: Settings) -> Results:
 
     from pyflex.report import answer, write_report
 
-    if {"ir", "fo"} <= set(results.products):
+    if len(results.products) > 1:
         say(answer.headline(results))
     say(f"Report: {write_report(results)}")
     return results

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from pyflex.forecast.outlook import Outlook
 from pyflex.markets.day_ahead_tables import day_ahead_tables
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Stage
-from pyflex.markets.products import Demand
-from pyflex.markets.resources import Resources
 from pyflex.markets.state import State
+from pyflex.products import BASELINE
+from pyflex.products.base.demand import Demand
+from pyflex.products.base.resources import Resources
 from pyflex.settings import Market, Product, Solver
 
 _WARM_UP_LOOSENESS = 4
@@ -32,10 +34,10 @@ def clear_day(
     """Clear the outlook's hours, from `state`."""
     began = time.perf_counter()
     fleet = Fleet(case, market, hours=1.0)
-    demand = Demand(Resources(case), market, product, outlook)
+    demand = market.product(product).demand(Resources(case), outlook)
     problem = day_ahead_problem(fleet, demand, outlook, state)
     cleared = search.solve(problem, engine, solver, demand.cost_usd)
-    results = day_ahead_tables(fleet, demand, outlook.hours, state, problem, cleared, solver)
+    results = day_ahead_tables(fleet, demand, outlook, state, problem, cleared, solver)
 
     solution = cleared.solution
     on = solution.schedule.on > 0.5
@@ -58,21 +60,21 @@ def clear_day(
 def warm_up(
     case: Case, market: Market, solver: Solver, engine: Engine, outlook: Outlook, state: State
 ) -> State:
-    """`state`, with what it leaves unknown taken from the end of one clearing under `none`.
+    """`state`, with what it leaves unknown taken from the end of one clearing with no product.
 
     Its cost is never reported, so it is solved to a looser gap.
     """
     if state.complete:
         return state
     solver = replace(solver, gap=max(solver.gap, min(_WARM_UP_LOOSENESS * solver.gap, 0.05)))
-    end = clear_day(case, market, solver, engine, "none", outlook, state).state
+    end = clear_day(case, market, solver, engine, BASELINE, outlook, state).state
     return state.filled_from(end, case.units.pmin_mw.to_numpy(float))
 
 
 def day_ahead_problem(
     fleet: Fleet, demand: Demand, outlook: Outlook, state: State
 ) -> tables.Problem:
-    case, fo = fleet.case, fleet.market.fo
+    case = fleet.case
     shape = (len(case.units), len(outlook.hours))
     must, may = fleet.status_bounds(state, shape[1])
     above_min = np.maximum(fleet.block_tops, fleet.pmin[:, None])
@@ -85,13 +87,7 @@ def day_ahead_problem(
         stores = replace(stores, final_mwh=target)
     requirements = fleet.requirements(outlook.hours)
     return tables.Problem(
-        options=replace(
-            fleet.options(),
-            standby=demand.product == "fo",
-            volume_penalty=fo.volume_penalty,
-            self_up_price=fo.scarcity_up,
-            self_down_price=fo.scarcity_down,
-        ),
+        options=replace(fleet.options(), **demand.options),
         units=fleet.units(state),
         commitment=tables.Commitment.filled(
             shape,
@@ -114,5 +110,22 @@ def day_ahead_problem(
         ),
         stores=stores,
         store_plans=tables.StorePlans.filled((len(case.storage), shape[1]), charging_max=True),
-        **demand.tables(),
+        **_demand_tables(demand),
     )
+
+
+def _demand_tables(demand: Demand) -> dict[str, Any]:
+    """The tables that a product fills. Those that it leaves out have no rows, or only zeros."""
+    hours, tiers = demand.wanted[0].shape
+    unfilled = {
+        "tiers": (hours, tiers),
+        "steps": (hours, 0),
+        "supplies": (0, hours),
+        "buyers": (0, hours),
+        "widths": (0, hours, tiers),
+    }
+    given: dict[str, Any] = {name: (shape, {}) for name, shape in unfilled.items()} | demand.tables
+    return {
+        name: getattr(tables, name.title()).filled(shape, **columns)
+        for name, (shape, columns) in given.items()
+    }

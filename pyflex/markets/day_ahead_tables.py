@@ -6,24 +6,26 @@ import pandas as pd
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import Cleared, relative_gap, within
 from pyflex.engine.solution import Solution
+from pyflex.forecast.outlook import Outlook
 from pyflex.markets import frames
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Operation, long, stack
-from pyflex.markets.products import Awards, Demand
 from pyflex.markets.state import State
+from pyflex.products import PRODUCTS
+from pyflex.products.base.demand import Awards, Demand
 from pyflex.settings import Solver
 
 
 def day_ahead_tables(
     fleet: Fleet,
     demand: Demand,
-    hours: pd.DatetimeIndex,
+    outlook: Outlook,
     state: State,
     problem: Problem,
     cleared: Cleared,
     solver: Solver,
 ) -> dict[str, pd.DataFrame]:
-    solution = cleared.solution
+    solution, hours = cleared.solution, outlook.hours
     awards = demand.awards(solution)
     stores = solution.store_results
     done = Operation(
@@ -42,7 +44,7 @@ def day_ahead_tables(
     no_load = done.on * fleet.no_load[:, None]
     costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(state, done.on))
     shortfalls = stack(
-        [done.shortfalls(fleet, hours), _ir_shortfalls(hours, problem, solution)],
+        [done.shortfalls(fleet, hours), _curve_shortfalls(hours, problem, solution)],
         ["item", "participant", "mwh", "usd"],
     )
 
@@ -69,8 +71,7 @@ def day_ahead_tables(
         "da_spill": long(hours, dict(names), {"mw": awards.spill}, sparse=True),
         "da_prices": _prices(fleet, demand, hours, solution),
         "da_forecast": long(hours, dict(names), {"mw": demand.median}),
-        "da_levels": _levels(demand, hours),
-        "ir_demand": _ir_demand(demand, hours),
+        **_terms(fleet, demand, outlook),
         "requirements": long(
             hours, {"service": fleet.case.services.index}, {"mw": problem.requirements.mw}
         ),
@@ -81,22 +82,16 @@ def day_ahead_tables(
     }
 
 
-def _tier_numbers(demand: Demand) -> np.ndarray:
-    return np.arange(demand.wanted[0].shape[1]) + (demand.product == "fo")
-
-
 def _flex_awards(
     fleet: Fleet, demand: Demand, hours: pd.DatetimeIndex, solution: Solution, awards: Awards
 ) -> pd.DataFrame:
-    units, stores, tiers = solution.flex_awards, solution.store_flex, _tier_numbers(demand)
+    units, stores, tiers = solution.flex_awards, solution.store_flex, demand.tiers
     sellers, resources = frames.sellers(fleet), list(demand.resources.names)
     parts = [
         ("sell", "up", sellers, np.vstack([units.up_mw + units.offline_mw, stores.up_mw])),
         ("sell", "down", sellers, np.vstack([units.down_mw, stores.down_mw])),
-        *((*key, resources, mw) for key, mw in awards.hedges.items()),
+        *((*key, resources, mw) for key, mw in awards.flex.items()),
     ]
-    if demand.product == "ir":
-        parts.append(("sell", "down", resources, awards.sold_down[..., None]))
     rows = [
         long(hours, {"participant": names, "tier": tiers}, {"mw": mw}, True, side=s, direction=d)
         for s, d, names, mw in parts
@@ -110,13 +105,8 @@ def _prices(
     stacked = frames.stacked_prices(fleet, solution.balance.price, solution.service_results.price)
     services = ["energy", *fleet.case.services.index]
     flex = np.stack([solution.tier_results.up_price, solution.tier_results.down_price])
-    if demand.product == "ir":
-        # With nothing sold, any dual above the curve is valid. The curve's top is the price.
-        ir = demand.market.ir
-        tops = [max(prices, default=0.0) for prices in (ir.up_prices, ir.down_prices)]
-        flex = np.clip(flex, 0, np.array(tops)[:, None, None])
-    flex = np.where(np.stack(demand.wanted) > 0, flex, 0.0)
-    axes = {"service": ["flex_up", "flex_down"], "tier": _tier_numbers(demand)}
+    flex = np.where(np.stack(demand.wanted) > 0, demand.prices(flex), 0.0)
+    axes = {"service": ["flex_up", "flex_down"], "tier": demand.tiers}
     rows = [
         long(hours, {"service": services}, {"price": stacked.round(9) + 0.0}, tier=0),
         long(hours, dict(axes), {"price": flex.round(9) + 0.0}),
@@ -124,25 +114,19 @@ def _prices(
     return stack(rows, ["service", "tier", "price"])
 
 
-def _levels(demand: Demand, hours: pd.DatetimeIndex) -> pd.DataFrame:
-    buyers = demand.resources.uncertain
-    mw = demand.levels[buyers].transpose(0, 2, 1)
-    percentile = np.zeros(mw.shape) + demand.market.fo.percentiles
-    names, levels = demand.resources.names[buyers], np.arange(mw.shape[2]) + 1
-    return long(
-        hours, {"participant": names, "level": levels}, {"percentile": percentile, "mw": mw}
-    )
+def _terms(fleet: Fleet, demand: Demand, outlook: Outlook) -> dict[str, pd.DataFrame]:
+    """Every product's own tables, so that a run has the same tables whichever it clears."""
+    found = {}
+    for key in PRODUCTS:
+        for name, parts in fleet.market.product(key).tables(demand.resources, outlook).items():
+            rows = [long(outlook.hours, p.axes, p.values, False, **p.constants) for p in parts]
+            found[name] = stack(rows, [column for columns in parts[0] for column in columns])
+    return found
 
 
-def _ir_demand(demand: Demand, hours: pd.DatetimeIndex) -> pd.DataFrame:
-    steps, rows = demand.ir_steps, []
-    for direction, these in (("up", steps.upward[0]), ("down", ~steps.upward[0])):
-        values = {"mw": steps.mw.T[these], "price": steps.price.T[these]}
-        rows.append(long(hours, {"step": np.arange(these.sum()) + 1}, values, direction=direction))
-    return stack(rows, ["direction", "step", "mw", "price"])
-
-
-def _ir_shortfalls(hours: pd.DatetimeIndex, problem: Problem, solution: Solution) -> pd.DataFrame:
+def _curve_shortfalls(
+    hours: pd.DatetimeIndex, problem: Problem, solution: Solution
+) -> pd.DataFrame:
     short = solution.step_results.short_mw
     short = np.where(short > frames.NEGLIGIBLE, short, 0.0)
     short = np.stack([short * problem.steps.upward, short * ~problem.steps.upward])

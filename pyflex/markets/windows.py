@@ -11,8 +11,8 @@ from pyflex.engine.grid import Flags, Floats
 from pyflex.errors import InputError
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import wide
-from pyflex.markets.resources import Resources
 from pyflex.markets.state import State
+from pyflex.products.base.resources import Resources
 
 PER_HOUR = 4
 # Among choices that cost the same, keep to the day-ahead plan. Prices are rounded to hide these.
@@ -116,6 +116,7 @@ class Plan:
         shape = self.on[:, window].shape
         stores = fleet.stores(state)
         prices = np.stack([self._down_price, self._up_price], axis=2)
+        pools, supplies = self.resources.supplies(injections)
         return tables.Problem(
             options=fleet.options(),
             periods=tables.Periods(self.resources.demand(injections), self.energy_price[window]),
@@ -141,7 +142,7 @@ class Plan:
             tiers=tables.Tiers.filled((shape[1], 0)),
             steps=tables.Steps.filled((shape[1], 0)),
             flex_offers=tables.FlexOffers.filled((*shape, 0)),
-            supplies=self.resources.supplies(injections),
+            supplies=tables.Supplies.filled(pools, **supplies),
             buyers=tables.Buyers.filled((0, shape[1])),
             widths=tables.Widths.filled((0, shape[1], 0)),
             stores=stores,

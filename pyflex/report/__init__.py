@@ -1,11 +1,12 @@
 """Figures and HTML reports from the analyses."""
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pyflex.analysis import analyse, as_results
+from pyflex.analysis import analyse, as_results, chosen_pair
 from pyflex.errors import InputError
 from pyflex.report.comparison import write_comparison, write_sweep_report
 from pyflex.report.day_view import DAY_FIGURES, days_of
@@ -22,14 +23,21 @@ __all__ = ["draw", "write_comparison", "write_report", "write_sweep_report", "wr
 DRAWINGS = {name: item.drawing for name, item in ITEMS.items() if item.drawing}
 
 
-def draw(results: Results | str | os.PathLike[str], name: str, *, day: Any = None) -> "Figure":
+def draw(
+    results: Results | str | os.PathLike[str],
+    name: str,
+    *,
+    day: Any = None,
+    pair: Sequence[str] | None = None,
+) -> "Figure":
     """One of the report's figures, as a Plotly figure: `draw(results, "supply_curve")`.
 
-    A figure of the day view shows `day`, by default the first.
+    A figure of the day view shows `day`, by default the first. `pair` is as for `analyse`.
     """
     from plotly.graph_objects import Figure
 
     results = as_results(results)
+    pair = chosen_pair(results, name, pair)
     if name in DAY_FIGURES:
         spec = _of_day(results, name, day)
     elif name not in DRAWINGS:
@@ -38,8 +46,8 @@ def draw(results: Results | str | os.PathLike[str], name: str, *, day: Any = Non
     elif day is not None:
         raise InputError(f"{name} covers the whole run. `day` is for: {', '.join(DAY_FIGURES)}.")
     else:
-        data = analyse(results, name)
-        spec = None if data.empty else DRAWINGS[name](data)
+        data = analyse(results, name, pair=pair)
+        spec = None if data.empty else DRAWINGS[name](data, *filter(None, [pair]))
     if spec is None:
         raise InputError(f"The run in {results.path} has nothing to draw for {name}.")
     spec = jsonable(mark_synthetic(spec) if results.summary["synthetic"] else spec)

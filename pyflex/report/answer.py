@@ -6,12 +6,23 @@ from typing import Any
 
 import pandas as pd
 
+from pyflex import products
 from pyflex.analysis import money
 from pyflex.analysis.difference import LEAST_WEEKS, difference
-from pyflex.analysis.digest import digest, flexible_products, has_both_products, has_real_time
+from pyflex.analysis.digest import Pair, digest, flexible_products, has_real_time, pairs
 from pyflex.analysis.period import is_annual, week_weights, weeks
 from pyflex.case.model import LOST_LOAD
-from pyflex.report.words import PRODUCTS, count, dollars, joined, number, rounded, under
+from pyflex.report.words import (
+    PRODUCTS,
+    count,
+    dollars,
+    joined,
+    named,
+    number,
+    rounded,
+    subject,
+    under,
+)
 from pyflex.results.reader import Results
 
 
@@ -48,29 +59,37 @@ def subtitle(results: Results) -> str:
 def headline(results: Results) -> str:
     costs = money.costs(results)
     if not has_real_time(results):
-        if has_both_products(results):
+        if pairs(results):
             return "The day-ahead market alone cannot say which product is cheaper."
         return f"The day-ahead schedule costs {_each(results, costs, 'da_cost_usd')}."
-    if not has_both_products(results):
+    compared = {pair: difference(results, pair) for pair in pairs(results)}
+    if not compared:
         return f"The system costs {_each(results, costs, 'system_cost_usd')}."
-    return cheaper(difference(results), period(results))
+    return cheaper(compared, period(results))
 
 
-def cheaper(measures: pd.DataFrame, when: str) -> str:
-    """The simulated market's verdict, unless the out-of-sample model resolves it otherwise."""
-    row, resolved = measures.iloc[0], set(measures.verdict) & set(PRODUCTS)
-    if len(resolved) > 1:
-        return "Which product is cheaper depends on how real time is valued."
-    where = " in the simulated market" if len(measures) > 1 else ""
-    if row.verdict in resolved:
-        saving = dollars(abs(row.difference_usd))
-        return f"{PRODUCTS[row.verdict]} is cheaper{where}, by {saving} {when}."
-    return f"Which product is cheaper{where} is not resolved."
+def cheaper(compared: dict[Pair, pd.DataFrame], when: str) -> str:
+    """The product that the simulated market resolves as cheaper than every other, if there is one.
+
+    None is named where the out-of-sample model resolves one of its pairs the other way.
+    """
+    cheap = "cheapest" if len(compared) > 1 else "cheaper"
+    where = " in the simulated market" * any(len(table) > 1 for table in compared.values())
+    for product in PRODUCTS:
+        own = [(pair, table) for pair, table in compared.items() if product in pair]
+        torn = any(set(pair) <= set(table.verdict) for pair, table in own)
+        if torn and all(product in set(table.verdict) for _, table in own):
+            return f"Which product is {cheap} depends on how real time is valued."
+        if own and all(table.verdict.iloc[0] == product for _, table in own):
+            saving = dollars(min(abs(table.difference_usd.iloc[0]) for _, table in own))
+            return f"{subject(product)} is {cheap}{where}, by {saving} {when}."
+    return f"Which product is {cheap}{where} is not resolved."
 
 
 def paragraphs(results: Results) -> list[str]:
-    topics = (_cost, _out_of_sample, _operator, _risk)
-    return [text for topic in topics if (text := " ".join(topic(results)))]
+    tried = [_out_of_sample(results, pair) for pair in pairs(results) if results.has("oos_costs")]
+    topics = (_cost(results), *tried, _operator(results), _risk(results))
+    return [text for topic in topics if (text := " ".join(topic))]
 
 
 def _each(results: Results, table: pd.DataFrame, column: str) -> str:
@@ -81,28 +100,38 @@ def _each(results: Results, table: pd.DataFrame, column: str) -> str:
 
 def _cost(results: Results) -> Iterator[str]:
     costs, real_time = money.costs(results), has_real_time(results)
-    if has_both_products(results):
+    if pairs(results):
         what, column = ("system", "system_cost_usd") if real_time else ("schedule", "da_cost_usd")
         yield f"The {what} costs {_each(results, costs, column)}."
-        yield certainty(difference(results).iloc[0], weeks(results).nunique())
+        for pair in pairs(results):
+            row = difference(results, pair).iloc[0]
+            yield _heading(results, pair) + certainty(row, pair, weeks(results).nunique())
     else:
         worst = costs.da_gap_max_pct.max()
         if math.isfinite(worst):
             yield f"Every day-ahead solve is proven within {number(worst, 3)}% of the optimum."
-        yield "Comparing IR with FO needs a run of both."
+        yield "A comparison needs a run of two products."
     if real_time and not (money.shortfalls(results)["item"] == LOST_LOAD).any():
         yield "All load is served."
     if not real_time and flexible_products(results):
         yield "Real time was not simulated, so what flexibility saves there is not in this cost."
 
 
-def certainty(row: Any, simulated_weeks: int) -> str:
+def _heading(results: Results, pair: Pair) -> str:
+    return f"{PRODUCTS[pair[0]]} against {named(pair[1])}: " * (len(results.products) > 2)
+
+
+def _lower(row: Any, pair: Pair) -> str:
+    return subject(pair[1] if row.difference_usd > 0 else pair[0])
+
+
+def certainty(row: Any, pair: Pair, simulated_weeks: int) -> str:
     """One difference against its two uncertainties."""
     size = dollars(abs(row.difference_usd))
     share = (
         f" ({rounded(abs(row.difference_pct), 2)}%)" if math.isfinite(row.difference_pct) else ""
     )
-    lead = f"{'FO' if row.difference_usd > 0 else 'IR'} is lower by {size}{share},"
+    lead = f"{_lower(row, pair)} is lower by {size}{share},"
     if abs(row.difference_usd) < 0.005:
         return "The two are the same."
     if not math.isfinite(row.gap_band_usd):
@@ -126,17 +155,21 @@ def certainty(row: Any, simulated_weeks: int) -> str:
     return f"{lead} more than {gap} and {sampling} together."
 
 
-def _out_of_sample(results: Results) -> Iterator[str]:
-    if not (has_both_products(results) and results.has("oos_costs")):
-        return
-    rows, rules = difference(results).set_index("measure"), results.settings.study.out_of_sample
-    yield "A simpler real-time model tries the same awards against every forecast scenario."
+def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
+    rows, rules = (
+        difference(results, pair).set_index("measure"),
+        results.settings.study.out_of_sample,
+    )
+    if pair == pairs(results)[0]:
+        yield "A simpler real-time model tries the same awards against every forecast scenario."
+    if heading := _heading(results, pair):
+        yield heading.strip()
     for measure, price in (
         ("out_of_sample", rules.shortfall_price),
         ("out_of_sample_alt", rules.alt_shortfall_price),
     ):
         row = rows.loc[measure]
-        lower = "FO" if row.difference_usd > 0 else "IR"
+        lower = _lower(row, pair).replace("Having", "having")
         status = "resolved" if row.verdict in PRODUCTS else "not resolved"
         found = f"{lower} is lower by {dollars(abs(row.difference_usd))} ({status})"
         if abs(row.difference_usd) < 0.005:
@@ -152,7 +185,9 @@ def _operator(results: Results) -> Iterator[str]:
         if abs(row.da_sellers_usd) < 0.005:
             yield f"{name}'s sellers are paid nothing day-ahead."
         elif not has_real_time(results):
-            payer = "the operator" if row["product"] == "ir" else "its buyers"
+            payer = (
+                "the operator" if products.PRODUCTS[row["product"]].operator_buys else "its buyers"
+            )
             yield f"{name}'s sellers are paid {paid} day-ahead by {payer}."
         elif abs(row.operator_usd) < max(0.005, 1e-9 * abs(row.da_sellers_usd)):
             yield f"Under {name} the operator recovers all of the {paid} paid to sellers."
@@ -164,14 +199,14 @@ def _operator(results: Results) -> Iterator[str]:
 
 
 def _risk(results: Results) -> Iterator[str]:
-    products = flexible_products(results)
-    if not has_real_time(results) or not products:
+    flexible = flexible_products(results)
+    if not has_real_time(results) or not flexible:
         return
     enough = len(results.days) >= 7
 
     def each(table: pd.DataFrame, column: str, gain: str, loss: str) -> str:
         usd, parts = table.set_index(["statistic", "product"])[column], []
-        for product in products:
+        for product in flexible:
             mean = usd["mean", product]
             spread = f" (standard deviation {dollars(usd['std', product])})" if enough else ""
             verb = gain if mean > 0 else loss
@@ -182,5 +217,5 @@ def _risk(results: Results) -> Iterator[str]:
     buyers = each(money.buyer_cash_flows(results), "total_usd", "receive", "pay")
     day = "an average day's" if len(results.days) > 1 else "the day's"
     yield f"On {day} imbalances, sellers {sellers}. Load, wind and solar {buyers}."
-    if not enough and len(products) > 1:
+    if not enough and len(flexible) > 1:
         yield "These are too few days to compare risk."

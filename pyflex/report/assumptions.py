@@ -46,22 +46,7 @@ def assumptions(results: Results) -> list[str]:
         f"${firm or market.surplus_price:,.10g}/MWh. No market is infeasible: every shortfall is "
         "priced and reported.",
     ]
-    if "ir" in results.products:
-        up, down = (
-            ", ".join(f"${p:,g}" for p in ps) for ps in (market.ir.up_prices, market.ir.down_prices)
-        )
-        points.append(
-            f"IR's demand curve is worth {up} a MW upward, and {down} downward. The paper's text "
-            "gives only its first two upward steps, $1,200 and $1,000."
-        )
-    if "fo" in results.products:
-        trigger = "as one account" if market.fo.trigger == "joint" else "each alone"
-        points.append(
-            f"FO has {len(market.fo.percentiles) - 1} tiers and a volume penalty of "
-            f"${market.fo.volume_penalty:g}/MW. Load, wind and solar trigger their options "
-            f"{trigger}. A buyer that hedges an upward imbalance itself values it at "
-            f"${market.fo.scarcity_up:,g}/MWh."
-        )
+    points += filter(None, (market.product(key).assumption() for key in results.products))
     if has_real_time(results):
         rt = market.rt
         sight = "the actuals" if rt.foresight == "perfect" else "the latest error persist"

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pyflex.analysis import as_results, comparison
 from pyflex.analysis.comparison import Runs
+from pyflex.analysis.digest import Pair
 from pyflex.errors import InputError
 from pyflex.report import answer, words
 from pyflex.report.assumptions import setting_texts
@@ -40,12 +41,11 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
             costs,
         )
     ]
-    if len(differences):
+    for number, (pair, table) in enumerate(differences.items()):
+        name, title = "-".join(["difference", *(pair if number else ())]), words.less(*pair)
         caption = "Resolved only beyond the gap band and the sampling margin added."
-        figure = figures.difference_by_run(differences)
-        cost_exhibits.append(
-            Exhibit("difference", "IR less FO a day", caption, differences, figure, differences)
-        )
+        figure = figures.difference_by_run(table, pair)
+        cost_exhibits.append(Exhibit(name, f"{title} a day", caption, table, figure, table))
     outcomes = [
         Exhibit(
             "prices", "Mean prices and volumes", "", prices, figures.prices_by_run(prices), prices
@@ -125,7 +125,7 @@ def _alike(runs: Runs) -> bool:
 
 
 def _answer(
-    costs: pd.DataFrame, differences: pd.DataFrame, column: str, what: str, alike: bool
+    costs: pd.DataFrame, differences: dict[Pair, pd.DataFrame], column: str, what: str, alike: bool
 ) -> tuple[str, list[str]]:
     low, high = (words.dollars(usd, 4) for usd in (costs[column].min(), costs[column].max()))
     reach = f"is {low}" if low == high else f"ranges from {low} to {high}"
@@ -138,11 +138,11 @@ def _answer(
             sentences.append(
                 _ranking(str(product), rows.sort_values(column, kind="stable"), column)
             )
-    if len(differences):
-        verdicts = differences.groupby("run").verdict.first()
+    for pair, table in differences.items():
+        verdicts = table.groupby("run").verdict.first()
         sentences.append(
-            f"IR against FO is resolved in {verdicts.isin(['ir', 'fo']).sum()} of "
-            f"{words.count(len(verdicts), 'run')}."
+            f"{words.PRODUCTS[pair[0]]} against {words.named(pair[1])} is resolved in "
+            f"{verdicts.isin(pair).sum()} of {words.count(len(verdicts), 'run')}."
         )
     sentences.append(
         "A ranking of runs holds for the simulated days only: it has no estimate of sampling error."

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pyflex.analysis import analyse
+from pyflex.report import words
 from pyflex.report.figures import day as figures
 from pyflex.report.figures.day import Day
 from pyflex.report.page import Exhibit, Section
@@ -21,12 +22,7 @@ DAY_FIGURES = {
     "real_time_view": (figures.day_dispatch, "Real-time dispatch", f"{_STACK}with prices."),
     "day_energy_prices": (figures.day_energy_prices, "Energy prices", ""),
     "day_awards": (figures.day_awards, "Flexibility awards", ""),
-    "day_flexibility_prices": (
-        figures.day_flexibility_prices,
-        "Flexibility prices",
-        "FO's tier 1 is at the highest net load. Its prices include the expected cost of "
-        "delivering, so a downward price, which holds a saving, is usually negative.",
-    ),
+    "day_flexibility_prices": (figures.day_flexibility_prices, "Flexibility prices", ""),
     "day_storage": (figures.day_storage, "Stored energy", ""),
 }
 
@@ -44,5 +40,6 @@ def day_section(results: Results) -> Section:
         specs = [spec for _, ahead, real in days if (spec := drawing(ahead, real))]
         if specs:
             numbers = [[{"x0": t["x0"], "y": t["y"]} for t in spec["data"]] for spec in specs]
+            caption += words.notes(name, results.products)
             exhibits.append(Exhibit(name, title, caption, views.get(name), specs[0], days=numbers))
     return Section("one_day", "One day", exhibits, days=[f"{day:%a %d %b %Y}" for day, *_ in days])

@@ -1,13 +1,15 @@
 """A run's report: which analysis goes where, how it is drawn, and how to read it.
 
-Captions may name the fields of `study.caption_facts`.
+Captions may name the fields of `study.caption_facts`. An analysis of two products is shown for
+each pair, and its drawing is given the pair too.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
-import pandas as pd
-
+from pyflex.analysis import CURVES
+from pyflex.products import PRODUCTS
 from pyflex.report.figures import costs, flexibility, inputs
 from pyflex.report.figures.style import Spec
 
@@ -18,7 +20,7 @@ class Item(NamedTuple):
     name: str
     title: str
     caption: str
-    drawing: Callable[[pd.DataFrame], Spec] | None = None
+    drawing: Callable[..., Spec] | None = None
     table: bool = False
     half: bool = False
     folded: bool = False
@@ -33,7 +35,7 @@ COSTS = [
     ),
     Item(
         "difference",
-        "IR less FO, {period}, and how sure that is",
+        "{first_less_second}, {period}, and how sure that is",
         "Two separate uncertainties. The sampling margin is a 95% interval from a bootstrap of "
         "whole weeks with their weights; it needs three weeks. The gap band is the larger of the "
         "products' proven day-ahead gaps; it bounds the day-ahead objective and is only a guide "
@@ -43,8 +45,9 @@ COSTS = [
     ),
     Item(
         "weekly_difference",
-        "IR less FO, week by week",
-        "Above zero FO is cheaper. A mark inside the band may be the solver's doing.{prices}",
+        "{first_less_second}, week by week",
+        "Above zero the cost is lower {under_second}. A mark inside the band may be the "
+        "solver's doing.{prices}",
         costs.weekly_difference,
     ),
     Item(
@@ -64,13 +67,12 @@ OPERATOR = [
     Item(
         "settlements",
         "Settlements of the product, {period}",
-        "What each party receives for IR or FO alone. A negative amount is paid.",
+        "What each party receives for the product alone. A negative amount is paid.",
     ),
     Item(
         "prices",
         "Mean prices and volumes",
-        "Means over hours. A payment is what sellers receive day-ahead for a MW and hour; for FO "
-        "that is the premium, which is the price less the expected cost of delivering.",
+        "Means over hours. A payment is what sellers receive day-ahead for a MW and hour.",
     ),
     Item(
         "shortfalls",
@@ -89,8 +91,7 @@ OPERATOR = [
     Item(
         "up_price_duration",
         "Duration curve of the upward price",
-        "For FO, the highest price among the tiers that traded; it includes the seller's expected "
-        "cost of delivering. Hours with no upward sale are left out.",
+        "Hours with no upward sale are left out.",
         flexibility.up_price_duration,
     ),
 ]
@@ -115,8 +116,8 @@ SELLERS = [
     ),
     Item(
         "slow_units_committed",
-        "Slow units committed, FO less IR",
-        "A dot is an hour. Above zero, FO keeps more slow units on. {sample}",
+        "Slow units committed, {second} less {first}",
+        "A dot is an hour. Above zero, more slow units are on {under_second}. {sample}",
         flexibility.slow_units_committed,
     ),
 ]
@@ -153,7 +154,7 @@ RISK = [
     ),
     Item(
         "margin_change",
-        "Who gains from FO in place of IR",
+        "Who gains from {second} in place of {first}",
         "The change in each technology's daily margin. It gains where the mean rises, and carries "
         "less risk where the standard deviation falls and the worst 5% of days (CVaR) rises. The "
         "solver's gaps move these figures too.{few_days}",
@@ -199,6 +200,11 @@ STORAGE = [
         flexibility.storage_charge,
     ),
 ]
+PAPER_LEAD = (
+    "The paper studies a year of its own offers and scenarios, so compare directions and not "
+    "amounts. Its tables disagree on IR's real-time charges: $25.93 million a year in one, and "
+    "$0.29 million a day in another."
+)
 PAPER = [
     Item(
         "findings",
@@ -246,11 +252,14 @@ INPUTS = [
         inputs.tier_sizes,
         half=True,
     ),
-    Item(
-        "ir_demand_curves",
-        "IR's demand curves",
-        "Each step's width follows the hour's forecast.",
-        inputs.ir_demand_curves,
+    *(
+        Item(
+            name,
+            f"{PRODUCTS[key].name}'s demand curves",
+            "Each step's width follows the hour's forecast.",
+            partial(inputs.demand_curves, key=key),
+        )
+        for name, key in CURVES.items()
     ),
     Item(
         "week_weights",

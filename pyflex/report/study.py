@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from pyflex.analysis import analyse
-from pyflex.analysis.digest import flexible_products, has_both_products, has_real_time
+from pyflex.analysis import PAIRED, analyse, findings
+from pyflex.analysis.digest import Pair, flexible_products, has_real_time, pairs
 from pyflex.analysis.period import is_annual
+from pyflex.products import PRODUCTS
 from pyflex.report import answer, outline, words
 from pyflex.report.assumptions import assumptions, settings_table
 from pyflex.report.day_view import day_section
@@ -16,12 +17,6 @@ from pyflex.report.page import Exhibit, Page, Section, write_page
 from pyflex.results.reader import Results
 
 MOST_PARTICIPANTS = 10
-PRODUCT_WORDS = {
-    "ir": "Imbalance Reserves (IR) are bought by the operator on a demand curve, and charged "
-    "afterwards to those with imbalances.",
-    "fo": "Flexibility Options (FO) are bought day-ahead by load, wind and solar, and pay off when "
-    "their output and the real-time price both cross a trigger.",
-}
 PARTS = {
     "cost": ("What it costs", outline.COSTS),
     "operator": ("The operator", outline.OPERATOR),
@@ -39,10 +34,8 @@ def write_report(results: Results) -> Path:
     """Write report.html in the run's folder."""
     facts, flexible = caption_facts(results), flexible_products(results)
     leads = {
-        "cost": " ".join(PRODUCT_WORDS[product] for product in flexible),
-        "paper": "The paper studies a year of its own offers and scenarios, so compare directions "
-        "and not amounts. Its tables disagree on IR's real-time charges: $25.93 million a year in "
-        "one, and $0.29 million a day in another.",
+        "cost": " ".join(PRODUCTS[product].introduction for product in flexible),
+        "paper": outline.PAPER_LEAD,
     }
     if (hours := answer.hours_a_day(results)) != 24:
         clearing = f"A day here is one clearing, of {words.count(round(hours), 'hour')}."
@@ -51,11 +44,16 @@ def write_report(results: Results) -> Path:
         Section(
             name,
             title,
-            [found for item in items if (found := exhibit(results, item, facts))],
+            [
+                found
+                for item in items
+                for pair in (pairs(results) if item.name in PAIRED else [None])
+                if (found := exhibit(results, item, facts, pair))
+            ],
             leads.get(name, ""),
         )
         for name, (title, items) in PARTS.items()
-        if name != "paper" or (flexible and hours == 24)
+        if name != "paper" or (set(flexible) & set(findings.PAIR) and hours == 24)
     ]
     sections.insert(list(PARTS).index("paper"), day_section(results))
     settings = settings_table(results.settings)
@@ -65,7 +63,7 @@ def write_report(results: Results) -> Path:
         Section("assumed", "Settings and assumptions", [listed], points=assumptions(results))
     )
     page = Page(
-        title=" against ".join(words.FULL_NAMES[p] for p in flexible)
+        title=" against ".join(PRODUCTS[p].full_name for p in flexible)
         or "Energy and reserves alone",
         subtitle=answer.subtitle(results),
         synthetic=results.summary["synthetic"],
@@ -95,7 +93,15 @@ def caption_facts(results: Results) -> dict[str, str]:
         "make_whole": "They are in the ledger, and load pays them."
         if results.settings.market.make_whole
         else "They stand beside the ledger: no money moves.",
-    }
+    } | _pair_facts(next(iter(pairs(results)), None))
+
+
+def _pair_facts(pair: Pair | None) -> dict[str, str]:
+    if pair is None:
+        return {}
+    first, second = map(words.named, pair)
+    phrases = {"first_less_second": words.less(*pair), "under_second": words.under(pair[1])}
+    return {"first": first, "second": second, **phrases}
 
 
 def _in_all(amounts: pd.DataFrame) -> str:
@@ -104,27 +110,30 @@ def _in_all(amounts: pd.DataFrame) -> str:
     return f"In all, a day: {words.joined(each)}."
 
 
-def exhibit(results: Results, item: Item, facts: dict[str, str]) -> Exhibit | None:
+def exhibit(
+    results: Results, item: Item, facts: dict[str, str], pair: Pair | None
+) -> Exhibit | None:
     """None where the run has nothing to show."""
-    data = analyse(results, item.name)
+    data = analyse(results, item.name, pair=pair)
     if data.empty or not _worth_showing(results, item.name, data):
         return None
     series = data["product"].nunique() if "product" in data else 1
     sample = f"{MOST_POINTS:,} dots of a colour are drawn at random; the download has them all."
-    facts = facts | {"sample": sample * (len(data) > series * MOST_POINTS)}
+    facts = facts | _pair_facts(pair) | {"sample": sample * (len(data) > series * MOST_POINTS)}
     if "usd_per_day" in data:
         facts["in_all"] = _in_all(data)
     table = _most_affected(data) if item.name == "participant_risk" else data
-    if item.name == "findings" and not has_both_products(results):
+    if item.name == "findings" and not findings.has_the_papers_pair(results):
         table = data.drop(columns=["higher", "agreement"]).dropna(axis="columns", how="all")
     if len(results.days) == 1:
         table = table.drop(columns=["std_usd", "cvar_usd"], errors="ignore")
+    caption = f"{item.caption.format_map(facts).strip()} {words.notes(item.name, results.products)}"
     return Exhibit(
-        item.name,
+        "-".join([item.name, *(pair if pair and pair != pairs(results)[0] else ())]),
         item.title.format_map(facts),
-        item.caption.format_map(facts).strip(),
+        caption.strip(),
         data,
-        figure=item.drawing(data) if item.drawing else None,
+        figure=item.drawing(data, *filter(None, [pair])) if item.drawing else None,
         table=table if item.table or not item.drawing else None,
         half=item.half,
         folded=item.folded,

@@ -44,10 +44,7 @@ LABELS = {
     "down_mw": "Downward volume",
     "up_usd_per_mw": "Upward payment",
     "down_usd_per_mw": "Downward payment",
-    "ir_usd": "IR",
-    "fo_usd": "FO",
-    "difference_usd": "IR less FO",
-    "difference_pct": "Share of IR's cost",
+    **{f"{key}_usd": name for key, name in words.PRODUCTS.items()},
     "sampling_margin_usd": "Sampling margin\N{NO-BREAK SPACE}±",
     "gap_band_usd": "Gap band\N{NO-BREAK SPACE}±",
     "out_of_sample_usd": "Out-of-sample system cost",
@@ -60,11 +57,9 @@ LABELS = {
     "std_usd": "Standard deviation",
     "cvar_usd": "Worst 5% (CVaR)",
     "share_pct": "Share of all sold",
-    "paper_ir": "Paper: IR",
-    "paper_fo": "Paper: FO",
+    **{f"paper_{key}": f"Paper: {name}" for key, name in words.PRODUCTS.items()},
     "paper_higher": "Paper: higher",
-    "ir": "Here: IR",
-    "fo": "Here: FO",
+    **{key: f"Here: {name}" for key, name in words.PRODUCTS.items()},
     "higher": "Here: higher",
     "ours": "Here",
     "year_mean": "Mean of all weeks",
@@ -84,7 +79,7 @@ CODES = {
     "product": words.PRODUCTS,
     "stage": words.STAGES,
     "measure": words.MEASURES,
-    "verdict": words.VERDICTS,
+    "verdict": words.VERDICTS | {p: f"{words.subject(p)} is cheaper" for p in words.PRODUCTS},
     "feature": words.FEATURES,
     "statistic": {"mean": "Mean", "std": "Std.\N{NO-BREAK SPACE}dev."},
     "sample": {"choose": "Choosing", "report": "Held out"},
@@ -121,6 +116,11 @@ def _column(frame: pd.DataFrame, name: str, money: Scale | None) -> Column:
     label = LABELS.get(name, name.removesuffix(ending).replace("_", " ").strip().capitalize())
     if "." in name:
         label = name
+    if name in ("difference_usd", "difference_pct"):
+        first, second = (
+            c.removesuffix("_usd") for c in frame if c.removesuffix("_usd") in words.PRODUCTS
+        )
+        label = words.less(first, second) if money else f"Share of the cost {words.under(first)}"
     if pd.api.types.is_datetime64_any_dtype(values):
         return Column(name, label, unit, False, list(values.dt.strftime("%Y-%m-%d")))
     if not pd.api.types.is_numeric_dtype(values):

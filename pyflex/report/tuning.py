@@ -12,6 +12,7 @@ from pyflex.report import words
 from pyflex.report.figures.runs import cost_against_volume
 from pyflex.report.page import Exhibit, Page, Section, write_page
 from pyflex.study.tune.score import ROUNDING_USD
+from pyflex.study.tune.search import Tuned
 
 COLUMNS = [
     *("candidate", "sample", "percentiles", "volume_penalty", "volume_mwh"),
@@ -44,7 +45,7 @@ def _page(found: dict[str, Any]) -> Page:
     ):
         rows = trials[trials["sample"] == sample]
         caption += " Numbers name the candidates, and bars show the proven day-ahead gap."
-        figure = cost_against_volume(rows, found["chosen"])
+        figure = cost_against_volume(rows, found["chosen"], Tuned.colour)
         exhibits.append(Exhibit(f"{sample}_days", title, caption, rows, figure, half=True))
     caption = (
         "Amounts a day. Cost is the day-ahead cost plus the mean real-time cost over scenarios."
@@ -60,7 +61,7 @@ def _page(found: dict[str, Any]) -> Page:
         *found["notes"],
     ]
     return Page(
-        title="Tuning Flexibility Options",
+        title=f"Tuning {Tuned.full_name}",
         subtitle=f"{found['system']} · {words.count(trials.candidate.nunique(), 'candidate')} · "
         f"chosen on {words.count(len(choose), 'day')} and judged on {len(report)} more",
         synthetic=found["synthetic"],

@@ -1,12 +1,14 @@
 """Names, units and numbers as a reader sees them."""
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-PRODUCTS = {"ir": "IR", "fo": "FO", "none": "No product"}
-FULL_NAMES = {"ir": "Imbalance Reserves", "fo": "Flexibility Options", "none": "No product"}
+from pyflex import products
+
+PRODUCTS = {key: product.name for key, product in products.PRODUCTS.items()}
 STAGES = {"da": "Day-ahead", "rt": "Real time"}
 MEASURES = {
     "day_ahead": "Day-ahead cost alone",
@@ -15,8 +17,6 @@ MEASURES = {
     "out_of_sample_alt": "Out of sample, other shortfall price",
 }
 VERDICTS = {
-    "ir": "IR is cheaper",
-    "fo": "FO is cheaper",
     "inside_both": "Not resolved: inside both",
     "inside_gap": "Not resolved: inside the gap band",
     "inside_sampling": "Not resolved: inside the sampling margin",
@@ -86,5 +86,24 @@ def joined(parts: list[str]) -> str:
     return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)
 
 
+def named(product: str) -> str:
+    """A product inside a sentence."""
+    return "no product" if product == products.BASELINE else PRODUCTS[product]
+
+
+def subject(product: str) -> str:
+    """A product at the head of a sentence, where "No product is cheaper" would mislead."""
+    return "Having no product" if product == products.BASELINE else PRODUCTS[product]
+
+
 def under(product: str) -> str:
-    return "with no product" if product == "none" else f"under {PRODUCTS[product]}"
+    return f"{'with' if product == products.BASELINE else 'under'} {named(product)}"
+
+
+def less(first: str, second: str) -> str:
+    return f"{PRODUCTS[first]} less {named(second)}"
+
+
+def notes(exhibit: str, run: Iterable[str]) -> str:
+    """What the products that were run add to an exhibit's caption."""
+    return " ".join(filter(None, (products.PRODUCTS[key].notes.get(exhibit) for key in run)))

@@ -1,14 +1,15 @@
 """Pure functions from a day's results to ledger rows."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from pyflex.case.model import Case
+from pyflex.products.base.arrays import SIGNS, Array
+from pyflex.products.base.day import Day, Tables
 from pyflex.settings import Market, Product
-from pyflex.settlement.day import SIGNS, Array, Day, Tables
 from pyflex.settlement.energy import settle_energy, settle_services
-from pyflex.settlement.flexibility_options import Options
-from pyflex.settlement.imbalance_reserves import settle_reserves
 from pyflex.settlement.ledger import NEGLIGIBLE_USD, ledger_rows
 from pyflex.settlement.make_whole import settle_uplift, uplift_needed
 
@@ -24,19 +25,15 @@ def settle(case: Case, market: Market, product: Product, tables: Tables) -> dict
         `exposure`: time, participant, direction, mwh and usd.
     """
     day = Day(case, tables, market.rt.settlement_price)
-    entries = [*settle_energy(day), *settle_services(day)]
-    if product == "ir":
-        entries += settle_reserves(day)
-    options = [Options(day, market.fo, direction) for direction in SIGNS if product == "fo"]
-    for direction in options:
-        entries += direction.entries()
+    rules = market.product(product)
+    entries = [*settle_energy(day), *settle_services(day), *rules.settle(day)]
     uplift = uplift_needed(day, entries)
     if market.make_whole:
         entries.append(settle_uplift(day, uplift))
     return {
         "ledger": ledger_rows(day.participants, entries),
         "uplift": _uplift_rows(day, uplift),
-        "exposure": _exposure_rows(day, options),
+        "exposure": _exposure_rows(day, rules.uncovered(day) if day.has_real_time else ()),
     }
 
 
@@ -46,11 +43,10 @@ def _uplift_rows(day: Day, usd: Array) -> pd.DataFrame:
     return pd.DataFrame({"time": times, "participant": day.participants[who], "usd": usd[who]})
 
 
-def _exposure_rows(day: Day, options: list[Options]) -> pd.DataFrame:
+def _exposure_rows(day: Day, uncovered: Iterable[tuple[Array, Array]]) -> pd.DataFrame:
     mwh, usd = np.zeros((2, len(SIGNS), len(day.participants), len(day.intervals)))
-    if day.has_real_time:
-        for position, direction in enumerate(options):
-            mwh[position], usd[position] = direction.uncovered()
+    for position, amounts in enumerate(uncovered):
+        mwh[position], usd[position] = amounts
     rows = way, who, when = np.nonzero(mwh > NEGLIGIBLE_MWH)
     return pd.DataFrame(
         {

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from pyflex.settlement.day import INTERVAL_H, Array, Day, select
-from pyflex.settlement.ledger import Entry
+from pyflex.products.base.arrays import INTERVAL_H, Entry
+from pyflex.products.base.day import Day, select
 
 
 def settle_energy(day: Day) -> Iterator[Entry]:
@@ -19,13 +19,8 @@ def settle_services(day: Day) -> Iterator[Entry]:
     for service in day.case.services.index:
         held = day.hourly_mw(select(day.tables["da_reserves"], service=service))
         usd = held * day.da_price(service)
-        yield Entry("da", service, day.hours, charged_to_load(day, usd, day.schedule))
+        yield Entry("da", service, day.hours, day.charged_to_load(usd, day.schedule))
         if day.has_real_time:
             now_held = day.interval_mw(select(day.tables["rt_reserves"], service=service))
             usd = INTERVAL_H * (now_held - day.by_interval(held)) * day.rt_price(service)
-            yield Entry("rt", service, day.intervals, charged_to_load(day, usd, day.dispatch))
-
-
-def charged_to_load(day: Day, usd: Array, mw: Array) -> Array:
-    """The payments `usd`, and the loads' charges for them. With no load the operator pays."""
-    return usd - day.load_shares(mw) * usd.sum(axis=0)
+            yield Entry("rt", service, day.intervals, day.charged_to_load(usd, day.dispatch))

@@ -1,23 +1,13 @@
 """Double entry: whatever the participants' payments leave over is the operator's row."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pyflex.settlement.day import Array
+from pyflex.products.base.arrays import Entry
 
 NEGLIGIBLE_USD = 1e-7
-
-
-class Entry(NamedTuple):
-    """One item at one stage: dollars received, by [participant, time]."""
-
-    stage: str
-    item: str
-    times: pd.DatetimeIndex
-    usd: Array
 
 
 def ledger_rows(participants: pd.Index, entries: Iterable[Entry]) -> pd.DataFrame:

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from pyflex.settlement.day import SIGNS, Array, Day, Tables, select
-from pyflex.settlement.energy import charged_to_load
-from pyflex.settlement.ledger import Entry
+from pyflex.products.base.arrays import SIGNS, Array, Entry
+from pyflex.products.base.day import Day, Tables, select
 
 COST_COLUMNS = ["energy_usd", "no_load_usd", "startup_usd"]
 
@@ -39,5 +38,5 @@ def uplift_needed(day: Day, entries: Iterable[Entry]) -> Array:
 def settle_uplift(day: Day, uplift: Array) -> Entry:
     """Pay the uplift at the last stage that ran, and charge it by each load's energy there."""
     stage, mw = ("rt", day.dispatch) if day.has_real_time else ("da", day.schedule)
-    usd = charged_to_load(day, uplift[:, None], mw.sum(axis=1, keepdims=True))
+    usd = day.charged_to_load(uplift[:, None], mw.sum(axis=1, keepdims=True))
     return Entry(stage, "make_whole", day.hours[:1], usd)

@@ -18,7 +18,9 @@ def day_figures(
     if "rt_solves" in tables:
         figures |= _real_time(tables, settings.market.rt.settlement_price)
     if "ledger" in tables:
-        figures |= _settlements(case, product, tables["ledger"])
+        figures |= _settlements(
+            case, settings.market.product(product).operator_buys, tables["ledger"]
+        )
         figures["uplift_usd"] = tables["uplift"].usd.sum()
     if "oos_costs" in tables:
         figures["out_of_sample_cost_usd"] = tables["oos_costs"].total_usd.mean()
@@ -61,12 +63,14 @@ def _quality(stage: str, solves: pd.DataFrame, shortfalls: pd.DataFrame) -> dict
     }
 
 
-def _settlements(case: Case, product: str, ledger: pd.DataFrame) -> dict[str, float]:
+def _settlements(case: Case, operator_buys: bool, ledger: pd.DataFrame) -> dict[str, float]:
     """What the product's sellers, its buyers and the operator receive, by stage."""
     rows = ledger[ledger["item"].isin(FLEX_ITEMS)]
     operator = rows.participant == OPERATOR
-    # Under IR a resource is paid day-ahead only as a seller, and charged only in real time.
-    buyer = rows.participant.isin(case.resources.index) & ((rows.stage == "rt") | (product != "ir"))
+    # Where the operator buys, wind and solar are paid day-ahead only as sellers.
+    loads = case.resources.index[case.resources.kind == "load"]
+    selling = (rows.stage == "da") & ~rows.participant.isin(loads) & operator_buys
+    buyer = rows.participant.isin(case.resources.index) & ~selling
     figures = {"operator_balance_usd": rows.usd[operator].sum()}
     for stage in ("da", "rt"):
         figures[f"sellers_{stage}_usd"] = rows.usd[~operator & ~buyer & (rows.stage == stage)].sum()

@@ -6,6 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
+from pyflex.products import BASELINE
 from pyflex.settings import Product, Settings
 from pyflex.study.plan import DAY, Block, Plan
 
@@ -20,7 +21,7 @@ class Job:
     step: Step
     block: Block
     index: int = 0
-    product: Product = "none"
+    product: Product = BASELINE
 
     @property
     def day(self) -> pd.Timestamp:

@@ -51,7 +51,7 @@ def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> li
     """Solves that stopped above the asked gap, unequal gaps, lost load, an idle product."""
     found = []
     for name, totals in products.items():
-        if name != "none" and not totals["uncertain_hours"]:
+        if settings.market.product(name).trades and not totals["uncertain_hours"]:
             found.append(
                 f"{name}: the forecast is certain in every hour, so no flexibility is bought. "
                 "A point forecast takes its uncertainty from other days that have actuals."

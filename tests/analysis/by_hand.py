@@ -20,7 +20,7 @@ HEADERS = {
     "flex_awards": "participant side direction tier mw",
     "ledger": "participant stage item usd",
     "net_load_forecast": "percentile mw",
-    "da_levels": "participant level mw",
+    "da_levels": "participant level percentile mw",
     "ir_demand": "direction step mw price",
     "oos_costs": "total_usd total_alt_usd cost_usd shortfall_mwh surplus_mwh",
     "oos_check": "fast_usd exact_usd",
@@ -54,7 +54,7 @@ def paid(payer, receiver, stage, item, usd):
 # Each table: the rows of the first day, and of the second.
 SHARED = {
     "net_load_forecast": [[(q, 90 + 0.2 * q) for q in range(1, 100)]] * 2,
-    "da_levels": [[("town", 1, -109.0), ("town", 2, -106.0), ("town", 3, -91.0)]] * 2,
+    "da_levels": [[("town", 1, 5, -109.0), ("town", 2, 20, -106.0), ("town", 3, 95, -91.0)]] * 2,
     "ir_demand": [[("up", 1, 4.0, 1200.0)], [("up", 1, 8.0, 1200.0)]],
     # Errors of +2 and +4 MW, then of -2 and -6 MW.
     "rt_actuals": [actuals(102, 104), actuals(98, 94)],

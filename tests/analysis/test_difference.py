@@ -63,4 +63,4 @@ def test_the_margin_covers_the_truth_about_95_times_in_100(monkeypatch):
     ],
 )
 def test_verdict(usd, sampling, gap, expected):
-    assert verdict(usd, sampling, gap) == expected
+    assert verdict(usd, sampling, gap, ("ir", "fo")) == expected

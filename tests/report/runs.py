@@ -53,6 +53,10 @@ RUNS = {
     "one_day": ({"storage": False}, {"products": ["fo"], "study": {"days": 1}}),
     "clear": ({"storage": False}, {"task": "clear", "study": {"days": 1}}),
     "none": ({"storage": False}, {"task": "clear", "products": ["none"], "study": {"days": 1}}),
+    "three": (
+        {"storage": False},
+        {"task": "clear", "products": ["none", "fo", "ir"], "study": {"days": 1}},
+    ),
     "certain": ({"storage": False, "error_mw": 0.0}, {"task": "clear", "study": {"days": 1}}),
     "weeks": (
         {"storage": False, "days": 21},

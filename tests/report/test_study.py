@@ -1,12 +1,14 @@
 """The report's numbers and words, and the Python calls, on real runs."""
 
+from itertools import combinations, permutations
+
 import pandas as pd
 import pytest
 from pytest import approx
 
 from pyflex import InputError, analyse, compare, draw
-from pyflex.analysis import comparison
-from pyflex.report import DAY_FIGURES, DRAWINGS, answer, write_tune_report
+from pyflex.analysis import PAIRED, comparison
+from pyflex.report import DAY_FIGURES, DRAWINGS, answer, write_report, write_tune_report
 
 
 def test_tables_agree_with_the_summary(stored):
@@ -57,7 +59,9 @@ def test_a_product_keeps_its_colour_whatever_else_is_run(stored):
 )
 def test_the_answer_says_when_a_difference_is_not_resolved(verdict, usd, sampling, words):
     row = {"verdict": verdict, "difference_usd": usd, "sampling_margin_usd": sampling}
-    sentence = answer.certainty(pd.Series(row | {"gap_band_usd": 3e6, "difference_pct": 1.5}), 1)
+    sentence = answer.certainty(
+        pd.Series(row | {"gap_band_usd": 3e6, "difference_pct": 1.5}), ("ir", "fo"), 1
+    )
     assert sentence.startswith(words)
     assert ("not resolved" in sentence) == (verdict != "fo")
 
@@ -72,7 +76,7 @@ def test_the_answer_says_when_a_difference_is_not_resolved(verdict, usd, samplin
 )
 def test_the_headline_names_no_winner_where_the_measures_disagree(verdicts, headline):
     measures = pd.DataFrame({"verdict": verdicts, "difference_usd": -21e6})
-    assert answer.cheaper(measures, "a year") == headline
+    assert answer.cheaper({("ir", "fo"): measures}, "a year") == headline
 
 
 @pytest.mark.parametrize(
@@ -84,6 +88,8 @@ def test_the_headline_names_no_winner_where_the_measures_disagree(verdicts, head
         (lambda run: draw(run, "difference"), "nothing to draw"),
         (lambda run: draw(run, "day_awards", day="soon"), "soon is not one of the days"),
         (lambda run: draw(run, "supply_curve", day="2021-03-01"), "whole run"),
+        (lambda run: analyse(run, "difference", pair=("fo", "ir")), "two of the run's products"),
+        (lambda run: draw(run, "supply_curve", pair=("fo", "ir")), "does not compare two"),
         (lambda run: compare([], run.path / "x.html"), "no runs"),
         (lambda run: write_tune_report(run.path), "tune.json is missing"),
     ],
@@ -91,3 +97,36 @@ def test_the_headline_names_no_winner_where_the_measures_disagree(verdicts, head
 def test_mistakes_are_named(stored, call, message):
     with pytest.raises(InputError, match=message):
         call(stored("one_day"))
+
+
+def test_any_pair_is_compared_in_either_order(stored):
+    results = stored("three")
+    cost = {key: totals["da_cost_usd"] for key, totals in results.summary["products"].items()}
+    assert list(analyse(results, "difference").columns[1:3]) == ["ir_usd", "fo_usd"]
+    for first, second in permutations(cost, 2):
+        row = analyse(results, "difference", pair=(first, second)).iloc[0]
+        assert row[f"{second}_usd"] == approx(cost[second])
+        assert row.difference_usd == approx(cost[first] - cost[second], abs=1e-6)
+        for name in PAIRED:
+            assert draw(results, name, pair=(first, second)).data
+    report = write_report(results).read_text(encoding="utf-8")
+    for title in ("IR less FO", "IR less no product", "FO less no product"):
+        assert f"{title}, over 1 day" in report
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "headline"),
+    [
+        (["fo", "inside_gap", "fo"], "FO is cheapest, by $5.00 a year."),
+        (["ir", "none", "none"], "Having no product is cheapest, by $5.00 a year."),
+        (["fo", "ir", "inside_gap"], "Which product is cheapest is not resolved."),
+    ],
+)
+def test_the_cheapest_of_three_must_beat_both_others(verdicts, headline):
+    compared = {
+        pair: pd.DataFrame({"verdict": [verdict], "difference_usd": usd})
+        for pair, verdict, usd in zip(
+            combinations(["ir", "fo", "none"], 2), verdicts, [9.0, 7.0, -5.0], strict=True
+        )
+    }
+    assert answer.cheaper(compared, "a year") == headline

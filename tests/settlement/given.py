@@ -5,7 +5,8 @@ import pandas as pd
 
 from pyflex.case.build import make_case
 from pyflex.case.model import PointForecast
-from pyflex.settings import FlexibilityOptions, Market
+from pyflex.products.flexibility_options import FlexibilityOptions
+from pyflex.settings import Market
 
 START = pd.Timestamp("2018-01-01")
 COSTS = ["participant", "energy_usd", "no_load_usd", "startup_usd"]

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.analysis.digest import Pair
 from pyflex.analysis.money import fit_slopes
 from pyflex.report import words
 from pyflex.report.figures.style import (
@@ -27,11 +28,13 @@ BAND = "#d5dae1"
 MOST_TECHNOLOGIES = 20
 
 
-def difference(table: pd.DataFrame) -> Spec:
-    return difference_rows(table, list(table.measure.map(words.MEASURES)), "Measure of cost")
+def difference(table: pd.DataFrame, pair: Pair) -> Spec:
+    return difference_rows(table, pair, list(table.measure.map(words.MEASURES)), "Measure of cost")
 
 
-def difference_rows(table: pd.DataFrame, names: list[str], title: str, per: str = "") -> Spec:
+def difference_rows(
+    table: pd.DataFrame, pair: Pair, names: list[str], title: str, per: str = ""
+) -> Spec:
     """A dot for each difference with its sampling margin, over the gap band around zero."""
     scale = words.money_scale(table[["difference_usd", "sampling_margin_usd", "gap_band_usd"]])
     usd, gap = table.difference_usd / scale.usd, table.gap_band_usd / scale.usd
@@ -44,23 +47,24 @@ def difference_rows(table: pd.DataFrame, names: list[str], title: str, per: str 
         "mode": "markers",
         "x": usd,
         "y": names,
-        "name": "IR less FO" + ", with its 95% sampling margin" * bool(margin.any()),
+        "name": words.less(*pair) + ", with its 95% sampling margin" * bool(margin.any()),
         "marker": {"color": INK, "size": 11},
         "error_x": {"array": margin, "visible": bool(margin.any()), "thickness": 2, "width": 6},
     }
     sides = [
         note(text, at, 0, xanchor=side, yanchor="bottom", font={"color": COLOURS[product]})
         for text, at, side, product in (
-            ("← IR is cheaper", 0, "left", "ir"),
-            ("FO is cheaper →", 1, "right", "fo"),
+            (f"← {words.subject(pair[0])} is cheaper", 0, "left", pair[0]),
+            (f"{words.subject(pair[1])} is cheaper →", 1, "right", pair[1]),
         )
     ]
-    x = axis(f"Cost under IR less cost under FO ({scale.unit}{per})", range=[-reach, reach])
+    first, second = map(words.under, pair)
+    x = axis(f"Cost {first} less cost {second} ({scale.unit}{per})", range=[-reach, reach])
     y = categories(title, names, range=[len(names) - 0.2, -0.5])
     return figure([band, dots], x, y, annotations=sides, bargap=0.5, height=190 + 50 * len(names))
 
 
-def weekly_difference(weeks: pd.DataFrame) -> Spec:
+def weekly_difference(weeks: pd.DataFrame, pair: Pair) -> Spec:
     scale = words.money_scale(weeks.filter(like="_usd"))
     names, gap = list(weeks.week.dt.strftime("%d %b<br>%Y")), weeks.gap_band_usd / scale.usd
     traces = [bars(names, 2 * gap, "Gap band", BAND, base=-gap, hoverinfo="skip")]
@@ -76,7 +80,7 @@ def weekly_difference(weeks: pd.DataFrame) -> Spec:
             marker = {"symbol": symbol, "color": colour, "size": 10}
             usd = weeks[f"{measure}_usd"] / scale.usd
             traces.append(dots | {"x": names, "y": usd, "marker": marker})
-    y = axis(f"IR less FO in the week ({scale.unit})")
+    y = axis(f"{words.less(*pair)} in the week ({scale.unit})")
     return figure(traces, categories("Week (its first day)", names), y, bargap=0.25)
 
 
@@ -144,7 +148,7 @@ def technology_risk(table: pd.DataFrame) -> Spec:
     return figure(traces, x, axis(f"Margin ({scale.unit} a day)"), height=420)
 
 
-def margin_change(table: pd.DataFrame) -> Spec:
+def margin_change(table: pd.DataFrame, pair: Pair) -> Spec:
     table = _largest(table, "mean_usd")
     scale, names = words.money_scale(table.filter(like="_usd")), plain_list(table.technology)
     looks = {
@@ -153,7 +157,7 @@ def margin_change(table: pd.DataFrame) -> Spec:
         "cvar_usd": ("Worst 5% of days", "#5e4b8b"),
     }
     traces = [bars(names, table[c] / scale.usd, *look) for c, look in looks.items() if c in table]
-    y = axis(f"Under FO less under IR ({scale.unit} a day)")
+    y = axis(f"{words.less(*pair[::-1])} ({scale.unit} a day)")
     return figure(traces, categories("Technology", names), y)
 
 

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import CURTAILABLE_KINDS, LOST_LOAD, SURPLUS
+from pyflex.products import PRODUCTS
 from pyflex.report.figures.flexibility import SELLERS, seller_marker
 from pyflex.report.figures.style import COLOURS, INK, Spec, axis, figure, panels, plain, tint
-from pyflex.report.words import PRODUCTS
 
 # None of these is a product's colour.
 UNIT_COLOURS = (
@@ -75,7 +75,7 @@ def _dispatch(day: Day, x: Spec) -> Spec:
                 continue
             colour = KIND_COLOURS.get(group) or next(colours)
             traces.append(day.bars(mw, plain(group), {"color": colour, "line": {"width": 0}}))
-        parts[PRODUCTS[product]] = traces
+        parts[PRODUCTS[product].name] = traces
     return panels(parts, x, axis("Output (MW)"), barmode="relative", bargap=0, height=400)
 
 
@@ -92,7 +92,7 @@ def _both_stages(ahead: Day, real: Day, column: str, y: Spec, late: bool = False
     for product in ahead.products:
         for day, stage, dash in ((ahead, "day-ahead", "dot"), (real, "real time", "solid")):
             if day.products:
-                name, values = f"{PRODUCTS[product]}, {stage}", day.products[product][column]
+                name, values = f"{PRODUCTS[product].name}, {stage}", day.products[product][column]
                 trace = day.steps(values, name, COLOURS[product], dash=dash)
                 if late:
                     trace |= {"x0": day.start + day.step, "y": values}
@@ -114,14 +114,14 @@ def day_storage(ahead: Day, real: Day) -> Spec | None:
 
 def day_awards(ahead: Day, real: Day) -> Spec | None:
     parts: dict[str, list[Spec]] = {}
-    for product in (p for p in ahead.products if p != "none"):
-        sold, name = dict(ahead.series(product, "sold_mw:")), PRODUCTS[product]
+    for product in (p for p in ahead.products if PRODUCTS[p].trades):
+        sold, name = dict(ahead.series(product, "sold_mw:")), PRODUCTS[product].name
         traces = [
             ahead.bars(sign * sold[key], f"{name}, {label}", seller_marker(kind, COLOURS[product]))
             for kind, (label, _, _) in SELLERS.items()
             for direction, sign in (("up", 1), ("down", -1))
             if (key := f"{direction} {kind}") in sold
-            and (product == "ir" or kind not in CURTAILABLE_KINDS)
+            and (PRODUCTS[product].operator_buys or kind not in CURTAILABLE_KINDS)
         ]
         if traces:
             parts[name] = traces
@@ -137,13 +137,14 @@ def day_flexibility_prices(ahead: Day, real: Day) -> Spec | None:
         return None
     parts: dict[str, list[Spec]] = {"Upward": [], "Downward": []}
     for title, prefix in zip(parts, ("price:flex_up", "price:flex_down"), strict=True):
-        for product, colour in ((p, COLOURS[p]) for p in ahead.products):
-            prices = dict(ahead.series(product, prefix))
-            if product == "ir" and "" in prices:
-                parts[title].append(ahead.steps(prices[""], "IR", colour))
-            tiers = sorted(int(t) for t in prices if t.strip().isdigit()) if product == "fo" else []
-            for tier in tiers:
-                shade = tint(colour, 1 - 0.8 * (tier - 1) / len(tiers))
-                trace = ahead.steps(prices[f" {tier}"], f"FO tier {tier}", shade, width=1.5)
-                parts[title].append(trace)
+        for product in (PRODUCTS[key] for key in ahead.products if PRODUCTS[key].trades):
+            prices = dict(ahead.series(product.key, prefix))
+            # The view has every product's columns. An operator's curve has one tier, unnumbered.
+            tiers = sorted(int(tier) for tier in prices if tier.strip().isdigit())
+            if product.operator_buys and "" in prices:
+                parts[title].append(ahead.steps(prices[""], product.name, product.colour))
+            for tier in () if product.operator_buys else tiers:
+                shade = tint(product.colour, 1 - 0.8 * (tier - 1) / len(tiers))
+                name = f"{product.name} tier {tier}"
+                parts[title].append(ahead.steps(prices[f" {tier}"], name, shade, width=1.5))
     return panels(parts, _hours(ahead), axis("Price ($/MW)"), height=340)

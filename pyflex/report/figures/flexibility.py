@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.analysis.digest import Pair
 from pyflex.analysis.flexibility import STRIKE_GROUPS
 from pyflex.report.figures.inputs import MEDIAN
 from pyflex.report.figures.style import (
@@ -19,7 +20,7 @@ from pyflex.report.figures.style import (
     staircase,
     tint,
 )
-from pyflex.report.words import STAGES
+from pyflex.report.words import STAGES, less
 
 # Kinds of seller are told apart by shade and hatching, since the colour belongs to the product.
 SELLERS = {
@@ -70,11 +71,11 @@ def supplier_mix(mix: pd.DataFrame) -> Spec:
     return figure(traces, x, axis("Share of the product's volume (%)"), barmode="relative")
 
 
-def slow_units_committed(hours: pd.DataFrame) -> Spec:
-    y = axis("Slow units on, FO less IR (units)")
-    if hours.fo_less_ir_units.abs().max() < 6:
+def slow_units_committed(hours: pd.DataFrame, pair: Pair) -> Spec:
+    y, column = axis(f"{less(*pair[::-1])} (slow units on)"), hours.columns[-1]
+    if hours[column].abs().max() < 6:
         y["dtick"] = 1
-    return figure([cloud(hours, "median_mw", "fo_less_ir_units", "", NEUTRAL)], axis(MEDIAN), y)
+    return figure([cloud(hours, "median_mw", column, "", NEUTRAL)], axis(MEDIAN), y)
 
 
 def flexibility_demand(hours: pd.DataFrame) -> Spec:

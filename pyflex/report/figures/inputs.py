@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.products import PRODUCTS
 from pyflex.report.figures.style import (
-    COLOURS,
     INK,
     MUTED,
     NEUTRAL,
@@ -99,12 +99,12 @@ def tier_sizes(tiers: pd.DataFrame) -> Spec:
     return figure([boxes], x, axis("Share of all tiers' width (%)", rangemode="tozero"))
 
 
-def ir_demand_curves(steps: pd.DataFrame) -> Spec:
-    traces = []
+def demand_curves(steps: pd.DataFrame, key: str) -> Spec:
+    product, traces = PRODUCTS[key], []
     for direction, part in steps.groupby("direction", sort=False):
         ends = part.mean_mw.cumsum().to_numpy()
-        name = f"IR {direction}"
-        trace = staircase([*ends, ends[-1]], [*part.price_usd_per_mw, 0], name, COLOURS["ir"])
+        name = f"{product.name} {direction}"
+        trace = staircase([*ends, ends[-1]], [*part.price_usd_per_mw, 0], name, product.colour)
         trace["line"]["dash"] = "solid" if direction == "up" else "dot"
         traces.append(trace)
     reach = 1.03 * steps.groupby("direction").mean_mw.sum().max()

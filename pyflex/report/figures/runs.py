@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.analysis.digest import Pair
+from pyflex.products import PRODUCTS
 from pyflex.report import words
 from pyflex.report.figures.costs import difference_rows
 from pyflex.report.figures.style import (
-    COLOURS,
     INK,
     Spec,
     axis,
@@ -43,15 +44,15 @@ def cost_by_run(costs: pd.DataFrame, column: str, what: str) -> Spec:
     return figure(traces, x, y, scattermode="group", scattergap=0.75)
 
 
-def difference_by_run(differences: pd.DataFrame) -> Spec:
+def difference_by_run(differences: pd.DataFrame, pair: Pair) -> Spec:
     first = differences.groupby("run", sort=False).head(1)
-    return difference_rows(first, plain_list(first.run), "Run", " a day")
+    return difference_rows(first, pair, plain_list(first.run), "Run", " a day")
 
 
 def prices_by_run(prices: pd.DataFrame) -> Spec | None:
     if "up_usd_per_mw" not in prices:
         return None
-    prices = prices[prices["product"] != "none"]
+    prices = prices[[PRODUCTS[key].trades for key in prices["product"]]]
     parts = {
         title: [
             bars(plain_list(rows.run), rows[column], *look) for *look, rows in by_product(prices)
@@ -62,15 +63,15 @@ def prices_by_run(prices: pd.DataFrame) -> Spec | None:
     return panels(parts, x, axis("Paid to sellers day-ahead ($/MW)"))
 
 
-def cost_against_volume(trials: pd.DataFrame, chosen: int) -> Spec:
+def cost_against_volume(trials: pd.DataFrame, chosen: int, ink: str) -> Spec:
     scale = words.money_scale(trials.cost_usd)
     roles = np.select(
         [trials.candidate == chosen, trials.candidate == 0], ["Chosen", "Start"], "Other candidates"
     )
     looks = {
-        "Other candidates": (COLOURS["fo"], "circle-open"),
+        "Other candidates": (ink, "circle-open"),
         "Start": (INK, "square"),
-        "Chosen": (COLOURS["fo"], "diamond"),
+        "Chosen": (ink, "diamond"),
     }
     traces = []
     for role, (colour, symbol) in looks.items():

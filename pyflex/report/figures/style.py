@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyflex.report.words import PRODUCTS
+from pyflex.products import PRODUCTS
 
 Spec = dict[str, Any]
 
-COLOURS = {"ir": "#d9661f", "fo": "#1f6cb0", "none": "#6b7280"}
+COLOURS = {key: product.colour for key, product in PRODUCTS.items()}
 INK, MUTED, GRID, NEUTRAL = "#1c2430", "#5b6573", "#e7eaee", "#3d7a6c"
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
 MOST_POINTS = 2500
@@ -34,9 +34,9 @@ def tint(colour: str, opacity: float) -> str:
 
 def by_product(frame: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Each product's name, colour and rows."""
-    for product, name in PRODUCTS.items():
-        if len(rows := frame[frame["product"] == product]):
-            yield name, COLOURS[product], rows
+    for key, product in PRODUCTS.items():
+        if len(rows := frame[frame["product"] == key]):
+            yield product.name, product.colour, rows
 
 
 def axis(title: str, **options: Any) -> Spec:

@@ -12,8 +12,8 @@ from pyflex.settings import Settings
 from pyflex.study.identity import claim
 from pyflex.study.run import Watcher
 from pyflex.study.summary import _finite
-from pyflex.study.tune.score import conclusion, gain, overrides
-from pyflex.study.tune.search import search
+from pyflex.study.tune.score import conclusion, gain
+from pyflex.study.tune.search import Tuned, overrides, search
 from pyflex.study.tune.trials import Trials
 from pyflex.study.tune.weeks import split_weeks
 
@@ -27,10 +27,12 @@ def tune(
 
     The held-out weeks see only the starting settings and the choice, after it has been made.
     """
-    if "fo" not in settings.products:
-        raise InputError("task=tune searches FO's settings, so products must include fo.")
+    if Tuned.key not in settings.products:
+        raise InputError(
+            f"task=tune searches {Tuned.name}'s settings, so products must include {Tuned.key}."
+        )
     plans = split_weeks(case, settings)
-    start = settings.market.fo
+    start = getattr(settings.market, Tuned.key)
     trials = Trials(case, settings, plans, out, watcher)
     with claim(out, settings, case):
         costs = search(start, partial(trials.costs, "choose"), settings.tune.budget)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from pyflex.results.reader import Results
-from pyflex.settings import FlexibilityOptions
 
 FIGURES = ["cost_usd", "da_cost_usd", "rt_cost_usd", "da_penalty_usd", "gap_usd", "volume_mwh"]
 ROUNDING_USD = 1.0
@@ -26,9 +25,9 @@ def daily_figures(results: Results) -> pd.DataFrame:
     """A row for each day of a candidate's run: its `block`, its `weight` and the `FIGURES`."""
     rows = []
     for day in results.days["day"]:
-        solves = results.table("da_solves", "fo", day)
-        awards = results.table("flex_awards", "fo", day, ["side", "mw"])
-        scenarios = results.table("oos_costs", "fo", day, ["total_usd"])
+        solves = results.table("da_solves", day=day)
+        awards = results.table("flex_awards", day=day, columns=["side", "mw"])
+        scenarios = results.table("oos_costs", day=day, columns=["total_usd"])
         rows.append(
             {
                 "da_cost_usd": solves["cost_usd"].sum(),
@@ -54,14 +53,6 @@ def gain(start: pd.DataFrame, chosen: pd.DataFrame) -> Gain:
     if chosen is start:
         return Gain(usd, usd, usd, by_week)
     return Gain(usd, usd - per_day(start, "gap_usd"), usd + per_day(chosen, "gap_usd"), by_week)
-
-
-def overrides(rules: FlexibilityOptions) -> str:
-    """The command-line words that set these percentiles and this volume penalty."""
-    levels = ",".join(f"{q:.15g}" for q in rules.percentiles)
-    return (
-        f"'market.fo.percentiles=[{levels}]' market.fo.volume_penalty={rules.volume_penalty:.15g}"
-    )
 
 
 def conclusion(on_choosing: Gain, start: pd.DataFrame, chosen: pd.DataFrame) -> list[str]:

@@ -3,21 +3,22 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
-from pyflex.settings import MOST_PRICE, FlexibilityOptions
+from pyflex.products.flexibility_options import FlexibilityOptions
+from pyflex.validation import MOST_PRICE
 
 OUTERMOST_PERCENTILE = 0.1
 SMALLEST_STEP = 1 / 8
 _NORMAL = NormalDist()
 
-Evaluate = Callable[[list[FlexibilityOptions]], list[float]]
+Tuned = FlexibilityOptions
+Evaluate = Callable[[list[Tuned]], list[float]]
 
 
-def search(
-    start: FlexibilityOptions, evaluate: Evaluate, budget: int
-) -> dict[FlexibilityOptions, float]:
+def search(start: Tuned, evaluate: Evaluate, budget: int) -> dict[Tuned, float]:
     """The cost of at most `budget` different candidates, in the order tried, `start` first.
 
     Each move is tried both ways from the cheapest candidate so far, and its step is halved when
@@ -40,23 +41,35 @@ def search(
     return costs
 
 
-def _scale_penalty(rules: FlexibilityOptions, step: float) -> FlexibilityOptions:
+def levers(rules: Tuned) -> dict[str, Any]:
+    return {"percentiles": list(rules.percentiles), "volume_penalty": rules.volume_penalty}
+
+
+def overrides(rules: Tuned) -> str:
+    """The command-line words that set these percentiles and this volume penalty."""
+    levels = ",".join(f"{q:.15g}" for q in rules.percentiles)
+    return (
+        f"'market.fo.percentiles=[{levels}]' market.fo.volume_penalty={rules.volume_penalty:.15g}"
+    )
+
+
+def _scale_penalty(rules: Tuned, step: float) -> Tuned:
     """A whole step multiplies M by 4. From zero, it goes to 1."""
     penalty = rules.volume_penalty * 4**step or max(step, 0)
     return replace(rules, volume_penalty=min(round(float(f"{penalty:.3g}"), 3), MOST_PRICE))
 
 
-def _widen(rules: FlexibilityOptions, step: float) -> FlexibilityOptions:
+def _widen(rules: Tuned, step: float) -> Tuned:
     """A whole step takes each level 1.4 times as far from the median, in normal scores."""
     return _with_scores(rules, _scores(rules) * 1.4**step)
 
 
-def _shift(rules: FlexibilityOptions, step: float) -> FlexibilityOptions:
+def _shift(rules: Tuned, step: float) -> Tuned:
     """A whole step raises each level by 0.4 standard deviations."""
     return _with_scores(rules, _scores(rules) + 0.4 * step)
 
 
-def _refine(rules: FlexibilityOptions, step: float) -> FlexibilityOptions:
+def _refine(rules: Tuned, step: float) -> Tuned:
     """A whole step adds four levels between the outermost two."""
     scores = _scores(rules)
     count = min(max(len(scores) + int(4 * step), 2), 101)
@@ -66,11 +79,11 @@ def _refine(rules: FlexibilityOptions, step: float) -> FlexibilityOptions:
     return _with_scores(rules, np.interp(places, np.arange(len(scores)), scores))
 
 
-def _scores(rules: FlexibilityOptions) -> np.ndarray:
+def _scores(rules: Tuned) -> np.ndarray:
     return np.array([_NORMAL.inv_cdf(q / 100) for q in _inside(rules.percentiles)])
 
 
-def _with_scores(rules: FlexibilityOptions, scores: np.ndarray) -> FlexibilityOptions:
+def _with_scores(rules: Tuned, scores: np.ndarray) -> Tuned:
     """Percentiles are rounded to a tenth, and those that then coincide become one level."""
     percentiles = sorted(set(_inside(round(100 * _NORMAL.cdf(z), 1) for z in scores)))
     return replace(rules, percentiles=tuple(percentiles)) if len(percentiles) > 1 else rules

@@ -8,12 +8,13 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.results.store import Output, Store
-from pyflex.settings import FlexibilityOptions, Settings
+from pyflex.settings import Settings
 from pyflex.study.identity import claim
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Plan
 from pyflex.study.run import Run, Watcher, run_plans
 from pyflex.study.tune.score import FIGURES, daily_figures, per_day
+from pyflex.study.tune.search import Tuned, levers
 
 
 class Trials:
@@ -29,16 +30,16 @@ class Trials:
     ) -> None:
         self._case, self._settings, self._plans = case, settings, plans
         self._out, self._watcher = out, watcher
-        self.numbers: dict[FlexibilityOptions, int] = {}
-        self.days: dict[tuple[str, FlexibilityOptions], pd.DataFrame] = {}
+        self.numbers: dict[Tuned, int] = {}
+        self.days: dict[tuple[str, Tuned], pd.DataFrame] = {}
         self.warnings: list[str] = []
 
-    def costs(self, sample: str, candidates: list[FlexibilityOptions]) -> list[float]:
+    def costs(self, sample: str, candidates: list[Tuned]) -> list[float]:
         """Run the candidates side by side, and give each one's cost a day."""
         for rules in candidates:
             self.numbers.setdefault(rules, len(self.numbers))
         runs = [self._run(sample, rules) for rules in candidates]
-        first = Store(self._out / self._folder(sample, self._settings.market.fo))
+        first = Store(self._out / self._folder(sample, getattr(self._settings.market, Tuned.key)))
         for run in runs:
             self._share_warm_ups(first, run)
 
@@ -58,8 +59,7 @@ class Trials:
                 "candidate": self.numbers[rules],
                 "sample": sample,
                 "folder": self._folder(sample, rules),
-                "percentiles": list(rules.percentiles),
-                "volume_penalty": rules.volume_penalty,
+                **levers(rules),
                 **{figure: per_day(days, figure) for figure in FIGURES},
             }
             for (sample, rules), days in self.days.items()
@@ -75,17 +75,17 @@ class Trials:
                     if state := source.inputs(replace(job, step="da")).state:
                         target.save(job, Output({}, state, {}, {}))
 
-    def _folder(self, sample: str, rules: FlexibilityOptions) -> str:
+    def _folder(self, sample: str, rules: Tuned) -> str:
         return f"candidates/{sample}-{self.numbers[rules]:03d}"
 
-    def _run(self, sample: str, rules: FlexibilityOptions) -> Run:
+    def _run(self, sample: str, rules: Tuned) -> Run:
         base, out = self._settings, self._out / self._folder(sample, rules)
         out_of_sample = replace(base.study.out_of_sample, enabled=True)
         settings = replace(
             base,
             task="clear",
-            products=("fo",),
-            market=replace(base.market, fo=rules),
+            products=(Tuned.key,),
+            market=base.market.from_dict(base.market.to_dict() | {Tuned.key: rules}),
             study=replace(base.study, out_of_sample=out_of_sample),
             out=str(out),
         )

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from pyflex.settings import FlexibilityOptions
+from pyflex.products.flexibility_options import FlexibilityOptions
 from pyflex.study.tune.search import search
 
 START = FlexibilityOptions(scarcity_up=300)

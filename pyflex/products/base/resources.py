@@ -4,16 +4,12 @@ Resources that the market cannot tell apart clear as one, and share the result b
 between them is broken arbitrarily, and their number hardly changes the time that a solve takes.
 """
 
+from typing import Any
+
 import numpy as np
 
 from pyflex.case.model import CURTAILABLE_KINDS, UNCERTAIN_KINDS, Case
-from pyflex.engine.grid import Floats
-from pyflex.engine.problem import Supplies
-
-
-def share(part: Floats, whole: Floats) -> Floats:
-    """part / whole, and 0 where the whole is."""
-    return part / np.where(whole == 0, np.inf, whole)
+from pyflex.products.base.arrays import Array, share
 
 
 class Resources:
@@ -27,25 +23,22 @@ class Resources:
         self._pool_prices = np.unique(self.cost[self.curtailable])
         self._members = ((self.cost == self._pool_prices[:, None]) & self.curtailable).astype(float)
 
-    def demand(self, injections: Floats) -> Floats:
+    def demand(self, injections: Array) -> Array:
         """What cannot be curtailed, as demand by period."""
         return -injections[~self.curtailable].sum(axis=0)
 
-    def supplies(self, injections: Floats, down_price: float | None = None) -> Supplies:
-        """One supply for each cost of wind and solar. With a price, they sell IR down."""
+    def supplies(
+        self, injections: Array, down_price: float | None = None
+    ) -> tuple[tuple[int, ...], dict[str, Any]]:
+        """A supply for each cost of wind and solar. With a price, they sell flexibility down."""
         mw = self._members @ injections
-        return Supplies.filled(
-            mw.shape,
-            mw=mw,
-            price=self._pool_prices[:, None],
-            sells_down=down_price is not None,
-            down_price=down_price or 0.0,
-        )
+        selling = {"sells_down": down_price is not None, "down_price": down_price or 0.0}
+        return mw.shape, {"mw": mw, "price": self._pool_prices[:, None], **selling}
 
-    def spread(self, pooled: Floats, injections: Floats) -> Floats:
+    def spread(self, pooled: Array, injections: Array) -> Array:
         """A quantity of each supply, shared among its members by what they could inject."""
         return injections * (self._members.T @ share(pooled, self._members @ injections))
 
-    def scheduled(self, pooled: Floats, injections: Floats) -> Floats:
+    def scheduled(self, pooled: Array, injections: Array) -> Array:
         """Every resource's injection, given what the supplies were scheduled for."""
         return np.where(self.curtailable[:, None], self.spread(pooled, injections), injections)

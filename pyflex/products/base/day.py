@@ -5,26 +5,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, UNCERTAIN_KINDS, Case
+from pyflex.products.base.arrays import INTERVAL_H, Array, shares
 
-Array = NDArray[np.float64]
 Tables = Mapping[str, pd.DataFrame]
-
-INTERVAL_H = 0.25
-SIGNS = {"up": 1.0, "down": -1.0}
-
-
-def ratio(top: Array, bottom: Array) -> Array:
-    """top / bottom, and 0 where the bottom is not positive."""
-    shape = np.broadcast_shapes(top.shape, bottom.shape)
-    return np.divide(top, bottom, out=np.zeros(shape), where=bottom > 0)
-
-
-def shares(amounts: Array) -> Array:
-    """Each participant's part of the total along the first axis; all 0 where there is none."""
-    return ratio(amounts, amounts.sum(axis=0))
 
 
 def select(frame: pd.DataFrame, **values: str) -> pd.DataFrame:
@@ -34,14 +19,14 @@ def select(frame: pd.DataFrame, **values: str) -> pd.DataFrame:
     return frame
 
 
-def dense(frame: pd.DataFrame, value: str, **axes: pd.Index) -> Array:
+def dense(frame: pd.DataFrame, value: str, **axes: pd.Index | range) -> Array:
     """A column of a sparse table, summed into an array with one axis for each named column."""
     result = np.zeros([len(labels) for labels in axes.values()])
     if frame.empty:
         return result
     positions = []
     for column, labels in axes.items():
-        found = labels.get_indexer(pd.Index(frame[column]))
+        found = pd.Index(labels).get_indexer(pd.Index(frame[column]))
         if (found < 0).any():
             stranger = frame[column].iloc[int(found.argmin())]
             raise ValueError(f"cannot settle {column} {stranger}: it is not part of this day")
@@ -88,9 +73,22 @@ class Day:
         rows = select(self.tables["rt_prices"], stage=self.price_stage, service=service)
         return dense(rows, "price", time=self.intervals)
 
-    def load_shares(self, mw: Array) -> Array:
-        """Each load's part of all load, from injections."""
-        return shares(np.maximum(-mw, 0) * self.is_load[:, None])
+    def flex(self, side: str, direction: str, tiers: range) -> Array:
+        """Awards by [participant, tier, hour]."""
+        rows = select(self.tables["flex_awards"], side=side, direction=direction)
+        return dense(rows, "mw", participant=self.participants, tier=tiers, time=self.hours)
+
+    def flex_price(self, direction: str, tiers: range) -> Array:
+        rows = select(self.tables["da_prices"], service=f"flex_{direction}")
+        return dense(rows, "price", tier=tiers, time=self.hours)
+
+    def by_level(self, table: str, levels: range) -> Array:
+        axes = {"participant": self.participants, "level": levels, "time": self.hours}
+        return dense(self.tables[table], "mw", **axes)
+
+    def charged_to_load(self, usd: Array, mw: Array) -> Array:
+        """The payments `usd`, and the loads' charges for them. With no load the operator pays."""
+        return usd - shares(np.maximum(-mw, 0) * self.is_load[:, None]) * usd.sum(axis=0)
 
     def strikes(self, direction: str) -> Array:
         """Each seller's strike as a column; 0 for those who cannot sell options."""

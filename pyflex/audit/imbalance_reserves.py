@@ -1,0 +1,81 @@
+"""Imbalance Reserves: the demand curves, the awards on them, and the charges for imbalances."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from pyflex.audit.day import Day, NetLoad, Stage, by_hour
+from pyflex.audit.findings import HELD, MW, PRICE, Floats
+from pyflex.audit.payments import SIGN, ratio
+from pyflex.audit.system import DIRECTIONS, DOWN
+
+
+class ReservesDay(Day):
+    product, table = "ir", "ir_demand"
+    trades = resources_sell = True
+
+    @staticmethod
+    def check_terms(day: Day, net_load: NetLoad) -> None:
+        """The steps are the differences of net load."""
+        rules, (mw, _) = day.system.market.ir, _curves(day)
+        for side, edges in enumerate((rules.up_percentiles, rules.down_percentiles)):
+            for step, (inner, outer) in enumerate(pairwise(edges)):
+                if inner in net_load and outer in net_load:
+                    tables, what = (
+                        "ir_demand net_load_forecast",
+                        f"{DIRECTIONS[side]} step {step + 1}",
+                    )
+                    width = np.abs(net_load[outer] - net_load[inner])
+                    day.check.equal(tables, what, mw[side, step], width, (day.hours,), 10 * MW)
+
+    def check_awards(self) -> Floats:
+        """The dearest steps are filled first, and the price lies on the demand curve."""
+        width, worth = _curves(self)
+        check, da, axes = self.check, self.da, (DIRECTIONS, self.hours)
+        renewable = self.system.of_kind("wind", "solar")[:, None]
+        what, schedule = "IR down from wind or solar", np.maximum(da.mw, 0)
+        tables = "flex_awards da_schedule"
+        check.at_most(tables, what, da.flex[:, DOWN], schedule, da.axes, where=renewable)
+        supply = da.flex.sum(axis=0)
+        check.at_most("flex_awards ir_demand", "IR bought", supply, width.sum(axis=1), axes, HELD)
+
+        order = np.argsort(-worth, axis=1, kind="stable")
+        width, worth = (np.take_along_axis(values, order, axis=1) for values in (width, worth))
+        filled = np.clip(supply[:, None] - (width.cumsum(axis=1) - width), 0, width)
+        short = width - filled
+        ceiling = np.where(filled > HELD, worth, np.inf).min(axis=1)
+        floor = np.where(short > HELD, worth, 0).max(axis=1)
+        tables, price = "da_prices flex_awards ir_demand", self.flex_price[:, 0]
+        check.at_most(tables, "on the demand curve, the IR price", price, ceiling, axes, PRICE)
+        check.at_least(tables, "on the demand curve, the IR price", price, floor, axes, PRICE)
+        return np.array([short.sum(axis=1), (short * worth).sum(axis=1), worth.max(axis=1)])
+
+    def flex_term(self) -> float:
+        renewable = self.da.flex[self.system.of_kind("wind", "solar"), DOWN].sum()
+        return self.system.market.ir.renewable_down_price * renewable
+
+    def flex_charges(self, rt: Stage) -> Floats:
+        """Each pays for its own imbalance, at the IR price or the average cost if that is less."""
+        shortage = (self.da.mw - by_hour(self.actuals) / 4) * self.uncertain[:, None]
+        imbalance = np.maximum(SIGN * shortage[:, None], 0)
+        price, usd = self.flex_price[:, 0], np.zeros(rt.flex.shape)
+        average = ratio(price * self.da.flex.sum(axis=0), imbalance.sum(axis=0))
+        usd[..., ::4] = -imbalance * np.minimum(price, average)  # in the hour's first interval
+        return usd
+
+
+def _curves(day: Day) -> tuple[Floats, Floats]:
+    """The stored MW and prices of IR's steps, by [direction, step, hour]."""
+    rules = day.system.market.ir
+    steps = pd.Index(range(1, max(len(rules.up_prices), len(rules.down_prices)) + 1), name="step")
+    axes = (DIRECTIONS, steps, day.hours)
+    asked = np.full((2, len(steps), 1), np.nan)
+    for at, prices in enumerate((rules.up_prices, rules.down_prices)):
+        asked[at, : len(prices), 0] = prices
+    mw, price = (
+        day.sheets.grid("ir_demand", column, axes, ~np.isnan(asked)) for column in ("mw", "price")
+    )
+    day.check.equal("ir_demand", "the step's price", price, np.nan_to_num(asked), axes, PRICE)
+    day.check.at_least("ir_demand", "the step's width", mw, 0, axes)
+    return mw, price

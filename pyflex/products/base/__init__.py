@@ -1,0 +1,1 @@
+"""What products are made of, and the arrays that they are handed."""

@@ -1,0 +1,90 @@
+"""What a product asks of the day-ahead market, and what that gives each resource."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from pyflex.products.base.arrays import Array
+
+if TYPE_CHECKING:
+    from pyflex.engine.solution import Solution
+    from pyflex.forecast.outlook import Outlook
+    from pyflex.products.base.resources import Resources
+
+
+class Awards(NamedTuple):
+    """By [resource, hour], but for `flex`: [resource, hour, tier] by side and direction."""
+
+    mw: Array
+    spill: Array
+    flex: dict[tuple[str, str], Array]
+
+
+class Demand:
+    """One day's median forecast, with no flexibility wanted.
+
+    Attributes:
+        wanted: the most that can be bought upward and downward, by [hour, tier].
+        tiers: the number under which each tier is stored.
+        options: the fields of the engine's `Options` that it sets.
+        tables: the shape and columns of each of the engine's tables that it fills.
+        constant_usd: the part of the objective that no decision changes.
+    """
+
+    def __init__(self, resources: Resources, outlook: Outlook) -> None:
+        self.resources, self.median, self.hours = resources, outlook.median(), outlook.hours
+        hours = len(self.hours)
+        self.wanted = (np.zeros((hours, 0)), np.zeros((hours, 0)))
+        self.tiers = np.arange(0)
+        self.options: dict[str, Any] = {}
+        self.tables: dict[str, tuple[tuple[int, ...], dict[str, Any]]] = {
+            "periods": ((hours,), {"demand_mw": resources.demand(self.median)}),
+            "supplies": resources.supplies(self.median),
+        }
+        firm_cost = resources.cost * ~resources.curtailable
+        self.constant_usd = float(firm_cost @ self.median.sum(axis=1))
+
+    def awards(self, solution: Solution) -> Awards:
+        mw = self.resources.scheduled(solution.supply_results.mw, self.median)
+        return Awards(mw, np.zeros(mw.shape), {})
+
+    def prices(self, duals: Array) -> Array:
+        """The prices to publish, by [direction, hour, tier]."""
+        return duals
+
+    def cost_usd(self, solution: Solution) -> float:
+        """What the resources' schedules add to the day-ahead cost."""
+        return float(self.resources.cost @ self.awards(solution).mw.sum(axis=1))
+
+
+class Curves(Demand):
+    """The operator's demand curves, in one tier: `mw` by [hour, step], the others by step.
+
+    With a `down_price`, wind and solar sell downward too.
+    """
+
+    def __init__(
+        self,
+        resources: Resources,
+        outlook: Outlook,
+        upward: Any,
+        mw: Array,
+        price: Array,
+        down_price: float | None = None,
+    ) -> None:
+        super().__init__(resources, outlook)
+        up, down = ((mw * side).sum(axis=1)[:, None] for side in (upward, ~upward))
+        self.wanted, self.tiers = (up, down), np.arange(1)
+        self.tables["steps"] = mw.shape, {"upward": upward, "mw": mw, "price": price}
+        self.tables["supplies"] = resources.supplies(self.median, down_price)
+        self._tops = np.array([price[side].max(initial=0.0) for side in (upward, ~upward)])
+
+    def awards(self, solution: Solution) -> Awards:
+        sold = self.resources.spread(solution.supply_results.down_mw, self.median)
+        return super().awards(solution)._replace(flex={("sell", "down"): sold[..., None]})
+
+    def prices(self, duals: Array) -> Array:
+        # With nothing sold, any dual above the curve is valid. The curve's top is the price.
+        return np.clip(duals, 0, self._tops[:, None, None])
