@@ -14,10 +14,12 @@ MEASURES = {
 
 
 def is_own_measure(text: str, column: Column) -> bool:
-    """Whether `text` names the unit that the column is in. `$` alone goes with any price."""
+    """Whether `text` names the unit that the column is in. `$` goes with `$/MWh`, too."""
     name = [_SAME.get(word, word) for word in words(column.name)]
     own = words(column.measure) or list(takewhile(MEASURES.__contains__, name[:0:-1]))[::-1]
     said = [_SAME.get(word, word) for word in words(text)]
-    if said == ["usd"]:
-        return "usd" in own
+    if said in (["usd"], ["mw"]):
+        return said[0] in (own or name)
+    if said == ["pct"]:
+        return "pct" in name or column.most == 100
     return bool(said) and said in (own, ["usd", "per", "start"] if own == ["usd"] else own)

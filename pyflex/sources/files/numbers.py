@@ -114,7 +114,8 @@ def _readings(cell: str, column: Column) -> dict[str, float]:
         return dict.fromkeys(_FORMS, np.nan)
     if len(text) > 60:
         return {}
-    if (beside := re.fullmatch(r"(.*[\d)])\s*(\D+)", text)) and is_own_measure(beside[2], column):
+    beside = re.fullmatch(r"(.*[\d)])\s*([^\d%]+)", text)
+    if beside and is_own_measure(beside[2], column):
         text = beside[1]
     priced = 0
     if re.search(r"usd|\$", column.name + column.measure):

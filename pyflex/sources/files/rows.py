@@ -19,17 +19,20 @@ _SPREADSHEET_ERROR = r"#(?:[A-Z][A-Z/0 _]*[!?]|N/A)"
 _NUMBERED = r"#\d+(?:\s.*)?"
 _TOTAL = r"(?:sub|grand)?(?:totals?|totale?s?|totaal|sum|summe|suma|somme|gesamt\w*|合[计計]|итого)"
 _OF_WHAT = r"(?:grand|sub|of|all|the|installed|capacity|mw|fleet|system|units|thermal|generation)"
+_MEAN = r"average|mean|avg"
 # A total may be worked out from more digits than its rows show.
 ROUNDING = 0.005
 
 
 def mentions_total(text: str) -> bool:
-    return bool(re.search(rf"\b{_TOTAL}\b|^(all( units)?|overall)$", " ".join(words(text))))
+    said = " ".join(words(text))
+    return bool(re.search(rf"\b{_TOTAL}\b|^(all( units)?|overall|{_MEAN})$", said))
 
 
 def says_only_total(text: str) -> bool:
     """`Total capacity` can be no plant's name, while `Total Energies CCGT` can."""
-    return bool(re.fullmatch(rf"({_OF_WHAT} )*{_TOTAL}( {_OF_WHAT})*", " ".join(words(text))))
+    said = " ".join(words(text))
+    return bool(re.fullmatch(rf"({_OF_WHAT} )*{_TOTAL}( {_OF_WHAT})*|{_MEAN}", said))
 
 
 def without_comments(sheet: Sheet, places: Places, problems: Problems) -> Sheet:
@@ -76,8 +79,7 @@ def with_measures_in_header(sheet: Sheet, places: Places, problems: Problems) ->
     headers = list(sheet.headers)
     for place, cell in enumerate(row):
         column = places.get(place)
-        percent = column is not None and cell == "%" and column.most == 100
-        own = percent or (column is not None and is_own_measure(cell, column))
+        own = column is not None and is_own_measure(cell, column)
         if (MEASURES - {"per"}) & set(words(cell)) and headers[place] and not own:
             headers[place] += f" ({cell})"
     problems.note(f"{sheet.name}: row {sheet.cells.index[0]} is read as the columns' units.")
@@ -91,17 +93,18 @@ def without_totals(sheet: Sheet, places: Places, dialect: Dialect, problems: Pro
         return sheet
     numeric = {place: column for place, column in places.items() if column.kind == "number"}
     values = pd.DataFrame(read_numbers(sheet, numeric, dialect, Problems()), sheet.cells.index)
-    data, start = values.drop(index=list(labels)), 0
+    start = 0
     for row, label in labels.items():
         own, plain = values.loc[row].dropna(), says_only_total(label)
-        groups = (data.loc[start:row], data.loc[:row], data)
-        if (plain and own.empty) or any(_is_sum(own, group, plain) for group in groups):
+        above = values.loc[sheet.cells.index[sheet.cells.index < row]]
+        groups = (above.loc[start:], above, values.drop(index=list(labels)))
+        if (plain and not own.any()) or any(_is_sum(own, group, plain) for group in groups):
             problems.note(f"{sheet.name}: left out, as a row of totals: {label} (row {row}).")
             sheet, start = replace(sheet, cells=sheet.cells.drop(index=row)), row
         elif len(own):
             problems.note(
-                f"{sheet.name}: {label} (row {row}) is not the sum of the other rows, so it is "
-                "read like them."
+                f"{sheet.name}: {label} (row {row}) is not taken for a total, and is read like "
+                "the other rows."
             )
     return sheet
 
@@ -128,7 +131,8 @@ def _called_totals(sheet: Sheet, places: Places, units: set[str]) -> dict[int, s
             continue
         flags = [p for p, c in places.items() if c.kind == "flag" and texts[p].isalpha()]
         said = [texts[p] for p in binding + flags * (not says_only_total(label))]
-        if all(mentions_total(text) for text in said if words(text)):
+        for_time = any(texts[p] == label for p in binding if places[p].kind == "time")
+        if for_time or all(mentions_total(text) for text in said if words(text)):
             labels[row] = label
     return labels
 
@@ -136,11 +140,11 @@ def _called_totals(sheet: Sheet, places: Places, units: set[str]) -> dict[int, s
 def _is_sum(row: pd.Series, others: pd.DataFrame, plain: bool) -> bool:
     """One number is a sum. Under a name that a plant could have, the rest are sums or means."""
     others = others[row.index]
-    summed = np.isclose(row, others.sum(), rtol=ROUNDING, atol=0)
-    mean = (others.min() <= row) & (row <= others.max())
-    if not (summed & (row != 0)).any():
-        return False
-    return plain or (len(others) > 1 and bool((summed | mean).all()))
+    summed, mean = (np.isclose(row, x, ROUNDING, 0) for x in (others.sum(), others.mean()))
+    if plain:
+        return bool(((summed | mean) & (row != 0)).any())
+    weighted_mean = (others.min() <= row) & (row <= others.max())
+    return bool((summed & (row != 0)).any() and (summed | weighted_mean).all())
 
 
 def data_rows(sheet: Sheet, places: Places, dialect: Dialect, problems: Problems) -> Sheet:

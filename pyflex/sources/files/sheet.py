@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -28,6 +29,7 @@ class Sheet:
     delimiter: str | None = None
 
 
+@lru_cache(maxsize=1 << 16)
 def key(header: str) -> str:
     """What two spellings of a header share: `Cost ($/MWh)` is `cost_usd_per_mwh`."""
     return "".join(words(header))

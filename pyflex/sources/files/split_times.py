@@ -105,4 +105,5 @@ def _text(cell: object) -> str:
 
 
 def _is_clock(cell: object) -> bool:
-    return bool(re.fullmatch(r"\d{1,4}|\d\d?(:\d\d){0,2} ?[^\d./-].*|\d\d?:\d\d.*", _text(cell)))
+    alone, dated = (read_stamp(f"{date}{_text(cell) or '?'}") for date in ("", "2000-01-01 "))
+    return isinstance(alone, str) and not isinstance(dated, str)

@@ -31,6 +31,7 @@ def saved(table, text, suffix):
         ("units", "Fleet total:,105.5,1290,38.42,"),
         ("forecast", "SUM,3000.5,120.25"),
         ("resources", "Total,"),
+        ("units", "Average,35.17,430,38.42,"),
     ],
 )
 def test_a_last_row_that_is_not_data(tmp_path, table, row, suffix):
@@ -72,7 +73,8 @@ def test_subtotals_and_a_rounded_total(tmp_path, seed):
 
 def test_rows_that_are_only_named_like_a_total(tmp_path):
     files = {
-        "units.csv": "unit,pmax_mw,cost_usd_per_mwh\nA,700,20\nB,600,30\nTotal Energies,1300,90\n",
+        "units.csv": "unit,pmax_mw,cost_usd_per_mwh\nA,700,20\nB,600,30\nTotal Energies,1300,90\n"
+        "Total,2600,\n",
         "startups.csv": "unit,after_hours_off,startup_usd\nA,1,5\nB,1,5\nTotal Energies,1,10\n",
         "resources.csv": "resource,kind\nfarm,wind\ntotal,load\n",
         "forecast.csv": FORECAST.replace("town", "total"),

@@ -105,7 +105,7 @@ def split(header, times, spelling):
         *(("Date,Hour", "%Y-%m-%d,%H"), ("Hour,Delivery Date", "%H,%d.%m.%Y")),
         *(("Date,Time", "%m/%d/%Y,%I:%M %p"), ("day,hr", "%d %b %Y,%H.0")),
         *(("Year,Month,Day,Hour", "%Y,%m,%d,%H"), ("Date,Day,Hour,Minute", "%Y%m%d,%a,%H,0")),
-        *(("Date,Hour", "%Y-%m-%d %H:%M,%H"), ("time,Date,Hour", "%Y-%m-%d %H:%M,x,y")),
+        *(("Date,Hour", "%Y-%m-%d %H:%M,%H"), ("time,Date,Hour", "%d %b %Y %H:%M,x,y")),
     ],
 )
 def test_a_time_in_several_columns(tmp_path, header, spelling):
