@@ -15,6 +15,7 @@ from pyflex.results.sweep import MARK
 from pyflex.settings import Settings, System, Task
 from pyflex.sources.export import export_case
 from pyflex.sources.load import check_case, load_case
+from pyflex.study.forecast_warnings import forecast_warnings
 from pyflex.study.identity import results_folder
 from pyflex.study.plan import clearing_hours, make_plan
 from pyflex.study.progress import progress_bar
@@ -71,6 +72,7 @@ def _check(settings: Settings) -> int:
     for label, text in facts.items():
         say(f"{label:<{width}}  {text}")
     show_notes(case.notes)
+    show_warnings(forecast_warnings(case, settings))
     say("No problems found.")
     return 0
 
