@@ -182,7 +182,9 @@ def _steady_loads(source: Source, with_series: list[str]) -> dict[str, float]:
     if not source.has("bus.csv"):
         return {}
     buses = source.table("bus.csv", [text("Area"), number("MW Load", default=0.0)])
-    totals = buses.groupby("Area")["MW Load"].sum()
+    # A program that holds areas as numbers writes area 1 as 1.0.
+    whole = buses.Area.str.replace(r"^(\d+)\.0+$", r"\1", regex=True)
+    totals = buses["MW Load"].groupby(whole.where(whole.isin(with_series), buses.Area)).sum()
     steady = {str(area): mw for area, mw in totals.items() if mw and area not in with_series}
     if steady:
         source.problems.note(f"With no series, the load of area {listing(steady)} is constant.")

@@ -100,6 +100,12 @@ def test_a_restart_before_the_hot_time_is_noted(tmp_path):
     assert any(note.endswith("wait for Start Time Hot Hr: G1.") for note in case.notes)
 
 
+def test_an_area_written_with_a_point_is_not_a_second_load(tmp_path):
+    stated = "Simulation_Parameters;DAY_AHEAD;REAL_TIME\nPeriod_Resolution;3.600;1 800\n"
+    files = {"Source/bus.csv": "Area,MW Load\n1.0,80\n", "Source/simulation_objects.csv": stated}
+    assert read(tmp_path, files).resources.index.tolist() == ["load_1", "W1"]
+
+
 def test_day_ahead_series_alone(tmp_path):
     assert read(tmp_path, {POINTERS: pointers("DAY_AHEAD")}).actuals is None
 

@@ -1,5 +1,6 @@
 """timeseries_pointers.csv: which file holds which series, at which step."""
 
+import re
 from dataclasses import dataclass
 
 import pandas as pd
@@ -73,7 +74,7 @@ class Pointers:
         if not (seconds := self.parameters.get("periodresolution", {}).get(stage)):
             return None
         try:
-            return float(seconds.replace(",", "")) / 60
+            return float(re.sub(r"(?<=^\d)[,.\s](?=\d{3}\b)", "", seconds)) / 60
         except ValueError:
             cause = f"Period_Resolution is {seconds!r}"
             self.source.problems.add("simulation_objects.csv", cause, "write seconds", None, stage)
