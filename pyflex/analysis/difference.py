@@ -8,6 +8,7 @@ from pyflex.analysis.digest import Pair, digest, has_real_time, once
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor, weeks
 from pyflex.analysis.risk import technology_risk
+from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 
 CONFIDENCE = 0.95
@@ -72,8 +73,10 @@ def daily_costs(results: Results) -> pd.DataFrame:
     return table
 
 
-def _measures(results: Results) -> list[str]:
-    return [measure for measure in MEASURES if measure in daily_costs(results)]
+def _measures(results: Results, *products: str) -> list[str]:
+    """Out of sample only awards respond, so it is no measure of a market that makes none."""
+    fair = MEASURES if all(PRODUCTS[key].trades for key in products) else MEASURES[:2]
+    return [measure for measure in fair if measure in daily_costs(results)]
 
 
 def _by_week(results: Results, product: str) -> pd.DataFrame:
@@ -88,7 +91,7 @@ def _by_week(results: Results, product: str) -> pd.DataFrame:
 def weekly_difference(results: Results, pair: Pair) -> pd.DataFrame:
     """Each week's cost under the first less that under the second, beside the larger proven gap."""
     first, second = (_by_week(results, product) for product in pair)
-    table = (first - second)[_measures(results)].add_suffix("_usd")
+    table = (first - second)[_measures(results, *pair)].add_suffix("_usd")
     table["gap_band_usd"] = np.maximum(first.da_gap_usd, second.da_gap_usd)
     return first[["days", "weight"]].join(table).reset_index()
 
@@ -100,7 +103,7 @@ def difference(results: Results, pair: Pair) -> pd.DataFrame:
     weights, days, rows = first.weight * period_factor(results), first.days, []
     # A better solution lowers one product's objective by at most its gap, and raises neither.
     gap = max(weights @ first.da_gap_usd, weights @ second.da_gap_usd)
-    for measure in _measures(results):
+    for measure in _measures(results, *pair):
         weekly, usd = first[measure] - second[measure], weights @ first[measure]
         change = weights @ weekly
         sampling = sampling_margin(weekly / days, weights * days, results.settings.seed)

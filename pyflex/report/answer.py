@@ -87,7 +87,7 @@ def cheaper(compared: dict[Pair, pd.DataFrame], when: str) -> str:
 
 
 def paragraphs(results: Results) -> list[str]:
-    tried = [_out_of_sample(results, pair) for pair in pairs(results) if results.has("oos_costs")]
+    tried = [_out_of_sample(results, pair) for pair in pairs(results)]
     topics = (_cost(results), *tried, _operator(results), _risk(results))
     return [text for topic in topics if (text := " ".join(topic))]
 
@@ -160,6 +160,8 @@ def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
         difference(results, pair).set_index("measure"),
         results.settings.study.out_of_sample,
     )
+    if "out_of_sample" not in rows.index:
+        return
     if pair == pairs(results)[0]:
         yield "A simpler real-time model tries the same awards against every forecast scenario."
     if heading := _heading(results, pair):

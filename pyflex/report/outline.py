@@ -154,7 +154,7 @@ RISK = [
     ),
     Item(
         "margin_change",
-        "Who gains from {second} in place of {first}",
+        "Who gains: {second} in place of {first}",
         "The change in each technology's daily margin. It gains where the mean rises, and carries "
         "less risk where the standard deviation falls and the worst 5% of days (CVaR) rises. The "
         "solver's gaps move these figures too.{few_days}",

@@ -55,7 +55,15 @@ RUNS = {
     "none": ({"storage": False}, {"task": "clear", "products": ["none"], "study": {"days": 1}}),
     "three": (
         {"storage": False},
-        {"task": "clear", "products": ["none", "fo", "ir"], "study": {"days": 1}},
+        {
+            "task": "clear",
+            "products": ["none", "fo", "ir"],
+            "study": {
+                "days": 1,
+                "scenarios": 10,
+                "out_of_sample": {"enabled": True, "check_scenarios": 0},
+            },
+        },
     ),
     "certain": ({"storage": False, "error_mw": 0.0}, {"task": "clear", "study": {"days": 1}}),
     "weeks": (

@@ -104,7 +104,9 @@ def test_any_pair_is_compared_in_either_order(stored):
     cost = {key: totals["da_cost_usd"] for key, totals in results.summary["products"].items()}
     assert list(analyse(results, "difference").columns[1:3]) == ["ir_usd", "fo_usd"]
     for first, second in permutations(cost, 2):
-        row = analyse(results, "difference", pair=(first, second)).iloc[0]
+        table = analyse(results, "difference", pair=(first, second))
+        assert ("out_of_sample" in set(table.measure)) == ("none" not in (first, second))
+        row = table.iloc[0]
         assert row[f"{second}_usd"] == approx(cost[second])
         assert row.difference_usd == approx(cost[first] - cost[second], abs=1e-6)
         for name in PAIRED:
