@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pyflex.settings import Settings
     from pyflex.sources.load import load_case
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "EngineError",
     "InputError",

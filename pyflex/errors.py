@@ -1,4 +1,4 @@
-"""The errors that pyflex raises on purpose."""
+"""The errors and warnings that pyflex raises on purpose."""
 
 
 class InputError(Exception):
@@ -7,3 +7,7 @@ class InputError(Exception):
 
 class EngineError(Exception):
     """An engine failed, or ended without a schedule."""
+
+
+class Notice(RuntimeWarning):
+    """Something that the user should know about a results folder, though nothing is wrong."""

@@ -7,8 +7,8 @@ from pyflex.audit import tuning
 from pyflex.audit.findings import Checks, Finding
 from pyflex.audit.run import audit_run, readable
 from pyflex.errors import InputError
-from pyflex.results.digests import changes
-from pyflex.results.reader import Results
+from pyflex.results.digests import changes, extra_parts
+from pyflex.results.reader import Results, user_path
 
 
 def verify(path: str | os.PathLike[str], *, digests: bool = True) -> list[Finding]:
@@ -19,7 +19,7 @@ def verify(path: str | os.PathLike[str], *, digests: bool = True) -> list[Findin
     Raises:
         InputError: if the folder holds no finished results that this release can read.
     """
-    check, folder = Checks(), Path(path)
+    check, folder = Checks(), user_path(path)
     _audit(check, folder, folder, digests)
     return list(dict.fromkeys(check.found))
 
@@ -30,7 +30,7 @@ def _audit(check: Checks, root: Path, folder: Path, digests: bool) -> None:
         audit_run(check, Results(folder))
         if digests:
             with readable(check, "digests.json"):
-                for change in changes(folder):
+                for change in (*changes(folder), *extra_parts(folder)):
                     check.report(*change)
         return
     if (folder / tuning.FILE).exists():

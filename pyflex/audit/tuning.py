@@ -1,6 +1,5 @@
 """tune.json against the results folders of its candidates."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.audit.findings import USD, Checks
+from pyflex.results.formats import read_record
 from pyflex.results.reader import Results
 
 FILE = "tune.json"
@@ -18,7 +18,7 @@ FIGURES = ("cost_usd", "da_cost_usd", "rt_cost_usd", "da_penalty_usd", "gap_usd"
 
 def check_tuning(check: Checks, folder: Path) -> None:
     """Each trial's figures, the choice among them, and the gain on days that did not choose."""
-    record = json.loads((folder / FILE).read_bytes())
+    record = read_record(folder / FILE)
     if set(record["days"]["choose"]) & set(record["days"]["report"]):
         check.report(FILE, "the gain is reported on a day that also made the choice")
     stored = {path.relative_to(folder).as_posix(): path for path in folder.glob("candidates/*")}

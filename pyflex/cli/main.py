@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from pyflex import __version__
-from pyflex.cli.terminal import complain, say
+from pyflex.cli.terminal import complain, plain_warnings, say
 from pyflex.errors import EngineError, InputError
 from pyflex.study.worker import SINGLE_THREADED
 
@@ -18,7 +18,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # A batch system ends a job with SIGTERM, which should stop it as cleanly as Ctrl-C does.
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return _dispatch(sys.argv[1:] if argv is None else argv)
+        with plain_warnings():
+            return _dispatch(sys.argv[1:] if argv is None else argv)
     except InputError as error:
         complain(f"Error: {error}")
         return 2

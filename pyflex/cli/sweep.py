@@ -9,9 +9,10 @@ from pyflex.cli.closing import MONEY, figure
 from pyflex.cli.jobs import Launch, Point
 from pyflex.cli.terminal import say, show_table
 from pyflex.errors import InputError
-from pyflex.results.folder import RESUME, RUNS, lock, short_digest
+from pyflex.results.folder import short_digest
+from pyflex.results.lock import RESUME
 from pyflex.results.reader import Results, user_path
-from pyflex.results.sweep import MARK, write_index
+from pyflex.results.sweep import default_root, hold_sweep
 
 
 def sweep(points: list[Point], launch: Launch, hydras_folder: Path | None) -> int:
@@ -21,7 +22,8 @@ def sweep(points: list[Point], launch: Launch, hydras_folder: Path | None) -> in
         return launch(points, Path())
     if not tasks <= {"study", "clear"}:
         raise InputError("-m sweeps only the tasks study, clear, check and doctor.")
-    default = _default_root(points)
+    placeless = {_folder_name(p): p.settings for p in points if p.settings.out is None}
+    default = default_root(placeless) if placeless else Path()
     outs = [user_path(point.settings.out or default) for point in points]
     apart = len(outs) > 1 and len(set(map(os.path.abspath, outs))) == len(outs)
     folders = {
@@ -31,12 +33,9 @@ def sweep(points: list[Point], launch: Launch, hydras_folder: Path | None) -> in
 
     if root is not None and all(folder.parent.resolve() == root.resolve() for folder in folders):
         swept = {folder.name: point.swept for folder, point in folders.items()}
-        with lock(root, MARK):
-            if not (root / MARK).exists():
-                write_index(root, swept)
+        with hold_sweep(root, swept):
             runs = _run(folders, launch, root)
-            write_index(root, swept)
-            _compare(runs, points, root / "report.html")
+        _compare(runs, points, root / "report.html")
         return 0
     # The points have folders of their own choosing, beside which there may be other sweeps'.
     above = Path(os.path.commonpath([os.path.abspath(folder.parent) for folder in folders]))
@@ -78,8 +77,3 @@ def _folder_name(point: Point) -> str:
     """Readable, safe as a path whatever was typed, and the same in any sweep with this point."""
     words = "_".join(f"{key.rpartition('.')[2]}-{value}" for key, value in point.swept.items())
     return f"{re.sub(r'[^A-Za-z0-9.-]+', '_', words)[:80].strip('_')}-{short_digest(point.swept)}"
-
-
-def _default_root(points: list[Point]) -> Path:
-    idle = {"executor": None, "workers": None}
-    return RUNS / f"sweep-{short_digest([point.settings.to_dict() | idle for point in points])}"

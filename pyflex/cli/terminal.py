@@ -3,8 +3,12 @@
 import io
 import re
 import sys
-from collections.abc import Iterable, Sequence
-from typing import TextIO
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+from pyflex.errors import Notice
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -41,9 +45,21 @@ def show_notes(notes: Iterable[str]) -> None:
         say(f"Note: {note}")
 
 
-def show_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
+def show_warnings(messages: Iterable[str]) -> None:
+    for warning in messages:
         complain(f"Warning: {warning}")
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Show Python's warnings as the command's own notes and warnings, with no source line."""
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        (show_notes if isinstance(message, Notice) else show_warnings)([str(message)])
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
 
 
 def show_table(header: Sequence[str], groups: Iterable[Sequence[Sequence[str]]]) -> None:

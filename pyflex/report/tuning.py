@@ -1,6 +1,5 @@
 """The report of a search over FO's percentile levels and volume penalty."""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from pyflex.errors import InputError
 from pyflex.report import words
 from pyflex.report.figures.runs import cost_against_volume
 from pyflex.report.page import Exhibit, Page, Section, write_page
+from pyflex.results.formats import Damaged, read_record
 from pyflex.study.tune.score import ROUNDING_USD
 from pyflex.study.tune.search import Tuned
 
@@ -24,9 +24,9 @@ def write_tune_report(out: Path) -> Path:
     """Write report.html beside a tuning's tune.json."""
     file = out / "tune.json"
     try:
-        page = _page(json.loads(file.read_bytes()))
-    except (FileNotFoundError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{file} is missing or damaged: {error!r}. Run task=tune again.") from None
+        page = _page(read_record(file))
+    except (Damaged, ValueError, KeyError, TypeError):
+        raise InputError(f"{file} is missing or damaged. Run task=tune again.") from None
     return write_page(page, out / "report.html")
 
 

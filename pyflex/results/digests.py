@@ -1,46 +1,44 @@
 """Digests of stored tables, for the values that no other table can vouch for.
 
-A digest depends on the values alone: not on row or column order, on how a table is split into
-files, or on the library that wrote them. It shows accidents and edits, not forgery, since
-anybody can seal a folder again.
+A digest depends on the values alone: not on row or column order, or on the library that wrote
+them. It shows accidents and edits, not forgery, since anybody can seal a folder again. Every
+release's folders hold them, so how they are computed cannot change.
 """
 
 import hashlib
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.dataset as ds
+import pyarrow.parquet as pq
 import yaml
 from numpy.typing import NDArray
 
+from pyflex.results.formats import Damaged, read_record, write_record
+from pyflex.results.reader import visible
+
 FILE = "digests.json"
-FORMAT_VERSION = 1
 SECONDS_A_DAY = 86_400
+_PART = "*-????-??-??.parquet"
 
 Words = NDArray[np.uint64]
 
 
-def seal(out: Path | str) -> None:
-    """Record the digests of a finished results folder. Those already recorded stand."""
-    target = Path(out) / FILE
-    if target.exists():
-        return
-    record = {"format_version": FORMAT_VERSION, "digests": _digest_folder(Path(out))}
-    draft = target.with_suffix(".tmp")
-    draft.write_text(json.dumps(record, indent=1), encoding="utf-8")
-    draft.replace(target)
+def seal(out: Path) -> None:
+    """Record the digests of what a run has stored."""
+    write_record(out / FILE, {"digests": _digest_folder(out)})
 
 
 def changes(folder: Path) -> Iterator[tuple[str, str, str]]:
     """What is not as it was when the run ended: the table, what happened, and the part."""
     try:
-        record = json.loads((folder / FILE).read_text(encoding="utf-8"))
+        record = read_record(folder / FILE, "digests")
         sealed = {name: dict(parts) for name, parts in record["digests"].items()}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+    except (Damaged, ValueError, TypeError, AttributeError):
         yield FILE, "is missing or unreadable: the run did not finish, or it was removed", ""
         return
     present = _digest_folder(folder)
@@ -53,27 +51,39 @@ def changes(folder: Path) -> Iterator[tuple[str, str, str]]:
                 yield name, "has changed since the run stored it", part
 
 
+def extra_parts(folder: Path) -> Iterator[tuple[str, str, str]]:
+    """Parquet files that are no product's day, such as a sync tool's copy of one."""
+    for file in visible(folder, "*.parquet/*.parquet"):
+        if not file.match(_PART):
+            what = f"holds {file.name}, which the run did not store and pandas would read as well"
+            yield file.parent.stem, what, ""
+
+
 def _digest_folder(folder: Path) -> dict[str, dict[str, str]]:
+    tables = {path: visible(path, _PART) for path in visible(folder, "*.parquet") if path.is_dir()}
+    for pattern in ("case/*.parquet", "study/*.parquet"):
+        tables |= {path: [path] for path in visible(folder, pattern)}
     digests = {}
-    for pattern in ("*.parquet", "case/*.parquet", "study/*.parquet"):
-        for path in sorted(folder.glob(pattern)):
-            name = path.relative_to(folder).with_suffix("").as_posix()
-            try:
-                digests[name] = _digest_table(path)
-            except (OSError, pa.ArrowException):
-                digests[name] = {"": "unreadable"}
-    if (folder / "settings.yaml").exists():
-        settings = yaml.safe_load((folder / "settings.yaml").read_text(encoding="utf-8"))
+    for path, files in tables.items():
+        name = path.relative_to(folder).with_suffix("").as_posix()
+        try:
+            digests[name] = _digest_table(files)
+        except (OSError, pa.ArrowException):
+            digests[name] = {"": "unreadable"}
+    with suppress(OSError, yaml.YAMLError, AttributeError):
+        settings = yaml.safe_load((folder / "settings.yaml").read_bytes())
         rules = {key: json.dumps(settings.get(key), sort_keys=True) for key in ("market", "solver")}
         digests["settings.yaml"] = {key: f"{_word(text):016x}" for key, text in rules.items()}
     return digests
 
 
-def _digest_table(path: Path) -> dict[str, str]:
+def _digest_table(files: list[Path]) -> dict[str, str]:
     """The sum of the rows' hashes for each product and day, or for the whole of another table."""
     sums: dict[str, int] = {}
-    for fragment in ds.dataset(path, format="parquet").get_fragments():
-        for batch in fragment.to_batches(use_threads=False):
+    for file in files:
+        with pq.ParquetFile(file) as stored:
+            batches = stored.read(use_threads=False).to_batches()
+        for batch in batches:
             rows = np.zeros(batch.num_rows, dtype=np.uint64)
             for name in batch.schema.names:
                 if not name.startswith("__index_level_"):

@@ -1,6 +1,5 @@
 """A stored results folder, read back as DataFrames."""
 
-import json
 import os
 from collections.abc import Sequence
 from functools import cached_property
@@ -13,14 +12,24 @@ import pyarrow.parquet as pq
 import yaml
 
 from pyflex.errors import InputError
+from pyflex.results.formats import Damaged, read_record
+from pyflex.results.rules import add_later_settings
 from pyflex.settings import Settings
 
-FORMAT_VERSION = 1
+# Every release stores these, so a settings.yaml without one of them was cut short.
+_SECTIONS = {"task", "system", "study", "products", "market", "solver", "engine", "tune", "seed"}
+_REMEDY = "The same command, in the release that made the run, makes it again."
+_RESUME = "Run it again, in the release that began it, to resume."
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
     """A path as typed, with `~` for a home folder where there is such a user."""
     return Path(os.path.expanduser(path))
+
+
+def visible(folder: Path, pattern: str) -> list[Path]:
+    """The matches, but for hidden files, such as the `._NAME` that macOS leaves on a share."""
+    return sorted(path for path in folder.glob(pattern) if not path.name.startswith("."))
 
 
 def part_path(folder: Path, name: str, product: str, day: pd.Timestamp) -> Path:
@@ -36,14 +45,13 @@ class Results:
         file = self.path / "summary.json"
         if not file.is_file():
             if (self.path / "settings.yaml").is_file():
-                raise InputError(f"The run in {self.path} is not finished. Run it again to resume.")
+                raise InputError(f"The run in {self.path} is not finished. {_RESUME}")
             raise InputError(f"{self.path} is not a results folder: it has no summary.json.")
         try:
-            self.summary: dict[str, Any] = json.loads(file.read_bytes())
-            check_format(self.summary, file)
+            self.summary: dict[str, Any] = read_record(file, "products")
             self.products: list[str] = list(self.summary["products"])
-        except (ValueError, KeyError, TypeError) as error:
-            raise InputError(f"{file} is damaged: {error!r}.") from None
+        except (Damaged, TypeError):
+            raise Damaged(f"{file} is damaged. {_REMEDY}") from None
 
     def __repr__(self) -> str:
         return f"Results({str(self.path)!r})"
@@ -61,7 +69,7 @@ class Results:
     @property
     def names(self) -> list[str]:
         """The tables that `table` can open."""
-        return sorted(path.stem for path in self.path.glob("*.parquet"))
+        return sorted(path.stem for path in visible(self.path, "*.parquet"))
 
     def has(self, name: str) -> bool:
         """Whether a table is stored. The others are named as `case/units` and `study/weeks`."""
@@ -97,24 +105,19 @@ class Results:
         return _read([part_path(self.path, name, p, d) for p in products for d in days], columns)
 
 
-def check_format(content: dict[str, Any], file: Path) -> None:
-    """Refuse a stored file whose `format_version` this release cannot read."""
-    version = content["format_version"]
-    if version != FORMAT_VERSION:
-        advice = " Upgrade pyflex." if isinstance(version, int) and version > FORMAT_VERSION else ""
-        raise InputError(
-            f"{file} has format version {version!r}, and this release reads version "
-            f"{FORMAT_VERSION}.{advice}"
-        )
-
-
 def read_settings(folder: Path) -> Settings:
-    """The settings stored in a results folder, finished or not."""
+    """The settings stored in a results folder, finished or not, under the rules that made it."""
     file = folder / "settings.yaml"
     try:
-        return Settings.from_dict(yaml.safe_load(file.read_bytes()))
-    except (OSError, yaml.YAMLError, TypeError, InputError) as error:
-        raise InputError(f"{file} cannot be read: {error}") from None
+        stored = yaml.safe_load(file.read_bytes())
+        if not stored.keys() >= _SECTIONS:
+            raise ValueError
+        return Settings.from_dict(add_later_settings(stored))
+    except (OSError, yaml.YAMLError, ValueError, TypeError, AttributeError):
+        raise Damaged(f"{file} cannot be read: it is missing or damaged.") from None
+    except InputError as error:
+        later = "It is damaged, or was made by a later release."
+        raise Damaged(f"{file} cannot be read: {error} {later}") from None
 
 
 def _read(files: Sequence[Path], columns: Sequence[str] | None = None) -> pd.DataFrame:
@@ -127,6 +130,6 @@ def _read(files: Sequence[Path], columns: Sequence[str] | None = None) -> pd.Dat
                     raise InputError(f"{file} has no column {', '.join(sorted(unknown))}.")
                 tables.append(part.read(columns, use_threads=False))
         except (OSError, pa.ArrowException) as error:
-            raise InputError(f"{file} is missing or damaged: {error}") from None
+            raise Damaged(f"{file} is missing or damaged. {_REMEDY} ({error})") from None
     filled = [table for table in tables if table.num_rows] or tables[:1]
     return pa.concat_tables(filled, promote_options="permissive").to_pandas()

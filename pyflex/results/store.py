@@ -1,7 +1,8 @@
 """How a job's output is stored. Its record is written last, and only that makes it done."""
 
+import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -10,7 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pyflex.results import digests
 from pyflex.results.atomic import write_atomic, write_json
+from pyflex.results.formats import write_record
 from pyflex.results.reader import part_path
 
 Encoded = dict[str, bytes]
@@ -69,19 +72,27 @@ def _stored_type(kind: pa.DataType) -> pa.DataType:
     return pa.timestamp("us") if pa.types.is_timestamp(kind) else kind
 
 
+def _checksum(contents: Iterable[bytes], figures: Any = None) -> str:
+    digest = hashlib.sha256(json.dumps(figures).encode())
+    for content in contents:
+        digest.update(hashlib.sha256(content).digest())
+    return digest.hexdigest()
+
+
 class Store:
-    """The jobs of one results folder."""
+    """The jobs of one results folder, and the files that close it."""
 
     def __init__(self, out: Path) -> None:
         self.out = out
+        self._closing = out / "progress" / "closing"
 
     def save(self, job: Job, output: Output) -> None:
         for name, content in output.tables.items():
             write_atomic(self._table(job, name), content)
         write_atomic(self._file(job, "state"), output.state)
         record = {
-            "table_bytes": {name: len(content) for name, content in output.tables.items()},
-            "state_bytes": len(output.state),
+            "tables": list(output.tables),
+            "checksum": _checksum([*output.tables.values(), output.state], output.figures),
             "figures": output.figures,
             "seconds": output.seconds,
         }
@@ -94,23 +105,46 @@ class Store:
         return json.loads(self._file(job, "json").read_bytes())
 
     def is_done(self, job: Job) -> bool:
-        """Whether the job has a record, and every file in it is there at its full length."""
+        """Whether the job has a record, and every file in it is as it was written."""
         try:
             record = self.record(job)
-            sizes = {self._table(job, name): n for name, n in record["table_bytes"].items()}
-            sizes[self._file(job, "state")] = record["state_bytes"]
-            return all(path.stat().st_size == size for path, size in sizes.items())
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            files = [*(self._table(job, t) for t in record["tables"]), self._file(job, "state")]
+            return _checksum(map(Path.read_bytes, files), record["figures"]) == record["checksum"]
+        except (OSError, ValueError, KeyError, TypeError):
             return False
+
+    def close(self, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> None:
+        """Store the whole run's tables, its digests and the summary that marks it as finished."""
+        for name, table in tables.items():
+            write_atomic(self.out / f"{name}.parquet", encode(table))
+        digests.seal(self.out)
+        write_record(self.out / "summary.json", summary)
+        names = [*(f"{name}.parquet" for name in tables), digests.FILE, "summary.json"]
+        write_json(self._closing, {"files": names, "checksum": self._checksum_of(names)})
+
+    def is_closed(self) -> bool:
+        """Whether all that `close` wrote is as it was written."""
+        try:
+            record = json.loads(self._closing.read_bytes())
+            return self._checksum_of(record["files"]) == record["checksum"]
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
+
+    def reopen(self) -> None:
+        for stale in ("summary.json", digests.FILE, "report.html"):
+            (self.out / stale).unlink(missing_ok=True)
 
     def inputs(self, job: Job) -> Inputs:
         previous = job.previous
         state = None if previous is None else self._file(previous, "state").read_bytes()
         clearings = [
-            {name: self._table(da, name).read_bytes() for name in self.record(da)["table_bytes"]}
+            {name: self._table(da, name).read_bytes() for name in self.record(da)["tables"]}
             for da in job.clearings
         ]
         return Inputs(state, clearings)
+
+    def _checksum_of(self, names: Iterable[str]) -> str:
+        return _checksum((self.out / name).read_bytes() for name in names)
 
     def _table(self, job: Job, name: str) -> Path:
         return part_path(self.out, name, job.product, job.day)

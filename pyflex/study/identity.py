@@ -1,12 +1,12 @@
 """The results folder that belongs to a case, its settings and its plan."""
 
 import re
-from contextlib import AbstractContextManager
 from pathlib import Path
 
 from pyflex.case.fingerprint import case_fingerprint
 from pyflex.case.model import Case
-from pyflex.results.folder import RUNS, Days, decisive, hold, short_digest
+from pyflex.results.claim import Claim
+from pyflex.results.folder import default_folder
 from pyflex.results.reader import user_path
 from pyflex.settings import Settings
 from pyflex.study.plan import Plan
@@ -17,16 +17,11 @@ def results_folder(settings: Settings, case: Case, plan: Plan | None = None) -> 
     if settings.out is not None:
         return user_path(settings.out)
     name = re.sub(r"[^A-Za-z0-9]+", "_", case.name).strip("_")[:40] or "case"
-    identity = [decisive(settings, _days(plan)), case_fingerprint(case), _days(plan)]
-    return RUNS / f"{name}-{settings.task}-{short_digest(identity)}"
+    return default_folder(f"{name}-{settings.task}", claim(settings, case, plan))
 
 
-def claim(
-    out: Path, settings: Settings, case: Case, plan: Plan | None = None
-) -> AbstractContextManager[None]:
-    return hold(out, settings, case_fingerprint(case), _days(plan))
-
-
-def _days(plan: Plan | None) -> Days:
+def claim(settings: Settings, case: Case, plan: Plan | None = None) -> Claim:
+    """What this run's folder is to say of it."""
     blocks = () if plan is None else plan.blocks
-    return [[f"{b.days[0]:%Y-%m-%d}", len(b.days), float(b.weight)] for b in blocks]
+    days = [[f"{b.days[0]:%Y-%m-%d}", len(b.days), float(b.weight)] for b in blocks]
+    return Claim(settings, case_fingerprint(case), days, getattr(case.forecast, "recipe", None))

@@ -1,6 +1,7 @@
 """Run plans to the end: hand out the jobs that are ready, and store each as it finishes."""
 
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
@@ -11,10 +12,10 @@ from pathlib import Path
 import pandas as pd
 
 from pyflex.case.model import Case
-from pyflex.results.atomic import write_atomic, write_json
-from pyflex.results.digests import seal
+from pyflex.errors import Notice
+from pyflex.results.folder import hold, made_under_other_rules
 from pyflex.results.reader import Results
-from pyflex.results.store import Output, Store, encode
+from pyflex.results.store import Output, Store
 from pyflex.settings import Settings
 from pyflex.study.executors import Pool, open_pool
 from pyflex.study.identity import claim
@@ -39,7 +40,9 @@ class Run:
 def run_plan(
     case: Case, settings: Settings, plan: Plan, out: Path, watcher: Watcher | None = None
 ) -> Results:
-    """Fill one results folder, going on from whatever it already holds."""
+    """Fill one results folder, going on from whatever it holds. One of other rules only opens."""
+    if made_under_other_rules(out, claim(settings, case, plan)):
+        return Results(out)
     return run_plans(case, [Run(settings, plan, out)], watcher)[0]
 
 
@@ -48,7 +51,7 @@ def run_plans(case: Case, runs: Sequence[Run], watcher: Watcher | None = None) -
     began = time.perf_counter()
     with ExitStack() as claims:
         for run in runs:
-            claims.enter_context(claim(run.out, run.settings, case, run.plan))
+            claims.enter_context(hold(run.out, claim(run.settings, case, run.plan)))
         total = sum(1 for run in runs for _ in list_jobs(run.settings, run.plan))
         todo = [(run, job) for run in runs for job in _unfinished(run)]
         if todo:
@@ -58,7 +61,6 @@ def run_plans(case: Case, runs: Sequence[Run], watcher: Watcher | None = None) -
         for run in runs:
             if not (run.out / "summary.json").exists():
                 _finish(case, run, began)
-            seal(run.out)
     return [Results(run.out) for run in runs]
 
 
@@ -70,9 +72,11 @@ def _unfinished(run: Run) -> list[Job]:
     for job in TopologicalSorter(needs).static_order():
         if left.intersection(needs[job]) or not store.is_done(job):
             left.add(job)
-    if left:
-        for stale in ("summary.json", "digests.json", "report.html"):
-            (run.out / stale).unlink(missing_ok=True)
+    if left or not store.is_closed():
+        if (run.out / "summary.json").exists():
+            message = f"Files in {run.out} are missing or have changed, and are made again."
+            warnings.warn(message, Notice, stacklevel=1)
+        store.reopen()
     for job in left:
         store.forget(job)
     return [job for job in needs if job in left]
@@ -109,14 +113,12 @@ def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher
 
 
 def _finish(case: Case, run: Run, began: float) -> None:
-    """Store the case, the plan and, last of all, the summary that marks the run as finished."""
-    for name, table in _case_tables(case).items():
-        write_atomic(run.out / "case" / f"{name}.parquet", encode(table))
-    for name, table in {**run.plan.tables, "days": run.plan.days}.items():
-        write_atomic(run.out / "study" / f"{name}.parquet", encode(table))
-    records = [(job, Store(run.out).record(job)) for job in list_jobs(run.settings, run.plan)]
+    store = Store(run.out)
+    tables = {f"case/{name}": table for name, table in _case_tables(case).items()}
+    tables |= {f"study/{name}": t for name, t in {**run.plan.tables, "days": run.plan.days}.items()}
+    records = [(job, store.record(job)) for job in list_jobs(run.settings, run.plan)]
     summary = summarise(case, run.settings, run.plan, records)
-    write_json(run.out / "summary.json", summary | {"wall_seconds": time.perf_counter() - began})
+    store.close(tables, summary | {"wall_seconds": time.perf_counter() - began})
 
 
 def _case_tables(case: Case) -> dict[str, pd.DataFrame]:

@@ -6,9 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from pyflex import __version__
 from pyflex.case.model import Case
-from pyflex.results.reader import FORMAT_VERSION
+from pyflex.results.rules import Maker
 from pyflex.settings import Settings
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Plan
@@ -32,8 +31,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         for product in settings.products
     }
     summary = {
-        "format_version": FORMAT_VERSION,
-        "pyflex_version": __version__,
+        **Maker.current().record(),
         "task": settings.task,
         "system": case.name,
         "synthetic": case.synthetic,

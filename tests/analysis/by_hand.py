@@ -9,7 +9,8 @@ import json
 import pandas as pd
 import yaml
 
-from pyflex.results.reader import FORMAT_VERSION, Results, part_path
+from pyflex.results.formats import FORMAT_VERSION
+from pyflex.results.reader import Results, part_path
 from pyflex.settings import Settings
 
 DAYS = pd.to_datetime(["2018-01-01", "2018-07-02"])

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from pyflex.analysis import risk
-from pyflex.results.reader import FORMAT_VERSION, Results, part_path
+from pyflex.results.formats import FORMAT_VERSION
+from pyflex.results.reader import Results, part_path
 from tests.settlement.given import COLUMNS, case_of
 
 DAYS = pd.to_datetime(["2018-01-01", "2018-04-02", "2018-07-02"])

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import pyflex
-from pyflex.results.folder import lock
+from pyflex.results.lock import lock
 from pyflex.study.identity import results_folder
 from pyflex.study.plan import make_plan
 from tests.study import small
@@ -64,14 +64,21 @@ def test_the_same_data_elsewhere_and_other_workers_are_the_same_run(small_case, 
 @pytest.mark.parametrize("lost", ["settings.yaml", "run.json"])
 def test_results_of_unknown_origin_are_not_adopted(lost, small_case, out):
     (out / lost).unlink()
-    assert_refused(small_case, out, "out", seed=1)
+    assert_refused(small_case, out, "seed was 0", seed=1)
+    shutil.rmtree(out / "progress" / "spare")
+    assert_refused(small_case, out, "missing or damaged|not from a run")
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"pyflex_version": "0.0.1"}, "pyflex 0.0.1"), ({"format_version": 2}, "format version 2")],
+    [
+        ({"pyflex_version": "9.0"}, "unfinished run of pyflex 9.0"),
+        ({"rules": 99}, r"unfinished run of pyflex .* \(rules 99\)"),
+        ({"format_version": 2}, "format version 2"),
+    ],
 )
-def test_another_releases_run_is_refused(change, message, small_case, out):
+def test_another_releases_run_is_not_finished(change, message, small_case, out):
+    (out / "summary.json").unlink()
     mark = out / "run.json"
     mark.write_text(json.dumps(json.loads(mark.read_text()) | change))
     assert_refused(small_case, out, message)

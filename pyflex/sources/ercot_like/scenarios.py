@@ -52,6 +52,8 @@ class SyntheticForecast:
     error_scale: float
     weather: Weather
     members: dict[str, Members]
+    # The settings that the whole system was made from, by which a results folder knows its command.
+    recipe: dict[str, float]
 
     @property
     def hours(self) -> pd.DatetimeIndex:

@@ -43,20 +43,18 @@ def generate(
         battery_gw: the power of all batteries together.
         battery_hours: how long they can deliver it.
     """
-    _check(
-        seed=seed,
-        error_scale=error_scale,
-        scale=scale,
-        buyers=buyers,
-        battery_gw=battery_gw,
-        battery_hours=battery_hours,
-    )
+    options = {"error_scale": error_scale, "scale": scale, "buyers": buyers}
+    options |= {"battery_gw": battery_gw, "battery_hours": battery_hours}
+    _check(seed=seed, **options)
     for_fleet, for_weather, for_members = np.random.default_rng(int(seed)).spawn(3)
     weather, errors = draw_year(for_weather, error_scale)
     members = {
         kind: Members.draw(for_members, count) for kind, count in _counts(int(buyers)).items()
     }
-    forecast = SyntheticForecast(int(seed), float(scale), float(error_scale), weather, members)
+    recipe = {"seed": int(seed)} | {f"system.{k}": float(v) for k, v in options.items()}
+    forecast = SyntheticForecast(
+        int(seed), float(scale), float(error_scale), weather, members, recipe
+    )
     resources = _resources(members, scale)
     actuals = pd.DataFrame(
         forecast.actuals(for_members, errors),

@@ -7,7 +7,9 @@ from typing import Any
 
 from pyflex.case.model import Case
 from pyflex.errors import InputError
-from pyflex.results.atomic import write_json
+from pyflex.results.folder import hold, made_under_other_rules
+from pyflex.results.formats import read_record, write_record
+from pyflex.results.rules import Maker
 from pyflex.settings import Settings
 from pyflex.study.identity import claim
 from pyflex.study.run import Watcher
@@ -16,8 +18,6 @@ from pyflex.study.tune.score import conclusion, gain
 from pyflex.study.tune.search import Tuned, overrides, search
 from pyflex.study.tune.trials import Trials
 from pyflex.study.tune.weeks import split_weeks
-
-FORMAT_VERSION = 1
 
 
 def tune(
@@ -31,17 +31,20 @@ def tune(
         raise InputError(
             f"task=tune searches {Tuned.name}'s settings, so products must include {Tuned.key}."
         )
+    asked = claim(settings, case)
+    if made_under_other_rules(out, asked):
+        return read_record(out / "tune.json")
     plans = split_weeks(case, settings)
     start = getattr(settings.market, Tuned.key)
     trials = Trials(case, settings, plans, out, watcher)
-    with claim(out, settings, case):
+    with hold(out, asked):
         costs = search(start, partial(trials.costs, "choose"), settings.tune.budget)
         chosen = min(costs, key=costs.__getitem__)
         trials.costs("report", [start] if chosen == start else [start, chosen])
         pairs = {name: (trials.days[name, start], trials.days[name, chosen]) for name in plans}
         gains = {name: gain(*pair) for name, pair in pairs.items()}
         outcome = {
-            "format_version": FORMAT_VERSION,
+            **Maker.current().record(),
             "system": case.name,
             "synthetic": case.synthetic,
             "notes": [*case.notes, *plans["choose"].notes],
@@ -55,5 +58,5 @@ def tune(
             "gain": {name: _finite(asdict(saved)) for name, saved in gains.items()},
         }
         (out / "report.html").unlink(missing_ok=True)
-        write_json(out / "tune.json", outcome)
-    return outcome
+        write_record(out / "tune.json", outcome)
+        return read_record(out / "tune.json")

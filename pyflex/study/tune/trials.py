@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pyflex.case.model import Case
+from pyflex.results.folder import hold
 from pyflex.results.store import Output, Store
 from pyflex.settings import Settings
 from pyflex.study.identity import claim
@@ -70,7 +71,7 @@ class Trials:
         target = Store(run.out)
         jobs = [Job("start", block) for block in run.plan.blocks]
         if jobs := [job for job in jobs if source.is_done(job) and not target.is_done(job)]:
-            with claim(run.out, run.settings, self._case, run.plan):
+            with hold(run.out, claim(run.settings, self._case, run.plan)):
                 for job in jobs:
                     if state := source.inputs(replace(job, step="da")).state:
                         target.save(job, Output({}, state, {}, {}))
