@@ -9,6 +9,7 @@ import pandas as pd
 from pyflex.case.model import Case
 from pyflex.results.rules import Maker
 from pyflex.settings import Settings
+from pyflex.study.forecast_warnings import forecast_warnings
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Plan
 
@@ -30,6 +31,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         product: _product([(j, r) for j, r in records if j.product == product and r["figures"]])
         for product in settings.products
     }
+    first = min(job.block.days[0] for job, _ in records)
     summary = {
         **Maker.current().record(),
         "task": settings.task,
@@ -38,7 +40,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "single_horizon": case.single_horizon,
         "firm_price": case.firm_price,
         "notes": [*case.notes, *plan.notes],
-        "warnings": find_warnings(products, settings),
+        "warnings": [*forecast_warnings(case, settings, first), *find_warnings(products, settings)],
         "products": products,
         "seconds": _seconds(record for _, record in records),
     }
