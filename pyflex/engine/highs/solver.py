@@ -11,6 +11,7 @@ from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.scaling import scaled
 from pyflex.engine.problem import Options
+from pyflex.errors import EngineError
 
 _LOWER, _BASIC, _UPPER = 0, 1, 2
 _STATUSES = np.array(
@@ -56,25 +57,25 @@ class Relaxation:
         elif len(markets):
             rows, free = markets.astype(np.int32), np.full(len(markets), np.inf)
             highs.changeRowsBounds(len(rows), rows, -free, free)
-            highs.run()
+            _run(highs)
             highs.changeRowsBounds(len(rows), rows, matrix.row_lower[rows], matrix.row_upper[rows])
-        return self._run()
+        return self._answer()
 
     def solve_within(self, columns: Ints, lower: Floats, upper: Floats) -> Answer:
         """Solve again with other bounds on some columns."""
         unit = self._scaled.columns[columns]
         index = columns.astype(np.int32)
         self._highs.changeColsBounds(len(index), index, lower / unit, upper / unit)
-        return self._run()
+        return self._answer()
 
-    def _run(self) -> Answer:
+    def _answer(self) -> Answer:
         highs, matrix, status = self._highs, self._matrix, highspy.HighsModelStatus
-        highs.run()
+        _run(highs)
         if highs.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
             # The way that it was started must never be the reason for a failure.
             highs.clearSolver()
             highs.setOptionValue("presolve", "on")
-            highs.run()
+            _check(highs, _run(highs))
         if highs.getModelStatus() != status.kOptimal:
             return nothing(matrix, highs.getModelStatus() == status.kTimeLimit)
         solution, objective = highs.getSolution(), highs.getObjectiveValue()
@@ -121,7 +122,7 @@ def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | No
         highs.setOptionValue("mip_find_analytic_centre", False)
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         highs.setSolution(len(guess[0]), guess[0].astype(np.int32), guess[1])
-    highs.run()
+    _check(highs, _run(highs))
     info = highs.getInfo()
     timed_out = highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
@@ -130,6 +131,21 @@ def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | No
     bound = info.mip_dual_bound if matrix.integer.any() else objective
     x = np.array(highs.getSolution().col_value)
     return Answer(True, timed_out, objective, bound, x, np.zeros(len(matrix.row_upper)))
+
+
+def _run(highs: highspy.Highs) -> highspy.HighsStatus:
+    """HiGHS refuses to run with other `threads` than the last model had, which may be a user's."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        return highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def _check(highs: highspy.Highs, status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        state = highs.modelStatusToString(highs.getModelStatus())
+        raise EngineError(f"HiGHS {highs.version()} returned an error (model status: {state}).")
 
 
 def _load(matrix: Matrix, options: Options, integer: bool) -> highspy.Highs:
