@@ -12,7 +12,7 @@ from pyflex.engine.doctor.known import solve
 from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.highs import HighsEngine, solver
 from pyflex.engine.highs.families import balance, capacity
-from pyflex.engine.search import idle, improve, lagrangian, margins, rounding
+from pyflex.engine.search import idle, improve, lagrangian, margins, rounding, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Runner
 from pyflex.settings import Solver
@@ -106,7 +106,7 @@ def test_every_rounding_is_a_schedule_that_the_units_can_follow(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_windows_improve_a_poor_schedule_and_claim_no_bound(seed, monkeypatch):
-    monkeypatch.setattr(improve, "_WIDTHS", (4,))
+    monkeypatch.setattr(thresholds, "WINDOW_PERIODS", (4,))
     problem = all_off_at_first(mixed_problem(seed, periods=8)).edit("options", relax=False)
     going = Search(problem, Runner(ENGINE, problem, None), Solver(), lambda _: 0.0)
     going.try_schedule(problem, problem.commitment.on_min, problem.flex_offers.standby_min)

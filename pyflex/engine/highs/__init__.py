@@ -14,10 +14,9 @@ from pyflex.engine.highs.families import FAMILIES
 from pyflex.engine.highs.model import Model
 from pyflex.engine.highs.program import Program
 from pyflex.engine.highs.results import read_solution
+from pyflex.engine.narrowing import narrowed
 from pyflex.engine.problem import VERSION, Commitment, Problem
 from pyflex.errors import EngineError
-
-_STATUS_BOUNDS = ["on_min", "on_max"]
 
 
 @dataclass(frozen=True)
@@ -29,17 +28,7 @@ class _Memo:
     lp: solver.Relaxation
 
     def narrowed(self, tables: Mapping[str, pa.Table]) -> Commitment | None:
-        """The bounds on status in `tables`, if they are this problem with no looser ones."""
-        for name, table in tables.items():
-            old = self.tables[name]
-            if name == "commitment":
-                table, old = table.drop_columns(_STATUS_BOUNDS), old.drop_columns(_STATUS_BOUNDS)
-            if not table.equals(old):
-                return None
-        loose = self.model.problem.commitment
-        bounds = Commitment.from_arrow(tables["commitment"], self.model.problem.sizes)
-        looser = (loose.on_min & ~bounds.on_min) | (bounds.on_max & ~loose.on_max)
-        return None if (looser | (bounds.on_min & ~bounds.on_max)).any() else bounds
+        return narrowed(self.tables, self.model.problem.commitment, tables)
 
 
 class HighsEngine:

@@ -6,17 +6,9 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import groups, margins
+from pyflex.engine.search import groups, margins, thresholds
 from pyflex.engine.search.runner import Runner
 from pyflex.engine.search.schedules import best_schedule
-
-USUAL_UNITS = 500  # the counts below suit a fleet of up to this size, and grow with its root
-_FIRST_GROUPS, _GROUPS = 12, 40
-_PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # shares of the usual energy price
-# Fast units set the prices of reserves, and units that never run set none.
-_FAST_WEIGHT, _IDLE_WEIGHT = 3.0, 0.02
-_TIERS = 3  # of each kind, open to a unit at first
-_SPARE_UNITS = 3  # of a group, left free on each side of what the group's LP committed
 
 
 @dataclass(frozen=True)
@@ -40,17 +32,19 @@ def estimate(problem: Problem, runner: Runner) -> Estimate:
     kind = np.unique(marks, axis=0, return_inverse=True)[1].ravel()
     traits = _traits(problem)
 
-    group = groups.split(traits, size, kind, _FIRST_GROUPS)
+    group = groups.split(traits, size, kind, thresholds.FIRST_GROUPS)
     problem = margins.with_guesses(problem, runner.apart(groups.merged(problem, group)).solution)
 
     margin = margins.running_margin(problem)
     usual = margins.usual_price(problem) * problem.options.period_hours
-    runs = [best_schedule(problem, margin + s * usual * size[:, None], True) for s in _PRICE_SHIFTS]
-    habit = np.mean(runs, axis=0)
-    weight = size * np.where(fast, _FAST_WEIGHT, np.where(habit.any(axis=1), 1.0, _IDLE_WEIGHT))
+    shifted = (margin + shift * usual * size[:, None] for shift in thresholds.PRICE_SHIFTS)
+    habit = np.mean([best_schedule(problem, worth, True) for worth in shifted], axis=0)
+    slow_weight = np.where(habit.any(axis=1), 1.0, thresholds.IDLE_WEIGHT)
+    weight = size * np.where(fast, thresholds.FAST_WEIGHT, slow_weight)
     features = np.hstack([traits, habit / np.sqrt(habit.shape[1])])
-    group = groups.split(features, weight, kind, round(_GROUPS * _growth(len(size))))
-    solution = runner.apart(margins.best_tiers(groups.merged(problem, group), _TIERS)).solution
+    group = groups.split(features, weight, kind, round(thresholds.GROUPS * _growth(len(size))))
+    merged = margins.best_tiers(groups.merged(problem, group), thresholds.OPEN_TIERS)
+    solution = runner.apart(merged).solution
     keenness = np.maximum(margin / size[:, None], -0.2 * usual).mean(axis=1) / max(usual, 1e-9)
     return Estimate(margins.with_guesses(problem, solution), group, solution.schedule.on, keenness)
 
@@ -68,11 +62,11 @@ def first_core(estimate: Estimate, chosen: Floats) -> Problem:
 
     padded = np.pad(share, ((0, 0), (1, 1)), mode="edge")
     nearby = np.stack([padded[:, :-2], share, padded[:, 2:]])
-    spare = (_SPARE_UNITS * _growth(len(size)) / np.bincount(group))[:, None]
+    spare = (thresholds.SPARE_UNITS * _growth(len(size)) / np.bincount(group))[:, None]
     may = (share + spare * (nearby.max(axis=0) > 1e-3))[group] > place
     must = (share - spare * (nearby.min(axis=0) < 1 - 1e-3))[group] > place
     core = _between(problem, must & (chosen > 0.01), may | (chosen > 0.99))
-    return margins.best_tiers(core, _TIERS)
+    return margins.best_tiers(core, thresholds.OPEN_TIERS)
 
 
 def widened(core: Problem, problem: Problem, chosen: Floats) -> Problem:
@@ -87,7 +81,7 @@ def widened(core: Problem, problem: Problem, chosen: Floats) -> Problem:
 
 
 def _growth(units: int) -> float:
-    return max(1.0, units / USUAL_UNITS) ** 0.5
+    return max(1.0, units / thresholds.USUAL_UNITS) ** 0.5
 
 
 def _between(problem: Problem, must: Flags, may: Flags) -> Problem:

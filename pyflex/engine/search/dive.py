@@ -4,15 +4,9 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import rounding
+from pyflex.engine.search import rounding, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Run, Runner
-
-_STEPS = 12
-_OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of the step's
-_SHARE = 0.35  # of the fractional units, fixed in one step
-_NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
-_LOSS = 0.15  # of the gap: a step that loses more tries rounding further up
 
 
 def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> Run:
@@ -23,20 +17,21 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
     """
     size, bounds = problem.units.pmax_mw, problem.commitment
     cost = abs(search.cost_of(relaxed.solution))
-    tolerated = max(_NEGLIGIBLE, _LOSS * search.solver.gap) * cost
+    tolerated = max(thresholds.NEGLIGIBLE, thresholds.STEP_LOSS * search.solver.gap) * cost
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
     earned = relaxed.solution.balance.price * problem.units.pmin_mw[:, None]
     waste = np.abs(bounds.pmin_usd_per_h - earned) * problem.options.period_hours
     waste = waste + problem.startups.usd[:, -1:] / problem.units.min_up[:, None]
-    for step in range(_STEPS):
+    for step in range(thresholds.DIVE_STEPS):
         status = relaxed.solution.schedule.on
         doubtful = rounding.fractional(status)
-        if (waste * (1 - status))[doubtful].sum() <= _NEGLIGIBLE * cost or search.seconds_left <= 0:
+        at_stake = (waste * (1 - status))[doubtful].sum()
+        if at_stake <= thresholds.NEGLIGIBLE * cost or search.seconds_left <= 0:
             break
         rows = np.flatnonzero(doubtful.any(axis=1))
-        count = max(2 + step, int(_SHARE * len(rows)))
+        count = max(2 + step, int(thresholds.FIXED_SHARE * len(rows)))
         rows = rows[np.argsort(-size[rows], kind="stable")[:count]]
-        if step >= _OPEN_STEPS:
+        if step >= thresholds.OPEN_STEPS:
             # Or else each unit that is fixed hands its fraction to another as large.
             whole = ~doubtful.any(axis=1) & (size >= size[rows].min())
             problem = _fixed(problem, np.flatnonzero(whole), status[whole] > 0.5)

@@ -4,36 +4,34 @@ import numpy as np
 
 from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
+from pyflex.engine.search import thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.rounding import fractional
 from pyflex.engine.solution import Solution
-
-_FEW = 0.1  # of the units: a MILP of more than these is hardly easier than the whole
-_WIDTHS = (12, 18)  # periods
-_WINDOW_CELLS = 2000  # in a larger window, only the statuses that the core leaves free are freed
 
 
 def doubtful_units(search: Search, core: Problem, relaxed: Solution) -> None:
     """Free the units on which the core's relaxation and the best schedule differ."""
     on = search.incumbent.problem.commitment.on_min
     doubtful = np.abs(relaxed.schedule.on - on).max(axis=1, keepdims=True) > 0.01
-    if doubtful.mean() <= _FEW and not search.finished:
+    if doubtful.mean() <= thresholds.FEW_UNITS:
         standby = doubtful | fractional(relaxed.flex_awards.standby).any(axis=2)
-        search.milp(_freed(search, core, doubtful, standby), 0.6 * search.allowed_usd)
+        small = _freed(search, core, doubtful, standby)
+        search.milp(small, thresholds.FEW_UNITS_GAP * search.allowed_usd)
 
 
 def windows(search: Search, core: Problem) -> None:
     """Free one stretch of time after another, each overlapping half of the last."""
     units, count = core.commitment.shape
     periods = np.arange(count)
-    for width in (width for width in _WIDTHS if width < count):
-        within = search.problem if units * width <= _WINDOW_CELLS else core
+    for width in (width for width in thresholds.WINDOW_PERIODS if width < count):
+        within = search.problem if units * width <= thresholds.WINDOW_CELLS else core
         for first in range(0, count - width // 2, width // 2):
             if search.finished:
                 return
             free = np.tile((periods >= first) & (periods < first + width), (units, 1))
             small = _freed(search, within, free, free)
-            search.milp(small, 0.1 * search.allowed_usd, root_only=True)
+            search.milp(small, thresholds.WINDOW_GAP * search.allowed_usd, root_only=True)
 
 
 def _freed(search: Search, within: Problem, status: Flags, standby: Flags) -> Problem:

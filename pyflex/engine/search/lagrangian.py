@@ -4,12 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyflex.engine.grid import Floats
+from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import idle, margins
+from pyflex.engine.search import idle, margins, thresholds
 from pyflex.engine.search.runner import Runner
-
-_BATCH = 20  # units in one LP: many small ones are much quicker than one large one
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ def respond(priced: Problem, runner: Runner) -> Response:
     problem = margins.best_tiers(priced.edit("options", priced=True), 1)
     off = idle.most_gained(problem) <= 0
     problem, running = idle.kept_off(problem, off), np.flatnonzero(~off)
-    batches = [np.flatnonzero(off), *np.split(running, range(_BATCH, len(running), _BATCH))]
+    batches = [np.flatnonzero(off), *_batches(running, thresholds.UNITS_IN_ONE_LP)]
     bound, on = 0.0, np.zeros(problem.commitment.shape)
     for rows in filter(len, batches):
         run = runner.apart(problem.with_units(rows))
@@ -38,10 +36,13 @@ def respond(priced: Problem, runner: Runner) -> Response:
 def earnings(priced: Problem, runner: Runner) -> Floats:
     """The most that each unit earns at the guessed prices, within its bounds on status."""
     problem = _units_alone(margins.best_tiers(priced.edit("options", priced=True), 1))
-    count = problem.units.shape[0]
-    batches = np.split(np.arange(count), range(3 * _BATCH, count, 3 * _BATCH))
+    batches = _batches(np.arange(problem.units.shape[0]), thresholds.FIXED_UNITS_IN_ONE_LP)
     parts = map(problem.with_units, batches)
     return np.concatenate([margins.earned(part, runner.apart(part).solution) for part in parts])
+
+
+def _batches(rows: Ints, size: int) -> list[Ints]:
+    return np.split(rows, range(size, len(rows), size))
 
 
 def _units_alone(problem: Problem) -> Problem:

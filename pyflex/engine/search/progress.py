@@ -10,7 +10,7 @@ from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.gap import allowance
-from pyflex.engine.search.lagrangian import respond
+from pyflex.engine.search.lagrangian import Response, respond
 from pyflex.engine.search.runner import Run, Runner
 from pyflex.engine.solution import Solution
 from pyflex.errors import EngineError
@@ -86,6 +86,12 @@ class Search:
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
+    def bound_at(self, priced: Problem) -> Response:
+        """Prove the Lagrangian bound at the problem's guessed prices."""
+        response = respond(priced, self.runner)
+        self.prove(response.bound_usd)
+        return response
+
     def try_schedule(
         self, priced: Problem, on: Flags, standby: Flags, charging: Flags | None = None
     ) -> None:
@@ -139,8 +145,7 @@ class Search:
         """The best schedule's LP, with some bound proven even if time ran out before one was."""
         run = self.incumbent.run
         if self.bound == -np.inf:
-            priced = margins.with_guesses(self.problem, run.solution)
-            self.prove(respond(priced, self.runner).bound_usd)
+            self.bound_at(margins.with_guesses(self.problem, run.solution))
         return run
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import margins
+from pyflex.engine.search import margins, thresholds
 from pyflex.engine.search.lagrangian import earnings
 from pyflex.engine.search.runner import Runner
 from pyflex.engine.search.schedules import best_schedule
@@ -13,9 +13,6 @@ from pyflex.engine.solution import Solution
 WHOLE = 1e-5  # a status this near to 0 or 1 is whole
 _OFFSETS = np.array([0.001, *np.arange(0.05, 1, 0.1), 0.999])
 _LEVELS = np.array([0.15, WHOLE])
-_CAUTIONS = (3.0, 100.0)  # how many times worse too little capacity is than too much
-_SLOPE = 2.0  # the charge on a MW too many, as a share of the price, for each share of all output
-_SWEEPS = 4
 
 
 def fractional(status: Floats) -> Flags:
@@ -48,9 +45,11 @@ def roundings(problem: Problem, relaxed: Solution, rows: Ints, runner: Runner) -
     earned = earnings(each, runner)
     extra_mw = _capacity(each, on.astype(float)) - _capacity(each, status[owner])
     price = np.maximum(np.abs(priced.periods.price_guess), margins.usual_price(priced) + 1)
-    slope = _SLOPE * price * problem.options.period_hours / (relaxed.schedule.mw.sum(0).mean() + 1)
+    output_mw = relaxed.schedule.mw.sum(0).mean() + 1
+    slope = thresholds.CAPACITY_SLOPE * price * problem.options.period_hours / output_mw
 
-    sets = [on[_balanced(owner, earned, extra_mw, slope, caution)] for caution in _CAUTIONS]
+    cautions = thresholds.SHORTAGE_WEIGHTS
+    sets = [on[_balanced(owner, earned, extra_mw, slope, caution)] for caution in cautions]
     sets.append(up(priced, status))
     return list({each.tobytes(): each for each in sets}.values())
 
@@ -75,7 +74,7 @@ def _balanced(owner: Ints, earned: Floats, extra_mw: Floats, slope: Floats, caut
     """One schedule for each unit. The units choose in turn, knowing what the others chose."""
     options = [np.flatnonzero(owner == unit) for unit in np.unique(owner)]
     chosen, own = np.zeros(len(options), dtype=np.int64), np.zeros((len(options), len(slope)))
-    for unit, these in list(enumerate(options)) * _SWEEPS:
+    for unit, these in list(enumerate(options)) * thresholds.SWEEPS:
         extra = own.sum(axis=0) - own[unit] + extra_mw[these]
         charge = (extra**2 * np.where(extra < 0, caution, 1.0)) @ slope
         chosen[unit] = these[(earned[these] - charge).argmax()]

@@ -7,6 +7,7 @@ import numpy as np
 from pyflex.engine import Engine, WarmStart
 from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
+from pyflex.engine.search import duals
 from pyflex.engine.solution import Solution
 from pyflex.errors import EngineError
 
@@ -65,7 +66,8 @@ class Runner:
         run = self.call(problem.edit("options", relax=True, time_limit_s=_NO_LIMIT_S), warm)
         if not run.solution.outcome.found:
             raise EngineError("the engine found no solution to a linear program that has one")
-        return run if warm else Run(run.solution, None)
+        solution = run.solution if problem.options.priced else duals.lowest(problem, run.solution)
+        return Run(solution, run.memo if warm else None)
 
     def fixed(self, problem: Problem, memos: Memos, charging: Flags | None = None) -> Run:
         """The LP of a problem whose units' binaries are fixed.

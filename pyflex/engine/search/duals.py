@@ -1,0 +1,77 @@
+"""One choice among an LP's optimal duals, whichever of them an engine returned.
+
+Where nothing is traded, a market's dual can be anything from what a buyer would pay for a first MW
+up to what a seller would ask, and it has no ceiling where the search has closed the tier to every
+seller. We take the lowest. It tempts no seller, so it is also the best for a Lagrangian bound.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyflex.engine.grid import Floats
+from pyflex.engine.problem import Problem
+from pyflex.engine.solution import Solution, TierResults
+
+
+def lowest(problem: Problem, solution: Solution) -> Solution:
+    """The LP's solution, with no price above what a buyer would pay for a first MW.
+
+    That changes no price at which something is bought, and the duals stay optimal.
+    """
+    tiers, services = solution.tier_results, solution.service_results
+    required = np.where(problem.requirements.mw > 0, services.price, 0.0)
+    solution = replace(solution, service_results=replace(services, price=required))
+    if not problem.tiers.shape[1]:
+        return solution
+    prices = []
+    for upward, price, hedge in zip(
+        (True, False), (tiers.up_price, tiers.down_price), _hedges(problem, solution), strict=True
+    ):
+        worth = np.maximum(hedge, _steps(problem, upward))
+        unwanted = np.minimum(_cheapest_offer(problem, upward), 0.0)
+        prices.append(np.where(np.isfinite(worth), np.minimum(price, worth), unwanted))
+    return replace(solution, tier_results=TierResults(*prices))
+
+
+def _hedges(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
+    """The prices up and down at which buying is as good as a buyer's best way to cover a tier."""
+    options, tiers, prices = problem.options, problem.tiers, solution.tier_results
+    rank = np.arange(1, tiers.shape[1] + 1)
+    going_up = options.volume_penalty * rank - solution.balance.price[:, None]
+    going_down = options.volume_penalty * (len(rank) + 1 - rank)
+    best = np.minimum(
+        going_up + np.minimum(prices.up_price, tiers.up_probability * options.self_up_price),
+        going_down
+        + np.minimum(prices.down_price, -tiers.down_probability * options.self_down_price),
+    )
+    best = np.where(problem.widths.mw.sum(axis=0) > 0, best, -np.inf)
+    return best - going_up, best - going_down
+
+
+def _steps(problem: Problem, upward: bool) -> Floats:
+    """The top of a demand curve, which is in the first tier."""
+    steps, top = problem.steps, np.full(problem.tiers.shape, -np.inf)
+    these = (steps.upward == upward) & (steps.mw > 0)
+    top[:, 0] = steps.price.max(axis=1, where=these, initial=-np.inf)
+    return top
+
+
+def _cheapest_offer(problem: Problem, upward: bool) -> Floats:
+    """At this price or below, no seller gains by a sale."""
+    tiers, offers, supplies = problem.tiers, problem.flex_offers, problem.supplies
+    least = np.full(tiers.shape, np.inf)
+    offered = offers.up | offers.offline if upward else offers.down
+    for sellers, where in ((problem.units, offered), (problem.stores, np.True_)):
+        bid, strike = (
+            (sellers.bid_up, sellers.strike_up)
+            if upward
+            else (sellers.bid_down, -sellers.strike_down)
+        )
+        probability = tiers.up_probability if upward else tiers.down_probability
+        cost = bid[:, None, None] + np.multiply.outer(strike, probability)
+        least = np.minimum(least, cost.min(axis=0, where=where, initial=np.inf))
+    if not upward:
+        asked = supplies.down_price.min(axis=0, where=supplies.sells_down, initial=np.inf)
+        least[:, 0] = np.minimum(least[:, 0], asked)
+    return least

@@ -1,0 +1,70 @@
+"""The numbers that steer the fast search. They decide its speed, and never the truth of a bound.
+
+The *slack* is how far a relaxation's objective is above the best bound. Slacks and gaps are
+multiples of the gap that is allowed, in dollars.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+# Which way to the relaxation
+DIRECT_CELLS = 2500  # with no more free statuses, the whole LP is quicker than a core's rounds
+GUIDED_GAIN = 3  # guessed prices make the whole LP so much quicker that it may be this much larger
+USUAL_UNITS = 500  # the counts below suit a fleet of up to this size, and grow with its root
+LEAST_PARTS = 3  # an LP's time grows with the square of its units: so many usual fleets are split
+
+# The whole relaxation, without its idle units
+CAUTION = 0.1  # of each guessed price: a unit that would run at that much more is not left out
+SLIGHT_GAP = 0.005  # what the units left out may take off the bound before they are recalled
+RECALLS = 2  # the last one recalls every unit
+
+# The first core
+FIRST_GROUPS, GROUPS = 12, 40  # merged units: few to learn which act alike, and more for prices
+PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # of the usual price, to see who runs
+FAST_WEIGHT, IDLE_WEIGHT = 3.0, 0.02  # fast units set the prices of reserves, and idle ones none
+OPEN_TIERS = 3  # of each kind, to a unit: estimated prices can miss its best, but not by far
+SPARE_UNITS = 3  # of a group, left free on each side of what the group's LP committed
+
+# Rounds of a core
+WIDENINGS = 8  # after these, a MILP is likelier to close the gap than another round
+ROUND_AT_ONCE = 0.7  # a slack that leaves room for what rounding loses
+ROUND_AFTER_BOUND = 0.8  # the same once no better bound is at hand; above it, try nearer prices
+SNUG_GAP = 0.3  # above this, a second bound is cheap and usually much closer
+NO_SLACK = 0.1  # a wider core could gain no more than this
+REACH, REACH_GROWTH = 0.5, 3  # of the usual price: how far a round moves from the best prices
+
+
+@dataclass(frozen=True)
+class Pace:
+    """What differs between a core that is solved whole and one that is solved in parts."""
+
+    leeway: float  # how many times the slacks above still let it be rounded
+    own_prices_within: float  # the slack up to which its own prices are worth a bound
+    stalled_above: float  # the share of the last round's slack at which widening is given up
+
+
+WHOLE_CORE = Pace(leeway=1.0, own_prices_within=inf, stalled_above=inf)
+# Parts cannot trade with each other, so their LPs cost more than their schedules will together,
+# and their prices are only near the whole's. If they stall, the whole core is still to be tried.
+CORE_IN_PARTS = Pace(leeway=2.0, own_prices_within=2.0, stalled_above=0.8)
+
+# Bounds
+UNITS_IN_ONE_LP = 20  # many small LPs are much quicker than one large one
+FIXED_UNITS_IN_ONE_LP = 60  # with no status to choose, a unit's LP is much smaller
+
+# The dive
+DIVE_STEPS = 12  # whatever is fractional after these is rounded up
+OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of the step's
+FIXED_SHARE = 0.35  # of the fractional units in one step: the rest make up for their rounding
+NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
+STEP_LOSS = 0.15  # of the gap: a step that loses more tries rounding further up
+SHORTAGE_WEIGHTS = (3.0, 100.0)  # how many times worse too little capacity is than too much
+CAPACITY_SLOPE = 2.0  # the charge on a MW too many, over the price, for each share of all output
+SWEEPS = 4  # the times that each unit chooses its rounding, knowing the others'
+
+# Small MILPs around the best schedule
+FEW_UNITS = 0.1  # of the fleet: a MILP of more than these is hardly easier than the whole
+FEW_UNITS_GAP = 0.6  # the rest of the gap is for the distance from their optimum to the bound
+WINDOW_PERIODS = (12, 18)  # long enough to move a start and its stop together
+WINDOW_CELLS = 2000  # in a larger window, only the statuses that the core leaves free are freed
+WINDOW_GAP = 0.1  # each window gains little, so it is solved closely
