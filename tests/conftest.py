@@ -11,6 +11,15 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 os.environ["PYTHON_JULIAPKG_OFFLINE"] = "yes"
 
 
+def pytest_sessionstart(session):
+    """Julia should start before pyarrow is imported, and so before the tests are collected."""
+    controls_workers = session.config.pluginmanager.has_plugin("dsession")
+    if os.environ.get("PYFLEX_ENGINE") == "jump" and not controls_workers:
+        from pyflex.engine import load_engine
+
+        load_engine("jump")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of third-party data and reference cases: `PYFLEX_SHARED`, or `../shared`."""

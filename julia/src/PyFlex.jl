@@ -3,7 +3,10 @@ The scheduling problem of pyflex, in JuMP.
 
 Day-ahead clearing, real-time commitment, dispatch and pricing are this one problem with different
 tables. Read `problem.jl` for the data, `variables.jl` for the decisions, and `families/` for the
-constraints and costs. An index is always the same letter, and its set is the capital:
+constraints and costs. They are plain JuMP: `formulate(Model(optimizer), problem)` works with any
+solver. `highs/` is the quick way from there to HiGHS.
+
+An index is always the same letter, and its set is the capital:
 
     g unit      t, τ period     k offer block    c start-up category    s, n service
     r tier      j IR step       w wind or solar  b FO buyer             e store
@@ -12,13 +15,9 @@ module PyFlex
 
 import Arrow
 import HiGHS
-import Tables
-using JuMP: @constraint, @expression, @objective, @variable
-using JuMP: AffExpr, ConstraintRef, MOI, Model, ScalarShape, VariableRef
-using JuMP: add_to_expression!, all_variables, lower_bound, set_upper_bound, upper_bound
-using JuMP: dual, objective_bound, objective_value, primal_status, termination_status, value
-using JuMP: num_constraints, optimize!, set_attribute, set_silent, set_start_value
-using JuMP: set_string_names_on_creation, set_time_limit_sec
+import JuMP
+using JuMP: @constraint, @expression, @objective, @variable, AbstractModel, MOI
+using PrecompileTools: @compile_workload
 
 include("problem.jl")
 include("formulation.jl")
@@ -38,9 +37,17 @@ include("families/storage_awards.jl")
 include("families/reserves.jl")
 include("families/flexibility.jl")
 include("families/balance.jl")
+include("formulate.jl")
+
+include("highs/linear.jl")
+include("highs/program.jl")
+include("highs/scaling.jl")
+include("highs/solver.jl")
+include("highs/basis.jl")
 
 include("solve.jl")
 include("solution.jl")
-include("tables.jl")
+include("bridge.jl")
+include("workload.jl")
 
 end

@@ -1,12 +1,9 @@
-const MarketRow = ConstraintRef{
-    Model,
-    MOI.ConstraintIndex{MOI.ScalarAffineFunction{Float64}, MOI.EqualTo{Float64}},
-    ScalarShape,
-}
-
-"The JuMP model, with the sets, variables and expressions that the constraint families share."
-Base.@kwdef struct Formulation
-    model::Model
+"""
+The JuMP model, with the sets, variables and expressions that the constraint families share. `X` is
+the model's type of linear expression.
+"""
+mutable struct Formulation{M <: AbstractModel, X}
+    model::M
     problem::Problem
     h::Float64 # the hours in a period
 
@@ -23,55 +20,68 @@ Base.@kwdef struct Formulation
     B::Base.OneTo{Int}
     E::Base.OneTo{Int}
 
-    on::Matrix{VariableRef}
-    start::Matrix{VariableRef}
-    stop::Matrix{VariableRef}
-    was_on::Matrix{AffExpr}
-    stops_next::Matrix{AffExpr}
+    on::Matrix{X}
+    start::Matrix{X}
+    stop::Matrix{X}
+    was_on::Matrix{X}
+    stops_next::Matrix{X}
 
-    blocks::Array{VariableRef, 3}
-    above_min::Matrix{AffExpr}
-    output::Matrix{AffExpr}
+    blocks::Array{X, 3}
+    above_min::Matrix{X}
+    output::Matrix{X}
 
-    reserve::Array{VariableRef, 3}
-    offline_reserve::Array{VariableRef, 3}
-    any_reserve::Array{AffExpr, 3}
-    reserve_up::Matrix{AffExpr}
-    reserve_down::Matrix{AffExpr}
+    reserve::Array{X, 3}
+    offline_reserve::Array{X, 3}
+    any_reserve::Array{X, 3}
+    reserve_up::Matrix{X}
+    reserve_down::Matrix{X}
 
-    sell_up::Array{VariableRef, 3}
-    sell_down::Array{VariableRef, 3}
-    sell_offline::Array{VariableRef, 3}
-    standby::Array{VariableRef, 3}
-    flex_up::Matrix{AffExpr}
-    flex_down::Matrix{AffExpr}
+    sell_up::Array{X, 3}
+    sell_down::Array{X, 3}
+    sell_offline::Array{X, 3}
+    standby::Array{X, 3}
+    flex_up::Matrix{X}
+    flex_down::Matrix{X}
 
-    supply::Matrix{VariableRef}
-    supply_down::Matrix{VariableRef}
-    buy_up::Array{VariableRef, 3}
-    buy_down::Array{VariableRef, 3}
-    self_up::Array{VariableRef, 3}
-    self_down::Array{VariableRef, 3}
-    spill::Matrix{VariableRef}
+    supply::Matrix{X}
+    supply_down::Matrix{X}
+    buy_up::Array{X, 3}
+    buy_down::Array{X, 3}
+    self_up::Array{X, 3}
+    self_down::Array{X, 3}
+    spill::Matrix{X}
 
-    charge::Matrix{VariableRef}
-    discharge::Matrix{VariableRef}
-    stored::Matrix{VariableRef}
-    store_output::Matrix{AffExpr}
-    store_reserve::Array{VariableRef, 3}
-    store_up::Array{VariableRef, 3}
-    store_down::Array{VariableRef, 3}
+    charge::Matrix{X}
+    discharge::Matrix{X}
+    stored::Matrix{X}
+    store_output::Matrix{X}
+    store_reserve::Array{X, 3}
+    store_up::Array{X, 3}
+    store_down::Array{X, 3}
 
-    lost_load::Vector{VariableRef}
-    surplus::Vector{VariableRef}
-    service_short::Matrix{VariableRef}
-    service_spare::Matrix{VariableRef}
-    step_short::Matrix{VariableRef}
+    lost_load::Vector{X}
+    surplus::Vector{X}
+    service_short::Matrix{X}
+    service_spare::Matrix{X}
+    step_short::Matrix{X}
 
-    production_cost::Matrix{AffExpr} # energy, no-load and start-up, by unit and period
-    total_cost::AffExpr
-    markets::Dict{Symbol, Vector{MarketRow}}
+    production_cost::Matrix{X}         # energy, no-load and start-up, by unit and period
+    costs::Vector{X}                   # the terms of the objective
+    markets::Dict{Symbol, Vector{Any}} # the rows of each market
+
+    Formulation{M, X}() where {M, X} = new{M, X}()
 end
+
+"Set the fields of these names."
+function share!(m::Formulation, parts::NamedTuple)
+    @nospecialize parts
+    for at in 1:nfields(parts)
+        setproperty!(m, fieldname(typeof(parts), at), getfield(parts, at))
+    end
+    return nothing
+end
+
+expression_type(::JuMP.Model) = JuMP.AffExpr
 
 function index_sets(problem::Problem)
     (; units, periods, offers, startups, services, tiers, steps, supplies, buyers, stores) = problem
@@ -93,36 +103,35 @@ end
 
 "Add dollars to the objective."
 function add_cost!(m::Formulation, cost)
-    add_to_expression!(m.total_cost, cost)
+    iszero(cost) || push!(m.costs, cost)
     return nothing
 end
 
 "Add dollars of energy, no-load or start-up cost, which the solution also reports by unit."
 function add_production_cost!(m::Formulation, g::Int, t::Int, cost)
-    add_to_expression!(m.production_cost[g, t], cost)
+    m.production_cost[g, t] += cost
     add_cost!(m, cost)
     return nothing
 end
 
 """
-Clear a market: supply less demand is zero in each cell of `excess`, and the dual is a price.
+Clear a market: supply less demand is zero in each cell of `excess`. The price is the `guess` plus
+the row's dual.
 
-A `priced` problem has no such rows, and is paid the guessed price for its excess instead. That
-is a Lagrangian relaxation, so its objective is a lower bound.
+Paying the guessed price for the excess changes no solution while the row is there, and starts the
+dual simplex near the end. A `priced` problem has no such rows. That is a Lagrangian relaxation,
+so its objective is a lower bound.
 """
 function clear!(m::Formulation, market::Symbol, excess::AbstractArray, guess::AbstractArray)
     (; model, h) = m
     (; options) = m.problem
-    rows = MarketRow[]
+    m.markets[market] = []
     for cell in eachindex(excess, guess)
-        excess_mw = convert(AffExpr, excess[cell])
-        if options.priced
-            add_cost!(m, -h * guess[cell] * excess_mw)
-        else
-            push!(rows, @constraint(model, excess_mw == 0))
+        add_cost!(m, -h * guess[cell] * excess[cell])
+        if !options.priced
+            push!(m.markets[market], @constraint(model, excess[cell] == 0))
         end
     end
-    m.markets[market] = rows
     return nothing
 end
 

@@ -1,11 +1,14 @@
 # The contract, inward: one struct for each table of pyflex/engine/problem.py, and one array for
 # each column, indexed by the table's axes. Power is in MW, energy in MWh, and every price in
 # dollars per MW and hour.
+#
+# Nothing changes them. They are mutable so that Julia passes them by reference: copying so many
+# fields into each of JuMP's closures makes the package much slower to compile and to run.
 
 const CONTRACT_VERSION = 1
 
 "The market's constants, and how to solve."
-struct Options
+mutable struct Options
     period_hours::Float64
     lost_load_price::Float64
     surplus_price::Float64
@@ -28,14 +31,14 @@ end
 axis_names(::Type{Options}) = ()
 
 "Demand is what is certain: load less fixed injections."
-struct Periods
+mutable struct Periods
     demand_mw::Vector{Float64}
     price_guess::Vector{Float64}
 end
 axis_names(::Type{Periods}) = (:period,)
 
 "Thermal units. Minimum times are in periods, and `initial_*` is the state before the first."
-struct Units
+mutable struct Units
     bus::Vector{Int}
     pmin_mw::Vector{Float64}
     pmax_mw::Vector{Float64}
@@ -61,7 +64,7 @@ end
 axis_names(::Type{Units}) = (:unit,)
 
 "Bounds on each unit's status, and the costs that follow from it."
-struct Commitment
+mutable struct Commitment
     on_min::Matrix{Bool}
     on_max::Matrix{Bool}
     on_guess::Matrix{Bool}
@@ -72,21 +75,21 @@ end
 axis_names(::Type{Commitment}) = (:unit, :period)
 
 "Blocks above Pmin, at rising prices."
-struct Offers
+mutable struct Offers
     mw::Array{Float64, 3}
     price::Array{Float64, 3}
 end
 axis_names(::Type{Offers}) = (:unit, :period, :block)
 
 "Rising start-up costs by time off. The first holds for any time off."
-struct Startups
+mutable struct Startups
     periods_off::Matrix{Int}
     usd::Matrix{Float64}
 end
 axis_names(::Type{Startups}) = (:unit, :category)
 
 "Ancillary services."
-struct Services
+mutable struct Services
     upward::Vector{Bool}
     ramp_share::Vector{Float64}
     scarcity_price::Vector{Float64}
@@ -94,27 +97,27 @@ end
 axis_names(::Type{Services}) = (:service,)
 
 "Whether awards of the service `member` count toward `service`."
-struct Nesting
+mutable struct Nesting
     counts::Matrix{Bool}
 end
 axis_names(::Type{Nesting}) = (:service, :member)
 
 "Each requirement is a total that includes the services nested in it."
-struct Requirements
+mutable struct Requirements
     mw::Matrix{Float64}
     price_guess::Matrix{Float64}
 end
 axis_names(::Type{Requirements}) = (:service, :period)
 
 "The most that a unit can deliver within a service's response time."
-struct ReserveOffers
+mutable struct ReserveOffers
     online_mw::Matrix{Float64}
     offline_mw::Matrix{Float64}
 end
 axis_names(::Type{ReserveOffers}) = (:unit, :service)
 
 "FO's tiers. IR is one tier with both probabilities 0, and `none` has no tier."
-struct Tiers
+mutable struct Tiers
     up_probability::Matrix{Float64}
     down_probability::Matrix{Float64}
     up_guess::Matrix{Float64}
@@ -123,7 +126,7 @@ end
 axis_names(::Type{Tiers}) = (:period, :tier)
 
 "IR's demand curves."
-struct Steps
+mutable struct Steps
     upward::Matrix{Bool}
     mw::Matrix{Float64}
     price::Matrix{Float64}
@@ -131,7 +134,7 @@ end
 axis_names(::Type{Steps}) = (:period, :step)
 
 "The tiers in which a unit may sell: up or down while on, or up while off."
-struct FlexOffers
+mutable struct FlexOffers
     up::Array{Bool, 3}
     down::Array{Bool, 3}
     offline::Array{Bool, 3}
@@ -141,7 +144,7 @@ end
 axis_names(::Type{FlexOffers}) = (:unit, :period, :tier)
 
 "Wind and solar that can be scheduled from 0 to `mw`."
-struct Supplies
+mutable struct Supplies
     bus::Matrix{Int}
     mw::Matrix{Float64}
     price::Matrix{Float64}
@@ -151,7 +154,7 @@ end
 axis_names(::Type{Supplies}) = (:supply, :period)
 
 "FO's buyers, as injections."
-struct Buyers
+mutable struct Buyers
     bus::Matrix{Int}
     lowest_mw::Matrix{Float64} # P_1
     spill_max_mw::Matrix{Float64}
@@ -159,13 +162,13 @@ end
 axis_names(::Type{Buyers}) = (:buyer, :period)
 
 "P_(r+1) - P_r: the width of each buyer's tiers."
-struct Widths
+mutable struct Widths
     mw::Array{Float64, 3}
 end
 axis_names(::Type{Widths}) = (:buyer, :period, :tier)
 
 "Storage."
-struct Stores
+mutable struct Stores
     bus::Vector{Int}
     power_mw::Vector{Float64}
     energy_mwh::Vector{Float64}
@@ -180,7 +183,7 @@ end
 axis_names(::Type{Stores}) = (:store,)
 
 "Net output above `planned_mw` costs `up_price`, and below it saves `down_price`."
-struct StorePlans
+mutable struct StorePlans
     planned_mw::Matrix{Float64}
     up_price::Matrix{Float64}
     down_price::Matrix{Float64}
@@ -191,7 +194,7 @@ end
 axis_names(::Type{StorePlans}) = (:store, :period)
 
 "One scheduling problem, of any stage and product."
-struct Problem
+mutable struct Problem
     options::Options
     periods::Periods
     units::Units

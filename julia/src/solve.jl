@@ -1,84 +1,62 @@
-const FAMILIES = (
-    add_commitment!,
-    add_minimum_times!,
-    add_startups!,
-    add_offers!,
-    add_capacity!,
-    add_ramping!,
-    add_offline!,
-    add_supplies!,
-    add_buyers!,
-    add_storage!,
-    add_storage_awards!,
-    add_reserves!,
-    add_flexibility!,
-    add_balance!,
-)
-
-"The tables of the problem's solution, each as a named tuple of columns."
-function solve(problem::Problem)
-    began = time()
-    m = formulate(problem)
-    built = time()
-    optimize!(m.model)
-    return solution_tables(m, built - began, time() - built)
+"A problem in JuMP and in HiGHS. An LP is kept, as the start of related ones."
+mutable struct Session
+    formulation::Formulation{Program, Linear}
+    solver::Solver
+    labels::Labels
+    keys::Union{Keys, Nothing}
 end
 
-"The whole problem as a JuMP model, ready to be optimised."
-function formulate(problem::Problem)
-    (; options, units, supplies, buyers, stores) = problem
-    if !(iszero(units.bus) && iszero(supplies.bus) && iszero(buyers.bus) && iszero(stores.bus))
-        error("the model has no network: every bus must be 0")
-    end
-    model = highs_model(options)
-    m = add_variables!(model, problem)
-    for add_family! in FAMILIES
-        add_family!(m)
-    end
-    @objective(model, Min, m.total_cost)
-    uncross_bounds!(model)
-    if options.has_guess && !options.relax
-        start_from_guess!(m)
-    end
-    return m
+function Session(problem::Problem, labels::Labels)
+    m = formulate(Program(), problem)
+    return Session(m, Solver(m.model, problem.options), labels, nothing)
 end
 
-function highs_model(options::Options)
-    model = Model(HiGHS.Optimizer; add_bridges = false)
-    set_string_names_on_creation(model, false)
-    set_silent(model)
-    set_time_limit_sec(model, options.time_limit_s)
-    set_attribute(model, "threads", 1)
-    set_attribute(model, "mip_rel_gap", options.gap_share)
-    set_attribute(model, "mip_abs_gap", max(options.gap_usd, 1.0e-6))
-    if options.root_only
-        set_attribute(model, "mip_max_nodes", 1)
-        set_attribute(model, "mip_allow_restart", false)
+function lp_keys(session::Session)
+    if isnothing(session.keys)
+        session.keys = lp_keys(session.formulation, session.labels)
     end
-    # The state that an earlier solution left may overstep a fixed unit's limit by this much.
-    set_attribute(model, "primal_feasibility_tolerance", 1.0e-6)
-    return model
+    return session.keys::Keys
 end
 
-"Where a variable's bounds cross, as rounding in the data can make them, the lower one holds."
-function uncross_bounds!(model::Model)
-    for x in all_variables(model)
-        if upper_bound(x) < lower_bound(x)
-            set_upper_bound(x, lower_bound(x))
-        end
+"Solve a new session. An LP starts from the `earlier` ones, of which the first counts most."
+function solve!(session::Session, earlier::Vector{Session})
+    (; formulation, solver) = session
+    (; options) = formulation.problem
+    if solver.program.infeasible
+        return no_answer(false, -Inf)
+    elseif !options.relax
+        return solve_milp!(solver, options)
+    elseif isempty(earlier)
+        markets = Cint[
+            row
+            for name in keys(formulation.markets)
+            for row in market_rows(formulation, name)
+        ]
+        start_without!(solver, sort!(filter!(>(0), markets)))
+    else
+        start_from_earlier!(session, earlier)
     end
-    return nothing
+    return solve_lp!(solver)
 end
 
-"HiGHS completes the guessed binaries to a first solution."
-function start_from_guess!(m::Formulation)
-    (; G, T, R, on, standby) = m
-    (; commitment, flex_offers) = m.problem
-    for g in G, t in T
-        set_start_value(on[g, t], Float64(commitment.on_guess[g, t]))
-        for r in R
-            set_start_value(standby[g, t, r], Float64(flex_offers.standby_guess[g, t, r]))
-        end
+"New rows are basic, and new columns are not."
+function start_from_earlier!(session::Session, earlier::Vector{Session})
+    keys = lp_keys(session)
+    columns = fill(HiGHS.kHighsBasisStatusLower, length(keys.columns))
+    rows = fill(HiGHS.kHighsBasisStatusBasic, length(keys.rows))
+    for other in reverse(earlier)
+        known, (had_columns, had_rows) = lp_keys(other), statuses(other.solver)
+        carry!(columns, keys.columns, known.columns, had_columns)
+        carry!(rows, keys.rows, known.rows, had_rows)
     end
-    return nothing
+    return start_from!(session.solver, columns, rows)
+end
+
+"Solve an LP again from where it ended, with bounds on status that are no looser than its first."
+function solve_within!(session::Session, on_min::Matrix{Bool}, on_max::Matrix{Bool})
+    (; formulation, solver) = session
+    columns = column.(formulation.on)
+    free = columns .> 0
+    change_bounds!(solver, columns[free], Float64.(on_min[free]), Float64.(on_max[free]))
+    return solve_lp!(solver)
 end

@@ -21,30 +21,46 @@ function possible_before(problem::Problem, g::Int, t::Int)
     return true, true
 end
 
-function status_variables(model::Model, problem::Problem, sets)
+function may_start(problem::Problem, g::Int, t::Int)
+    (; units, commitment) = problem
+    _, maybe_off = possible_before(problem, g, t)
+    return is_linked(units, g, t) && maybe_off && commitment.on_max[g, t]
+end
+
+function may_stop(problem::Problem, g::Int, t::Int)
+    (; units, commitment) = problem
+    maybe_on, _ = possible_before(problem, g, t)
+    return is_linked(units, g, t) && maybe_on && !commitment.on_min[g, t]
+end
+
+function status_variables(model::AbstractModel, problem::Problem, sets)
     (; G, T) = sets
     (; options, units, commitment) = problem
-    whole = !options.relax
+    X, whole = expression_type(model), !options.relax
+    must_start(g, t) = commitment.on_min[g, t] && !first(possible_before(problem, g, t))
+    must_stop(g, t) = !commitment.on_max[g, t] && !last(possible_before(problem, g, t))
     @variable(
         model,
         commitment.on_min[g, t] <= on[g in G, t in T] <= commitment.on_max[g, t],
         integer = whole,
+        start = commitment.on_guess[g, t],
     )
-    @variable(model, 0 <= start[g in G, t in T] <= 1, integer = whole)
-    @variable(model, 0 <= stop[g in G, t in T] <= 1, integer = whole)
-    for g in G, t in T
-        maybe_on, maybe_off = possible_before(problem, g, t)
-        may_start = is_linked(units, g, t) && maybe_off && commitment.on_max[g, t]
-        may_stop = is_linked(units, g, t) && maybe_on && !commitment.on_min[g, t]
-        set_upper_bound(start[g, t], may_start ? 1.0 : 0.0)
-        set_upper_bound(stop[g, t], may_stop ? 1.0 : 0.0)
-    end
-    was_on = AffExpr[t > 1 ? on[g, t - 1] : units.initial_on[g] for g in G, t in T]
-    stops_next = AffExpr[t < last(T) ? stop[g, t + 1] : 0.0 for g in G, t in T]
+    @variable(
+        model,
+        must_start(g, t) <= start[g in G, t in T] <= may_start(problem, g, t),
+        integer = whole,
+    )
+    @variable(
+        model,
+        must_stop(g, t) <= stop[g in G, t in T] <= may_stop(problem, g, t),
+        integer = whole,
+    )
+    was_on = X[t > 1 ? on[g, t - 1] : units.initial_on[g] for g in G, t in T]
+    stops_next = X[t < last(T) ? stop[g, t + 1] : 0.0 for g in G, t in T]
     return (; on, start, stop, was_on, stops_next)
 end
 
-function output_variables(model::Model, problem::Problem, sets, on)
+function output_variables(model::AbstractModel, problem::Problem, sets, on)
     (; G, T, K) = sets
     (; units, commitment, offers) = problem
     @variable(
@@ -56,7 +72,7 @@ function output_variables(model::Model, problem::Problem, sets, on)
     return (; blocks, above_min, output)
 end
 
-function reserve_variables(model::Model, problem::Problem, sets)
+function reserve_variables(model::AbstractModel, problem::Problem, sets)
     (; G, T, S, S_up, S_down) = sets
     (; units, commitment, reserve_offers) = problem
     most_on(g, t, s) = min(reserve_offers.online_mw[g, s], span(units, g)) * commitment.on_max[g, t]
@@ -80,9 +96,9 @@ function may_stand_by(problem::Problem, g::Int, t::Int, r::Int)
 end
 
 "The paper's hs-up and hs-down, with the part that is sold while off apart, and its u_RT."
-function seller_variables(model::Model, problem::Problem, sets)
+function seller_variables(model::AbstractModel, problem::Problem, sets)
     (; G, T, R) = sets
-    (; options, units, commitment, flex_offers) = problem
+    (; units, commitment, flex_offers) = problem
     most_up(g, t, r) = span(units, g) * (flex_offers.up[g, t, r] && commitment.on_max[g, t])
     most_down(g, t, r) = span(units, g) * (flex_offers.down[g, t, r] && commitment.on_max[g, t])
     most_off(g, t, r) = units.offline_mw[g] * may_stand_by(problem, g, t, r)
@@ -91,19 +107,32 @@ function seller_variables(model::Model, problem::Problem, sets)
     @variable(model, 0 <= sell_offline[g in G, t in T, r in R] <= most_off(g, t, r))
     @expression(model, flex_up[g in G, t in T], sum(sell_up[g, t, r] for r in R))
     @expression(model, flex_down[g in G, t in T], sum(sell_down[g, t, r] for r in R))
-
-    forced(g, t, r) = options.standby && flex_offers.standby_min[g, t, r]
-    allowed(g, t, r) = options.standby && may_stand_by(problem, g, t, r)
-    whole = !options.relax
-    @variable(
-        model,
-        forced(g, t, r) <= standby[g in G, t in T, r in R] <= allowed(g, t, r),
-        integer = whole,
-    )
+    X = expression_type(model)
+    standby = X[
+        standby_for(model, problem, sell_offline[g, t, r], g, t, r)
+        for g in G, t in T, r in R
+    ]
     return (; sell_up, sell_down, sell_offline, standby, flex_up, flex_down)
 end
 
-function supply_variables(model::Model, problem::Problem, sets)
+"""
+The binary u_RT that an award `sold` while off needs under FO. Where it is relaxed, it is as small
+as the award allows, and needs no variable of its own.
+"""
+function standby_for(model::AbstractModel, problem::Problem, sold, g::Int, t::Int, r::Int)
+    (; options, units, flex_offers) = problem
+    if options.standby && flex_offers.standby_min[g, t, r]
+        return 1.0
+    elseif !(options.standby && may_stand_by(problem, g, t, r))
+        return 0.0
+    elseif options.relax
+        return (1 / units.offline_mw[g]) * sold
+    end
+    guess = flex_offers.standby_guess[g, t, r]
+    return @variable(model, lower_bound = 0, upper_bound = 1, integer = true, start = guess)
+end
+
+function supply_variables(model::AbstractModel, problem::Problem, sets)
     (; W, T) = sets
     (; supplies) = problem
     @variable(model, 0 <= supply[w in W, t in T] <= supplies.mw[w, t])
@@ -115,7 +144,7 @@ function supply_variables(model::Model, problem::Problem, sets)
 end
 
 "The paper's hd-up and hd-down, which are bought, and sd-up and sd-down, which are self-hedged."
-function buyer_variables(model::Model, problem::Problem, sets)
+function buyer_variables(model::AbstractModel, problem::Problem, sets)
     (; B, T, R) = sets
     (; buyers, widths) = problem
     @variable(model, 0 <= buy_up[b in B, t in T, r in R] <= widths.mw[b, t, r])
@@ -126,7 +155,7 @@ function buyer_variables(model::Model, problem::Problem, sets)
     return (; buy_up, buy_down, self_up, self_down, spill)
 end
 
-function storage_variables(model::Model, problem::Problem, sets)
+function storage_variables(model::AbstractModel, problem::Problem, sets)
     (; E, T, S, R) = sets
     (; stores) = problem
     least(e, t) = t == last(T) ? stores.final_mwh[e] : 0.0
@@ -150,7 +179,7 @@ function plenty_mw(problem::Problem, sets)
     return 1.0 + demand + sum(units.pmax_mw) + 4 * sum(stores.power_mw) + wind + bought
 end
 
-function slack_variables(model::Model, problem::Problem, sets)
+function slack_variables(model::AbstractModel, problem::Problem, sets)
     (; T, S, J) = sets
     (; requirements, steps) = problem
     plenty = plenty_mw(problem, sets)
@@ -163,26 +192,22 @@ function slack_variables(model::Model, problem::Problem, sets)
 end
 
 "The variables of the problem, in a model that has no constraints or costs yet."
-function add_variables!(model::Model, problem::Problem)
-    sets = index_sets(problem)
+function add_variables!(model::AbstractModel, problem::Problem)
+    sets, X = index_sets(problem), expression_type(model)
     (; G, T) = sets
     (; options) = problem
-    status = status_variables(model, problem, sets)
-    return Formulation(;
-        model = model,
-        problem = problem,
-        h = options.period_hours,
-        production_cost = AffExpr[zero(AffExpr) for g in G, t in T],
-        total_cost = zero(AffExpr),
-        markets = Dict{Symbol, Vector{MarketRow}}(),
-        sets...,
-        status...,
-        output_variables(model, problem, sets, status.on)...,
-        reserve_variables(model, problem, sets)...,
-        seller_variables(model, problem, sets)...,
-        supply_variables(model, problem, sets)...,
-        buyer_variables(model, problem, sets)...,
-        storage_variables(model, problem, sets)...,
-        slack_variables(model, problem, sets)...,
-    )
+    m = Formulation{typeof(model), X}()
+    production_cost = X[0.0 for g in G, t in T]
+    share!(m, (; model, problem, h = options.period_hours, production_cost))
+    share!(m, (; costs = X[], markets = Dict{Symbol, Vector{Any}}()))
+    share!(m, sets)
+    share!(m, status_variables(model, problem, sets))
+    share!(m, output_variables(model, problem, sets, m.on))
+    share!(m, reserve_variables(model, problem, sets))
+    share!(m, seller_variables(model, problem, sets))
+    share!(m, supply_variables(model, problem, sets))
+    share!(m, buyer_variables(model, problem, sets))
+    share!(m, storage_variables(model, problem, sets))
+    share!(m, slack_variables(model, problem, sets))
+    return m
 end

@@ -1,4 +1,4 @@
-# Small problems, written as the Arrow streams that Python would send.
+# Small problems, written as the requests that Python would send.
 
 const OPTIONS = (
     period_hours = 1.0,
@@ -11,24 +11,11 @@ const OPTIONS = (
     version = 1,
 )
 
-"The stream of one table. Each given column is spread over its grid, and the others are zero."
-function table_stream(kind, sizes, given)
-    names = PyFlex.axis_names(kind)
-    shape = isempty(names) ? (1,) : map(axis -> get(sizes, axis, 0), names)
-    arrays = map(fieldnames(kind)) do name
-        array = zeros(eltype(fieldtype(kind, name)), shape)
-        array .= get(given, name, 0)
-        return array
-    end
-    columns = NamedTuple{fieldnames(kind)}(arrays)
-    return PyFlex.to_stream(isempty(names) ? columns : PyFlex.grid(names; columns...))
-end
-
 """
-Solve an hourly LP of must-run units that nothing else limits, and read its tables back.
-`sizes` gives the other axes, and `changes` the columns that differ, by table.
+An hourly LP of must-run units that nothing else limits. `sizes` gives the other axes, and
+`changes` the columns that differ, by table.
 """
-function solve_small(demand_mw, pmax_mw, price; sizes = (;), changes...)
+function small(demand_mw, pmax_mw, price; sizes = (;), changes...)
     plain = (
         options = OPTIONS,
         periods = (demand_mw = demand_mw,),
@@ -45,10 +32,13 @@ function solve_small(demand_mw, pmax_mw, price; sizes = (;), changes...)
         offers = (mw = pmax_mw, price = price),
     )
     usual = (period = length(demand_mw), unit = length(pmax_mw), block = 1, category = 1)
-    streams = map(fieldnames(PyFlex.Problem)) do name
-        given = merge(get(plain, name, (;)), get(changes, name, (;)))
-        return name => table_stream(fieldtype(PyFlex.Problem, name), merge(usual, sizes), given)
+    request = PyFlex.blank_request(merge(usual, sizes))
+    for tables in (pairs(plain), changes), (table, columns) in tables
+        for (name, numbers) in pairs(columns)
+            request["$table.$name"] .= numbers
+        end
     end
-    answer = PyFlex.solve_streams(; streams...)
-    return (; (Symbol(name) => Arrow.Table(stream) for (name, stream) in answer)...)
+    return request
 end
+
+solve_small(arguments...; changes...) = PyFlex.round_trip(small(arguments...; changes...))

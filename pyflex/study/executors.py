@@ -34,9 +34,9 @@ def open_pool(case: Case, settings: Settings, most: int) -> AbstractContextManag
     if settings.executor.name == "dask":
         return _dask(case, str(settings.executor.address))
     if settings.engine == "jump":
-        from pyflex.engine.jump.runtime import install
+        from pyflex.engine.jump.runtime import prepare
 
-        install()  # once, rather than in every worker
+        prepare()  # once, rather than in every worker
     if settings.executor.name == "inline":
         return _inline(case)
     return _local(case, settings, most)

@@ -35,6 +35,8 @@ def start(parent: int, parcel: bytes, engine: str) -> None:
     # which can report why it did not start.
     if engine == "highs":
         import_module("pyflex.study.work")
+    else:
+        import_module("pyflex.engine.jump.runtime").take_as_prepared()
 
 
 def call(version: str, token: str, parcel: bytes | None, engine: str, request: bytes) -> Any:

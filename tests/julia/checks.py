@@ -109,26 +109,19 @@ def uses_every_column(files):
 
 
 def writes_the_contract(files):
-    """The solution has the contract's tables, columns and axes, filled from arrays that fit."""
+    """The solution has the contract's tables and columns, filled from arrays over their axes."""
     axes_of = _array_axes(files)
     _, returned = next(find({"": files["src/solution.jl"]}, "return_statement"))
     tables = {text(parts(field)[0]): parts(field)[-1] for field in parts(parts(returned)[0])}
     grids = Solution.grids()
     yield from _differences("Solution", dict.fromkeys(tables), dict.fromkeys(grids))
     for name in tables.keys() & grids.keys():
-        if tables[name].type == "tuple_expression":
-            axes, columns = (), parts(tables[name])
-        else:
-            first, *columns = parts(parts(tables[name])[1])
-            axes = symbols(first)
-        if axes != grids[name].axes:
-            yield f"{name} has the axes {axes}, not {grids[name].axes}"
-        written = {text(parts(column)[0]): text(parts(column)[-1]) for column in columns}
+        written = {text(c).split(" = ")[0]: text(c) for c in parts(tables[name])}
         expected = dict.fromkeys(f.name for f in fields(grids[name]))
         yield from _differences(name, dict.fromkeys(written), expected)
-        for column, value in written.items() if axes else ():
+        for column, value in written.items() if grids[name].axes else ():
             array = re.search(r"([\w.]+)\)$", value)[1].removeprefix("m.")
-            if axes_of.get(array) != axes:
+            if axes_of.get(array) != grids[name].axes:
                 yield f"{name}.{column} is filled from {array}, over {axes_of.get(array)}"
 
 
@@ -169,7 +162,7 @@ def shares_what_it_declares(files):
 
 
 def has_the_same_families(files):
-    listed = re.search(r"const FAMILIES = \((.*?)\)", files["src/solve.jl"], re.DOTALL)[1]
+    listed = re.search(r"const FAMILIES = \((.*?)\)", files["src/formulate.jl"], re.DOTALL)[1]
     for where, names in {
         "files": [Path(name).stem for name in _julia(files, "src/families/")],
         "includes": re.findall(r'include\("families/(\w+)\.jl"\)', files[MAIN]),
@@ -220,7 +213,7 @@ def _array_axes(files):
     ]
     for _, node in find(source, "assignment", "named_argument"):
         name, value = parts(node)[0], parts(node)[-1]
-        if text(value).startswith("AffExpr["):
+        if text(value).startswith("X["):
             declarations.append((name, parts(parts(value)[1])[-1]))
     for name, loops in declarations:
         axes[text(name)] = tuple(AXIS_OF.get(text(loop).split()[0]) for loop in parts(loops))

@@ -47,7 +47,8 @@ def structs(files):
     found = {}
     for _, node in find(files, "struct_definition"):
         head, *fields = parts(node)
-        found[text(head)] = dict(text(field).split("::") for field in fields)
+        typed = (re.fullmatch(r"(?:const )?(\w+)::([^=]+?)( = .*)?", text(f)) for f in fields)
+        found[text(head).split("{")[0]] = {field[1]: field[2] for field in typed if field}
     return found
 
 

@@ -39,28 +39,25 @@ less all that can meet that service without using this capacity.
 
 These rows are sums of others. HiGHS derives strong cuts from them, but does not find them.
 """
-function add_adequacy!(m::Formulation, t::Int, left::AffExpr)
+function add_adequacy!(m::Formulation, t::Int, left)
     (; model, G, E, S, S_up, S_down, on, reserve, store_reserve, service_short) = m
     (; units, nesting, requirements, reserve_offers) = m.problem
-    spare = -left
-    for g in G
-        add_to_expression!(spare, room_above_min(m, g, t))
-        add_to_expression!(spare, units.pmin_mw[g], on[g, t])
-    end
+    spare = @expression(
+        model,
+        sum(units.pmin_mw[g] * on[g, t] + room_above_min(m, g, t) for g in G) - left,
+    )
     @constraint(model, spare >= 0)
     for s in S_up
-        elsewhere = zero(AffExpr)
-        for g in G
-            response = sum(nesting.counts[s, n] * reserve_offers.offline_mw[g, n] for n in S)
-            add_to_expression!(elsewhere, min(response, units.offline_mw[g]) * (1 - on[g, t]))
-            for n in S_down
-                nesting.counts[s, n] && add_to_expression!(elsewhere, reserve[g, t, n])
-            end
-        end
-        for e in E, n in S
-            nesting.counts[s, n] && add_to_expression!(elsewhere, store_reserve[e, t, n])
-        end
-        @constraint(model, spare + elsewhere + service_short[s, t] >= requirements.mw[s, t])
+        response(g) = sum(nesting.counts[s, n] * reserve_offers.offline_mw[g, n] for n in S)
+        @constraint(
+            model,
+            spare +
+                sum(min(response(g), units.offline_mw[g]) * (1 - on[g, t]) for g in G) +
+                sum(nesting.counts[s, n] * reserve[g, t, n] for g in G, n in S_down) +
+                sum(nesting.counts[s, n] * store_reserve[e, t, n] for e in E, n in S) +
+                service_short[s, t] >=
+                requirements.mw[s, t],
+        )
     end
     return nothing
 end

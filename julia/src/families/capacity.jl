@@ -31,34 +31,35 @@ function add_capacity!(m::Formulation)
     return nothing
 end
 
-"The most for output above Pmin and upward awards together."
+"""
+The most for output above Pmin and upward awards together.
+
+It leaves out what is still out of reach after a start in an earlier hour. The ramp rows imply
+that where the binaries are whole, but it tightens the relaxation.
+"""
 function room_above_min(m::Formulation, g::Int, t::Int)
-    (; on, start, stops_next) = m
+    (; model, h, on, start, stops_next) = m
     (; units) = m.problem
     start_cut = units.pmax_mw[g] - units.startup_mw[g]
     stop_cut = units.pmax_mw[g] - units.shutdown_mw[g]
     if units.min_up[g] == 1
         stop_cut = max(stop_cut - start_cut, 0.0)
     end
-    room = span(units, g) * on[g, t] - start_cut * start[g, t] - stop_cut * stops_next[g, t]
-    return room - still_climbing(m, g, t)
+    climbing = last_periods(t - 1, h == 1 ? units.min_up[g] - 2 : 0)
+    return @expression(
+        model,
+        span(units, g) * on[g, t] -
+            start_cut * start[g, t] -
+            stop_cut * stops_next[g, t] -
+            sum(out_of_reach(m, g, t - τ) * start[g, τ] for τ in climbing)
+    )
 end
 
-"""
-The capacity that is still out of reach after a start in an earlier hour. The ramp rows imply
-this where the binaries are whole, but it tightens the relaxation.
-"""
-function still_climbing(m::Formulation, g::Int, t::Int)
-    (; h, start) = m
+"The MW that a unit cannot have reached yet, so many periods after its start."
+function out_of_reach(m::Formulation, g::Int, periods::Int)
     (; units) = m.problem
-    out_of_reach = zero(AffExpr)
-    if h == 1
-        for τ in last_periods(t - 1, units.min_up[g] - 2)
-            reach = units.startup_mw[g] + (t - τ) * units.ramp_up_mw_per_h[g]
-            add_to_expression!(out_of_reach, max(units.pmax_mw[g] - reach, 0.0), start[g, τ])
-        end
-    end
-    return out_of_reach
+    reach = units.startup_mw[g] + periods * m.h * units.ramp_up_mw_per_h[g]
+    return max(units.pmax_mw[g] - reach, 0.0)
 end
 
 """
@@ -78,15 +79,16 @@ function add_descent!(m::Formulation, g::Int)
     end
     length(stop_cuts) > 1 || return nothing
     for t in 1:(length(T) - 2)
-        cuts = zero(AffExpr)
-        for k in 1:min(length(stop_cuts), length(T) - t)
-            add_to_expression!(cuts, stop_cuts[k], stop[g, t + k])
-        end
-        for τ in last_periods(t, units.min_up[g] - length(stop_cuts))
-            reach = units.startup_mw[g] + (t - τ) * h * units.ramp_up_mw_per_h[g]
-            add_to_expression!(cuts, max(units.pmax_mw[g] - reach, 0.0), start[g, τ])
-        end
-        @constraint(model, above_min[g, t] + flex_up[g, t] <= span(units, g) * on[g, t] - cuts)
+        stopping = 1:min(length(stop_cuts), length(T) - t)
+        any(may_stop(m.problem, g, t + k) for k in stopping if k > 1) || continue
+        climbing = last_periods(t, units.min_up[g] - length(stop_cuts))
+        @constraint(
+            model,
+            above_min[g, t] + flex_up[g, t] <=
+                span(units, g) * on[g, t] -
+                    sum(stop_cuts[k] * stop[g, t + k] for k in stopping) -
+                    sum(out_of_reach(m, g, t - τ) * start[g, τ] for τ in climbing)
+        )
     end
     return nothing
 end

@@ -21,21 +21,22 @@ function add_offline!(m::Formulation)
     return nothing
 end
 
-"Under FO an off unit sells in one tier, for which it pays the tier's probability of a start."
+"""
+Under FO an off unit sells in one tier, for which it pays the tier's probability of a start.
+
+Relaxed standby is the award's share of what the unit can reach, which the row above holds already.
+"""
 function stand_by_in_one_tier!(m::Formulation, g::Int, t::Int)
     (; model, problem, R, on, sell_offline, standby) = m
     (; options, units, tiers, flex_offers) = problem
     for r in R
         add_cost!(m, tiers.up_probability[t, r] * units.standby_usd[g] * standby[g, t, r])
-        may_stand_by(problem, g, t, r) || continue
-        if options.relax && !flex_offers.standby_min[g, t, r]
-            # Relaxed standby is as small as the award allows, even where it costs nothing.
-            @constraint(model, sell_offline[g, t, r] == units.offline_mw[g] * standby[g, t, r])
-        else
+        if !options.relax
             @constraint(model, sell_offline[g, t, r] <= units.offline_mw[g] * standby[g, t, r])
         end
     end
-    if any(may_stand_by(problem, g, t, r) for r in R)
+    is_whole(r) = options.relax ? flex_offers.standby_min[g, t, r] : may_stand_by(problem, g, t, r)
+    if any(is_whole, R)
         @constraint(model, on[g, t] + sum(standby[g, t, r] for r in R) <= 1)
     end
     return nothing

@@ -47,10 +47,11 @@ function ramp_between_periods!(m::Formulation)
     (; model, h, G, T, on, was_on, start, stop, above_min) = m
     (; flex_up, flex_down, reserve_up, reserve_down) = m
     (; units) = m.problem
-    high = AffExpr[above_min[g, t] + flex_up[g, t] for g in G, t in T]
-    low = AffExpr[above_min[g, t] - flex_down[g, t] for g in G, t in T]
-    was_high = AffExpr[t > 1 ? high[g, t - 1] : units.initial_high_mw[g] for g in G, t in T]
-    was_low = AffExpr[t > 1 ? low[g, t - 1] : units.initial_low_mw[g] for g in G, t in T]
+    X = expression_type(model)
+    high = X[above_min[g, t] + flex_up[g, t] for g in G, t in T]
+    low = X[above_min[g, t] - flex_down[g, t] for g in G, t in T]
+    was_high = X[t > 1 ? high[g, t - 1] : units.initial_high_mw[g] for g in G, t in T]
+    was_low = X[t > 1 ? low[g, t - 1] : units.initial_low_mw[g] for g in G, t in T]
     for g in G, t in T
         t > 1 || units.output_known[g] || continue
         step_up = h * units.ramp_up_mw_per_h[g]

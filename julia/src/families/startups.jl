@@ -21,27 +21,24 @@ end
 function match_starts_to_stops!(m::Formulation, g::Int)
     (; model, T, start, stop) = m
     (; units, commitment) = m.problem
-    of_start = AffExpr[zero(AffExpr) for t in T]
-    of_stop = AffExpr[zero(AffExpr) for t in T]
+    X = expression_type(model)
+    of_start, of_stop = zeros(X, length(T)), zeros(X, length(T))
     for t in T
+        may_start(m.problem, g, t) || continue
         coldest = start_usd(m, g, longest_off(units, g, t))
         for τ in 1:(t - units.min_down[g])
             refund = commitment.start_share[g, t] * (coldest - start_usd(m, g, t - τ))
-            if refund > 0 && upper_bound(start[g, t]) > 0 && upper_bound(stop[g, τ]) > 0
+            if refund > 0 && may_stop(m.problem, g, τ)
                 matched = @variable(model, lower_bound = 0, upper_bound = 1)
-                add_to_expression!(of_start[t], matched)
-                add_to_expression!(of_stop[τ], matched)
+                of_start[t] += matched
+                of_stop[τ] += matched
                 add_production_cost!(m, g, t, -refund * matched)
             end
         end
     end
     for t in T
-        if !iszero(of_start[t])
-            @constraint(model, of_start[t] <= start[g, t])
-        end
-        if !iszero(of_stop[t])
-            @constraint(model, of_stop[t] <= stop[g, t])
-        end
+        @constraint(model, of_start[t] <= start[g, t])
+        @constraint(model, of_stop[t] <= stop[g, t])
     end
     return nothing
 end

@@ -13,7 +13,12 @@ function add_storage!(m::Formulation)
             store_plans.charging_max[e, t],
         integer = whole,
     )
-    was_stored = AffExpr[t > 1 ? stored[e, t - 1] : stores.initial_mwh[e] for e in E, t in T]
+    room(e, t, sign) = max(stores.power_mw[e] - sign * store_plans.planned_mw[e, t], 0.0)
+    @variable(model, 0 <= raised[e in E, t in T] <= room(e, t, 1))
+    @variable(model, 0 <= lowered[e in E, t in T] <= room(e, t, -1))
+    @variable(model, 0 <= drained[e in E, t in T] <= store_plans.floor_mwh[e, t])
+    X = expression_type(model)
+    was_stored = X[t > 1 ? stored[e, t - 1] : stores.initial_mwh[e] for e in E, t in T]
     for e in E, t in T
         power = stores.power_mw[e]
         gain = stores.efficiency[e] * charge[e, t] - discharge[e, t]
@@ -22,15 +27,12 @@ function add_storage!(m::Formulation)
         @constraint(model, discharge[e, t] <= power * (1 - charging[e, t]))
 
         planned = store_plans.planned_mw[e, t]
-        raised = @variable(model, lower_bound = 0, upper_bound = power - planned)
-        lowered = @variable(model, lower_bound = 0, upper_bound = power + planned)
-        @constraint(model, store_output[e, t] == planned + raised - lowered)
-        add_cost!(m, h * store_plans.up_price[e, t] * raised)
-        add_cost!(m, -h * store_plans.down_price[e, t] * lowered)
+        @constraint(model, store_output[e, t] == planned + raised[e, t] - lowered[e, t])
+        add_cost!(m, h * store_plans.up_price[e, t] * raised[e, t])
+        add_cost!(m, -h * store_plans.down_price[e, t] * lowered[e, t])
 
-        drained = @variable(model, lower_bound = 0, upper_bound = store_plans.floor_mwh[e, t])
-        @constraint(model, stored[e, t] + drained >= store_plans.floor_mwh[e, t])
-        add_cost!(m, h * options.drain_price * drained)
+        @constraint(model, stored[e, t] + drained[e, t] >= store_plans.floor_mwh[e, t])
+        add_cost!(m, h * options.drain_price * drained[e, t])
     end
     return nothing
 end

@@ -1,39 +1,75 @@
 """The JuMP engine: the model in julia/, called through juliacall with Arrow bytes both ways."""
 
+import itertools
 import threading
+import weakref
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from pyflex.engine import WarmStart
 from pyflex.engine.jump import runtime
-from pyflex.errors import EngineError, InputError
+from pyflex.errors import InputError
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
+    from pyflex.engine.problem import Problem
+
+# A process has one Julia, which keeps each LP under a number until it is told to release it.
+_numbers = itertools.count()
+_released: list[int] = []
+
+
+@dataclass(frozen=True, eq=False)
+class _Memo:
+    """A solved LP, kept in Julia for as long as this is."""
+
+    number: int
+    tables: Mapping[str, "pa.Table"]
+    problem: "Problem"
+
+    def __post_init__(self) -> None:
+        # Any thread may drop a memo, but only one may call Julia: the next request tells it.
+        weakref.finalize(self, _released.append, self.number)
+
 
 class JumpEngine:
-    """It builds every problem afresh, so it ignores a `WarmStart` and returns no memo."""
-
     def __init__(self) -> None:
-        self._julia = runtime.start()
+        self._exchange = runtime.start()
         self._thread = threading.get_ident()
 
     def solve(
         self, tables: Mapping[str, "pa.Table"], warm: WarmStart | None = None
     ) -> tuple[Mapping[str, "pa.Table"], object]:
         # Imported late: pyarrow loads the system's libstdc++, which can break Julia's start.
-        from pyflex.engine.jump.streams import read_solution, write_problem
+        from pyflex.engine.jump import messages
+        from pyflex.engine.narrowing import narrowed
+        from pyflex.engine.problem import Problem
 
         if threading.get_ident() != self._thread:
             raise InputError(
                 "engine=jump can be called only from the thread that started Julia. "
                 "Give each Dask worker one thread (--nthreads 1), or use engine=highs."
             )
-        streams = write_problem(tables)
-        try:
-            answer = self._julia.package.solve_streams(**streams)
-        except self._julia.error as error:
-            # As text, since a JuliaError cannot be sent from a worker to its parent.
-            raise EngineError(f"the JuMP engine raised an error in Julia: {error}") from None
-        return read_solution({name: bytes(stream) for name, stream in answer}), None
+        memos = [memo for memo in warm.memos if isinstance(memo, _Memo)] if warm else []
+        memo = memos[0] if memos else None
+        request: dict[str, Any]
+        if memo and (bounds := narrowed(memo.tables, memo.problem.commitment, tables)):
+            problem, message = memo.problem, {}
+            request = {"earlier": [memo.number], "on_min": bounds.on_min, "on_max": bounds.on_max}
+        else:
+            problem = Problem.from_arrow(tables)
+            message = messages.columns(problem)
+            memo = _Memo(next(_numbers), tables, problem) if problem.options.relax else None
+            request = {
+                "earlier": [earlier.number for earlier in memos],
+                "keep_as": [memo.number] if memo else [],
+                "units": warm.units if warm else range(problem.units.shape[0]),
+                "first_period": warm.first_period if warm else 0,
+            }
+        request["release"] = [_released.pop() for _ in range(len(_released))]
+        message |= {f"request.{name}": part for name, part in request.items()}
+        reply = messages.read(self._exchange(messages.write(message)))
+        solution = messages.solution(reply, problem.sizes)
+        return solution.to_arrow(), memo if solution.outcome.found else None

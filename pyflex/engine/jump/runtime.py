@@ -1,24 +1,40 @@
 """Find Julia, install its packages and start it. Nothing else imports juliapkg or juliacall."""
 
+import ctypes
 import os
 import shutil
+import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import redirect_stdout
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pyflex.errors import EngineError, InputError
 
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+Exchange = Callable[["pa.Buffer"], bytes]  # a request's Arrow stream gives the reply's
 DOWNLOAD_ANSWER_SECONDS = 8.0
+COMPILING = "Compiling the JuMP engine. This takes a few minutes, once after an install."
 
-
-@dataclass(frozen=True)
-class Julia:
-    package: Any  # the module PyFlex
-    error: type[Exception]  # what a call into it raises
+# The package is found by its folder: juliapkg.json could name the checkout's or the wheel's, but
+# not both. What it depends on comes from the active project.
+_FIND = 'push!(LOAD_PATH, ENV["PYFLEX_JULIA_PACKAGE"]); '
+_STATE = """
+id = Base.identify_package("PyFlex")
+for name in ("Arrow", "HiGHS", "JuMP", "PrecompileTools")
+    if isnothing(Base.locate_package(Base.identify_package(id, name)))
+        println(stderr, "the package $name is not in $(Base.active_project())")
+        exit(1)
+    end
+end
+print(Base.isprecompiled(id) ? "compiled" : "")
+"""
+_prepared = False
 
 
 def package_folder() -> Path:
@@ -28,45 +44,83 @@ def package_folder() -> Path:
     return inside if inside.is_dir() else pyflex.parent / "julia"
 
 
-def install() -> None:
-    """Make sure of Julia and the packages of pyflex/juliapkg.json, without starting Julia.
-
-    juliapkg downloads what is missing, unless PYTHON_JULIAPKG_OFFLINE=yes.
-    """
-    if "PYTHON_JULIACALL_EXE" in os.environ or "PYTHON_JULIACALL_PROJECT" in os.environ:
-        return  # juliacall then uses that Julia and that project as they are
+def prepare() -> None:
+    """Make sure of Julia, its packages and ours in compiled form, without starting Julia here."""
+    os.environ["PYFLEX_JULIA_PACKAGE"] = str(package_folder())
+    if _prepared:
+        return
     try:
-        import juliapkg
-
-        with redirect_stdout(sys.stderr):
-            if juliapkg.resolve(dry_run=True):
-                return
-            if not (juliapkg.offline(None) or _julia_is_installed()):
-                _await_download_site()
-            juliapkg.resolve()
+        julia = _installed()
+        state = _run(julia, _STATE)
     except Exception as error:  # juliapkg raises plain Exception
         raise _unavailable(error) from None
+    if state.returncode:
+        raise _unavailable(OSError(state.stderr))
+    if not state.stdout.endswith("compiled"):
+        print(COMPILING, file=sys.stderr, flush=True)
+        if (done := _run(julia, "import PyFlex")).returncode:
+            raise EngineError(f"Julia could not compile {package_folder()}:\n{done.stderr}")
+    take_as_prepared()
 
 
-def start() -> Julia:
+def take_as_prepared() -> None:
+    """For a worker whose parent has just called `prepare`."""
+    global _prepared
+    _prepared = True
+
+
+def start() -> Exchange:
     """Start Julia and load the package. `load_engine` does so once in each process."""
-    install()
+    prepare()
     # Workers are processes. More threads would need Julia's signal handlers, and cost Ctrl-C.
     os.environ.setdefault("PYTHON_JULIACALL_THREADS", "1")
     os.environ.setdefault("PYTHON_JULIACALL_STARTUP_FILE", "no")
+    # The streams' places pass through these, as PythonCall would take seconds to compile a call
+    # that has arguments.
+    slots = (ctypes.c_ssize_t * 2)()
     try:
         import juliacall
 
-        juliacall.Main.seval("import Arrow, HiGHS, JuMP, Tables")
+        juliacall.Main.seval(_FIND + "import PyFlex")
+        call = juliacall.Main.seval(f"() -> PyFlex.exchange({ctypes.addressof(slots)})")
     except Exception as error:
         raise _unavailable(error) from None
-    # Included by path: juliapkg.json could name the checkout's folder or the wheel's, not both.
-    source = package_folder() / "src" / "PyFlex.jl"
-    try:
-        juliacall.Base.include(juliacall.Main, str(source))
-    except juliacall.JuliaError as error:
-        raise EngineError(f"Julia could not load {source}: {error}") from None
-    return Julia(juliacall.Main.seval("PyFlex"), juliacall.JuliaError)
+
+    def exchange(request: "pa.Buffer") -> bytes:
+        slots[:] = request.address, request.size
+        try:
+            call._jl_call_nogil()  # so that a worker's other threads go on during a long solve
+        except juliacall.JuliaError as error:
+            # As text, since a JuliaError cannot be sent from a worker to its parent.
+            raise EngineError(f"the JuMP engine raised an error in Julia: {error}") from None
+        return ctypes.string_at(slots[0], slots[1])
+
+    return exchange
+
+
+def _installed() -> list[str]:
+    """The command for the Julia and the project that juliacall will use.
+
+    juliapkg downloads what pyflex/juliapkg.json lists, unless PYTHON_JULIAPKG_OFFLINE=yes.
+    """
+    julia, project = os.getenv("PYTHON_JULIACALL_EXE"), os.getenv("PYTHON_JULIACALL_PROJECT")
+    if bool(julia) != bool(project):
+        raise ValueError("set both PYTHON_JULIACALL_EXE and PYTHON_JULIACALL_PROJECT, or neither")
+    if not julia:
+        import juliapkg
+
+        with redirect_stdout(sys.stderr):
+            if not juliapkg.resolve(dry_run=True):
+                if not (juliapkg.offline(None) or _julia_is_installed()):
+                    _await_download_site()
+                juliapkg.resolve()
+        julia, project = juliapkg.executable(), juliapkg.project()
+    return [str(julia), f"--project={project}", "--startup-file=no"]
+
+
+def _run(julia: list[str], script: str) -> subprocess.CompletedProcess[str]:
+    command = [*julia, "-e", _FIND + script]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
 
 
 def _julia_is_installed() -> bool:

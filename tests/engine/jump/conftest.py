@@ -4,6 +4,20 @@ import sys
 
 import pytest
 
+from pyflex.engine import load_engine
+from pyflex.errors import InputError
+
+
+@pytest.fixture(scope="session")
+def jump():
+    """The JuMP engine, where Julia and its packages are already installed."""
+    try:
+        return load_engine("jump")
+    except InputError as error:
+        if os.environ.get("PYFLEX_ENGINE") == "jump":
+            raise
+        pytest.skip(str(error).splitlines()[0])
+
 
 @pytest.fixture(autouse=True)
 def _no_downloads(monkeypatch):

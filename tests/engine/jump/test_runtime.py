@@ -3,7 +3,6 @@
 import subprocess
 import sys
 import threading
-from types import SimpleNamespace
 from unittest.mock import Mock
 from urllib.error import URLError
 
@@ -19,6 +18,7 @@ OWN_JULIA = ("PYTHON_JULIACALL_EXE", "PYTHON_JULIACALL_PROJECT", "PYTHON_JULIAPK
 def no_julia(monkeypatch, tmp_path):
     for name in OWN_JULIA:
         monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr(runtime, "_prepared", False)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("PYTHON_JULIAPKG_PROJECT", str(tmp_path / "project"))
 
@@ -26,7 +26,7 @@ def no_julia(monkeypatch, tmp_path):
 @pytest.fixture
 def juliapkg(monkeypatch, no_julia):
     """Online, with nothing installed."""
-    stand_in = Mock(spec=["resolve", "offline", "all_julia_versions"])
+    stand_in = Mock(spec=["resolve", "offline", "executable", "project", "all_julia_versions"])
     stand_in.resolve.side_effect = lambda dry_run=False: not dry_run
     stand_in.offline.return_value = False
     monkeypatch.setitem(sys.modules, "juliapkg", stand_in)
@@ -35,15 +35,15 @@ def juliapkg(monkeypatch, no_julia):
 
 
 @pytest.fixture
-def juliacall(monkeypatch, juliapkg):
-    class JuliaError(Exception):
-        pass
+def julia(monkeypatch, juliapkg):
+    """Each run of Julia gives the next of these (exit code, output, errors)."""
 
-    stand_in = SimpleNamespace(Main=Mock(), Base=Mock(), JuliaError=JuliaError)
-    monkeypatch.setitem(sys.modules, "juliacall", stand_in)
-    monkeypatch.setenv("PYTHON_JULIACALL_THREADS", "1")
-    monkeypatch.setenv("PYTHON_JULIACALL_STARTUP_FILE", "no")
-    return stand_in
+    def answering(*answers):
+        run = Mock(side_effect=[subprocess.CompletedProcess([], *answer) for answer in answers])
+        monkeypatch.setattr(runtime, "_run", run)
+        return run
+
+    return answering
 
 
 def test_without_julia_the_command_exits_2_says_why_and_names_highs(python, no_julia):
@@ -62,14 +62,14 @@ def test_julia_can_start_before_pyarrow_or_highspy_is_imported(python):
 
 
 def test_the_first_use_installs_what_is_missing(juliapkg):
-    runtime.install()
+    runtime._installed()
     juliapkg.resolve.assert_called_with()
 
 
 def test_a_download_site_that_cannot_be_reached_is_the_reason_given(juliapkg):
     juliapkg.all_julia_versions.side_effect = URLError("no route")
     with pytest.raises(InputError, match=r"(?s)cannot be downloaded.*no route.*engine=highs"):
-        runtime.install()
+        runtime.prepare()
     juliapkg.resolve.assert_called_once_with(dry_run=True)
 
 
@@ -78,28 +78,45 @@ def test_a_download_site_that_never_answers_is_not_waited_for(juliapkg, monkeypa
     juliapkg.all_julia_versions.side_effect = over.wait
     monkeypatch.setattr(runtime, "DOWNLOAD_ANSWER_SECONDS", 0.01)
     with pytest.raises(InputError, match="no answer"):
-        runtime.install()
+        runtime.prepare()
     over.set()
 
 
 def test_packages_that_do_not_install_are_reported_without_the_script(juliapkg):
     juliapkg.resolve.side_effect = [False, subprocess.CalledProcessError(1, ["Pkg.add"])]
     with pytest.raises(InputError, match="could not install its packages") as caught:
-        runtime.install()
+        runtime.prepare()
     assert "Pkg.add" not in str(caught.value)
 
 
-def test_starting_includes_the_package(juliacall):
-    runtime.start()
-    source = runtime.package_folder() / "src" / "PyFlex.jl"
-    assert source.is_file()
-    juliacall.Base.include.assert_called_once_with(juliacall.Main, str(source))
+def test_only_the_first_use_compiles_and_it_says_so(julia, capsys, monkeypatch):
+    run = julia((0, "", ""), (0, "", ""), (0, "compiled", ""))
+    runtime.prepare()
+    assert run.call_args.args[1] == "import PyFlex" and "Compiling" in capsys.readouterr().err
+    runtime.prepare()
+    assert run.call_count == 2
+    monkeypatch.setattr(runtime, "_prepared", False)  # as in a later process
+    runtime.prepare()
+    assert run.call_count == 3 and capsys.readouterr().err == ""
 
 
-def test_a_missing_package_is_the_users_to_mend_and_a_fault_in_ours_is_not(juliacall):
-    juliacall.Base.include.side_effect = juliacall.JuliaError("UndefVarError: x")
-    with pytest.raises(EngineError, match=r"PyFlex\.jl: UndefVarError: x"):
-        runtime.start()
-    juliacall.Main.seval.side_effect = juliacall.JuliaError("Package JuMP not found\nStacktrace")
-    with pytest.raises(InputError, match="Package JuMP not found"):
-        runtime.start()
+def test_a_missing_package_is_the_users_to_mend_and_a_fault_in_ours_is_not(julia):
+    julia((1, "", "the package JuMP is not in Project.toml\n"))
+    with pytest.raises(InputError, match="JuMP is not in"):
+        runtime.prepare()
+    julia((0, "", ""), (1, "", "UndefVarError: x"))
+    with pytest.raises(EngineError, match=r"could not compile.*\nUndefVarError: x"):
+        runtime.prepare()
+
+
+def test_a_julia_without_its_project_is_refused(no_julia, monkeypatch):
+    monkeypatch.setenv("PYTHON_JULIACALL_EXE", "julia")
+    with pytest.raises(InputError, match="set both"):
+        runtime.prepare()
+
+
+def test_a_start_that_fails_leaves_no_folder(python, no_julia, small_case, tmp_path):
+    out = tmp_path / "runs" / "jump"
+    system = ("system=folder", f"system.path={small_case}")
+    assert python("-m", "pyflex", "engine=jump", *system, f"out={out}").returncode == 2
+    assert not out.parent.exists()

@@ -1,38 +1,62 @@
 """These run where Julia and its packages are already installed, and skip elsewhere."""
 
-import os
+import gc
+import json
+import pickle
+import signal
+import subprocess
+import sys
+import time
 
 import pytest
 
-JULIA_TESTS = """
-import sys
-from pyflex.engine.jump.runtime import package_folder, start
-from pyflex.errors import InputError
-
-try:
-    start()
-except InputError as error:
-    print(error, file=sys.stderr)
-    sys.exit(2)
-
-from juliacall import Base, Main
-
-Base.include(Main, str(package_folder() / "test" / "runtests.jl"))
-"""
+from pyflex.engine import WarmStart
+from pyflex.engine.doctor import examine
+from pyflex.engine.doctor.mixed import mixed_problem
+from pyflex.engine.jump.runtime import package_folder
+from pyflex.errors import EngineError
 
 
-def passes(done):
-    if done.returncode == 2 and os.environ.get("PYFLEX_ENGINE") != "jump":
-        reason = next(line for line in done.stderr.splitlines() if "cannot start Julia" in line)
-        pytest.skip(reason)
-    return done.returncode == 0
+def test_the_julia_tests_pass(jump):
+    from juliacall import Main
+
+    Main.seval(f'include(raw"{package_folder() / "test" / "runtests.jl"}")')  # a failure raises
+    assert Main.seval("@isdefined solve_small")
 
 
-def test_the_julia_tests_pass(python):
-    done = python("-c", JULIA_TESTS)
-    assert passes(done), done.stdout + done.stderr
+def test_every_known_answer_is_found(jump):
+    assert [check for check in examine(jump) if not check.passed] == []
 
 
-def test_the_doctor_passes(python):
-    done = python("-m", "pyflex", "task=doctor", "engine=jump")
-    assert passes(done), done.stdout + done.stderr
+def test_a_julia_error_becomes_one_that_a_worker_can_send(jump):
+    with pytest.raises(EngineError, match="in Julia: the model has no network") as caught:
+        jump.solve(mixed_problem(0).edit("units", bus=[0, 1, 0, 0]).to_arrow())
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
+
+
+def test_julia_keeps_an_lp_for_as_long_as_its_memo_lives(jump):
+    from juliacall import Main
+
+    tables = mixed_problem(0).to_arrow()
+    _, memo = jump.solve(tables)
+    kept = f"haskey(PyFlex.SESSIONS, {memo.number})"
+    assert jump.solve(tables, WarmStart((0, 1, 2, 3), 0, (memo,)))[1] is memo and Main.seval(kept)
+    del memo
+    gc.collect()
+    jump.solve(tables)
+    assert not Main.seval(kept)
+
+
+def test_ctrl_c_stops_a_run_and_the_same_command_resumes_it(jump, tmp_path, python):
+    out = tmp_path / "out"
+    command = ["-m", "pyflex", "engine=jump", "system.scale=0.05", "solver.gap=0.05"]
+    command += ["products=[fo]", "workers=1", f"out={out}"]
+    with subprocess.Popen([sys.executable, *command], stderr=subprocess.PIPE, text=True) as run:
+        while run.poll() is None and not any(out.glob("da_prices.parquet/*.parquet")):
+            time.sleep(0.02)
+        run.send_signal(signal.SIGINT)
+        assert "Stopped" in run.communicate()[1] and run.returncode == 130
+    assert not (out / "summary.json").exists()
+    assert python(*command).returncode == 0
+    assert json.loads((out / "summary.json").read_text())["products"]["fo"]["days"] == 2
+    assert python("-m", "pyflex", "task=verify", f"out={out}").returncode == 0

@@ -1,0 +1,30 @@
+const FAMILIES = (
+    add_commitment!,
+    add_minimum_times!,
+    add_startups!,
+    add_offers!,
+    add_capacity!,
+    add_ramping!,
+    add_offline!,
+    add_supplies!,
+    add_buyers!,
+    add_storage!,
+    add_storage_awards!,
+    add_reserves!,
+    add_flexibility!,
+    add_balance!,
+)
+
+"State the whole problem in an empty JuMP model."
+function formulate(model::AbstractModel, problem::Problem)
+    (; units, supplies, buyers, stores) = problem
+    if !(iszero(units.bus) && iszero(supplies.bus) && iszero(buyers.bus) && iszero(stores.bus))
+        error("the model has no network: every bus must be 0")
+    end
+    m = add_variables!(model, problem)
+    for add_family! in FAMILIES
+        add_family!(m)
+    end
+    @objective(model, Min, sum(cost for cost in m.costs; init = zero(eltype(m.costs))))
+    return m
+end
