@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks.jobs import Job
+from benchmarks.process import ROOT
 
 GAP = 0.005
 # The 15th of every second month, in an order that keeps the first few far apart.
@@ -22,7 +23,6 @@ class Catalogue:
     scale: float = 1.0
     samples: int = len(DAYS)
     products: tuple[str, ...] = ("ir", "fo")
-    engines: tuple[str, ...] = ("highs",)
     long_days: int = 28
     worker_days: int = 2
     data: Path = Path()
@@ -67,7 +67,7 @@ class Catalogue:
             f"realtime_x{self.scale:g}_{day}_{product}_{engine}",
             "markets.real_time",
             {"scale": self.scale, "product": product, "engine": engine},
-            {"start": self.start(day), "cleared": self.fast(day, product, engine=engine)},
+            {"start": self.start(day), "cleared": self.fast(day, product)},
         )
 
     def study(self, label: str, *overrides: str, alone: bool = False) -> Job:
@@ -87,6 +87,11 @@ class Catalogue:
             *("task=clear", "study=paper", f"study.start={self.days()[0]}", "study.days=7"),
             *(f"products=[{product}]", "executor=inline"),
         )
+
+    def small_clearing(self, engine: str) -> Job:
+        overrides = ["system=folder", f"system.path={ROOT / 'examples' / 'island'}", "task=clear"]
+        overrides += ["study.days=1", "products=[fo]", "workers=1", f"engine={engine}"]
+        return Job(f"study_island_{engine}", "command.run", {"overrides": overrides})
 
     def pglib(self, case: Path) -> Job:
         name = f"fast_pglib_{case.parent.name}_{case.stem}"

@@ -37,7 +37,8 @@ def commit() -> str:
 
 def julia() -> str | None:
     """A Julia that is already installed. Looking for it downloads nothing."""
-    return shutil.which(os.environ.get("PYTHON_JULIAPKG_EXE") or "julia")
+    chosen = os.getenv("PYTHON_JULIACALL_EXE") or os.getenv("PYTHON_JULIAPKG_EXE")
+    return shutil.which(chosen or "julia")
 
 
 def has_package(python: str, package: str) -> bool:

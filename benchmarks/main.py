@@ -48,9 +48,6 @@ def main(arguments: list[str] | None = None) -> int:
 def _measure(options: argparse.Namespace, catalogue: Catalogue) -> int:
     if julia := machine.julia():
         os.environ["PYTHON_JULIAPKG_EXE"] = julia  # so that no other is downloaded
-        catalogue = replace(catalogue, engines=("highs", "jump"))
-    else:
-        _say("engine=jump is left out: no Julia is installed.")
     jobs = with_needs(job for name in _chosen(options, catalogue) for job in _jobs(name, catalogue))
     records = read_records(options.out)
     for job in jobs:
@@ -86,11 +83,11 @@ def _jobs(measure: str, catalogue: Catalogue) -> list[Job]:
 
 
 def _chosen(options: argparse.Namespace, catalogue: Catalogue) -> list[str]:
-    """A peer that cannot run is an error where it was asked for by name, and else left out."""
+    """A measure that cannot run is an error where it was asked for by name, and else left out."""
     usual = [name for name in MEASURES if options.mode == "full" or name not in NOT_QUICK]
     chosen = []
     for name in options.measures or usual:
-        lack = _lack(name, options, catalogue) if name in PEERS else None
+        lack = _lack(name, options, catalogue)
         if lack is None:
             chosen.append(name)
         elif options.measures:
@@ -101,6 +98,10 @@ def _chosen(options: argparse.Namespace, catalogue: Catalogue) -> list[str]:
 
 
 def _lack(name: str, options: argparse.Namespace, catalogue: Catalogue) -> str | None:
+    if name == "engines" and not machine.julia():
+        return "Julia, on the PATH"
+    if name not in PEERS:
+        return None
     if options.data is None:
         return "--data, the folder that holds pglib-uc/ and rts-gmlc/"
     for job in _jobs(name, catalogue):
@@ -124,7 +125,7 @@ def _write_tables(out: Path, catalogue: Catalogue) -> str:
     if not (out / "hardware.txt").exists():
         raise InputError(f"There are no results in {out}.")
     records = read_records(out)
-    whole = replace(catalogue, samples=len(DAYS), products=("ir", "fo"), engines=("highs", "jump"))
+    whole = replace(catalogue, samples=len(DAYS), products=("ir", "fo"))
     used = {job.name for name in MEASURES for job in with_needs(_jobs(name, whole))}
     results = {
         "hardware": (out / "hardware.txt").read_text(),

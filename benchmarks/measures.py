@@ -9,6 +9,7 @@ from benchmarks.jobs import Record
 from benchmarks.rows import Row
 
 Rows = Iterator[Row]
+ENGINES = ("jump", "highs")
 
 
 def seconds(record: Record) -> float:
@@ -20,11 +21,10 @@ def ratio(key: str = "seconds") -> Callable[[Record, Record], float]:
 
 
 def day_ahead(gap: float, most_s: float, c: Catalogue) -> Rows:
-    for engine in c.engines:
-        for product in c.products:
-            title = f"Day-ahead with prices, `{product}`, {gap:.1%}{_on(engine)}"
-            jobs = [[c.fast(day, product, gap, engine)] for day in c.days()]
-            yield Row(title, jobs, seconds, "s", at_most=most_s)
+    for product in c.products:
+        jobs = [[c.fast(day, product, gap)] for day in c.days()]
+        title = f"Day-ahead with prices, `{product}`, {gap:.1%}"
+        yield Row(title, jobs, seconds, "s", at_most=most_s)
 
 
 def against_plain(gap: float, times: float, c: Catalogue) -> Rows:
@@ -35,11 +35,20 @@ def against_plain(gap: float, times: float, c: Catalogue) -> Rows:
 
 
 def real_time(c: Catalogue) -> Rows:
-    for engine in c.engines:
+    for product in c.products:
+        jobs = [[c.real_time(day, product)] for day in c.days()]
+        yield Row(f"Real time for a day, `{product}`", jobs, seconds, "s", at_most=20)
+
+
+def engines(c: Catalogue) -> Rows:
+    for stage, make in (("day-ahead", c.fast), ("real time", c.real_time)):
         for product in c.products:
-            jobs = [[c.real_time(day, product, engine)] for day in c.days()]
-            title = f"Real time for a day, `{product}`{_on(engine)}"
-            yield Row(title, jobs, seconds, "s", at_most=20)
+            jobs = [[make(day, product, engine=name) for name in ENGINES] for day in c.days()]
+            title = f"`jump` against `highs`, {stage}, `{product}`"
+            yield Row(title, jobs, ratio(), "times", at_most=1.5)
+    for name in ENGINES:
+        title = f"A small clearing, from command to report, `{name}`"
+        yield Row(title, [[c.small_clearing(name)]], seconds, "s", at_most=25)
 
 
 def demo(c: Catalogue) -> Rows:
@@ -111,16 +120,13 @@ def out_of_sample(c: Catalogue) -> Rows:
         yield Row(title, jobs, lambda record: record["stages"]["out_of_sample"], "s", at_most=10)
 
 
-def _on(engine: str) -> str:
-    return "" if engine == "highs" else f", `engine={engine}`"
-
-
 MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "day-ahead": partial(day_ahead, GAP, 10),
     "plain": partial(against_plain, GAP, 10),
     "day-ahead-tight": partial(day_ahead, 0.001, 60),
     "plain-tight": partial(against_plain, 0.001, 3),
     "real-time": real_time,
+    "engines": engines,
     "demo": demo,
     "egret-ca": partial(against_egret, "ca"),
     "egret-ferc": partial(against_egret, "ferc"),

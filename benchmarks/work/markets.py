@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.work import Bench
 from pyflex.case.model import Case
-from pyflex.engine import Engine, load_engine
+from pyflex.engine import load_engine
 from pyflex.forecast.outlook import Outlook, make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.frames import Stage
@@ -47,7 +47,7 @@ def day_ahead(
     strategy: str,
     engine: str,
 ) -> Found:
-    ready = _ready(engine, product)
+    ready = load_engine(engine)
     with bench.stage("data"):
         case = load_case(scale=scale, buyers=buyers)
         outlook = _outlook(case, pd.Timestamp(day))
@@ -72,7 +72,7 @@ def pglib(bench: Bench, path: str, gap: float) -> Found:
 def real_time(
     bench: Bench, start: str, cleared: str, scale: float, product: Product, engine: str
 ) -> Found:
-    ready = _ready(engine, product)
+    ready = load_engine(engine)
     with bench.stage("data"):
         case = load_case(scale=scale)
         today = _read(cleared)
@@ -85,17 +85,6 @@ def real_time(
     _write(bench, stage.tables | settled)
     costs = stage.tables["rt_costs"][["energy_usd", "no_load_usd", "startup_usd"]]
     return {"cost_usd": float(costs.sum().sum()), **_gaps(stage.tables["rt_solves"])}
-
-
-def _ready(name: str, product: Product) -> Engine:
-    """The engine. Julia compiles on first use, which a small day takes out of the timing."""
-    engine = load_engine(name)
-    if name == "jump":
-        case = load_case(scale=0.02)
-        rules = (case, Market(), Solver(), engine)
-        outlook = _outlook(case, case.forecast.hours[0])
-        clear_day(*rules, product, outlook, warm_up(*rules, outlook, State.unknown(case)))
-    return engine
 
 
 def _solver(bench: Bench, **settings: Any) -> Solver:

@@ -84,7 +84,7 @@ def test_workers_must_give_the_same_results():
 
 
 def test_one_name_is_one_piece_of_work_and_measures_share_it():
-    catalogue = Catalogue(engines=("highs", "jump"))
+    catalogue = Catalogue()
     work, count = {}, 0
     for rows in MEASURES.values():
         jobs = with_needs(job for row in rows(catalogue) for jobs in row.samples for job in jobs)
@@ -145,7 +145,7 @@ def test_results_are_saved_rivals_stopped_and_only_failures_run_again(tmp_path):
 def test_jump_is_measured_only_where_julia_is_installed(julia, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(machine, "julia", lambda: julia)
     monkeypatch.setenv("PYTHON_JULIAPKG_EXE", "")  # so that it is put back afterwards
-    assert main(["full", "real-time", "--list", "--out", str(tmp_path)]) == 0
+    assert main(["full", "--list", "--out", str(tmp_path)]) == 0
     assert ("_jump" in capsys.readouterr().out) is bool(julia)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from pyflex.engine import WarmStart
+from pyflex.engine.contract import WarmStart
 from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.highs import solver
 from pyflex.engine.highs.families import FAMILIES

@@ -154,7 +154,7 @@ def _load(matrix: Matrix, options: Options, integer: bool) -> highspy.Highs:
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("time_limit", options.time_limit_s)
     entries = matrix.entries
-    highs.passModel(
+    status = highs.passModel(
         entries.shape[1],
         entries.shape[0],
         entries.nnz,
@@ -171,4 +171,5 @@ def _load(matrix: Matrix, options: Options, integer: bool) -> highspy.Highs:
         entries.data,
         (matrix.integer & integer).astype(np.int32),
     )
+    _check(highs, status)
     return highs

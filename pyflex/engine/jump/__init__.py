@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from pyflex.engine import WarmStart
+from pyflex.engine.contract import WarmStart
 from pyflex.engine.jump import runtime
 from pyflex.errors import InputError
 
