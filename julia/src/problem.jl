@@ -187,11 +187,17 @@ mutable struct StorePlans
     planned_mw::Matrix{Float64}
     up_price::Matrix{Float64}
     down_price::Matrix{Float64}
-    floor_mwh::Matrix{Float64}
+    floor_mwh::Matrix{Float64} # the energy to keep in store
+    room_mwh::Matrix{Float64}  # the room to keep empty
     charging_min::Matrix{Bool} # bounds on the binary that is 1 to charge and 0 to discharge
     charging_max::Matrix{Bool}
 end
 axis_names(::Type{StorePlans}) = (:store, :period)
+
+mutable struct StoreServices
+    barred::Matrix{Bool}
+end
+axis_names(::Type{StoreServices}) = (:store, :service)
 
 "One scheduling problem, of any stage and product."
 mutable struct Problem
@@ -213,4 +219,5 @@ mutable struct Problem
     widths::Widths
     stores::Stores
     store_plans::StorePlans
+    store_services::StoreServices
 end

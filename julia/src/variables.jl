@@ -157,13 +157,14 @@ end
 
 function storage_variables(model::AbstractModel, problem::Problem, sets)
     (; E, T, S, R) = sets
-    (; stores) = problem
+    (; stores, store_services) = problem
+    offered(e, s) = store_services.barred[e, s] ? 0.0 : 2 * stores.power_mw[e]
     least(e, t) = t == last(T) ? stores.final_mwh[e] : 0.0
     @variable(model, 0 <= charge[e in E, t in T] <= stores.power_mw[e])
     @variable(model, 0 <= discharge[e in E, t in T] <= stores.power_mw[e])
     @variable(model, least(e, t) <= stored[e in E, t in T] <= stores.energy_mwh[e])
     @expression(model, store_output[e in E, t in T], discharge[e, t] - charge[e, t])
-    @variable(model, 0 <= store_reserve[e in E, t in T, s in S] <= 2 * stores.power_mw[e])
+    @variable(model, 0 <= store_reserve[e in E, t in T, s in S] <= offered(e, s))
     @variable(model, 0 <= store_up[e in E, t in T, r in R] <= 2 * stores.power_mw[e])
     @variable(model, 0 <= store_down[e in E, t in T, r in R] <= 2 * stores.power_mw[e])
     return (; charge, discharge, stored, store_output, store_reserve, store_up, store_down)

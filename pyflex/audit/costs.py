@@ -30,7 +30,21 @@ def real_time_costs(day: Day, rt: Stage) -> Floats:
     move = rt.mw - by_quarter(day.da.mw)
     strike = np.where(move > 0, system.strike[:, UP], system.strike[:, DOWN])
     costs[0] = rt.hours * move * (strike + system.resource_cost)
+    if system.rules > 1:
+        costs[0, system.storage] = _value_taken_from_store(day, rt)
     return costs
+
+
+def _value_taken_from_store(day: Day, rt: Stage) -> Floats:
+    system, efficiency = day.system, day.system.store("round_trip_efficiency")
+    real, planned = (
+        rt.hours * (np.maximum(mw, 0) + efficiency * np.minimum(mw, 0))
+        for mw in (rt.mw[system.storage], by_quarter(day.da.mw[system.storage]))
+    )
+    taken = real - planned
+    taken[:, -1] += planned.sum(axis=1)
+    strike = system.strike[system.storage]
+    return taken * (strike[:, UP] + strike[:, DOWN] / efficiency) / 2
 
 
 def _commitment_costs(day: Day, stage: Stage) -> Floats:

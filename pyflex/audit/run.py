@@ -47,7 +47,7 @@ def audit_run(check: Checks, results: Results) -> None:
     with readable(check, "case"):
         names = [*CASE, "requirements"] if results.has("case/requirements") else CASE
         case = {name: results.case_table(name) for name in names}
-        system = System(case, results.settings.market, results.summary["firm_price"])
+        system = System(case, results.settings.market, results.summary)
         check_case(check, system)
         with readable(check, "study"):
             check_study(check, results)

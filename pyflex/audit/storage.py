@@ -25,6 +25,8 @@ def check_storage(day: Day, stage: Stage) -> None:
 
     tables += f" {stage.name}_reserves" + (" flex_awards" if stage.name == "da" else "")
     up, down = stage.reserve_up[who], stage.reserve_down[who]
+    barred, by_service = ~system.may_sell("storage")[..., None], (axes[0], system.services, axes[1])
+    check.equal(tables, "a service it may not sell", stage.reserves[who] * barred, 0, by_service)
     check.at_most(tables, "discharge plus upward awards", mw + up + flex[:, UP], power, axes)
     check.at_most(tables, "charge plus downward awards", down + flex[:, DOWN] - mw, power, axes)
     promised = rules.award_hours * (up + _recent(flex[:, UP], rules.consecutive_hours))

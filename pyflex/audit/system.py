@@ -1,6 +1,7 @@
 """The stored case and the market's rules, as arrays."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,12 +21,14 @@ class System:
     """
 
     def __init__(
-        self, case: Mapping[str, pd.DataFrame], market: Market, firm_price: float | None = None
+        self, case: Mapping[str, pd.DataFrame], market: Market, summary: Mapping[str, Any]
     ) -> None:
         self.case = case
         self.market = market
+        self.rules = summary.get("rules", 1)
+        firm_price = summary["firm_price"]
         self.lost_load_price = firm_price or market.lost_load_price
-        self.surplus_price = firm_price or market.surplus_price
+        self.surplus_price = firm_price or summary.get("surplus_price", market.surplus_price)
 
         units, storage, resources = case["units"], case["storage"], case["resources"]
         self.names = pd.Index(
@@ -96,7 +99,15 @@ class System:
         """The most of each service that a running unit can hold, by [unit, service]."""
         hours = self.service("response_min").T / 60
         reach = np.where(self.upward, self.reach("up", hours), self.reach("down", hours))
-        return np.where(self.unit("sells_reserves") > 0, reach, 0.0)
+        return np.where(self.may_sell("units"), reach, 0.0)
+
+    def may_sell(self, table: str) -> Flags:
+        """By [unit or store, service]."""
+        rows = self.case[table]
+        allowed = np.ones((len(rows), len(self.services)), dtype=bool)
+        for row, listed in enumerate(rows.get("services", ())):
+            allowed[row] = self.services.isin(listed.split("+"))
+        return allowed & (self.unit("sells_reserves") > 0) if table == "units" else allowed
 
     def offline_reach(self, hours: Floats | float) -> Floats:
         """The output that a unit that is off can reach in so many hours."""

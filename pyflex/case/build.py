@@ -30,7 +30,7 @@ from pyflex.case.schema import (
     Table,
 )
 from pyflex.case.series import CLOCK
-from pyflex.case.services import complete_services
+from pyflex.case.services import complete_services, with_eligibility
 
 SERIES_KEYS = ("time", "scenario", "percentile")
 
@@ -73,6 +73,8 @@ def make_case(
     resources = resources.dropna(subset="resource").drop_duplicates("resource")
     resources = resources[~resources.resource.isin(SERIES_KEYS)]
     services = complete_services(services, [] if requirements is None else requirements, problems)
+    units = with_eligibility(units, "units", services.service, problems)
+    storage = with_eligibility(storage, "storage", services.service, problems)
 
     columns = series.resource_columns(resources)
     timed: dict[str, pd.DataFrame] = {}

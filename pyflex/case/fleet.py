@@ -32,6 +32,10 @@ def complete_units(
     for way, limit in (("up", "startup_limit_mw"), ("down", "shutdown_limit_mw")):
         ramp = units[f"ramp_{way}_mw_per_h"].fillna(units.ramp_mw_per_h)
         units[f"ramp_{way}_mw_per_h"] = ramp
+        if (low := units[limit] < units.pmin_mw - 1e-6).any():
+            problems.note(
+                f"{limit} counts as pmin_mw, which is higher: {listing(units.unit[low])}."
+            )
         units[limit] = units[limit].fillna(np.maximum(units.pmin_mw, ramp))
     stuck = (units.ramp_up_mw_per_h == 0) & (units.pmax_mw > units.pmin_mw)
     if stuck.any():

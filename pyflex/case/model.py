@@ -67,6 +67,7 @@ class Case:
             min_up_h, min_down_h, start_time_h, must_run, sells_reserves, strike_up_usd_per_mwh,
             strike_down_usd_per_mwh, flex_bid_up_usd_per_mw, flex_bid_down_usd_per_mw, initial_mw
             and initial_hours. The last two are NaN where unknown; negative hours mean off.
+            `services`, here and in `storage` only where used, joins those it may hold by `+`.
         offers: unit, up_to_mw, price_usd_per_mwh. Each unit's blocks rise from 0 to `pmax_mw`.
         startups: unit, after_hours_off, startup_usd. At least one row a unit, both rising; the
             first row also covers any shorter time off.

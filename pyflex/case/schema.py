@@ -78,6 +78,9 @@ _NAME = "A name that no other unit, store or resource has."
 _OF_UNIT = Column("unit", "name", "A unit of `units`.", required=True)
 _TIME = Column("time", "time", "The start of the interval.", required=True)
 
+_SERVICES_SOLD = Column(
+    "services", "text", "The services that it may hold, joined by `+`, or `none`.", derived="all"
+)
 UNITS = Table(
     "units",
     "One row for each generator that is committed and dispatched.",
@@ -109,6 +112,7 @@ UNITS = Table(
         _amount("start_time_h", "Time from the order to start to being on.", default=0.0),
         Column("must_run", "flag", "Always on.", default=False),
         Column("sells_reserves", "flag", "May hold ancillary services.", default=True),
+        _SERVICES_SOLD,
         *_flexibility("its highest offer", "its lowest offer"),
         _amount("initial_mw", "Output before the first hour.", derived="0 if off, else unknown"),
         _number(
@@ -170,6 +174,7 @@ STORAGE = Table(
             "round_trip_efficiency", "All losses fall on charging.", default=0.85, above=0, most=1
         ),
         _amount("initial_mwh", "In store before the first hour.", derived="half of `energy_mwh`"),
+        _SERVICES_SOLD,
         *_flexibility("reference price / efficiency", "reference price * efficiency"),
     ),
 )

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from pyflex.case.conform import conform, match_names
-from pyflex.case.problems import Problems
+from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import OTHER_DOWN_SERVICE, OTHER_UP_SERVICE, SERVICES, STANDARD_SERVICES
 
 RESERVED = ("energy", "flex_up", "flex_down", "lost_load", "surplus", "ramp", "make_whole", "time")
@@ -55,6 +55,23 @@ def complete_services(
     includes = [_includes(row, services, problems) for row in services.index]
     services["includes"] = pd.Series(includes, index=services.index, dtype="str")
     return services
+
+
+def with_eligibility(
+    sellers: pd.DataFrame, table: str, known: pd.Series, problems: Problems
+) -> pd.DataFrame:
+    """The sellers with `services` spelt out, or without that column if none of them has one."""
+    if sellers.services.isna().all():
+        return sellers.drop(columns="services")
+    parts = sellers.services.str.split(r"[+,;]").explode().str.strip().dropna().astype("str")
+    names = match_names(parts, known)
+    unknown = ~names.isin(known) & ~parts.str.casefold().isin(["none", ""])
+    for row, part in parts[unknown].items():
+        fix = f"write none, or some of these joined by +: {listing(known)}"
+        problems.add(table, f"{part} is not in the services table", fix, row, "services")
+    sold = names[names.isin(known)].groupby(level=0).agg("+".join).reindex(sellers.index)
+    sold = sold.fillna("none").mask(sellers.services.isna(), "+".join(known) or "none")
+    return sellers.assign(services=sold.astype("str"))
 
 
 def _standard(name: str) -> str | None:

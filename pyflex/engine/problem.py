@@ -25,7 +25,7 @@ class Options(Grid):
     self_down_price: float = 0.0  # VC-down
     award_hours: float = 1.0  # how long storage must be able to sustain an award
     award_periods: int = 1  # how many consecutive periods' flexibility it must back together
-    drain_price: float = 0.0  # for each MWh that storage is below its floor, each hour
+    drain_price: float = 0.0  # for each MWh that storage lacks of its floor or room, each hour
     relax: bool = False  # binaries may be fractions, so the problem is an LP and has duals
     priced: bool = False  # the system's rows are dropped, and charged at the guessed prices
     has_guess: bool = False  # `on_guess` and `standby_guess` are a feasible schedule
@@ -212,9 +212,16 @@ class StorePlans(Grid):
     planned_mw: Floats
     up_price: Floats
     down_price: Floats
-    floor_mwh: Floats
+    floor_mwh: Floats  # the energy to keep in store
+    room_mwh: Floats  # the room to keep empty
     charging_min: Flags  # bounds on the binary that is 1 to charge and 0 to discharge
     charging_max: Flags
+
+
+@dataclass(frozen=True)
+class StoreServices(Grid):
+    axes = ("store", "service")
+    barred: Flags
 
 
 @dataclass(frozen=True)
@@ -237,6 +244,7 @@ class Problem(Bundle):
     widths: Widths
     stores: Stores
     store_plans: StorePlans
+    store_services: StoreServices
 
     def with_units(self, rows: Ints) -> "Problem":
         """The same problem with only some of its units."""

@@ -110,6 +110,7 @@ def day_ahead_problem(
         ),
         stores=stores,
         store_plans=tables.StorePlans.filled((len(case.storage), shape[1]), charging_max=True),
+        store_services=fleet.store_services,
         **_demand_tables(demand),
     )
 

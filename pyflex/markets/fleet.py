@@ -23,6 +23,16 @@ def _padded(frame: pd.DataFrame, units: pd.Index, column: str) -> Floats:
     return frame[column].to_numpy(float)[order][places + (np.cumsum(counts) - counts)[:, None]]
 
 
+def surplus_price(case: Case, market: Market) -> float:
+    """Dumping a MWh must cost more than the lowest offer earns by making it."""
+    if case.firm_price is not None:
+        return case.firm_price
+    strikes = [sellers.strike_down_usd_per_mwh for sellers in (case.units, case.storage)]
+    offers = [case.offers.price_usd_per_mwh, case.resources.cost_usd_per_mwh, *strikes]
+    earned = -float(np.nanmin(np.concatenate(offers), initial=0.0))
+    return earned + 1 if earned > 0 and earned >= market.surplus_price else market.surplus_price
+
+
 class Fleet:
     def __init__(self, case: Case, market: Market, hours: float) -> None:
         self.case, self.market, self.hours = case, market, hours
@@ -49,7 +59,9 @@ class Fleet:
         # The most output above Pmin from which a unit can stop.
         self.stop_room = np.minimum(self._units.shutdown_mw - self.pmin, self.step_down)
         self.reserve_offers = self._reserve_offers()
+        self.store_services = tables.StoreServices(~self._may_sell(case.storage))
         self._stores = self._static_stores()
+        self._surplus_price = surplus_price(case, market)
 
     def periods(self, hours: Floats) -> Ints:
         """Times rounded up to whole intervals."""
@@ -60,7 +72,7 @@ class Fleet:
         return tables.Options(
             period_hours=self.hours,
             lost_load_price=market.lost_load_price if firm is None else firm,
-            surplus_price=market.surplus_price if firm is None else firm,
+            surplus_price=self._surplus_price,
             award_hours=market.storage.award_hours,
             award_periods=round(market.storage.consecutive_hours / self.hours),
             drain_price=market.storage.drain_price,
@@ -188,7 +200,16 @@ class Fleet:
         offline = self._from_off(np.minimum(response_h, 1.0))
         offline *= services.offline.to_numpy(bool) & self.services.upward
         sells = self.case.units.sells_reserves.to_numpy(bool)[:, None]
+        sells = sells & self._may_sell(self.case.units)
         return tables.ReserveOffers(online * sells, offline * sells)
+
+    def _may_sell(self, sellers: pd.DataFrame) -> Flags:
+        """By [seller, service]."""
+        names = self.case.services.index
+        if "services" not in sellers:
+            return np.ones((len(sellers), len(names)), dtype=bool)
+        listed = sellers.services.str.get_dummies("+").reindex(columns=names, fill_value=0)
+        return listed.to_numpy(bool)
 
 
 def _flexibility_terms(sellers: pd.DataFrame) -> dict[str, pd.Series]:

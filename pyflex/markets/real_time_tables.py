@@ -107,19 +107,17 @@ class Log:
         return frames.stacked_prices(self.fleet, energy, services).round(PRICE_DECIMALS) + 0.0
 
     def _costs(self, times: pd.DatetimeIndex) -> pd.DataFrame:
-        """The change against the day-ahead plan, with moves priced at the strikes."""
+        """The change against the day-ahead plan, with units' moves priced at the strikes."""
         plan, fleet, done, today = self.plan, self.fleet, self._done, slice(self.plan.today)
-        energy = []
-        for sellers, moved in (
-            (fleet.units(self._initial), done.unit_mw - plan.unit_mw[:, today]),
-            (fleet.stores(self._initial), done.store_mw - plan.store_mw[:, today]),
-        ):
-            strike = np.where(moved > 0, sellers.strike_up[:, None], sellers.strike_down[:, None])
-            energy.append(moved * strike)
-        energy.append(
-            (done.resource_mw - plan.resource_mw[:, today]) * plan.resources.cost[:, None]
-        )
+        units, stores = fleet.units(self._initial), fleet.stores(self._initial)
+        moved = done.unit_mw - plan.unit_mw[:, today]
+        strike = np.where(moved > 0, units.strike_up[:, None], units.strike_down[:, None])
+        supplied = done.resource_mw - plan.resource_mw[:, today]
+        energy = [
+            moved * strike * fleet.hours,
+            plan.storage.cost_usd(done.store_mw, stores),
+            supplied * plan.resources.cost[:, None] * fleet.hours,
+        ]
         no_load = (done.on * 1.0 - plan.on[:, today]) * fleet.no_load[:, None]
         startup = fleet.start_cost(self._initial, done.on) - plan.start_usd[:, today]
-        hours = fleet.hours
-        return frames.costs(fleet, times, np.vstack(energy) * hours, no_load * hours, startup)
+        return frames.costs(fleet, times, np.vstack(energy), no_load * fleet.hours, startup)

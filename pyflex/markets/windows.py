@@ -12,12 +12,12 @@ from pyflex.errors import InputError
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import wide
 from pyflex.markets.state import State
+from pyflex.markets.storage_plan import StoragePlan
 from pyflex.products.base.resources import Resources
 
 PER_HOUR = 4
 # Among choices that cost the same, keep to the day-ahead plan. Prices are rounded to hide these.
 _MOVE_USD_PER_MWH, _SWITCH_USD_PER_H, PRICE_DECIMALS = 2e-5, 1e-3, 4
-_REFILL_SHARE = 0.25  # of its power, at which storage makes up for what it is behind its plan
 
 
 class Plan:
@@ -48,13 +48,9 @@ class Plan:
         self.start_usd = read("da_costs", units, "startup_usd") * first_quarter
         self.actuals = self._actuals()
 
-        efficiency = case.storage.round_trip_efficiency.to_numpy(float)[:, None]
-        gain = -self.store_mw * np.where(self.store_mw < 0, efficiency, 1.0) * fleet.hours
-        quarters_left = PER_HOUR - 1 - np.arange(len(self.times)) % PER_HOUR
-        self._stored = read("da_storage", stores, "stored_mwh") - gain * quarters_left
-        self._stored_before = self._stored - gain
-        sold_up = read("flex_awards", stores, "mw", "direction == 'up'")
-        self._released = np.cumsum(sold_up * fleet.hours, axis=1) * fleet.market.storage.award_hours
+        sold = [read("flex_awards", stores, "mw", f"direction == '{d}'") for d in ("up", "down")]
+        stored = read("da_storage", stores, "stored_mwh")
+        self.storage = StoragePlan(fleet, self.store_mw, stored, sold, _MOVE_USD_PER_MWH)
 
         planned = np.maximum(self.unit_mw, fleet.pmin[:, None])
         terms = fleet.units(State.unknown(case))
@@ -146,25 +142,8 @@ class Plan:
             buyers=tables.Buyers.filled((0, shape[1])),
             widths=tables.Widths.filled((0, shape[1], 0)),
             stores=stores,
-            store_plans=self._store_plans(window, stores),
-        )
-
-    def _store_plans(self, window: slice, stores: tables.Stores) -> tables.StorePlans:
-        """Storage may fall behind its plan by the upward flexibility that it has sold so far
-        today. If it starts further behind, as it may after midnight, it catches up gradually."""
-        power = stores.power_mw[:, None]
-        planned = np.clip(self.store_mw[:, window], -power, power)
-        behind = self._stored_before[:, window.start] - stores.initial_mwh
-        elapsed = np.arange(1, planned.shape[1] + 1) * self.fleet.hours
-        refilled = _REFILL_SHARE * power * stores.efficiency[:, None] * elapsed
-        allowed = np.maximum(self._released[:, window], behind[:, None] - refilled)
-        return tables.StorePlans.filled(
-            planned.shape,
-            planned_mw=planned,
-            up_price=stores.strike_up[:, None] + _MOVE_USD_PER_MWH,
-            down_price=stores.strike_down[:, None] - _MOVE_USD_PER_MWH,
-            floor_mwh=np.maximum(self._stored[:, window] - allowed, 0),
-            charging_max=True,
+            store_plans=self.storage.tables(window, stores),
+            store_services=fleet.store_services,
         )
 
     def within_reach(self, state: State, on: Flags, cap: Floats) -> tuple[State, Floats]:

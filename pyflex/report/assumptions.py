@@ -38,12 +38,13 @@ def settings_table(settings: Settings) -> pd.DataFrame:
 def assumptions(results: Results) -> list[str]:
     """The reader's notes, then the choices that most shape these results."""
     market, firm = results.settings.market, results.summary.get("firm_price")
+    surplus = firm or results.summary.get("surplus_price", market.surplus_price)
     points = [
         *results.summary["notes"],
         "There is no network, no outage and no strategic bidding: offers are taken as costs. "
         "Prices are the duals of the market with its commitments fixed.",
         f"Lost load costs ${firm or market.lost_load_price:,.10g}/MWh and surplus energy "
-        f"${firm or market.surplus_price:,.10g}/MWh. No market is infeasible: every shortfall is "
+        f"${surplus:,.10g}/MWh. No market is infeasible: every shortfall is "
         "priced and reported.",
     ]
     points += filter(None, (market.product(key).assumption() for key in results.products))

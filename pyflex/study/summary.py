@@ -1,14 +1,16 @@
 """summary.json: each product's totals, the time by stage, and what the user must be told."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
 
 from pyflex.case.model import Case
+from pyflex.case.problems import listing
+from pyflex.markets.fleet import surplus_price
 from pyflex.results.rules import Maker
-from pyflex.settings import Settings
+from pyflex.settings import Market, Settings
 from pyflex.study.forecast_warnings import forecast_warnings
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Plan
@@ -39,12 +41,29 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "synthetic": case.synthetic,
         "single_horizon": case.single_horizon,
         "firm_price": case.firm_price,
-        "notes": [*case.notes, *plan.notes],
+        "surplus_price": surplus_price(case, settings.market),
+        "notes": [*case.notes, *plan.notes, *_price_notes(case, settings.market)],
         "warnings": [*forecast_warnings(case, settings, first), *find_warnings(products, settings)],
         "products": products,
         "seconds": _seconds(record for _, record in records),
     }
     return _finite(summary)
+
+
+def _price_notes(case: Case, market: Market) -> Iterator[str]:
+    """Where offers lie beyond the prices of surplus and of lost load."""
+    if case.firm_price is not None:
+        return
+    if (used := surplus_price(case, market)) != market.surplus_price:
+        yield (
+            f"Surplus costs ${used:,g}/MWh in place of market.surplus_price, so that the lowest "
+            "offer gains nothing by making energy to dump."
+        )
+    if (dear := case.offers.price_usd_per_mwh > market.lost_load_price).any():
+        yield (
+            "Load is shed before these are run in full, as they offer above "
+            f"market.lost_load_price: {listing(case.offers.unit[dear].unique())}."
+        )
 
 
 def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> list[str]:

@@ -13,8 +13,10 @@ from pyflex.case.build import make_case
 from pyflex.engine import load_engine
 from pyflex.forecast.outlook import make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
+from pyflex.markets.fleet import surplus_price
 from pyflex.markets.real_time import operate_day
 from pyflex.markets.state import given_state
+from pyflex.results.rules import RULES
 from pyflex.settings import Market, Solver
 from pyflex.settlement import settle
 
@@ -85,7 +87,8 @@ def audited_system(case, market):
     tables = {name: getattr(case, name).reset_index() for name in names}
     if case.requirements is not None:
         tables["requirements"] = case.requirements.reset_index()
-    return System(tables, market, case.firm_price)
+    summary = {"rules": RULES, "firm_price": case.firm_price}
+    return System(tables, market, summary | {"surplus_price": surplus_price(case, market)})
 
 
 def unit(name, pmax, cost, **columns):

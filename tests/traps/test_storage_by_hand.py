@@ -103,7 +103,7 @@ def test_it_sells_an_option_and_keeps_its_strike_when_that_is_exercised(wind, pr
     assert run.values("rt_dispatch", "mw", participant="B") == approx([called] * 4)
     assert received(run, stage="rt", item="energy") == approx(price * called)
     assert received(run, stage="rt") == approx(60 * called)
-    assert run.cost("rt") == approx(60 * called)
+    assert run.cost("rt") == approx((60 + 5 / 0.8) / 2 * called)
     assert run.table("exposure").empty
 
 
@@ -115,7 +115,7 @@ def test_real_time_does_not_drain_what_the_plan_kept_for_later():
     case = small_case(units, forecast, actual, storage=store)
     run = simulate(case, market=Market(storage={"refill_daily": False}))
     assert run.values("rt_dispatch", "mw", participant="B") == approx([0] * 16 + [20] * 4)
-    assert run.cost("rt") == approx(20 * 80)
+    assert run.cost("rt") == approx(20 * 80 + 20 * (30 + 5 / 0.8) / 2)  # the store is emptied
 
     unguarded = simulate(case, market=Market(storage={"refill_daily": False, "drain_price": 1e-3}))
     assert unguarded.values("rt_storage", "stored_mwh")[3] == approx(0, abs=1e-6)

@@ -1,6 +1,6 @@
 """
 Storage's state of charge. It never charges and discharges at once, and it pays for leaving its
-plan and for falling below its floor.
+plan and for straying from the energy and the room that it should keep.
 """
 function add_storage!(m::Formulation)
     (; model, h, E, T, charge, discharge, stored, store_output) = m
@@ -16,7 +16,8 @@ function add_storage!(m::Formulation)
     room(e, t, sign) = max(stores.power_mw[e] - sign * store_plans.planned_mw[e, t], 0.0)
     @variable(model, 0 <= raised[e in E, t in T] <= room(e, t, 1))
     @variable(model, 0 <= lowered[e in E, t in T] <= room(e, t, -1))
-    @variable(model, 0 <= drained[e in E, t in T] <= store_plans.floor_mwh[e, t])
+    farthest(e, t) = max(store_plans.floor_mwh[e, t], store_plans.room_mwh[e, t])
+    @variable(model, 0 <= strayed[e in E, t in T] <= farthest(e, t))
     X = expression_type(model)
     was_stored = X[t > 1 ? stored[e, t - 1] : stores.initial_mwh[e] for e in E, t in T]
     for e in E, t in T
@@ -31,8 +32,10 @@ function add_storage!(m::Formulation)
         add_cost!(m, h * store_plans.up_price[e, t] * raised[e, t])
         add_cost!(m, -h * store_plans.down_price[e, t] * lowered[e, t])
 
-        @constraint(model, stored[e, t] + drained[e, t] >= store_plans.floor_mwh[e, t])
-        add_cost!(m, h * options.drain_price * drained[e, t])
+        ceiling = stores.energy_mwh[e] - store_plans.room_mwh[e, t]
+        @constraint(model, stored[e, t] + strayed[e, t] >= store_plans.floor_mwh[e, t])
+        @constraint(model, stored[e, t] - strayed[e, t] <= ceiling)
+        add_cost!(m, h * options.drain_price * strayed[e, t])
     end
     return nothing
 end

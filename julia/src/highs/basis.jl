@@ -43,7 +43,7 @@ const BY_OTHER = [
     :charging,
     :raised,
     :lowered,
-    :drained,
+    :strayed,
     :service_short,
     :service_spare,
 ]

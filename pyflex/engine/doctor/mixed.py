@@ -176,5 +176,6 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
             "floor_mwh": draw(0, 25, 1, periods),
             "charging_min": chance(0.3, 1, periods) & (np.arange(periods) < 2),
             "charging_max": chance(0.7, 1, periods) | (np.arange(periods) < 2),
+            "room_mwh": draw(0, 15, 1, periods),
         },
     )

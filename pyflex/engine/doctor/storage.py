@@ -57,9 +57,38 @@ def _energy() -> Iterator[Known]:
             "store_results.stored_mwh": [8, 5],
         },
     )
+    yield Known(
+        "one store keeps its room, and another discharges toward it",
+        small(
+            [50],
+            [(100, 5)],
+            {"store": 2},
+            options={"period_hours": 0.25, "drain_price": 400.0},
+            stores={"power_mw": 20, "energy_mwh": 100, "initial_mwh": [90, 100]},
+            store_plans={"up_price": 30, "down_price": 10, "room_mwh": [[8], [10]]},
+        ),
+        {
+            OBJECTIVE: (38 * 5 - 8 * 10 + 20 * 30 + 5 * 400) / 4,
+            "store_results.stored_mwh": [92, 95],
+        },
+    )
 
 
 def _awards() -> Iterator[Known]:
+    yield Known(
+        "storage holds no service from which it is barred",
+        small(
+            [50],
+            [(100, 20)],
+            {"store": 1, "service": 2},
+            services={"scarcity_price": [50, 10]},
+            requirements={"mw": [[10], [30]]},
+            stores={"power_mw": 20, "energy_mwh": 1000, "initial_mwh": 500},
+            store_plans=_HELD_TO_PLAN,
+            store_services={"barred": [True, False]},
+        ),
+        {OBJECTIVE: 50 * 20 + 10 * 50 + 10 * 10, "store_reserves.mw": [0, 20]},
+    )
     yield Known(
         "storage's reserves fit within its power",
         small(

@@ -105,7 +105,8 @@ class Model:
             "stored", STORE, stores.energy_mwh[:, None], stores.final_mwh[:, None] * last
         )
         self.store_output = self.discharge - self.charge
-        self.store_reserve = new("store reserve", STORE + " service", 2 * power[..., None])
+        offered = 2 * power * ~self.problem.store_services.barred
+        self.store_reserve = new("store reserve", STORE + " service", offered[:, None])
         self.store_up = new("store up", STORE + " tier", 2 * power[..., None])
         self.store_down = new("store down", STORE + " tier", 2 * power[..., None])
 

@@ -47,7 +47,7 @@ def _batches(rows: Ints, size: int) -> list[Ints]:
 
 def _units_alone(problem: Problem) -> Problem:
     """The problem with nothing to serve and no other participant, so that those count once."""
-    others = ("supplies", "buyers", "widths", "stores", "store_plans")
+    others = ("supplies", "buyers", "widths", "stores", "store_plans", "store_services")
     nobody = np.arange(0)
     problem = replace(problem, **{name: getattr(problem, name).take(nobody) for name in others})
     return (

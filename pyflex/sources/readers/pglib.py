@@ -80,9 +80,19 @@ def read_pglib(path: Path, problems: Problems) -> Case:
     enforce("units", len(thermal), path.name)
     units, offers, startups = [], [], []
     unknown = set(root.value) - set(_PARTS)
+    # A limit below Pmin forbids the start or the stop. So does a minimum time past the horizon.
+    stuck: dict[str, tuple[str, list[str]]] = {
+        "startup_limit_mw": ("min_down_h", []),
+        "shutdown_limit_mw": ("min_up_h", []),
+    }
     for name, node in thermal.items():
         with problems.collecting():
             unit, blocks, starts = _thermal(node)
+            for limit, (least_time, names) in stuck.items():
+                if unit[limit] < unit["pmin_mw"] - 1e-9:
+                    unit[limit] = unit["pmin_mw"]
+                    unit[least_time] = abs(unit["initial_hours"]) + periods
+                    names.append(name)
             units.append({"unit": name, "technology": "thermal", **unit})
             offers += [(name, *block) for block in blocks]
             startups += [(name, *start) for start in starts]
@@ -94,6 +104,10 @@ def read_pglib(path: Path, problems: Problems) -> Case:
         with problems.collecting():
             profiles += _renewable(name, node, periods)
     reserves = root["reserves"].series(periods) if "reserves" in root.value else np.zeros(periods)
+    for (limit, (_, names)), verb in zip(stuck.items(), ("start", "stop"), strict=True):
+        if names:
+            why = f"as their {_AS_GIVEN[limit]} is below their minimum output"
+            problems.note(f"These can never {verb}, {why}: {listing(names)}.")
     if unknown:
         problems.note(f"{path.name}: these keys are not read: {listing(sorted(unknown))}.")
     problems.raise_if_any()

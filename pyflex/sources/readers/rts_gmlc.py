@@ -70,11 +70,12 @@ def read_rts_gmlc(
     pointers = Pointers.read(source)
     _note_unread(pointers, everything, problems)
     resources, forecast, actuals = _resources(pointers, rows[rows.role.isin(_KINDS)], supplied)
-    services, requirements, eligible = read_reserves(
-        source, pointers, pd.DatetimeIndex(forecast.index)
-    )
-    if eligible and thermal.Category.notna().all():
-        units["sells_reserves"] = thermal.Category.str.casefold().isin(eligible)
+    hours, sellers = pd.DatetimeIndex(forecast.index), rows.loc[[*units.index, *storage.index]]
+    services, requirements, eligible = read_reserves(source, pointers, hours, sellers)
+    for table in (units, storage):
+        if not eligible.loc[table.index].all(axis=None):
+            sold = ["+".join(eligible.columns[eligible.loc[row]]) or "none" for row in table.index]
+            table["services"] = sold
     problems.raise_if_any()
     problems.labels |= dict.fromkeys(["resources", "requirements"], FILE)
     problems.labels |= {"forecast": "the DAY_AHEAD series", "actuals": "the REAL_TIME series"}

@@ -70,7 +70,8 @@ def test_the_chosen_duals_are_optimal(name, seed):
     """Charged in place of the markets' rows, they give the LP's objective again."""
     random, problem = np.random.default_rng(seed), mixed_problem(seed)
     if seed % 2:
-        nobody = {t: getattr(problem, t).take(np.arange(0)) for t in ("stores", "store_plans")}
+        tables = ("stores", "store_plans", "store_services")
+        nobody = {table: getattr(problem, table).take(np.arange(0)) for table in tables}
         problem = replace(problem, **nobody)
     for table in ("widths", "steps", "requirements"):
         mw = getattr(problem, table).mw

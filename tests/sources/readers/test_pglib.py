@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from pyflex.sources.load import load_case
+from tests.properties.simulation import simulate
 from tests.sources.samples import PGLIB_FILE, refusal, write
 
 TEXT = PGLIB_FILE["case.json"]
@@ -59,3 +60,24 @@ def test_every_published_cost_point_is_kept(shared):
                 ours.append(no_load[name] + np.diff(ends.clip(0, point["mw"]), prepend=0) @ prices)
                 published.append(point["cost"])
         np.testing.assert_allclose(ours, published, rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("limit", "on_before", "on"),
+    [("ramp_startup_limit", 0, False), ("ramp_shutdown_limit", 1, True)],
+)
+def test_a_limit_below_the_minimum_output_forbids_the_start_or_stop(tmp_path, limit, on_before, on):
+    """G is the cheaper unit when it is off, and the dearer when it is on."""
+    data = json.loads(TEXT) | {"renewable_generators": {}, "reserves": [0, 0], "demand": [25, 25]}
+    free = data["thermal_generators"]["G"] | {"power_output_t0": 20, "unit_on_t0": 1}
+    free |= {"time_up_t0": 9, "time_down_t0": 0, "startup": [{"lag": 1, "cost": 0}]}
+    stuck = free | {limit: 19}
+    if not on_before:
+        stuck |= {"power_output_t0": 0, "unit_on_t0": 0, "time_up_t0": 0, "time_down_t0": 9}
+    usd = 1 if on_before else 9000
+    points = [{"mw": 0, "cost": usd}, {"mw": 100, "cost": 2 * usd}]
+    other = free | {"power_output_minimum": 0, "piecewise_production": points}
+    data["thermal_generators"] = {"G": stuck, "other": other}
+    case = load_case("pglib", write(tmp_path, {"case.json": json.dumps(data)}) / "case.json")
+    assert simulate(case).values("da_schedule", "on", participant="G") == [on, on]
+    assert f"as their {limit} is below their minimum output: G." in " ".join(case.notes)

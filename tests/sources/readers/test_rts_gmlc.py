@@ -160,3 +160,22 @@ def test_the_published_system_against_pglibs_own_conversion(shared):
     assert case.storage.iloc[:, :4].to_numpy().tolist() == [[50, 150, 0.85, 75]]
     assert len(case.actuals) == 366 * 96 and len(case.resources) == 3 + 4 + 25 + 31 + 20
     assert any("212_CSP_1" in note for note in case.notes)
+
+
+def test_reserves_are_held_to_their_categories_and_regions(tmp_path):
+    header, *rows = RTS["Source/gen.csv"].splitlines()
+    rows = [f"{own},{row}" for own, row in zip(["7,Coal", "8,Gas CT", "8,Wind"], rows, strict=True)]
+    files = {
+        "Source/gen.csv": "\n".join([f"Bus ID,Category,{header}", *rows, ""]),
+        "Source/bus.csv": "Bus ID,Area\n7,1\n8.0,2.0\n",
+        "Source/storage.csv": STORES,
+        "Source/reserves.csv": "Reserve Product,Requirement (MW),Eligible Regions,"
+        'Eligible Device SubCategories\nSpin_Up_R1,5,1,"(Coal,Gas CT,Storage)"\nSpin_Up_R2,6,2,\n'
+        'Reg_Up,3,"(1,2)",(Gas CT)\nReg_Down,2,3,\n',
+    }
+    case = read(tmp_path, files)
+    assert case.units.services.tolist() == ["spin_up_r1", "spin_up_r2+reg_up"]
+    assert case.storage.services.tolist() == ["spin_up_r1", "spin_up_r2"]
+    assert case.requirements.iloc[0].tolist() == [5, 6, 3, 2]
+    assert case.services.scarcity_usd_per_mw.tolist() == [4500, 4500, 2000, 200]
+    assert "No unit or store may sell these, so they fall short: reg_down." in case.notes

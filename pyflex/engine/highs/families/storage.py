@@ -1,11 +1,13 @@
 """Storage's state of charge, and the cost of leaving its plan."""
 
+import numpy as np
+
 from pyflex.engine.highs.model import STORE, Model
 
 
 def add(m: Model) -> None:
     """stored[t] = stored[t-1] + h x (efficiency x charge - discharge), never with both at once;
-    output = plan + raised - lowered; stored + drained >= floor."""
+    output = plan + raised - lowered; floor - strayed <= stored <= energy - room + strayed."""
     stores, plans, program = m.problem.stores, m.problem.store_plans, m.program
     if not stores.shape[0]:
         return
@@ -21,7 +23,8 @@ def add(m: Model) -> None:
     raised = program.variables("raised", STORE, power - plans.planned_mw)
     lowered = program.variables("lowered", STORE, power + plans.planned_mw)
     program.equal("plan", STORE, m.store_output, raised - lowered + plans.planned_mw)
-    drained = program.variables("drained", STORE, plans.floor_mwh)
-    program.at_most("floor", STORE, plans.floor_mwh - drained, m.stored)
+    strayed = program.variables("strayed", STORE, np.maximum(plans.floor_mwh, plans.room_mwh))
+    program.at_most("floor", STORE, plans.floor_mwh - strayed, m.stored)
+    program.at_most("room", STORE, m.stored - strayed, stores.energy_mwh[:, None] - plans.room_mwh)
     cost = raised * plans.up_price - lowered * plans.down_price
-    program.charge((cost + drained * m.problem.options.drain_price) * m.hours)
+    program.charge((cost + strayed * m.problem.options.drain_price) * m.hours)

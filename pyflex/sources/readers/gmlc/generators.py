@@ -15,13 +15,14 @@ from pyflex.sources.readers.gmlc.source import Source, number, text
 NAME, TYPE, PMIN, PMAX = "GEN UID", "Unit Type", "PMin MW", "PMax MW"
 RAMP, FUEL_PRICE, START_COST = "Ramp Rate MW/Min", "Fuel Price $/MMBTU", "Non Fuel Start Cost $"
 MIN_UP, MIN_DOWN = "Min Up Time Hr", "Min Down Time Hr"
-HOT_TIME = "Start Time Hot Hr"
+HOT_TIME, BUS = "Start Time Hot Hr", "Bus ID"
 _TIERS = [(f"Start Time {x} Hr", f"Start Heat {x} MBTU") for x in ("Hot", "Warm", "Cold")]
 COLUMNS = (
     text(NAME, required=True),
     text(TYPE, required=True),
     text("Fuel", default=""),
     text("Category"),
+    text(BUS),
     number(PMAX, least=0),
     *(number(name, least=0, default=0.0) for name in (PMIN, MIN_UP, MIN_DOWN, START_COST)),
     *(number(name, least=0) for name in (RAMP, FUEL_PRICE, *(n for tier in _TIERS for n in tier))),

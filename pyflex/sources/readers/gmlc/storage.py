@@ -7,7 +7,7 @@ own, and `GEN UID` only names a generator at its bus.
 import pandas as pd
 
 from pyflex.case.problems import Problems, listing
-from pyflex.sources.readers.gmlc.generators import NAME, PMAX, TYPE, left_out
+from pyflex.sources.readers.gmlc.generators import BUS, NAME, PMAX, TYPE, left_out
 from pyflex.sources.readers.gmlc.source import Source, number, text
 
 FILE = "storage.csv"
@@ -64,6 +64,7 @@ def with_stores(source: Source, generators: pd.DataFrame) -> pd.DataFrame:
         return generators
     problems.labels["storage"] = f"gen.csv or {FILE}"
     stores = _stores(rows[own & sized], generators[NAME], problems)
+    stores[BUS] = rows[NAME].map(generators.set_index(NAME)[BUS])
     return pd.concat([generators, stores.set_axis(-stores.index)])
 
 
@@ -79,6 +80,7 @@ def _stores(rows: pd.DataFrame, taken: pd.Series, problems: Problems) -> pd.Data
         {
             NAME: rows[_STORE].mask(rows[_STORE].isin(taken), rows[_STORE] + " (storage)"),
             TYPE: "STORAGE",
+            "Category": "Storage",
             "role": "storage",
             PMAX: rows[_RATING],
             EFFICIENCY: rows[_IN] * rows[_OUT],

@@ -1,0 +1,65 @@
+"""How far storage may leave its day-ahead plan in real time, and what that costs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyflex.engine import problem as tables
+from pyflex.engine.grid import Floats
+from pyflex.markets.fleet import Fleet
+
+_CATCH_UP_SHARE = 0.25  # of its power, at which storage returns to what it should keep
+
+
+class StoragePlan:
+    """By [store, quarter hour]. `hourly_mwh` is what is in store at the end of each one's hour,
+    and `sold` the flexibility upward and downward."""
+
+    def __init__(
+        self, fleet: Fleet, mw: Floats, hourly_mwh: Floats, sold: Sequence[Floats], tie: float
+    ) -> None:
+        storage, per_hour = fleet.case.storage, round(1 / fleet.hours)
+        self._mw, self._hours, self._tie = mw, fleet.hours, tie
+        self._efficiency = storage.round_trip_efficiency.to_numpy(float)[:, None]
+        self._gain = self._gained(mw)
+        stored = hourly_mwh - self._gain * (per_hour - 1 - np.arange(mw.shape[1]) % per_hour)
+        self._stored, self._before = stored, stored - self._gain
+        backed = fleet.hours * fleet.market.storage.award_hours
+        self._below, sold_down = (np.cumsum(each, axis=1) * backed for each in sold)
+        fullest = np.maximum.accumulate(stored[:, ::-1], axis=1)[:, ::-1]
+        never_needed = storage.energy_mwh.to_numpy(float)[:, None] - fullest
+        self._above = np.maximum(never_needed, sold_down * self._efficiency)
+
+    def tables(self, window: slice, stores: tables.Stores) -> tables.StorePlans:
+        """A store may be below its plan by the upward flexibility that it has sold so far today.
+        It may be above by the downward, or by the room that the plan will never need. If it starts
+        further off, as it may after midnight, it catches up gradually."""
+        power, stored = stores.power_mw[:, None], self._stored[:, window]
+        behind = (self._before[:, window.start] - stores.initial_mwh)[:, None]
+        caught_up = _CATCH_UP_SHARE * power * self._hours * np.arange(1, stored.shape[1] + 1)
+        below = np.maximum(self._below[:, window], behind - caught_up * self._efficiency)
+        above = np.maximum(self._above[:, window], -behind - caught_up)
+        return tables.StorePlans.filled(
+            stored.shape,
+            planned_mw=np.clip(self._mw[:, window], -power, power),
+            up_price=stores.strike_up[:, None] + self._tie,
+            down_price=stores.strike_down[:, None] - self._tie,
+            floor_mwh=np.maximum(stored - below, 0),
+            room_mwh=np.maximum(stores.energy_mwh[:, None] - stored - above, 0),
+            charging_max=True,
+        )
+
+    def cost_usd(self, mw: Floats, stores: tables.Stores) -> Floats:
+        """A day's cost: the value of what left the store, midway between what it asks for a
+        MWh taken out and what it bids for one put in.
+
+        Charging and losses are already in the units' costs. Each interval counts its move from the
+        plan, and the last one also the plan's own change over the day.
+        """
+        planned = self._gain[:, : mw.shape[1]]
+        taken = planned - self._gained(mw)
+        taken[:, -1] -= planned.sum(axis=1)
+        return taken * (stores.strike_up + stores.strike_down / stores.efficiency)[:, None] / 2
+
+    def _gained(self, mw: Floats) -> Floats:
+        return -mw * np.where(mw < 0, self._efficiency, 1.0) * self._hours
