@@ -8,6 +8,7 @@ import pandas as pd
 from pyflex.case import series
 from pyflex.case.conform import conform, numbered
 from pyflex.case.fleet import complete_storage, complete_units
+from pyflex.case.fuels import check_first_prices
 from pyflex.case.limits import enforce
 from pyflex.case.model import (
     LOST_LOAD,
@@ -18,7 +19,9 @@ from pyflex.case.model import (
     PointForecast,
     QuantileForecast,
 )
-from pyflex.case.problems import Problems
+from pyflex.case.offers import check_first_curves
+from pyflex.case.outages import complete_outages
+from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import (
     ACTUALS,
     REQUIREMENTS,
@@ -47,6 +50,8 @@ def make_case(
     requirements: pd.DataFrame | None = None,
     storage: pd.DataFrame | None = None,
     actuals: pd.DataFrame | None = None,
+    fuel_prices: pd.DataFrame | None = None,
+    outages: pd.DataFrame | None = None,
     notes: tuple[str, ...] = (),
     problems: Problems | None = None,
     **fields: Any,
@@ -66,12 +71,19 @@ def make_case(
         if frame.empty:
             problems.add(table, "the table has no rows", "add at least one")
     given = ((UNITS, units), (STORAGE, storage), (SERVICES, services))
-    units, offers, startups = complete_units(units, offers, startups, problems)
+    units, offers, startups, fuel_prices = complete_units(
+        units, offers, startups, fuel_prices, problems
+    )
     storage = complete_storage(storage, offers, problems)
     resources = conform(resources, RESOURCES, problems)
     _check_names(units, storage, resources, problems)
     resources = resources.dropna(subset="resource").drop_duplicates("resource")
     resources = resources[~resources.resource.isin(SERIES_KEYS)]
+    if (paid := (resources.kind == "load") & (resources.cost_usd_per_mwh != 0)).any():
+        named = listing(resources.resource[paid])
+        problems.note(f"A load has no cost, so cost_usd_per_mwh is left out for {named}.")
+        resources.loc[paid, "cost_usd_per_mwh"] = 0.0
+    outages, actuals = complete_outages(outages, actuals, units, storage, problems)
     services = complete_services(services, [] if requirements is None else requirements, problems)
     units = with_eligibility(units, "units", services.service, problems)
     storage = with_eligibility(storage, "storage", services.service, problems)
@@ -87,6 +99,9 @@ def make_case(
         hours = pd.DatetimeIndex(timed[form.name].time.unique())
     else:
         hours = forecast.hours
+    if len(hours):
+        check_first_curves(offers, hours[0], problems)
+        check_first_prices(fuel_prices, hours[0], problems)
     if actuals is not None:
         timed["actuals"] = series.sorted_rows(actuals, ACTUALS, columns, problems)
         _check_overlap(timed["actuals"].time, hours, problems)
@@ -105,7 +120,7 @@ def make_case(
     return Case(
         name=name,
         units=units.set_index("unit"),
-        offers=offers,
+        offers=offers.reset_index(drop=True),
         startups=startups,
         resources=resources.set_index("resource"),
         services=services.set_index("service"),
@@ -115,6 +130,8 @@ def make_case(
         requirements=requirements,
         notes=tuple(dict.fromkeys([*notes, *problems.notes, *shortage])),
         derived=_derived(given, problems),
+        fuel_prices=None if fuel_prices is None else fuel_prices.set_index("time"),
+        outages=outages,
         **fields,
     )
 

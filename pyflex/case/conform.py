@@ -67,9 +67,11 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
         values = pd.to_datetime(cells, errors="coerce").dt.as_unit("us")
         reject(values.isna() & ~empty, "is not a time", "write it like 2018-01-31 23:00")
     else:
-        values = cells.astype("str").str.strip()
-        empty = empty | (values == "")
-        control = values.str.contains(r"[\x00-\x1f\x7f-\x9f]", na=False)
+        codes, distinct = pd.factorize(cells.astype("str"), use_na_sentinel=False)
+        texts = pd.Series(distinct).str.strip()
+        values = texts.take(codes).set_axis(cells.index)
+        empty = empty | (texts == "").to_numpy()[codes]
+        control = texts.str.contains(r"[\x00-\x1f\x7f-\x9f]", na=False).take(codes)
         reject(control, "holds a line break or a control character", "retype it")
         if column.choices:
             values = values.map({v: keyword(v) for v in values.dropna().unique()}).astype("str")
@@ -114,10 +116,28 @@ def allowed(column: Column) -> str:
 
 def match_names(given: pd.Series, known: Iterable[str]) -> pd.Series:
     """Each name as `known` spells it, where only one differs from it by letter case alone."""
+    given = given.astype("str")
     names = pd.Series(list(known), dtype="str").dropna().drop_duplicates()
     folded = names.set_axis(pd.Index(names.str.casefold()))
     folded = folded[~folded.index.duplicated(keep=False)]
     return given.where(given.isin(names), given.str.casefold().map(folded).astype("str"))
+
+
+def known_names(
+    given: pd.Series, known: pd.Index, table: str, problems: Problems, among: str = "units"
+) -> pd.Series:
+    """Each of a table's units as a category of `known`. Any other is reported and left empty."""
+    codes, distinct = pd.factorize(given, use_na_sentinel=False)
+    places = known.get_indexer(pd.Index(match_names(pd.Series(distinct), known)))[codes]
+    problems.rows(
+        table,
+        given,
+        given.notna() & (places < 0),
+        "unit",
+        lambda name: f"{name} is not in the {among} table",
+        "correct the name, or add the unit",
+    )
+    return pd.Series(pd.Categorical.from_codes(places, pd.Index(known, name=None)), given.index)
 
 
 def _shown(value: object) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.case.costs import costs_at
 from pyflex.case.model import Case, PointForecast, QuantileForecast
 from pyflex.case.problems import listing
 from pyflex.case.scenarios import StoredScenarios
@@ -11,7 +12,7 @@ from pyflex.case.series import CLOCK
 
 def describe(case: Case) -> dict[str, str]:
     """Short texts by label."""
-    units, prices = case.units, case.offers.price_usd_per_mwh
+    units = case.units
     capacity = units.groupby("technology").pmax_mw.sum().sort_values(ascending=False)
     known = int(units.initial_hours.notna().sum())
     facts = {
@@ -19,10 +20,20 @@ def describe(case: Case) -> dict[str, str]:
         "Units": f"{len(units):,} with {_mw(units.pmax_mw.sum())}; {case.fast.sum():,} fast, "
         f"{units.must_run.sum():,} must run",
         "Technologies": listing([f"{name} {_mw(mw)}" for name, mw in capacity.items()], 12),
-        "Offers": f"{len(prices):,} blocks from {prices.min():,.2f} to {prices.max():,.2f} $/MWh",
+        "Offers": _offers(case),
         "Initial state": f"given for {known:,} of {len(units):,} units" if known else "not given",
         "Storage": _storage(case.storage),
     }
+    if (prices := case.fuel_prices) is not None:
+        ranges = (
+            f"{fuel} from {usd.min():,.2f} to {usd.max():,.2f}" for fuel, usd in prices.items()
+        )
+        facts["Fuels"] = f"{listing(ranges)} $/MMBtu"
+    if (outages := case.outages) is not None:
+        facts["Outages"] = (
+            f"{len(outages):,}, of which {outages.forced.sum():,} forced, "
+            f"{outages.start.min():{CLOCK}} to {outages.end.max():{CLOCK}}"
+        )
     for kind in case.resources.kind.unique():
         names = case.resources.index[case.resources.kind == kind]
         facts[kind.capitalize()] = listing(names, 5) + _range(case, names)
@@ -34,6 +45,13 @@ def describe(case: Case) -> dict[str, str]:
     )
     facts["Services"] = listing([_service(case, name) for name in case.services.index]) or "none"
     return facts
+
+
+def _offers(case: Case) -> str:
+    prices = costs_at(case, case.forecast.hours[:1]).block_prices
+    changing = "time" in case.offers or case.fuel_prices is not None
+    span = f"from {prices.min():,.2f} to {prices.max():,.2f} $/MWh"
+    return f"{len(case.offers):,} blocks {span}" + " in the first hour" * changing
 
 
 def _mw(value: float) -> str:

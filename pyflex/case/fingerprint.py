@@ -7,18 +7,23 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import Case, PointForecast, QuantileForecast
+from pyflex.case.offers import owners
 
 
 def case_fingerprint(case: Case) -> str:
     """The same for the same data, whatever files it came from. Name and notes do not count."""
     digest = hashlib.sha256()
     forecast = case.forecast
-    frames = [case.units, case.offers, case.startups, case.resources, case.services, case.storage]
+    offers = case.offers
+    if "time" in offers:  # millions of names would be slow to spell out
+        offers = offers.assign(unit=owners(offers, case.units.index))
+    frames = [case.units, offers, case.startups, case.resources, case.services, case.storage]
     if isinstance(forecast, PointForecast | QuantileForecast):
         frames.append(forecast.frame)
     else:
         digest.update(forecast.fingerprint().encode())
-    for frame in (*frames, case.actuals, case.requirements):
+    later = [frame for frame in (case.fuel_prices, case.outages) if frame is not None]
+    for frame in (*frames, case.actuals, case.requirements, *later):
         digest.update(b"|")
         if frame is None:
             continue

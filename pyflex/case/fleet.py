@@ -3,23 +3,27 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.case.conform import conform, keyword, match_names
+from pyflex.case.conform import conform, keyword, known_names
+from pyflex.case.costs import reference_price
+from pyflex.case.fuels import complete_fuels
+from pyflex.case.offers import PRICE, complete_offers, of_unit, owners
 from pyflex.case.problems import Problems, listing
-from pyflex.case.schema import OFFERS, STARTUPS, STORAGE, UNITS, Table
+from pyflex.case.schema import FUEL_USE, HEAT_RATE, OFFERS, STARTUPS, STORAGE, UNITS
 
 LONG_TIME_H = 10_000.0
 TOLERANCE = 1e-9
 CENT = 0.01
-_INPUT_ONLY = ["ramp_mw_per_h", "cost_usd_per_mwh", "startup_usd"]
+_INPUT_ONLY = ["ramp_mw_per_h", "cost_usd_per_mwh", "startup_usd", HEAT_RATE]
 
 
 def complete_units(
     units: pd.DataFrame,
     offers: pd.DataFrame | None,
     startups: pd.DataFrame | None,
+    fuel_prices: pd.DataFrame | None,
     problems: Problems,
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """Units, offers and start-up costs, each with every default filled in."""
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame, pd.DataFrame | None]:
+    """Units, offers, start-up costs and fuel prices, each with every default filled in."""
     units = conform(units, UNITS, problems)
     problems.rows(
         "units",
@@ -44,18 +48,19 @@ def complete_units(
     technology = units.technology
     units["technology"] = technology.groupby(technology.map(keyword)).transform("first")
 
+    offers = conform(offers, OFFERS, problems)
+    fuel_prices = complete_fuels(fuel_prices, units, offers, problems)
     named = units.dropna(subset="unit").drop_duplicates("unit").set_index("unit")
-    offers = _offers(named, _curve(offers, OFFERS, named, problems), problems)
-    startups = _curve(startups, STARTUPS, named, problems)
-    if (both := named.index.isin(startups.unit) & (named.startup_usd > 0)).any():
-        problems.note(f"Startups replace startup_usd for {listing(named.index[both])}.")
-    flat = named.startup_usd[~named.index.isin(startups.unit)].reset_index()
-    startups = _in_order([startups, flat.assign(after_hours_off=0.0)], named)
+    prices = None if fuel_prices is None else fuel_prices.drop(columns="time")
+    offers = complete_offers(offers, named, prices, problems)
+    startups = _startups(startups, named, problems)
 
-    _note_stale_strikes(units, offers, problems)
-    prices = offers.groupby("unit").price_usd_per_mwh
-    _strikes(units, units.unit.map(prices.max()), units.unit.map(prices.min()), "units", problems)
-    return units.drop(columns=_INPUT_ONLY), offers, startups
+    up, down = (units.unit.map(price).astype(float) for price in _steady_strikes(named, offers))
+    _note_stale_strikes(units, up, down, problems)
+    _strikes(units, up, down, "units", problems)
+    units = units.fillna(dict.fromkeys(FUEL_USE, 0.0))
+    unused = ["fuel", *FUEL_USE] if fuel_prices is None else []
+    return units.drop(columns=[*_INPUT_ONLY, *unused]), offers, startups, fuel_prices
 
 
 def complete_storage(
@@ -71,7 +76,7 @@ def complete_storage(
         lambda s: f"{s.unit} starts with {s.initial_mwh:g} MWh but holds {s.energy_mwh:g}",
         "lower initial_mwh or raise energy_mwh",
     )
-    reference = max(0.0, _median_offer(offers))
+    reference = np.nan if {"time", HEAT_RATE} & set(offers) else _median_offer(offers)
     efficiency = storage.round_trip_efficiency
     _strikes(storage, reference / efficiency, reference * efficiency, "storage", problems)
     return storage
@@ -79,9 +84,22 @@ def complete_storage(
 
 def _median_offer(offers: pd.DataFrame) -> float:
     width = offers.up_to_mw - offers.groupby("unit").up_to_mw.shift(fill_value=0.0)
-    blocks = offers.assign(width=width).dropna().sort_values("price_usd_per_mwh")
-    past_half = blocks.price_usd_per_mwh[blocks.width.cumsum() >= blocks.width.sum() / 2]
-    return float(past_half.iloc[0]) if len(past_half) else 0.0
+    blocks = offers.assign(width=width).dropna()[["width", PRICE]].to_numpy(float)
+    return float(reference_price(*blocks.T[:, :, None, None])[0]) if len(blocks) else 0.0
+
+
+def _steady_strikes(units: pd.DataFrame, offers: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    """The highest and the lowest offer above Pmin, of each unit whose offers never change."""
+    changes = np.zeros(len(offers), dtype=bool)
+    if "time" in offers:
+        changes |= offers.time.notna()
+    if HEAT_RATE in offers:
+        changes |= offers[HEAT_RATE] > 0
+    owner = owners(offers, units.index)
+    steady = offers[(np.bincount(owner, changes, len(units)) == 0)[owner]].astype({"unit": "str"})
+    above = steady.up_to_mw > of_unit(steady, units.pmin_mw)
+    prices = steady[above | ~steady.unit.duplicated(keep="last")].groupby("unit")[PRICE]
+    return prices.max(), prices.min()
 
 
 def _strikes(
@@ -102,16 +120,16 @@ def _strikes(
     )
 
 
-def _note_stale_strikes(units: pd.DataFrame, offers: pd.DataFrame, problems: Problems) -> None:
+def _note_stale_strikes(
+    units: pd.DataFrame, up: pd.Series, down: pd.Series, problems: Problems
+) -> None:
     """A stated strike does not follow an edited offer, and may then sell below cost."""
-    pmin = offers.unit.map(units.groupby("unit").pmin_mw.first()).astype(float)
-    prices = offers[offers.up_to_mw > pmin].groupby("unit").price_usd_per_mwh
-    for way, sign, offer, says in (
-        ("up", -1, prices.max(), "below the highest"),
-        ("down", 1, prices.min(), "above the lowest"),
+    for way, sign, price, says in (
+        ("up", -1, up, "below the highest"),
+        ("down", 1, down, "above the lowest"),
     ):
-        strike, price = units[f"strike_{way}_usd_per_mwh"], units.unit.map(offer).astype(float)
-        if (odd := sign * (strike - price) > CENT).any():
+        strike = units[f"strike_{way}_usd_per_mwh"]
+        if (odd := (sign * (strike - price) > CENT) & (units.pmax_mw > units.pmin_mw)).any():
             rows = zip(units.unit[odd], strike[odd], price[odd], strict=True)
             named = listing("{} (${:g} against ${:g})".format(*row) for row in rows)
             problems.note(
@@ -161,72 +179,33 @@ def _initial_state(units: pd.DataFrame, problems: Problems) -> None:
     units["initial_mw"] = mw.mask(hours < 0, 0.0)
 
 
-def _curve(
-    given: pd.DataFrame | None, table: Table, units: pd.DataFrame, problems: Problems
-) -> pd.DataFrame:
-    """The sorted rows of a table of (unit, point, cost), whose cost never falls."""
-    _, point, cost = table.names
-    rows = conform(given, table, problems)
-    names = match_names(rows.unit, units.index)
+def _startups(given: pd.DataFrame | None, units: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+    """At least one row for each unit, in order of unit and time off. No cost falls."""
+    rows = conform(given, STARTUPS, problems)
+    rows["unit"] = known_names(rows.unit, units.index, "startups", problems).astype("str")
+    keys = ["unit", "after_hours_off"]
+    rows = rows.dropna(subset=keys).sort_values(keys, kind="stable")
+    twice = rows.duplicated(keys)
     problems.rows(
-        table.name,
-        rows,
-        rows.unit.notna() & names.isna(),
-        "unit",
-        lambda r: f"{r.unit} is not in the units table",
-        "correct the name, or add the unit",
-    )
-    rows = rows.assign(unit=names).dropna(subset=["unit", point])
-    rows = rows.sort_values(["unit", point], kind="stable")
-    twice = rows.duplicated(["unit", point])
-    problems.rows(
-        table.name,
+        "startups",
         rows,
         twice,
-        point,
-        lambda r: f"{r.unit} has a duplicate row for {r[point]:g}",
+        "after_hours_off",
+        lambda r: f"{r.unit} has a duplicate row for {r.after_hours_off:g}",
         "keep one of the rows",
     )
     rows = rows[~twice]
-    before = rows.groupby("unit")[cost].shift()
+    before = rows.groupby("unit").startup_usd.shift()
     problems.rows(
-        table.name,
+        "startups",
         rows.assign(before=before),
-        rows[cost] < before - TOLERANCE,
-        cost,
-        lambda r: f"{r.unit} falls from {r.before:g} to {r[cost]:g} as {point} rises",
-        f"make each value at least the one at the lower {point}",
+        rows.startup_usd < before - TOLERANCE,
+        "startup_usd",
+        lambda r: f"{r.unit} falls from {r.before:g} to {r.startup_usd:g} as after_hours_off rises",
+        "make each value at least the one at the lower after_hours_off",
     )
-    return rows
-
-
-def _offers(units: pd.DataFrame, offers: pd.DataFrame, problems: Problems) -> pd.DataFrame:
-    pmax = offers.unit.map(units.pmax_mw).astype(float)
-    last = ~offers.unit.duplicated(keep="last")
-    problems.rows(
-        "offers",
-        offers.assign(pmax=pmax),
-        last & (offers.up_to_mw < pmax - 1e-6),
-        "up_to_mw",
-        lambda r: f"the offers of {r.unit} end at {r.up_to_mw:g} MW, short of its {r.pmax:g} MW",
-        "end the last block at pmax_mw",
-    )
-    if (beyond := offers.up_to_mw > pmax + 1e-6).any():
-        problems.note(f"Offers are cut at pmax_mw for {listing(offers.unit[beyond].unique())}.")
-    offers = offers.assign(up_to_mw=np.minimum(offers.up_to_mw, pmax).mask(last, pmax))
-    offers = offers.drop_duplicates(["unit", "up_to_mw"])
-    offers = offers[(offers.up_to_mw > 0) | ~offers.unit.duplicated(keep=False)]
-
-    curved, cost = units.index.isin(offers.unit), units.cost_usd_per_mwh
-    if (both := curved & cost.notna()).any():
-        problems.note(f"Offers replace cost_usd_per_mwh for {listing(units.index[both])}.")
-    if (free := ~curved & cost.isna()).any():
-        problems.note(f"With no cost and no offers, these offer $0: {listing(units.index[free])}.")
-    flat = pd.DataFrame({"up_to_mw": units.pmax_mw, "price_usd_per_mwh": cost.fillna(0.0)})
-    return _in_order([offers, flat[~curved].reset_index()], units)
-
-
-def _in_order(parts: list[pd.DataFrame], units: pd.DataFrame) -> pd.DataFrame:
-    rows = pd.concat(parts, ignore_index=True).astype({"unit": "str"})
-    order = np.argsort(units.index.get_indexer(pd.Index(rows.unit)), kind="stable")
-    return rows.iloc[order].reset_index(drop=True)
+    if (both := units.index.isin(rows.unit) & (units.startup_usd > 0)).any():
+        problems.note(f"Startups replace startup_usd for {listing(units.index[both])}.")
+    flat = units.startup_usd[~units.index.isin(rows.unit)].reset_index()
+    rows = pd.concat([rows, flat.assign(after_hours_off=0.0)]).astype({"unit": "str"})
+    return rows.iloc[np.argsort(owners(rows, units.index), kind="stable")].reset_index(drop=True)

@@ -68,7 +68,11 @@ class Case:
             strike_down_usd_per_mwh, flex_bid_up_usd_per_mw, flex_bid_down_usd_per_mw, initial_mw
             and initial_hours. The last two are NaN where unknown; negative hours mean off.
             `services`, here and in `storage` only where used, joins those it may hold by `+`.
+            With `fuel_prices`, also fuel, no_load_mmbtu_per_h and startup_mmbtu. A strike is NaN
+            where it follows offers that change with time: `costs_at` gives those in force.
         offers: unit, up_to_mw, price_usd_per_mwh. Each unit's blocks rise from 0 to `pmax_mw`.
+            Where any row has one, also heat_rate_mmbtu_per_mwh, and the time from which a curve
+            holds (NaT for the beginning).
         startups: unit, after_hours_off, startup_usd. At least one row a unit, both rising; the
             first row also covers any shorter time off.
         resources: by `resource`: kind, cost_usd_per_mwh, capacity_mw (infinite where unknown).
@@ -86,6 +90,8 @@ class Case:
         firm_price: replaces the market's prices of lost load and surplus where the source makes
             the balance a hard constraint.
         derived: by (table, column), the names whose cell was empty and follows from other cells.
+        fuel_prices: $/MMBtu by `time` and fuel. A row holds until the next.
+        outages: unit (or store), start, end, available_mw, forced. `available_mw` reads them.
     """
 
     name: str
@@ -103,6 +109,8 @@ class Case:
     single_horizon: bool = False
     firm_price: float | None = None
     derived: Mapping[tuple[str, str], pd.Index] = field(default_factory=dict)
+    fuel_prices: pd.DataFrame | None = None
+    outages: pd.DataFrame | None = None
 
     @property
     def fast(self) -> pd.Series:

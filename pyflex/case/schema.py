@@ -37,12 +37,12 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """One table. A `series` table also has a column of MW for each resource, or service."""
+    """One table. A `series` table also has a column for each resource, service or fuel."""
 
     name: str
     meaning: str
     columns: tuple[Column, ...]
-    series: Literal["resource", "service"] | None = None
+    series: Literal["resource", "service", "fuel"] | None = None
 
     @property
     def names(self) -> list[str]:
@@ -77,6 +77,8 @@ def _flexibility(strike_up: str, strike_down: str) -> tuple[Column, ...]:
 _NAME = "A name that no other unit, store or resource has."
 _OF_UNIT = Column("unit", "name", "A unit of `units`.", required=True)
 _TIME = Column("time", "time", "The start of the interval.", required=True)
+HEAT_RATE = "heat_rate_mmbtu_per_mwh"
+FUEL_USE = (HEAT_RATE, "no_load_mmbtu_per_h", "startup_mmbtu")
 
 _SERVICES_SOLD = Column(
     "services", "text", "The services that it may hold, joined by `+`, or `none`.", derived="all"
@@ -107,13 +109,17 @@ UNITS = Table(
         _number("cost_usd_per_mwh", "Flat offer, for a unit with no `offers`.", derived="0"),
         _number("no_load_usd_per_h", "Cost of each hour on, beside energy.", default=0.0),
         _amount("startup_usd", "Cost of a start, for a unit with no `startups`.", default=0.0),
+        Column("fuel", "text", "A column of `fuel_prices`.", derived="none"),
+        _amount(HEAT_RATE, "Fuel for each MWh, added to its offers.", derived="0"),
+        _amount("no_load_mmbtu_per_h", "Fuel for each hour on, added likewise.", derived="0"),
+        _amount("startup_mmbtu", "Fuel for each start, added likewise.", derived="0"),
         _amount("min_up_h", "Least time on, rounded up to whole intervals.", default=0.0),
         _amount("min_down_h", "Least time off, rounded up likewise.", default=0.0),
         _amount("start_time_h", "Time from the order to start to being on.", default=0.0),
         Column("must_run", "flag", "Always on.", default=False),
         Column("sells_reserves", "flag", "May hold ancillary services.", default=True),
         _SERVICES_SOLD,
-        *_flexibility("its highest offer", "its lowest offer"),
+        *_flexibility("its highest offer in force", "its lowest offer in force above `pmin_mw`"),
         _amount("initial_mw", "Output before the first hour.", derived="0 if off, else unknown"),
         _number(
             "initial_hours",
@@ -124,11 +130,21 @@ UNITS = Table(
 )
 OFFERS = Table(
     "offers",
-    "Offer curves. A unit's blocks run from 0 MW to its `pmax_mw`, and their prices never fall.",
+    "Offer curves. A unit's blocks run from 0 MW to its `pmax_mw`, and their prices, with "
+    "fuel, never fall. A dip of up to 5%, or $0.50, is levelled to its mean, with a note.",
     (
         _OF_UNIT,
         _amount("up_to_mw", "The output at which the block ends.", required=True),
-        _number("price_usd_per_mwh", "The block's price.", required=True),
+        _number(
+            "price_usd_per_mwh", "The block's price, beside fuel.", derived="0, with a heat rate"
+        ),
+        _amount(HEAT_RATE, "Fuel for each MWh of the block.", derived="the unit's"),
+        Column(
+            "time",
+            "time",
+            "The hour from which the curve holds, until the unit's next.",
+            derived="from the beginning",
+        ),
     ),
 )
 STARTUPS = Table(
@@ -139,6 +155,23 @@ STARTUPS = Table(
         _OF_UNIT,
         _amount("after_hours_off", "The cost applies from this time off.", required=True),
         _amount("startup_usd", "Cost of the start.", required=True),
+    ),
+)
+FUEL_PRICES = Table(
+    "fuel_prices",
+    "Fuel prices. A row holds until the next, and the first is no later than the forecast's.",
+    (Column("time", "time", "The hour from which the prices hold.", required=True),),
+    "fuel",
+)
+OUTAGES = Table(
+    "outages",
+    "Outages and derates. Where they overlap, the one that leaves least holds.",
+    (
+        Column("unit", "name", "A unit of `units` or `storage`.", required=True),
+        Column("start", "time", "The first moment out.", required=True),
+        Column("end", "time", "The first moment back.", required=True),
+        _amount("available_mw", "What is left. Below `pmin_mw`, the unit is out.", default=0.0),
+        Column("forced", "flag", "No market knows of it before it starts.", default=False),
     ),
 )
 RESOURCES = Table(
@@ -153,7 +186,7 @@ RESOURCES = Table(
             required=True,
             choices=("load", "wind", "solar", "fixed"),
         ),
-        _number("cost_usd_per_mwh", "Cost of its energy.", default=0.0),
+        _number("cost_usd_per_mwh", "Cost of its energy. A load has none.", default=0.0),
         _amount(
             "capacity_mw",
             "Caps the scenarios that are made from a point forecast.",
@@ -164,8 +197,8 @@ RESOURCES = Table(
 )
 STORAGE = Table(
     "storage",
-    "Batteries and other stores. The reference price is the median of the units' offer prices "
-    "by capacity, or 0 if that is negative.",
+    "Batteries and other stores. The reference price is the median of the offer prices in "
+    "force, by capacity, or 0 if that is negative.",
     (
         Column("unit", "name", _NAME, required=True),
         _amount("power_mw", "Greatest charge and discharge.", required=True),
@@ -226,7 +259,8 @@ REQUIREMENTS = Table(
 ACTUALS = Table(
     "actuals",
     "What happened, at any steady step of up to 60 minutes, load positive. It is averaged or "
-    "held to 15 minutes. A day-ahead clearing alone needs none.",
+    "held to 15 minutes. A day-ahead clearing alone needs none. A column named for a unit gives "
+    "the MW that it has available, and each run below its capacity is a forced outage.",
     (_TIME,),
     "resource",
 )
@@ -275,7 +309,7 @@ FORECASTS = (FORECAST, QUANTILES, SCENARIOS)
 TABLES = {
     table.name: table
     for table in (
-        *(UNITS, OFFERS, STARTUPS, RESOURCES, *FORECASTS, ACTUALS),
+        *(UNITS, OFFERS, STARTUPS, FUEL_PRICES, OUTAGES, RESOURCES, *FORECASTS, ACTUALS),
         *(SERVICES, REQUIREMENTS, STORAGE, CASE),
     )
 }

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pyflex.case.costs import offers_between
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.limits import enforce
 from pyflex.case.model import Case, PointForecast, QuantileForecast
@@ -74,7 +75,12 @@ def _tables(
     case: Case, hours: pd.DatetimeIndex, whole: bool, scenarios: int
 ) -> dict[str, pd.DataFrame]:
     stated, found_again = _as_stated(case)
-    tables = {"case": _facts(case, found_again), "offers": case.offers, "startups": case.startups}
+    tables = {"case": _facts(case, found_again), "startups": case.startups}
+    tables["offers"] = case.offers if whole else offers_between(case, hours[0], hours[-1])
+    if case.fuel_prices is not None:
+        tables["fuel_prices"] = case.fuel_prices.reset_index()
+    if case.outages is not None:
+        tables["outages"] = case.outages
     tables["resources"] = case.resources.reset_index()
     tables |= {name: stated[name] for name in ("services", "storage") if len(stated[name])}
     forecast = case.forecast
@@ -114,7 +120,7 @@ def _as_stated(case: Case) -> tuple[dict[str, pd.DataFrame], list[str]]:
     problems = Problems()
     hourly = [] if case.requirements is None else case.requirements
     again = {
-        "units": complete_units(units, case.offers, case.startups, problems)[0],
+        "units": complete_units(units, case.offers, case.startups, case.fuel_prices, problems)[0],
         "storage": complete_storage(stated["storage"], case.offers, problems),
         "services": complete_services(stated["services"], hourly, problems),
     }
@@ -162,6 +168,8 @@ def _write(table: pd.DataFrame, path: Path) -> None:
         elif column.dtype.kind not in "iufM":
             column = column.map(guard_text, na_action="ignore")
         columns[guard_text(str(name))] = column
-    text = pd.DataFrame(columns).to_csv(index=False, date_format=CLOCK, lineterminator="\n")
+    seconds = any(c.dt.second.any() for c in columns.values() if c.dtype.kind == "M")
+    clock = CLOCK + ":%S" * seconds
+    text = pd.DataFrame(columns).to_csv(index=False, date_format=clock, lineterminator="\n")
     # Without the mark, Excel reads UTF-8 as a Windows code page.
     path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))

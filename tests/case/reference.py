@@ -25,7 +25,9 @@ def columns(first, described, series=None):
     for column in described:
         default = "required" if column.required else column.derived or shown(column.default)
         rows.append((f"`{column.name}`", allowed(column), default, column.meaning))
-    if series:
+    if series == "fuel":
+        rows.append(("each fuel's name", "a number", "required, if it is burnt", "$/MMBtu."))
+    elif series:
         needed = "required" if series == "resource" else "`requirement_mw`"
         rows.append((f"each {series}'s name", "a number", needed, "MW."))
     return grid((first, "Values", "Default", "Meaning"), rows)

@@ -1,6 +1,7 @@
 """A case folder, or one workbook with a sheet for each table."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,15 @@ from pyflex.case.conform import conform, conform_column
 from pyflex.case.limits import enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing, refusal
-from pyflex.case.schema import CASE, CASE_KEYS, FORECASTS, FORMAT_VERSION, TABLES, Column
+from pyflex.case.schema import CASE, CASE_KEYS, FORECASTS, FORMAT_VERSION, FUEL_USE, TABLES, Column
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.formats import SUFFIXES, read_sheet
-from pyflex.sources.files.headers import nearest
+from pyflex.sources.files.headers import find_columns, nearest
 from pyflex.sources.files.rows import says_only_total
 from pyflex.sources.files.sheet import Sheet, key
 from pyflex.sources.files.source import plain_name, read_bytes, visible
 from pyflex.sources.files.table import read_table, typed_cells
-from pyflex.sources.files.times import to_standard_time
+from pyflex.sources.files.times import OFFSET, read_times, to_standard_time
 from pyflex.sources.files.workbook import Workbook
 
 Opener = Callable[[Sequence[str]], Sheet]
@@ -29,6 +30,7 @@ Source = tuple[str, str, Opener | None]
 _FORMS = [table.name for table in FORECASTS]
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
+_MOMENTS = "outage times"
 
 
 def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
@@ -40,10 +42,17 @@ def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
         with problems.collecting():
             columns = [*TABLES[name].columns, *_series(name, tables)]
             sheet = openers[name]([column.name for column in columns])
+            columns = _expected(name, columns, sheet, tables, "fuel_prices" in openers)
             tables[name] = read_table(sheet, columns, dialect, problems, elsewhere=curves)
+            if name == "outages":
+                tables[_MOMENTS] = _moments(tables[name], sheet.name, dialect, problems)
             if name == "units" and "unit" in tables[name]:
                 problems.units = set(tables[name].unit.str.casefold())
     to_standard_time(tables, dialect, problems)
+    if _MOMENTS in tables:
+        times = tables.pop(_MOMENTS)
+        ends = {end: rows.time for end, rows in times.groupby("end")}
+        tables["outages"] = tables["outages"].assign(**ends)
     forms = [name for name in _FORMS if name in tables]
     complete = {"units", "resources"} <= set(tables) and len(forms) == 1
     if not complete or not _has_keys(tables, problems):
@@ -57,12 +66,17 @@ def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
     facts = _facts(tables.pop("case", None), dialect, problems)
     facts.setdefault("name", path.stem if path.is_file() else path.resolve().name)
     # A table with only its header is a template that was not filled in.
-    for name in ("actuals", "requirements"):
+    for name in ("actuals", "requirements", "fuel_prices"):
         if name in tables and tables[name].index.empty:
             problems.note(f"{problems.files[name]} has no rows and is left out.")
             del tables[name]
     tables["forecast"] = tables.pop(forms[0])
     return make_case(**tables, **facts, problems=problems)
+
+
+def _table(stem: str) -> str:
+    """The table that a file or sheet is named for, or else its name's key."""
+    return next((name for name in TABLES if key(name) == key(stem)), key(stem))
 
 
 def _worksheets(path: Path) -> list[Source]:
@@ -83,10 +97,10 @@ def _files(folder: Path, dialect: Dialect, problems: Problems) -> list[Source]:
             opener = partial(read_sheet, path, dialect=dialect, problems=problems)
             # Windows hides the suffix, so people type it a second time.
             sources.append((stem.removesuffix(f".{suffix}"), path.name, opener))
-        elif key(stem or suffix) in TABLES and path.is_file():
+        elif _table(stem or suffix) in TABLES and path.is_file():
             sources.append((stem or suffix, path.name, None))
     books = [folder / name for _, name, _ in sources if name.lower().endswith(".xlsx")]
-    if len(books) == 1 and not any(key(stem) in TABLES for stem, _, _ in sources):
+    if len(books) == 1 and not any(_table(stem) in TABLES for stem, _, _ in sources):
         return _worksheets(books[0])
     return sources
 
@@ -95,7 +109,7 @@ def _assign(sources: list[Source], path: Path, problems: Problems) -> dict[str, 
     """The opener of each table. A missing, doubled or misnamed table is a problem."""
     openers: dict[str, Opener] = {}
     for stem, shown, opener in sources:
-        if (name := key(stem)) in openers and opener:
+        if (name := _table(stem)) in openers and opener:
             cause = f"{problems.files[name]} holds the {name} table too"
             problems.add(shown, cause, "keep one of them")
         elif name in TABLES and opener:
@@ -104,10 +118,12 @@ def _assign(sources: list[Source], path: Path, problems: Problems) -> dict[str, 
     absent = [name for name in TABLES if name not in openers and not (forms and name in _FORMS)]
     unread = []
     for stem, shown, opener in sources:
-        near = nearest(stem, absent) or next((n for n in absent if key(stem).startswith(n)), None)
-        if opener is None and key(stem) in absent:
+        near = nearest(stem, absent) or next(
+            (n for n in absent if key(stem).startswith(key(n))), None
+        )
+        if opener is None and _table(stem) in absent:
             problems.add(shown, "this kind of file is not read", "save it as CSV, xlsx or Parquet")
-        elif key(stem) not in TABLES and near and near != "case" and not stem.startswith("#"):
+        elif _table(stem) not in TABLES and near and near != "case" and not stem.startswith("#"):
             fix = f"rename it {near}, or put # before its name to leave it out"
             problems.add(shown, f"the name nearly matches the table {near}", fix)
         elif shown not in problems.files.values():
@@ -128,9 +144,40 @@ def _series(table: str, tables: dict[str, pd.DataFrame]) -> list[Column]:
     """A column for each resource or service, if the table is one over time."""
     if (kind := TABLES[table].series) is None:
         return []
+    if kind == "fuel":
+        fuels = tables.get("units", pd.DataFrame()).get("fuel", pd.Series()).dropna()
+        spelt = {key(name): name for name in fuels[::-1] if key(name) != "time"}
+        return [Column(name, "number", "", measure="$/MMBtu") for name in spelt.values()]
     names = tables.get(f"{kind}s", pd.DataFrame()).get(kind, pd.Series()).dropna().unique()
     enforce("resources", len(names), f"{kind}s")
     return [Column(name, "number", "", measure="MW") for name in names if name not in SERIES_KEYS]
+
+
+def _expected(
+    name: str, columns: list[Column], sheet: Sheet, tables: dict[str, pd.DataFrame], fuels: bool
+) -> list[Column]:
+    """The columns to read. Some count only under their own names, and no header is near them."""
+    if name == "outages":  # `_moments` reads both ends together
+        return [replace(c, kind="text") if c.kind == "time" else c for c in columns]
+    optional = [c for c in columns if c.name in ("fuel", *FUEL_USE) and not c.measure and not fuels]
+    if name == "actuals":
+        sellers = [tables[t].unit for t in ("units", "storage") if "unit" in tables.get(t, ())]
+        names = {unit for each in sellers for unit in each.dropna()} - {c.name for c in columns}
+        optional = [Column(unit, "number", "", measure="MW") for unit in sorted(names)]
+    needed = [column for column in columns if column not in optional]
+    taken = find_columns(sheet, needed)
+    found = [c for place, c in find_columns(sheet, optional).items() if place not in taken]
+    return [*needed, *dict.fromkeys(found)]
+
+
+def _moments(
+    outages: pd.DataFrame, file: str, dialect: Dialect, problems: Problems
+) -> pd.DataFrame:
+    """Starts and ends as one column, so that they share an order of day and month."""
+    cells = outages.filter(["start", "end"]).melt(var_name="end", ignore_index=False)
+    time, offset = read_times(cells.value, file, dialect, problems, "start or end")
+    problems.files[_MOMENTS] = file
+    return pd.DataFrame({"end": cells.end, "time": time, OFFSET: offset})
 
 
 def _has_keys(tables: dict[str, pd.DataFrame], problems: Problems) -> bool:
@@ -158,10 +205,11 @@ def _refuse_totals(table: pd.DataFrame | None, name: str, problems: Problems) ->
 
 
 def _drop_curves_of_commented(tables: dict[str, pd.DataFrame], problems: Problems) -> None:
-    """A unit that `#` leaves out takes its offers and start-up costs with it."""
-    gone = problems.commented - problems.units
-    for name in _CURVES:
-        if name in tables and "unit" in tables[name]:
+    """A unit that `#` leaves out takes its offers, start-up costs and outages with it."""
+    stores = tables.get("storage", pd.DataFrame()).get("unit", pd.Series(dtype="str"))
+    gone = problems.commented - problems.units - set(stores.str.casefold())
+    for name in (*_CURVES, "outages"):
+        if gone and name in tables and "unit" in tables[name]:
             tables[name] = tables[name][~tables[name].unit.str.casefold().isin(gone)]
 
 

@@ -122,7 +122,7 @@ def read_pglib(path: Path, problems: Problems) -> Case:
     return make_case(
         name=path.name.removesuffix(".gz").removesuffix(".json"),
         units=pd.DataFrame(units),
-        offers=pd.DataFrame(offers, columns=OFFERS.names),
+        offers=pd.DataFrame(offers, columns=OFFERS.names[:3]),
         startups=pd.DataFrame(startups, columns=STARTUPS.names),
         resources=pd.DataFrame([row[:2] for row in profiles], columns=["resource", "kind"]),
         forecast=pd.DataFrame({name: mw for name, _, mw in profiles if name != "time"}, hours),

@@ -121,7 +121,7 @@ def _costs(
         blocks += [(unit[NAME], *offer) for offer in offers]
         index += [row] * len(offers)
     problems.columns |= {"up_to_mw": "Output_pct_*", "price_usd_per_mwh": "HR_incr_*"}
-    return no_load, pd.DataFrame(blocks, index=index, columns=OFFERS.names)
+    return no_load, pd.DataFrame(blocks, index=index, columns=OFFERS.names[:3])
 
 
 def _note_unread(pointers: Pointers, rows: pd.DataFrame, problems: Problems) -> None:

@@ -98,7 +98,7 @@ def _offers(rows: pd.DataFrame, curve: list[tuple[str, str]], problems: Problems
         blocks += [(unit[NAME], *block) for block in ends.items()]
         index += [row] * len(ends)
     problems.columns |= {"up_to_mw": "MW Break *", "price_usd_per_mwh": "MWh Price *"}
-    return pd.DataFrame(blocks, index=index, columns=OFFERS.names)
+    return pd.DataFrame(blocks, index=index, columns=OFFERS.names[:3])
 
 
 def _resources(

@@ -1,0 +1,131 @@
+"""What a case's units cost, and its sellers' strikes, in given hours."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pyflex.case.model import Case
+from pyflex.case.offers import PRICE, owners
+from pyflex.case.schema import HEAT_RATE
+
+Floats = NDArray[np.float64]
+_SPAN_H = 1 << 32  # more than the hours between any two times
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Dollars, with fuel at its price, by [unit, time] and for blocks [unit, time, block].
+
+    Attributes:
+        block_tops: where each block ends. A curve with fewer blocks repeats its last.
+        no_load: for an hour on.
+        start_fuel: for a start, beside the case's `startups`.
+        strike_up: by [unit then store, time], as is `strike_down`.
+    """
+
+    block_tops: Floats
+    block_prices: Floats
+    no_load: Floats
+    start_fuel: Floats
+    strike_up: Floats
+    strike_down: Floats
+
+    def energy(self, mw: Floats) -> Floats:
+        """$ an hour along the offer curves, for output by [unit, time]."""
+        sizes = np.diff(self.block_tops, prepend=0.0, axis=2)
+        used = np.clip(mw[..., None] - (self.block_tops - sizes), 0, sizes)
+        return (used * self.block_prices).sum(axis=2)
+
+
+def costs_at(case: Case, times: pd.DatetimeIndex) -> Costs:
+    """The costs in force at each of `times`."""
+    units, offers = case.units, case.offers
+    rows = _blocks_in_force(case, times)
+    tops, prices = offers.up_to_mw.to_numpy(float)[rows], offers[PRICE].to_numpy(float)[rows]
+    no_load, start = units.no_load_usd_per_h.to_numpy(float)[:, None], np.zeros((len(units), 1))
+    if case.fuel_prices is not None:
+        latest = np.maximum(case.fuel_prices.index.searchsorted(times, "right") - 1, 0)
+        fuel = case.fuel_prices.iloc[latest].reindex(columns=units.fuel, fill_value=0.0)
+        usd = fuel.to_numpy(float).T
+        if HEAT_RATE in offers:
+            prices = prices + offers[HEAT_RATE].to_numpy(float)[rows] * usd[..., None]
+        no_load = no_load + units.no_load_mmbtu_per_h.to_numpy(float)[:, None] * usd
+        start = units.startup_mmbtu.to_numpy(float)[:, None] * np.maximum(usd, 0)
+
+    tops = np.broadcast_to(tops, prices.shape)
+    strikes = [_strikes(units, prices[..., -1], price_above(tops, prices, units.pmin_mw))]
+    if len(case.storage):
+        efficiency = case.storage.round_trip_efficiency.to_numpy(float)[:, None]
+        reference = reference_price(tops, prices)
+        strikes.append(_strikes(case.storage, reference / efficiency, reference * efficiency))
+    up, down = np.concatenate(strikes, axis=1)
+    return Costs(
+        *(
+            np.broadcast_to(each, (len(each), len(times), *each.shape[2:]))
+            for each in (tops, prices, no_load, start, up, down)
+        )
+    )
+
+
+def price_above(tops: Floats, prices: Floats, pmin_mw: pd.Series | Floats) -> Floats:
+    """The price of the first block that reaches above Pmin, or else of the last."""
+    below = (tops <= np.asarray(pmin_mw)[:, None, None]).sum(axis=2, keepdims=True)
+    return np.take_along_axis(prices, np.minimum(below, tops.shape[2] - 1), axis=2)[..., 0]
+
+
+def reference_price(tops: Floats, prices: Floats) -> Floats:
+    """By time, the median of the offer prices by capacity, or 0 if that is negative."""
+    widths, prices = (
+        each.swapaxes(0, 1).reshape(tops.shape[1], -1)
+        for each in (np.diff(tops, prepend=0.0, axis=2), prices)
+    )
+    order = np.argsort(prices, axis=1)
+    passed = np.take_along_axis(widths, order, axis=1).cumsum(axis=1)
+    middle = (passed >= passed[:, -1:] / 2).argmax(axis=1)
+    times = np.arange(len(order))
+    return np.maximum(prices[times, order[times, middle]], 0.0)
+
+
+def offers_between(case: Case, first: pd.Timestamp, last: pd.Timestamp) -> pd.DataFrame:
+    """The rows of the curves that are in force at some time from `first` to `last`."""
+    offers = case.offers
+    if "time" not in offers:
+        return offers
+    kept = ((offers.time > first) & (offers.time <= last)).to_numpy(copy=True)
+    kept[_blocks_in_force(case, pd.DatetimeIndex([first])).ravel()] = True
+    return offers[kept]
+
+
+def _strikes(sellers: pd.DataFrame, up: Floats, down: Floats) -> Floats:
+    """The stated strikes, else these defaults, which never pass the other, stated strike."""
+    stated_up = sellers.strike_up_usd_per_mwh.to_numpy(float)[:, None]
+    stated_down = sellers.strike_down_usd_per_mwh.to_numpy(float)[:, None]
+    return np.stack(
+        [
+            np.where(np.isnan(stated_up), np.fmax(up, stated_down), stated_up),
+            np.where(np.isnan(stated_down), np.fmin(down, stated_up), stated_down),
+        ]
+    )
+
+
+def _blocks_in_force(case: Case, times: pd.DatetimeIndex) -> NDArray[np.intp]:
+    """Rows of `offers` by [unit, time, block]. With no times in it, the second axis has one."""
+    offers = case.offers
+    curve = owners(offers, case.units.index) * _SPAN_H
+    wanted = np.arange(len(case.units))[:, None] * _SPAN_H
+    if "time" in offers:
+        curve, wanted = curve + _hours(offers.time), wanted + _hours(times)
+    order = np.argsort(curve, kind="stable")
+    curve = curve[order]
+    last = np.searchsorted(curve, wanted, "right") - 1
+    first = np.searchsorted(curve, curve[last], "left")
+    blocks = np.arange((last - first).max() + 1)
+    return order[np.minimum(first[..., None] + blocks, last[..., None])]
+
+
+def _hours(times: pd.Series | pd.DatetimeIndex) -> NDArray[np.int64]:
+    """Whole hours from long ago, and 0 for no time."""
+    hours = times.to_numpy().astype("datetime64[h]").view(np.int64)
+    return np.maximum(hours + _SPAN_H // 2, 0)
