@@ -30,7 +30,7 @@ class StoragePlan:
         never_needed = storage.energy_mwh.to_numpy(float)[:, None] - fullest
         self._above = np.maximum(never_needed, sold_down * self._efficiency)
 
-    def tables(self, window: slice, stores: tables.Stores) -> tables.StorePlans:
+    def within(self, window: slice, stores: tables.Stores) -> tables.StorePlans:
         """A store may be below its plan by the upward flexibility that it has sold so far today.
         It may be above by the downward, or by the room that the plan will never need. If it starts
         further off, as it may after midnight, it catches up gradually."""

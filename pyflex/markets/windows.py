@@ -142,7 +142,7 @@ class Plan:
             buyers=tables.Buyers.filled((0, shape[1])),
             widths=tables.Widths.filled((0, shape[1], 0)),
             stores=stores,
-            store_plans=self.storage.tables(window, stores),
+            store_plans=self.storage.within(window, stores),
             store_services=fleet.store_services,
         )
 
