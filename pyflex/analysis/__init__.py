@@ -16,7 +16,7 @@ from pyflex.analysis import (
     period,
     risk,
 )
-from pyflex.analysis.digest import Pair, pairs
+from pyflex.analysis.digest import DIRECTIONS, Pair, pairs
 from pyflex.errors import InputError
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
@@ -34,8 +34,6 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     money.rt_cost_against_error,
     money.rt_cost_slopes,
     flexibility.up_price_duration,
-    flexibility.up_supplier_mix,
-    flexibility.down_supplier_mix,
     flexibility.flexibility_demand,
     flexibility.schedule_percentile,
     flexibility.storage_awards,
@@ -65,8 +63,10 @@ _OF_A_PAIR: list[Callable[[Results, Pair], pd.DataFrame]] = [
 ]
 PAIRED = {function.__name__: function for function in _OF_A_PAIR}
 CURVES = {f"{key}_demand_curves": key for key, product in PRODUCTS.items() if product.curve_table}
-ANALYSES = {function.__name__: function for function in _FUNCTIONS} | {
-    name: partial(inputs.demand_curves, product=key) for name, key in CURVES.items()
+ANALYSES = {
+    **{function.__name__: function for function in _FUNCTIONS},
+    **{f"{d}_supplier_mix": partial(flexibility.supplier_mix, direction=d) for d in DIRECTIONS},
+    **{name: partial(inputs.demand_curves, product=key) for name, key in CURVES.items()},
 }
 
 
@@ -91,7 +91,7 @@ def analyse(
     results = as_results(results)
     chosen = chosen_pair(results, name, pair)
     if name not in PAIRED:
-        return ANALYSES[name](results)
+        return ANALYSES[name](results).copy()
     return PAIRED[name](results, chosen).copy() if chosen else pd.DataFrame()
 
 

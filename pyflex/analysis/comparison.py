@@ -15,10 +15,7 @@ Runs = Mapping[str, Results]
 
 
 def _stack(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    filled = {run: frame for run, frame in frames.items() if len(frame)}
-    if not filled:
-        return pd.DataFrame()
-    return pd.concat(filled, names=["run", None]).reset_index("run").reset_index(drop=True)
+    return pd.concat(frames, names=["run", None]).reset_index("run").reset_index(drop=True)
 
 
 def _a_day(results: Results, totals: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pyflex.analysis.digest import Pair, digest, has_real_time, once
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor, weeks
-from pyflex.analysis.risk import technology_risk
+from pyflex.analysis.risk import STATISTICS, technology_risk
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 
@@ -124,7 +124,7 @@ def difference(results: Results, pair: Pair) -> pd.DataFrame:
 
 def margin_change(results: Results, pair: Pair) -> pd.DataFrame:
     """Each technology's daily margin under the second less that under the first: mean and risk."""
-    columns = ["mean_usd", "std_usd", "cvar_usd"] if len(results.days) > 1 else ["mean_usd"]
+    columns = STATISTICS if len(results.days) > 1 else ["mean_usd"]
     risk = technology_risk(results).set_index("technology")
     first, second = (risk.loc[risk["product"] == product, columns] for product in pair)
     return (second - first).reset_index()
@@ -135,15 +135,9 @@ def out_of_sample_costs(results: Results) -> pd.DataFrame:
     if not results.has("oos_costs"):
         return pd.DataFrame()
     days = daily_costs(results)
-    names = {
-        "da_cost_usd": "da_cost_usd",
-        "cost_usd": "rt_cost_usd",
-        "shortfall_mwh": "shortfall_mwh",
-        "surplus_mwh": "surplus_mwh",
-        "out_of_sample": "out_of_sample_usd",
-        "out_of_sample_alt": "out_of_sample_alt_usd",
-    }
-    amounts = days[list(names)].mul(days.weight * period_factor(results), axis=0)
+    amounts = days[["da_cost_usd", "cost_usd", "shortfall_mwh", "surplus_mwh", *MEASURES[2:]]]
+    amounts = amounts.mul(days.weight * period_factor(results), axis=0)
+    names = {"cost_usd": "rt_cost_usd"} | {measure: f"{measure}_usd" for measure in MEASURES}
     return amounts.rename(columns=names).groupby(days["product"], sort=False).sum().reset_index()
 
 

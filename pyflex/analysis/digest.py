@@ -15,6 +15,7 @@ import pandas as pd
 
 from pyflex.case.model import CURTAILABLE_KINDS, OPERATOR, UNCERTAIN_KINDS
 from pyflex.products import PRODUCTS
+from pyflex.products.base.day import dense, select
 from pyflex.results.reader import Results
 
 P = ParamSpec("P")
@@ -106,7 +107,7 @@ def digest(results: Results) -> Digest:
             hours.append(reader.hours().assign(**labels))
             if has_real_time(results):
                 intervals.append(reader.intervals().assign(**labels))
-            today = weight * reader.sold_mwh()
+            today = weight * reader.sold.groupby(["participant", "direction"])[["mw"]].sum()
             sold = today if sold.empty else sold.add(today, fill_value=0.0)
             total_hours += weight * len(hours[-1])
         sellers.append((sold / total_hours).reset_index().assign(product=product))
@@ -125,12 +126,10 @@ class _Day:
         self.results, self.product, self.day = results, product, day
         self.sellers = members(results, "slow", "fast", "storage")
         self.awards = self.read("flex_awards")
-        self.rt_costs = None
+        self.sold = self.awards[self.awards.side == "sell"]
         if has_real_time(results):
-            costs = self.read("rt_costs")
-            self.rt_costs = costs.assign(
-                usd=costs.energy_usd + costs.no_load_usd + costs.startup_usd
-            )
+            self.rt_costs = costs = self.read("rt_costs")
+            costs["usd"] = costs.energy_usd + costs.no_load_usd + costs.startup_usd
 
     def read(self, name: str) -> pd.DataFrame:
         return self.results.table(name, self.product, self.day)
@@ -144,7 +143,7 @@ class _Day:
             "da_gap_usd": gaps.clip(lower=0).sum(),
             "da_gap": solves.gap.fillna(np.inf).max(),
         }
-        if self.rt_costs is not None:
+        if has_real_time(self.results):
             by_sellers = self.rt_costs.participant.isin(self.sellers)
             costs["rt_cost_usd"] = self.rt_costs.usd.sum()
             costs["sellers_rt_cost_usd"] = self.rt_costs.usd[by_sellers].sum()
@@ -172,15 +171,13 @@ class _Day:
                     flows[f"{side}_{stage}_{item}_usd"] = usd[theirs & in_stage & of_item].sum()
         return flows
 
-    def sold_mwh(self) -> pd.DataFrame:
-        sold = self.awards[self.awards.side == "sell"]
-        return sold.groupby(["participant", "direction"])[["mw"]].sum()
-
     def hours(self) -> pd.DataFrame:
         schedule, prices = self.read("da_schedule"), self.read("da_prices")
         slow_on = schedule.on & schedule.participant.isin(members(self.results, "slow"))
         scheduled = net_load(self.results, schedule)
-        sold = self._sold_by_tier(scheduled.index, max([1, *prices.tier, *self.awards.tier]) + 1)
+        tiers = range(max([1, *prices.tier, *self.awards.tier]) + 1)
+        axes = {"time": scheduled.index, "tier": tiers}
+        sold = {way: dense(select(self.sold, direction=way), "mw", **axes) for way in DIRECTIONS}
         up_prices = prices[prices.service == "flex_up"]
         traded = sold["up"][scheduled.index.get_indexer(up_prices.time), up_prices.tier] > NOISE_MW
         # Up options of tiers from r, and down options of tiers before r, are exercised at level r.
@@ -197,17 +194,7 @@ class _Day:
         }
         return pd.DataFrame(columns, index=scheduled.index).reset_index()
 
-    def _sold_by_tier(self, hours: pd.Index, tiers: int) -> dict[str, np.ndarray]:
-        """For each direction, MW by [hour, tier]."""
-        awards, sold = self.awards, {}
-        for direction in DIRECTIONS:
-            rows = awards[(awards.side == "sell") & (awards.direction == direction)]
-            sold[direction] = np.zeros((len(hours), tiers))
-            np.add.at(sold[direction], (hours.get_indexer(rows.time), rows.tier), rows.mw)
-        return sold
-
     def intervals(self) -> pd.DataFrame:
-        assert self.rt_costs is not None
         price = settlement_prices(self.results, self.product, self.day)
         cost = self.rt_costs.groupby("time").usd.sum().reindex(price.index, fill_value=0.0)
         return pd.DataFrame({"energy_price": price, "rt_cost_usd_per_h": 4 * cost}).reset_index()

@@ -30,16 +30,10 @@ SUPPLIER_KINDS = ("slow", "fast", "storage", "wind", "solar")
 def up_price_duration(results: Results) -> pd.DataFrame:
     """Hours with upward sales, dearest first. The price is the highest of the tiers that traded."""
     curves = []
-    for product, hours in digest(results).hours.groupby("product", sort=False):
+    for _, hours in digest(results).hours.groupby("product", sort=False):
         traded = hours.dropna(subset="up_price").sort_values("up_price", ascending=False)
-        curve = {
-            "product": product,
-            "time": traded.time,
-            "weight": traded.weight,
-            "price_usd_per_mw": traded.up_price,
-            "hours_pct": 100 * traded.weight.cumsum() / hours.weight.sum(),
-        }
-        curves.append(pd.DataFrame(curve))
+        curve = traded[["product", "time", "weight"]].assign(price_usd_per_mw=traded.up_price)
+        curves.append(curve.assign(hours_pct=100 * traded.weight.cumsum() / hours.weight.sum()))
     return pd.concat(curves, ignore_index=True)
 
 
@@ -52,7 +46,8 @@ def sellers(results: Results, direction: str) -> pd.DataFrame:
     return sold.assign(kind=who.kind.to_numpy(), strike=strikes)
 
 
-def _supplier_mix(results: Results, direction: str) -> pd.DataFrame:
+def supplier_mix(results: Results, direction: str) -> pd.DataFrame:
+    """Mean MW sold in one direction, by the seller's strike in it and its kind."""
     sold = sellers(results, direction)
     if sold.empty:
         return pd.DataFrame()
@@ -65,16 +60,6 @@ def _supplier_mix(results: Results, direction: str) -> pd.DataFrame:
     mix = mix.loc[[p for p in results.products if p in set(sold["product"])]].reset_index()
     mix["group"] = [STRIKE_GROUPS[group] for group in mix.group]
     return mix.rename(columns={"group": "strike_usd_per_mwh"})
-
-
-def up_supplier_mix(results: Results) -> pd.DataFrame:
-    """Mean upward MW sold, by the seller's upward strike and kind."""
-    return _supplier_mix(results, "up")
-
-
-def down_supplier_mix(results: Results) -> pd.DataFrame:
-    """Mean downward MW sold, by the seller's downward strike and kind."""
-    return _supplier_mix(results, "down")
 
 
 def product_hours(results: Results, product: str) -> pd.DataFrame:

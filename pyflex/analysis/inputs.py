@@ -103,13 +103,11 @@ def calibration(results: Results) -> pd.DataFrame:
     Over a year it is also given for the percentiles of the scenarios' own net load.
     """
     hours = uncertain_hours(results)
-    if hours.empty:
+    if hours.empty or not (is_annual(results) or has_real_time(results)):
         return pd.DataFrame()
     if is_annual(results):
         names = {"observed": "observed_pct", "observed_scenarios": "observed_scenarios_pct"}
         return results.study_table("calibration").rename(columns=names)
-    if not has_real_time(results):
-        return pd.DataFrame()
     levels = percentiles(results).loc[hours.index]
     observed = observed_percent(levels.to_numpy().T, hours.actual_mw.to_numpy())
     return pd.DataFrame({"percentile": levels.columns, "observed_pct": observed})
@@ -135,16 +133,12 @@ def tier_sizes(results: Results) -> pd.DataFrame:
     product = results.products[0]
     days = (results.table("da_levels", product, day) for day in results.days.day)
     sums = pd.concat([day.groupby(["time", "level"]).mw.sum() for day in days])
-    if sums.empty:
-        return pd.DataFrame()
     widths = sums.unstack().diff(axis=1).iloc[:, 1:]
     widths = widths[widths.sum(axis=1) > NOISE_MW]
     if widths.empty:
         return pd.DataFrame()
-    shares, weights = (
-        100 * widths.div(widths.sum(axis=1), axis=0),
-        weights_at(results, widths.index),
-    )
+    shares = 100 * widths.div(widths.sum(axis=1), axis=0)
+    weights = weights_at(results, widths.index)
     first = results.table("da_levels", product, results.days.day[0])
     levels = first.groupby("level").percentile.first().tolist()
     rows = []

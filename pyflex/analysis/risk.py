@@ -6,7 +6,7 @@ Every figure is for one day, with the days weighted as the study weights them.
 import pandas as pd
 
 from pyflex.analysis import weighted
-from pyflex.analysis.digest import once
+from pyflex.analysis.digest import once, participants
 from pyflex.case.model import OPERATOR
 from pyflex.results.reader import Results
 from pyflex.settlement.make_whole import offered_costs
@@ -15,16 +15,12 @@ TAIL = 0.05
 STATISTICS = ["mean_usd", "std_usd", "cvar_usd"]
 
 
+@once
 def daily_margins(results: Results) -> pd.DataFrame:
     """Each participant's margin on each day: all its ledger rows, less its costs as offered.
 
     A load's margin is minus its bill. A participant that was idle has a margin of zero.
     """
-    return _margins(results).copy()
-
-
-@once
-def _margins(results: Results) -> pd.DataFrame:
     technologies = _technologies(results)
     units, storage = (results.case_table(name).set_index("unit") for name in ("units", "storage"))
     names = [name for name in ("da_costs", "rt_costs", "flex_awards") if results.has(name)]
@@ -51,12 +47,12 @@ def _margins(results: Results) -> pd.DataFrame:
 
 def participant_risk(results: Results) -> pd.DataFrame:
     """Each participant's daily margin: mean, standard deviation and the mean of its worst 5%."""
-    return _statistics(_margins(results), ["product", "participant", "technology"])
+    return _statistics(daily_margins(results), ["product", "participant", "technology"])
 
 
 def technology_risk(results: Results) -> pd.DataFrame:
     """The same statistics for each technology, with its participants summed on each day first."""
-    days = _margins(results).groupby(["product", "technology", "day", "weight"], sort=False)
+    days = daily_margins(results).groupby(["product", "technology", "day", "weight"], sort=False)
     totals = days["margin_usd"].agg(margin_usd="sum", participants="size").reset_index()
     return _statistics(totals, ["product", "technology", "participants"])
 
@@ -73,14 +69,7 @@ def uplift_totals(results: Results) -> pd.DataFrame:
 
 def _technologies(results: Results) -> pd.Series:
     """A unit's technology, a resource's kind, `storage` or `operator`, by participant."""
-    units, storage, resources = map(results.case_table, ("units", "storage", "resources"))
-    technologies = {
-        **dict(zip(units["unit"], units["technology"], strict=True)),
-        **dict.fromkeys(storage["unit"], "storage"),
-        **dict(zip(resources["resource"], resources["kind"], strict=True)),
-        OPERATOR: OPERATOR,
-    }
-    return pd.Series(technologies)
+    return pd.Series({**participants(results).technology, OPERATOR: OPERATOR})
 
 
 def _statistics(margins: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -3,18 +3,8 @@
 Weights are frequencies: a weight of 3 gives the same answer as the observation repeated 3 times.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-
-
-class Line(NamedTuple):
-    """A least-squares line, and the share of the variance that it explains."""
-
-    slope: float
-    intercept: float
-    r_squared: float
 
 
 def mean(values: ArrayLike, weights: ArrayLike) -> float:
@@ -41,8 +31,8 @@ def cvar(values: ArrayLike, weights: ArrayLike, share: float = 0.05) -> float:
     return mean(values[order], np.diff(covered, prepend=0.0))
 
 
-def line(x: ArrayLike, y: ArrayLike, weights: ArrayLike) -> Line | None:
-    """The weighted regression of y on x, or None where x does not vary."""
+def line(x: ArrayLike, y: ArrayLike, weights: ArrayLike) -> tuple[float, float, float] | None:
+    """The weighted regression of y on x: slope, intercept and R². None where x does not vary."""
     x, y = np.asarray(x, float), np.asarray(y, float)
     if len(x) < 2 or np.ptp(x) <= 1e-9 * max(1.0, np.abs(x).max()):
         return None
@@ -50,4 +40,4 @@ def line(x: ArrayLike, y: ArrayLike, weights: ArrayLike) -> Line | None:
     slope = mean(dx * dy, weights) / mean(dx**2, weights)
     variance = mean(dy**2, weights)
     r_squared = slope**2 * mean(dx**2, weights) / variance if variance > 0 else 1.0
-    return Line(slope, mean(y, weights) - slope * mean(x, weights), r_squared)
+    return slope, mean(y, weights) - slope * mean(x, weights), r_squared
