@@ -4,30 +4,29 @@ from typing import Any
 
 from pyflex.cli.terminal import say, show_table, show_warnings
 
-Row = tuple[str, str, str]
 MONEY = ",.0f"
 
-_COSTS: list[Row] = [
+_COSTS = [
     ("Day-ahead cost, $", "da_cost_usd", MONEY),
     ("Real-time cost, $", "rt_cost_usd", MONEY),
     ("Real-time penalties, $", "rt_penalty_usd", MONEY),
     ("System cost, $", "system_cost_usd", MONEY),
     ("Out-of-sample real-time cost, $", "out_of_sample_cost_usd", MONEY),
 ]
-_SETTLEMENTS: list[Row] = [
+_SETTLEMENTS = [
     ("Flexibility sellers receive day-ahead, $", "sellers_da_usd", MONEY),
     ("Flexibility sellers receive in real time, $", "sellers_rt_usd", MONEY),
     ("Flexibility buyers receive day-ahead, $", "buyers_da_usd", MONEY),
     ("Flexibility buyers receive in real time, $", "buyers_rt_usd", MONEY),
     ("Operator's balance from flexibility, $", "operator_balance_usd", MONEY),
 ]
-_OUTCOMES: list[Row] = [
+_OUTCOMES = [
     ("Make-whole need, $", "uplift_usd", MONEY),
     ("Mean day-ahead price, $/MWh", "da_price_mean", ",.2f"),
     ("Mean real-time price, $/MWh", "rt_price_mean", ",.2f"),
     ("Unserved in real time, MWh", "rt_lost_load_mwh", ",.1f"),
 ]
-_SOLVES: list[Row] = [
+_SOLVES = [
     ("Day-ahead objective, $", "da_objective_usd", MONEY),
     ("Largest proven day-ahead gap", "da_gap_max", ".3%"),
     ("Day-ahead seconds", "da_seconds", ",.1f"),
@@ -41,17 +40,14 @@ def show_summary(summary: dict[str, Any], annual: bool) -> None:
     days, hours = products[0]["days"], products[0]["hours"]
     span = f"{days} day(s)" if hours == 24 * days else f"{hours} hour(s)"
     system = summary["system"] + (" (synthetic data)" if summary["synthetic"] else "")
-    groups = [_COSTS, _SETTLEMENTS, _OUTCOMES, _SOLVES]
-    if summary["task"] == "clear":
-        real_time = ("rt_", "system_")
-        groups = [[r for r in rows if not any(k in r[1] for k in real_time)] for rows in groups]
+    unrun = ("rt_", "system_") if summary["task"] == "clear" else ()
     table = [
         [
             [label, *(figure(totals[key], form) for totals in products)]
             for label, key, form in rows
-            if key in products[0]
+            if key in products[0] and not any(part in key for part in unrun)
         ]
-        for rows in groups
+        for rows in (_COSTS, _SETTLEMENTS, _OUTCOMES, _SOLVES)
     ]
     if annual:
         cost = [figure(totals["annual"]["system_cost_usd"], MONEY) for totals in products]

@@ -24,27 +24,24 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain(f"Error: {error}")
         return 2
     except EngineError as error:
-        _explain(f"Failed: {error}", error)
-        return 1
+        return _explain(f"Failed: {error}", error)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        _explain(f"Failed: {place}{error.strerror or error}.", error)
-        return 1
+        return _explain(f"Failed: {place}{error.strerror or error}.", error)
     except MemoryError as error:
-        _explain("Failed: memory ran out. Try fewer `workers`.", error)
-        return 1
+        return _explain("Failed: memory ran out. Try fewer `workers`.", error)
     except KeyboardInterrupt as error:
-        _explain("Stopped.", error)
-        return 130
+        return _explain("Stopped.", error, 130)
     finally:
         signal.signal(signal.SIGTERM, earlier)
 
 
-def _explain(message: str, error: BaseException) -> None:
+def _explain(message: str, error: BaseException, code: int = 1) -> int:
     complain("\n".join([message, *getattr(error, "__notes__", ())]))
+    return code
 
 
 def _dispatch(argv: Sequence[str]) -> int:

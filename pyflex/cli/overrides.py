@@ -45,7 +45,8 @@ class Overrides:
         elif key != head and is_setting(key):
             head = f"++{key}"  # Hydra refuses one `+` before a key that is there already.
         if key == "system.exclude":
-            value = ",".join(self._remember(key, v, self._names(v)) for v in self._lists(value))
+            lists = re.split(r"(?<=\]),(?=\[)", value) if self.multirun else [value]
+            value = ",".join(self._remember(key, v, self._names(v)) for v in lists)
         elif key in (*AS_TYPED, *_HYDRAS_FOLDERS):
             value = self._texts(key, value)
         try:
@@ -82,9 +83,6 @@ class Overrides:
                 items = _ITEMS.findall(value) or items
         texts = (item if item == "null" else self._text(item) for item in items)
         return ",".join(self._remember(key, *pair) for pair in zip(items, texts, strict=True))
-
-    def _lists(self, value: str) -> list[str]:
-        return re.split(r"(?<=\]),(?=\[)", value) if self.multirun else [value]
 
     def _names(self, value: str) -> str:
         if re.fullmatch(r"\$\{[^}]*\}", value):

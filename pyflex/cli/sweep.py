@@ -46,11 +46,9 @@ def sweep(points: list[Point], launch: Launch, hydras_folder: Path | None) -> in
 
 
 def _run(folders: dict[Path, Point], launch: Launch, root: Path) -> list[Results]:
+    points = [replace(p, settings=replace(p.settings, out=str(out))) for out, p in folders.items()]
     try:
-        launch(
-            [replace(p, settings=replace(p.settings, out=str(out))) for out, p in folders.items()],
-            root,
-        )
+        launch(points, root)
     except KeyboardInterrupt as error:
         error.__notes__ = [RESUME]
         raise

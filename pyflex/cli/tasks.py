@@ -11,7 +11,7 @@ from pyflex.cli.closing import show_summary
 from pyflex.cli.terminal import say, show_notes, show_warnings
 from pyflex.errors import InputError
 from pyflex.results.reader import Results, user_path
-from pyflex.results.sweep import MARK
+from pyflex.results.sweep import MARK, read_points
 from pyflex.settings import Settings, System, Task
 from pyflex.sources.export import export_case
 from pyflex.sources.load import check_case, load_case
@@ -38,7 +38,7 @@ def read_case(settings: Settings, reader: Callable[..., Case] = load_case) -> Ca
     return reader(name, path, seed=settings.seed, **options)
 
 
-def simulate(settings: Settings) -> Results:
+def _study(settings: Settings) -> int:
     """Run a study or a clearing to its closing table and report."""
     case = read_case(settings)
     plan = make_plan(case, settings)
@@ -57,11 +57,6 @@ def simulate(settings: Settings) -> Results:
     if len(results.products) > 1:
         say(answer.headline(results))
     say(f"Report: {write_report(results)}")
-    return results
-
-
-def _study(settings: Settings) -> int:
-    simulate(settings)
     return 0
 
 
@@ -125,13 +120,13 @@ def _verify(settings: Settings) -> int:
 
 
 def _report(settings: Settings) -> int:
-    from pyflex.report import write_report, write_sweep_report, write_tune_report
+    from pyflex.report import write_comparison, write_report, write_tune_report
 
     out = _stored_run(settings)
     if (out / "tune.json").is_file():
         path = write_tune_report(out)
     elif (out / MARK).is_file():
-        path = write_sweep_report(out)
+        path = write_comparison(read_points(out), out / "report.html")
     else:
         path = write_report(Results(out))
     say(f"Report: {path}")

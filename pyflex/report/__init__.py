@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyflex.analysis import analyse, as_results, chosen_pair
 from pyflex.errors import InputError
-from pyflex.report.comparison import write_comparison, write_sweep_report
+from pyflex.report.comparison import write_comparison
 from pyflex.report.day_view import DAY_FIGURES, days_of
 from pyflex.report.figures.style import Spec, jsonable, mark_synthetic
 from pyflex.report.study import ITEMS, write_report
@@ -18,7 +18,7 @@ from pyflex.results.reader import Results
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-__all__ = ["draw", "write_comparison", "write_report", "write_sweep_report", "write_tune_report"]
+__all__ = ["draw", "write_comparison", "write_report", "write_tune_report"]
 
 DRAWINGS = {name: item.drawing for name, item in ITEMS.items() if item.drawing}
 

@@ -6,23 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from pyflex import products
 from pyflex.analysis import money
 from pyflex.analysis.difference import LEAST_WEEKS, difference
 from pyflex.analysis.digest import Pair, digest, flexible_products, has_real_time, pairs
 from pyflex.analysis.period import is_annual, week_weights, weeks
 from pyflex.case.model import LOST_LOAD
-from pyflex.report.words import (
-    PRODUCTS,
-    count,
-    dollars,
-    joined,
-    named,
-    number,
-    rounded,
-    subject,
-    under,
-)
+from pyflex.products import PRODUCTS
+from pyflex.report.words import count, dollars, joined, named, number, rounded, subject, under
 from pyflex.results.reader import Results
 
 
@@ -118,7 +108,7 @@ def _cost(results: Results) -> Iterator[str]:
 
 
 def _heading(results: Results, pair: Pair) -> str:
-    return f"{PRODUCTS[pair[0]]} against {named(pair[1])}: " * (len(results.products) > 2)
+    return f"{PRODUCTS[pair[0]].name} against {named(pair[1])}: " * (len(results.products) > 2)
 
 
 def _lower(row: Any, pair: Pair) -> str:
@@ -156,10 +146,8 @@ def certainty(row: Any, pair: Pair, simulated_weeks: int) -> str:
 
 
 def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
-    rows, rules = (
-        difference(results, pair).set_index("measure"),
-        results.settings.study.out_of_sample,
-    )
+    rows = difference(results, pair).set_index("measure")
+    rules = results.settings.study.out_of_sample
     if "out_of_sample" not in rows.index:
         return
     if pair == pairs(results)[0]:
@@ -183,13 +171,12 @@ def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
 
 def _operator(results: Results) -> Iterator[str]:
     for _, row in money.settlements(results).iterrows():
-        name, paid = PRODUCTS[row["product"]], dollars(row.da_sellers_usd)
+        product = PRODUCTS[row["product"]]
+        name, paid = product.name, dollars(row.da_sellers_usd)
         if abs(row.da_sellers_usd) < 0.005:
             yield f"{name}'s sellers are paid nothing day-ahead."
         elif not has_real_time(results):
-            payer = (
-                "the operator" if products.PRODUCTS[row["product"]].operator_buys else "its buyers"
-            )
+            payer = "the operator" if product.operator_buys else "its buyers"
             yield f"{name}'s sellers are paid {paid} day-ahead by {payer}."
         elif abs(row.operator_usd) < max(0.005, 1e-9 * abs(row.da_sellers_usd)):
             yield f"Under {name} the operator recovers all of the {paid} paid to sellers."

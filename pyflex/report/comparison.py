@@ -15,9 +15,9 @@ from pyflex.errors import InputError
 from pyflex.report import answer, words
 from pyflex.report.assumptions import setting_texts
 from pyflex.report.figures import runs as figures
+from pyflex.report.figures.costs import difference
 from pyflex.report.page import Exhibit, Page, Section, write_page
 from pyflex.results.reader import Results
-from pyflex.results.sweep import read_points
 
 LONGEST_NAME = 48
 
@@ -44,7 +44,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
     for number, (pair, table) in enumerate(differences.items()):
         name, title = "-".join(["difference", *(pair if number else ())]), words.less(*pair)
         caption = "Resolved only beyond the gap band and the sampling margin added."
-        figure = figures.difference_by_run(table, pair)
+        figure = difference(table, pair)
         cost_exhibits.append(Exhibit(name, f"{title} a day", caption, table, figure, table))
     outcomes = [
         Exhibit(
@@ -59,8 +59,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
         ),
     ]
     listed = Exhibit("runs", "What differs", "", described, table=described, links=links)
-    like = _alike(runs)
-    headline, sentences = _answer(costs, differences, column, what, like)
+    headline, sentences = _answer(costs, differences, column, what, _alike(runs))
 
     page = Page(
         title=f"{words.count(len(runs), 'run')} side by side",
@@ -87,14 +86,10 @@ def _named(results: list[Results]) -> tuple[Runs, pd.DataFrame]:
         for _, row in differing.iterrows()
     ]
     folders = [run.path.resolve().name for run in results]
-    names = next(
-        (
-            names
-            for names in (by_setting, folders)
-            if len(set(names)) == len(names) and 0 < max(map(len, names)) <= LONGEST_NAME
-        ),
-        [f"run {number + 1}" for number in range(len(results))],
-    )
+    names = [f"run {number + 1}" for number in range(len(results))]
+    for better in (folders, by_setting):
+        if len(set(better)) == len(better) and 0 < max(map(len, better)) <= LONGEST_NAME:
+            names = better
     described = pd.concat([pd.DataFrame({"run": names, "folder": folders}), differing], axis=1)
     return dict(zip(names, results, strict=True)), described
 
@@ -141,7 +136,7 @@ def _answer(
     for pair, table in differences.items():
         verdicts = table.groupby("run").verdict.first()
         sentences.append(
-            f"{words.PRODUCTS[pair[0]]} against {words.named(pair[1])} is resolved in "
+            f"{words.NAMES[pair[0]]} against {words.named(pair[1])} is resolved in "
             f"{verdicts.isin(pair).sum()} of {words.count(len(verdicts), 'run')}."
         )
     sentences.append(
@@ -164,7 +159,3 @@ def _ranking(product: str, rows: pd.DataFrame, column: str) -> str:
         f"{under} the cheapest is {best.run}, by {words.dollars(lead)} a day over {second.run}. "
         f"That is {status}."
     )
-
-
-def write_sweep_report(root: Path) -> Path:
-    return write_comparison(read_points(root), root / "report.html")

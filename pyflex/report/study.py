@@ -1,5 +1,6 @@
 """The report of one run."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -27,6 +28,7 @@ PARTS = {
     "paper": ("Beside the paper", outline.PAPER),
     "inputs": ("The system and its forecast", outline.INPUTS),
 }
+SAMPLED = f"{MOST_POINTS:,} dots of a colour are drawn at random; the download has them all."
 ITEMS = {item.name: item for _, items in PARTS.values() for item in items}
 
 
@@ -40,22 +42,14 @@ def write_report(results: Results) -> Path:
     if (hours := answer.hours_a_day(results)) != 24:
         clearing = f"A day here is one clearing, of {words.count(round(hours), 'hour')}."
         leads |= dict.fromkeys(("sellers", "buyers", "risk"), clearing)
-    sections = [
-        Section(
-            name,
-            title,
-            [
-                found
-                for item in items
-                for pair in (pairs(results) if item.name in PAIRED else [None])
-                if (found := exhibit(results, item, facts, pair))
-            ],
-            leads.get(name, ""),
-        )
-        for name, (title, items) in PARTS.items()
-        if name != "paper" or (set(flexible) & set(findings.PAIR) and hours == 24)
-    ]
-    sections.insert(list(PARTS).index("paper"), day_section(results))
+    sections = []
+    for name, (title, items) in PARTS.items():
+        if name == "paper":
+            sections.append(day_section(results))
+            if not set(flexible) & set(findings.PAIR) or hours != 24:
+                continue
+        exhibits = [found for item in items for found in _exhibits(results, item, facts)]
+        sections.append(Section(name, title, exhibits, leads.get(name, "")))
     settings = settings_table(results.settings)
     caption = "Those that differ from the default come first."
     listed = Exhibit("settings", "Every setting", caption, settings, table=settings, folded=True)
@@ -106,38 +100,38 @@ def _pair_facts(pair: Pair | None) -> dict[str, str]:
 
 def _in_all(amounts: pd.DataFrame) -> str:
     totals = amounts.groupby("product").usd_per_day.sum()
-    each = [f"{words.dollars(totals[p])} {words.under(p)}" for p in words.PRODUCTS if p in totals]
+    each = [f"{words.dollars(totals[p])} {words.under(p)}" for p in words.NAMES if p in totals]
     return f"In all, a day: {words.joined(each)}."
 
 
-def exhibit(
-    results: Results, item: Item, facts: dict[str, str], pair: Pair | None
-) -> Exhibit | None:
-    """None where the run has nothing to show."""
-    data = analyse(results, item.name, pair=pair)
-    if data.empty or not _worth_showing(results, item.name, data):
-        return None
-    series = data["product"].nunique() if "product" in data else 1
-    sample = f"{MOST_POINTS:,} dots of a colour are drawn at random; the download has them all."
-    facts = facts | _pair_facts(pair) | {"sample": sample * (len(data) > series * MOST_POINTS)}
-    if "usd_per_day" in data:
-        facts["in_all"] = _in_all(data)
-    table = _most_affected(data) if item.name == "participant_risk" else data
-    if item.name == "findings" and not findings.has_the_papers_pair(results):
-        table = data.drop(columns=["higher", "agreement"]).dropna(axis="columns", how="all")
-    if len(results.days) == 1:
-        table = table.drop(columns=["std_usd", "cvar_usd"], errors="ignore")
-    caption = f"{item.caption.format_map(facts).strip()} {words.notes(item.name, results.products)}"
-    return Exhibit(
-        "-".join([item.name, *(pair if pair and pair != pairs(results)[0] else ())]),
-        item.title.format_map(facts),
-        caption.strip(),
-        data,
-        figure=item.drawing(data, *filter(None, [pair])) if item.drawing else None,
-        table=table if item.table or not item.drawing else None,
-        half=item.half,
-        folded=item.folded,
-    )
+def _exhibits(results: Results, item: Item, shared: dict[str, str]) -> Iterator[Exhibit]:
+    """One, or one for each pair, unless the run has nothing to show."""
+    for pair in pairs(results) if item.name in PAIRED else [None]:
+        data = analyse(results, item.name, pair=pair)
+        if data.empty or not _worth_showing(results, item.name, data):
+            continue
+        series = data["product"].nunique() if "product" in data else 1
+        facts = (
+            shared | _pair_facts(pair) | {"sample": SAMPLED * (len(data) > series * MOST_POINTS)}
+        )
+        if "usd_per_day" in data:
+            facts["in_all"] = _in_all(data)
+        table = _most_affected(data) if item.name == "participant_risk" else data
+        if item.name == "findings" and not findings.has_the_papers_pair(results):
+            table = data.drop(columns=["higher", "agreement"]).dropna(axis="columns", how="all")
+        if len(results.days) == 1:
+            table = table.drop(columns=["std_usd", "cvar_usd"], errors="ignore")
+        notes = words.notes(item.name, results.products)
+        yield Exhibit(
+            "-".join([item.name, *(pair if pair and pair != pairs(results)[0] else ())]),
+            item.title.format_map(facts),
+            f"{item.caption.format_map(facts).strip()} {notes}".strip(),
+            data,
+            figure=item.drawing(data, *filter(None, [pair])) if item.drawing else None,
+            table=table if item.table or not item.drawing else None,
+            half=item.half,
+            folded=item.folded,
+        )
 
 
 def _worth_showing(results: Results, name: str, data: pd.DataFrame) -> bool:

@@ -24,7 +24,6 @@ LABELS = {
     "da_cost_usd": "Day-ahead cost",
     "rt_cost_usd": "Real-time cost",
     "rt_penalty_usd": "Real-time penalties",
-    "da_penalty_usd": "Day-ahead penalties",
     "da_gap_usd": "Proven gap",
     "gap_usd": "Proven gap",
     "da_gap_max_pct": "Worst day's gap",
@@ -44,7 +43,7 @@ LABELS = {
     "down_mw": "Downward volume",
     "up_usd_per_mw": "Upward payment",
     "down_usd_per_mw": "Downward payment",
-    **{f"{key}_usd": name for key, name in words.PRODUCTS.items()},
+    **{f"{key}_usd": name for key, name in words.NAMES.items()},
     "sampling_margin_usd": "Sampling margin\N{NO-BREAK SPACE}±",
     "gap_band_usd": "Gap band\N{NO-BREAK SPACE}±",
     "out_of_sample_usd": "Out-of-sample system cost",
@@ -57,9 +56,9 @@ LABELS = {
     "std_usd": "Standard deviation",
     "cvar_usd": "Worst 5% (CVaR)",
     "share_pct": "Share of all sold",
-    **{f"paper_{key}": f"Paper: {name}" for key, name in words.PRODUCTS.items()},
+    **{f"paper_{key}": f"Paper: {name}" for key, name in words.NAMES.items()},
     "paper_higher": "Paper: higher",
-    **{key: f"Here: {name}" for key, name in words.PRODUCTS.items()},
+    **{key: f"Here: {name}" for key, name in words.NAMES.items()},
     "higher": "Here: higher",
     "ours": "Here",
     "year_mean": "Mean of all weeks",
@@ -73,13 +72,13 @@ LABELS = {
     "expected_cost_usd": "Out of sample",
     "uplift_usd": "Make-whole need",
 }
-_HIGHER = {**words.PRODUCTS, "neither": "Neither", "": words.ABSENT}
+_HIGHER = {**words.NAMES, "neither": "Neither", "": words.ABSENT}
 # Columns whose values are our own codes. Any other text is the user's, and is shown as typed.
 CODES = {
-    "product": words.PRODUCTS,
+    "product": words.NAMES,
     "stage": words.STAGES,
     "measure": words.MEASURES,
-    "verdict": words.VERDICTS | {p: f"{words.subject(p)} is cheaper" for p in words.PRODUCTS},
+    "verdict": words.VERDICTS | {p: f"{words.subject(p)} is cheaper" for p in words.NAMES},
     "feature": words.FEATURES,
     "statistic": {"mean": "Mean", "std": "Std.\N{NO-BREAK SPACE}dev."},
     "sample": {"choose": "Choosing", "report": "Held out"},
@@ -118,7 +117,7 @@ def _column(frame: pd.DataFrame, name: str, money: Scale | None) -> Column:
         label = name
     if name in ("difference_usd", "difference_pct"):
         first, second = (
-            c.removesuffix("_usd") for c in frame if c.removesuffix("_usd") in words.PRODUCTS
+            c.removesuffix("_usd") for c in frame if c.removesuffix("_usd") in words.NAMES
         )
         label = words.less(first, second) if money else f"Share of the cost {words.under(first)}"
     if pd.api.types.is_datetime64_any_dtype(values):

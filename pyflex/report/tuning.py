@@ -14,6 +14,10 @@ from pyflex.results.formats import Damaged, read_record
 from pyflex.study.tune.score import ROUNDING_USD
 from pyflex.study.tune.search import Tuned
 
+SAMPLES = {
+    "report": ("On the held-out days", "These days had no part in the choice: they are its test."),
+    "choose": ("On the choosing days", "The cheapest of many flatters itself here."),
+}
 COLUMNS = [
     *("candidate", "sample", "percentiles", "volume_penalty", "volume_mwh"),
     *("da_cost_usd", "rt_cost_usd", "cost_usd", "gap_usd"),
@@ -35,14 +39,7 @@ def _page(found: dict[str, Any]) -> Page:
     trials["gap_usd"] = trials.gap_usd.astype(float).fillna(np.inf)
     trials["percentiles"] = [", ".join(f"{q:g}" for q in levels) for levels in trials.percentiles]
     exhibits = []
-    for sample, title, caption in (
-        (
-            "report",
-            "On the held-out days",
-            "These days had no part in the choice: they are its test.",
-        ),
-        ("choose", "On the choosing days", "The cheapest of many flatters itself here."),
-    ):
+    for sample, (title, caption) in SAMPLES.items():
         rows = trials[trials["sample"] == sample]
         caption += " Numbers name the candidates, and bars show the proven day-ahead gap."
         figure = cost_against_volume(rows, found["chosen"], Tuned.colour)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyflex import products
+from pyflex.products import BASELINE, PRODUCTS
 
-PRODUCTS = {key: product.name for key, product in products.PRODUCTS.items()}
+NAMES = {key: product.name for key, product in PRODUCTS.items()}
 STAGES = {"da": "Day-ahead", "rt": "Real time"}
 MEASURES = {
     "day_ahead": "Day-ahead cost alone",
@@ -88,22 +88,22 @@ def joined(parts: list[str]) -> str:
 
 def named(product: str) -> str:
     """A product inside a sentence."""
-    return "no product" if product == products.BASELINE else PRODUCTS[product]
+    return "no product" if product == BASELINE else NAMES[product]
 
 
 def subject(product: str) -> str:
     """A product at the head of a sentence, where "No product is cheaper" would mislead."""
-    return "Having no product" if product == products.BASELINE else PRODUCTS[product]
+    return "Having no product" if product == BASELINE else NAMES[product]
 
 
 def under(product: str) -> str:
-    return f"{'with' if product == products.BASELINE else 'under'} {named(product)}"
+    return f"{'with' if product == BASELINE else 'under'} {named(product)}"
 
 
 def less(first: str, second: str) -> str:
-    return f"{PRODUCTS[first]} less {named(second)}"
+    return f"{NAMES[first]} less {named(second)}"
 
 
 def notes(exhibit: str, run: Iterable[str]) -> str:
     """What the products that were run add to an exhibit's caption."""
-    return " ".join(filter(None, (products.PRODUCTS[key].notes.get(exhibit) for key in run)))
+    return " ".join(filter(None, (PRODUCTS[key].notes.get(exhibit) for key in run)))

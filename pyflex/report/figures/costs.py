@@ -16,6 +16,7 @@ from pyflex.report.figures.style import (
     by_product,
     categories,
     cloud,
+    dots,
     figure,
     line,
     note,
@@ -29,28 +30,23 @@ MOST_TECHNOLOGIES = 20
 
 
 def difference(table: pd.DataFrame, pair: Pair) -> Spec:
-    return difference_rows(table, pair, list(table.measure.map(words.MEASURES)), "Measure of cost")
+    """A dot for each difference with its sampling margin, over the gap band around zero.
 
-
-def difference_rows(
-    table: pd.DataFrame, pair: Pair, names: list[str], title: str, per: str = ""
-) -> Spec:
-    """A dot for each difference with its sampling margin, over the gap band around zero."""
+    Of several runs, each shows its first measure.
+    """
+    names, title, per = list(table.measure.map(words.MEASURES)), "Measure of cost", ""
+    if "run" in table:
+        table = table.groupby("run", sort=False).head(1)
+        names, title, per = plain_list(table.run), "Run", " a day"
     scale = words.money_scale(table[["difference_usd", "sampling_margin_usd", "gap_band_usd"]])
     usd, gap = table.difference_usd / scale.usd, table.gap_band_usd / scale.usd
     margin = (table.sampling_margin_usd / scale.usd).fillna(0.0)
     reach = 1.15 * max((usd.abs() + margin).max(), gap[np.isfinite(gap)].max(), 0.01)
     gap = gap.clip(upper=reach)
     band = bars(2 * gap, names, "Gap band", BAND, base=-gap, orientation="h", hoverinfo="skip")
-    dots = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": usd,
-        "y": names,
-        "name": words.less(*pair) + ", with its 95% sampling margin" * bool(margin.any()),
-        "marker": {"color": INK, "size": 11},
-        "error_x": {"array": margin, "visible": bool(margin.any()), "thickness": 2, "width": 6},
-    }
+    name = words.less(*pair) + ", with its 95% sampling margin" * bool(margin.any())
+    error = {"array": margin, "visible": bool(margin.any()), "thickness": 2, "width": 6}
+    marks = dots(usd, names, name, INK, size=11) | {"error_x": error}
     sides = [
         note(text, at, 0, xanchor=side, yanchor="bottom", font={"color": COLOURS[product]})
         for text, at, side, product in (
@@ -61,7 +57,7 @@ def difference_rows(
     first, second = map(words.under, pair)
     x = axis(f"Cost {first} less cost {second} ({scale.unit}{per})", range=[-reach, reach])
     y = categories(title, names, range=[len(names) - 0.2, -0.5])
-    return figure([band, dots], x, y, annotations=sides, bargap=0.5, height=190 + 50 * len(names))
+    return figure([band, marks], x, y, annotations=sides, bargap=0.5, height=190 + 50 * len(names))
 
 
 def weekly_difference(weeks: pd.DataFrame, pair: Pair) -> Spec:
@@ -76,10 +72,8 @@ def weekly_difference(weeks: pd.DataFrame, pair: Pair) -> Spec:
     }
     for measure, (symbol, colour) in looks.items():
         if f"{measure}_usd" in weeks:
-            dots = {"type": "scatter", "mode": "markers", "name": words.MEASURES[measure]}
-            marker = {"symbol": symbol, "color": colour, "size": 10}
             usd = weeks[f"{measure}_usd"] / scale.usd
-            traces.append(dots | {"x": names, "y": usd, "marker": marker})
+            traces.append(dots(names, usd, words.MEASURES[measure], colour, symbol=symbol, size=10))
     y = axis(f"{words.less(*pair)} in the week ({scale.unit})")
     return figure(traces, categories("Week (its first day)", names), y, bargap=0.25)
 
@@ -131,7 +125,7 @@ def daily_cash_flows(days: pd.DataFrame) -> Spec:
         ]
         for title, column in titles.items()
     }
-    x = categories("Product", days["product"].map(words.PRODUCTS))
+    x = categories("Product", days["product"].map(words.NAMES))
     return panels(parts, x, axis(f"Received in the day ({scale.unit})"))
 
 

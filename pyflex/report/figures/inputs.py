@@ -13,6 +13,7 @@ from pyflex.report.figures.style import (
     bars,
     categories,
     cloud,
+    dots,
     figure,
     line,
     note,
@@ -125,10 +126,9 @@ def week_weights(weeks: pd.DataFrame) -> Spec:
         ("Simulated weeks, sized by weight", NEUTRAL, weeks[weeks.weight > 0]),
     ):
         labels = part.start.dt.strftime("%Y-%m-%d, weight ") + part.weight.astype(str)
-        dots = {"type": "scatter", "mode": "markers", "name": name, "text": labels}
-        size = 7 + 4 * np.sqrt(part.weight)
-        marker = {"color": colour, "size": size, "opacity": 0.9}
+        look = {"size": 7 + 4 * np.sqrt(part.weight), "opacity": 0.9}
+        trace = dots(part.da_mean_mw, part.error_mean, name, colour, **look)
         if len(part):
-            traces.append(dots | {"x": part.da_mean_mw, "y": part.error_mean, "marker": marker})
+            traces.append(trace | {"text": labels})
     x = axis("The week's mean forecast of net load (MW)")
     return figure(traces, x, axis("Its mean error (standard deviations)"))

@@ -3,10 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis.digest import Pair
 from pyflex.products import PRODUCTS
 from pyflex.report import words
-from pyflex.report.figures.costs import difference_rows
 from pyflex.report.figures.style import (
     INK,
     Spec,
@@ -14,6 +12,7 @@ from pyflex.report.figures.style import (
     bars,
     by_product,
     categories,
+    dots,
     figure,
     panels,
     plain_list,
@@ -23,8 +22,7 @@ from pyflex.report.figures.style import (
 
 def _with_gaps(x: object, usd: pd.Series, gaps: pd.Series, name: str, colour: str) -> Spec:
     error = {"array": gaps.where(np.isfinite(gaps), 0.0), "color": tint(colour, 0.45), "width": 5}
-    dots = {"type": "scatter", "mode": "markers", "marker": {"color": colour, "size": 11}}
-    return dots | {"x": x, "y": usd, "name": name, "error_y": error}
+    return dots(x, usd, name, colour, size=11) | {"error_y": error}
 
 
 def cost_by_run(costs: pd.DataFrame, column: str, what: str) -> Spec:
@@ -42,11 +40,6 @@ def cost_by_run(costs: pd.DataFrame, column: str, what: str) -> Spec:
     y = axis(f"{what.capitalize()} cost ({scale.unit} a day)", range=[low - room, high + room])
     x = categories("Run", plain_list(costs.run))
     return figure(traces, x, y, scattermode="group", scattergap=0.75)
-
-
-def difference_by_run(differences: pd.DataFrame, pair: Pair) -> Spec:
-    first = differences.groupby("run", sort=False).head(1)
-    return difference_rows(first, pair, plain_list(first.run), "Run", " a day")
 
 
 def prices_by_run(prices: pd.DataFrame) -> Spec | None:

@@ -114,22 +114,19 @@ def bars(x: Any, y: Any, name: str, colour: str, **options: Any) -> Spec:
     return {"type": "bar", "x": x, "y": y, "name": name, "marker": {"color": colour}, **options}
 
 
+def dots(x: Any, y: Any, name: str, colour: str, **style: Any) -> Spec:
+    marker = {"color": colour, **style}
+    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "name": name, "marker": marker}
+
+
 def cloud(rows: pd.DataFrame, x: str, y: str, name: str, colour: str) -> Spec:
     """A dot for each row with a value, or for a fixed random sample of very many."""
     rows = rows.dropna(subset=[x, y])
     if len(rows) > MOST_POINTS:
         rows = rows.sample(MOST_POINTS, random_state=0)
-    many = len(rows) > 400
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": rows[x],
-        "y": rows[y],
-        "name": name,
-        "text": rows.time.dt.strftime("%Y-%m-%d %H:%M"),
-        "hoverinfo": "x+y+text+name",
-        "marker": {"color": tint(colour, 0.35 if many else 0.6), "size": 4 if many else 7},
-    }
+    opacity, size = (0.35, 4) if len(rows) > 400 else (0.6, 7)
+    hover = {"text": rows.time.dt.strftime("%Y-%m-%d %H:%M"), "hoverinfo": "x+y+text+name"}
+    return dots(rows[x], rows[y], name, tint(colour, opacity), size=size) | hover
 
 
 def staircase(ends: Any, heights: Any, name: str, colour: str) -> Spec:
