@@ -1,6 +1,7 @@
 """What a results folder says of its run, and whether a command asks for that same run."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -109,12 +110,12 @@ class Claim:
 
 def read_claim(out: Path) -> Claim:
     """Raises `Damaged` if neither the folder's own files nor their spares can be read."""
-    return _read(_whole_copy(out))
+    return _whole_copy(out)[1]
 
 
 def keep_spares(out: Path) -> None:
     """Make the claim's files and their spares alike again, from whichever are whole."""
-    source = _whole_copy(out)
+    source, _ = _whole_copy(out)
     target = out / SPARE if source == out else out
     for name in FILES:
         content = (source / name).read_bytes()
@@ -127,16 +128,13 @@ def ending(out: Path, claim: Claim) -> Path:
     return out / ("tune.json" if claim.settings.task == "tune" else "summary.json")
 
 
-def _whole_copy(out: Path) -> Path:
+def _whole_copy(out: Path) -> tuple[Path, Claim]:
     try:
-        _read(out)
-    except Damaged as error:
-        try:
-            _read(out / SPARE)
-        except Damaged:
-            raise error from None
-        return out / SPARE
-    return out
+        return out, _read(out)
+    except Damaged:
+        with suppress(Damaged):
+            return out / SPARE, _read(out / SPARE)
+        raise
 
 
 def _read(out: Path) -> Claim:

@@ -72,8 +72,11 @@ def hold(out: Path, asked: Claim) -> Iterator[None]:
     """Hold `out` for this run. Refuse it if it belongs to other settings, input or rules."""
     with lock(out, MARK):
         if not _is_begun(out):
-            if (out / MARK).exists():
-                _refuse_a_users_file(out)
+            try:
+                if (out / MARK).exists():  # A user's own file of that name is not overwritten.
+                    read_record(out / MARK, "pyflex_version")
+            except Damaged as error:
+                raise InputError(f"{error} {_WAY_OUT}") from None
             asked.write(out)
         elif not (stored := _same_run(out, asked)).is_current:
             raise refusal(f"{out} holds a run", stored.maker, "add to")
@@ -107,13 +110,6 @@ def _is_begun(out: Path) -> bool:
         return is_marked(out, MARK) and bool(contents(out))
     except OSError:
         return False  # `lock` says why the folder cannot be used.
-
-
-def _refuse_a_users_file(out: Path) -> None:
-    try:
-        read_record(out / MARK, "pyflex_version")
-    except Damaged as error:
-        raise InputError(f"{error} {_WAY_OUT}") from None
 
 
 def _same_run(out: Path, asked: Claim) -> Claim:

@@ -9,31 +9,6 @@ from pyflex.engine.doctor.known import OBJECTIVE, Known, small
 
 
 def problems() -> Iterator[Known]:
-    yield from _imbalance_reserves()
-    yield from _five_units()
-    yield from _standby()
-    yield Known(
-        "an FO buyer spills in one hour and self-hedges upward in the next",
-        small(
-            [50, 100],
-            [(100, 20)],
-            {"buyer": 1, "tier": 1},
-            options={"volume_penalty": 1.0, "self_up_price": 225.0, "self_down_price": 3.0},
-            tiers={"up_probability": 0.05, "down_probability": 0.95},
-            buyers={"lowest_mw": 60, "spill_max_mw": 60},
-            widths={"mw": 10},
-        ),
-        {
-            OBJECTIVE: (10 + 2 * 10 - 3 * (0.95 * 10 + 10)) + (30 * 20 + 10 + 0.05 * 225 * 10),
-            "buyer_results.spill_mw": [10, 0],
-            "hedges.self_up_mw": [0, 10],
-            "hedges.self_down_mw": [10, 0],
-            "balance.price": [3 - 2, 20],
-        },
-    )
-
-
-def _imbalance_reserves() -> Iterator[Known]:
     yield Known(
         "IR buys the steps that are worth their cost",
         small(
@@ -83,6 +58,27 @@ def _imbalance_reserves() -> Iterator[Known]:
             "supply_results.down_mw": 30,
             "balance.price": 0.5 - 15,
             "tier_results.down_price": 15,
+        },
+    )
+    yield from _five_units()
+    yield from _standby()
+    yield Known(
+        "an FO buyer spills in one hour and self-hedges upward in the next",
+        small(
+            [50, 100],
+            [(100, 20)],
+            {"buyer": 1, "tier": 1},
+            options={"volume_penalty": 1.0, "self_up_price": 225.0, "self_down_price": 3.0},
+            tiers={"up_probability": 0.05, "down_probability": 0.95},
+            buyers={"lowest_mw": 60, "spill_max_mw": 60},
+            widths={"mw": 10},
+        ),
+        {
+            OBJECTIVE: (10 + 2 * 10 - 3 * (0.95 * 10 + 10)) + (30 * 20 + 10 + 0.05 * 225 * 10),
+            "buyer_results.spill_mw": [10, 0],
+            "hedges.self_up_mw": [0, 10],
+            "hedges.self_down_mw": [10, 0],
+            "balance.price": [3 - 2, 20],
         },
     )
 

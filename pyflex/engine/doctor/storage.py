@@ -8,11 +8,6 @@ _HELD_TO_PLAN = {"up_price": 100, "down_price": -100}
 
 
 def problems() -> Iterator[Known]:
-    yield from _energy()
-    yield from _awards()
-
-
-def _energy() -> Iterator[Known]:
     store = {"power_mw": 20, "energy_mwh": 100, "efficiency": 0.8, "initial_mwh": 5}
     fleet = [(100, 20), (100, 50)]
     yield Known(
@@ -72,9 +67,6 @@ def _energy() -> Iterator[Known]:
             "store_results.stored_mwh": [92, 95],
         },
     )
-
-
-def _awards() -> Iterator[Known]:
     yield Known(
         "storage holds no service from which it is barred",
         small(

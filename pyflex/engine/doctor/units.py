@@ -9,13 +9,26 @@ from pyflex.engine.problem import Problem
 _TWO_UNITS = [(100, 20), (50, 50)]
 
 
+def _with_peaker(
+    demand_mw: Sequence[float], start_usd: Sequence[float], peaker: Mapping[str, Any]
+) -> Problem:
+    """A MILP: 100 MW at 20 that must run, and a peaker of 10 to 50 MW at 30 with no-load of 100.
+
+    An hour of 80 MW costs 1,600, or 1,800 with the peaker on. An hour of 130 MW costs 3,000.
+    A second start-up cost holds after three hours off.
+    """
+    return small(
+        demand_mw,
+        [(100, 20), (50, 30)],
+        {"category": len(start_usd)},
+        options={"relax": False},
+        units={"pmin_mw": [0, 10], "status_known": [False, True], **peaker},
+        commitment={"on_min": [[True], [False]], "pmin_usd_per_h": [[0], [400]]},
+        startups={"usd": start_usd, "periods_off": [1, 3][: len(start_usd)]},
+    )
+
+
 def problems() -> Iterator[Known]:
-    yield from _dispatch()
-    yield from _commitment()
-    yield from _limits()
-
-
-def _dispatch() -> Iterator[Known]:
     yield Known(
         "merit order and lost load",
         small([50, 120, 200], _TWO_UNITS),
@@ -49,28 +62,6 @@ def _dispatch() -> Iterator[Known]:
         small([120], _TWO_UNITS, options={"priced": True}, periods={"price_guess": 30}),
         {OBJECTIVE: 100 * (20 - 30) + 120 * 30, "schedule.mw": [100, 0], "balance.price": 30},
     )
-
-
-def _with_peaker(
-    demand_mw: Sequence[float], start_usd: Sequence[float], peaker: Mapping[str, Any]
-) -> Problem:
-    """A MILP: 100 MW at 20 that must run, and a peaker of 10 to 50 MW at 30 with no-load of 100.
-
-    An hour of 80 MW costs 1,600, or 1,800 with the peaker on. An hour of 130 MW costs 3,000.
-    A second start-up cost holds after three hours off.
-    """
-    return small(
-        demand_mw,
-        [(100, 20), (50, 30)],
-        {"category": len(start_usd)},
-        options={"relax": False},
-        units={"pmin_mw": [0, 10], "status_known": [False, True], **peaker},
-        commitment={"on_min": [[True], [False]], "pmin_usd_per_h": [[0], [400]]},
-        startups={"usd": start_usd, "periods_off": [1, 3][: len(start_usd)]},
-    )
-
-
-def _commitment() -> Iterator[Known]:
     one_peak = _with_peaker([80, 130, 80], [500], {})
     yield Known(
         "a start for one hour",
@@ -135,9 +126,6 @@ def _commitment() -> Iterator[Known]:
         _with_peaker([80, 130], [100, 400], {"initial_periods_off": 2}),
         {OBJECTIVE: 100 + 1800 + 3000, "schedule.on": [[1, 1], [1, 1]]},
     )
-
-
-def _limits() -> Iterator[Known]:
     on = [[1] * 6, [1, 1, 1, 0, 1, 0]]
     yield Known(
         "start-up, shut-down and capped output",

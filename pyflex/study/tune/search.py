@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
@@ -39,10 +38,6 @@ def search(start: Tuned, evaluate: Evaluate, budget: int) -> dict[Tuned, float]:
             if steps[move] < SMALLEST_STEP:
                 del steps[move]
     return costs
-
-
-def levers(rules: Tuned) -> dict[str, Any]:
-    return {"percentiles": list(rules.percentiles), "volume_penalty": rules.volume_penalty}
 
 
 def overrides(rules: Tuned) -> str:

@@ -1,6 +1,6 @@
 """Each candidate's run on each sample of weeks, as an ordinary results folder."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,41 +15,37 @@ from pyflex.study.jobs import Job
 from pyflex.study.plan import Plan
 from pyflex.study.run import Run, Watcher, run_plans
 from pyflex.study.tune.score import FIGURES, daily_figures, per_day
-from pyflex.study.tune.search import Tuned, levers
+from pyflex.study.tune.search import Tuned
 
 
+@dataclass
 class Trials:
     """Candidates are numbered as they are first tried. A finished trial is read, not run again."""
 
-    def __init__(
-        self,
-        case: Case,
-        settings: Settings,
-        plans: dict[str, Plan],
-        out: Path,
-        watcher: Watcher | None,
-    ) -> None:
-        self._case, self._settings, self._plans = case, settings, plans
-        self._out, self._watcher = out, watcher
-        self.numbers: dict[Tuned, int] = {}
-        self.days: dict[tuple[str, Tuned], pd.DataFrame] = {}
-        self.warnings: list[str] = []
+    case: Case
+    settings: Settings
+    plans: dict[str, Plan]
+    out: Path
+    watcher: Watcher | None
+    numbers: dict[Tuned, int] = field(default_factory=dict)
+    days: dict[tuple[str, Tuned], pd.DataFrame] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def costs(self, sample: str, candidates: list[Tuned]) -> list[float]:
         """Run the candidates side by side, and give each one's cost a day."""
         for rules in candidates:
             self.numbers.setdefault(rules, len(self.numbers))
         runs = [self._run(sample, rules) for rules in candidates]
-        first = Store(self._out / self._folder(sample, getattr(self._settings.market, Tuned.key)))
+        first = Store(self.out / self._folder(sample, getattr(self.settings.market, Tuned.key)))
         for run in runs:
             self._share_warm_ups(first, run)
 
         def watch(done: int, total: int, doing: str) -> None:
-            if self._watcher is not None:
+            if self.watcher is not None:
                 names = " and ".join(run.out.name for run in runs)
-                self._watcher(done, total, f"{names}: {doing}")
+                self.watcher(done, total, f"{names}: {doing}")
 
-        for rules, results in zip(candidates, run_plans(self._case, runs, watch), strict=True):
+        for rules, results in zip(candidates, run_plans(self.case, runs, watch), strict=True):
             self.days[sample, rules] = daily_figures(results)
             self.warnings += [f"{results.path.name}: {w}" for w in results.summary["warnings"]]
         return [per_day(self.days[sample, rules], "cost_usd") for rules in candidates]
@@ -60,7 +56,8 @@ class Trials:
                 "candidate": self.numbers[rules],
                 "sample": sample,
                 "folder": self._folder(sample, rules),
-                **levers(rules),
+                "percentiles": list(rules.percentiles),
+                "volume_penalty": rules.volume_penalty,
                 **{figure: per_day(days, figure) for figure in FIGURES},
             }
             for (sample, rules), days in self.days.items()
@@ -71,7 +68,7 @@ class Trials:
         target = Store(run.out)
         jobs = [Job("start", block) for block in run.plan.blocks]
         if jobs := [job for job in jobs if source.is_done(job) and not target.is_done(job)]:
-            with hold(run.out, claim(run.settings, self._case, run.plan)):
+            with hold(run.out, claim(run.settings, self.case, run.plan)):
                 for job in jobs:
                     if state := source.inputs(replace(job, step="da")).state:
                         target.save(job, Output({}, state, {}, {}))
@@ -80,7 +77,7 @@ class Trials:
         return f"candidates/{sample}-{self.numbers[rules]:03d}"
 
     def _run(self, sample: str, rules: Tuned) -> Run:
-        base, out = self._settings, self._out / self._folder(sample, rules)
+        base, out = self.settings, self.out / self._folder(sample, rules)
         out_of_sample = replace(base.study.out_of_sample, enabled=True)
         settings = replace(
             base,
@@ -90,4 +87,4 @@ class Trials:
             study=replace(base.study, out_of_sample=out_of_sample),
             out=str(out),
         )
-        return Run(settings, self._plans[sample], out)
+        return Run(settings, self.plans[sample], out)
