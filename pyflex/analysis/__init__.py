@@ -63,7 +63,7 @@ _OF_A_PAIR: list[Callable[[Results, Pair], pd.DataFrame]] = [
 ]
 PAIRED = {function.__name__: function for function in _OF_A_PAIR}
 CURVES = {f"{key}_demand_curves": key for key, product in PRODUCTS.items() if product.curve_table}
-ANALYSES = {
+ANALYSES: dict[str, Callable[[Results], pd.DataFrame]] = {
     **{function.__name__: function for function in _FUNCTIONS},
     **{f"{d}_supplier_mix": partial(flexibility.supplier_mix, direction=d) for d in DIRECTIONS},
     **{name: partial(inputs.demand_curves, product=key) for name, key in CURVES.items()},

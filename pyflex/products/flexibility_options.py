@@ -78,9 +78,8 @@ class FlexibilityOptions(Product, key="fo"):
     def up_probabilities(self) -> tuple[float, ...]:
         """The chance that each tier's upward option is exercised. Downward is one less this."""
         weight = 0.5 if self.probability == "midpoint" else 0.0
-        return tuple(
-            (low + weight * (high - low)) / 100 for low, high in pairwise(self.percentiles)
-        )
+        pairs = zip(self.percentiles, self.percentiles[1:], strict=False)
+        return tuple((low + weight * (high - low)) / 100 for low, high in pairs)
 
     def demand(self, resources: "Resources", outlook: "Outlook") -> Demand:
         return Buyers(self, resources, outlook)

@@ -43,6 +43,7 @@ def write_results(folder, tables):
         folder / "case" / f"{name}.parquet": getattr(case, name).reset_index()
         for name in ("units", "storage", "resources")
     }
+    files[folder / "case" / "units.parquet"]["fast"] = True
     files[folder / "study" / "days.parquet"] = pd.DataFrame({"day": DAYS, "weight": [1, 9, 30]})
     for name, days in tables.items():
         types = {c: float if c.endswith(("usd", "mw", "mwh")) else str for c in HEADERS[name]}
