@@ -107,6 +107,8 @@ def make_case(
         _check_overlap(timed["actuals"].time, hours, problems)
     if requirements is not None:
         requirements = _requirements(requirements, services, hours, problems)
+    if "forecast" in timed:
+        _raise_capacities(resources, timed, problems)
     shortage = _shortage(timed, units, storage, resources, problems)
     problems.raise_if_any()
 
@@ -184,6 +186,22 @@ def _check_overlap(times: pd.Series, hours: pd.DatetimeIndex, problems: Problems
             f"forecast from {hours[0]:{CLOCK}} to {hours[-1]:{CLOCK}}"
         )
         problems.add("actuals", cause, "give both for the same days", column="time")
+
+
+def _raise_capacities(
+    resources: pd.DataFrame, timed: dict[str, pd.DataFrame], problems: Problems
+) -> None:
+    """A capacity caps a point forecast's scenarios, so a stale one would cut the forecast too."""
+    peaks = {
+        name: resources.resource.map(rows.max(numeric_only=True)) for name, rows in timed.items()
+    }
+    low = (peaks["forecast"] > resources.capacity_mw) & (resources.kind != "fixed")
+    if low.any():
+        resources.loc[low, "capacity_mw"] = pd.DataFrame(peaks).max(axis=1)
+        problems.note(
+            f"The forecast of {listing(resources.resource[low])} exceeds its capacity_mw, which is "
+            "raised to the highest forecast or actual."
+        )
 
 
 def _requirements(
