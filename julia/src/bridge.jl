@@ -12,15 +12,19 @@ const REPLY = Ref(UInt8[])
 
 """
 What Python calls. The two integers at `address` are the address and the length of a request's
-Arrow stream, and become those of the reply's.
+Arrow stream, and become those of the reply's. If it returns false, the reply is an error's text.
 """
 function exchange(address::Int)
-    slots = Ptr{Int}(address)
+    slots, answered = Ptr{Int}(address), true
     stream = unsafe_wrap(Array, Ptr{UInt8}(unsafe_load(slots, 1)), unsafe_load(slots, 2))
-    REPLY[] = write_message(respond(read_message(stream)))
+    try
+        REPLY[] = write_message(respond(read_message(stream)))
+    catch failure
+        REPLY[], answered = Vector{UInt8}(Base.invokelatest(sprint, showerror, failure)), false
+    end
     unsafe_store!(slots, Int(pointer(REPLY[])), 1)
     unsafe_store!(slots, length(REPLY[]), 2)
-    return nothing
+    return answered
 end
 
 function respond(request::Message)

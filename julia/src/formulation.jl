@@ -126,7 +126,7 @@ function clear!(m::Formulation, market::Symbol, excess::AbstractArray, guess::Ab
     (; model, h) = m
     (; options) = m.problem
     m.markets[market] = []
-    for cell in eachindex(excess, guess)
+    for cell in eachindex(excess)
         add_cost!(m, -h * guess[cell] * excess[cell])
         if !options.priced
             push!(m.markets[market], @constraint(model, excess[cell] == 0))

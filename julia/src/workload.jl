@@ -1,5 +1,6 @@
 # A small problem with something in every table, solved in every way while the package is
-# precompiled, so that no later process has to compile anything.
+# precompiled, so that later processes have next to nothing to compile.
+# fatou-ignore-file discouraged-function: each pointer is to an array that is held meanwhile
 
 "The request to solve a problem of zeros, with these `sizes` of its axes."
 function blank_request(sizes::NamedTuple)
@@ -17,8 +18,8 @@ end
 function round_trip(request::Message)
     stream = write_message(request)
     slots = [Int(pointer(stream)), length(stream)]
-    GC.@preserve stream slots exchange(Int(pointer(slots)))
-    return read_message(REPLY[])
+    answered = GC.@preserve stream slots exchange(Int(pointer(slots)))
+    return answered ? read_message(REPLY[]) : error(String(REPLY[]))
 end
 
 "Empty sums have a type of their own, so a problem is rehearsed with and without each `optional`."
@@ -55,8 +56,19 @@ function rehearse(optional::Vector{Symbol})
     return nothing
 end
 
-@compile_workload begin
+"""
+Get ready, and write the address of `exchange` as a C function at `address`. Loading PythonCall
+discards a little of the compiled code, mostly Arrow's, and the rehearsal compiles that again.
+"""
+function serve(address::Int)
     rehearse([:service, :member, :tier, :step, :supply, :buyer, :store])
+    unsafe_store!(Ptr{Ptr{Cvoid}}(address), @cfunction(exchange, Bool, (Int,)))
+    return nothing
+end
+
+@compile_workload begin
+    slot = [0]
+    GC.@preserve slot serve(Int(pointer(slot)))
     rehearse([:tier, :buyer])
     rehearse(Symbol[])
 end

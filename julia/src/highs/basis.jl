@@ -56,9 +56,9 @@ function lp_keys(m::Formulation{Program}, labels::Labels)
     program = m.model
     columns, periods = zeros(UInt, length(program.lower)), zeros(Int, length(program.lower))
     for name in [BY_UNIT; BY_PERIOD; BY_OTHER]
-        array = program[name]::Array{Linear}
+        array = program[name]::Union{Vector{Linear}, Matrix{Linear}, Array{Linear, 3}}
         cube = reshape(array, size(array, 1), size(array, 2), size(array, 3))
-        key_columns!(columns, periods, name, cube::Array{Linear, 3}, labels)
+        key_columns!(columns, periods, name, cube, labels)
     end
     rows, seen = zeros(UInt, length(program.row_lower)), Set{UInt}()
     for row in eachindex(rows)

@@ -75,25 +75,26 @@ def start() -> Exchange:
     # Workers are processes. More threads would need Julia's signal handlers, and cost Ctrl-C.
     os.environ.setdefault("PYTHON_JULIACALL_THREADS", "1")
     os.environ.setdefault("PYTHON_JULIACALL_STARTUP_FILE", "no")
-    # The streams' places pass through these, as PythonCall would take seconds to compile a call
-    # that has arguments.
     slots = (ctypes.c_ssize_t * 2)()
     try:
         import juliacall
 
         juliacall.Main.seval(_FIND + "import PyFlex")
-        call = juliacall.Main.seval(f"() -> PyFlex.exchange({ctypes.addressof(slots)})")
+        juliacall.Main.seval(f"PyFlex.serve({ctypes.addressof(slots)})")
     except Exception as error:
         raise _unavailable(error) from None
+    # A call through PythonCall would take seconds to compile. This one also lets a worker's other
+    # threads go on during a long solve.
+    call = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_ssize_t)(slots[0])
 
     def exchange(request: "pa.Buffer") -> bytes:
-        slots[:] = request.address, request.size
-        try:
-            call._jl_call_nogil()  # so that a worker's other threads go on during a long solve
-        except juliacall.JuliaError as error:
-            # As text, since a JuliaError cannot be sent from a worker to its parent.
-            raise EngineError(f"the JuMP engine raised an error in Julia: {error}") from None
-        return ctypes.string_at(slots[0], slots[1])
+        slots[0], slots[1] = request.address, request.size
+        answered = call(ctypes.addressof(slots))
+        reply = ctypes.string_at(slots[0], slots[1])
+        if not answered:
+            cause = reply.decode(errors="replace")
+            raise EngineError(f"the JuMP engine raised an error in Julia: {cause}")
+        return reply
 
     return exchange
 
