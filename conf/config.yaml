@@ -19,6 +19,7 @@ system:
   exclude: [] # units or unit types to leave out (rts_gmlc, texas7k)
   # How to read a case folder, where its files leave it open:
   timezone: null
+  time_label: null # start, end: what a stamp marks
   date_order: null # dmy, mdy
   decimal: null # point, comma
   encoding: null

@@ -150,7 +150,7 @@ class Study(Section, key="study"):
 
 @dataclass(frozen=True)
 class System(Section, key="system"):
-    """Where the command line finds the case. The last five shape the built-in system.
+    """Where the command line finds the case, how it is read, and how the built-in one is shaped.
 
     The name `python` marks the results of a case that was handed over in Python.
     """
@@ -168,6 +168,7 @@ class System(Section, key="system"):
     buyers: int = 3
     battery_gw: float = 0.0
     battery_hours: float = 2.0
+    time_label: Literal["start", "end"] | None = None
 
     def _check(self) -> None:
         self._within(0, 5, "error_scale")

@@ -233,16 +233,16 @@ def _shortage(
     supply = resources.resource[resources.kind != "load"].tolist()
     for table, rows in timed.items():
         net = rows[load].sum(axis=1, skipna=False) - rows[supply].sum(axis=1, skipna=False)
-        usual = net.groupby(rows.time).transform("median").dropna()
-        if not len(usual) or not usual.max() > capacity + 1e-6:
+        usual = net.groupby(rows.time).transform("median")
+        if not usual.max() > capacity + 1e-6:
             continue
-        row = usual.idxmax()
+        time = rows.time.iloc[peak := int(usual.argmax())]
         cause = (
-            f"the peak load, net of wind, solar and fixed profiles, is {usual[row]:,.6g} MW at "
-            f"{rows.time[row]:{CLOCK}}, but units and storage can serve only {capacity:,.6g} MW"
+            f"the peak load, net of wind, solar and fixed profiles, is {usual.max():,.6g} MW at "
+            f"{time:{CLOCK}}, but units and storage can serve only {capacity:,.6g} MW"
         )
         if problems.strict or problems.found:
             fix = "add capacity, or check that the series are in MW"
-            problems.add(table, cause, fix, int(row), load[0] if load else None)
+            problems.add(table, cause, fix, int(rows.index[peak]), load[0] if load else None)
         return [f"Load will be shed: {cause}."]
     return []

@@ -52,6 +52,8 @@ class Problems:
         files: the file behind each table. The index of such a table is its row in the file.
         labels: where a table came from, if that has no rows to name.
         columns: the source's own name for a column of the schema.
+        headers: by file and column, the header that it has there.
+        rows_of: by file, the row of each cell, where a row of the table was several of the file.
         commented: the names, in lower case, of the rows that `#` left out.
         units: likewise of the units read so far, so that no table takes one for a total.
     """
@@ -60,6 +62,8 @@ class Problems:
     files: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
+    headers: dict[tuple[str, str], str] = field(default_factory=dict)
+    rows_of: dict[str, pd.DataFrame] = field(default_factory=dict)
     commented: set[str] = field(default_factory=set)
     units: set[str] = field(default_factory=set)
     found: list[Problem] = field(default_factory=list)
@@ -73,13 +77,20 @@ class Problems:
         file = self.files.get(table, table)
         if table in self.labels:
             file, row = self.labels[table], None
-        column = column and self.columns.get(column, column)
+        if row is not None and column is not None:
+            row = self.row_of(file, row, column)
+        column = column and self.headers.get((file, column), self.columns.get(column, column))
         fix = re.sub(r"\w+_\w+", lambda name: self.columns.get(name[0], name[0]), fix)
         if row is not None and column is not None:
             if (file, row, column) in self._cells:
                 return
             self._cells.add((file, row, column))
         self.found.append(Problem(file, row, column, cause, fix))
+
+    def row_of(self, file: str, row: int, column: str) -> int:
+        """The row of the file that a cell came from."""
+        own = self.rows_of[file][column].get(row) if column in self.rows_of.get(file, ()) else None
+        return row if own is None or np.isnan(own) else int(own)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

@@ -76,7 +76,9 @@ def _flexibility(strike_up: str, strike_down: str) -> tuple[Column, ...]:
 
 _NAME = "A name that no other unit, store or resource has."
 _OF_UNIT = Column("unit", "name", "A unit of `units`.", required=True)
-_TIME = Column("time", "time", "The start of the interval.", required=True)
+_TIME = Column(
+    "time", "time", "The start of the interval, or [its end](#starts-and-ends).", required=True
+)
 HEAT_RATE = "heat_rate_mmbtu_per_mwh"
 FUEL_USE = (HEAT_RATE, "no_load_mmbtu_per_h", "startup_mmbtu")
 
@@ -258,8 +260,8 @@ REQUIREMENTS = Table(
 )
 ACTUALS = Table(
     "actuals",
-    "What happened, at any steady step of up to 60 minutes, load positive. It is averaged or "
-    "held to 15 minutes. A day-ahead clearing alone needs none. A column named for a unit gives "
+    "What happened, at [any step](#steps-gaps-and-negative-values), load positive. "
+    "A day-ahead clearing alone needs none. A column named for a unit gives "
     "the MW that it has available, and each run below its capacity is a forced outage.",
     (_TIME,),
     "resource",

@@ -40,11 +40,16 @@ def error_scenarios(
     later = (hours.normalize() - hours[0].normalize()).days.to_numpy()
     source = days[(np.arange(len(days))[:, None] + later) % len(days)]
     times = (source + hours.hour.to_numpy() * HOUR).ravel()
-    errors = hourly_actuals(case, times) - _rows(case, forecast.frame, times)
+    happened, expected = hourly_actuals(case, times), _rows(case, forecast.frame, times)
+    errors = happened - expected
     errors = errors.reshape(len(days), len(hours), -1).transpose(0, 2, 1)
     uncertain = case.resources.kind.isin(UNCERTAIN_KINDS).to_numpy()[:, None]
     capacity = case.resources.capacity_mw.to_numpy()[:, None]
-    return np.where(uncertain, (point + errors).clip(0, capacity), point)
+    # A zone that has been seen to export has no floor.
+    exports = np.vstack([happened, expected, point.T]).min(axis=0)[:, None] < 0
+    return np.where(
+        uncertain, (point + errors).clip(np.where(exports, -np.inf, 0), capacity), point
+    )
 
 
 def _season(case: Case, forecast: PointForecast, hours: pd.DatetimeIndex) -> NDArray[np.datetime64]:

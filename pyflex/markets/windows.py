@@ -88,9 +88,11 @@ class Plan:
             error = np.zeros(len(sign))
         expected = self.median[:, window] + error[:, None]
         capacity = case.resources.capacity_mw.to_numpy(float)[:, None]
+        # A zone that has been seen to export, or is forecast to, has no floor.
+        exports = (sign * np.hstack([self.median, self.actuals[:, : known + 1]]) < 0).any(axis=1)
         expected = np.where(
             self.resources.uncertain[:, None],
-            sign * np.clip(sign * expected, 0, capacity),
+            sign * np.clip(sign * expected, np.where(exports, -np.inf, 0)[:, None], capacity),
             expected,
         )
         happened = np.arange(window.start, window.stop) <= known

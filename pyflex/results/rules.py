@@ -22,7 +22,9 @@ class Change(NamedTuple):
 # Oldest first: every new setting, and every change to a default or to a preset's value. A new
 # setting's `was` is what earlier releases did without it, and is how their folders are read:
 #     Change(3, "market.pricing", was="fixed", now="commitment")
-CHANGES: list[Change] = []
+CHANGES: list[Change] = [
+    Change(2, "system.time_label", was="start", now=None),
+]
 
 
 class Maker(NamedTuple):

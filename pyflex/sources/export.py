@@ -1,6 +1,7 @@
 """Write any system as a case folder."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from pyflex.case.costs import offers_between
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.limits import enforce
+from pyflex.case.mend import is_leap_day
 from pyflex.case.model import Case, PointForecast, QuantileForecast
 from pyflex.case.problems import Problems
 from pyflex.case.schema import FORMAT_VERSION, TABLES
@@ -39,7 +41,7 @@ def export_case(
         hours, whole = case.forecast.hours, True
     else:
         whole = False
-    if len(hours) != (hours[-1] - hours[0]) // HOUR + 1:
+    if not all(a + HOUR == b or is_leap_day(a + HOUR, b) for a, b in pairwise(hours)):
         raise InputError(
             "A case folder has no gaps in time, but these days do. Fix: choose consecutive "
             "days with study.start and study.days."

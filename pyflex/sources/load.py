@@ -9,7 +9,7 @@ from pyflex.case.model import Case
 from pyflex.case.problems import Problems, printable
 from pyflex.errors import InputError
 
-_DIALECT = ("timezone", "date_order", "decimal", "encoding")
+_DIALECT = ("timezone", "time_label", "date_order", "decimal", "encoding")
 OPTIONS = {
     "ercot_like": ("scenarios", "error_scale", "scale", "buyers", "battery_gw", "battery_hours"),
     "folder": ("scenarios", *_DIALECT),

@@ -104,10 +104,20 @@ def _consecutive_days(case: Case, study: Study, real_time: bool) -> Plan:
             f"study.start is {study.start}, but {case.name} has no data for that day. Its "
             f"{len(usable)} day(s) run from {usable[0]:%Y-%m-%d} to {usable[-1]:%Y-%m-%d}."
         )
-    days = [start]
-    while len(days) < (study.days or DEFAULT_DAYS) and days[-1] + DAY in usable:
-        days.append(days[-1] + DAY)
-    notes = []
+    blocks, notes = [[start]], []
+    for day in usable[usable > start][: (study.days or DEFAULT_DAYS) - 1]:
+        if (last := blocks[-1][-1]) + DAY == day:
+            blocks[-1].append(day)
+        elif day - last <= 3 * DAY and (2, 29) in {
+            (d.month, d.day) for d in (last + DAY, day - DAY)
+        }:
+            notes.append(
+                f"The data skips 29 February, so the fleet starts afresh on {day:%Y-%m-%d}."
+            )
+            blocks.append([day])
+        else:
+            break
+    days = [day for block in blocks for day in block]
     if study.days is not None and len(days) < study.days:
         notes.append(
             f"study.days is {study.days}, but only {len(days)} can be simulated from "
@@ -115,7 +125,7 @@ def _consecutive_days(case: Case, study: Study, real_time: bool) -> Plan:
         )
     if study.weeks is not None:
         notes.append("study.start or study.days is given, so no characteristic weeks are chosen.")
-    return Plan((Block(tuple(days), own_state=True),), notes=tuple(notes))
+    return Plan(tuple(Block(tuple(b), own_state=b[0] == start) for b in blocks), notes=tuple(notes))
 
 
 def _weeks(case: Case, settings: Settings) -> Plan:

@@ -120,6 +120,25 @@ def refused(folder, files=(), **options):
     return refusal("folder", write(folder, FOLDER | dict(files)), **options)
 
 
+def rows_of(header, stamps, first=100):
+    """A table over time in which the town's load rises by 1 MW a row, and the farm is idle."""
+    return "\n".join([f"{header},town,farm", *(f"{s},{first + n},0" for n, s in enumerate(stamps))])
+
+
+def hours(start, count, freq="h", **zone):
+    return pd.date_range(start, periods=count, freq=freq, **zone)
+
+
+def assert_hours(case, start, count):
+    """The forecast is that of `rows_of`, from `start`."""
+    assert list(case.forecast.hours) == list(hours(start, count))
+    assert case.forecast.frame.town.tolist() == list(range(100, 100 + count))
+
+
+def noted(case, text):
+    return any(text in note for note in case.notes)
+
+
 def typed_rows(text):
     """CSV text as a spreadsheet would hold it."""
 

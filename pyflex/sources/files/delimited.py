@@ -18,6 +18,7 @@ from pyflex.sources.files.sheet import (
     as_text,
     best_header,
     header_row,
+    title_of,
     without_empty_rows,
 )
 
@@ -44,7 +45,7 @@ def read_delimited(text: str, name: str, expected: Sequence[str], problems: Prob
         table = _irregular(body, delimiter, headers, name, first, problems)
     cells = table.to_pandas().astype("str").set_axis(range(len(headers)), axis=1)
     cells.index = pd.RangeIndex(first, first + len(cells))
-    return Sheet(name, headers, without_empty_rows(cells), delimiter)
+    return Sheet(name, headers, without_empty_rows(cells), delimiter, title_of(rows[:place]))
 
 
 def _records(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:

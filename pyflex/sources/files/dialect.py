@@ -4,8 +4,15 @@ import datetime
 import re
 import zoneinfo
 from dataclasses import dataclass
+from typing import Literal
 
 from pyflex.errors import InputError
+
+_CHOICES = {
+    "date_order": ("dmy", "mdy"),
+    "decimal": ("point", "comma"),
+    "time_label": ("start", "end"),
+}
 
 
 @dataclass(frozen=True)
@@ -16,9 +23,10 @@ class Dialect:
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    time_label: Literal["start", "end"] | None = None
 
     def __post_init__(self) -> None:
-        for name, choices in (("date_order", ("dmy", "mdy")), ("decimal", ("point", "comma"))):
+        for name, choices in _CHOICES.items():
             if (value := getattr(self, name)) not in (None, *choices):
                 raise InputError(f"system.{name} must be {' or '.join(choices)}, not {value!r}.")
         try:
@@ -31,11 +39,17 @@ class Dialect:
     def zone(self) -> datetime.tzinfo | None:
         if self.timezone is None:
             return None
-        try:
-            if fixed := re.fullmatch(r"UTC([+-])(\d\d?)(?::(\d\d))?", self.timezone):
-                offset = datetime.timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
-                return datetime.timezone(-offset if fixed[1] == "-" else offset)
-            return zoneinfo.ZoneInfo(self.timezone)
-        except (KeyError, OSError, TypeError, ValueError):
+        if (zone := named_zone(self.timezone)) is None:
             cause = f"must be a zone such as America/Chicago or UTC-6, not {self.timezone!r}"
-            raise InputError(f"system.timezone {cause}.") from None
+            raise InputError(f"system.timezone {cause}.")
+        return zone
+
+
+def named_zone(name: str) -> datetime.tzinfo | None:
+    try:
+        if fixed := re.fullmatch(r"UTC([+-])(\d\d?)(?::(\d\d))?", name):
+            offset = datetime.timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
+            return datetime.timezone(-offset if fixed[1] == "-" else offset)
+        return zoneinfo.ZoneInfo(name)
+    except (KeyError, OSError, TypeError, ValueError):
+        return None

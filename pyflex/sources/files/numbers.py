@@ -18,6 +18,8 @@ from pyflex.sources.files.sheet import BLANKS, Sheet, as_text
 _PLAIN = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _EITHER = r"-?[1-9][0-9]{0,2}\.[0-9]{3}"
 _NOTHING = ("", "na", "n/a", "nan", "null", "none")
+_NO_READING = ("missing", "empty", "n/e", "#n/a")
+"""What operators and spreadsheets write in a series for a value that they lack."""
 _SPACES = " '’\xa0\u2009\u202f"  # noqa: RUF001
 _LOOKALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width characters
 _LOOKALIKES |= dict.fromkeys([0x2212, 0x2013, 0x2014], ord("-"))
@@ -110,7 +112,7 @@ def _split(cells: pd.Series) -> tuple[np.ndarray, pd.Series, pd.Series]:
 def _readings(cell: str, column: Column) -> dict[str, float]:
     """The cell's value under each decimal mark that allows it."""
     text = cell.translate(_LOOKALIKES).casefold()
-    if text in _NOTHING:
+    if text in _NOTHING or (column.measure == "MW" and text in _NO_READING):
         return dict.fromkeys(_FORMS, np.nan)
     if len(text) > 60:
         return {}

@@ -11,9 +11,13 @@ import pandas as pd
 
 from pyflex.case.problems import listing, refusal
 from pyflex.sources.export import FORMULA
+from pyflex.sources.files.headings import read_heading
 
 HEAD_ROWS = 100
 BLANKS = " \t\r\n\xa0\u2009\u202f\u200b\ufeff\u3000"
+FLAGS = dict.fromkeys(["yes", "y", "true", "t", "1", "1.0", "1,0", "on", "x", "wahr", "vrai"], True)
+FLAGS |= dict.fromkeys(["no", "n", "false", "f", "0", "0.0", "0,0", "off", "falsch", "faux"], False)
+_DATED = re.compile(r"\d{1,4}[-/.](\d\d?|[A-Za-z]{3})[-/.]\d|\d{8}")
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Sheet:
     headers: list[str]
     cells: pd.DataFrame
     delimiter: str | None = None
+    title: str = ""
 
 
 @lru_cache(maxsize=1 << 16)
@@ -60,9 +65,15 @@ def best_header(rows: Sequence[Sequence[Any]], expected: Iterable[str]) -> tuple
         cells = {as_text(cell) for cell in row}
         spelt = {key(cell) for cell in cells if cell}
         spelt |= {re.sub(r"(in)?[kmg]wh?$", "", name) for name in spelt}
-        if (score := len(keys & spelt)) > best[0]:
+        score = len(keys & spelt)
+        # Times have many names. And in a long table, it is the rows that name the resources.
+        if "time" in keys and any(map(_DATED.match, cells)) and "time" not in spelt:
+            score = 0
+        elif "time" in keys and len(cells - {""}) > 1 and any(map(read_heading, cells)):
+            score += 1 + ("time" not in spelt and len(cells - {""}) > 2)
+        if score > best[0]:
             best = (score, place)
-        if best[0] == len(keys):
+        if keys <= spelt:
             break
     return best
 
@@ -85,6 +96,11 @@ def header_row(rows: Sequence[Sequence[Any]], expected: Sequence[str], name: str
             cause = f"this looks like data, but the header is below it, in row {place + 1}"
             raise refusal(name, cause, "move the header to the top", number)
     return place
+
+
+def title_of(rows: Sequence[Sequence[Any]]) -> str:
+    """The text of the rows above a header."""
+    return " ".join(text for row in rows for cell in row if (text := as_text(cell)))
 
 
 def without_empty_rows(cells: pd.DataFrame) -> pd.DataFrame:

@@ -2,11 +2,19 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 _MONTHS = "january february march april may june july august september october november december"
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7}
-_ZONES |= {"mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2}
+OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7}
+OFFSETS |= {"mdt": -6, "pst": -8, "pdt": -7, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2}
+OFFSETS |= {"eest": 3, "aest": 10, "aedt": 11, "jst": 9}
+ZONES = {
+    letter + said: f"America/{city}"
+    for letter, city in zip("ecmp", ("New_York", "Chicago", "Denver", "Los_Angeles"), strict=True)
+    for said in ("pt", "t")
+}
+"""Prevailing times, such as PJM's `ept`."""
 _SPELLINGS = (
     r"(?P<year>\d{4})[-/.](?P<month>\d\d?|[a-z]{3,9})[-/.](?P<day>\d\d?)",
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
@@ -20,11 +28,24 @@ _CLOCK = (
     r"(?:(?:t|,? |_|:| at |(?<=^\d{8}))(?P<hour>\d\d?)"
     r"(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<seconds>\d\d(?:[.,]\d+)?))?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    rf" ?(?P<zone>{'|'.join(_ZONES)})?(?: ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?)?"
+    rf" ?(?P<zone>{'|'.join(OFFSETS)})?"
+    r"(?: ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?P<repeat> dst| ?\*)?)?"
 )
 _PATTERNS = [re.compile(_WEEKDAY + date + _CLOCK, re.ASCII) for date in _SPELLINGS]
+_SPAN = re.compile(
+    r"(.{8,}? \d[^-\u2013]*?|.{8,}t\d\S*) ?[-\u2013] ?\d[\w:./ +-]*(?:\([a-z/ ]+\))?"
+)
 _SPREADSHEET_ZERO = dt.datetime(1899, 12, 30)
 NOT_A_TIME = "is not a date and time"
+
+
+class Form:
+    """What else a stamp shows, as bits."""
+
+    END = 1  # 24:00
+    SPAN = 2  # the first of two, as in 01:00 - 02:00
+    REPEAT = 4  # marked as the second pass of an hour, as in ERCOT's 02:00 DST
+    DATE = 8  # no time of day
 
 
 class Stamp(NamedTuple):
@@ -39,30 +60,39 @@ class Stamp(NamedTuple):
     mdy: dt.datetime | None
     offset: int | None = None
     dotted: bool = False
+    form: int = 0
 
 
 def read_stamp(text: str) -> Stamp | str:
     """The stamp, or why there is none."""
     text = " ".join(text[:80].lower().split())
+    if (" - " in text or "\u2013" in text) and (span := _SPAN.fullmatch(text)):
+        start = read_stamp(span[1])
+        return start if isinstance(start, str) else start._replace(form=Form.SPAN)
+    if text.endswith(")"):
+        text = re.sub(r"\(([^()]*)\)$", r"\1", text)
     if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]+)?", text):
         # A spreadsheet's count of days, which a CSV file keeps to a second or so.
         minutes = round(float(text.replace(",", ".")) * 1440)
         time = _SPREADSHEET_ZERO + dt.timedelta(minutes=minutes)
-        return Stamp(time, time)
+        return Stamp(time, time, form=Form.DATE * text.isdigit())
     match = next((found for pattern in _PATTERNS if (found := pattern.fullmatch(text))), None)
     if match is None:
         return NOT_A_TIME
     part = match.groupdict()
     hour, minute = int(part["hour"] or 0), int(part["minute"] or 0)
     seconds = float((part["seconds"] or "0").replace(",", "."))
-    if hour == 24:
-        return "suggests that the times mark the ends of intervals, not their starts"
-    if hour > 23 or minute > 59 or seconds >= 60 or (part["half"] and hour > 12):
+    if (
+        (hour, minute, seconds) > (24, 0, 0)
+        or minute > 59
+        or seconds >= 60
+        or (part["half"] and hour > 12)
+    ):
         return NOT_A_TIME
     if part["half"]:
         hour = hour % 12 + 12 * (part["half"] == "p")
     clock = dt.timedelta(hours=hour, minutes=minute, seconds=round(seconds))
-    offset = None if part["zone"] is None else 60 * _ZONES[part["zone"]]
+    offset = None if part["zone"] is None else 60 * OFFSETS[part["zone"]]
     if part["sign"]:
         offset = int(part["sign"] + "1") * (60 * int(part["hours"]) + int(part["minutes"] or 0))
         if abs(offset) > 14 * 60:
@@ -75,7 +105,16 @@ def read_stamp(text: str) -> Stamp | str:
         dmy, mdy = _at(year, second, first, clock), _at(year, first, second, clock)
     else:
         dmy = mdy = _at(year, _month(part["month"]), int(part["day"]), clock)
-    return Stamp(dmy, mdy, offset, part.get("mark") == ".") if dmy or mdy else NOT_A_TIME
+    form = Form.END * (hour == 24) + Form.REPEAT * bool(part["repeat"])
+    form += Form.DATE * (not part["hour"])
+    return Stamp(dmy, mdy, offset, part.get("mark") == ".", form) if dmy or mdy else NOT_A_TIME
+
+
+def span_zones(texts: Iterable[str]) -> list[str]:
+    """The zones that stand after the ends of spans, as in `23:00 - 00:00 (CET/CEST)`."""
+    after = (re.search(r"\(([a-z/ ]+)\)$", text.lower()) for text in texts)
+    words = {word for zones in after if zones for word in re.split("[/ ]", zones[1])}
+    return sorted(words & {*OFFSETS, *ZONES})
 
 
 def _month(text: str) -> int:

@@ -1,7 +1,6 @@
 """A sheet's cells as typed columns."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 import pandas as pd
 
@@ -12,12 +11,7 @@ from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.headers import find_columns, match_headers
 from pyflex.sources.files.numbers import read_numbers
 from pyflex.sources.files.rows import data_rows
-from pyflex.sources.files.sheet import Sheet, as_text
-from pyflex.sources.files.split_times import find_parts, read_split_times
-from pyflex.sources.files.times import OFFSET, read_times
-
-FLAGS = dict.fromkeys(["yes", "y", "true", "t", "1", "1.0", "1,0", "on", "x", "wahr", "vrai"], True)
-FLAGS |= dict.fromkeys(["no", "n", "false", "f", "0", "0.0", "0,0", "off", "falsch", "faux"], False)
+from pyflex.sources.files.sheet import FLAGS, Sheet, as_text
 
 
 def read_table(
@@ -30,21 +24,12 @@ def read_table(
 ) -> pd.DataFrame:
     """Those of `columns` that the sheet has, by their names and by the row in the file.
 
-    A cell that cannot be read is reported and left empty. Times come with an `OFFSET` column.
-    `match_headers` explains the last two arguments.
+    A cell that cannot be read is reported and left empty. `match_headers` explains the last two
+    arguments.
     """
-    timed = [column for column in columns if column.kind == "time"]
-    others = [column for column in columns if column.kind != "time"]
-    parts = find_parts(sheet, [column.name for column in others]) if timed else {}
-    places = find_columns(sheet, others if parts else columns)
-    sheet = data_rows(sheet, places | {p: timed[0] for p in parts.values()}, dialect, problems)
-    times = {}
-    if parts:
-        times[timed[0].name], times[OFFSET] = read_split_times(sheet, parts, dialect, problems)
-        headers = ["#" if p in parts.values() else h for p, h in enumerate(sheet.headers)]
-        sheet, columns = replace(sheet, headers=headers), others
+    sheet = data_rows(sheet, find_columns(sheet, columns), dialect, problems)
     named = match_headers(sheet, columns, problems, open_ended, elsewhere)
-    return typed_cells(sheet, named, columns, dialect, problems).assign(**times)
+    return typed_cells(sheet, named, columns, dialect, problems)
 
 
 def typed_cells(
@@ -63,8 +48,6 @@ def typed_cells(
         cells, kind = sheet.cells[place], known[name].kind
         if kind == "number":
             result[name] = numbers[place]
-        elif kind == "time":
-            result[name], result[OFFSET] = read_times(cells, sheet.name, dialect, problems)
         else:
             codes, distinct = pd.factorize(cells.astype("str") if cells.dtype == bool else cells)
             texts = [as_text(cell) or None for cell in distinct]

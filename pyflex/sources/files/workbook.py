@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from pyflex.case.limits import enforce
 from pyflex.case.problems import refusal
-from pyflex.sources.files.sheet import Sheet, as_text, header_row, without_empty_rows
+from pyflex.sources.files.sheet import Sheet, as_text, header_row, title_of, without_empty_rows
 
 _CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Za-z]+)(\d{1,12})[\"'][^<>]*(?<!/)>")
 _ERROR = re.compile(rb"(<(?:\w+:)?c\s[^<>]*?\bt=)[\"']e[\"']")
@@ -35,7 +35,8 @@ class Workbook:
         place = header_row(rows, expected, name)
         index = pd.RangeIndex(place + 2, len(rows) + 1)
         cells = pd.DataFrame(rows[place + 1 :], index, range(len(rows[place])), dtype=object)
-        return Sheet(name, [as_text(cell) for cell in rows[place]], without_empty_rows(cells))
+        headers = [as_text(cell) for cell in rows[place]]
+        return Sheet(name, headers, without_empty_rows(cells), title=title_of(rows[:place]))
 
     def rows(self, title: str) -> list[list]:
         with self._reading():

@@ -1,7 +1,6 @@
 """A case folder, or one workbook with a sheet for each table."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,19 +8,19 @@ from typing import Any
 import pandas as pd
 
 from pyflex.case.build import SERIES_KEYS, make_case
-from pyflex.case.conform import conform, conform_column
+from pyflex.case.conform import conform, conform_column, keyword
 from pyflex.case.limits import enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import CASE, CASE_KEYS, FORECASTS, FORMAT_VERSION, FUEL_USE, TABLES, Column
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.formats import SUFFIXES, read_sheet
-from pyflex.sources.files.headers import find_columns, nearest
+from pyflex.sources.files.headers import nearest
 from pyflex.sources.files.rows import says_only_total
 from pyflex.sources.files.sheet import Sheet, key
 from pyflex.sources.files.source import plain_name, read_bytes, visible
-from pyflex.sources.files.table import read_table, typed_cells
-from pyflex.sources.files.times import OFFSET, read_times, to_standard_time
+from pyflex.sources.files.table import typed_cells
+from pyflex.sources.files.timed import TimedTables
 from pyflex.sources.files.workbook import Workbook
 
 Opener = Callable[[Sequence[str]], Sheet]
@@ -30,7 +29,6 @@ Source = tuple[str, str, Opener | None]
 _FORMS = [table.name for table in FORECASTS]
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
-_MOMENTS = "outage times"
 
 
 def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
@@ -38,27 +36,22 @@ def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
     openers = _assign(sources, path, problems)
     tables: dict[str, pd.DataFrame] = {}
     curves = [column for name, column in _CURVES.items() if name in openers]
+    timed = TimedTables(dialect, problems)
     for name in sorted(openers, key=lambda name: (bool(TABLES[name].series), name != "units")):
         with problems.collecting():
-            columns = [*TABLES[name].columns, *_series(name, tables)]
-            sheet = openers[name]([column.name for column in columns])
-            columns = _expected(name, columns, sheet, tables, "fuel_prices" in openers)
-            tables[name] = read_table(sheet, columns, dialect, problems, elsewhere=curves)
-            if name == "outages":
-                tables[_MOMENTS] = _moments(tables[name], sheet.name, dialect, problems)
+            table, series = TABLES[name], _series(name, tables)
+            sheet = openers[name]([column.name for column in (*table.columns, *series)])
+            optional = _optional(name, tables, series, "fuel_prices" in openers)
+            tables[name] = timed.read(sheet, table, series, optional, curves)
             if name == "units" and "unit" in tables[name]:
                 problems.units = set(tables[name].unit.str.casefold())
-    to_standard_time(tables, dialect, problems)
-    if _MOMENTS in tables:
-        times = tables.pop(_MOMENTS)
-        ends = {end: rows.time for end, rows in times.groupby("end")}
-        tables["outages"] = tables["outages"].assign(**ends)
+    timed.settle(tables)
     forms = [name for name in _FORMS if name in tables]
     complete = {"units", "resources"} <= set(tables) and len(forms) == 1
     if not complete or not _has_keys(tables, problems):
-        for name, table in tables.items():
+        for name, rows in tables.items():
             if TABLES[name].series is None:
-                conform(table, TABLES[name], problems)
+                conform(rows, TABLES[name], problems)
         problems.raise_if_any()
     for name in ("units", "storage"):
         _refuse_totals(tables.get(name), name, problems)
@@ -147,37 +140,26 @@ def _series(table: str, tables: dict[str, pd.DataFrame]) -> list[Column]:
     if kind == "fuel":
         fuels = tables.get("units", pd.DataFrame()).get("fuel", pd.Series()).dropna()
         spelt = {key(name): name for name in fuels[::-1] if key(name) != "time"}
-        return [Column(name, "number", "", measure="$/MMBtu") for name in spelt.values()]
-    names = tables.get(f"{kind}s", pd.DataFrame()).get(kind, pd.Series()).dropna().unique()
-    enforce("resources", len(names), f"{kind}s")
-    return [Column(name, "number", "", measure="MW") for name in names if name not in SERIES_KEYS]
+        return [Column(name, "number", kind, measure="$/MMBtu") for name in spelt.values()]
+    rows = tables.get(f"{kind}s", pd.DataFrame()).reindex(columns=[kind, "kind"])
+    rows = rows.dropna(subset=kind).drop_duplicates(kind)
+    enforce("resources", len(rows), f"{kind}s")
+    return [
+        Column(name, "number", keyword(own) if isinstance(own, str) else kind, measure="MW")
+        for name, own in rows.itertuples(index=False)
+        if name not in SERIES_KEYS
+    ]
 
 
-def _expected(
-    name: str, columns: list[Column], sheet: Sheet, tables: dict[str, pd.DataFrame], fuels: bool
+def _optional(
+    name: str, tables: dict[str, pd.DataFrame], series: list[Column], fuels: bool
 ) -> list[Column]:
-    """The columns to read. Some count only under their own names, and no header is near them."""
-    if name == "outages":  # `_moments` reads both ends together
-        return [replace(c, kind="text") if c.kind == "time" else c for c in columns]
-    optional = [c for c in columns if c.name in ("fuel", *FUEL_USE) and not c.measure and not fuels]
+    """The columns that count only under their own names."""
     if name == "actuals":
         sellers = [tables[t].unit for t in ("units", "storage") if "unit" in tables.get(t, ())]
-        names = {unit for each in sellers for unit in each.dropna()} - {c.name for c in columns}
-        optional = [Column(unit, "number", "", measure="MW") for unit in sorted(names)]
-    needed = [column for column in columns if column not in optional]
-    taken = find_columns(sheet, needed)
-    found = [c for place, c in find_columns(sheet, optional).items() if place not in taken]
-    return [*needed, *dict.fromkeys(found)]
-
-
-def _moments(
-    outages: pd.DataFrame, file: str, dialect: Dialect, problems: Problems
-) -> pd.DataFrame:
-    """Starts and ends as one column, so that they share an order of day and month."""
-    cells = outages.filter(["start", "end"]).melt(var_name="end", ignore_index=False)
-    time, offset = read_times(cells.value, file, dialect, problems, "start or end")
-    problems.files[_MOMENTS] = file
-    return pd.DataFrame({"end": cells.end, "time": time, OFFSET: offset})
+        names = {unit for each in sellers for unit in each.dropna()} - {c.name for c in series}
+        return [Column(unit, "number", "", measure="MW") for unit in sorted(names - {"time"})]
+    return [c for c in TABLES[name].columns if c.name in ("fuel", *FUEL_USE) and not fuels]
 
 
 def _has_keys(tables: dict[str, pd.DataFrame], problems: Problems) -> bool:

@@ -176,7 +176,7 @@ def _read(source: Source, folder: str, names: list[str]) -> ByStage:
     series: ByStage = {stage: {} for stage in STAGES}
     for stage, minutes in STAGES.items():
         if names and (path := _file(source, folder, stage)):
-            frame = read_series(source, path, names, None, minutes)
+            frame = read_series(source, path, names, None, minutes, load=folder == "Load")
             series[stage] = {} if frame is None else {name: frame[name] for name in frame}
     return series
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pyflex.sources.files.stamps import read_stamp
-from tests.sources.samples import read, refused, workbook
+from tests.sources.samples import assert_hours, hours, read, refused, rows_of, workbook
 
 SPELLINGS = [
     *("%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M:%S.000", "%Y/%m/%d %H:%M", "%Y%m%d%H%M", "%Y%m%dT%H%M%S"),
@@ -15,17 +15,7 @@ SPELLINGS = [
 
 
 def forecast(times):
-    rows = [f"{time},{100 + n},0" for n, time in enumerate(times)]
-    return {"forecast.csv": "\n".join(["time,town,farm", *rows])}
-
-
-def hours(start, count, **zone):
-    return pd.date_range(start, periods=count, freq="h", **zone)
-
-
-def assert_hours(case, start, count):
-    assert list(case.forecast.hours) == list(hours(start, count))
-    assert case.forecast.frame.town.tolist() == list(range(100, 100 + count))
+    return {"forecast.csv": rows_of("time", times)}
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=40)
@@ -85,7 +75,7 @@ def test_each_scenario_has_its_own_repeated_hour(tmp_path):
         ([f"2018-11-04 0{hour}:00" for hour in (2, 1, 1, 0)], "2018-11-04 01:00 came twice"),
         ([f"2018-11-04 0{hour}:00" for hour in (0, 1, 2)], "2018-11-04 01:00 came twice"),
         (hours("2018-03-11", 4), "row 4, column time: the clocks of America/Chicago skipped"),
-        (["2018-01-01 23:00", "2018-01-01 24:00"], "the times mark the ends of intervals"),
+        (["2018-01-01 23:00", "2018-01-01 24:30"], "'2018-01-01 24:30' is not a date and time"),
         (["2018-02-30 00:00"], "'2018-02-30 00:00' is not a date and time"),
         (["13/01/2018 00:00", "01/13/2018 01:00"], "in the order of the others"),
     ],
@@ -125,30 +115,6 @@ def test_a_date_and_an_hour_in_typed_cells(tmp_path, hour):
         assert_hours(case, "2018-03-04", 3)
 
 
-@pytest.mark.parametrize(
-    ("header", "cells"),
-    [
-        ("Date,Hour", [f"2018-03-04,{hour}" for hour in range(1, 25)]),
-        ("Date,Hour", [f"2018-03-04,{hour}" for hour in range(1, 13)]),
-        ("Date,Hour Ending", [f"2018-03-04,{hour}" for hour in range(1, 13)]),
-        ("Date,Time", [f"2018-03-04,{hour % 24}:00" for hour in range(1, 25)]),
-        ("Date,Time", hours("2018-03-04 01:00", 24).strftime("%Y-%m-%d,%H:%M")),
-    ],
-)
-def test_hours_that_may_be_ends_are_not_read_as_starts(tmp_path, header, cells):
-    text = forecast(cells)["forecast.csv"].replace("time", header)
-    assert "the ends of intervals" in refused(tmp_path, {"forecast.csv": text})
-
-
 def test_hours_that_are_headed_as_starts_need_not_begin_at_midnight(tmp_path):
     files = split("Date,Hour Beginning", hours("2018-03-04 05:00", 3), "%Y-%m-%d,%H")
     assert_hours(read(tmp_path, files), "2018-03-04 05:00", 3)
-
-
-def test_all_tables_share_one_clock(tmp_path):
-    actuals = {"actuals.csv": "time,town,farm\n2018-01-01T06:00Z,7,0\n"}
-    case = read(tmp_path, forecast(["2018-01-01 00:00-06:00"]) | actuals)
-    assert case.actuals.index[0] == case.forecast.hours[0] == pd.Timestamp("2018-01-01")
-    bare = forecast(["2018-01-01 00:00"]) | actuals
-    assert "no offset, while others are in UTC" in refused(tmp_path, bare)
-    assert read(tmp_path, bare, timezone="UTC-6").actuals.index[0] == pd.Timestamp("2018-01-01")

@@ -21,7 +21,8 @@ def test_all_problems_come_at_once_each_with_its_place_and_a_fix(tmp_path):
         "quantiles.csv": "time,percentile,town,farm\n"
         "2018-01-01 00:00,5,900,9\n2018-01-01 00:00,95,950,8\n",
         "actuals.csv": "time,town,farm\n"
-        + "".join(f"2018-01-01 00:{minute},5,0\n" for minute in ("00", "05", "05", "10", "20")),
+        + "".join(f"2018-01-01 00:{minute},5,0\n" for minute in ("00", "05", "05", "10"))
+        + "2018-01-01 04:00,5,0\n",
     }
     lines = refused(tmp_path, files).splitlines()[1:]
     expected = [

@@ -128,7 +128,8 @@ def test_a_unit_with_no_series_is_named_with_the_setting_that_leaves_it_out(tmp_
         ("Source/gen.csv", "9000,10000", "9000,8000", "row 2, column HR_incr_*: G1 falls"),
         ("Source/gen.csv", "9000,10000", "9000,", "the fuel curve of G1 is incomplete"),
         ("Source/gen.csv", "PMin MW", "PMin kW", "the header nearly matches PMin MW"),
-        ("series/DAY_AHEAD.csv", "2020,3,1,5,154,20.5\n", "", "row 6, column Period: gap in"),
+        ("series/DAY_AHEAD.csv", "2020,3,1,24,", "2020,3,2,24,", "row 25, column Period: gap in"),
+        ("series/DAY_AHEAD.csv", "154,20.5", "154,-9", "row 6, column W1: -9 is out of range"),
         (POINTERS, "REAL_TIME.csv", "gone.csv", "there is no file ../series/gone.csv"),
     ],
 )
@@ -179,3 +180,11 @@ def test_reserves_are_held_to_their_categories_and_regions(tmp_path):
     assert case.requirements.iloc[0].tolist() == [5, 6, 3, 2]
     assert case.services.scarcity_usd_per_mw.tolist() == [4500, 4500, 2000, 200]
     assert "No unit or store may sell these, so they fall short: reg_down." in case.notes
+
+
+def test_small_flaws_in_a_series_are_mended(tmp_path):
+    text = RTS["series/DAY_AHEAD.csv"].replace("2020,3,1,5,154,20.5\n", "")
+    text = text.replace("158,20.5", "NA,-0.3")
+    case = load_case("rts_gmlc", write(tmp_path, RTS | {"series/DAY_AHEAD.csv": text}))
+    assert case.forecast.frame.load_1.tolist() == list(range(150, 174))
+    assert case.forecast.frame.W1.tolist() == [20.5] * 8 + [0] + [20.5] * 15

@@ -64,7 +64,8 @@ class Pointers:
             if (path := find(self.source.folder, str(file))) is None:
                 missing |= dict.fromkeys(objects, f"there is no file {file}")
                 continue
-            frame = read_series(self.source, path, objects, self._minutes(stage), STAGES[stage])
+            steps = self._minutes(stage), STAGES[stage]
+            frame = read_series(self.source, path, objects, *steps, load=category == "Area")
             if frame is not None:
                 found |= {name: frame[name] for name in objects if name in frame}
                 missing |= {n: f"{path.name} lacks the column" for n in objects if n not in frame}

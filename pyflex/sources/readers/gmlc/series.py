@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.limits import enforce
+from pyflex.case.mend import fill_gaps, mend_negatives, with_every_row
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.series import CLOCK, MINUTE, at_step
 from pyflex.sources.files.formats import read_sheet
@@ -23,18 +24,24 @@ _PERIOD = number("Period", required=True, least=0, most=1440)
 
 
 def read_series(
-    source: Source, path: Path, names: Sequence[str], given: float | None, wanted: int
+    source: Source,
+    path: Path,
+    names: Sequence[str],
+    given: float | None,
+    wanted: int,
+    load: bool = False,
 ) -> pd.DataFrame | None:
     """Those of `names` that the file has, at a step of `wanted` minutes. None after a problem.
 
-    `given` is the file's own step in minutes, where the data set states it.
+    `given` is the file's own step in minutes, where the data set states it. Gaps and negative
+    values are mended as in a case folder.
     """
     problems = source.problems
     with problems.collecting():
         sheet = read_sheet(path, [c.name for c in _DATE], source.dialect, problems)
         keys = [key(header) for header in sheet.headers]
         if "period" in keys:
-            columns = [number(name, required=True, least=0, measure="MW") for name in names]
+            columns = [number(name, measure="MW") for name in names]
             found = {column.name for column in find_columns(sheet, columns).values()}
             columns = [column for column in columns if column.name in found]
             table = source.typed(sheet, [*_DATE, _PERIOD, *columns])
@@ -44,15 +51,17 @@ def read_series(
             if len(names) != 1 or not count:
                 cause = f"with no Period column it cannot hold the series of {listing(names)}"
                 raise refusal(sheet.name, cause, "add that column, or give each series a file")
-            columns = [number(str(n), required=True, least=0) for n in range(1, count + 1)]
+            columns = [number(str(n), measure="MW") for n in range(1, count + 1)]
             days = source.typed(sheet, [*_DATE, *columns])
             table = days.iloc[np.repeat(np.arange(len(days)), count), :3]
             period = pd.Series(np.tile(np.arange(1.0, count + 1), len(days)), index=table.index)
             values = pd.DataFrame({names[0]: days.iloc[:, 3:].to_numpy().ravel()}, table.index)
         if table.empty:
             raise refusal(sheet.name, "the table has no rows", "fill it in")
-        # An empty cell has been reported, here or when the file was read for other series.
-        if table.notna().all(axis=None) and values.notna().all(axis=None):
+        # An empty date has been reported, here or when the file was read for other series.
+        if table[["Year", "Month", "Day"]].notna().all(axis=None) and period.notna().all():
+            kinds = dict.fromkeys(map(str, values), "load" if load else "")
+            values = mend_negatives(values, kinds, sheet.name, problems)
             frame = _by_time(table, period, values, given, sheet.name, problems)
             return None if frame is None else at_step(frame, wanted)
     return None
@@ -82,15 +91,16 @@ def _by_time(
     times = (pd.to_timedelta((period - first) * step) + day).dt.as_unit("us")[~bad]
     order = np.argsort(times.to_numpy(), kind="stable")
     times, values = times.iloc[order], values[~bad].iloc[order]
-    apart = times.diff()
-    for wrong, cause, fix in (
-        (apart == 0 * MINUTE, "duplicate row for {:%Y-%m-%d %H:%M}", "keep one of the rows"),
-        (apart > step, "gap in time before {:%Y-%m-%d %H:%M}", "add the missing rows"),
-    ):
-        problems.rows(file, times, wrong, "Period", cause.format, fix)
-    if bad.any() or (apart.iloc[1:] != step).any():
+    twice, again = times.duplicated().to_numpy(), f"duplicate row for {{:{CLOCK}}}".format
+    problems.rows(file, times, twice, "Period", again, "keep one of the rows")
+    if bad.any() or twice.any():
         return None
-    return values.set_axis(pd.DatetimeIndex(times, name="time"))
+    problems.headers[file, "time"], before = "Period", len(problems.found)
+    index, every = pd.DatetimeIndex(times), with_every_row(times, step, file, problems)
+    rows = pd.Series(times.index, index).reindex(every, method="bfill")
+    mw = fill_gaps(values.set_axis(index).reindex(every), rows, step, file, problems)
+    whole = len(problems.found) == before and mw.notna().all(axis=None)
+    return mw.rename_axis("time") if whole else None
 
 
 def side_by_side(series: Mapping[str, pd.Series], what: str, problems: Problems) -> pd.DataFrame:

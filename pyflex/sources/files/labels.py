@@ -1,0 +1,95 @@
+"""Whether stamps mark the starts of their intervals or the ends."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.daylight import saving_zones
+from pyflex.case.problems import Problems
+from pyflex.case.series import HOUR, steps_before
+from pyflex.sources.files.dialect import Dialect
+from pyflex.sources.files.headings import Label, read_title
+from pyflex.sources.files.stamps import Form
+from pyflex.sources.files.time_columns import Times
+
+_ZERO = pd.Timedelta(0)
+_DAY = 24 * HOUR
+_FIX = "set system.time_label=end or start, or head the column Hour ending or Hour beginning"
+
+
+def stated_label(times: Times) -> tuple[Label | None, str]:
+    """What the file makes certain, and how."""
+    if times.label:
+        return times.label, f"the header is {times.header}"
+    rows = times.rows
+    ended = (rows.form & Form.END) > 0
+    if ended.any() and not (_time_of_day(rows.clock[~ended]) == _ZERO).any():
+        return "end", "the day's last is 24:00"
+    return None, ""
+
+
+def starts(
+    times: Times, file: str, title: str, dialect: Dialect, problems: Problems
+) -> tuple[pd.Series, pd.Series | None]:
+    """The clock at the start of each interval, and its length if the stamp marked its end."""
+    clock, (label, why) = times.rows.clock, stated_label(times)
+    if clock.isna().all():
+        return clock, None
+    late = _late_midnights(times)
+    if label and dialect.time_label not in (None, label):
+        problems.note(f"{file}: system.time_label does not apply, as {why}.")
+    elif not label and dialect.time_label:
+        label, why = dialect.time_label, "system.time_label says so"
+    elif not label:
+        said = read_title(title).label
+        distinct = pd.Series(clock.dropna().unique()).sort_values()
+        whole_days = _time_of_day(distinct).iloc[0] == _ZERO and not late.any()
+        if said == "start" or (said == "end" and not whole_days):
+            label, why = said, "the title says so"
+        elif doubt := "the title speaks of ends" * bool(said) or _doubt(times, distinct, late):
+            if _is_standard_midnight(times, distinct.iloc[0], dialect) and not said:
+                problems.note(f"{file}: {doubt}, and are read as starts. If not, {_FIX}.")
+            else:
+                cause = f"{doubt}, so they may mark the ends of intervals"
+                problems.add(file, cause, _FIX, column=times.header)
+    if label != "end":
+        return clock, None
+    problems.note(f"{file}: the times are read as the ends of intervals, as {why}.")
+    clock = clock.mask(late, clock + _DAY)
+    moments = clock - pd.to_timedelta(times.rows.offset.fillna(0), unit="min")
+    distinct = pd.Series(moments.dropna().unique()).sort_values(ignore_index=True)
+    length = moments.map(steps_before(distinct).set_axis(pd.Index(distinct)))
+    return (clock - length).dt.as_unit("us"), length
+
+
+def _time_of_day(clock: pd.Series) -> pd.Series:
+    return clock - clock.dt.normalize()
+
+
+def _late_midnights(times: Times) -> pd.Series:
+    """Where every 0:00 follows the last hour of its own date, it stands for 24:00."""
+    clock = times.rows.clock
+    midnight = (_time_of_day(clock) == _ZERO) & ((times.rows.form & Form.END) == 0)
+    new = clock != clock.shift()
+    since = (clock.shift() - clock)[midnight & new]
+    return midnight & bool(((since >= 23 * HOUR) & (since < _DAY)).all())
+
+
+def _doubt(times: Times, distinct: pd.Series, late: pd.Series) -> str:
+    day = _time_of_day(distinct)
+    step = np.diff(distinct.to_numpy()).min() if len(distinct) > 1 else HOUR
+    if late.any() or (times.rows.form & Form.END).any():
+        return "the times have a midnight at the end of a date"
+    if day.iloc[0] == step <= HOUR and day.iloc[-1] == _ZERO:
+        return "the times run from just after midnight to midnight"
+    return "the hours never are 0" if times.split and day.min() > _ZERO else ""
+
+
+def _is_standard_midnight(times: Times, first: pd.Timestamp, dialect: Dialect) -> bool:
+    """Whole days of standard time begin at 01:00 on a clock with daylight saving."""
+    if times.split or first.time() != pd.Timestamp("01:00").time():
+        return False
+    offset, own = times.rows.offset.iloc[0], dialect.zone()
+    zones = saving_zones() if pd.notna(offset) else [own] if own else []
+    summer = [z for z in zones if z.dst(first.to_pydatetime())]
+    ahead = [z.utcoffset(first.to_pydatetime()) for z in summer]
+    return bool(summer) and (pd.isna(offset) or pd.Timedelta(minutes=float(offset)) in ahead)

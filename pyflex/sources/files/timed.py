@@ -1,0 +1,170 @@
+"""A case's tables, read one by one and then put on one clock."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from pyflex.case.problems import Problems, listing
+from pyflex.case.schema import TABLES, Column, Table
+from pyflex.case.series import HOUR, step_of
+from pyflex.sources.files.clock import Stamps, on_standard_time
+from pyflex.sources.files.dialect import Dialect, named_zone
+from pyflex.sources.files.headers import find_columns, match_headers
+from pyflex.sources.files.headings import read_title
+from pyflex.sources.files.labels import starts
+from pyflex.sources.files.layout import Layout, find_layout
+from pyflex.sources.files.long import SERIES, VALUE, by_other_headers, find_long, widen
+from pyflex.sources.files.rows import data_rows
+from pyflex.sources.files.sheet import Sheet, as_text
+from pyflex.sources.files.stamps import OFFSETS, Form
+from pyflex.sources.files.table import typed_cells
+from pyflex.sources.files.time_columns import Times, read_layouts
+
+_KEYS = ("scenario", "percentile", "unit", "up_to_mw", SERIES)
+"""The columns that tell apart the rows of one time."""
+
+
+@dataclass
+class TimedTables:
+    dialect: Dialect
+    problems: Problems
+    _stamps: dict[tuple[str, str], Stamps] = field(default_factory=dict)
+
+    def read(
+        self,
+        sheet: Sheet,
+        table: Table,
+        series: Sequence[Column],
+        optional: Sequence[Column] = (),
+        elsewhere: Collection[str] = (),
+    ) -> pd.DataFrame:
+        """As `read_table`, with the times on the file's clock until `settle`.
+
+        `optional` columns count only under their own names, and no header is near them.
+        """
+        timed = [column for column in table.columns if column.kind == "time"]
+        plain = [c for c in (*table.columns, *series) if c.kind != "time" and c not in optional]
+        places, layouts = _find(sheet, plain, optional, timed)
+        parts = {place: timed[0] for layout in layouts.values() for place in layout.places}
+        before, sheet = sheet, data_rows(sheet, places | parts, self.dialect, self.problems)
+        if sheet is not before:
+            places, layouts = _find(sheet, plain, optional, timed)
+        used = {place for layout in layouts.values() for place in layout.places}
+        columns = [*plain, *dict.fromkeys(c for c in places.values() if c not in plain)]
+        columns += [column for column in timed if column.name not in layouts]
+        headers = ["#" if place in used else h for place, h in enumerate(sheet.headers)]
+        rest, names = replace(sheet, headers=headers), None
+        if layouts and set(series) - set(places.values()):
+            rest, columns, names = self._find_series(rest, table, columns, series, optional)
+
+        named = match_headers(rest, columns, self.problems, elsewhere=elsewhere)
+        frame = typed_cells(rest, named, columns, self.dialect, self.problems)
+        if names is not None:
+            frame = frame.rename(columns={columns[-1].name: VALUE}).assign(**{SERIES: names})
+        sheet, steady = replace(sheet, cells=rest.cells), table.series in ("resource", "service")
+        for name, times in read_layouts(
+            sheet, layouts, steady, self.dialect, self.problems
+        ).items():
+            self.problems.headers[sheet.name, name] = times.header
+            frame[name] = times.rows.clock
+            if steady or not ((times.rows.form & Form.DATE) > 0)[times.rows.clock.notna()].all():
+                self._stamps[table.name, name] = self._column(times, frame, sheet, name, steady)
+        return frame
+
+    def _find_series(
+        self,
+        sheet: Sheet,
+        table: Table,
+        columns: list[Column],
+        series: Sequence[Column],
+        optional: Sequence[Column],
+    ) -> tuple[Sheet, list[Column], pd.Series | None]:
+        """Look for the series that have no header of their own. A long table's values come last."""
+        places, headers = find_columns(sheet, columns), list(sheet.headers)
+        free = [p for p, h in enumerate(headers) if h and p not in places and h[0] != "#"]
+        absent = [column for column in series if column not in places.values()]
+        other = by_other_headers(sheet, absent, free, table.name)
+        wide = len(series) - len(absent) + len(other)
+        free += [place for place, column in places.items() if column in series]
+        every = [*series, *(column for column in optional if column.measure)]
+        long = find_long(sheet, every, free, table.name, wide) if wide < len(series) else None
+        if long is None:
+            for place, name in other.items():
+                self.problems.note(
+                    f"{sheet.name}: {name} is read from the column {headers[place]}."
+                )
+                self.problems.headers[sheet.name, name], headers[place] = headers[place], name
+            return replace(sheet, headers=headers), columns, None
+        by = " and ".join(headers[place] for place in long.names)
+        said = f"{sheet.name}: each row gives the {headers[long.value]} of the series in {by}."
+        if len(unread := sheet.cells.loc[long.series.isna(), list(long.names)].drop_duplicates()):
+            others = (" ".join(map(as_text, row)) for row in unread.itertuples(index=False))
+            said += f" These are not read: {listing(others, 20)}."
+        self.problems.note(said)
+        value = replace(series[0], name=headers[long.value])
+        headers = ["#" if place in long.names else h for place, h in enumerate(headers)]
+        rows = replace(sheet, headers=headers, cells=sheet.cells[long.series.notna()])
+        return rows, [*(c for c in columns if c not in every), value], long.series.dropna()
+
+    def _column(
+        self, times: Times, frame: pd.DataFrame, sheet: Sheet, name: str, steady: bool
+    ) -> Stamps:
+        clock, length = times.rows.clock, None
+        distinct = pd.DatetimeIndex(clock.dropna().unique()).sort_values()
+        # Rows that hold until the next are intervals too, if they come every hour.
+        if steady or (name == "time" and len(distinct) > 1 and step_of(distinct) <= HOUR):
+            clock, length = starts(times, sheet.name, sheet.title, self.dialect, self.problems)
+        elif name == "time" and times.label == "end":
+            self.problems.note(
+                f"{sheet.name}: each row holds from the start of its {times.header}."
+            )
+            clock, length = clock - HOUR, pd.Series(HOUR, clock.index)
+        zone = times.zone or read_title(sheet.title).zone
+        values = frame.drop(columns=[name, *_KEYS], errors="ignore")
+        return Stamps(
+            sheet.name,
+            name,
+            clock,
+            times.rows.offset.astype(float),
+            zone=_zone(zone),
+            loose=zone in OFFSETS and zone not in ("utc", "gmt", "z"),
+            beside=times.beside or zone != times.zone,
+            keys=[frame[key] for key in _KEYS if key in frame] if name == "time" else None,
+            flag=times.rows.get("flag"),
+            length=length,
+            blank=values.isna().all(axis=1) & steady,
+        )
+
+    def settle(self, tables: dict[str, pd.DataFrame]) -> None:
+        """Put the times of `tables` on standard time, and give each series its own column."""
+        stamps = {place: column for place, column in self._stamps.items() if place[0] in tables}
+        settled = on_standard_time(list(stamps.values()), self.dialect.zone(), self.problems)
+        for ((name, column), own), times in zip(stamps.items(), settled, strict=True):
+            skipped = times.isna() & tables[name][column].notna() & own.blank
+            tables[name][column] = times
+            if skipped.any():
+                tables[name] = tables[name][~skipped]
+        for name, rows in tables.items():
+            if SERIES in rows:
+                keys = [key for key in ("time", "scenario", "percentile") if key in rows]
+                held = TABLES[name].series == "fuel"
+                tables[name] = widen(rows, keys, held, self.problems.files[name], self.problems)
+
+
+def _find(
+    sheet: Sheet, plain: Sequence[Column], optional: Sequence[Column], timed: Sequence[Column]
+) -> tuple[dict[int, Column], dict[str, Layout]]:
+    places = find_columns(sheet, plain)
+    layouts = {column.name: find_layout(sheet, column.name, places) for column in timed}
+    found = {name: layout for name, layout in layouts.items() if layout}
+    used = {place for layout in found.values() for place in layout.places}
+    extra = {p: c for p, c in find_columns(sheet, optional).items() if p not in used}
+    return extra | places, found
+
+
+def _zone(name: str | None) -> dt.tzinfo | None:
+    if name in OFFSETS:
+        return dt.timezone(dt.timedelta(hours=OFFSETS[name]))
+    return named_zone(name) if name else None
