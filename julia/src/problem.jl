@@ -49,9 +49,7 @@ mutable struct Units
     min_up::Vector{Int}
     min_down::Vector{Int}
     offline_mw::Vector{Float64}  # what it can deliver within the hour from off
-    standby_usd::Vector{Float64} # the start-up cost that u_RT stands for
-    strike_up::Vector{Float64}
-    strike_down::Vector{Float64}
+    standby_usd::Vector{Float64} # the start-up cost that u_RT stands for, beside its fuel
     bid_up::Vector{Float64}
     bid_down::Vector{Float64}
     status_known::Vector{Bool} # if not, the first period has no start or stop
@@ -71,6 +69,11 @@ mutable struct Commitment
     cap_mw::Matrix{Float64}         # a further limit on output
     pmin_usd_per_h::Matrix{Float64} # no-load included
     start_share::Matrix{Float64}    # the share of a start's cost that counts: 0 where it is sunk
+    start_fuel_usd::Matrix{Float64} # what a start costs beside `Startups`
+    strike_up::Matrix{Float64}
+    strike_down::Matrix{Float64}
+    out::Matrix{Bool}          # an outage, which overrides minimum times and the limits of a stop
+    derate_mw::Matrix{Float64} # what is lost of Pmax, and 0 where it is out
 end
 axis_names(::Type{Commitment}) = (:unit, :period)
 
@@ -175,8 +178,6 @@ mutable struct Stores
     efficiency::Vector{Float64} # all of the loss falls on charging
     initial_mwh::Vector{Float64}
     final_mwh::Vector{Float64} # the least at the end
-    strike_up::Vector{Float64}
-    strike_down::Vector{Float64}
     bid_up::Vector{Float64}
     bid_down::Vector{Float64}
 end
@@ -191,6 +192,9 @@ mutable struct StorePlans
     room_mwh::Matrix{Float64}  # the room to keep empty
     charging_min::Matrix{Bool} # bounds on the binary that is 1 to charge and 0 to discharge
     charging_max::Matrix{Bool}
+    strike_up::Matrix{Float64}
+    strike_down::Matrix{Float64}
+    derate_mw::Matrix{Float64} # what is lost of its power
 end
 axis_names(::Type{StorePlans}) = (:store, :period)
 

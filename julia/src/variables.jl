@@ -3,6 +3,24 @@
 "Pmax - Pmin"
 span(units::Units, g::Int) = units.pmax_mw[g] - units.pmin_mw[g]
 
+"The most while on: what a derate leaves of Pmax."
+top_mw(problem::Problem, g::Int, t::Int) = problem.units.pmax_mw[g] -
+    problem.commitment.derate_mw[g, t]
+
+"The most that the unit can deliver within the hour from off."
+function offline_mw(problem::Problem, g::Int, t::Int)
+    (; units, commitment) = problem
+    return commitment.out[g, t] ? 0.0 : min(units.offline_mw[g], top_mw(problem, g, t))
+end
+
+"Whether the unit is out in any period."
+is_interrupted(commitment::Commitment, g::Int) = any(view(commitment.out, g, :))
+
+"The fewest periods that any run of the unit lasts."
+function shortest_run(problem::Problem, g::Int)
+    return is_interrupted(problem.commitment, g) ? 1 : problem.units.min_up[g]
+end
+
 "Whether the status is a decision, rather than given."
 is_free(commitment::Commitment, g::Int, t::Int) = commitment.on_max[g, t] &&
     !commitment.on_min[g, t]
@@ -56,7 +74,11 @@ function status_variables(model::AbstractModel, problem::Problem, sets)
         integer = whole,
     )
     was_on = X[t > 1 ? on[g, t - 1] : units.initial_on[g] for g in G, t in T]
-    stops_next = X[t < last(T) ? stop[g, t + 1] : 0.0 for g in G, t in T]
+    # Only a stop by choice is held to the limits of a stop.
+    stops_next = X[
+        t < last(T) && !commitment.out[g, t + 1] ? stop[g, t + 1] : 0.0
+        for g in G, t in T
+    ]
     return (; on, start, stop, was_on, stops_next)
 end
 
@@ -91,8 +113,8 @@ end
 
 "Whether the unit may sell upward flexibility in the tier while it is off."
 function may_stand_by(problem::Problem, g::Int, t::Int, r::Int)
-    (; units, commitment, flex_offers) = problem
-    return flex_offers.offline[g, t, r] && !commitment.on_min[g, t] && units.offline_mw[g] > 0
+    (; commitment, flex_offers) = problem
+    return flex_offers.offline[g, t, r] && !commitment.on_min[g, t] && offline_mw(problem, g, t) > 0
 end
 
 "The paper's hs-up and hs-down, with the part that is sold while off apart, and its u_RT."
@@ -101,7 +123,7 @@ function seller_variables(model::AbstractModel, problem::Problem, sets)
     (; units, commitment, flex_offers) = problem
     most_up(g, t, r) = span(units, g) * (flex_offers.up[g, t, r] && commitment.on_max[g, t])
     most_down(g, t, r) = span(units, g) * (flex_offers.down[g, t, r] && commitment.on_max[g, t])
-    most_off(g, t, r) = units.offline_mw[g] * may_stand_by(problem, g, t, r)
+    most_off(g, t, r) = offline_mw(problem, g, t) * may_stand_by(problem, g, t, r)
     @variable(model, 0 <= sell_up[g in G, t in T, r in R] <= most_up(g, t, r))
     @variable(model, 0 <= sell_down[g in G, t in T, r in R] <= most_down(g, t, r))
     @variable(model, 0 <= sell_offline[g in G, t in T, r in R] <= most_off(g, t, r))
@@ -120,13 +142,13 @@ The binary u_RT that an award `sold` while off needs under FO. Where it is relax
 as the award allows, and needs no variable of its own.
 """
 function standby_for(model::AbstractModel, problem::Problem, sold, g::Int, t::Int, r::Int)
-    (; options, units, flex_offers) = problem
+    (; options, flex_offers) = problem
     if options.standby && flex_offers.standby_min[g, t, r]
         return 1.0
     elseif !(options.standby && may_stand_by(problem, g, t, r))
         return 0.0
     elseif options.relax
-        return (1 / units.offline_mw[g]) * sold
+        return (1 / offline_mw(problem, g, t)) * sold
     end
     guess = flex_offers.standby_guess[g, t, r]
     return @variable(model, lower_bound = 0, upper_bound = 1, integer = true, start = guess)

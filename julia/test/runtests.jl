@@ -68,7 +68,7 @@ near(found, expected) = isapprox(vec(found), vec(expected); atol = 1.0e-3)
             price;
             sizes = (buyer = 1, tier = 4),
             options = (volume_penalty = 0.01, self_up_price = 2000),
-            units = (strike_up = price, strike_down = price),
+            commitment = (strike_up = price, strike_down = price),
             tiers = (up_probability = [0.2 0.4 0.6 0.8], down_probability = [0.8 0.6 0.4 0.2]),
             flex_offers = (up = true, down = true),
             buyers = (lowest_mw = 131,),

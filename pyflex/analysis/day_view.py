@@ -23,7 +23,8 @@ def groups(results: Results) -> pd.Series:
         group = units.index.to_series()
     largest = units.pmax_mw.groupby(group).sum().nlargest(MOST_GROUPS).index
     group = group.where(group.isin(largest), "other")
-    order = units.strike_down_usd_per_mwh.groupby(group).transform("median").sort_values()
+    strikes = participants(results).strike_down_usd_per_mwh[units.index]
+    order = strikes.groupby(group).transform("median").sort_values()
     others = participants(results).technology.drop(units.index)
     slacks = pd.Series({LOST_LOAD: LOST_LOAD, SURPLUS: SURPLUS})
     # A technology may be called `load`; it must not be added to the load.

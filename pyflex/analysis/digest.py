@@ -13,6 +13,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from pyflex.analysis.costs import changing_costs, first_costs
+from pyflex.case.costs import costs_at
 from pyflex.case.model import CURTAILABLE_KINDS, OPERATOR, UNCERTAIN_KINDS
 from pyflex.products import PRODUCTS
 from pyflex.products.base.day import dense, select
@@ -39,6 +41,9 @@ def once(function: Callable[Concatenate[Results, P], T]) -> Callable[Concatenate
     return cached
 
 
+changing_case = once(changing_costs)
+
+
 @dataclass(frozen=True)
 class Digest:
     """Every frame has `product`; all but `sellers` also have their day's `weight`.
@@ -47,7 +52,8 @@ class Digest:
         days: costs, shortfalls, the proven gap, and cash flows named `side_stage_item_usd`.
         hours: the day-ahead schedule, flexibility volumes and prices.
         intervals: the real-time price and cost; no rows where real time was not simulated.
-        sellers: the mean MW that each participant sold in each direction.
+        sellers: the mean MW that each participant sold in each direction. Where strikes change
+            with time, also `strike_usd`, the mean of MW x strike.
     """
 
     days: pd.DataFrame
@@ -71,7 +77,8 @@ def pairs(results: Results) -> list[Pair]:
 
 @once
 def participants(results: Results) -> pd.DataFrame:
-    """By participant: its `kind` (slow, fast, storage or a resource's), technology and strikes."""
+    """By participant: its `kind` (slow, fast, storage or a resource's), technology and strikes.
+    Strikes that change with time are those of the run's first hour."""
     units = results.case_table("units").set_index("unit")
     storage = results.case_table("storage").set_index("unit")
     resources = results.case_table("resources").set_index("resource")
@@ -81,7 +88,12 @@ def participants(results: Results) -> pd.DataFrame:
         resources.assign(technology=resources.kind),
     ]
     columns = ["kind", "technology", "strike_up_usd_per_mwh", "strike_down_usd_per_mwh"]
-    return pd.concat([frame.reindex(columns=columns) for frame in frames if len(frame)])
+    everyone = pd.concat([frame.reindex(columns=columns) for frame in frames if len(frame)])
+    if (case := changing_case(results)) is not None:
+        costs = first_costs(results, case)
+        sellers = everyone.index[: len(costs.strike_up)]
+        everyone.loc[sellers, columns[2:]] = np.hstack([costs.strike_up, costs.strike_down])
+    return everyone
 
 
 def members(results: Results, *kinds: str) -> pd.Index:
@@ -107,7 +119,7 @@ def digest(results: Results) -> Digest:
             hours.append(reader.hours().assign(**labels))
             if has_real_time(results):
                 intervals.append(reader.intervals().assign(**labels))
-            today = weight * reader.sold.groupby(["participant", "direction"])[["mw"]].sum()
+            today = weight * reader.sold_mwh()
             sold = today if sold.empty else sold.add(today, fill_value=0.0)
             total_hours += weight * len(hours[-1])
         sellers.append((sold / total_hours).reset_index().assign(product=product))
@@ -170,6 +182,18 @@ class _Day:
                 for item, of_item in items.items():
                     flows[f"{side}_{stage}_{item}_usd"] = usd[theirs & in_stage & of_item].sum()
         return flows
+
+    def sold_mwh(self) -> pd.DataFrame:
+        sold = self.sold[["time", "participant", "direction", "mw"]]
+        if (case := changing_case(self.results)) is not None and len(sold):
+            when, hours = pd.factorize(sold.time, sort=True)
+            costs = costs_at(case, pd.DatetimeIndex(hours))
+            cells = self.sellers.get_indexer(pd.Index(sold.participant)), when
+            strike = np.where(
+                sold.direction == "up", costs.strike_up[cells], costs.strike_down[cells]
+            )
+            sold = sold.assign(strike_usd=sold.mw * strike)
+        return sold.drop(columns="time").groupby(["participant", "direction"]).sum()
 
     def hours(self) -> pd.DataFrame:
         schedule, prices = self.read("da_schedule"), self.read("da_prices")

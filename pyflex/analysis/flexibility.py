@@ -38,11 +38,14 @@ def up_price_duration(results: Results) -> pd.DataFrame:
 
 
 def sellers(results: Results, direction: str) -> pd.DataFrame:
-    """Each seller's product, mean MW, kind and strike in one direction."""
+    """Each seller's product, mean MW, kind and strike in one direction. A strike that changes
+    with time is the mean over what was sold."""
     sold = digest(results).sellers
     sold = sold[(sold.direction == direction) & (sold.mw > 0)]
     who = participants(results).reindex(sold.participant)
     strikes = who[f"strike_{direction}_usd_per_mwh"].to_numpy(float)
+    if "strike_usd" in sold:
+        strikes = np.where(np.isnan(strikes), np.nan, (sold.strike_usd / sold.mw).round(6))
     return sold.assign(kind=who.kind.to_numpy(), strike=strikes)
 
 

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from pyflex.analysis import weighted
+from pyflex.analysis.costs import first_costs
 from pyflex.analysis.digest import (
     NOISE_MW,
+    changing_case,
     flexible_products,
     has_real_time,
     net_load,
@@ -76,8 +78,16 @@ def _percent_of_median(mw: pd.Series, hours: pd.DataFrame) -> pd.Series:
 
 
 def supply_curve(results: Results) -> pd.DataFrame:
-    """The units' offer blocks in merit order."""
+    """The units' offer blocks in merit order, in the run's first hour."""
     offers = results.case_table("offers")
+    if (case := changing_case(results)) is not None:
+        costs = first_costs(results, case)
+        columns = {
+            "unit": case.units.index.repeat(costs.block_tops.shape[2]),
+            "up_to_mw": costs.block_tops.ravel(),
+            "price_usd_per_mwh": costs.block_prices.ravel(),
+        }
+        offers = pd.DataFrame(columns).drop_duplicates()
     blocks = pd.DataFrame(
         {
             "unit": offers.unit,

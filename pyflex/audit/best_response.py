@@ -11,6 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from pyflex.audit.day import Day, before
 from pyflex.audit.findings import USD, Floats
 from pyflex.audit.system import DOWN, UP
+from pyflex.audit.units import derate_falls
 
 UNITS_AT_ONCE = 40
 
@@ -41,9 +42,9 @@ def _choices(day: Day) -> tuple[Floats, Floats, Floats]:
     """
     system, da, who = day.system, day.da, day.system.units
     pmin, on = system.unit("pmin_mw"), da.on[:, None]
-    foot = np.maximum(system.block_foot, pmin)[:, :, None]
-    width = np.maximum(system.block_top[:, :, None] - foot, 0)
-    block_margin = day.energy_price - system.block_price[:, :, None]
+    foot = np.maximum(day.offers.foot, pmin[..., None])
+    width = np.maximum(day.offers.top - foot, 0)
+    block_margin = day.energy_price - day.offers.price
     block_mw = np.clip(da.mw[who, None] - foot, 0, width)
 
     tier_margin, open_tiers = day.tier_margins()
@@ -59,7 +60,7 @@ def _choices(day: Day) -> tuple[Floats, Floats, Floats]:
     margins = np.concatenate([block_margin, flex_margin, service_margin], axis=1)
     span = (system.unit("pmax_mw") - pmin)[:, :, None]
     awards = np.hstack([np.full((len(pmin), 2), np.inf), system.online_limits()])[:, :, None]
-    ceilings = np.concatenate([width, np.minimum(awards, span)], axis=1) * on
+    ceilings = np.concatenate([width * on, np.minimum(awards, span) * on], axis=1)
     unpaid = margins <= 0
     unpaid[:, : width.shape[1]] = False
     ceilings[unpaid] = 0
@@ -69,7 +70,7 @@ def _choices(day: Day) -> tuple[Floats, Floats, Floats]:
 def _rules(day: Day) -> list[tuple[Floats, Floats, Floats]]:
     """Each limit as: weights on this hour's choices + weights on the last hour's <= limit."""
     system, da, past = day.system, day.da, day.da.past
-    blocks = system.block_top.shape[1]
+    blocks = day.offers.top.shape[1]
     choice = np.eye(blocks + 2 + len(system.services))
     output, up, down = choice[:blocks].sum(axis=0), choice[blocks + UP], choice[blocks + DOWN]
     services, nothing = choice[blocks + 2 :], np.zeros(len(choice))
@@ -78,7 +79,7 @@ def _rules(day: Day) -> list[tuple[Floats, Floats, Floats]]:
     foot = output - down - services[~system.upward].sum(axis=0)
 
     pmin, zero = system.unit("pmin_mw"), np.zeros(da.on.shape)
-    last_hour = np.roll(da.stops, -1, axis=1)
+    last_hour = np.roll(da.stops & ~da.out, -1, axis=1)
     last_hour[:, -1] = False
     cap = np.minimum(
         np.where(da.starts, system.edge_limit("startup", 1.0), np.inf),
@@ -88,8 +89,10 @@ def _rules(day: Day) -> list[tuple[Floats, Floats, Floats]]:
     above = past.mw - pmin * da.was_on[:, :1]
     rise = ramp_up + np.nan_to_num(before(above - past.down_mw, zero), nan=np.inf)
     fall = ramp_down + np.nan_to_num(-before(above + past.up_mw, zero), nan=np.inf)
+    cut, eased = derate_falls(da, pmin, before(past.mw + past.up_mw, zero))
+    fall = np.where(da.out, np.inf, fall + cut + eased)
     return [
-        (top, nothing, np.minimum(cap, system.unit("pmax_mw")) - pmin),
+        (top, nothing, np.maximum(np.minimum(cap, da.pmax) - pmin, 0)),
         (-foot, nothing, zero),
         (up + shares[system.upward].sum(axis=0), nothing, ramp_up),
         (down + shares[~system.upward].sum(axis=0), nothing, ramp_down),

@@ -15,6 +15,7 @@ from pyflex.audit.flexibility_options import OptionsDay
 from pyflex.audit.forecasts import check_forecasts
 from pyflex.audit.imbalance_reserves import ReservesDay
 from pyflex.audit.ledger import check_ledger
+from pyflex.audit.offers import check_offers
 from pyflex.audit.prices import check_prices
 from pyflex.audit.storage import check_storage
 from pyflex.audit.system import System
@@ -43,6 +44,7 @@ class Chain:
         """Check the next day, and return its recomputed figures under the summary's names."""
         past = (self.da, self.rt if "rt_dispatch" in tables else None)
         day = DAYS[self.product](self.check, self.system, hours, tables, past)
+        check_offers(self.check, day.offers)
         net_load = check_forecasts(day)
         for kind in DAYS.values():
             kind.check_terms(day, net_load)

@@ -5,6 +5,8 @@ import pandas as pd
 
 from pyflex.audit.day import Day, Stage, by_quarter
 from pyflex.audit.findings import USD, Floats
+from pyflex.audit.offers import Offers
+from pyflex.audit.outages import trips
 from pyflex.audit.system import DOWN, UP
 from pyflex.settings import Solver
 
@@ -17,7 +19,7 @@ def day_ahead_costs(day: Day) -> Floats:
     system, da = day.system, day.da
     costs = _commitment_costs(day, da)
     costs[0] = system.resource_cost * da.mw
-    costs[0, system.units] = system.offered_cost(da.mw[system.units])
+    costs[0, system.units] = day.offers.cost(da.mw[system.units])
     return costs
 
 
@@ -28,9 +30,12 @@ def real_time_costs(day: Day, rt: Stage) -> Floats:
     costs[1] -= rt.hours * by_quarter(planned[1])
     costs[2, :, ::4] -= planned[2]
     move = rt.mw - by_quarter(day.da.mw)
-    strike = np.where(move > 0, system.strike[:, UP], system.strike[:, DOWN])
+    strikes = by_quarter(day.offers.strike)
+    strike = np.where(move > 0, strikes[:, UP], strikes[:, DOWN])
     costs[0] = rt.hours * move * (strike + system.resource_cost)
     if system.rules > 1:
+        unsaved = by_quarter(day.offers.unsaved_by_a_stop() * day.da.on)
+        costs[0, system.units] += rt.hours * unsaved * ~rt.on
         costs[0, system.storage] = _value_taken_from_store(day, rt)
     return costs
 
@@ -43,24 +48,29 @@ def _value_taken_from_store(day: Day, rt: Stage) -> Floats:
     )
     taken = real - planned
     taken[:, -1] += planned.sum(axis=1)
-    strike = system.strike[system.storage]
+    first = pd.DatetimeIndex([system.first_hour or day.hours[0]])
+    strike = Offers(system, first).strike[system.storage]
     return taken * (strike[:, UP] + strike[:, DOWN] / efficiency) / 2
 
 
 def _commitment_costs(day: Day, stage: Stage) -> Floats:
     system = day.system
     costs = np.zeros((len(COLUMNS), *stage.mw.shape))
-    costs[1, system.units] = stage.hours * stage.on * system.unit("no_load_usd_per_h")
-    costs[2, system.units] = stage.starts * system.startup_cost(stage.status_hours)
+    no_load, fuel = day.offers.no_load, day.offers.start_fuel
+    if stage.name == "rt":
+        no_load, fuel = by_quarter(no_load), by_quarter(fuel)
+    costs[1, system.units] = stage.hours * stage.on * no_load
+    costs[2, system.units] = stage.starts * (system.startup_cost(stage.status_hours) + fuel)
     return costs
 
 
 def check_costs(day: Day, stage: Stage, costs: Floats) -> None:
     table = f"{stage.name}_costs"
     sources = ("case/units case/offers case/storage case/resources", "case/units", "case/startups")
+    fuel = " case/fuel_prices" * ("fuel_prices" in day.system.case)
     for column, expected, source in zip(COLUMNS, costs, sources, strict=True):
         stored = day.sheets.grid(table, column, stage.axes)
-        tables = f"{table} {stage.table} {source}"
+        tables = f"{table} {stage.table} {source}{fuel}"
         day.check.equal(tables, column, stored, expected, stage.axes, USD)
 
 
@@ -81,9 +91,11 @@ def check_objective(day: Day, costs: Floats, solver: Solver) -> None:
 
 
 def check_commitment_runs(day: Day, solver: Solver) -> None:
-    """One row for each RTC run. Its window's schedule is not stored, so its cost is taken as is."""
+    """One row for each RTC run, a forced outage's too. Its window's schedule is not stored, so its
+    cost is taken as is."""
     every = day.system.market.rt.commit_every_min
     minutes = np.arange(0, 60 * len(day.hours), every)
+    minutes = np.union1d(minutes, [15 * quarter for quarter in trips(day.system, day.hours)])
     times = pd.DatetimeIndex(day.hours[0] + pd.to_timedelta(minutes, unit="min"), name="time")
     _check_gaps(day, "rt_solves", times, solver)
 

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pyflex.audit.findings import PRICE, Axes, Checks, Flags, Floats, label, others
+from pyflex.audit.offers import Offers
+from pyflex.audit.outages import Capacity, hours_out
 from pyflex.audit.system import DIRECTIONS, DOWN, OPERATOR, UP, System
 
 SIDES = pd.Index(["sell", "buy", "self"], name="side")
@@ -38,6 +40,16 @@ class Past:
         up, down, held = (np.nan_to_num(column(n)) for n in ("up_mw", "down_mw", "reserve_up_mw"))
         stored = column("stored_mwh", system.storage)
         return cls(column("on"), column("hours"), column("mw"), up, down, held, stored)
+
+    def after_outages(self, system: System, time: pd.Timestamp) -> "Past":
+        """A unit that was out just before `time` is off, whatever was planned or given."""
+        hours = hours_out(system, time)
+        off = (hours > 0) & (self.on != 0)
+        on, mw, up, down, held = (
+            np.where(off, 0.0, each)
+            for each in (self.on, self.mw, self.up_mw, self.down_mw, self.reserve_up_mw)
+        )
+        return Past(on, np.where(off, hours, self.hours), mw, up, down, held, self.stored_mwh)
 
 
 class Sheets:
@@ -85,14 +97,18 @@ class Stage:
         status_hours: [unit, time] how long `was_on` had lasted; infinite if not known.
         reserves: [participant, service, time].
         flex: [participant, direction, time] flexibility sold; none in real time.
+        left: what the outages that the stage knows of leave, and `out` and `pmax` that of units.
     """
 
     def __init__(
         self, sheets: Sheets, system: System, name: str, times: pd.Index, past: Past, flex: Floats
     ) -> None:
+        past = past.after_outages(system, times[0])
         self.name, self.times, self.past, self.flex = name, times, past, flex
         self.table = "da_schedule" if name == "da" else "rt_dispatch"
         self.hours = 1.0 if name == "da" else 0.25
+        self.left = Capacity(system, times, self.hours, day_ahead=name == "da")
+        self.out, self.pmax = self.left.out[system.units], self.left.mw[system.units]
         self.axes = (system.names, times)
         self.unit_axes = (system.names[system.units], times)
         self.storage_axes = (system.names[system.storage], times)
@@ -162,6 +178,7 @@ class Day:
         self.check, self.system, self.tables = check, system, tables
         self.hours = hours = hours.rename("time")
         self.sheets = sheets = Sheets(check, tables)
+        self.offers = Offers(system, hours)
         names = system.names
         self.tiers = self.tiers_of(system)
         awards = sheets.grid("flex_awards", "mw", (SIDES, names, DIRECTIONS, self.tiers, hours))
@@ -180,6 +197,8 @@ class Day:
             times = pd.date_range(hours[0], periods=4 * len(hours), freq="15min", name="time")
             released = np.zeros((len(names), 2, len(times)))
             self.rt = Stage(sheets, system, "rt", times, past[1], released)
+            # A slow unit is out for the whole hours that the day-ahead market gave its outage.
+            self.rt.out = self.rt.out | (np.repeat(self.da.out, 4, axis=1) & ~system.fast)
             self.actuals = sheets.grid("rt_actuals", "mw", (names, times), resources)
             self.rt_price = sheets.grid("rt_prices", "price", (RT_STAGES, self.priced, times), True)
 

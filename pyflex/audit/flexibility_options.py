@@ -66,19 +66,20 @@ class OptionsDay(Day):
         return self.levels[:, 0]
 
     def tier_margins(self) -> tuple[Floats, Flags]:
-        delivery = self.expected_mwh * self.system.strike[..., None]
+        delivery = self.expected_mwh * self.offers.strike[:, :, None]
         return super().tier_margins()[0] - delivery, self.widths.sum(axis=0) > 1e-6
 
     def flex_term(self) -> float:
         """The expected real-time cost of everybody's position."""
         system, rules, mwh = self.system, self.system.market.fo, self.expected_mwh
         scarcity = np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
-        total = (mwh * system.strike[..., None] * self.sold).sum()
+        total = (mwh * self.offers.strike[:, :, None] * self.sold).sum()
         total -= (mwh * system.resource_cost[..., None, None] * (self.bought + self.hedged)).sum()
         total += (mwh * scarcity * self.hedged).sum()
         total += ((system.resource_cost - rules.scarcity_down) * self.spill).sum()
         standing_by = (self.sold[system.units, UP] > 0) & ~self.da.on[:, None]
-        return total + (mwh[UP] * system.startup_usd[:, -1, None, None] * standing_by).sum()
+        start = system.startup_usd[:, -1:] + self.offers.start_fuel
+        return total + (mwh[UP] * start[:, None] * standing_by).sum()
 
     def volume_term(self) -> float:
         """M times the volume that each buyer would exercise at each of its levels."""
@@ -88,7 +89,7 @@ class OptionsDay(Day):
         return float(self.system.market.fo.volume_penalty * volume)
 
     def flex_payments(self) -> Floats:
-        premium = (self.flex_price - self.expected_mwh * self.system.strike[..., None]) * self.sold
+        premium = (self.flex_price - self.expected_mwh * self.offers.strike[:, :, None]) * self.sold
         shares = ratio(self.bought, self.bought.sum(axis=0))
         return (premium - shares * premium.sum(axis=0)).sum(axis=2)
 
@@ -169,7 +170,7 @@ def _positions(day: OptionsDay, cover_price: Floats) -> None:
 
 def _payoff_per_mwh(day: OptionsDay) -> Floats:
     """The price trigger, by [participant, direction, time]."""
-    return np.maximum(SIGN * (settlement_prices(day)[0] - day.system.strike), 0)
+    return np.maximum(SIGN * (settlement_prices(day)[0] - by_quarter(day.offers.strike)), 0)
 
 
 def _exercise(day: OptionsDay) -> tuple[Floats, Floats]:

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from pyflex.audit import payments
-from pyflex.audit.day import PRODUCT_ITEMS, Day
-from pyflex.audit.findings import USD, Floats
-from pyflex.audit.system import DIRECTIONS, OPERATOR
+from pyflex.audit.costs import real_time_costs
+from pyflex.audit.day import PRODUCT_ITEMS, Day, Stage, by_quarter
+from pyflex.audit.findings import HELD, USD, Floats
+from pyflex.audit.system import DIRECTIONS, OPERATOR, UP
 
 CENT_FRACTION = USD / 10
 SOURCES = {
@@ -21,7 +22,10 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
     paid = [payments.day_ahead_payments(day)]
     if day.rt is not None:
         paid.append(payments.real_time_payments(day, day.rt))
-    uplift = _uplift(day, costs, np.sum([usd.sum(axis=(1, 2)) for usd in paid], axis=0))
+    revenue = np.sum([usd.sum(axis=(1, 2)) for usd in paid], axis=0)
+    if day.rt is not None and day.rt.left.limited:
+        revenue += _lost_to_outages(day, day.rt, paid[1].sum(axis=1))
+    uplift = _uplift(day, costs, revenue)
     paid = [np.pad(usd, ((0, 0), (0, 1), (0, 0))) for usd in paid]
     if system.market.make_whole:
         shares = payments.load_shares(day, day.stages[-1].mw.sum(axis=1, keepdims=True))
@@ -61,6 +65,16 @@ def _uplift(day: Day, costs: Floats, revenue: Floats) -> Floats:
     stored = day.sheets.grid("uplift", "usd", axes)
     day.check.equal("uplift", "the uplift", stored, need[:, None], axes, USD)
     return stored[:, 0]
+
+
+def _lost_to_outages(day: Day, rt: Stage, received: Floats) -> Floats:
+    """What is not made whole: the loss while a unit lacks what it sold, and one interval more."""
+    who, da = day.system.units, day.da
+    lacks = rt.pmax < by_quarter((da.mw + da.reserve_up + da.flex[:, UP])[who]) - HELD
+    counted = lacks | np.pad(lacks, ((0, 0), (1, 0)))[:, :-1]
+    loss = np.zeros(len(received))
+    loss[who] = ((real_time_costs(day, rt).sum(axis=0) - received)[who] * counted).sum(axis=1)
+    return np.maximum(loss, 0)
 
 
 def _exposure(day: Day) -> None:

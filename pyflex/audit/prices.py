@@ -79,9 +79,9 @@ def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
     ramp = np.minimum(system.reach("up", rt.hours), system.reach("down", rt.hours))
     edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))
     nimble, moved = rt.on & (ramp >= pmax - pmin), mw - by_quarter(day.da.mw[who])
-    up, down = system.strike[who, UP], system.strike[who, DOWN]
+    up, down = (by_quarter(day.offers.strike[who, way]) for way in (UP, DOWN))
     can_fall = nimble & (mw - rt.reserve_down[who] > pmin + SOME)
-    can_rise = nimble & (mw + rt.reserve_up[who] < pmax - SOME) & (edge >= pmax)
+    can_rise = nimble & (mw + rt.reserve_up[who] < rt.pmax - SOME) & (edge >= pmax)
     tables, what, axes = "rt_prices rt_dispatch", "the RTD price", rt.unit_axes
     last, following = np.where(moved > SOME, up, down), np.where(moved < -SOME, down, up)
     day.check.at_least(tables, f"while it could fall, {what}", price, last, axes, PRICE, can_fall)

@@ -15,6 +15,7 @@ from pyflex.errors import InputError
 from pyflex.results.reader import Results
 
 CASE = ("units", "offers", "startups", "resources", "services", "storage")
+OPTIONAL = ("requirements", "fuel_prices", "outages")
 DAY_AHEAD = (
     *(
         "initial_state",
@@ -45,7 +46,7 @@ def readable(check: Checks, what: str) -> Iterator[None]:
 
 def audit_run(check: Checks, results: Results) -> None:
     with readable(check, "case"):
-        names = [*CASE, "requirements"] if results.has("case/requirements") else CASE
+        names = [*CASE, *(name for name in OPTIONAL if results.has(f"case/{name}"))]
         case = {name: results.case_table(name) for name in names}
         system = System(case, results.settings.market, results.summary)
         check_case(check, system)

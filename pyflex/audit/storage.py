@@ -13,7 +13,7 @@ def check_storage(day: Day, stage: Stage) -> None:
     rules, who = system.market.storage, system.storage
     tables = f"{stage.name}_storage {stage.table} case/storage"
     mw, stored, flex = stage.mw[who], stage.stored, stage.flex[who]
-    power, energy = system.store("power_mw"), system.store("energy_mwh")
+    power, energy = stage.left.mw[who], system.store("energy_mwh")
     efficiency, initial = system.store("round_trip_efficiency"), system.store("initial_mwh")
 
     first = np.where(np.isnan(stage.past.stored_mwh), initial, stage.past.stored_mwh)
@@ -21,9 +21,11 @@ def check_storage(day: Day, stage: Stage) -> None:
     check.equal(tables, "stored energy", stored, before(first, stored) + gained, axes)
     if stage.name == "da" and rules.refill_daily:
         last = (axes[0], stage.times[-1:])
-        check.at_least(tables, "stored energy at the day's end", stored[:, -1:], initial, last)
+        target = np.minimum(initial, first + efficiency * power.sum(axis=1, keepdims=True))
+        check.at_least(tables, "stored energy at the day's end", stored[:, -1:], target, last)
 
     tables += f" {stage.name}_reserves" + (" flex_awards" if stage.name == "da" else "")
+    tables += " case/outages" * ("outages" in system.case)
     up, down = stage.reserve_up[who], stage.reserve_down[who]
     barred, by_service = ~system.may_sell("storage")[..., None], (axes[0], system.services, axes[1])
     check.equal(tables, "a service it may not sell", stage.reserves[who] * barred, 0, by_service)

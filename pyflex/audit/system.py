@@ -26,6 +26,7 @@ class System:
         self.case = case
         self.market = market
         self.rules = summary.get("rules", 1)
+        self.first_hour = summary.get("first_hour")
         firm_price = summary["firm_price"]
         self.lost_load_price = firm_price or market.lost_load_price
         self.surplus_price = firm_price or summary.get("surplus_price", market.surplus_price)
@@ -49,16 +50,12 @@ class System:
             & (self.unit("min_up_h") <= 3)
             & (self.unit("min_down_h") <= 3)
         )
-        self.strike = self._by_direction("strike_{}_usd_per_mwh")
-        self.flex_bid = self._by_direction("flex_bid_{}_usd_per_mw")
+        self.flex_bid = self.by_direction("flex_bid_{}_usd_per_mw")
         self.resource_cost = np.zeros((len(self.names), 1))
         self.resource_cost[self.resources, 0] = resources.cost_usd_per_mwh
 
-        self.block_top = self._by_unit(case["offers"], "up_to_mw")
-        self.block_price = self._by_unit(case["offers"], "price_usd_per_mwh")
-        self.block_foot = np.hstack([np.zeros((len(units), 1)), self.block_top[:, :-1]])
-        self.startup_after = self._by_unit(case["startups"], "after_hours_off")
-        self.startup_usd = self._by_unit(case["startups"], "startup_usd")
+        self.startup_after = self.by_unit(case["startups"], "after_hours_off")
+        self.startup_usd = self.by_unit(case["startups"], "startup_usd")
 
         services = case["services"]
         self.services = pd.Index(list(services.service), name="service")
@@ -78,11 +75,6 @@ class System:
 
     def service(self, column: str) -> Floats:
         return self.case["services"][column].to_numpy(dtype=float)[:, None]
-
-    def offered_cost(self, mw: Floats) -> Floats:
-        """Dollars an hour under each unit's offer curve, for output by [unit, time]."""
-        foot, top = self.block_foot[:, :, None], self.block_top[:, :, None]
-        return ((np.clip(mw[:, None], foot, top) - foot) * self.block_price[:, :, None]).sum(axis=1)
 
     def startup_cost(self, hours_off: Floats) -> Floats:
         """The cost of a start after so long off, by [unit, time]."""
@@ -119,19 +111,20 @@ class System:
         """The cap in the first (`startup`) or last (`shutdown`) interval of a run."""
         return np.maximum(self.unit("pmin_mw"), hours * self.unit(f"{edge}_limit_mw"))
 
-    def _by_direction(self, column: str) -> Floats:
+    def by_direction(self, column: str) -> Floats:
         values = np.zeros((len(self.names), 2, 1))
         for at, direction in enumerate(DIRECTIONS):
             values[self.units, at] = self.unit(column.format(direction))
             values[self.storage, at] = self.store(column.format(direction))
         return values
 
-    def _by_unit(self, rows: pd.DataFrame, column: str) -> Floats:
+    def by_unit(self, rows: pd.DataFrame, column: str) -> Floats:
         """[unit, row], where a unit with fewer rows than others repeats its last."""
-        ranked = rows.assign(rank=rows.groupby("unit").cumcount())
-        wide = ranked.pivot(index="unit", columns="rank", values=column).ffill(axis=1)
-        values = wide.reindex(self.names[self.units]).to_numpy(dtype=float)
-        return values if values.size else np.zeros((self.units.stop, 1))
+        owner = self.names[self.units].get_indexer(pd.Index(rows.unit))
+        rank = pd.Series(owner).groupby(owner).cumcount().to_numpy()
+        wide = np.full((self.units.stop + 1, rank.max(initial=0) + 1), np.nan)
+        wide[owner, rank] = rows[column]
+        return pd.DataFrame(wide[:-1]).ffill(axis=1).to_numpy()
 
 
 def check_case(check: Checks, system: System) -> None:
@@ -140,10 +133,7 @@ def check_case(check: Checks, system: System) -> None:
     pmax = system.unit("pmax_mw")
     check.at_most("case/units", "Pmin", system.unit("pmin_mw"), pmax, axes)
     check.equal("case/units", "`fast`", system.unit("fast"), system.fast, axes)
-    check.equal("case/offers case/units", "the offers' end", system.block_top[:, -1:], pmax, axes)
     for table, what, values in (
-        ("case/offers", "blocks", system.block_top),
-        ("case/offers", "prices", system.block_price),
         ("case/startups", "hours off", system.startup_after),
         ("case/startups", "costs", system.startup_usd),
     ):

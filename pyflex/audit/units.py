@@ -18,23 +18,27 @@ def check_units(day: Day, stage: Stage, ramp_slack: Floats) -> None:
 
 def _tables(stage: Stage) -> str:
     awards = "da_reserves flex_awards" if stage.name == "da" else "rt_reserves"
-    return f"{stage.table} {awards} case/units"
+    return f"{stage.table} {awards} case/units" + " case/outages" * bool(stage.left.limited)
 
 
 def _status(day: Day, stage: Stage) -> None:
-    """Minimum times, must-run, and slow units keeping their day-ahead status."""
+    """Outages, and where those allow: minimum times, must-run, and slow units keeping their
+    day-ahead status."""
     check, system, axes = day.check, day.system, stage.unit_axes
     tables, lasted = f"{stage.table} case/units", stage.status_hours
     min_up, min_down = system.unit("min_up_h"), system.unit("min_down_h")
-    check.at_least(tables, "time on before a stop, in h,", lasted, min_up, axes, where=stage.stops)
-    check.at_least(
-        tables, "time off before a start, in h,", lasted, min_down, axes, where=stage.starts
-    )
-    resting = ~stage.was_on & (lasted < np.ceil(min_down))
-    must_run = (system.unit("must_run") > 0) & ~resting
+    check.never(f"{stage.table} case/outages", "it is on in an outage", stage.on & stage.out, axes)
+    # A slow unit's runs are those of the day-ahead market, with its outages cut out of them.
+    own = system.fast | (stage.name == "da") | ("outages" not in system.case)
+    rested = stage.left.hours_back[system.units] < lasted
+    stops, starts = stage.stops & own & ~stage.out, stage.starts & own & ~rested
+    check.at_least(tables, "time on before a stop, in h,", lasted, min_up, axes, where=stops)
+    check.at_least(tables, "time off before a start, in h,", lasted, min_down, axes, where=starts)
+    resting = ~stage.was_on & (lasted < np.ceil(min_down)) & ~rested
+    must_run = (system.unit("must_run") > 0) & ~resting & ~stage.out
     check.never(tables, "a must-run unit is off", must_run & ~stage.on, axes)
     if stage.name == "rt":
-        changed = stage.on != by_quarter(day.da.on.astype(float))
+        changed = stage.on != by_quarter(day.da.on.astype(float)) * ~stage.out
         problem = "a unit that is not fast left its day-ahead status"
         check.never("rt_dispatch da_schedule", problem, changed & ~system.fast, axes)
 
@@ -46,7 +50,7 @@ def _output(day: Day, stage: Stage) -> None:
     top = mw + stage.online_up + stage.online_reserve_up
     foot = mw - stage.online_down - stage.reserve_down[system.units]
     check.equal(stage.table, "output while off", mw, 0, axes, where=~stage.on)
-    pmin, pmax = system.unit("pmin_mw"), system.unit("pmax_mw")
+    pmin, pmax = system.unit("pmin_mw"), stage.pmax
     check.at_most(tables, "output plus upward awards", top, pmax, axes, where=stage.on)
     check.at_least(tables, "output less downward awards", foot, pmin, axes, where=stage.on)
     limit = system.edge_limit("startup", stage.hours)
@@ -71,12 +75,26 @@ def _ramps(day: Day, stage: Stage, slack: Floats) -> None:
     lowest = above - stage.online_down - h * stage.reserve_down[system.units]
     fall = above_before + up_before - lowest
     last = mw_before + up_before + before(past.reserve_up_mw, stage.online_reserve_up)
+    cut, eased = derate_falls(stage, pmin, mw_before + up_before)
+    fall, last = (np.where(stage.out, 0.0, each) for each in (fall - cut - eased, last - cut))
     ramp, shutdown = system.reach("down", h), system.edge_limit("shutdown", h)
     check.at_most(tables, "the swing down", fall, ramp + slack, axes, where=known)
     what = "output plus awards before a stop"
     check.at_most(tables, what, last, shutdown + slack, axes, where=known & stage.stops)
     needed = np.maximum(np.maximum(fall - ramp, np.where(stage.stops, last - shutdown, 0.0)), 0.0)
     check.at_most("rt_shortfalls rt_dispatch", "the ramp slack", slack, needed, axes, where=known)
+
+
+def derate_falls(stage: Stage, pmin: Floats, high_before: Floats) -> tuple[Floats, Floats]:
+    """The MW that derates take from units beside their ramps.
+
+    Returns what is cut from output that is already given, as in real time and in a day's first
+    hour, and for the later hours of a day what a running unit has lost since the hour before.
+    """
+    given = (stage.name == "rt") | (np.arange(len(stage.times)) == 0)
+    cut = np.nan_to_num(np.maximum(high_before - np.maximum(stage.pmax, pmin), 0))
+    lost = np.maximum(before(stage.pmax[:, :1], stage.pmax) - stage.pmax, 0)
+    return cut * given, lost * (stage.on & ~given)
 
 
 def _awards_while_on(day: Day, stage: Stage) -> None:
@@ -106,7 +124,7 @@ def _awards_while_off(day: Day, stage: Stage) -> None:
     by_service = (stage.unit_axes[0], system.services, stage.times)
     check.at_most(tables, "the award while off", held, limits, by_service, where=off[:, None])
     flex, axes = stage.flex[system.units], stage.unit_axes
-    total, reach = held.sum(axis=1) + flex[:, UP], system.offline_reach(1.0)
+    total, reach = held.sum(axis=1) + flex[:, UP], np.minimum(system.offline_reach(1.0), stage.pmax)
     check.at_most(tables, "the sum of upward awards while off", total, reach, axes, where=off)
     check.equal("flex_awards", "downward flexibility while off", flex[:, DOWN], 0, axes, where=off)
     if stage.name == "da":

@@ -1,13 +1,14 @@
 """What a case's units cost, and its sellers' strikes, in given hours."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from pyflex.case.model import Case
-from pyflex.case.offers import PRICE, owners
+from pyflex.case.offers import PRICE, of_unit, owners
 from pyflex.case.schema import HEAT_RATE
 
 Floats = NDArray[np.float64]
@@ -88,14 +89,32 @@ def reference_price(tops: Floats, prices: Floats) -> Floats:
     return np.maximum(prices[times, order[times, middle]], 0.0)
 
 
-def offers_between(case: Case, first: pd.Timestamp, last: pd.Timestamp) -> pd.DataFrame:
-    """The rows of the curves that are in force at some time from `first` to `last`."""
-    offers = case.offers
-    if "time" not in offers:
-        return offers
-    kept = ((offers.time > first) & (offers.time <= last)).to_numpy(copy=True)
-    kept[_blocks_in_force(case, pd.DatetimeIndex([first])).ravel()] = True
-    return offers[kept]
+def stop_discount(costs: Costs, pmin_mw: Floats) -> Floats:
+    """By [unit, time], the $ an hour that a stop does not save of its downward strike x Pmin, as
+    the blocks below Pmin are cheaper than those above."""
+    tops, prices = costs.block_tops, costs.block_prices
+    above = price_above(tops, prices, pmin_mw)
+    below = np.diff(np.minimum(tops, pmin_mw[:, None, None]), prepend=0.0, axis=2)
+    strike = np.minimum(costs.strike_down[: len(pmin_mw)], above)
+    return np.maximum((below * (strike[..., None] - prices)).sum(axis=2), 0)
+
+
+def block_prices(case: Case, fuel: Literal["min", "max"]) -> Floats:
+    """The price of each row of `offers`, with its fuel at its least or its greatest price."""
+    prices = case.offers[PRICE].to_numpy(float)
+    if case.fuel_prices is None or HEAT_RATE not in case.offers:
+        return prices
+    usd = case.units.fuel.map(case.fuel_prices.agg(fuel)).astype(float).fillna(0.0)
+    return prices + case.offers[HEAT_RATE].to_numpy(float) * of_unit(case.offers, usd)
+
+
+def offers_in_force(case: Case, hours: pd.DatetimeIndex) -> pd.DataFrame:
+    """The rows of the curves that hold in any of `hours`."""
+    if "time" not in case.offers:
+        return case.offers
+    kept = np.zeros(len(case.offers), dtype=bool)
+    kept[_blocks_in_force(case, hours)] = True
+    return case.offers[kept].astype({"unit": "str"}).reset_index(drop=True)
 
 
 def _strikes(sellers: pd.DataFrame, up: Floats, down: Floats) -> Floats:

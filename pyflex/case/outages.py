@@ -10,15 +10,24 @@ from pyflex.case.conform import conform, known_names, numbered
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import ACTUALS, OUTAGES, Column
-from pyflex.case.series import CLOCK, step_of
+from pyflex.case.series import CLOCK, HOUR, step_of
+
+_LONGEST_REST = pd.Timedelta(days=400)  # no minimum down time outlasts it
 
 
 @dataclass(frozen=True)
 class Available:
-    """By [unit then store, interval]: the most that it can give, and whether it is wholly out."""
+    """By [unit then store, interval].
+
+    Attributes:
+        mw: the most that it can give.
+        out: whether it can give nothing, and so is off.
+        back_h: the hours from when it was last out to the interval's start; infinite if long ago.
+    """
 
     mw: NDArray[np.float64]
     out: NDArray[np.bool_]
+    back_h: NDArray[np.float64]
 
 
 def available_mw(
@@ -29,23 +38,40 @@ def available_mw(
 ) -> Available:
     """The least that is available at any moment of each interval. `times` are starts, in order.
 
-    A unit that is left with less than its Pmin is out. With `known_before`, a forced outage counts
-    only if it starts before then.
+    A unit that is left with less than its Pmin is out. With `known_before`, which is no earlier
+    than the first of them, a forced outage counts only if it starts before then.
     """
     full = np.concatenate([case.units.pmax_mw, case.storage.power_mw], dtype=float)[:, None]
     left = np.full((len(full), len(times)), np.inf)
-    if (rows := case.outages) is not None:
-        rows = rows[(rows.start < times[-1] + step) & (rows.end > times[0])]
-        if known_before is not None:
-            rows = rows[~rows.forced | (rows.start < known_before)]
-        starts = times.to_numpy()
-        meets = rows.start.to_numpy()[:, None] < starts + step.to_timedelta64()
-        meets &= rows.end.to_numpy()[:, None] > starts
-        who = case.units.index.append(case.storage.index).get_indexer(pd.Index(rows.unit))
-        np.minimum.at(left, who, np.where(meets, rows.available_mw.to_numpy()[:, None], np.inf))
-    least = np.append(case.units.pmin_mw.to_numpy(float), np.zeros(len(case.storage)))
+    if (rows := case.outages) is None:
+        return Available(np.minimum(left, full), left == 0, left)
+    sellers = case.units.index.append(case.storage.index)
+    rows = rows[(rows.start < times[-1] + step) & (rows.end > times[0])]
+    if known_before is not None:
+        rows = rows[~rows.forced | (rows.start < known_before)]
+    starts = times.to_numpy()
+    meets = rows.start.to_numpy()[:, None] < starts + step.to_timedelta64()
+    meets &= rows.end.to_numpy()[:, None] > starts
+    who = sellers.get_indexer(pd.Index(rows.unit))
+    np.minimum.at(left, who, np.where(meets, rows.available_mw.to_numpy()[:, None], np.inf))
+    least = case.units.pmin_mw.reindex(sellers, fill_value=0.0).to_numpy(float)
     out = (left <= 0) | (left < least[:, None])
-    return Available(np.where(out, 0.0, np.minimum(left, full)), out)
+
+    earlier = wholly_out(case, times[0] - _LONGEST_REST, times[0])
+    ended = ((earlier.end - times[0]) / HOUR).clip(upper=0).groupby(earlier.unit).max()
+    hours = np.asarray((times - times[0]) / HOUR)
+    first = ended.reindex(sellers, fill_value=-np.inf).to_numpy(float)
+    ends = np.column_stack([first, np.where(out, hours + step / HOUR, -np.inf)[:, :-1]])
+    back_h = hours - np.maximum.accumulate(ends, axis=1)
+    return Available(np.where(out, 0.0, np.minimum(left, full)), out, back_h)
+
+
+def wholly_out(case: Case, since: pd.Timestamp, until: pd.Timestamp) -> pd.DataFrame:
+    """The outages that keep a unit or store off at some moment between two times."""
+    assert case.outages is not None
+    rows = case.outages[(case.outages.start < until) & (case.outages.end > since)]
+    pmin = case.units.pmin_mw.reindex(rows.unit).to_numpy()
+    return rows[(rows.available_mw <= 0) | (rows.available_mw < pmin)]
 
 
 def complete_outages(

@@ -7,6 +7,8 @@ participant has a `bus`, which is 0 until there is a network.
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from pyflex.engine.grid import Bundle, Flags, Floats, Grid, Ints
 
 VERSION = 1
@@ -56,9 +58,7 @@ class Units(Grid):
     min_up: Ints  # periods, at least 1. What the initial state forces is in `Commitment`
     min_down: Ints
     offline_mw: Floats  # what it can deliver within the hour from off; 0 unless it is fast
-    standby_usd: Floats  # the start-up cost that u_RT stands for
-    strike_up: Floats
-    strike_down: Floats
+    standby_usd: Floats  # the start-up cost that u_RT stands for, beside its fuel
     bid_up: Floats
     bid_down: Floats
     status_known: Flags  # if not, the first period has no start or stop
@@ -78,6 +78,15 @@ class Commitment(Grid):
     cap_mw: Floats  # a further limit on output, from pmin_mw to pmax_mw
     pmin_usd_per_h: Floats  # the cost of an hour at Pmin, no-load included
     start_share: Floats  # the share of a start's cost that counts: 0 where it is sunk
+    start_fuel_usd: Floats  # what a start costs beside `Startups`, at least 0
+    strike_up: Floats
+    strike_down: Floats
+    # An outage: on_max is 0 and nothing is sold. Neither the limits of a stop nor minimum times
+    # reach into or past it.
+    out: Flags
+    # What is lost of pmax_mw, down to pmin_mw at most, and 0 where it is out. Output may fall by
+    # its growth, beyond the ramp. The initial output is within what the first period has left.
+    derate_mw: Floats
 
 
 @dataclass(frozen=True)
@@ -198,8 +207,6 @@ class Stores(Grid):
     efficiency: Floats  # all of the loss falls on charging
     initial_mwh: Floats
     final_mwh: Floats  # the least at the end
-    strike_up: Floats
-    strike_down: Floats
     bid_up: Floats
     bid_down: Floats
 
@@ -216,6 +223,9 @@ class StorePlans(Grid):
     room_mwh: Floats  # the room to keep empty
     charging_min: Flags  # bounds on the binary that is 1 to charge and 0 to discharge
     charging_max: Flags
+    strike_up: Floats
+    strike_down: Floats
+    derate_mw: Floats  # what is lost of power_mw
 
 
 @dataclass(frozen=True)
@@ -245,6 +255,21 @@ class Problem(Bundle):
     stores: Stores
     store_plans: StorePlans
     store_services: StoreServices
+
+    @property
+    def top_mw(self) -> Floats:
+        """By [unit, period], the most while on."""
+        return self.units.pmax_mw[:, None] - self.commitment.derate_mw
+
+    @property
+    def offline_mw(self) -> Floats:
+        """By [unit, period], the most that it can deliver within the hour from off."""
+        return np.minimum(self.units.offline_mw[:, None], self.top_mw) * ~self.commitment.out
+
+    @property
+    def standby_usd(self) -> Floats:
+        """By [unit, period], the cost of the start that u_RT stands for."""
+        return self.units.standby_usd[:, None] + self.commitment.start_fuel_usd
 
     def with_units(self, rows: Ints) -> "Problem":
         """The same problem with only some of its units."""

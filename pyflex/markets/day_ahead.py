@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import Engine, search
@@ -13,6 +14,7 @@ from pyflex.forecast.outlook import Outlook
 from pyflex.markets.day_ahead_tables import day_ahead_tables
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Stage
+from pyflex.markets.outages import after_trips, known_day_ahead, standing_at
 from pyflex.markets.state import State
 from pyflex.products import BASELINE
 from pyflex.products.base.demand import Demand
@@ -33,7 +35,8 @@ def clear_day(
 ) -> Stage:
     """Clear the outlook's hours, from `state`."""
     began = time.perf_counter()
-    fleet = Fleet(case, market, hours=1.0)
+    fleet = Fleet(case, market, 1.0, outlook.hours)
+    state = after_trips(case, state, outlook.hours[0])
     demand = market.product(product).demand(Resources(case), outlook)
     problem = day_ahead_problem(fleet, demand, outlook, state)
     cleared = search.solve(problem, engine, solver, demand.cost_usd)
@@ -58,15 +61,23 @@ def clear_day(
 
 
 def warm_up(
-    case: Case, market: Market, solver: Solver, engine: Engine, outlook: Outlook, state: State
+    case: Case,
+    market: Market,
+    solver: Solver,
+    engine: Engine,
+    outlook: Outlook,
+    state: State,
+    at: pd.Timestamp | None = None,
 ) -> State:
     """`state`, with what it leaves unknown taken from the end of one clearing with no product.
 
-    Its cost is never reported, so it is solved to a looser gap.
+    It stands for the state `at` some time, by default the outlook's first, and has the outages of
+    that time. Its cost is never reported, so it is solved to a looser gap.
     """
     if state.complete:
         return state
     solver = replace(solver, gap=max(solver.gap, min(_WARM_UP_LOOSENESS * solver.gap, 0.05)))
+    case = standing_at(case, at or outlook.hours[0], outlook.hours)
     end = clear_day(case, market, solver, engine, BASELINE, outlook, state).state
     return state.filled_from(end, case.units.pmin_mw.to_numpy(float))
 
@@ -76,30 +87,31 @@ def day_ahead_problem(
 ) -> tables.Problem:
     case = fleet.case
     shape = (len(case.units), len(outlook.hours))
-    must, may = fleet.status_bounds(state, shape[1])
-    above_min = np.maximum(fleet.block_tops, fleet.pmin[:, None])
-    sizes = np.diff(above_min, prepend=fleet.pmin[:, None], axis=1)
+    costs, left = fleet.costs, known_day_ahead(case, outlook.hours)
+    must, may = fleet.status_bounds(state, left)
+    pmin = np.broadcast_to(fleet.pmin[:, None], shape)
+    above_min = np.clip(costs.block_tops, pmin[..., None], fleet.top_mw(left)[..., None])
+    sizes = np.diff(above_min, prepend=pmin[..., None], axis=2)
     up, down = (mw > 0 for mw in demand.wanted)
     stores = fleet.stores(state)
     if fleet.market.storage.refill_daily:
-        reach = stores.initial_mwh + stores.power_mw * stores.efficiency * shape[1]
+        reach = stores.initial_mwh + stores.efficiency * left.mw[shape[0] :].sum(axis=1)
         target = np.minimum(case.storage.initial_mwh.to_numpy(float), reach)
         stores = replace(stores, final_mwh=target)
     requirements = fleet.requirements(outlook.hours)
     return tables.Problem(
         options=replace(fleet.options(), **demand.options),
-        units=fleet.units(state),
+        units=fleet.units(state, left),
         commitment=tables.Commitment.filled(
             shape,
             on_min=must,
             on_max=may,
             cap_mw=fleet.pmax[:, None],
-            pmin_usd_per_h=fleet.no_load[:, None] + fleet.energy_cost(fleet.pmin[:, None]),
+            pmin_usd_per_h=costs.no_load + costs.energy(pmin),
             start_share=1.0,
+            **fleet.unit_terms(left),
         ),
-        offers=tables.Offers.filled(
-            (*shape, sizes.shape[1]), mw=sizes[:, None], price=fleet.block_prices[:, None]
-        ),
+        offers=tables.Offers.filled(sizes.shape, mw=sizes, price=costs.block_prices),
         startups=fleet.startups,
         services=fleet.services,
         nesting=fleet.nesting,
@@ -109,7 +121,9 @@ def day_ahead_problem(
             (*shape, up.shape[1]), up=up, down=down, offline=up & fleet.fast[:, None, None]
         ),
         stores=stores,
-        store_plans=tables.StorePlans.filled((len(case.storage), shape[1]), charging_max=True),
+        store_plans=tables.StorePlans.filled(
+            (len(case.storage), shape[1]), charging_max=True, **fleet.store_terms(left)
+        ),
         store_services=fleet.store_services,
         **_demand_tables(demand),
     )

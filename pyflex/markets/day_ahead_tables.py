@@ -40,8 +40,8 @@ def day_ahead_tables(
         service_short_mw=solution.service_results.short_mw,
     )
     resource_cost = awards.mw * demand.resources.cost[:, None]
-    energy = np.vstack([fleet.energy_cost(done.unit_mw), done.store_mw * 0.0, resource_cost])
-    no_load = done.on * fleet.no_load[:, None]
+    energy = np.vstack([fleet.costs.energy(done.unit_mw), done.store_mw * 0.0, resource_cost])
+    no_load = done.on * fleet.costs.no_load
     costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(state, done.on))
     shortfalls = stack(
         [done.shortfalls(fleet, hours), _curve_shortfalls(hours, problem, solution)],

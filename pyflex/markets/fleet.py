@@ -1,11 +1,13 @@
-"""A case's units, storage and services as the contract's tables, at one interval length."""
+"""A case's units, storage and services as the contract's tables, in intervals of one length."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from pyflex.case.costs import block_prices, costs_at
 from pyflex.case.model import Case
+from pyflex.case.outages import Available
 from pyflex.engine import problem as tables
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.markets.state import State
@@ -28,21 +30,19 @@ def surplus_price(case: Case, market: Market) -> float:
     if case.firm_price is not None:
         return case.firm_price
     strikes = [sellers.strike_down_usd_per_mwh for sellers in (case.units, case.storage)]
-    offers = [case.offers.price_usd_per_mwh, case.resources.cost_usd_per_mwh, *strikes]
+    offers = [block_prices(case, "min"), case.resources.cost_usd_per_mwh, *strikes]
     earned = -float(np.nanmin(np.concatenate(offers), initial=0.0))
     return earned + 1 if earned > 0 and earned >= market.surplus_price else market.surplus_price
 
 
 class Fleet:
-    def __init__(self, case: Case, market: Market, hours: float) -> None:
-        self.case, self.market, self.hours = case, market, hours
+    def __init__(self, case: Case, market: Market, hours: float, times: pd.DatetimeIndex) -> None:
+        self.case, self.market, self.hours, self.times = case, market, hours, times
+        self.costs = costs_at(case, times)
         self.fast = case.fast.to_numpy(bool)
         self.pmin, self.pmax = self._column("pmin_mw"), self._column("pmax_mw")
-        self.no_load = self._column("no_load_usd_per_h")
         self.must_run = case.units.must_run.to_numpy(bool)
         self._min_up_h, self._min_down_h = self._column("min_up_h"), self._column("min_down_h")
-        self.block_tops = _padded(case.offers, case.units.index, "up_to_mw")
-        self.block_prices = _padded(case.offers, case.units.index, "price_usd_per_mwh")
         self._start_lags_h = _padded(case.startups, case.units.index, "after_hours_off")
         self.startups = tables.Startups(
             self.periods(self._start_lags_h),
@@ -78,10 +78,35 @@ class Fleet:
             drain_price=market.storage.drain_price,
         )
 
-    def units(self, state: State) -> tables.Units:
+    def top_mw(self, left: Available) -> Floats:
+        """By [unit, period], the most while on; Pmin where it is out."""
+        return np.maximum(left.mw[: len(self.pmin)], self.pmin[:, None])
+
+    def unit_terms(self, left: Available, window: slice = slice(None)) -> dict[str, Floats | Flags]:
+        """The columns of `Commitment` that follow from the costs and outages in force."""
+        units = slice(len(self.pmin))
+        return {
+            "start_fuel_usd": self.costs.start_fuel[:, window],
+            "strike_up": self.costs.strike_up[units, window],
+            "strike_down": self.costs.strike_down[units, window],
+            "out": left.out[units],
+            "derate_mw": (self.pmax[:, None] - left.mw[units]) * ~left.out[units],
+        }
+
+    def store_terms(self, left: Available, window: slice = slice(None)) -> dict[str, Floats]:
+        """The same of `StorePlans`."""
+        stores = slice(len(self.pmin), None)
+        return {
+            "strike_up": self.costs.strike_up[stores, window],
+            "strike_down": self.costs.strike_down[stores, window],
+            "derate_mw": self._stores.power_mw[:, None] - left.mw[stores],
+        }
+
+    def units(self, state: State, left: Available) -> tables.Units:
+        """An outage in the first period takes a unit's output down with it, at once."""
         on = state.on == 1
         above_min = np.where(on, np.nan_to_num(state.mw - self.pmin), 0.0)
-        span = self.pmax - self.pmin
+        span = self.top_mw(left)[:, 0] - self.pmin
         return replace(
             self._units,
             status_known=~np.isnan(state.on),
@@ -96,25 +121,23 @@ class Fleet:
         stored = np.clip(state.stored_mwh, 0, self._stores.energy_mwh)
         return replace(self._stores, initial_mwh=stored)
 
-    def status_bounds(self, state: State, count: int) -> tuple[Flags, Flags]:
-        """Where a unit must be on and may be on, for must-run and for the state that it is in."""
-        units = self.units(state)
+    def status_bounds(self, state: State, left: Available) -> tuple[Flags, Flags]:
+        """Where a unit must be on and may be on, for must-run, for the state that it is in, and
+        for its outages, which override both."""
+        units, out = self.units(state, left), left.out[: len(self.pmin)]
+        period, top = np.arange(out.shape[1]), self.top_mw(left)
         stay_on = self.periods(np.nan_to_num(self._min_up_h - state.hours))
         stay_off = self.periods(np.nan_to_num(self._min_down_h - state.hours))
-        too_high = units.initial_high_mw - self.stop_room - _MW_TOLERANCE
-        descent = np.ceil(np.minimum(too_high / np.maximum(self.step_down, 1e-9), count))
+        resting = (state.on == 0) & (left.back_h[: len(out), 0] >= state.hours)
         held = self.pmin + units.initial_high_mw + state.reserve_up_mw
-        descent = np.maximum(descent, held > units.shutdown_mw + _MW_TOLERANCE)
-        period = np.arange(count)
-        may = ~((state.on == 0)[:, None] & (period < stay_off[:, None]))
-        must = (state.on == 1)[:, None] & (period < np.maximum(stay_on, descent)[:, None])
+        stay_on = np.maximum(stay_on, held > units.shutdown_mw + _MW_TOLERANCE)
+        derated = np.maximum(-np.diff(top, prepend=top[:, :1]), 0)
+        fallen = period * self.step_down[:, None] + np.cumsum(derated, axis=1) - derated
+        too_high = (units.initial_high_mw - self.stop_room - _MW_TOLERANCE)[:, None] > fallen
+        unbroken = ~np.logical_or.accumulate(out, axis=1)
+        may = ~out & ~(resting[:, None] & (period < stay_off[:, None]) & unbroken)
+        must = (state.on == 1)[:, None] & ((period < stay_on[:, None]) | too_high) & unbroken
         return (must | self.must_run[:, None]) & may, may
-
-    def energy_cost(self, mw: Floats) -> Floats:
-        """$ an hour along the offer curves, by [unit, period]."""
-        sizes = np.diff(self.block_tops, prepend=0.0, axis=1)[:, None]
-        used = np.clip(mw[..., None] - (self.block_tops[:, None] - sizes), 0, sizes)
-        return (used * self.block_prices[:, None]).sum(axis=2)
 
     def start_cost(self, state: State, on: Flags) -> Floats:
         """What each start in `on` costs, by [unit, period]."""
@@ -126,6 +149,7 @@ class Fleet:
             reached = self._start_lags_h <= off_h[:, None] + 1e-9
             reached[:, 0] = True
             price = np.where(reached, self.startups.usd, -np.inf).max(axis=1)
+            price += self.costs.start_fuel[:, period]
             cost[:, period] = np.where(now & ~was_on, price, 0.0)
             was_on, off_h = now, off_h + self.hours
         return cost
@@ -168,7 +192,7 @@ class Fleet:
             min_down=np.maximum(self.periods(self._min_down_h), 1),
             offline_mw=self._from_off(np.ones(1))[:, 0],
             standby_usd=self.startups.usd[:, -1],
-            **_flexibility_terms(self.case.units),
+            **_bids(self.case.units),
         )
 
     def _static_stores(self) -> tables.Stores:
@@ -178,7 +202,7 @@ class Fleet:
             power_mw=storage.power_mw,
             energy_mwh=storage.energy_mwh,
             efficiency=storage.round_trip_efficiency,
-            **_flexibility_terms(storage),
+            **_bids(storage),
         )
 
     def _nesting(self) -> tables.Nesting:
@@ -212,10 +236,8 @@ class Fleet:
         return listed.to_numpy(bool)
 
 
-def _flexibility_terms(sellers: pd.DataFrame) -> dict[str, pd.Series]:
+def _bids(sellers: pd.DataFrame) -> dict[str, pd.Series]:
     return {
-        "strike_up": sellers.strike_up_usd_per_mwh,
-        "strike_down": sellers.strike_down_usd_per_mwh,
         "bid_up": sellers.flex_bid_up_usd_per_mw,
         "bid_down": sellers.flex_bid_down_usd_per_mw,
     }

@@ -12,8 +12,8 @@ from pyflex.engine import Engine, WarmStart, search
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
-from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Stage
+from pyflex.markets.outages import after_trips
 from pyflex.markets.real_time_tables import Log
 from pyflex.markets.state import State
 from pyflex.markets.windows import PER_HOUR, Plan
@@ -33,18 +33,18 @@ def operate_day(
 ) -> Stage:
     """Run the day of the day-ahead tables `today`, looking into `tomorrow` if there is one."""
     began = time.perf_counter()
-    fleet = Fleet(case, market, hours=1 / PER_HOUR)
-    plan = Plan(fleet, [today] if tomorrow is None else [today, tomorrow])
+    plan = Plan(case, market, [today] if tomorrow is None else [today, tomorrow])
+    state = after_trips(case, state, plan.times[0])
     operator, log = _Operator(plan, solver, engine), Log(plan, state)
     every = market.rt.commit_every_min // _MINUTES
     no_awards = np.zeros(len(case.units))
     state = replace(state, up_mw=no_awards, down_mw=no_awards)
 
-    for first in range(0, plan.today, every):
-        binding = range(first, min(first + every, plan.today))
-        commitment = operator.commit(first, state, log, len(binding))
-        for now in binding:
-            state = operator.dispatch(now, state, commitment, log)
+    for now in range(plan.today):
+        if plan.outages.learn(now) or now % every == 0:
+            binding = min(every - now % every, plan.today - now)
+            commitment = operator.commit(now, state, log, binding)
+        state = operator.dispatch(now, state, commitment, log)
     return Stage(log.tables(solver), state, {"real_time": time.perf_counter() - began})
 
 
@@ -62,18 +62,20 @@ class _Operator:
 
     def __init__(self, plan: Plan, solver: Solver, engine: Engine) -> None:
         self.plan, self.fleet, self.solver, self.engine = plan, plan.fleet, solver, engine
-        self._planned_cap = plan.descent(plan.on)
+        self._planned_cap = plan.descent(plan.on, plan.outages.excused)
         self._guide: tuple[int, Solution] | None = None
         self._dispatch_memos: tuple[object, ...] = ()
 
     def commit(self, first: int, state: State, log: Log, binding: int) -> _Commitment:
         plan, fleet = self.plan, self.fleet
         window = self._window(first, fleet.market.rt.commit_window_min)
-        must, may = fleet.status_bounds(state, window.stop - first)
-        fast, planned = fleet.fast[:, None], plan.on[:, window]
+        left = plan.outages.during(window)
+        must, may = fleet.status_bounds(state, left)
+        fast, out = fleet.fast[:, None], left.out[: len(may)]
+        planned = plan.on[:, window] & ~out
         must, may = np.where(fast, must, planned), np.where(fast, may, planned)
         cap = np.where(fast, fleet.pmax[:, None], self._planned_cap[:, window])
-        state, _ = plan.within_reach(state, may[:, 0], cap[:, 0])
+        state, _ = plan.within_reach(state, may[:, 0], cap[:, 0], left)
         # It is run an hour ahead, when the interval before that is the last one known.
         problem = plan.problem(
             window, state, plan.seen(window, first - PER_HOUR - 1), (must, may, cap)
@@ -93,14 +95,16 @@ class _Operator:
 
         on = np.zeros(may.shape, dtype=bool)
         on[rows] = cleared.solution.schedule.on > 0.5
-        return _Commitment(first, on, np.minimum(cap, plan.descent(on)))
+        return _Commitment(first, on, np.minimum(cap, plan.descent(on, out)))
 
     def dispatch(self, now: int, state: State, commitment: _Commitment, log: Log) -> State:
         plan, fleet = self.plan, self.fleet
         window = self._window(now, fleet.market.rt.dispatch_window_min)
         periods = slice(now - commitment.first, window.stop - commitment.first)
         on, cap = commitment.on[:, periods], commitment.cap_mw[:, periods]
-        reachable, ramp_slack = plan.within_reach(state, on[:, 0], cap[:, 0])
+        reachable, ramp_slack = plan.within_reach(
+            state, on[:, 0], cap[:, 0], plan.outages.during(window)
+        )
         rows, problem = _active(
             plan.problem(window, reachable, plan.seen(window, now), (on, on, cap))
         )

@@ -109,15 +109,15 @@ class Log:
     def _costs(self, times: pd.DatetimeIndex) -> pd.DataFrame:
         """The change against the day-ahead plan, with units' moves priced at the strikes."""
         plan, fleet, done, today = self.plan, self.fleet, self._done, slice(self.plan.today)
-        units, stores = fleet.units(self._initial), fleet.stores(self._initial)
+        costs, cells = fleet.costs, (slice(len(done.on)), today)
         moved = done.unit_mw - plan.unit_mw[:, today]
-        strike = np.where(moved > 0, units.strike_up[:, None], units.strike_down[:, None])
+        strike = np.where(moved > 0, costs.strike_up[cells], costs.strike_down[cells])
         supplied = done.resource_mw - plan.resource_mw[:, today]
         energy = [
-            moved * strike * fleet.hours,
-            plan.storage.cost_usd(done.store_mw, stores),
+            (moved * strike + plan.unsaved_usd_per_h[cells] * ~done.on) * fleet.hours,
+            plan.storage.cost_usd(done.store_mw),
             supplied * plan.resources.cost[:, None] * fleet.hours,
         ]
-        no_load = (done.on * 1.0 - plan.on[:, today]) * fleet.no_load[:, None]
+        no_load = (done.on * 1.0 - plan.on[:, today]) * costs.no_load[cells]
         startup = fleet.start_cost(self._initial, done.on) - plan.start_usd[:, today]
         return frames.costs(fleet, times, np.vstack(energy), no_load * fleet.hours, startup)

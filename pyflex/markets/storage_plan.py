@@ -4,11 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pyflex.case.costs import costs_at
+from pyflex.case.model import Case
 from pyflex.engine import problem as tables
 from pyflex.engine.grid import Floats
 from pyflex.markets.fleet import Fleet
 
 _CATCH_UP_SHARE = 0.25  # of its power, at which storage returns to what it should keep
+
+
+def stored_value(case: Case) -> Floats:
+    """$ for a MWh in each store: midway between what it asks for one taken out and what it bids for
+    one put in. It stays that of the case's first hour, so that a cycle adds up to nothing."""
+    if case.storage.empty:
+        return np.zeros(0)
+    costs, stores = costs_at(case, case.forecast.hours[:1]), slice(len(case.units), None)
+    efficiency = case.storage.round_trip_efficiency.to_numpy(float)
+    return (costs.strike_up[stores, 0] + costs.strike_down[stores, 0] / efficiency) / 2
 
 
 class StoragePlan:
@@ -21,6 +33,7 @@ class StoragePlan:
         storage, per_hour = fleet.case.storage, round(1 / fleet.hours)
         self._mw, self._hours, self._tie = mw, fleet.hours, tie
         self._efficiency = storage.round_trip_efficiency.to_numpy(float)[:, None]
+        self._value = stored_value(fleet.case)[:, None]
         self._gain = self._gained(mw)
         stored = hourly_mwh - self._gain * (per_hour - 1 - np.arange(mw.shape[1]) % per_hour)
         self._stored, self._before = stored, stored - self._gain
@@ -30,7 +43,9 @@ class StoragePlan:
         never_needed = storage.energy_mwh.to_numpy(float)[:, None] - fullest
         self._above = np.maximum(never_needed, sold_down * self._efficiency)
 
-    def within(self, window: slice, stores: tables.Stores) -> tables.StorePlans:
+    def within(
+        self, window: slice, stores: tables.Stores, terms: dict[str, Floats]
+    ) -> tables.StorePlans:
         """A store may be below its plan by the upward flexibility that it has sold so far today.
         It may be above by the downward, or by the room that the plan will never need. If it starts
         further off, as it may after midnight, it catches up gradually."""
@@ -42,16 +57,16 @@ class StoragePlan:
         return tables.StorePlans.filled(
             stored.shape,
             planned_mw=np.clip(self._mw[:, window], -power, power),
-            up_price=stores.strike_up[:, None] + self._tie,
-            down_price=stores.strike_down[:, None] - self._tie,
+            up_price=terms["strike_up"] + self._tie,
+            down_price=terms["strike_down"] - self._tie,
             floor_mwh=np.maximum(stored - below, 0),
             room_mwh=np.maximum(stores.energy_mwh[:, None] - stored - above, 0),
             charging_max=True,
+            **terms,
         )
 
-    def cost_usd(self, mw: Floats, stores: tables.Stores) -> Floats:
-        """A day's cost: the value of what left the store, midway between what it asks for a
-        MWh taken out and what it bids for one put in.
+    def cost_usd(self, mw: Floats) -> Floats:
+        """A day's cost: the value of what left the store.
 
         Charging and losses are already in the units' costs. Each interval counts its move from the
         plan, and the last one also the plan's own change over the day.
@@ -59,7 +74,7 @@ class StoragePlan:
         planned = self._gain[:, : mw.shape[1]]
         taken = planned - self._gained(mw)
         taken[:, -1] -= planned.sum(axis=1)
-        return taken * (stores.strike_up + stores.strike_down / stores.efficiency)[:, None] / 2
+        return taken * self._value
 
     def _gained(self, mw: Floats) -> Floats:
         return -mw * np.where(mw < 0, self._efficiency, 1.0) * self._hours

@@ -6,14 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pyflex.case.costs import stop_discount
+from pyflex.case.model import Case
+from pyflex.case.outages import Available, available_mw
 from pyflex.engine import problem as tables
 from pyflex.engine.grid import Flags, Floats
 from pyflex.errors import InputError
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import wide
+from pyflex.markets.outages import QUARTER, RealTimeOutages
 from pyflex.markets.state import State
 from pyflex.markets.storage_plan import StoragePlan
 from pyflex.products.base.resources import Resources
+from pyflex.settings import Market
 
 PER_HOUR = 4
 # Among choices that cost the same, keep to the day-ahead plan. Prices are rounded to hide these.
@@ -23,12 +28,15 @@ _MOVE_USD_PER_MWH, _SWITCH_USD_PER_H, PRICE_DECIMALS = 2e-5, 1e-3, 4
 class Plan:
     """The day-ahead results of consecutive days, and the actuals, by [name, quarter hour]."""
 
-    def __init__(self, fleet: Fleet, days: Sequence[Mapping[str, pd.DataFrame]]) -> None:
-        case = fleet.case
-        self.fleet, self.resources = fleet, Resources(case)
-        hours = pd.DatetimeIndex(np.unique(np.concatenate([d["da_schedule"].time for d in days])))
+    def __init__(
+        self, case: Case, market: Market, days: Sequence[Mapping[str, pd.DataFrame]]
+    ) -> None:
+        spans = [pd.DatetimeIndex(np.unique(day["da_schedule"].time)) for day in days]
+        hours = pd.DatetimeIndex(np.concatenate(spans))
         self.times = pd.date_range(hours[0], periods=PER_HOUR * len(hours), freq="15min")
-        self.today = PER_HOUR * days[0]["da_schedule"].time.nunique()
+        self.today = PER_HOUR * len(spans[0])
+        self.fleet = fleet = Fleet(case, market, 1 / PER_HOUR, self.times)
+        self.resources = Resources(case)
 
         def read(table: str, names: pd.Index, column: str, query: str | None = None) -> Floats:
             frame = pd.concat([day[table] for day in days])
@@ -47,24 +55,28 @@ class Plan:
         first_quarter = np.arange(len(self.times)) % PER_HOUR == 0
         self.start_usd = read("da_costs", units, "startup_usd") * first_quarter
         self.actuals = self._actuals()
+        self.outages = RealTimeOutages(case, self.times, spans, self.on)
+        # What is left of a slow unit's run after an outage may be of any length.
+        out = available_mw(case, self.times, QUARTER).out[: len(units)]
+        self._cut_short = out.any(axis=1) & ~fleet.fast
 
         sold = [read("flex_awards", stores, "mw", f"direction == '{d}'") for d in ("up", "down")]
         stored = read("da_storage", stores, "stored_mwh")
         self.storage = StoragePlan(fleet, self.store_mw, stored, sold, _MOVE_USD_PER_MWH)
 
-        planned = np.maximum(self.unit_mw, fleet.pmin[:, None])
-        terms = fleet.units(State.unknown(case))
-        self._up_price = terms.strike_up[:, None] + _MOVE_USD_PER_MWH
-        self._down_price = terms.strike_down[:, None] - _MOVE_USD_PER_MWH
-        self._blocks = np.stack([planned - fleet.pmin[:, None], fleet.pmax[:, None] - planned], 2)
-        self._pmin_usd = fleet.no_load[:, None] + np.where(
+        costs, pmin = fleet.costs, fleet.pmin[:, None]
+        up = costs.strike_up[: len(units)] + _MOVE_USD_PER_MWH
+        down = costs.strike_down[: len(units)] - _MOVE_USD_PER_MWH
+        self._prices = np.dstack([down, up])
+        self.unsaved_usd_per_h = stop_discount(costs, fleet.pmin) * self.on
+        self._pmin_usd = costs.no_load + np.where(
             self.on,
-            self._down_price * fleet.pmin[:, None] - _SWITCH_USD_PER_H,
-            self._up_price * fleet.pmin[:, None] + _SWITCH_USD_PER_H,
+            down * pmin - self.unsaved_usd_per_h - _SWITCH_USD_PER_H,
+            up * pmin + _SWITCH_USD_PER_H,
         )
         # What the plan's energy cost beyond its downward strike: sunk, but part of the full cost.
         # Offers below zero count by their size, or a windy night would allow no gap at all.
-        sunk = np.abs(fleet.energy_cost(self.unit_mw)) - self._down_price * self.unit_mw
+        sunk = np.abs(costs.energy(self.unit_mw)) - down * self.unit_mw + self.unsaved_usd_per_h
         self.sunk_usd = sunk.sum(axis=0) * fleet.hours
 
     def _actuals(self) -> Floats:
@@ -98,12 +110,14 @@ class Plan:
         happened = np.arange(window.start, window.stop) <= known
         return np.where(happened, self.actuals[:, window], expected)
 
-    def descent(self, on: Flags) -> Floats:
-        """The most output, by [unit, period], from which each stop in `on` can still be reached."""
+    def descent(self, on: Flags, out: Flags) -> Floats:
+        """The most output, by [unit, period], from which each stop in `on` can still be reached.
+        A stop for an outage needs no descent."""
         fleet, period = self.fleet, np.arange(on.shape[1])
         next_off = np.minimum.accumulate(np.where(on, np.inf, period)[:, ::-1], axis=1)[:, ::-1]
+        next_out = np.minimum.accumulate(np.where(out, period, np.inf)[:, ::-1], axis=1)[:, ::-1]
         steps = np.clip(next_off - period - 1, 0, 1e9)
-        rise = np.where(np.isinf(next_off), np.inf, steps * fleet.step_down[:, None])
+        rise = np.where(next_off == next_out, np.inf, steps * fleet.step_down[:, None])
         return np.minimum((fleet.pmin + fleet.stop_room)[:, None] + rise, fleet.pmax[:, None])
 
     def problem(
@@ -113,12 +127,14 @@ class Plan:
         fleet = self.fleet
         shape = self.on[:, window].shape
         stores = fleet.stores(state)
-        prices = np.stack([self._down_price, self._up_price], axis=2)
+        left = self.outages.during(window)
+        units, pmin, top = fleet.units(state, left), fleet.pmin[:, None], fleet.top_mw(left)
+        planned = np.clip(self.unit_mw[:, window], pmin, top)
         pools, supplies = self.resources.supplies(injections)
         return tables.Problem(
             options=fleet.options(),
             periods=tables.Periods(self.resources.demand(injections), self.energy_price[window]),
-            units=fleet.units(state),
+            units=replace(units, min_up=np.where(self._cut_short, 1, units.min_up)),
             commitment=tables.Commitment.filled(
                 shape,
                 on_min=bounds[0],
@@ -126,9 +142,12 @@ class Plan:
                 cap_mw=bounds[2],
                 pmin_usd_per_h=self._pmin_usd[:, window],
                 start_share=self.start_usd[:, window] == 0,
+                **fleet.unit_terms(left, window),
             ),
             offers=tables.Offers.filled(
-                (*shape, 2), mw=np.maximum(self._blocks[:, window], 0), price=prices
+                (*shape, 2),
+                mw=np.dstack([planned - pmin, top - planned]),
+                price=self._prices[:, window],
             ),
             startups=fleet.startups,
             services=fleet.services,
@@ -144,14 +163,18 @@ class Plan:
             buyers=tables.Buyers.filled((0, shape[1])),
             widths=tables.Widths.filled((0, shape[1], 0)),
             stores=stores,
-            store_plans=self.storage.within(window, stores),
+            store_plans=self.storage.within(window, stores, fleet.store_terms(left, window)),
             store_services=fleet.store_services,
         )
 
-    def within_reach(self, state: State, on: Flags, cap: Floats) -> tuple[State, Floats]:
+    def within_reach(
+        self, state: State, on: Flags, cap: Floats, left: Available
+    ) -> tuple[State, Floats]:
         """The state from which units can come down to their `cap`, or stop, in the first interval,
-        and the MW by which they must break their ramp limits to be there."""
+        and the MW by which they must break their ramp limits to be there. What an outage takes
+        from them is not among those."""
         fleet = self.fleet
+        state = replace(state, mw=np.minimum(state.mw, fleet.top_mw(left)[:, 0]))
         most = np.where(on, cap + fleet.step_down, fleet.pmin + fleet.stop_room)
         excess = np.where(state.on == 1, np.nan_to_num(np.maximum(state.mw - most, 0)), 0.0)
         return replace(state, mw=state.mw - excess), excess

@@ -182,7 +182,7 @@ class Options:
         price = self.day.flex_price(self.direction, self.tiers)
         up = np.array(self.rules.up_probabilities)
         probability = up if self.direction == "up" else 1 - up
-        paid = (price - self.sign * (probability * self.strikes)[:, :, None]) * self.sold
+        paid = (price - self.sign * (probability[:, None] * self.strikes[:, None])) * self.sold
         return (paid - shares(self.bought) * paid.sum(axis=0)).sum(axis=1)
 
     def _payoffs(self) -> Array:
@@ -193,7 +193,8 @@ class Options:
     @cached_property
     def _moneyness(self) -> Array:
         """The price trigger: max(0, price - strike) upward, max(0, strike - price) downward."""
-        return np.maximum(self.sign * (self.day.rt_price("energy") - self.strikes), 0)
+        strikes = self.day.by_interval(self.strikes)
+        return np.maximum(self.sign * (self.day.rt_price("energy") - strikes), 0)
 
     @cached_property
     def _called(self) -> Array:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pyflex.case.costs import offers_between
+from pyflex.case.costs import offers_in_force
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.limits import enforce
 from pyflex.case.mend import is_leap_day
@@ -78,7 +78,7 @@ def _tables(
 ) -> dict[str, pd.DataFrame]:
     stated, found_again = _as_stated(case)
     tables = {"case": _facts(case, found_again), "startups": case.startups}
-    tables["offers"] = case.offers if whole else offers_between(case, hours[0], hours[-1])
+    tables["offers"] = case.offers if whole else offers_in_force(case, hours)
     if case.fuel_prices is not None:
         tables["fuel_prices"] = case.fuel_prices.reset_index()
     if case.outages is not None:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from pyflex.case.costs import offers_in_force
 from pyflex.case.model import Case
 from pyflex.errors import Notice
 from pyflex.results.folder import hold, made_under_other_rules
@@ -20,7 +21,7 @@ from pyflex.settings import Settings
 from pyflex.study.executors import Pool, open_pool
 from pyflex.study.identity import claim
 from pyflex.study.jobs import Job, list_jobs
-from pyflex.study.plan import Plan
+from pyflex.study.plan import Plan, clearing_hours
 from pyflex.study.summary import summarise
 
 # Told the jobs done, the jobs in all, and what is being worked on.
@@ -114,17 +115,21 @@ def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher
 
 def _finish(case: Case, run: Run, began: float) -> None:
     store = Store(run.out)
-    tables = {f"case/{name}": table for name, table in _case_tables(case).items()}
+    tables = {f"case/{name}": table for name, table in _case_tables(case, run.plan).items()}
     tables |= {f"study/{name}": t for name, t in {**run.plan.tables, "days": run.plan.days}.items()}
     records = [(job, store.record(job)) for job in list_jobs(run.settings, run.plan)]
     summary = summarise(case, run.settings, run.plan, records)
     store.close(tables, summary | {"wall_seconds": time.perf_counter() - began})
 
 
-def _case_tables(case: Case) -> dict[str, pd.DataFrame]:
+def _case_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:
+    """Of offers that change with time, those of the case's first hour and of the days that ran."""
+    hours = case.forecast.hours[:1]
+    if "time" in case.offers:
+        hours = hours.append([clearing_hours(case, day) for day in plan.days.day])
     tables = {
         "units": case.units.assign(fast=case.fast).reset_index(),
-        "offers": case.offers,
+        "offers": offers_in_force(case, hours),
         "startups": case.startups,
         "resources": case.resources.reset_index(),
         "services": case.services.reset_index(),
@@ -132,4 +137,8 @@ def _case_tables(case: Case) -> dict[str, pd.DataFrame]:
     }
     if case.requirements is not None:
         tables["requirements"] = case.requirements.reset_index()
+    if case.fuel_prices is not None:
+        tables["fuel_prices"] = case.fuel_prices.reset_index()
+    if case.outages is not None:
+        tables["outages"] = case.outages
     return tables

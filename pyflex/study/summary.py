@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from pyflex.case.costs import block_prices
 from pyflex.case.model import Case
 from pyflex.case.problems import listing
 from pyflex.markets.fleet import surplus_price
@@ -41,6 +42,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "synthetic": case.synthetic,
         "single_horizon": case.single_horizon,
         "firm_price": case.firm_price,
+        "first_hour": f"{case.forecast.hours[0]:%Y-%m-%d %H:%M}",
         "surplus_price": surplus_price(case, settings.market),
         "notes": [*case.notes, *plan.notes, *_price_notes(case, settings.market)],
         "warnings": [*forecast_warnings(case, settings, first), *find_warnings(products, settings)],
@@ -59,7 +61,7 @@ def _price_notes(case: Case, market: Market) -> Iterator[str]:
             f"Surplus costs ${used:,g}/MWh in place of market.surplus_price, so that the lowest "
             "offer gains nothing by making energy to dump."
         )
-    if (dear := case.offers.price_usd_per_mwh > market.lost_load_price).any():
+    if (dear := block_prices(case, "max") > market.lost_load_price).any():
         yield (
             "Load is shed before these are run in full, as they offer above "
             f"market.lost_load_price: {listing(case.offers.unit[dear].unique())}."

@@ -65,7 +65,7 @@ class _Work:
             if day == self.job.day:
                 return warm_up(*self.rules, outlook, state)
             # What the case gives holds at the end of the day before, not at its start.
-            end = warm_up(*self.rules, outlook, State.unknown(self.case))
+            end = warm_up(*self.rules, outlook, State.unknown(self.case), self.job.day)
             return state.filled_from(end, self.case.units.pmin_mw.to_numpy(float))
 
     def day_ahead(self, state: State) -> tuple[Tables, State]:

@@ -122,30 +122,39 @@ class Clearing(Model):
         ramp = {direction: min(rate, NO_LIMIT) for direction, rate in ramp.items()}
         first = np.clip(self.h * unit.startup_limit_mw, pmin, NO_LIMIT)
         last = np.clip(self.h * unit.shutdown_limit_mw, pmin, NO_LIMIT)
-        top = unit.initial_mw * ONE
+        top = min(unit.initial_mw, max(self.in_force(unit, 0).pmax_mw, pmin)) * ONE
         high = low = top - pmin * on[-1]
 
         def limit(service):
             return unit.sells_reserves * ramp[service.direction] * service.response_min / 60
 
         for t in self.hours:
+            now, waived = self.in_force(unit, t), NO_LIMIT * self.is_out(unit, t) * ONE
+            derated = max(self.in_force(unit, max(t - 1, 0)).pmax_mw - now.pmax_mw, 0) * on[t]
             mw = self.output(unit, on[t], t)
             self.supply["energy", t] += mw
-            up, down = self.flexibility(unit, "up", t), self.flexibility(unit, "down", t)
+            up, down = self.flexibility(now, "up", t), self.flexibility(now, "down", t)
             held_up, share_up = self.reserves("up", t, limit)
             held_down, share_down = self.reserves("down", t, limit)
             self.at_most(up + share_up, ramp["up"] * on[t])  # equation 10
             self.at_most(down + share_down, ramp["down"] * on[t])
-            self.at_most(mw + up + held_up, pmax * on[t])  # 11
+            self.at_most(mw + up + held_up, now.pmax_mw * on[t])  # 11
             self.at_most(pmin * on[t], mw - down - held_down)  # 12
-            self.at_most(top, last * ONE + pmax * on[t])
+            self.at_most(top, last * ONE + pmax * on[t] + waived)
             top, above = mw + up + held_up, mw - pmin * on[t]
             self.at_most(top, first * ONE + pmax * on[t - 1])
             self.at_most(above + up + self.h * held_up - low, self.h * ramp["up"] * ONE)
-            self.at_most(high - (above - down - self.h * held_down), self.h * ramp["down"] * ONE)
+            fall = high - (above - down - self.h * held_down)
+            self.at_most(fall, self.h * ramp["down"] * ONE + derated + waived)
             high, low = above + up, above - down
             if is_fast(unit):
-                self.add_offline(unit, ONE - on[t], t)
+                self.add_offline(now, ONE - on[t], t)
+
+    def in_force(self, unit, t):
+        return unit
+
+    def is_out(self, unit, t):
+        return False
 
     def output(self, unit, on, t):
         blocks = self.case.offers[self.case.offers.unit == unit.Index]
@@ -186,7 +195,8 @@ class Clearing(Model):
 
         held, chosen = self.reserves("up", t, limit)[0], ZERO
         for tier, (chance, _) in enumerate(self.tiers):
-            standby = self.variable(1, chance * self.starts(unit).startup_usd.max(), whole=True)
+            start = self.starts(unit).startup_usd.max() + getattr(unit, "start_fuel_usd", 0)
+            standby = self.variable(1, chance * start, whole=True)
             award = self.sell(unit, "up", tier, t)
             self.at_most(award, reach(60) * standby)
             held, chosen = held + award, chosen + standby

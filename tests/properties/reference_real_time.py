@@ -1,5 +1,6 @@
 """Real time as one plain MILP over all its quarter hours, for a case without storage."""
 
+import numpy as np
 import pandas as pd
 
 from tests.properties.plain_settlement import look_up
@@ -36,6 +37,10 @@ class RealTime(Clearing):
         if not is_fast(unit):
             self.equal(on, self.planned_on[key] * ONE)
         self.cost -= unit.no_load_usd_per_h * self.planned_on[key] * ONE
+        blocks = self.case.offers[self.case.offers.unit == unit.Index]
+        below = np.diff([0, *np.minimum(blocks.up_to_mw, unit.pmin_mw)]) @ blocks.price_usd_per_mwh
+        unsaved = unit.strike_down_usd_per_mwh * unit.pmin_mw - below  # the strikes are defaults
+        self.cost += unsaved * self.planned_on[key] * (ONE - on)
         raised = self.variable(price=unit.strike_up_usd_per_mwh)
         lowered = self.variable(price=-unit.strike_down_usd_per_mwh)
         return self.planned_mw[key] * ONE + raised - lowered

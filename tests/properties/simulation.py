@@ -85,9 +85,10 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24):
 def audited_system(case, market):
     names = ("units", "offers", "startups", "resources", "services", "storage")
     tables = {name: getattr(case, name).reset_index() for name in names}
-    if case.requirements is not None:
-        tables["requirements"] = case.requirements.reset_index()
-    summary = {"rules": RULES, "firm_price": case.firm_price}
+    for name in ("requirements", "fuel_prices", "outages"):
+        if (table := getattr(case, name)) is not None:
+            tables[name] = table.reset_index()
+    summary = {"rules": RULES, "first_hour": case.forecast.hours[0], "firm_price": case.firm_price}
     return System(tables, market, summary | {"surplus_price": surplus_price(case, market)})
 
 

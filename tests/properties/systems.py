@@ -38,7 +38,7 @@ def random_market(seed, fo=(), rt=(), **others):
     )
 
 
-def random_case(seed, hours=5, units=5, storage=False, actuals=False):
+def random_case(seed, hours=5, units=5, storage=False, actuals=False, through_time=False):
     rng = np.random.default_rng(seed)
     fleet, offers, startups = _fleet(rng, units)
     if seed % 3 == 2:
@@ -71,10 +71,12 @@ def random_case(seed, hours=5, units=5, storage=False, actuals=False):
         columns=median.columns,
     )
     costs = [0.0, 0.0, rng.choice([0.0, -12.0, 3.0]), 0.0, rng.choice([0.0, 2.0])]
+    tables = {"units": fleet, "offers": offers}
+    if through_time:
+        tables = _through_time(np.random.default_rng([seed, 2]), fleet, offers, times, storage)
     return make_case(
         name="random",
-        units=fleet,
-        offers=offers,
+        **tables,
         startups=startups,
         resources=pd.DataFrame(
             {"resource": list(KINDS), "kind": list(KINDS.values()), "cost_usd_per_mwh": costs}
@@ -128,6 +130,38 @@ def _fleet(rng, count):
         pd.DataFrame(offers, columns=["unit", "up_to_mw", "price_usd_per_mwh"]),
         pd.DataFrame(startups, columns=["unit", "after_hours_off", "startup_usd"]),
     )
+
+
+def _through_time(rng, fleet, offers, times, storage):
+    """Fuel, a second curve for some units, and outages that overlap and start at any minute."""
+    count = len(fleet)
+    fleet = fleet.assign(
+        fuel=rng.choice(["gas", "coal"], count),
+        heat_rate_mmbtu_per_mwh=rng.uniform(1, 4, count),
+        no_load_mmbtu_per_h=rng.uniform(0, 20, count),
+        startup_mmbtu=rng.uniform(0, 60, count),
+    )
+    later = offers[offers.unit.isin(fleet.unit[rng.random(count) < 0.5]) | (offers.unit == "G0")]
+    later = later.drop_duplicates("unit", keep="last").assign(time=times[len(times) // 2])
+    prices = pd.DataFrame(rng.uniform(1, 7, (2, 2)), times[[0, -2]], ["gas", "coal"])
+    sizes = dict(zip(fleet.unit, fleet.pmax_mw, strict=True)) | ({"B0": 2.0} if storage else {})
+    outages = []
+    for name in rng.choice(list(sizes), count + 2):
+        grain = rng.choice([60, 15, 5])
+        start = rng.integers(-int(storage), 60 * len(times) // grain) * grain
+        end = start + grain * rng.integers(1, 150 // grain + 1)
+        span = times[0] + pd.to_timedelta([start, end], "min")
+        outages.append(
+            (name, *span, sizes[name] * rng.choice([0, 0, 0.3, 0.7]), rng.random() < 0.5)
+        )
+    return {
+        "units": fleet,
+        "offers": pd.concat([offers, later]),
+        "fuel_prices": prices,
+        "outages": pd.DataFrame(
+            outages, columns=["unit", "start", "end", "available_mw", "forced"]
+        ),
+    }
 
 
 def _make_odd(rng, fleet, offers, startups):

@@ -49,10 +49,11 @@ function add_adequacy!(m::Formulation, t::Int, left)
     @constraint(model, spare >= 0)
     for s in S_up
         response(g) = sum(nesting.counts[s, n] * reserve_offers.offline_mw[g, n] for n in S)
+        while_off(g) = min(response(g), offline_mw(m.problem, g, t))
         @constraint(
             model,
             spare +
-                sum(min(response(g), units.offline_mw[g]) * (1 - on[g, t]) for g in G) +
+                sum(while_off(g) * (1 - on[g, t]) for g in G) +
                 sum(nesting.counts[s, n] * reserve[g, t, n] for g in G, n in S_down) +
                 sum(nesting.counts[s, n] * store_reserve[e, t, n] for e in E, n in S) +
                 service_short[s, t] >=

@@ -1,6 +1,6 @@
 """
-Output and upward awards stay below Pmax, or below the limit of a start or of the period before a
-stop. Output less downward awards stays above Pmin.
+Output and upward awards stay below what a derate leaves of Pmax, or below the limit of a start or of
+the period before a stop. Output less downward awards stays above Pmin.
 """
 function add_capacity!(m::Formulation)
     (; model, G, T, on, start, stops_next, above_min, output) = m
@@ -11,11 +11,10 @@ function add_capacity!(m::Formulation)
         @constraint(model, high <= room_above_min(m, g, t))
 
         # A unit that can start and stop around one period needs a row for each of the two limits.
-        start_cut = units.pmax_mw[g] - units.startup_mw[g]
-        stop_cut = units.pmax_mw[g] - units.shutdown_mw[g]
-        if units.min_up[g] == 1 && start_cut > 0 && stop_cut > 0
+        room, start_cut, stop_cut = capacity_cuts(m.problem, g, t)
+        if shortest_run(m.problem, g) == 1 && start_cut > 0 && stop_cut > 0
             cuts = stop_cut * stops_next[g, t] + max(start_cut - stop_cut, 0.0) * start[g, t]
-            @constraint(model, high <= span(units, g) * on[g, t] - cuts)
+            @constraint(model, high <= room * on[g, t] - cuts)
         end
 
         @constraint(model, flex_down[g, t] + reserve_down[g, t] <= above_min[g, t])
@@ -24,11 +23,21 @@ function add_capacity!(m::Formulation)
         end
     end
     for g in G
-        if any(is_free(commitment, g, t) for t in T)
+        steady = !is_interrupted(commitment, g) &&
+            all(derate_growth(commitment, g, t) == 0 for t in T)
+        if steady && any(is_free(commitment, g, t) for t in T)
             add_descent!(m, g)
         end
     end
     return nothing
+end
+
+"The MW above Pmin, and those of them that are above the limits of a start and of a stop."
+function capacity_cuts(problem::Problem, g::Int, t::Int)
+    (; units) = problem
+    top = top_mw(problem, g, t)
+    start_cut, stop_cut = max(top - units.startup_mw[g], 0.0), max(top - units.shutdown_mw[g], 0.0)
+    return top - units.pmin_mw[g], start_cut, stop_cut
 end
 
 """
@@ -39,34 +48,33 @@ that where the binaries are whole, but it tightens the relaxation.
 """
 function room_above_min(m::Formulation, g::Int, t::Int)
     (; model, h, on, start, stops_next) = m
-    (; units) = m.problem
-    start_cut = units.pmax_mw[g] - units.startup_mw[g]
-    stop_cut = units.pmax_mw[g] - units.shutdown_mw[g]
-    if units.min_up[g] == 1
+    room, start_cut, stop_cut = capacity_cuts(m.problem, g, t)
+    shortest, top = shortest_run(m.problem, g), top_mw(m.problem, g, t)
+    if shortest == 1
         stop_cut = max(stop_cut - start_cut, 0.0)
     end
-    climbing = last_periods(t - 1, h == 1 ? units.min_up[g] - 2 : 0)
+    climbing = last_periods(t - 1, h == 1 ? shortest - 2 : 0)
     return @expression(
         model,
-        span(units, g) * on[g, t] -
+        room * on[g, t] -
             start_cut * start[g, t] -
             stop_cut * stops_next[g, t] -
-            sum(out_of_reach(m, g, t - τ) * start[g, τ] for τ in climbing)
+            sum(out_of_reach(m, g, t - τ, top) * start[g, τ] for τ in climbing)
     )
 end
 
-"The MW that a unit cannot have reached yet, so many periods after its start."
-function out_of_reach(m::Formulation, g::Int, periods::Int)
+"The MW below `top` that a unit cannot have reached yet, so many periods after its start."
+function out_of_reach(m::Formulation, g::Int, periods::Int, top::Float64)
     (; units) = m.problem
     reach = units.startup_mw[g] + periods * m.h * units.ramp_up_mw_per_h[g]
-    return max(units.pmax_mw[g] - reach, 0.0)
+    return max(top - reach, 0.0)
 end
 
 """
 Output and upward flexibility stay below what can still come down to a stop some periods ahead.
 
 The ramp rows imply it for whole binaries. A row has at most `min_up` starts and stops, so no run
-holds two of them.
+holds two of them. An outage or a growing derate is a quicker way down, so has no such row.
 """
 function add_descent!(m::Formulation, g::Int)
     (; model, h, T, on, start, stop, above_min, flex_up) = m
@@ -87,7 +95,7 @@ function add_descent!(m::Formulation, g::Int)
             above_min[g, t] + flex_up[g, t] <=
                 span(units, g) * on[g, t] -
                     sum(stop_cuts[k] * stop[g, t + k] for k in stopping) -
-                    sum(out_of_reach(m, g, t - τ) * start[g, τ] for τ in climbing)
+                    sum(out_of_reach(m, g, t - τ, units.pmax_mw[g]) * start[g, τ] for τ in climbing)
         )
     end
     return nothing

@@ -13,16 +13,17 @@ A step of IR's demand that goes unmet costs its price.
 """
 function pay_for_flexibility!(m::Formulation)
     (; h, G, E, T, R, J, sell_up, sell_down, sell_offline, store_up, store_down, step_short) = m
-    (; units, stores, tiers, steps) = m.problem
+    (; units, commitment, stores, store_plans, tiers, steps) = m.problem
     for g in G, t in T, r in R
-        up_price = units.bid_up[g] + tiers.up_probability[t, r] * units.strike_up[g]
-        down_price = units.bid_down[g] - tiers.down_probability[t, r] * units.strike_down[g]
+        up_price = units.bid_up[g] + tiers.up_probability[t, r] * commitment.strike_up[g, t]
+        down_price = units.bid_down[g] - tiers.down_probability[t, r] * commitment.strike_down[g, t]
         add_cost!(m, h * up_price * (sell_up[g, t, r] + sell_offline[g, t, r]))
         add_cost!(m, h * down_price * sell_down[g, t, r])
     end
     for e in E, t in T, r in R
-        up_price = stores.bid_up[e] + tiers.up_probability[t, r] * stores.strike_up[e]
-        down_price = stores.bid_down[e] - tiers.down_probability[t, r] * stores.strike_down[e]
+        up_price = stores.bid_up[e] + tiers.up_probability[t, r] * store_plans.strike_up[e, t]
+        down_price = stores.bid_down[e] -
+            tiers.down_probability[t, r] * store_plans.strike_down[e, t]
         add_cost!(m, h * up_price * store_up[e, t, r])
         add_cost!(m, h * down_price * store_down[e, t, r])
     end

@@ -17,7 +17,7 @@ function add_offers!(m::Formulation)
             if is_free(commitment, g, t) && width > 0
                 start_cut = clamp(top - units.startup_mw[g], 0.0, width)
                 stop_cut = clamp(top - units.shutdown_mw[g], 0.0, width)
-                if units.min_up[g] == 1
+                if shortest_run(m.problem, g) == 1
                     # It can start and stop around one period, and then loses only the larger cut.
                     stop_cut = max(stop_cut - start_cut, 0.0)
                 end

@@ -41,12 +41,13 @@ end
 
 """
 A full swing is possible between two periods: from the low end of one period's flexibility to the
-high end of the next's, with its reserves called, and the mirror of that.
+high end of the next's, with its reserves called, and the mirror of that. A fall may also be by what
+a derate has grown, and into an outage it has no limit.
 """
 function ramp_between_periods!(m::Formulation)
     (; model, h, G, T, on, was_on, start, stop, above_min) = m
     (; flex_up, flex_down, reserve_up, reserve_down) = m
-    (; units) = m.problem
+    (; units, commitment) = m.problem
     X = expression_type(model)
     high = X[above_min[g, t] + flex_up[g, t] for g in G, t in T]
     low = X[above_min[g, t] - flex_down[g, t] for g in G, t in T]
@@ -64,14 +65,20 @@ function ramp_between_periods!(m::Formulation)
             )
         end
         step_down = h * units.ramp_down_mw_per_h[g]
-        if step_down < span(units, g)
+        if step_down < span(units, g) && !commitment.out[g, t]
             stop_cut = max(units.pmin_mw[g] + step_down - units.shutdown_mw[g], 0.0)
+            eased = derate_growth(commitment, g, t)
             @constraint(
                 model,
                 was_high[g, t] - low[g, t] + h * reserve_down[g, t] <=
-                    step_down * was_on[g, t] - stop_cut * stop[g, t],
+                    step_down * was_on[g, t] - stop_cut * stop[g, t] + eased * on[g, t],
             )
         end
     end
     return nothing
+end
+
+"The MW that a derate has taken since the period before."
+function derate_growth(commitment::Commitment, g::Int, t::Int)
+    return t > 1 ? max(commitment.derate_mw[g, t] - commitment.derate_mw[g, t - 1], 0.0) : 0.0
 end

@@ -9,7 +9,7 @@ function add_startups!(m::Formulation)
     (; units, commitment) = m.problem
     for g in G
         for t in T
-            coldest = start_usd(m, g, longest_off(units, g, t))
+            coldest = start_usd(m, g, longest_off(units, g, t)) + commitment.start_fuel_usd[g, t]
             add_production_cost!(m, g, t, commitment.start_share[g, t] * coldest * start[g, t])
         end
         match_starts_to_stops!(m, g)
@@ -22,11 +22,12 @@ function match_starts_to_stops!(m::Formulation, g::Int)
     (; model, T, start, stop) = m
     (; units, commitment) = m.problem
     X = expression_type(model)
+    shortest = is_interrupted(commitment, g) ? 1 : units.min_down[g]
     of_start, of_stop = zeros(X, length(T)), zeros(X, length(T))
     for t in T
         may_start(m.problem, g, t) || continue
         coldest = start_usd(m, g, longest_off(units, g, t))
-        for τ in 1:(t - units.min_down[g])
+        for τ in 1:(t - shortest)
             refund = commitment.start_share[g, t] * (coldest - start_usd(m, g, t - τ))
             if refund > 0 && may_stop(m.problem, g, τ)
                 matched = @variable(model, lower_bound = 0, upper_bound = 1)

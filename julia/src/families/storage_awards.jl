@@ -6,11 +6,11 @@ It can sustain this period's reserves, and the flexibility of the last `award_pe
 """
 function add_storage_awards!(m::Formulation)
     (; model, E, T, R, S_up, S_down, stored, store_output, store_reserve, store_up, store_down) = m
-    (; options, stores) = m.problem
+    (; options, stores, store_plans) = m.problem
     for e in E, t in T
         held_up = @expression(model, sum(store_reserve[e, t, s] for s in S_up))
         held_down = @expression(model, sum(store_reserve[e, t, s] for s in S_down))
-        power = stores.power_mw[e]
+        power = stores.power_mw[e] - store_plans.derate_mw[e, t]
         @constraint(
             model,
             held_up + sum(store_up[e, t, r] for r in R) <= power - store_output[e, t],

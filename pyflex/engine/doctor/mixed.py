@@ -73,7 +73,7 @@ def _priced(problem: Problem, prices: Solution) -> Problem:
 
 
 def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
-    """It is feasible: each unit may stay in its initial state."""
+    """It is feasible: each unit may stay in its initial state, but for its outages."""
     random = np.random.default_rng(seed)
 
     def draw(low: float, high: float, *shape: int) -> Floats:
@@ -88,12 +88,10 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
     on, known = chance(0.5, units), chance(0.75, units)
     held, above_min = chance(0.2, units, periods), on * span * draw(0.1, 0.6, units)
     probability = np.sort(draw(0.05, 0.9, periods, tiers))
-    both_ways = {
-        "strike_up": (30, 60),
-        "strike_down": (5, 25),
-        "bid_up": (0, 3),
-        "bid_down": (0, 3),
-    }
+    strikes, bids = {"strike_up": (30, 60), "strike_down": (5, 25)}, ("bid_up", "bid_down")
+    out = chance(0.15, units, periods)
+    derate = span[:, None] * draw(0, 1, units, periods) * (chance(0.25, units, periods) & ~out)
+    derate[:, 0] *= 0.2
     return small(
         draw(60, 220, periods).tolist(),
         [(pmax, 0) for pmax in pmin + span],
@@ -125,11 +123,15 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
             "output_known": known & chance(0.8, units),
             "initial_high_mw": above_min + on * draw(0, 1, units),
             "initial_low_mw": above_min - on * draw(0, 1, units),
-            **{column: draw(*limits, units) for column, limits in both_ways.items()},
+            **{column: draw(0, 3, units) for column in bids},
         },
         commitment={
-            "on_min": held & on[:, None],
-            "on_max": ~held | on[:, None],
+            "on_min": held & on[:, None] & ~out,
+            "on_max": (~held | on[:, None]) & ~out,
+            "out": out,
+            "derate_mw": derate,
+            "start_fuel_usd": draw(0, 100, units, periods),
+            **{column: draw(*limits, units, periods) for column, limits in strikes.items()},
             "cap_mw": pmin[:, None] + span[:, None] * np.minimum(draw(0.7, 2, units, periods), 1),
             "pmin_usd_per_h": draw(100, 1500, units, periods),
             "start_share": chance(0.8, units, periods),
@@ -167,7 +169,7 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
             "efficiency": 0.85,
             "initial_mwh": draw(10, 30, 1),
             "final_mwh": 10,
-            **{column: draw(*limits, 1) for column, limits in both_ways.items()},
+            **{column: draw(0, 3, 1) for column in bids},
         },
         store_plans={
             "planned_mw": draw(-10, 10, 1, periods),
@@ -176,6 +178,8 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
             "floor_mwh": draw(0, 25, 1, periods),
             "charging_min": chance(0.3, 1, periods) & (np.arange(periods) < 2),
             "charging_max": chance(0.7, 1, periods) | (np.arange(periods) < 2),
+            "derate_mw": draw(0, 15, 1, periods) * chance(0.3, 1, periods),
+            **{column: draw(*limits, 1, periods) for column, limits in strikes.items()},
             "room_mwh": draw(0, 15, 1, periods),
         },
     )

@@ -184,3 +184,64 @@ def problems() -> Iterator[Known]:
             "balance.price": [50, 50, 20 - (50 - 20)],
         },
     )
+    running = dict.fromkeys(("status_known", "initial_on", "output_known"), True)
+    yield Known(
+        # A cold start for one hour, and a hot one after the outage: 300 + 100 + 2 x 40 of fuel.
+        "an outage overrides minimum times and the limits of a stop, but not those of a start",
+        small(
+            [100] * 4,
+            [(100, 20), (100, 50)],
+            {"category": 2},
+            options={"relax": False},
+            units={
+                "startup_mw": [60, 100],
+                "shutdown_mw": [10, 100],
+                "ramp_down_mw_per_h": [10, 1e4],
+                **dict.fromkeys(("min_up", "min_down"), (4, 1)),
+                "status_known": [True, False],
+                "initial_periods_off": 9,
+            },
+            commitment={
+                "on_min": [[False], [True]],
+                "on_max": [[1, 0, 1, 1], [1] * 4],
+                "out": [[0, 1, 0, 0], [0] * 4],
+                "start_fuel_usd": 40,
+            },
+            startups={"periods_off": [1, 3], "usd": [100, 300]},
+        ),
+        {OBJECTIVE: 220 * 20 + 180 * 50 + 480, "schedule.mw": [[60, 0, 60, 100], [40, 100, 40, 0]]},
+    )
+    yield Known(
+        "a derate overrides the ramp down, but not the ramp back up",
+        small(
+            [100] * 3,
+            [(100, 20), (100, 50)],
+            units={
+                **dict.fromkeys(("ramp_up_mw_per_h", "ramp_down_mw_per_h"), (10, 1e4)),
+                **dict.fromkeys(("initial_high_mw", "initial_low_mw"), (100, 0)),
+                **running,
+            },
+            commitment={"derate_mw": [[0, 60, 0], [0] * 3]},
+        ),
+        {OBJECTIVE: 190 * 20 + 110 * 50, "schedule.mw": [[100, 40, 50], [0, 60, 50]]},
+    )
+    yield Known(
+        "outages and derates limit reserves, on and off, and storage",
+        small(
+            [0],
+            [(50, 20)] * 3,
+            {"service": 1, "store": 1},
+            units={"offline_mw": 40},
+            commitment={
+                **dict.fromkeys(("on_min", "on_max"), ((True,), (False,), (False,))),
+                "derate_mw": [[35], [30], [0]],
+                "out": [[False], [False], [True]],
+            },
+            reserve_offers={"online_mw": 50, "offline_mw": 40},
+            services={"scarcity_price": 7},
+            requirements={"mw": 100},
+            stores={"power_mw": 20, "energy_mwh": 100, "initial_mwh": 50},
+            store_plans={"derate_mw": 12},
+        ),
+        {OBJECTIVE: (100 - 15 - 20 - 8) * 7, "reserve_awards.mw": [15, 20, 0]},
+    )

@@ -108,16 +108,22 @@ class Linear:
             terms += _kept((cells + by, columns, values), (period >= 0) & (period < n))
         return Linear(constant, terms)
 
-    def window(self, lengths: Ints) -> "Linear":
-        """For [row, period]: the sum over each row's last `lengths` periods, this one included."""
+    def window(self, lengths: Ints, breaks: Flags | None = None) -> "Linear":
+        """For [row, period]: the sum over each row's last `lengths` periods, this one included,
+        as far as they come after the last of its `breaks`."""
         n = self.shape[1]
         totals = np.zeros((self.shape[0], n + 1))
         np.cumsum(self.constant, axis=1, out=totals[:, 1:])
         since = np.maximum(np.arange(1, n + 1) - lengths[:, None], 0)
+        unbroken = np.broadcast_to(n - np.arange(n), self.shape)
+        if breaks is not None and breaks.any():
+            since = np.maximum(since, np.maximum.accumulate(breaks * np.arange(1, n + 1), axis=1))
+            following = np.where(breaks, np.arange(n), n)[:, ::-1]
+            unbroken = np.minimum.accumulate(following, axis=1)[:, ::-1] - np.arange(n)
         constant = totals[:, 1:] - np.take_along_axis(totals, since, axis=1)
         terms = []
         for cells, columns, values in self.terms:
-            reach = np.minimum(lengths[cells // n], n - cells % n)
+            reach = np.minimum(lengths[cells // n], unbroken.ravel()[cells])
             source = np.repeat(np.arange(len(cells)), reach)
             ahead = np.arange(len(source)) - (np.cumsum(reach) - reach)[source]
             terms.append((cells[source] + ahead, columns[source], values[source]))

@@ -19,6 +19,10 @@ class Model:
         self.program = program
         self.hours = problem.options.period_hours
         self.span = (problem.units.pmax_mw - problem.units.pmin_mw)[:, None]
+        self.top, self.offline_mw = problem.top_mw, problem.offline_mw
+        self.interrupted = problem.commitment.out.any(axis=1)
+        # The fewest periods that any run lasts.
+        self.shortest_run = np.where(self.interrupted, 1, problem.units.min_up)
         self.production_cost = program.zeros(UNIT)
         self.markets: dict[str, Ints] = {}
         self._status()
@@ -54,6 +58,7 @@ class Model:
         self.start = new("start", UNIT, high & ~was_low & self.linked, low & ~was_high, True)
         self.stop = new("stop", UNIT, ~low & was_high & self.linked, ~high & was_low, True)
         self.was_on = self.on.lag(first=units.initial_on[:, None])
+        self.stops_next = (self.stop * ~bounds.out).lag(-1)  # by choice, and so within its limits
 
     def _output(self) -> None:
         problem, new = self.problem, self.program.variables
@@ -61,7 +66,7 @@ class Model:
         may_run = problem.commitment.on_max[..., None]
         may_idle = ~problem.commitment.on_min[..., None]
         span = self.span[..., None]
-        offline_mw = problem.units.offline_mw[:, None, None]
+        offline_mw = self.offline_mw[..., None]
         upward = problem.services.upward
 
         self.blocks = new("blocks", UNIT + " block", offers.mw * may_run)

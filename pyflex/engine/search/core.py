@@ -26,9 +26,12 @@ def estimate(problem: Problem, runner: Runner) -> Estimate:
     units, bounds = problem.units, problem.commitment
     size = np.maximum(units.pmax_mw, 1e-9)
     fast = units.offline_mw > 0
-    # A unit with no choice merges only with those on the same schedule.
+    # A unit with no choice merges only with those on the same schedule, and any only with those
+    # that are out at the same times.
     fixed = (bounds.on_min == bounds.on_max).all(axis=1)
-    marks = np.column_stack([fast, units.initial_on, fixed, bounds.on_min & fixed[:, None]])
+    marks = np.column_stack(
+        [fast, units.initial_on, fixed, bounds.on_min & fixed[:, None], bounds.out]
+    )
     kind = np.unique(marks, axis=0, return_inverse=True)[1].ravel()
     traits = _traits(problem)
 
@@ -106,8 +109,8 @@ def _traits(problem: Problem) -> Floats:
     return np.column_stack(
         [
             level(cost),
-            sells * level(units.strike_up),
-            sells * level(units.strike_down),
+            sells * level(np.median(bounds.strike_up, axis=1)),
+            sells * level(np.median(bounds.strike_down, axis=1)),
             0.2 * np.minimum(units.ramp_up_mw_per_h / np.maximum(units.pmax_mw, 1e-9), 1),
             0.03 * np.log(units.min_up),
             0.1 * bounds.on_min.mean(axis=1),

@@ -21,7 +21,10 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
     earned = relaxed.solution.balance.price * problem.units.pmin_mw[:, None]
     waste = np.abs(bounds.pmin_usd_per_h - earned) * problem.options.period_hours
-    waste = waste + problem.startups.usd[:, -1:] / problem.units.min_up[:, None]
+    waste = (
+        waste
+        + (problem.startups.usd[:, -1:] + bounds.start_fuel_usd) / problem.units.min_up[:, None]
+    )
     for step in range(thresholds.DIVE_STEPS):
         status = relaxed.solution.schedule.on
         doubtful = rounding.fractional(status)

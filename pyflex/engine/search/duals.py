@@ -62,14 +62,17 @@ def _cheapest_offer(problem: Problem, upward: bool) -> Floats:
     tiers, offers, supplies = problem.tiers, problem.flex_offers, problem.supplies
     least = np.full(tiers.shape, np.inf)
     offered = offers.up | offers.offline if upward else offers.down
-    for sellers, where in ((problem.units, offered), (problem.stores, np.True_)):
+    for sellers, strikes, where in (
+        (problem.units, problem.commitment, offered),
+        (problem.stores, problem.store_plans, np.True_),
+    ):
         bid, strike = (
-            (sellers.bid_up, sellers.strike_up)
+            (sellers.bid_up, strikes.strike_up)
             if upward
-            else (sellers.bid_down, -sellers.strike_down)
+            else (sellers.bid_down, -strikes.strike_down)
         )
         probability = tiers.up_probability if upward else tiers.down_probability
-        cost = bid[:, None, None] + np.multiply.outer(strike, probability)
+        cost = bid[:, None, None] + strike[..., None] * probability
         least = np.minimum(least, cost.min(axis=0, where=where, initial=np.inf))
     if not upward:
         asked = supplies.down_price.min(axis=0, where=supplies.sells_down, initial=np.inf)

@@ -36,7 +36,10 @@ def split(features: Floats, weight: Floats, kind: Ints, count: int) -> Ints:
 
 
 def merged(problem: Problem, group: Ints) -> Problem:
-    """One unit for each group: MW and dollars are summed, and the rest is averaged by size."""
+    """One unit for each group: MW and dollars are summed, and the rest is averaged by size.
+
+    The units of a group must be out in the same periods.
+    """
     size = np.maximum(problem.units.pmax_mw, 1e-9)
     total = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
 
@@ -56,11 +59,11 @@ def merged(problem: Problem, group: Ints) -> Problem:
     names = ("units", "commitment", "startups", "reserve_offers", "flex_offers")
     tables = {name: merge(getattr(problem, name)) for name in names}
     # One unit with a strike far from the rest must not carry its whole group there.
-    usual = max(float(np.median(np.abs(problem.units.strike_up))), 1.0)
+    usual = max(float(np.median(np.abs(problem.commitment.strike_up))), 1.0)
     for name in ("strike_up", "strike_down"):
-        level = np.arctan(getattr(problem.units, name) / usual - 1)
-        typical = usual * (1 + np.tan(total @ (level * size) / (total @ size)))
-        tables["units"] = replace(tables["units"], **{name: typical})
+        level = np.arctan(getattr(problem.commitment, name) / usual - 1)
+        typical = usual * (1 + np.tan(total @ (level * size[:, None]) / (total @ size)[:, None]))
+        tables["commitment"] = replace(tables["commitment"], **{name: typical})
     # Averages of bounds and of minimum times need not agree. Being free to stay on always does.
     bounds = tables["commitment"]
     tables["commitment"] = replace(bounds, on_max=total @ problem.commitment.on_max > 0)

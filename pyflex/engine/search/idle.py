@@ -20,6 +20,7 @@ def most_gained(priced: Problem) -> Floats:
         on = best_schedule(these, worth, pay_starts=True)
         starts = (np.diff(on.astype(int), prepend=0) > 0) * these.commitment.start_share
         paid = starts.sum(axis=1) * these.startups.usd.min(axis=1)
+        paid += (starts * these.commitment.start_fuel_usd).sum(axis=1)
         gained[rows] = np.maximum((worth * on).sum(axis=1) - paid, 0.0)
     return gained
 
@@ -37,6 +38,7 @@ def _most_on(problem: Problem) -> Floats:
     units, offers, upward = problem.units, problem.offers, problem.services.upward
     energy, online = problem.periods.price_guess, problem.reserve_offers.online_mw
     span = (units.pmax_mw - units.pmin_mw)[:, None]
+    left = problem.top_mw - units.pmin_mw[:, None]
     flex = margins.best_flex_margins(problem)
     reserves = margins.award_prices(problem) * (online > 0)[:, None]
     down = np.maximum(flex["down"], reserves[..., ~upward].max(axis=2, initial=0.0))
@@ -47,7 +49,7 @@ def _most_on(problem: Problem) -> Floats:
     def ceiling(headroom: Floats) -> Floats:
         awards = up_mw * np.maximum(up - headroom[..., None], 0)
         blocks = offers.mw * np.maximum(gain - headroom[..., None], 0)
-        return headroom * span + awards.sum(axis=2) + blocks.sum(axis=2)
+        return headroom * left + awards.sum(axis=2) + blocks.sum(axis=2)
 
     tried = np.maximum(np.dstack([np.zeros(down.shape), up]), 0)
     above_min = np.min([ceiling(price) for price in np.moveaxis(tried, 2, 0)], axis=0)

@@ -60,16 +60,17 @@ def flex_margins(problem: Problem) -> dict[str, Floats]:
     Offline, relaxed standby spreads the start-up cost over all that the unit could sell.
     """
     units, tiers, offers = problem.units, problem.tiers, problem.flex_offers
-    up = tiers.up_guess - np.multiply.outer(units.strike_up, tiers.up_probability)
+    strikes, most = problem.commitment, problem.offline_mw
+    up = tiers.up_guess - strikes.strike_up[..., None] * tiers.up_probability
     up -= units.bid_up[:, None, None]
-    down = tiers.down_guess + np.multiply.outer(units.strike_down, tiers.down_probability)
+    down = tiers.down_guess + strikes.strike_down[..., None] * tiers.down_probability
     down -= units.bid_down[:, None, None]
-    start = units.standby_usd / np.where(units.offline_mw > 0, units.offline_mw, np.inf)
+    start = problem.standby_usd / np.where(most > 0, most, np.inf)
     start *= problem.options.standby / problem.options.period_hours
     margins = {
         "up": up,
         "down": down,
-        "offline": up - np.multiply.outer(start, tiers.up_probability),
+        "offline": up - start[..., None] * tiers.up_probability,
     }
     return {name: np.where(getattr(offers, name), m, -np.inf) for name, m in margins.items()}
 
@@ -86,8 +87,8 @@ def award_prices(problem: Problem) -> Floats:
 
 def offline_earnings(problem: Problem) -> Floats:
     """$ an hour by [unit, period] from the one best award while off. A mix may earn more."""
-    most = problem.units.offline_mw[:, None]
-    reserves = np.minimum(problem.reserve_offers.offline_mw, most)[:, None] * award_prices(problem)
+    most, response = problem.offline_mw, problem.reserve_offers.offline_mw[:, None]
+    reserves = np.minimum(response, most[..., None]) * award_prices(problem)
     flex = best_flex_margins(problem)["offline"] * most
     return np.maximum(reserves.max(axis=2, initial=0.0), flex)
 
@@ -126,7 +127,7 @@ def running_margin(problem: Problem) -> Floats:
     units, offers, upward = problem.units, problem.offers, problem.services.upward
     price = problem.periods.price_guess
     service_prices, flex = award_prices(problem), best_flex_margins(problem)
-    span = (units.pmax_mw - units.pmin_mw)[:, None]
+    span = problem.top_mw - units.pmin_mw[:, None]
 
     # Upward awards take the top of the curve where they pay more than energy, and the mirror.
     gain = price[:, None] - offers.price

@@ -155,7 +155,7 @@ def _without_idle_standby(problem: Problem, run: Run) -> Candidate:
     idle = standby & (solution.flex_awards.offline_mw <= _IDLE_MW)
     if not idle.any():
         return Candidate(problem, run)
-    saved = (idle * problem.tiers.up_probability).sum(axis=(1, 2)) @ problem.units.standby_usd
+    saved = ((idle * problem.tiers.up_probability).sum(axis=2) * problem.standby_usd).sum()
     objective, standby = run.objective - float(saved), standby & ~idle
     solution = replace(
         solution,

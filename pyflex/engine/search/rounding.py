@@ -84,11 +84,11 @@ def _balanced(owner: Ints, earned: Floats, extra_mw: Floats, slope: Floats, caut
 
 def _capacity(problem: Problem, on: Floats) -> Floats:
     """The most MW by [unit, period]: less just after a start and just before a stop."""
-    units = problem.units
+    units, top = problem.units, problem.top_mw
     starts = np.maximum(np.diff(on, prepend=on[:, :1]), 0)
-    stops = np.maximum(-np.diff(on, append=on[:, -1:]), 0)
+    stops = np.maximum(-np.diff(on, append=on[:, -1:]), 0) * ~np.roll(problem.commitment.out, -1, 1)
     return (
-        on * units.pmax_mw[:, None]
-        - starts * (units.pmax_mw - units.startup_mw)[:, None]
-        - stops * (units.pmax_mw - units.shutdown_mw)[:, None]
+        on * top
+        - starts * np.maximum(top - units.startup_mw[:, None], 0)
+        - stops * np.maximum(top - units.shutdown_mw[:, None], 0)
     )

@@ -19,7 +19,8 @@ def best_schedule(problem: Problem, worth: Floats, pay_starts: bool = False) -> 
 
 def _search(problem: Problem, rows: np.ndarray, worth: Floats, pay_starts: bool) -> Flags:
     """`began[s][:, 1 + t]` is the best total before a run of status s that begins in period t.
-    Column 0 is the run that the unit is in at the outset, to which only the bounds apply."""
+    Column 0 is the run that the unit is in at the outset, to which only the bounds apply. A run
+    on may end in an outage, and a run off that holds one may end, whatever its length."""
     units, bounds = problem.units.take(rows), problem.commitment.take(rows)
     startups = problem.startups.take(rows)
     count, periods = worth.shape
@@ -31,6 +32,7 @@ def _search(problem: Problem, rows: np.ndarray, worth: Floats, pay_starts: bool)
     earned = (np.zeros((count, periods + 1)), running(worth))
     forbidden = (running(bounds.on_min), running(~bounds.on_max))
     least = (units.min_down[:, None], units.min_up[:, None])
+    outages = running(bounds.out) if bounds.out.any() else None
     began = np.full((2, count, periods + 1), -np.inf)
     began[0, ~units.status_known | ~units.initial_on, 0] = 0.0
     began[1, ~units.status_known | units.initial_on, 0] = 0.0
@@ -43,7 +45,12 @@ def _search(problem: Problem, rows: np.ndarray, worth: Floats, pay_starts: bool)
         total = began[status, :, : end + 1] + earned[status][:, [end]] - earned[status][:, since]
         allowed = forbidden[status][:, [end]] == forbidden[status][:, since]
         if end < periods:
-            allowed[:, 1:] &= end - since[1:] >= least[status]
+            may_end = end - since[1:] >= least[status]
+            if outages is not None:
+                may_end |= (
+                    bounds.out[:, [end]] if status else outages[:, [end]] > outages[:, since[1:]]
+                )
+            allowed[:, 1:] &= may_end
         return np.where(allowed, total, -np.inf)
 
     for period in range(periods):
@@ -56,7 +63,9 @@ def _search(problem: Problem, rows: np.ndarray, worth: Floats, pay_starts: bool)
                 for k in range(1, startups.shape[1]):
                     colder = off_for >= startups.periods_off[:, [k]]
                     cost = np.where(colder, startups.usd[:, [k]], cost)
-                total -= cost * bounds.start_share[:, [period]]
+                total -= (cost + bounds.start_fuel_usd[:, [period]]) * bounds.start_share[
+                    :, [period]
+                ]
             if period == 0:
                 total[~units.status_known] = -np.inf
             came_from[status, :, period + 1] = total.argmax(axis=1)

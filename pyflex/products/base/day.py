@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pyflex.case.costs import Costs, costs_at
 from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, UNCERTAIN_KINDS, Case
 from pyflex.products.base.arrays import INTERVAL_H, Array, shares
 
@@ -91,10 +92,13 @@ class Day:
         return usd - shares(np.maximum(-mw, 0) * self.is_load[:, None]) * usd.sum(axis=0)
 
     def strikes(self, direction: str) -> Array:
-        """Each seller's strike as a column; 0 for those who cannot sell options."""
-        column = f"strike_{direction}_usd_per_mwh"
-        strikes = pd.concat([self.case.units[column], self.case.storage[column]])
-        return strikes.reindex(self.participants, fill_value=0.0).to_numpy(dtype=float)[:, None]
+        """The strikes in force, by hour; 0 for those who cannot sell options."""
+        strikes = getattr(self._costs, f"strike_{direction}")
+        return np.pad(strikes, ((0, len(self.participants) - len(strikes)), (0, 0)))
+
+    @cached_property
+    def _costs(self) -> Costs:
+        return costs_at(self.case, self.hours)
 
     @cached_property
     def schedule(self) -> Array:

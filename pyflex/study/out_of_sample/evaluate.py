@@ -5,6 +5,7 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.forecast.outlook import Outlook
+from pyflex.markets.outages import after_trips
 from pyflex.markets.state import State
 from pyflex.settings import OutOfSample
 from pyflex.study.out_of_sample.awards import read_awards
@@ -31,6 +32,7 @@ def evaluate_day(
         `oos_check`: for a random sample, the same under every product, that total as `fast_usd`,
         the MILP's best as `exact_usd`, and the MILP's proven `bound_usd`.
     """
+    before = after_trips(case, before, outlook.hours[0])
     awards = read_awards(case, tables, outlook.hours, before.to_frame())
     needs = outlook.net_load_scenarios() - awards.scheduled
     prices = rules.shortfall_price, rules.alt_shortfall_price

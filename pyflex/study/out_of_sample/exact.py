@@ -84,14 +84,13 @@ def solve_exact(
     less = [(-1.0, columns) for columns in (down, battery_down, surplus)]
     model.require(need, need, *more, *less)
     cost = model.solve(tolerance_usd)
-    sunk = awards.starters.day_ahead_startup_usd
-    return ExactCost(cost.usd - sunk, cost.bound_usd - sunk)
+    return ExactCost(cost.usd + awards.constant_usd, cost.bound_usd + awards.constant_usd)
 
 
 def _deployments(model: _Model, sellers: Sellers) -> tuple[Columns, Columns]:
     """0 <= deployment <= award, in each direction."""
-    up = model.add(sellers.up, sellers.strike_up[:, None])
-    return up, model.add(sellers.down, -sellers.strike_down[:, None])
+    up = model.add(sellers.up, sellers.strike_up)
+    return up, model.add(sellers.down, -sellers.strike_down)
 
 
 def _starters(model: _Model, starters: Starters) -> Columns:
@@ -99,9 +98,9 @@ def _starters(model: _Model, starters: Starters) -> Columns:
     on = np.column_stack([starters.was_on, starters.on]).astype(float)
     may_run = 1 - on
     may_run[:, 0] = 0
-    running = model.add(may_run, starters.no_load[:, None], whole=True)
-    up = model.add(starters.up, starters.strike_up[:, None])
-    start = model.add(np.ones(up.shape), starters.startup[:, None])
+    running = model.add(may_run, np.pad(starters.no_load, ((0, 0), (1, 0))), whole=True)
+    up = model.add(starters.up, starters.strike_up)
+    start = model.add(np.ones(up.shape), starters.startup)
     model.require(-np.inf, np.zeros(up.shape), (1.0, up), (-starters.up, running[:, 1:]))
     change = (1.0, running[:, 1:]), (-1.0, running[:, :-1])
     model.require(-np.inf, -np.diff(on), *change, (-1.0, start))

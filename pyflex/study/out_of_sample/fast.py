@@ -37,13 +37,13 @@ def solve_fast(
     slots["on"] = slots["day_ahead"] = awards.starters.on[order]
 
     prices = np.unique(np.array(shortfall_prices, dtype=float))
-    caps = np.union1d(_rungs(units["break_even"], prices[-1]), prices)
+    caps = np.union1d(_rungs(units["break_even"][:, 0], prices[-1]), prices)
     day = blocks, hours, units, slots, _batteries(awards.batteries)
     tries = min(EXCHANGE_WORK // (len(units) + 1) ** 2, 4 * len(units))
     tries += EXCHANGES_PER_BATTERY * len(awards.batteries.up)
     reported = np.isin(caps, prices)
     total, shortfall, surplus = kernel.search(*day, needs.astype(float, "C"), caps, reported, tries)
-    total -= awards.starters.day_ahead_startup_usd
+    total += awards.constant_usd
     usd = total - prices[:, None] * shortfall - surplus_price * surplus
 
     # A dispatch found at one price is feasible at the others, and now and then cheaper there.
@@ -55,18 +55,20 @@ def solve_fast(
 
 def _units(starters: Starters) -> tuple[NDArray[np.intp], NDArray]:
     """The order of the starters by the lowest price at which a run could pay, and them in it."""
-    sold = np.pad(starters.up.cumsum(axis=1), ((0, 0), (1, 0)))
+    lowest = starters.strike_up.min(axis=1, keepdims=True)
+    hourly = starters.no_load + starters.up * (starters.strike_up - lowest)
+    sold, paid = (np.pad(each.cumsum(axis=1), ((0, 0), (1, 0))) for each in (starters.up, hourly))
     first, end = np.triu_indices(sold.shape[1], 1)
-    fixed = starters.startup[:, None] + starters.no_load[:, None] * (end - first)
+    fixed = starters.startup[:, first] + paid[:, end] - paid[:, first]
     mwh = sold[:, end] - sold[:, first]
     per_mwh = np.divide(fixed, mwh, out=np.full(mwh.shape, np.inf), where=mwh > 0)
     # Staying on between two day-ahead runs saves a start, which may pay at any price.
     runs = starters.was_on | starters.on.any(axis=1)
-    units = np.zeros(len(sold), kernel.UNIT)
-    units["break_even"] = np.where(runs, -np.inf, starters.strike_up + per_mwh.min(axis=1))
+    break_even = np.where(runs, -np.inf, lowest[:, 0] + per_mwh.min(axis=1))
+    units = np.zeros(starters.up.shape, kernel.UNIT)
+    units["break_even"], units["was_on"] = break_even[:, None], starters.was_on[:, None]
     units["no_load"], units["startup"] = starters.no_load, starters.startup
-    units["was_on"] = starters.was_on
-    order = np.argsort(units["break_even"], kind="stable")
+    order = np.argsort(break_even, kind="stable")
     return order, units[order]
 
 
@@ -89,26 +91,28 @@ def _merit_orders(
     # Surplus, shortfall, and an empty block that stands below all others.
     ends = np.array([ample, 2 * ample, 0 * ample])
     mw = np.vstack([ends, sellers.down, sellers.up, starters.up])
-    end_prices = [-surplus_price, BEYOND_ANY_PRICE, -BEYOND_ANY_PRICE]
-    price = np.concatenate([end_prices, sellers.strike_down, sellers.strike_up, starters.strike_up])
+    end_prices = np.outer(
+        [-surplus_price, BEYOND_ANY_PRICE, -BEYOND_ANY_PRICE], np.ones(len(ample))
+    )
+    price = np.vstack([end_prices, sellers.strike_down, sellers.strike_up, starters.strike_up])
     row = np.arange(len(mw))
     full = (row == 0) | ((row >= len(ends)) & (row < len(ends) + len(sellers.down)))
     first_starter = len(mw) - len(starters.up)
-    order = np.argsort(price, kind="stable")
+    order = np.argsort(price, axis=0, kind="stable").T
     offered = (mw > 0) | (row < len(ends))[:, None]
 
     blocks = np.zeros((mw.shape[1], offered.sum(axis=0).max()), kernel.BLOCK)
     hours = np.zeros(mw.shape[1], kernel.HOUR)
     places = np.full(mw.shape, kernel.NO_BLOCK)
     for t, hour in enumerate(blocks):
-        rows = order[offered[order, t]]
+        rows = order[t, offered[order[t], t]]
         places[rows, t] = np.arange(len(rows))
-        hour["price"][: len(rows)], hour["mw"][: len(rows)] = price[rows], mw[rows, t]
+        hour["price"][: len(rows)], hour["mw"][: len(rows)] = price[rows, t], mw[rows, t]
         linked = np.flatnonzero(rows < first_starter)
         hour["linked"][linked] = True
         hour["below"][linked], hour["above"][linked] = [-1, *linked[:-1]], [*linked[1:], -1]
     hours["surplus"] = places[0]
-    hours["base_mw"], hours["base_usd"] = mw[full].sum(axis=0), price[full] @ mw[full]
+    hours["base_mw"], hours["base_usd"] = mw[full].sum(axis=0), (price * mw)[full].sum(axis=0)
     return blocks, hours, places[first_starter:]
 
 

@@ -21,6 +21,7 @@ BLOCK = np.dtype(
 HOUR = np.dtype(
     [("margin", "i8"), ("used", "f8"), ("surplus", "i8"), ("base_mw", "f8"), ("base_usd", "f8")]
 )
+# By [unit, hour]. The last two fields are the same in every hour.
 UNIT = np.dtype([("no_load", "f8"), ("startup", "f8"), ("break_even", "f8"), ("was_on", "i8")])
 SLOT = np.dtype([("block", "i4"), ("day_ahead", "?"), ("on", "?"), ("start", "?"), ("stop", "?")])
 _BATTERY_FIELDS = "up down strike_up strike_down planned stored room efficiency moved"
@@ -84,14 +85,13 @@ def _sweep(
     """Give each unit in turn its best hours, the others' being fixed. Says whether any changed."""
     changed = False
     for i in range(len(units)):
-        if units[i]["break_even"] >= cap:
+        if units[i, 0]["break_even"] >= cap:
             break
         if i == skip:
             continue
-        startup = units[i]["startup"]
-        off, on = (np.inf, 0.0) if units[i]["was_on"] else (0.0, np.inf)
+        off, on = (np.inf, 0.0) if units[i, 0]["was_on"] else (0.0, np.inf)
         for t in range(len(hours)):
-            slot = slots[i, t]
+            slot, startup = slots[i, t], units[i, t]["startup"]
             k, at, used = slot["block"], hours[t]["margin"], hours[t]["used"]
             worth = 0.0
             if k <= at and blocks[t, k]["price"] < cap:
@@ -115,7 +115,7 @@ def _sweep(
             if slot["day_ahead"]:
                 off = np.inf
             else:  # Ties leave the unit as it is.
-                on += units[i]["no_load"] - worth + (-TINY if slot["on"] else TINY)
+                on += units[i, t]["no_load"] - worth + (-TINY if slot["on"] else TINY)
         running = on < off
         for t in range(len(hours) - 1, -1, -1):
             slot = slots[i, t]
@@ -217,11 +217,11 @@ def _account(
             cell = batteries[b, t]
             usd += cell["moved"] * (cell["strike_up"] if cell["moved"] > 0 else cell["strike_down"])
     for i in range(len(units)):
-        was_on = units[i]["was_on"] > 0
+        was_on = units[i, 0]["was_on"] > 0
         for t in range(len(hours)):
             slot = slots[i, t]
-            usd += units[i]["no_load"] * (slot["on"] and not slot["day_ahead"])
-            usd += units[i]["startup"] * (slot["on"] and not was_on)
+            usd += units[i, t]["no_load"] * (slot["on"] and not slot["day_ahead"])
+            usd += units[i, t]["startup"] * (slot["on"] and not was_on)
             was_on = slot["on"]
     return usd, shortfall, surplus
 
@@ -274,7 +274,7 @@ def _push(day: Day, i: int, away: bool, cap: float) -> bool:
             continue
         slot = slots[i, t]
         wanted = slot["on"] or (
-            slot["block"] <= hours[t]["margin"] and units[i]["break_even"] < cap
+            slot["block"] <= hours[t]["margin"] and units[i, 0]["break_even"] < cap
         )
         on = slot["day_ahead"] or (wanted and not away)
         if on != slot["on"]:

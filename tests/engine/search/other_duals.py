@@ -39,8 +39,11 @@ class Extreme(HighsEngine):
             return answer, memo
         solution = Solution.from_arrow(answer, problem.sizes)
         units, tiers, offers = problem.units, problem.tiers, problem.flex_offers
-        up = units.bid_up[:, None, None] + units.strike_up[:, None, None] * tiers.up_probability
-        down = units.strike_down[:, None, None] * tiers.down_probability
+        up = (
+            units.bid_up[:, None, None]
+            + problem.commitment.strike_up[..., None] * tiers.up_probability
+        )
+        down = problem.commitment.strike_down[..., None] * tiers.down_probability
         down = units.bid_down[:, None, None] - down
         may_run = problem.commitment.on_max[..., None]
         asked_up = up.min(axis=0, where=(offers.up & may_run) | offers.offline, initial=5000)

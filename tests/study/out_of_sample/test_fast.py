@@ -33,13 +33,15 @@ def assert_close(fast, bounds):
 
 
 def random_awards(rng, starters, batteries, hours=12):
+    drift = 1 + 0.2 * np.sin(np.arange(hours))
+
     def sellers(count):
         up, down = rng.uniform(5, 30, (2, count, hours)) * (rng.random((2, count, hours)) < 0.7)
-        strike = rng.uniform(-20, 60, count)
-        return up, down, strike + rng.lognormal(2, 1.5, count), strike
+        strike = rng.uniform(-20, 60, (count, 1)) * drift
+        return up, down, strike + rng.lognormal(2, 1.5, (count, 1)), strike
 
     on = (rng.random((starters, hours // 3)) < 0.15).repeat(3, axis=1)
-    costs = rng.uniform([30, 0, 0], [90, 200, 1500], (starters, 3)).T
+    costs = rng.uniform([30, 0, 0], [90, 200, 1500], (starters, 3)).T[..., None] * drift
     stored, room = rng.uniform(0, 40, (2, batteries, hours))
     planned = rng.choice([-10.0, 0.0, 10.0], (batteries, hours))
     return Awards(

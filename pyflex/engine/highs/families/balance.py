@@ -36,8 +36,10 @@ def _adequacy(m: Model, left: Linear) -> None:
     m.program.at_most("adequacy", "period", spare * -1.0, 0.0)
 
     counts, upward = problem.nesting.counts.T.astype(float), problem.services.upward
-    offline = np.minimum(problem.reserve_offers.offline_mw @ counts, units.offline_mw[:, None])
-    elsewhere = ((1.0 - m.on).spread(len(upward)) * offline[:, None]).sum_first()
+    offline = np.minimum(
+        (problem.reserve_offers.offline_mw @ counts)[:, None], m.offline_mw[..., None]
+    )
+    elsewhere = ((1.0 - m.on).spread(len(upward)) * offline).sum_first()
     elsewhere += ((m.reserve * ~upward).sum_first() + m.store_reserve.sum_first()).mix(counts)
     wanted = problem.requirements.mw.T - m.service_short - elsewhere
     m.program.at_most(

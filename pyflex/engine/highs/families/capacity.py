@@ -2,24 +2,24 @@
 
 import numpy as np
 
+from pyflex.engine.grid import Floats
 from pyflex.engine.highs.linear import Linear
 from pyflex.engine.highs.model import UNIT, Model
 
 
 def add(m: Model) -> None:
-    """output + upward awards <= Pmax x on, or the limit of a start or of the period before a stop;
-    output - downward awards >= Pmin x on; output <= cap."""
+    """output + upward awards <= what a derate leaves of Pmax x on, or the limit of a start or of
+    the period before a stop; output - downward awards >= Pmin x on; output <= cap."""
     units, bounds = m.problem.units, m.problem.commitment
-    start_cut = (units.pmax_mw - units.startup_mw)[:, None]
-    stop_cut = (units.pmax_mw - units.shutdown_mw)[:, None]
+    span, start_cut, stop_cut = _cuts(m)
     high = m.above_min + m.flex_up + m.reserve_up
     m.program.at_most("pmax", UNIT, high, room_above_min(m))
 
     # A unit that can start and stop around one period needs a row for each of the two limits.
-    both = (units.min_up == 1)[:, None] & (start_cut > 0) & (stop_cut > 0)
+    both = (m.shortest_run == 1)[:, None] & (start_cut > 0) & (stop_cut > 0)
     if both.any():
-        cuts = m.stop.lag(-1) * stop_cut + m.start * np.maximum(start_cut - stop_cut, 0)
-        m.program.at_most("pmax before a stop", UNIT, high, m.on * m.span - cuts, where=both)
+        cuts = m.stops_next * stop_cut + m.start * np.maximum(start_cut - stop_cut, 0)
+        m.program.at_most("pmax before a stop", UNIT, high, m.on * span - cuts, where=both)
     _descent(m)
 
     m.program.at_most("pmin", UNIT, m.flex_down + m.reserve_down, m.above_min)
@@ -28,18 +28,26 @@ def add(m: Model) -> None:
         m.program.at_most("cap", UNIT, m.output, m.on * bounds.cap_mw, where=capped)
 
 
+def _cuts(m: Model) -> tuple[Floats, Floats, Floats]:
+    """The MW above Pmin, and those of them that are above the limits of a start and of a stop."""
+    units = m.problem.units
+    start, stop = (
+        np.maximum(m.top - mw[:, None], 0) for mw in (units.startup_mw, units.shutdown_mw)
+    )
+    return m.top - units.pmin_mw[:, None], start, stop
+
+
 def room_above_min(m: Model) -> Linear:
     """The most for output above Pmin and upward awards together."""
-    units = m.problem.units
-    start_cut = units.pmax_mw - units.startup_mw
-    stop_cut = units.pmax_mw - units.shutdown_mw
-    stop_cut = np.where(units.min_up == 1, np.maximum(stop_cut - start_cut, 0), stop_cut)
-    room = m.on * m.span - m.start * start_cut[:, None] - m.stop.lag(-1) * stop_cut[:, None]
+    ramp, run = m.problem.units.ramp_up_mw_per_h[:, None], m.shortest_run[:, None]
+    span, start_cut, stop_cut = _cuts(m)
+    stop_cut = np.where(run == 1, np.maximum(stop_cut - start_cut, 0), stop_cut)
+    room = m.on * span - m.start * start_cut - m.stops_next * stop_cut
     if m.hours == 1:
         # Implied for whole binaries by the ramp rows, but it tightens the relaxation.
-        for ago in range(1, min(units.min_up.max(initial=0) - 1, room.shape[1])):
-            cut = np.maximum(start_cut - ago * units.ramp_up_mw_per_h, 0)
-            room = room - m.start.lag(ago) * (cut * (ago <= units.min_up - 2))[:, None]
+        for ago in range(1, min(run.max(initial=0) - 1, room.shape[1])):
+            cut = np.maximum(start_cut - ago * ramp, 0)
+            room = room - m.start.lag(ago) * (cut * (ago <= run - 2))
     return room
 
 
@@ -47,12 +55,13 @@ def _descent(m: Model) -> None:
     """output + upward flexibility <= what can still come down to a stop some periods ahead.
 
     The ramp rows imply it for whole binaries. A row has at most min_up starts and stops, so no
-    run holds two of them.
+    run holds two of them. An outage or a growing derate is a quicker way down, so has no such row.
     """
     units, bounds = m.problem.units, m.problem.commitment
     step_up, step_down = m.hours * units.ramp_up_mw_per_h, m.hours * units.ramp_down_mw_per_h
     room, wanted = m.on * m.span, np.zeros(bounds.shape, dtype=bool)
-    left = units.min_up * (bounds.on_max & ~bounds.on_min).any(axis=1)
+    steady = ~m.interrupted & (np.diff(bounds.derate_mw) <= 0).all(axis=1)
+    left = units.min_up * ((bounds.on_max & ~bounds.on_min).any(axis=1) & steady)
     for ahead in range(bounds.shape[1]):
         cut = np.maximum(units.pmax_mw - units.shutdown_mw - ahead * step_down, 0) * (left > 0)
         if not cut.any():

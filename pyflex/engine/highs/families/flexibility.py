@@ -14,16 +14,13 @@ def add(m: Model) -> None:
     if not tiers.shape[1]:
         return
     unit_up = m.sell_up + m.sell_offline
-    for sellers, up, down in (
-        (problem.units, unit_up, m.sell_down),
-        (problem.stores, m.store_up, m.store_down),
+    for sellers, strikes, up, down in (
+        (problem.units, problem.commitment, unit_up, m.sell_down),
+        (problem.stores, problem.store_plans, m.store_up, m.store_down),
     ):
-        up_cost = sellers.bid_up[:, None, None] + np.multiply.outer(
-            sellers.strike_up, tiers.up_probability
-        )
-        down_cost = sellers.bid_down[:, None, None] - np.multiply.outer(
-            sellers.strike_down, tiers.down_probability
-        )
+        bid_up, bid_down = sellers.bid_up[:, None, None], sellers.bid_down[:, None, None]
+        up_cost = bid_up + strikes.strike_up[..., None] * tiers.up_probability
+        down_cost = bid_down - strikes.strike_down[..., None] * tiers.down_probability
         m.program.charge((up * up_cost + down * down_cost) * m.hours)
     m.program.charge(m.step_short * (steps.price * m.hours))
 

@@ -4,10 +4,15 @@ from pyflex.engine.highs.model import UNIT, Model
 
 
 def add(m: Model) -> None:
-    """Starts in the last min_up periods <= on[t], and stops in the last min_down <= 1 - on[t]."""
+    """Starts in the last min_up periods <= on[t], and stops in the last min_down <= 1 - on[t].
+    Only those since the last outage count."""
     units, bounds = m.problem.units, m.problem.commitment
     free = (bounds.on_max & ~bounds.on_min).any(axis=1, keepdims=True)
     if not free.any():
         return
-    m.program.at_most("min up", UNIT, m.start.window(units.min_up), m.on, where=free)
-    m.program.at_most("min down", UNIT, m.stop.window(units.min_down), 1.0 - m.on, where=free)
+    starts, stops = (
+        m.start.window(units.min_up, bounds.out),
+        m.stop.window(units.min_down, bounds.out),
+    )
+    m.program.at_most("min up", UNIT, starts, m.on, where=free)
+    m.program.at_most("min down", UNIT, stops, 1.0 - m.on, where=free)

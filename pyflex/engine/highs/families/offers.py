@@ -18,12 +18,12 @@ def add(m: Model) -> None:
     above_start = np.clip(top - units.startup_mw[:, None, None], 0, offers.mw)
     above_stop = np.clip(top - units.shutdown_mw[:, None, None], 0, offers.mw)
     # A unit that can start and stop around one period loses only the larger of the two parts.
-    brief = (units.min_up == 1)[:, None, None]
+    brief = (m.shortest_run == 1)[:, None, None]
     above_stop = np.where(brief, np.maximum(above_stop - above_start, 0), above_stop)
     room = (
         m.on.spread(count) * offers.mw
         - m.start.spread(count) * above_start
-        - m.stop.lag(-1).spread(count) * above_stop
+        - m.stops_next.spread(count) * above_stop
     )
     where = free[..., None] & (offers.mw > 0)
     m.program.at_most("block", UNIT + " block", m.blocks, room, where=where)

@@ -11,8 +11,7 @@ def add(m: Model) -> None:
     Under FO also: offline flexibility in a tier <= offline_mw x standby, and
     on + the tiers' standby <= 1. Standby costs the tier's probability x a start.
     """
-    problem, units = m.problem, m.problem.units
-    most = units.offline_mw[:, None]
+    problem, most = m.problem, m.offline_mw
     idle = 1.0 - m.on
     held = m.offline_reserve.sum_last() + m.sell_offline.sum_last()
     m.program.at_most("offline", UNIT, held, idle * most)
@@ -36,4 +35,4 @@ def add(m: Model) -> None:
         m.program.at_most("standby", UNIT + " tier", m.sell_offline, m.standby * most[..., None])
         matters = m.may_stand_by.any(axis=2)
     m.program.at_most("one tier", UNIT, m.standby.sum_last(), idle, where=matters)
-    m.program.charge(m.standby * (problem.tiers.up_probability * units.standby_usd[:, None, None]))
+    m.program.charge(m.standby * (problem.tiers.up_probability * problem.standby_usd[..., None]))

@@ -10,7 +10,8 @@ def add(m: Model) -> None:
     and each reserve <= what its response time allows x on.
 
     Between periods, with q the output above Pmin and h the period's hours:
-    (q + up + h x reserves up)[t] - (q - down)[t-1] <= h x ramp up, and its mirror.
+    (q + up + h x reserves up)[t] - (q - down)[t-1] <= h x ramp up, and its mirror. A fall may
+    also be by what a derate has grown, and into an outage it has no limit.
     """
     units, services = m.problem.units, m.problem.services
     ramp_up, ramp_down = units.ramp_up_mw_per_h[:, None], units.ramp_down_mw_per_h[:, None]
@@ -40,4 +41,9 @@ def add(m: Model) -> None:
 
     fall = high.lag(first=units.initial_high_mw[:, None]) - low + m.reserve_down * m.hours
     limit = m.was_on * step_down - m.stop * np.maximum(step_down - stop_room, 0)
-    m.program.at_most("ramp down", UNIT, fall, limit, where=linked & (step_down < m.span))
+    bounds = m.problem.commitment
+    if bounds.derate_mw.any():
+        grown = np.diff(bounds.derate_mw, prepend=bounds.derate_mw[:, :1])
+        limit = limit + m.on * np.maximum(grown, 0)
+    binds = linked & (step_down < m.span) & ~bounds.out
+    m.program.at_most("ramp down", UNIT, fall, limit, where=binds)

@@ -16,7 +16,7 @@ def add(m: Model) -> None:
     # With no initial state the unit may have been off for ever.
     longest: Floats = np.where(units.status_known, before, np.inf)[:, None] + periods
     most = _cost(startups, longest)
-    m.pay(m.start * (most * bounds.start_share))
+    m.pay(m.start * ((most + bounds.start_fuel_usd) * bounds.start_share))
 
     if not (m.start.possible.any(axis=1) & m.stop.possible.any(axis=1)).any():
         return
@@ -24,7 +24,8 @@ def add(m: Model) -> None:
     by_time_off = _cost(startups, np.zeros(bounds.shape) + periods)
     refund = (most[..., None] - by_time_off[:, off_for]) * bounds.start_share[..., None]
     pairs = m.start.possible[..., None] & m.stop.possible[:, None]
-    pairs &= (off_for >= units.min_down[:, None, None]) & (refund > 0)
+    shortest = np.where(m.interrupted, 1, units.min_down)
+    pairs &= (off_for >= shortest[:, None, None]) & (refund > 0)
     match = m.program.variables("match", UNIT + " stop", pairs)
     m.program.at_most("match a start", UNIT, match.sum_last(), m.start, where=pairs.any(axis=2))
     m.program.at_most("match a stop", UNIT, match.sum_middle(), m.stop, where=pairs.any(axis=1))
