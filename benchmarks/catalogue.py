@@ -93,6 +93,12 @@ class Catalogue:
         overrides += ["study.days=1", "products=[fo]", "workers=1", f"engine={engine}"]
         return Job(f"study_island_{engine}", "command.run", {"overrides": overrides})
 
+    def hourly_offers(self, days: int) -> Job:
+        units = max(1, round(500 * self.scale))
+        name = f"offers_units{units}_days{days}"
+        written = Job(f"write_{name}", "offers.write", {"units": units, "days": days})
+        return Job(f"load_{name}", "offers.load", inputs={"written": written})
+
     def pglib(self, case: Path) -> Job:
         name = f"fast_pglib_{case.parent.name}_{case.stem}"
         return Job(name, "markets.pglib", {"path": str(case), "gap": GAP})

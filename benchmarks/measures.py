@@ -120,6 +120,14 @@ def out_of_sample(c: Catalogue) -> Rows:
         yield Row(title, jobs, lambda record: record["stages"]["out_of_sample"], "s", at_most=10)
 
 
+def hourly_offers(c: Catalogue) -> Rows:
+    year, tenth = c.hourly_offers(365), c.hourly_offers(36)
+    title = "Loading a year of hourly offers"
+    yield Row(title, [[year]], seconds, "s", at_most=30)
+    yield Row(f"{title}: memory", [[year]], lambda record: record["peak_mb"] / 1000, "GB")
+    yield Row(f"{title}, against 36 days", [[year, tenth]], ratio(), "times", at_most=15)
+
+
 MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "day-ahead": partial(day_ahead, GAP, 10),
     "plain": partial(against_plain, GAP, 10),
@@ -138,6 +146,7 @@ MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "workers": workers,
     "buyers": buyers,
     "out-of-sample": out_of_sample,
+    "offers": hourly_offers,
 }
 # The package that each peer's measures need.
 PEERS = {"egret-ca": "egret", "egret-ferc": "egret", "egret-rts": "egret", "prescient": "prescient"}

@@ -39,9 +39,10 @@ def assumptions(results: Results) -> list[str]:
     """The reader's notes, then the choices that most shape these results."""
     market, firm = results.settings.market, results.summary.get("firm_price")
     surplus = firm or results.summary.get("surplus_price", market.surplus_price)
+    no_outage = "" if results.has("case/outages") else ", no outage"
     points = [
         *results.summary["notes"],
-        "There is no network, no outage and no strategic bidding: offers are taken as costs. "
+        f"There is no network{no_outage} and no strategic bidding: offers are taken as costs. "
         "Prices are the duals of the market with its commitments fixed.",
         f"Lost load costs ${firm or market.lost_load_price:,.10g}/MWh and surplus energy "
         f"${surplus:,.10g}/MWh. No market is infeasible: every shortfall is "
@@ -57,6 +58,11 @@ def assumptions(results: Results) -> list[str]:
             "its upward strike and downward at its downward strike. Fast units are committed "
             f"every {rt.commit_every_min} minutes for the next {rt.commit_window_min}. Each window "
             f"sees {sight}, and energy settles at the {stage} price."
+        )
+    if results.has("case/outages"):
+        points.append(
+            "Day-ahead knows planned outages, and forced ones from the day after they start. Real "
+            "time meets a forced one at once, and a seller that trips still owes its options."
         )
     if len(results.case_table("storage")):
         points.append(

@@ -219,7 +219,7 @@ INPUTS = [
     Item(
         "supply_curve",
         "Supply curve",
-        "Units' offers, without wind and solar.",
+        "Units' offers in the first hour, without wind and solar.",
         inputs.supply_curve,
     ),
     Item(
