@@ -89,9 +89,10 @@ def participants(results: Results) -> pd.DataFrame:
     ]
     columns = ["kind", "technology", "strike_up_usd_per_mwh", "strike_down_usd_per_mwh"]
     everyone = pd.concat([frame.reindex(columns=columns) for frame in frames if len(frame)])
-    if (case := changing_case(results)) is not None:
+    sellers = everyone.index[: len(units) + len(storage)]
+    follow = everyone.loc[sellers, columns[2:]].isna().to_numpy().any()
+    if follow and (case := changing_case(results)) is not None:
         costs = first_costs(results, case)
-        sellers = everyone.index[: len(costs.strike_up)]
         everyone.loc[sellers, columns[2:]] = np.hstack([costs.strike_up, costs.strike_down])
     return everyone
 

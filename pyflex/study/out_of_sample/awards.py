@@ -134,7 +134,7 @@ def read_awards(
     offline = np.where(on, 0.0, up[units])
     rows = np.flatnonzero(case.fast.to_numpy() & offline.any(axis=1))
     starters = Starters(
-        *(each[rows] for each in (offline, on, was_on, strike_up, no_load, startup))
+        offline[rows], on[rows], was_on[rows], strike_up[rows], no_load[rows], startup[rows]
     )
     up[units] -= offline
 

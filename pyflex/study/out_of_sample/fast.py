@@ -92,7 +92,7 @@ def _merit_orders(
     ends = np.array([ample, 2 * ample, 0 * ample])
     mw = np.vstack([ends, sellers.down, sellers.up, starters.up])
     end_prices = np.outer(
-        [-surplus_price, BEYOND_ANY_PRICE, -BEYOND_ANY_PRICE], np.ones(len(ample))
+        [-surplus_price, BEYOND_ANY_PRICE, -BEYOND_ANY_PRICE], np.ones(mw.shape[1])
     )
     price = np.vstack([end_prices, sellers.strike_down, sellers.strike_up, starters.strike_up])
     row = np.arange(len(mw))
