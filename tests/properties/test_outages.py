@@ -71,3 +71,7 @@ def test_the_search_finds_the_optimum_of_an_independent_model(seed):
 @pytest.mark.parametrize("seed", range(210, 213))
 def test_the_bound_is_true_by_the_route_for_large_fleets(seed, as_a_large_fleet):
     assert_encloses_the_optimum(seed, "fast", 0.3)
+
+
+def test_a_merged_unit_can_hold_its_output_until_its_outage(as_a_large_fleet):
+    assert_encloses_the_optimum(1022, "fast", 0.3)

@@ -71,7 +71,10 @@ def merged(problem: Problem, group: Ints) -> Problem:
 
 
 def _merged_offers(offers: Offers, group: Ints) -> Offers:
-    """Each group's blocks in order of price, cut into a few: finely where the curve is steep."""
+    """Each group's blocks in order of price, cut into a few: finely where the curve is steep.
+
+    That is done once, for the mean period. Each period's MW and prices are then fitted to its own.
+    """
     count = group.max() + 1
     mw, price = np.zeros((2, count, 1, _BLOCKS))
     sizes, prices = offers.mw.mean(axis=1), offers.price.mean(axis=1)
@@ -89,4 +92,11 @@ def _merged_offers(offers: Offers, group: Ints) -> Offers:
         price[number, 0] = np.where(
             mw[number, 0] > 0, paid / np.maximum(mw[number, 0], 1e-12), cost[-1]
         )
+    offered, dearer = np.zeros((2, count, offers.shape[1]))
+    np.add.at(offered, group, offers.mw.sum(axis=2))
+    if np.ptp(offered, axis=1).max() > 1e-6:
+        mw = mw * (offered / np.maximum(offered.mean(axis=1, keepdims=True), 1e-12))[..., None]
+    if np.ptp(offers.price, axis=1).any():
+        np.add.at(dearer, group, (offers.mw * (offers.price - prices[:, None])).sum(axis=2))
+        price = price + (dearer / np.maximum(offered, 1e-12))[..., None]
     return Offers.filled((count, offers.shape[1], _BLOCKS), mw=mw, price=price)
