@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
@@ -31,12 +32,13 @@ def start(parent: int, parcel: bytes, engine: str) -> None:
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)  # HiGHS prints the odd line even when told to be quiet.
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-    # A worker that must wait for its first job gets ready meanwhile. Julia is left to that job,
-    # which can report why it did not start.
-    if engine == "highs":
-        import_module("pyflex.study.work")
-    else:
+    # A worker that must wait for its first job gets ready meanwhile. If Julia does not start, that
+    # job tries again, and can report why.
+    if engine == "jump":
         import_module("pyflex.engine.jump.runtime").take_as_prepared()
+    with suppress(InputError):
+        import_module("pyflex.engine").load_engine(engine)
+        import_module("pyflex.study.work")
 
 
 def call(version: str, token: str, parcel: bytes | None, engine: str, request: bytes) -> Any:

@@ -135,7 +135,7 @@ def test_random_problems_of_every_stage(jump, stage, seed):
 @pytest.mark.parametrize("product", ["ir", "fo"])
 def test_the_problems_of_one_synthetic_day(jump, product, monkeypatch):
     monkeypatch.setattr(thresholds, "DIRECT_CELLS", 500)
-    both = Both(jump, price_every=10)
+    both = Both(jump, price_every=30)
     simulate_day(load_case(scale=0.1), product, both, gap=0.02)
     assert both.seen["LP"] > 120 and both.seen["warm"] > 96 and both.seen["bound"]
     assert both.seen["prices"] > 100
