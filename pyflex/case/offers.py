@@ -76,12 +76,14 @@ def _begins(rows: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 def _sorted(rows: pd.DataFrame) -> pd.DataFrame:
-    times, distinct = pd.factorize(rows.time, sort=True)
-    curve = rows.unit.cat.codes.to_numpy(np.int64) * (len(distinct) + 1) + times
-    order, top = np.argsort(curve, kind="stable"), rows.up_to_mw.to_numpy()
-    if ((np.diff(top[order]) < 0) & (np.diff(curve[order]) == 0)).any():
-        order = np.lexsort((top, curve))
-    return rows.take(order)
+    """Each unit's rows are usually in order already, and sorting by unit alone is much quicker."""
+    rows = rows.take(np.argsort(rows.unit.cat.codes.to_numpy(), kind="stable"))
+    unit, time, top = rows.unit.cat.codes.to_numpy(), rows.time.to_numpy(), rows.up_to_mw.to_numpy()
+    time = time.view(np.int64)
+    back = (time[1:] < time[:-1]) | ((time[1:] == time[:-1]) & (top[1:] < top[:-1]))
+    return (
+        rows.take(np.lexsort((top, time, unit))) if (back & (unit[1:] == unit[:-1])).any() else rows
+    )
 
 
 def _to_pmax(rows: pd.DataFrame, units: pd.DataFrame, problems: Problems) -> pd.DataFrame:
