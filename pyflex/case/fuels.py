@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.case.conform import conform, match_names, numbered
+from pyflex.case.conform import conform, keyword, match_names, numbered
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import FUEL_PRICES, FUEL_USE, HEAT_RATE, Column
 from pyflex.case.series import CLOCK
@@ -31,7 +31,8 @@ def complete_fuels(
 
     rows = numbered(given, FUEL_PRICES, problems)
     priced = [str(name) for name in rows.columns if name != "time"]
-    fuel = match_names(units.fuel, priced)
+    spelt = {_letters(name): name for name in priced}
+    fuel = units.fuel.map(lambda name: name if name in priced else spelt.get(_letters(name)))
     lacks = "is not a column of fuel_prices" if given is not None else "has no fuel_prices table"
     for bad, cause, fix in (
         (units.fuel.isna(), lambda u: f"{u.unit} burns fuel, but names none", "name its fuel"),
@@ -44,12 +45,17 @@ def complete_fuels(
         problems.rows("units", units, burns & bad, "fuel", cause, fix)
     if (idle := fuel.notna() & ~burns).any():
         problems.note(f"With no heat rate, these pay for no fuel: {listing(units.unit[idle])}.")
-    units["fuel"] = fuel.fillna(units.fuel)
+    units["fuel"] = fuel.fillna(units.fuel).astype("str")
     burnt = sorted(set(fuel[burns].dropna()))
     if not burnt:
         problems.note("No unit burns a fuel of fuel_prices, so the table is left out.")
         return None
     return _prices(rows[[name for name in ("time", *burnt) if name in rows]], burnt, problems)
+
+
+def _letters(name: object) -> str | None:
+    """What two spellings of a fuel share: `Natural Gas` is `natural_gas`."""
+    return "".join(filter(str.isalnum, keyword(name))) if isinstance(name, str) else None
 
 
 def _costs_hold_fuel(units: pd.DataFrame, offers: pd.DataFrame) -> bool:

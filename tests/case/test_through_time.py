@@ -24,7 +24,7 @@ PLAIN = {
 FLEET = PLAIN | {
     "units.csv": "unit,pmin_mw,pmax_mw,cost_usd_per_mwh,fuel,heat_rate_mmbtu_per_mwh,"
     "no_load_usd_per_h,no_load_mmbtu_per_h,startup_mmbtu\n"
-    "cc,40,100,2,Gas,7,10,30,200\ngt,0,50,,gas,10,,,\nhydro,0,20,5,water,,,,\n",
+    "cc,40,100,2,Gas.,7,10,30,200\ngt,0,50,,gas,10,,,\nhydro,0,20,5,water,,,,\n",
     "storage.csv": "unit,power_mw,energy_mwh,round_trip_efficiency\ncell,10,20,0.5\n",
     "fuel_prices.csv": "time,gas ($/MMBtu)\n2021-05-01,3\n2021-06-01 02:00,5\n",
     "offers.csv": OFFERS
@@ -103,8 +103,8 @@ def test_the_export_reads_back_the_same_and_each_table_is_in_the_fingerprint(tmp
         ("outages", ",70", ",170", "outages.csv, row 2, column available_mw: cc is left with 170"),
         ("outages", "2021-06-02", "soon", "outages.csv, row 4, column .*end: 'soon'"),
         ("units", ",gas,", ",oil,", "units.csv, row 3, column fuel: the fuel oil of gt is not a"),
-        ("units", ",Gas,", ",,", "units.csv, row 2, column fuel: cc burns fuel, but names none"),
-        ("fuel_prices", ",5", ",", "fuel_prices.csv, row 3, column [gG]as: the price is missing"),
+        ("units", ",Gas.,", ",,", "units.csv, row 2, column fuel: cc burns fuel, but names none"),
+        ("fuel_prices", ",5", ",", "fuel_prices.csv, row 3, column [gG]as.?: the price is missing"),
         ("fuel_prices", "05-01", "06-01 01:00", "fuel_prices.csv, row 2, column time: prices are"),
         (
             "fuel_prices",
@@ -132,6 +132,11 @@ def test_heat_rates_need_prices_unless_the_costs_plainly_include_fuel(tmp_path):
     assert any("no fuel_prices" in note for note in described.notes)
     with pytest.raises(InputError, match=r"row 2, column fuel: .* its price is missing"):
         read(tmp_path / "c", PLAIN | {"units.csv": header + "cc,40,100,2,gas,7\n"})
+
+
+def test_a_file_whose_name_only_begins_like_a_new_table_is_passed_over(tmp_path):
+    case = read(tmp_path, PLAIN | {"outages_2018.csv": "plant,days\ncc,12\n"})
+    assert case.outages is None and any("outages_2018.csv" in note for note in case.notes)
 
 
 def test_a_small_dip_is_levelled_and_a_block_below_pmin_sets_no_strike(tmp_path):

@@ -1,5 +1,7 @@
 """Outages, fuel prices and offers by the hour, worked by hand. Every run is also audited."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from pyflex.settings import Market
 from pyflex.study.out_of_sample.awards import read_awards
 from pyflex.study.out_of_sample.exact import solve_exact
 from pyflex.study.out_of_sample.fast import solve_fast
+from tests.properties import simulation
 from tests.properties.simulation import START, simulate, small_case, unit
 
 SLOW = {"start_time_h": 6, "min_up_h": 8, "min_down_h": 8, "initial_hours": 1}
@@ -119,6 +122,49 @@ def test_a_store_that_is_out_neither_charges_nor_discharges():
     run = simulate(case)
     assert output(run, "da", "B") == [0, -10, 8.5]
     assert run.values("rt_dispatch", "mw", participant="B")[-2:] == [0, 0]
+
+
+def test_system_cost_is_what_was_burnt_though_fuel_prices_and_strikes_change():
+    """The store's strikes are 20 / 0.8 and 20 x 0.8 in the first hour, so a MWh is worth 22.50."""
+    base = unit("base", 100, 0, fuel="gas", heat_rate_mmbtu_per_mwh=10, initial_mw=70)
+    cell = {"unit": "B", "power_mw": 20, "energy_mwh": 60, "round_trip_efficiency": 0.8}
+    case = small_case(
+        [base, unit("peak", 90, 70, initial_mw=0)],
+        {"load": [70, 115, 70, 115]},
+        {"load": [60, 125, 90, 100]},
+        storage=[cell],
+        fuel_prices={"time": [at(0), at(2)], "gas": [2, 4]},
+        outages=[outage("base", 1.25, 2, 60, True), outage("B", 3, 4, 5, True)],
+    )
+    run = simulate(case, day_hours=2)
+    burnt = np.dot(run.values("rt_dispatch", "mw", participant="base"), np.repeat([20, 40], 8)) / 4
+    burnt += 70 * run.total("rt_dispatch", "mw", participant="peak") / 4
+    taken = 30 - run.values("rt_storage", "stored_mwh")[-1]
+    assert abs(taken) > 1
+    assert run.cost("da") + run.cost("rt") == pytest.approx(burnt + 22.5 * taken)
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "value", "finding"),
+    [
+        ("outages", "available_mw", 0.0, "it is on in an outage"),
+        ("outages", "available_mw", 40.0, "output plus upward awards is 50 but may be at most 40"),
+        ("outages", "start", at(0.25), "rt_solves .*00:15.*: this row is missing"),
+        ("outages", "forced", False, "da_schedule.*output plus upward awards is 80"),
+        ("fuel_prices", "gas", 3.0, "energy_usd is 1,600 but should be 2,400"),
+    ],
+)
+def test_the_audit_finds_a_run_that_had_other_outages_or_prices(
+    table, column, value, finding, monkeypatch
+):
+    coal = unit("coal", 100, 0, fuel="gas", heat_rate_mmbtu_per_mwh=10, initial_mw=80)
+    prices, derate = {"time": [at(0)], "gas": [2]}, [outage("coal", 0.5, 1, 50, True)]
+    case = flat([coal, GAS], 1, fuel_prices=prices, outages=derate)
+    other = replace(case, **{table: getattr(case, table).assign(**{column: value})})
+    system = simulation.audited_system(other, Market())
+    monkeypatch.setattr(simulation, "audited_system", lambda *_: system)
+    with pytest.raises(AssertionError, match=finding):
+        simulate(case)
 
 
 @pytest.fixture(scope="module")

@@ -29,6 +29,8 @@ Source = tuple[str, str, Opener | None]
 _FORMS = [table.name for table in FORECASTS]
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
+_LATER = ("fuel_prices", "outages")
+"""Release 0.1.0 passed over a file such as `outages_2018.csv`, and its folders must still open."""
 
 
 def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
@@ -111,9 +113,8 @@ def _assign(sources: list[Source], path: Path, problems: Problems) -> dict[str, 
     absent = [name for name in TABLES if name not in openers and not (forms and name in _FORMS)]
     unread = []
     for stem, shown, opener in sources:
-        near = nearest(stem, absent) or next(
-            (n for n in absent if key(stem).startswith(key(n))), None
-        )
+        begun = (n for n in absent if key(stem).startswith(n) and n not in _LATER)
+        near = nearest(stem, absent) or next(begun, None)
         if opener is None and _table(stem) in absent:
             problems.add(shown, "this kind of file is not read", "save it as CSV, xlsx or Parquet")
         elif _table(stem) not in TABLES and near and near != "case" and not stem.startswith("#"):

@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyflex.case.costs import Costs, costs_at, stop_discount
+from pyflex.case.costs import Costs, costs_at
 from pyflex.case.model import Case
-from pyflex.case.outages import available_mw
 from pyflex.forecast.distribution import Array
 from pyflex.markets.frames import wide
-from pyflex.markets.outages import HOUR
-from pyflex.study.out_of_sample.trips import storage_left, stored_gain
+from pyflex.study.out_of_sample.trips import Plan, after_outages, stored_gain
 
 SMALLEST_MW = 1e-6
 
@@ -89,57 +87,34 @@ class Awards:
 def read_awards(
     case: Case, tables: dict[str, pd.DataFrame], hours: pd.DatetimeIndex, before: pd.DataFrame
 ) -> Awards:
-    """From a day's day-ahead tables, and the frame of the state `before` its first hour.
-
-    The day's forced outages happen in every scenario, and take schedules and awards with them.
-    """
-    costs, left = costs_at(case, hours), available_mw(case, hours, HOUR)
+    """From a day's day-ahead tables, and the frame of the state `before` its first hour."""
+    costs = costs_at(case, hours)
     cost = case.resources.cost_usd_per_mwh.to_numpy(float)[:, None] + np.zeros(len(hours))
-    strike_up, strike_down = (
-        np.vstack([costs.strike_up, cost]),
-        np.vstack([costs.strike_down, cost]),
-    )
-    names = case.units.index.append([case.storage.index, case.resources.index])
-    units, everyone = np.arange(len(case.units)), slice(len(left.mw))
+    strike_up = np.vstack([costs.strike_up, cost])
+    strike_down = np.vstack([costs.strike_down, cost])
+    units = np.arange(len(case.units))
     storage = len(units) + np.arange(len(case.storage))
-
-    sold = tables["flex_awards"][tables["flex_awards"].side == "sell"]
-    up, down = (_grid(sold[sold.direction == way], "mw", names, hours) for way in ("up", "down"))
-    mw = _grid(tables["da_schedule"], "mw", names, hours)[everyone]
-    on = _grid(tables["da_schedule"], "on", names, hours)[units] > 0
-    stored = _grid(tables["da_storage"], "stored_mwh", names[storage], hours)
-    energy = case.storage.energy_mwh.to_numpy(float)
-    efficiency = case.storage.round_trip_efficiency.to_numpy(float)
-    was_on = before.set_index("participant").on.reindex(names[units]).to_numpy(float)
-    was_on = np.where(np.isnan(was_on), on[:, 0], was_on > 0)
-    coldest = case.startups.groupby("unit").startup_usd.max()[names[units]].to_numpy(float)
-    startup, no_load, outage_usd = coldest[:, None] + costs.start_fuel, costs.no_load, 0.0
-
+    plan = _plan(case, costs, tables, hours, before)
     if case.outages is not None:
-        planned, out = mw.copy(), left.out[units]
-        mw[units] = np.minimum(mw[units], left.mw[units])
-        mw[storage], stored = storage_left(
-            mw[storage], stored, left.mw[storage], energy, efficiency
-        )
-        up[everyone] = np.minimum(up[everyone], left.mw - mw)
-        down[units] -= (planned - mw)[units]
-        down[storage] = np.minimum(down[storage], left.mw[storage] + mw[storage])
-        starts = [np.diff(np.column_stack([was_on, each]) * 1) > 0 for each in (on, on & ~out)]
-        outage_usd = _moves_usd(case, costs, mw - planned, on & out)
-        outage_usd += float((startup * starts[1]).sum() - (startup * starts[0]).sum())
-        # No unit can idle through an outage to save the start after it.
-        on, no_load = on & ~out, np.where(out, startup.max(axis=1, keepdims=True) + 1, no_load)
-    up[up < SMALLEST_MW], down[down < SMALLEST_MW] = 0.0, 0.0
+        plan = after_outages(case, costs, hours, plan)
+    mw, on = plan.mw, plan.on
+    up, down = (np.where(each < SMALLEST_MW, 0.0, each) for each in (plan.up, plan.down))
 
     offline = np.where(on, 0.0, up[units])
     rows = np.flatnonzero(case.fast.to_numpy() & offline.any(axis=1))
     starters = Starters(
-        offline[rows], on[rows], was_on[rows], strike_up[rows], no_load[rows], startup[rows]
+        offline[rows],
+        on[rows],
+        plan.was_on[rows],
+        strike_up[rows],
+        plan.no_load[rows],
+        plan.startup[rows],
     )
     up[units] -= offline
 
-    stored = stored.clip(min=0)
-    room = (energy[:, None] - stored).clip(min=0)
+    stored = plan.stored.clip(min=0)
+    room = (case.storage.energy_mwh.to_numpy(float)[:, None] - stored).clip(min=0)
+    efficiency = case.storage.round_trip_efficiency.to_numpy(float)
     gain = stored_gain(mw[storage], efficiency)
     drained = gain - stored_gain(mw[storage] + up[storage], efficiency)
     filled = stored_gain(mw[storage] - down[storage], efficiency) - gain
@@ -153,14 +128,32 @@ def read_awards(
     free = (up + down).sum(axis=1) > 0
     free[rows] = False
     sellers = Sellers(up[free], down[free], strike_up[free], strike_down[free])
-    return Awards(sellers, starters, batteries, mw.sum(axis=0), outage_usd)
+    return Awards(sellers, starters, batteries, mw.sum(axis=0), plan.outage_usd)
 
 
-def _moves_usd(case: Case, costs: Costs, moved: Array, stopped: NDArray[np.bool_]) -> float:
-    """The cost of moves from the schedule, as real time counts it, starts aside."""
-    saved = costs.no_load - stop_discount(costs, case.units.pmin_mw.to_numpy(float))
-    strike = np.where(moved > 0, costs.strike_up, costs.strike_down)
-    return float((moved * strike).sum() - saved[stopped].sum())
+def _plan(
+    case: Case,
+    costs: Costs,
+    tables: dict[str, pd.DataFrame],
+    hours: pd.DatetimeIndex,
+    before: pd.DataFrame,
+) -> Plan:
+    units, sellers = case.units.index, case.units.index.append(case.storage.index)
+    names = sellers.append(case.resources.index)
+    sold = tables["flex_awards"][tables["flex_awards"].side == "sell"]
+    on = _grid(tables["da_schedule"], "on", units, hours) > 0
+    was_on = before.set_index("participant").on.reindex(units).to_numpy(float)
+    coldest = case.startups.groupby("unit").startup_usd.max()[units].to_numpy(float)
+    return Plan(
+        mw=_grid(tables["da_schedule"], "mw", sellers, hours),
+        up=_grid(sold[sold.direction == "up"], "mw", names, hours),
+        down=_grid(sold[sold.direction == "down"], "mw", names, hours),
+        stored=_grid(tables["da_storage"], "stored_mwh", case.storage.index, hours),
+        on=on,
+        was_on=np.where(np.isnan(was_on), on[:, 0], was_on > 0),
+        no_load=costs.no_load,
+        startup=coldest[:, None] + costs.start_fuel,
+    )
 
 
 def _grid(table: pd.DataFrame, column: str, names: pd.Index, hours: pd.DatetimeIndex) -> Array:

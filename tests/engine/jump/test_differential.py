@@ -18,6 +18,8 @@ from pyflex.engine.search import duals, margins, thresholds
 from pyflex.engine.solution import Solution
 from pyflex.settings import Solver
 from tests.engine.problems import simulate_day
+from tests.properties import simulation
+from tests.properties.systems import random_case, random_market
 
 HIGHS = load_engine("highs")
 NUDGE_MW = 0.01
@@ -139,6 +141,15 @@ def test_the_problems_of_one_synthetic_day(jump, product, monkeypatch):
     simulate_day(load_case(scale=0.1), product, both, gap=0.02)
     assert both.seen["LP"] > 120 and both.seen["warm"] > 96 and both.seen["bound"]
     assert both.seen["prices"] > 100
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_problems_of_a_fleet_with_outages_and_fuel(jump, seed, monkeypatch):
+    both = Both(jump, price_every=10)
+    monkeypatch.setattr(simulation, "load_engine", lambda _: both)
+    case = random_case(seed, hours=4, storage=seed % 2, actuals=True, through_time=True)
+    simulation.simulate(case, ("fo", "ir")[seed % 2], random_market(seed))
+    assert both.seen["LP"] > 16
 
 
 def test_tiers_that_nobody_trades_have_the_same_prices(jump):
