@@ -13,6 +13,7 @@ from pyflex.errors import InputError
 from pyflex.results.reader import Results, user_path
 from pyflex.results.sweep import MARK, read_points
 from pyflex.settings import Settings, System, Task
+from pyflex.sources.ercot_like import with_other_years
 from pyflex.sources.export import export_case
 from pyflex.sources.load import check_case, load_case
 from pyflex.study.forecast_warnings import forecast_warnings
@@ -76,6 +77,8 @@ def _export(settings: Settings) -> int:
     if settings.out is None:
         raise InputError("task=export needs `out`, the folder to write: out=my_case.")
     case, study = read_case(settings), settings.study
+    if settings.system.name == "ercot_like":
+        case = with_other_years(case, settings.seed)
     hours = None
     # A generated system has a year of scenarios to make, so it gives only a study's days.
     if settings.system.name == "ercot_like" or study.start or study.days:

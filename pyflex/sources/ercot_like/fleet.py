@@ -1,60 +1,16 @@
 """The synthetic fleet: thermal units, batteries and ancillary services."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pyflex.sources.ercot_like.gas import GAS
+from pyflex.sources.ercot_like.noise import strata
+from pyflex.sources.ercot_like.technologies import TECHNOLOGIES, Technology
 
-@dataclass(frozen=True)
-class Technology:
-    """Typical values of a technology. Each unit is drawn around them.
-
-    Attributes:
-        price: the mean offer in $/MWh, tails aside, and `spread` its relative range among units.
-        no_load: $ an hour for each MW of capacity.
-        start_usd_per_mw: a hot, a warm and a cold start; the last two after `cools_after_h`.
-        price_takers: the share of units that offer their first block at or below zero.
-        scarcity_bidders: the share of units that offer their last block far above cost.
-    """
-
-    name: str
-    count: int
-    gw: float
-    pmin_share: float
-    ramp_share_per_min: float
-    min_up_h: int
-    min_down_h: int
-    start_time_h: float
-    price: float
-    spread: float
-    no_load: float
-    start_usd_per_mw: tuple[float, float, float]
-    cools_after_h: tuple[int, int]
-    price_takers: float
-    scarcity_bidders: float
-
-
-# fmt: off
-TECHNOLOGIES = (
-    Technology("nuclear", 4, 5.0, 0.17, 0.0026, 168, 24, 24.0,
-               12.0, 0.08, 1.0, (100, 150, 200), (48, 96), 1.0, 0.0),
-    Technology("coal", 23, 12.7, 0.29, 0.0026, 24, 12, 8.0,
-               21.5, 0.15, 2.0, (55, 70, 105), (24, 72), 0.2, 0.0),
-    Technology("combined_cycle", 228, 32.9, 0.30, 0.0071, 4, 4, 2.0,
-               28.0, 0.22, 2.5, (30, 45, 70), (8, 48), 0.08, 0.15),
-    Technology("gas_steam", 40, 10.4, 0.28, 0.0054, 8, 8, 6.0,
-               43.0, 0.18, 3.0, (35, 55, 75), (16, 48), 0.0, 0.25),
-    Technology("gas_turbine", 118, 7.3, 0.29, 0.22, 1, 1, 1 / 4,
-               38.0, 0.28, 5.0, (18, 23, 30), (4, 12), 0.0, 0.2),
-    Technology("engine", 57, 0.7, 0.32, 0.25, 1, 1, 1 / 12,
-               35.0, 0.22, 2.0, (4, 6, 8), (4, 12), 0.0, 0.1),
-)
-# fmt: on
-
-PRICE_TAKER_RANGE = (1.0, 250.0)
-SCARCITY_RANGE = (75.0, 4000.0)
+# $/MWh: how far a price taker's first block lies below 1, and a scarcity block above cost.
+PRICE_TAKER_RANGE = (1.0, 25.0)
+SCARCITY_RANGE = (20.0, 2000.0)
 SCARCITY_BLOCK_SHARE = (0.06, 0.14)
 SERVICE_MW = {"reg_up": 320.0, "reg_down": 290.0, "spin": 2300.0, "non_spin": 1500.0}
 BATTERY_SHARES = (0.4, 0.3, 0.2, 0.1)
@@ -101,12 +57,12 @@ def batteries(gw: float, hours: float) -> pd.DataFrame:
 
 
 def _around(rng: np.random.Generator, count: int, spread: float) -> NDArray[np.float64]:
-    """Factors within 1 ± spread, one from each of `count` equal strata, in random order."""
-    return 1 + spread * (2 * (rng.permutation(count) + rng.random(count)) / count - 1)
+    """Factors that cover 1 ± spread evenly, in random order."""
+    return 1 + spread * (2 * strata(rng, count) - 1)
 
 
 def _log_spaced(rng: np.random.Generator, count: int, low: float, high: float) -> NDArray:
-    return low * (high / low) ** (_around(rng, count, 1.0) / 2)
+    return low * (high / low) ** strata(rng, count)
 
 
 def _units(rng: np.random.Generator, technology: Technology, scale: float) -> pd.DataFrame:
@@ -115,6 +71,7 @@ def _units(rng: np.random.Generator, technology: Technology, scale: float) -> pd
     size = _log_spaced(rng, count, 1.0, 1.1 if nuclear else 4.0)
     pmax = (1000 * technology.gw * scale * size / size.sum()).round(2)
     ramp = 60 * technology.ramp_share_per_min * pmax * _around(rng, count, 0.25)
+    no_load = (technology.no_load * pmax * _around(rng, count, 0.3)).round(2)
     digits = len(str(count))
     return pd.DataFrame(
         {
@@ -123,11 +80,12 @@ def _units(rng: np.random.Generator, technology: Technology, scale: float) -> pd
             "pmax_mw": pmax,
             "pmin_mw": (technology.pmin_share * pmax * _around(rng, count, 0.25)).round(2),
             "ramp_mw_per_h": ramp.round(2),
-            "no_load_usd_per_h": (technology.no_load * pmax * _around(rng, count, 0.3)).round(2),
+            "fuel": GAS if technology.heat_rate else None,
+            "no_load_mmbtu_per_h" if technology.heat_rate else "no_load_usd_per_h": no_load,
             "min_up_h": float(technology.min_up_h),
             "min_down_h": float(technology.min_down_h),
             "start_time_h": technology.start_time_h,
-            "must_run": nuclear,
+            "must_run": np.arange(count) < round(technology.must_run * count),
             "sells_reserves": not nuclear,
         }
     )
@@ -137,14 +95,15 @@ def _offers(rng: np.random.Generator, technology: Technology, units: pd.DataFram
     """Three rising blocks at cost, and for scarcity bidders a small fourth far above it."""
     count = len(units)
     pmin, pmax = units.pmin_mw.to_numpy(), units.pmax_mw.to_numpy()
-    level = technology.price * _around(rng, count, technology.spread)
-    slope = 0.09 * _around(rng, count, 0.6)
-    price = level[:, None] * (1 + slope[:, None] * np.array([-1.0, 0.0, 1.0, 1.0]))
+    rise = technology.slope * np.outer(_around(rng, count, 0.6), [-1, 0, 1, 1])
+    relative = _around(rng, count, technology.spread)[:, None] * (1 + rise)
+    price, heat_rate = technology.price * relative, technology.heat_rate * relative
 
-    takers = rng.permutation(count)[: round(technology.price_takers * count)]
+    takers = np.arange(round(technology.price_takers * count))
     price[takers, 0] = 1 - _log_spaced(rng, len(takers), *PRICE_TAKER_RANGE)
+    heat_rate[takers, 0] = 0
     bidders = rng.permutation(count)[: round(technology.scarcity_bidders * count)]
-    price[bidders, 3] = _log_spaced(rng, len(bidders), *SCARCITY_RANGE)
+    price[bidders, 3] += _log_spaced(rng, len(bidders), *SCARCITY_RANGE)
 
     at_cost = pmax.copy()
     at_cost[bidders] *= 1 - rng.uniform(*SCARCITY_BLOCK_SHARE, len(bidders))
@@ -155,6 +114,7 @@ def _offers(rng: np.random.Generator, technology: Technology, units: pd.DataFram
             "unit": units.unit.to_numpy().repeat(4),
             "up_to_mw": np.column_stack([first, second, at_cost, pmax]).ravel().round(2),
             "price_usd_per_mwh": price.ravel().round(2),
+            "heat_rate_mmbtu_per_mwh": heat_rate.ravel().round(3),
         }
     )
     return blocks.drop_duplicates(["unit", "up_to_mw"])

@@ -1,4 +1,4 @@
-"""Standard normal series with a given autocorrelation: a year's path, or many single days."""
+"""Random draws: even samples, and standard normal series with a given autocorrelation."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+
+
+def strata(rng: np.random.Generator, count: int) -> Array:
+    """One number from each of `count` equal parts of 0 to 1, in random order."""
+    return (rng.permutation(count) + rng.random(count)) / count
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Put the synthetic fleet and weather together as a case."""
 
 import math
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -10,6 +11,8 @@ from pyflex.case.build import make_case
 from pyflex.case.model import Case
 from pyflex.errors import InputError
 from pyflex.sources.ercot_like import fleet
+from pyflex.sources.ercot_like.gas import draw_gas
+from pyflex.sources.ercot_like.outages import draw_outages
 from pyflex.sources.ercot_like.scenarios import Members, SyntheticForecast
 from pyflex.sources.ercot_like.weather import CAPACITY_MW, HOURS, draw_year
 
@@ -22,6 +25,7 @@ LIMITS = {
     "battery_hours": (0.25, 1000),
 }
 WHOLE_NUMBERS = ("seed", "buyers")
+EXPORTED_YEARS = range(2011, 2031)
 NOTE = "Synthetic: generated from a seed to resemble ERCOT. It describes no real unit or day."
 
 
@@ -33,10 +37,10 @@ def generate(
     battery_gw: float = 0.0,
     battery_hours: float = 2.0,
 ) -> Case:
-    """The built-in system: 470 units and 51 weeks of load, wind and solar.
+    """The built-in system: 470 units and 51 weeks of load, wind, solar, gas and outages.
 
     Args:
-        seed: decides the fleet, the weather and the scenarios.
+        seed: decides the fleet, its outages, the gas price, the weather and the scenarios.
         error_scale: multiplies every forecast error; 0 is a perfect forecast.
         scale: multiplies the number of units, load, wind, solar and the ancillary services.
         buyers: how many resources share the same totals of load, wind and solar.
@@ -46,7 +50,7 @@ def generate(
     options = {"error_scale": error_scale, "scale": scale, "buyers": buyers}
     options |= {"battery_gw": battery_gw, "battery_hours": battery_hours}
     _check(seed=seed, **options)
-    for_fleet, for_weather, for_members = np.random.default_rng(int(seed)).spawn(3)
+    for_fleet, for_weather, for_members, for_gas = np.random.default_rng(int(seed)).spawn(4)
     weather, errors = draw_year(for_weather, error_scale)
     members = {
         kind: Members.draw(for_members, count) for kind, count in _counts(int(buyers)).items()
@@ -62,11 +66,14 @@ def generate(
         columns=resources.resource.to_list(),
     )
     tables = fleet.draw_fleet(for_fleet, scale)
+    technology_of = tables["units"].set_index("unit").technology
     return make_case(
         name="ercot_like",
         units=tables["units"],
         offers=tables["offers"],
         startups=tables["startups"],
+        outages=draw_outages(int(seed), technology_of, [HOURS[0].year]),
+        fuel_prices=draw_gas(for_gas),
         resources=resources,
         services=fleet.services(scale),
         storage=fleet.batteries(battery_gw, battery_hours) if battery_gw else None,
@@ -75,6 +82,11 @@ def generate(
         synthetic=True,
         notes=(NOTE,),
     )
+
+
+def with_other_years(case: Case, seed: int) -> Case:
+    """The built-in system with outages in many years, so that it can take any year's series."""
+    return replace(case, outages=draw_outages(seed, case.units.technology, EXPORTED_YEARS))
 
 
 def _check(**options: float) -> None:

@@ -1,7 +1,8 @@
 """The synthetic weather year: the day-ahead distribution of system load, wind and solar.
 
-Load is its median times one plus a normal error. Wind and solar are logistic in a normal error,
-so their errors shrink toward zero and full output. Every series is hourly.
+Load is its median times one plus a normal error, which narrows at the highest loads. Wind and
+solar are logistic in a normal error, so theirs shrink toward zero and full output. Every series
+is hourly.
 """
 
 from dataclasses import dataclass
@@ -18,7 +19,9 @@ ERRORS = {
     "wind": Persistence(hourly=0.9),
     "solar": Persistence(hourly=0.8),
 }
-ERROR_SIZE = {"load": 0.033, "wind": 0.216, "solar": 0.94}
+ERROR_SIZE = {"load": 0.0335, "wind": 0.216, "solar": 0.94}
+# The share of its error that load keeps, by median MW.
+LOAD_ERROR_TAPER = ((59_000, 66_000, 72_000), (1.0, 0.62, 0.3))
 
 LEAST_LOAD_MW, PEAK_LOAD_MW = 27_300.0, 73_300.0
 MONTHLY_LOAD_GW = (42.0, 38.4, 35.4, 35.9, 45.4, 51.9, 53.3, 52.7, 45.1, 39.2, 37.6, 38.6)
@@ -55,7 +58,8 @@ def draw_year(rng: np.random.Generator, error_scale: float) -> tuple[Weather, di
     """The year's forecast, and the standard normal errors that come true in it."""
     errors = {kind: process.path(rng, len(HOURS)) for kind, process in ERRORS.items()}
     spread = {kind: size * _changing_spread(rng) for kind, size in ERROR_SIZE.items()}
-    load = _median_load(rng, 1 + spread["load"] * errors["load"])
+    load = _median_load(rng, spread["load"] * errors["load"])
+    spread["load"] *= np.interp(load, *LOAD_ERROR_TAPER)
     cloud = Persistence(share=0, smooth_hours=14).path(rng, len(HOURS))
     centre = {
         "load": load,
@@ -90,8 +94,8 @@ def _changing_spread(rng: np.random.Generator) -> Array:
     return factor / np.sqrt(np.mean(factor**2))
 
 
-def _median_load(rng: np.random.Generator, outturn: Array) -> Array:
-    """A median such that median x `outturn` has ERCOT's monthly means, least load and peak."""
+def _median_load(rng: np.random.Generator, error: Array) -> Array:
+    """A median that, with `error` tapered, gives ERCOT's monthly means, least load and peak."""
     heating = 0.15 * _bump(7.5, 2.0) + 0.07 * _bump(12, 3.0) + 0.16 * _bump(19.5, 2.6)
     cooling = 0.5 * _bump(15.3, 4.2) + 0.09 * _bump(20.5, 2.0) - 0.03 * _bump(3.5, 2.5)
     summer = _through_months(MONTHLY_COOLING)
@@ -102,6 +106,7 @@ def _median_load(rng: np.random.Generator, outturn: Array) -> Array:
     target = 1000 * np.array(MONTHLY_LOAD_GW)
     load = _through_months(target) * (1 + shape) * (1 - 0.055 * weekend) * np.exp(swing)
     for _ in range(6):
+        outturn = 1 + error * np.interp(load, *LOAD_ERROR_TAPER)
         load = load * _through_months(target / _monthly_mean(load * outturn))
         load = _stretch_top(load, PEAK_LOAD_MW / outturn, 85)
         load = -_stretch_top(-load, -LEAST_LOAD_MW / outturn, 65)
@@ -123,7 +128,7 @@ def _wind_centre(rng: np.random.Generator, load: Array) -> Array:
     centre = _through_months(MONTHLY_WIND_SWING) * fronts
     centre = centre + _through_months(MONTHLY_NIGHT_WIND) * night
     # The hottest afternoons draw a sea breeze, which keeps net load within the fleet's reach.
-    breeze = np.interp(load, [59_000, 72_000], [0.0, 0.17])
+    breeze = np.interp(load, [59_000, 72_000], [0.0, 0.26])
     for _ in range(8):
         share = breeze + (1 - breeze) * _logistic(centre)
         centre = centre + _through_months(5 * (np.array(MONTHLY_WIND) - _monthly_mean(share)))

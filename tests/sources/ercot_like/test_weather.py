@@ -38,6 +38,14 @@ def test_load_error(year):
     assert (error.autocorr(6), error.autocorr(24)) == approx((0.52, 0.36), abs=0.05)
 
 
+def test_load_error_is_smaller_at_the_peak(case):
+    load = case.forecast.scenarios(case.forecast.hours[24 * 151 : 24 * 243], 40)[:, 0]
+    median = np.median(load, axis=0)
+    error = load / median - 1
+    assert error[:, median > 65_000].std() == approx(0.018, abs=0.003)
+    assert error[:, median < 55_000].std() > 0.028
+
+
 def test_wind(year):
     share = year[0].wind / year[0].wind.max()
     assert (share.mean(), share.std()) == approx((0.40, 0.25), abs=0.015)
