@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from benchmarks.backcast import FOLDER, MONDAYS
 from benchmarks.jobs import Job
 from benchmarks.process import ROOT
 
@@ -98,6 +99,14 @@ class Catalogue:
         name = f"offers_units{units}_days{days}"
         written = Job(f"write_{name}", "offers.write", {"units": units, "days": days})
         return Job(f"load_{name}", "offers.load", inputs={"written": written})
+
+    def backcast(self) -> Job:
+        data, name = {"data": str(self.data / FOLDER)}, f"backcast_x{self.scale:g}"
+        each = data | {"scale": self.scale, "gap": GAP}
+        weeks = {
+            day: Job(f"{name}_{day}", "backcast.week", each | {"monday": day}) for day in MONDAYS
+        }
+        return Job(f"{name}_scores", "backcast.score", data, weeks)
 
     def pglib(self, case: Path) -> Job:
         name = f"fast_pglib_{case.parent.name}_{case.stem}"

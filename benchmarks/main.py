@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from benchmarks import machine
+from benchmarks import backcast, machine
 from benchmarks.catalogue import DAYS, Catalogue
 from benchmarks.jobs import Job, Limits, with_needs
 from benchmarks.measures import MEASURES, PEERS
@@ -21,7 +21,7 @@ from benchmarks.tables import markdown
 from pyflex.errors import InputError
 from pyflex.results.atomic import write_json
 
-NOT_QUICK = (*PEERS, "scale", "scale-real-time")
+NOT_QUICK = (*PEERS, "scale", "scale-real-time", "backcast")
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -100,6 +100,10 @@ def _chosen(options: argparse.Namespace, catalogue: Catalogue) -> list[str]:
 def _lack(name: str, options: argparse.Namespace, catalogue: Catalogue) -> str | None:
     if name == "engines" and not machine.julia():
         return "Julia, on the PATH"
+    if name == "backcast":
+        files = [catalogue.data / backcast.FOLDER / file for file in backcast.FILES.values()]
+        absent = [f"{backcast.FOLDER}/{file.name}" for file in files if not file.is_file()]
+        return f"--data, the folder that holds {absent[0]}" if absent else None
     if name not in PEERS:
         return None
     if options.data is None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from benchmarks.backcast import FUELS
 from benchmarks.catalogue import GAP, Catalogue
 from benchmarks.jobs import Record
 from benchmarks.rows import Row
@@ -128,6 +129,18 @@ def hourly_offers(c: Catalogue) -> Rows:
     yield Row(f"{title}, against 36 days", [[year, tenth]], ratio(), "times", at_most=15)
 
 
+def backcast(c: Catalogue) -> Rows:
+    jobs, title = [[c.backcast(), *c.backcast().needs]], "Backcast, even weeks"
+
+    def even(key: str, form: Callable[[float], float] = float) -> Callable[..., float]:
+        return lambda scores, *_: form(scores["even"][key])
+
+    yield Row(f"{title}: median error of the price", jobs, even("price_error"), "%", at_most=15)
+    yield Row(f"{title}: its rank correlation", jobs, even("rank_correlation"), "", at_least=0.8)
+    for fuel in FUELS:
+        yield Row(f"{title}: error in {fuel} energy", jobs, even(fuel, abs), "%", at_most=15)
+
+
 MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "day-ahead": partial(day_ahead, GAP, 10),
     "plain": partial(against_plain, GAP, 10),
@@ -147,6 +160,7 @@ MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "buyers": buyers,
     "out-of-sample": out_of_sample,
     "offers": hourly_offers,
+    "backcast": backcast,
 }
 # The package that each peer's measures need.
 PEERS = {"egret-ca": "egret", "egret-ferc": "egret", "egret-rts": "egret", "prescient": "prescient"}

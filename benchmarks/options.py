@@ -22,9 +22,13 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     )
     add = parser.add_argument
     add("mode", choices=("quick", "full"), help="a twentieth of the built-in system, or all of it")
-    add("measures", nargs="*", help="all by default; quick leaves out the peers and scaling")
+    add("measures", nargs="*", help="all by default; quick leaves out the slow ones")
     add("--out", type=Path, help="the folder of results (runs/benchmarks/MODE)")
-    add("--data", type=Path, help="the folder that holds pglib-uc/ and rts-gmlc/")
+    add(
+        "--data",
+        type=Path,
+        help="the folder that holds pglib-uc/, rts-gmlc/ and ercot-market-2018/",
+    )
     add("--peer-python", default=sys.executable, help="a Python that has Egret and Prescient")
     add("--jobs", type=int, choices=(1, 2), default=1, help="jobs side by side (1)")
     add("--samples", type=int, choices=range(1, len(DAYS) + 1), help="days or cases to run")

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from pyflex.sources.ercot_like.noise import Array, strata
+from pyflex.sources.ercot_like.noise import strata
 from pyflex.sources.ercot_like.technologies import TECHNOLOGIES, Technology
 
 OUTAGE_STREAM = 101
@@ -48,7 +49,7 @@ def _year(seed: int, technology_of: pd.Series, year: int) -> pd.DataFrame:
 
 
 def _maintenance(
-    rng: np.random.Generator, technology: Technology, units: Array, year: int
+    rng: np.random.Generator, technology: Technology, units: NDArray, year: int
 ) -> Iterator[pd.DataFrame]:
     """Whole days, spread so that most units are out in the middle of each season."""
     every = technology.maintained_every
@@ -60,7 +61,7 @@ def _maintenance(
         yield pd.DataFrame({"unit": due, "start": start, "end": start + days, "forced": False})
 
 
-def _trips(rng: np.random.Generator, technology: Technology, units: Array) -> pd.DataFrame:
+def _trips(rng: np.random.Generator, technology: Technology, units: NDArray) -> pd.DataFrame:
     tripped = units.repeat(rng.poisson(technology.trips, len(units)))
     start = rng.integers(365 * QUARTERS, size=len(tripped))
     end = start + np.ceil(rng.exponential(4 * technology.repair_h, len(tripped)))

@@ -1,0 +1,14 @@
+"""The built-in fleet under ERCOT's real load, wind, solar and gas, against what ERCOT recorded."""
+
+from datetime import date, timedelta
+
+FOLDER = "ercot-market-2018"
+# Weeks begin on Monday 1 January, which is week 1. The fleet is fitted to the odd ones.
+MONDAYS = [str(date(2018, 1, 1) + timedelta(weeks=week)) for week in range(52)]
+FUELS = ("coal", "gas", "nuclear")
+FILES = {
+    "prices": "dam_prices_2018.csv.gz",
+    "output": "fuel_mix_15min_2018.csv.gz",
+    "load": "eia930_load_and_forecast_2018.csv.gz",
+    "gas": "henry_hub_daily_2018.csv",
+}
