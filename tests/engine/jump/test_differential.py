@@ -111,6 +111,13 @@ def without(problem, *axes):
 def of_stage(stage, seed):
     problem = mixed_problem(seed, units=3 + seed % 3, periods=3 + seed % 5)
     problem = without(problem, *(("store",), (), ("service", "member"))[seed % 3])
+    # The search takes every schedule within the bounds on status as feasible, a stop at once too.
+    units = problem.units
+    room = np.minimum(units.shutdown_mw - units.pmin_mw, units.ramp_down_mw_per_h / 4)
+    initial = {
+        c: np.minimum(getattr(units, c), room) for c in ("initial_high_mw", "initial_low_mw")
+    }
+    problem = problem.edit("units", **initial)
     hourly = problem.edit("options", period_hours=1.0, relax=False)
     if stage == "fo":
         return without(hourly.edit("options", standby=True), "step", "supply")
