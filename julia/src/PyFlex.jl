@@ -42,6 +42,7 @@ include("formulate.jl")
 include("highs/linear.jl")
 include("highs/program.jl")
 include("highs/scaling.jl")
+include("highs/pulse.jl")
 include("highs/solver.jl")
 include("highs/basis.jl")
 

@@ -58,11 +58,12 @@ function rehearse(optional::Vector{Symbol})
 end
 
 """
-Get ready, and write the address of `exchange` as a C function at `address`. Loading PythonCall
+Get ready, and swap the C function at `address`, which is `GO_ON`, for `exchange`. Loading PythonCall
 discards a little of the compiled code, mostly Arrow's, and the rehearsal compiles that again.
 """
 function serve(address::Int)
     rehearse([:service, :member, :tier, :step, :supply, :buyer, :store])
+    GO_ON[] = unsafe_load(Ptr{Ptr{Cvoid}}(address))
     unsafe_store!(Ptr{Ptr{Cvoid}}(address), @cfunction(exchange, Bool, (Int,)))
     return nothing
 end

@@ -62,6 +62,8 @@ def day_ahead_tables(
         "penalty_usd": penalty,
         "flex_usd": objective - cost - penalty - volume,
         "volume_usd": volume,
+        "mean_price_low": cleared.price_range[0],
+        "mean_price_high": cleared.price_range[1],
     }
     names = {"participant": demand.resources.names}
     return {

@@ -2,12 +2,15 @@
 
 import os
 import pickle
+import shutil
+import tempfile
 import uuid
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from pyflex import __version__
@@ -19,14 +22,20 @@ from pyflex.study import worker
 from pyflex.study.jobs import Job
 
 CONNECT_SECONDS = 10
+Post = Callable[[str], None]
 
 
 @dataclass(frozen=True)
 class Pool:
-    """Workers that hold the case. `slots` says how many there are just now."""
+    """Workers that hold the case. `slots` says how many there are just now.
 
-    submit: Callable[[Settings, Job, Inputs], Future[Output]]
+    A job is submitted with a function that is told where its long solves stand: at each `poll`,
+    or as they go if the job is done in this process.
+    """
+
+    submit: Callable[[Settings, Job, Inputs, Post], Future[Output]]
     slots: Callable[[], int]
+    poll: Callable[[], None] = lambda: None
 
 
 def open_pool(case: Case, settings: Settings, most: int) -> AbstractContextManager[Pool]:
@@ -42,21 +51,35 @@ def open_pool(case: Case, settings: Settings, most: int) -> AbstractContextManag
     return _local(case, settings, most)
 
 
-def _remote(submit: Callable[..., Future[Output]], parcel: Any, slots: Callable[[], int]) -> Pool:
-    token = uuid.uuid4().hex
+def _remote(
+    submit: Callable[..., Future[Output]],
+    parcel: Any,
+    slots: Callable[[], int],
+    standings: Callable[[], dict[str, str]],
+    token: str,
+) -> Pool:
+    posts: dict[str, Post] = {}
 
-    def send(settings: Settings, job: Job, inputs: Inputs) -> Future[Output]:
-        request = pickle.dumps((settings, job, inputs))
-        return submit(worker.call, __version__, token, parcel, settings.engine, request)
+    def send(settings: Settings, job: Job, inputs: Inputs, post: Post) -> Future[Output]:
+        request, key = pickle.dumps((settings, job, inputs)), uuid.uuid4().hex
+        posts[key] = post
+        future = submit(worker.call, __version__, token, parcel, settings.engine, request, key)
+        future.add_done_callback(lambda _: posts.pop(key))
+        return future
 
-    return Pool(send, slots)
+    def poll() -> None:
+        for key, standing in standings().items():
+            if post := posts.get(key):
+                post(standing)
+
+    return Pool(send, slots, poll)
 
 
 @contextmanager
 def _inline(case: Case) -> Iterator[Pool]:
-    def submit(settings: Settings, job: Job, inputs: Inputs) -> Future[Output]:
+    def submit(settings: Settings, job: Job, inputs: Inputs, post: Post) -> Future[Output]:
         future: Future[Output] = Future()
-        future.set_result(worker.perform(case, settings, job, inputs))
+        future.set_result(worker.perform(case, post, settings, job, inputs))
         return future
 
     yield Pool(submit, lambda: 1)
@@ -68,21 +91,27 @@ def _local(case: Case, settings: Settings, most: int) -> Iterator[Pool]:
     import loky
 
     count = min(settings.workers or loky.cpu_count(), most)
+    board = Path(tempfile.mkdtemp(prefix="pyflex-"))
     executor = loky.ProcessPoolExecutor(
         count,
         initializer=worker.start,
-        initargs=(os.getpid(), pickle.dumps(case), settings.engine),
+        initargs=(os.getpid(), pickle.dumps(case), settings.engine, board),
         # loky would take a large problem for a leak, and restart the worker with a warning.
         env=worker.SINGLE_THREADED | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"},
     )
+
+    def standings() -> dict[str, str]:
+        return {file.name: file.read_text() for file in board.glob("*")}
+
     try:
-        yield _remote(executor.submit, None, lambda: count)
+        yield _remote(executor.submit, None, lambda: count, standings, "local")
     except BrokenExecutor as error:
         raise EngineError(
             "A worker process died. If memory ran out, use fewer `workers`."
         ) from error
     finally:
         executor.shutdown(kill_workers=True)
+        shutil.rmtree(board, ignore_errors=True)
 
 
 @contextmanager
@@ -115,12 +144,25 @@ def _dask(case: Case, address: str) -> Iterator[Pool]:
         jobs[idle] = future = executor.submit(*call)
         return future
 
+    def on_workers(function: Callable[..., Any], *arguments: Any) -> Iterable[Any]:
+        """The answers of those that are alive."""
+        with suppress(OSError, RuntimeError):
+            answers = client.run(function, *arguments, on_error="ignore")
+            return answers.values()
+        return ()
+
+    def standings() -> dict[str, str]:
+        return {key: text for each in on_workers(worker.standings) for key, text in each.items()}
+
+    token = uuid.uuid4().hex
     with client:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # Unlike scattered data, a task's result is made again when its worker dies.
             parcel = client.submit(bytes, pickle.dumps(case), pure=False)
         try:
-            yield _remote(submit, parcel, slots)
+            yield _remote(submit, parcel, slots, standings, token)
         except (distributed.KilledWorker, CancelledError) as error:
             raise EngineError(f"The Dask cluster at {address} lost a job: {error!r}") from error
+        finally:
+            on_workers(worker.stop, token)

@@ -39,6 +39,8 @@ def _day_ahead(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
         "da_bound_usd": solves.bound_usd.fillna(float("-inf")).sum(),
         "da_penalty_usd": solves.penalty_usd.sum(),
         "da_price_sum": energy.sum(),
+        "da_price_low": solves.mean_price_low.mean(),
+        "da_price_high": solves.mean_price_high.mean(),
         **_quality("da", solves, tables["da_shortfalls"]),
     }
 

@@ -16,7 +16,8 @@ LOG_EVERY_SECONDS = 10.0
 
 
 class Clock:
-    """Time left at the pace so far. Steps that an earlier run finished set no pace."""
+    """Time left at the pace so far. Steps that an earlier run finished set no pace, and no
+    time is given while a step outlasts the pace by far."""
 
     def __init__(self) -> None:
         self.began = self.advanced = 0.0
@@ -31,6 +32,8 @@ class Clock:
             return "time left not yet known"
         pace = (self.advanced - self.began) / (done - self.first)
         seconds = pace * (total - done) - min(now - self.advanced, pace / 2)
+        if done < total and now - self.advanced > 2 * pace + 2:
+            return "time left not known"
         return f"{timedelta(seconds=round(max(seconds, 0)))} left"
 
 
@@ -48,7 +51,7 @@ def progress_bar(shown: bool = True) -> Iterator[Watcher | None]:
         MofNCompleteColumn(),
         TimeElapsedColumn(),
         TextColumn("{task.fields[left]}"),
-        TextColumn("{task.description}", markup=False, table_column=Column(ratio=1, no_wrap=True)),
+        TextColumn("{task.description}", markup=False, table_column=Column(ratio=1)),
     )
     with Progress(*columns, console=console, refresh_per_second=2, expand=True) as bar:
         task = bar.add_task("", total=None, left="", visible=False)

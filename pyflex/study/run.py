@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -26,7 +27,7 @@ from pyflex.study.summary import summarise
 
 # Told the jobs done, the jobs in all, and what is being worked on.
 Watcher = Callable[[int, int, str], None]
-POLL_SECONDS = 2.0
+POLL_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,22 +94,33 @@ def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher
     done = total - len(todo)
     ready: list[tuple[Run, Job]] = []
     running: dict[Future[Output], tuple[Run, Job]] = {}
+    doing: dict[tuple[Run, Job], str] = {}
+
+    def post(item: tuple[Run, Job], standing: str) -> None:
+        doing[item] = item[1].title + f" ({standing})" * bool(standing)
+        watcher(done, total, ", ".join(doing.values()))
+
     watcher(done, total, "starting")
     while graph.is_active():
         ready = sorted([*ready, *graph.get_ready()], key=lambda item: item[1].rank)
         slots = pool.slots()
         while ready and len(running) < slots:
             run, job = ready.pop(0)
-            running[pool.submit(run.settings, job, Store(run.out).inputs(job))] = (run, job)
-        titles = ", ".join(job.title for _, job in running.values())
+            tell = partial(post, (run, job))
+            tell("")
+            running[pool.submit(run.settings, job, Store(run.out).inputs(job), tell)] = (run, job)
+        titles = ", ".join(doing.values())
         watcher(done, total, titles if slots else "waiting for a worker to join the cluster")
         if not running:
             time.sleep(POLL_SECONDS)
         finished = wait(running, POLL_SECONDS, FIRST_COMPLETED).done
+        if not finished:
+            pool.poll()
         for future in sorted(finished, key=lambda f: f.cancelled() or f.exception() is not None):
             run, job = running.pop(future)
             Store(run.out).save(job, future.result())
             graph.done((run, job))
+            del doing[run, job]
             done += 1
     watcher(done, total, "done")
 

@@ -24,6 +24,8 @@ HOURS_A_YEAR = 8760
 # One product counts as solved much more loosely when its gap is this many times another's,
 # and wider by at least this share of the day-ahead cost.
 LOOSE_RATIO, LOOSE_MARGIN = 2.0, 0.001
+# A day's mean price counts as open when it differs by this share, and by at least so many $/MWh.
+OPEN_PRICE_SHARE, OPEN_PRICE = 0.1, 1.0
 
 Records = list[tuple[Job, dict[str, Any]]]
 
@@ -45,7 +47,11 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "first_hour": f"{case.forecast.hours[0]:%Y-%m-%d %H:%M}",
         "surplus_price": surplus_price(case, settings.market),
         "notes": [*case.notes, *plan.notes, *_price_notes(case, settings.market)],
-        "warnings": [*forecast_warnings(case, settings, first), *find_warnings(products, settings)],
+        "warnings": [
+            *forecast_warnings(case, settings, first),
+            *find_warnings(products, settings),
+            *open_prices(records),
+        ],
         "products": products,
         "seconds": _seconds(record for _, record in records),
     }
@@ -96,6 +102,22 @@ def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> li
             "the solver's. A smaller solver.gap narrows it."
         )
     return found
+
+
+def open_prices(records: Records) -> Iterator[str]:
+    """Days on which schedules that are equally good, as far as the gap shows, differ in price."""
+    days: dict[str, list[tuple[float, str]]] = {}
+    for job, record in records:
+        low, high = (record["figures"].get(f"da_price_{end}", 0.0) for end in ("low", "high"))
+        if high - low > max(OPEN_PRICE, OPEN_PRICE_SHARE * abs(low + high) / 2):
+            said = f"${low:,.2f} to ${high:,.2f}/MWh on {job.day:%Y-%m-%d}"
+            days.setdefault(job.product, []).append((high - low, said))
+    for product, found in days.items():
+        yield (
+            f"{product}: the gap leaves day-ahead prices open on {len(found)} day(s). Among the "
+            f"schedules seen within it, the mean price ran from {max(found)[1]}. Payments follow "
+            "those prices. A smaller solver.gap narrows the choice."
+        )
 
 
 def _product(records: Records) -> dict[str, Any]:

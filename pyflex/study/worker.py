@@ -7,13 +7,16 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from pyflex import __version__
 from pyflex.errors import InputError
 
+LONG_SOLVE_SECONDS = 3.0
 SINGLE_THREADED = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -22,12 +25,21 @@ SINGLE_THREADED = dict.fromkeys(
 _one_job = threading.Lock()
 _cases: dict[str, Any] = {}
 _parcel = b""
+# Where each job's long solve stands, by the job's key, until the job ends. A local worker writes
+# that to a file in `_board`. On a cluster, the command asks for it.
+_standings: dict[str, str] = {}
+_board: Path | None = None
+_stopped: set[str] = set()
 
 
-def start(parent: int, parcel: bytes, engine: str) -> None:
+class Stopped(Exception):
+    """The run that this job belongs to has ended."""
+
+
+def start(parent: int, parcel: bytes, engine: str, board: Path) -> None:
     """Set up a local worker: Ctrl-C is the parent's to handle, and it never outlives the parent."""
-    global _parcel
-    _parcel = parcel
+    global _parcel, _board
+    _parcel, _board = parcel, board
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)  # HiGHS prints the odd line even when told to be quiet.
@@ -41,7 +53,9 @@ def start(parent: int, parcel: bytes, engine: str) -> None:
         import_module("pyflex.study.work")
 
 
-def call(version: str, token: str, parcel: bytes | None, engine: str, request: bytes) -> Any:
+def call(
+    version: str, token: str, parcel: bytes | None, engine: str, request: bytes, key: str
+) -> Any:
     """Do the pickled job on the pickled case, which is unpacked once for each `token`."""
     if version != __version__:
         raise InputError(f"A worker has pyflex {__version__}, but the run needs {version}.")
@@ -52,17 +66,43 @@ def call(version: str, token: str, parcel: bytes | None, engine: str, request: b
         if token not in _cases:
             _cases.clear()
             _cases[token] = pickle.loads(parcel or _parcel)
-        return perform(_cases[token], *pickle.loads(request))
+
+        def post(standing: str) -> None:
+            if token in _stopped:
+                raise Stopped
+            if _board and standing != _standings.get(key, ""):
+                with suppress(OSError):
+                    (_board / key).write_text(standing)
+            _standings[key] = standing
+
+        try:
+            return perform(_cases[token], post, *pickle.loads(request))
+        finally:
+            _standings.pop(key, None)
 
 
-def perform(case: Any, *arguments: Any) -> Any:
-    """Do a job on one thread, so that sums are added in the same order everywhere."""
+def standings() -> dict[str, str]:
+    return dict(_standings)
+
+
+def stop(token: str) -> None:
+    """End the jobs of a run. Dask cannot stop a task that has begun."""
+    _stopped.add(token)
+
+
+def perform(case: Any, post: Callable[[str], None], *arguments: Any) -> Any:
+    """Do a job on one thread, so that sums are added in the same order everywhere. `post` is told
+    where a long solve stands, or nothing in a short one."""
     from threadpoolctl import threadpool_limits
 
+    from pyflex.engine import pulse
     from pyflex.study import work
 
+    def hear(standing: pulse.Standing) -> None:
+        post(str(standing) if standing.seconds >= LONG_SOLVE_SECONDS else "")
+
     _return_memory()
-    with threadpool_limits(1):
+    with threadpool_limits(1), pulse.listening(pulse.of_search, hear):
         return work.perform(case, *arguments)
 
 

@@ -1,14 +1,16 @@
 """Where a job is done never changes its result."""
 
 import os
+import re
 import socket
+import time
 from dataclasses import replace
 
 import psutil
 import pytest
 
 import pyflex
-from pyflex.study import executors
+from pyflex.study import executors, worker
 from pyflex.study.plan import make_plan
 from pyflex.study.run import run_plan
 from tests.study import small
@@ -32,13 +34,35 @@ def client():
         yield client
 
 
+@pytest.mark.parametrize("name", ["inline", "local", "dask"])
+def test_a_long_solve_shows_its_gap_and_is_stopped_in_the_middle(name, request, tmp_path):
+    def watch(done, total, doing):
+        if re.search(r"fo day-ahead \(.*gap.*, 0% asked, \d+ of 200 s\)", doing):
+            raise KeyboardInterrupt
+
+    executor = {"name": name}
+    if name == "dask":
+        executor["address"] = (client := request.getfixturevalue("client")).scheduler.address
+    solver = {"gap": 0, "strategy": "plain", "time_limit_s": 200}
+    settings = pyflex.Settings(task="clear", products=["fo"], solver=solver, executor=executor)
+    case = pyflex.load_case(scale=0.1)
+    with pytest.raises(KeyboardInterrupt):
+        run_plan(case, settings, make_plan(case, settings), tmp_path, watch)
+    assert not list(tmp_path.glob("da_solves.parquet/*"))
+    if name == "dask":
+        deadline = time.monotonic() + 100
+        while any(client.run(worker.standings).values()):
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+
+
 def test_dask_uses_both_workers_outlives_one_and_gives_the_same_results(
     client, small_case, small_run, tmp_path
 ):
     def holds_the_case():
         from pyflex.study import worker
 
-        return bool(worker._cases)
+        return any(case.name != "ercot_like" for case in worker._cases.values())
 
     victim = psutil.Process(min(client.run(os.getpid).values()))
 

@@ -8,6 +8,7 @@ def test_time_left_ignores_what_an_earlier_run_did():
     assert "not yet known" in clock.left(90, 100, now=0)
     assert clock.left(92, 100, now=60) == "0:04:00 left"
     assert clock.left(92, 100, now=70) == "0:03:50 left"
+    assert clock.left(92, 100, now=130) == "time left not known"
 
 
 def test_a_terminal_gets_a_bar(monkeypatch, capsys):

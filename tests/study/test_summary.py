@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -13,7 +14,7 @@ from pyflex.cli.main import main
 from pyflex.engine import search
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Block, Plan
-from pyflex.study.summary import summarise
+from pyflex.study.summary import open_prices, summarise
 from tests.study import small
 
 HOURS = pd.date_range("2021-03-01", periods=24, freq="h", name="time")
@@ -109,3 +110,13 @@ def test_a_solve_above_the_asked_gap_says_so(small_case, tmp_path, monkeypatch, 
     results = pyflex.Results(tmp_path)
     assert any(warning in text for text in results.summary["warnings"])
     assert not results.table("da_solves").gap_met.any()
+
+
+def test_days_whose_prices_the_gap_leaves_open_are_named():
+    def day(number, low, high):
+        job = SimpleNamespace(product="ir", day=pd.Timestamp(2021, 3, number))
+        return job, {"figures": {"da_price_low": low, "da_price_high": high}}
+
+    assert not list(open_prices([day(1, 30, 33), day(2, 0, 0.9)]))
+    (said,) = open_prices([day(1, 30, 34), day(2, 33, 63), day(3, 20, 20)])
+    assert "on 2 day(s)" in said and "from $33.00 to $63.00/MWh on 2021-03-02" in said

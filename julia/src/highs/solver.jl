@@ -85,6 +85,7 @@ end
 "HiGHS refuses to run with other `threads` than the last model had, which may be a user's own."
 function run!(solver::Solver)
     HiGHS.Highs_resetGlobalScheduler(true)
+    listen!(solver.highs, !isempty(solver.program.integers))
     status = HiGHS.Highs_run(solver.highs)
     HiGHS.Highs_resetGlobalScheduler(true)
     return status

@@ -11,6 +11,7 @@ from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.scaling import scaled
 from pyflex.engine.problem import Options
+from pyflex.engine.pulse import inside_solver
 from pyflex.errors import EngineError
 
 _LOWER, _BASIC, _UPPER = 0, 1, 2
@@ -18,6 +19,8 @@ _STATUSES = np.array(
     [highspy.HighsBasisStatus(code) for code in (_LOWER, _BASIC, _UPPER)], dtype=object
 )
 _DEVEX = 1
+_LONG_LP_ROWS = 40_000  # a smaller LP ends within seconds, and a call at each step would slow it
+_UNKNOWN = (np.inf, -np.inf)
 
 
 @dataclass(frozen=True)
@@ -122,7 +125,7 @@ def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | No
         highs.setOptionValue("mip_find_analytic_centre", False)
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         highs.setSolution(len(guess[0]), guess[0].astype(np.int32), guess[1])
-    _check(highs, _run(highs))
+    _check(highs, _run(highs, whole=True))
     info = highs.getInfo()
     timed_out = highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
@@ -133,11 +136,24 @@ def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | No
     return Answer(True, timed_out, objective, bound, x, np.zeros(len(matrix.row_upper)))
 
 
-def _run(highs: highspy.Highs) -> highspy.HighsStatus:
+def _run(highs: Any, whole: bool = False) -> highspy.HighsStatus:
     """HiGHS refuses to run with other `threads` than the last model had, which may be a user's."""
     highspy.Highs.resetGlobalScheduler(True)
     try:
-        return highs.run()
+        if not whole and highs.getNumRow() < _LONG_LP_ROWS:
+            return highs.run()
+        with inside_solver() as go_on:
+
+            def ask(_kind: int, _message: str, told: Any, answer: Any, _data: None) -> None:
+                standing = (told.mip_primal_bound, told.mip_dual_bound) if whole else _UNKNOWN
+                answer.user_interrupt = not go_on(*standing)
+
+            kinds = highspy.cb.HighsCallbackType
+            highs.setCallback(ask, None)
+            highs.startCallback(
+                kinds.kCallbackMipInterrupt if whole else kinds.kCallbackSimplexInterrupt
+            )
+            return highs.run()
     finally:
         highspy.Highs.resetGlobalScheduler(True)
 

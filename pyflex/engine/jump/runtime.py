@@ -12,6 +12,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pyflex.engine.pulse import inside_solver
 from pyflex.errors import EngineError, InputError
 
 if TYPE_CHECKING:
@@ -35,6 +36,10 @@ end
 print(Base.isprecompiled(id) ? "compiled" : "")
 """
 _prepared = False
+_listeners: list[Callable[[float, float], bool]] = [lambda *_: True]
+_go_on = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_double, ctypes.c_double)(
+    lambda objective, bound: _listeners[0](objective, bound)
+)
 
 
 def package_folder() -> Path:
@@ -75,7 +80,7 @@ def start() -> Exchange:
     # Workers are processes. More threads would need Julia's signal handlers, and cost Ctrl-C.
     os.environ.setdefault("PYTHON_JULIACALL_THREADS", "1")
     os.environ.setdefault("PYTHON_JULIACALL_STARTUP_FILE", "no")
-    slots = (ctypes.c_ssize_t * 2)()
+    slots = (ctypes.c_ssize_t * 2)(ctypes.cast(_go_on, ctypes.c_void_p).value)
     try:
         import juliacall
 
@@ -89,7 +94,8 @@ def start() -> Exchange:
 
     def exchange(request: "pa.Buffer") -> bytes:
         slots[0], slots[1] = request.address, request.size
-        answered = call(ctypes.addressof(slots))
+        with inside_solver() as _listeners[0]:
+            answered = call(ctypes.addressof(slots))
         reply = ctypes.string_at(slots[0], slots[1])
         if not answered:
             cause = reply.decode(errors="replace")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from pyflex.engine import Engine, WarmStart
+from pyflex.engine import Engine, WarmStart, pulse
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import fast, plain
 from pyflex.engine.search.gap import relative_gap, within
@@ -25,6 +25,7 @@ class Cleared:
     memo: object  # that of `solution`
     solve_s: float
     price_s: float
+    price_range: tuple[float, float]  # of the mean energy price, in schedules seen within the gap
 
 
 def solve(
@@ -39,8 +40,9 @@ def solve(
     The cost is that of the units, plus the `other_cost` of a solution.
     """
     search = Search(problem, Runner(engine, problem, warm), solver, other_cost)
-    (plain if solver.strategy == "plain" else fast).run(search)
-    best = search.result()
+    with pulse.listening(pulse.of_engine, lambda *_: search.tell()):
+        (plain if solver.strategy == "plain" else fast).run(search)
+        best = search.result()
     return Cleared(
         best.solution,
         min(search.bound, best.objective),
@@ -49,6 +51,7 @@ def solve(
         best.memo,
         search.runner.solve_s - search.price_s,
         search.price_s,
+        search.price_range,
     )
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pyflex.engine import pulse
 from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
-from pyflex.engine.search.gap import allowance
+from pyflex.engine.search.gap import allowance, relative_gap
 from pyflex.engine.search.lagrangian import Response, respond
 from pyflex.engine.search.runner import Run, Runner
 from pyflex.engine.solution import Solution
@@ -18,6 +19,7 @@ from pyflex.settings import Solver
 
 OtherCost = Callable[[Solution], float]
 _IDLE_MW = 1e-7
+_TELL_EVERY_S = 0.2
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class Search:
         self.price_s = 0.0
         self._other_cost = other_cost
         self._deadline = time.perf_counter() + solver.time_limit_s
+        self._told_at = -np.inf
+        self._seen: list[tuple[float, float]] = []  # each schedule's objective and mean price
 
     @property
     def seconds_left(self) -> float:
@@ -83,6 +87,28 @@ class Search:
     def finished(self) -> bool:
         return self.best is not None and (self.proven or self.seconds_left <= 0)
 
+    @property
+    def price_range(self) -> tuple[float, float]:
+        """The least and greatest mean price of energy, among the schedules that were priced and
+        that the gap cannot tell from the best."""
+        most = max(self.bound + self.allowed_usd, self.incumbent.run.objective)
+        prices = [price for objective, price in self._seen if objective <= most]
+        return min(prices), max(prices)
+
+    def tell(self, objective: float = np.inf, bound: float = -np.inf) -> None:
+        """Say where the search stands, given what a MILP under way has found and proven."""
+        if (listener := pulse.of_search.get()) is None:
+            return
+        if (now := time.perf_counter()) - self._told_at < _TELL_EVERY_S:
+            return
+        self._told_at, cost = now, objective
+        if self.best is not None:
+            objective = min(objective, self.best.run.objective)
+            cost = self.cost + objective - self.best.run.objective
+        gap = relative_gap(objective, max(bound, self.bound), cost) if cost < np.inf else np.inf
+        limit = self.solver.time_limit_s
+        listener(pulse.Standing(cost, gap, self.solver.gap, limit - self.seconds_left, limit))
+
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
 
@@ -105,12 +131,16 @@ class Search:
             problem = problem.edit("flex_offers", offline=standby, standby_min=standby)
         run = self.runner.fixed(problem, (), charging)
         candidate = _without_idle_standby(problem, run)
+        self._seen.append((candidate.run.objective, float(run.solution.balance.price.mean())))
         if self.best is None or candidate.run.objective < self.best.run.objective:
             self.best = candidate
         self.price_s += self.runner.solve_s - before
 
-    def milp(self, problem: Problem, gap_usd: float, root_only: bool = False) -> float:
-        """Hand a MILP to the engine, with the best schedule as a start. Returns its bound."""
+    def milp(
+        self, problem: Problem, gap_usd: float, root_only: bool = False, whole: bool = False
+    ) -> None:
+        """Hand a MILP to the engine, with the best schedule as a start. Its bound counts only if
+        it is the `whole` problem."""
         problem = problem.edit(
             "options",
             gap_usd=gap_usd,
@@ -124,20 +154,23 @@ class Search:
             problem = problem.edit("options", has_guess=True)
             problem = problem.edit("commitment", on_guess=fixed.commitment.on_min)
             problem = problem.edit("flex_offers", standby_guess=fixed.flex_offers.standby_min)
-        found = self.runner.call(problem)
+        hear = self.tell if whole else lambda objective, _: self.tell(objective)
+        with pulse.listening(pulse.of_engine, hear):
+            found = self.runner.call(problem)
         solution = found.solution
+        if whole:
+            self.prove(solution.outcome.bound_usd)
         if solution.outcome.found and (
             self.best is None or found.objective < self.best.run.objective
         ):
             on, standby = solution.schedule.on > 0.5, solution.flex_awards.standby > 0.5
             self.try_schedule(priced, on, standby, found.charging)
-        return solution.outcome.bound_usd
 
     def whole_milp(self) -> None:
         """The last resort. It asks for a little less than the gap, as the cost may yet fall."""
         while not self.finished:
             before = (self.bound, self.incumbent.run.objective)
-            self.prove(self.milp(self.problem, 0.99 * self.allowed_usd))
+            self.milp(self.problem, 0.99 * self.allowed_usd, whole=True)
             if (self.bound, self.incumbent.run.objective) == before:
                 return
 

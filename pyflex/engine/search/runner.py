@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyflex.engine import Engine, WarmStart
+from pyflex.engine import Engine, WarmStart, pulse
 from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import duals
@@ -49,6 +49,8 @@ class Runner:
         return runner
 
     def call(self, problem: Problem, warm: WarmStart | None = None) -> Run:
+        if listener := pulse.of_engine.get():
+            listener(np.inf, -np.inf)
         tables, memo = self._engine.solve(problem.to_arrow(), warm)
         solution = Solution.from_arrow(tables, problem.sizes)
         self._solves_s.append(solution.outcome.solve_s)
