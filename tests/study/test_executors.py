@@ -45,7 +45,7 @@ def test_a_long_solve_shows_its_gap_and_is_stopped_in_the_middle(name, request, 
         executor["address"] = (client := request.getfixturevalue("client")).scheduler.address
     solver = {"gap": 0, "strategy": "plain", "time_limit_s": 200}
     settings = pyflex.Settings(task="clear", products=["fo"], solver=solver, executor=executor)
-    case = pyflex.load_case(scale=0.1)
+    case = pyflex.load_case(scale=0.04)
     with pytest.raises(KeyboardInterrupt):
         run_plan(case, settings, make_plan(case, settings), tmp_path, watch)
     assert not list(tmp_path.glob("da_solves.parquet/*"))
