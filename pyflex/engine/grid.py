@@ -1,6 +1,6 @@
 """Tables that are full grids, held as numpy arrays and exchanged as Arrow tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from functools import cache, lru_cache
 from math import prod
@@ -43,6 +43,12 @@ class Grid:
 
     @classmethod
     @cache
+    def types(cls) -> dict[str, type]:
+        """Each column's type in numpy."""
+        return {field.name: _TYPES[field.type][1] for field in fields(cls)}
+
+    @classmethod
+    @cache
     def schema(cls) -> pa.Schema:
         index = [pa.field(axis, pa.int32(), nullable=False) for axis in cls.axes]
         values = [pa.field(f.name, _TYPES[f.type][0], nullable=False) for f in fields(cls)]
@@ -52,25 +58,35 @@ class Grid:
     def filled(cls, shape: tuple[int, ...], **given: object) -> Self:
         """The grid with each given value spread over `shape`, and zero for the others."""
         columns: dict[str, NDArray[Any]] = {}
-        for field in fields(cls):
-            columns[field.name] = np.empty(shape, dtype=_TYPES[field.type][1])
-            columns[field.name][...] = given.pop(field.name, 0)
+        for name, kind in cls.types().items():
+            columns[name] = np.empty(shape, dtype=kind)
+            columns[name][...] = given.pop(name, 0)
         if given:
             raise TypeError(f"{cls.__name__} has no column {', '.join(given)}")
         return cls(**columns)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return np.shape(getattr(self, fields(self)[0].name))
+        return np.shape(next(iter(vars(self).values())))
 
     def take(self, rows: NDArray[Any]) -> Self:
         """The grid for some positions along its first axis."""
-        return type(self)(**{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+        return type(self)(**{name: column[rows] for name, column in vars(self).items()})
+
+    def as_read(self, sizes: Mapping[str, int]) -> Self:
+        """What `from_arrow` would make of its table."""
+        shape, columns = tuple(sizes[axis] for axis in self.axes), {}
+        for name, kind in self.types().items():
+            column: NDArray[Any] = np.ascontiguousarray(getattr(self, name), dtype=kind)
+            if column.size != prod(shape):
+                raise _misshapen(type(self), column.size, shape)
+            columns[name] = column.reshape(shape) if shape else column.item()
+        return type(self)(**columns)
 
     def to_arrow(self) -> pa.Table:
         values = [
-            pa.array(np.ravel(np.asarray(getattr(self, f.name), dtype=_TYPES[f.type][1])))
-            for f in fields(self)
+            pa.array(np.ravel(np.asarray(getattr(self, name), dtype=kind)))
+            for name, kind in self.types().items()
         ]
         return pa.Table.from_arrays(_index_columns(self.shape) + values, schema=self.schema())
 
@@ -78,7 +94,7 @@ class Grid:
     def from_arrow(cls, table: pa.Table, sizes: Mapping[str, int]) -> Self:
         shape = tuple(sizes[axis] for axis in cls.axes)
         if table.num_rows != prod(shape):
-            raise EngineError(f"{cls.__name__} has {table.num_rows} rows for a grid of {shape}")
+            raise _misshapen(cls, table.num_rows, shape)
         in_order = all(
             table[axis].combine_chunks().cast(pa.int32()).equals(expected)
             for axis, expected in zip(cls.axes, _index_columns(shape), strict=True)
@@ -89,12 +105,34 @@ class Grid:
         return cls(**{name: c if shape else c.item() for name, c in columns.items()})
 
 
+def _misshapen(grid: type, rows: int, shape: tuple[int, ...]) -> EngineError:
+    return EngineError(f"{grid.__name__} has {rows} rows for a grid of {shape}")
+
+
+class _Tables(Mapping[str, pa.Table]):
+    """A bundle's tables, each made when it is asked for. Python reads the bundle itself: making
+    and reading some thirty tables would take longer than solving a small problem."""
+
+    def __init__(self, bundle: "Bundle") -> None:
+        self.bundle = bundle
+
+    def __getitem__(self, name: str) -> pa.Table:
+        return vars(self.bundle)[name].to_arrow()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.bundle.grids())
+
+    def __len__(self) -> int:
+        return len(self.bundle.grids())
+
+
 class Bundle:
     """A dataclass whose fields are grids: a set of named Arrow tables."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
     @classmethod
+    @cache
     def grids(cls) -> dict[str, Any]:
         return {field.name: field.type for field in fields(cls)}
 
@@ -108,14 +146,17 @@ class Bundle:
         grids = [getattr(self, name) for name in self.grids()]
         return {axis: n for grid in grids for axis, n in zip(grid.axes, grid.shape, strict=True)}
 
-    def to_arrow(self) -> dict[str, pa.Table]:
-        return {name: getattr(self, name).to_arrow() for name in self.grids()}
+    def to_arrow(self) -> Mapping[str, pa.Table]:
+        return _Tables(self)
 
     @classmethod
     def from_arrow(
         cls, tables: Mapping[str, pa.Table], sizes: Mapping[str, int] | None = None
     ) -> Self:
         """Read the tables. Without `sizes`, an axis is as long as its largest index says."""
+        if isinstance(tables, _Tables):
+            sizes = sizes or tables.bundle.sizes
+            return cls(**{name: grid.as_read(sizes) for name, grid in vars(tables.bundle).items()})
         if sizes is None:
             sizes = {}
             for name, grid in cls.grids().items():

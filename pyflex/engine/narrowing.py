@@ -1,25 +1,16 @@
 """Whether a problem is an earlier one with narrower bounds on status, so that its model serves."""
 
-from collections.abc import Mapping
+import numpy as np
 
-import pyarrow as pa
-
-from pyflex.engine.problem import Commitment
-
-_STATUS_BOUNDS = ["on_min", "on_max"]
+from pyflex.engine.problem import Problem
 
 
-def narrowed(
-    earlier: Mapping[str, pa.Table], loose: Commitment, tables: Mapping[str, pa.Table]
-) -> Commitment | None:
-    """The bounds in `tables`, if those are the `earlier` tables with none looser than `loose`."""
-    for name, table in tables.items():
-        old = earlier[name]
-        if name == "commitment":
-            table, old = table.drop_columns(_STATUS_BOUNDS), old.drop_columns(_STATUS_BOUNDS)
-        if not table.equals(old):
-            return None
-    sizes = dict(zip(loose.axes, loose.shape, strict=True))
-    bounds = Commitment.from_arrow(tables["commitment"], sizes)
+def narrows(problem: Problem, earlier: Problem) -> bool:
+    for table, grid in vars(problem).items():
+        old = vars(getattr(earlier, table))
+        for name, column in vars(grid).items():
+            if name not in ("on_min", "on_max") and not np.array_equal(column, old[name]):
+                return False
+    bounds, loose = problem.commitment, earlier.commitment
     looser = (loose.on_min & ~bounds.on_min) | (bounds.on_max & ~loose.on_max)
-    return None if (looser | (bounds.on_min & ~bounds.on_max)).any() else bounds
+    return not (looser | (bounds.on_min & ~bounds.on_max)).any()

@@ -14,8 +14,8 @@ from pyflex.engine.highs.families import FAMILIES
 from pyflex.engine.highs.model import Model
 from pyflex.engine.highs.program import Program
 from pyflex.engine.highs.results import read_solution
-from pyflex.engine.narrowing import narrowed
-from pyflex.engine.problem import VERSION, Commitment, Problem
+from pyflex.engine.narrowing import narrows
+from pyflex.engine.problem import VERSION, Problem
 from pyflex.errors import EngineError
 
 
@@ -23,12 +23,8 @@ from pyflex.errors import EngineError
 class _Memo:
     """A solved LP, kept in HiGHS."""
 
-    tables: Mapping[str, pa.Table]
     model: Model
     lp: solver.Relaxation
-
-    def narrowed(self, tables: Mapping[str, pa.Table]) -> Commitment | None:
-        return narrowed(self.tables, self.model.problem.commitment, tables)
 
 
 class HighsEngine:
@@ -40,21 +36,21 @@ class HighsEngine:
     ) -> tuple[Mapping[str, pa.Table], object]:
         began = time.perf_counter()
         memos = [memo for memo in warm.memos if isinstance(memo, _Memo)] if warm else []
-        memo = memos[0] if memos else None
-        if memo is not None and (bounds := memo.narrowed(tables)) is not None:
-            model, built = memo.model, time.perf_counter()
+        problem, memo = _read(tables), memos[0] if memos else None
+        if memo is not None and narrows(problem, memo.model.problem):
+            model, bounds, built = memo.model, problem.commitment, time.perf_counter()
             cells, columns, _ = model.on.flat()
             low, high = bounds.on_min.ravel()[cells], bounds.on_max.ravel()[cells]
             answer = memo.lp.solve_within(columns, low.astype(float), high.astype(float))
         else:
-            model, memo = self._model(_read(tables), warm), None
+            model, memo = self._model(problem, warm), None
             matrix, options = model.program.matrix(), model.problem.options
             built = time.perf_counter()
             if model.program.infeasible:
                 answer = solver.nothing(matrix)
             elif options.relax:
                 markets = np.concatenate([[-1], *(rows.ravel() for rows in model.markets.values())])
-                memo = _Memo(tables, model, solver.Relaxation(matrix, options))
+                memo = _Memo(model, solver.Relaxation(matrix, options))
                 answer = memo.lp.solve([earlier.lp for earlier in memos], markets[markets >= 0])
             else:
                 answer = solver.solve_milp(matrix, options, _guess(model))
@@ -73,10 +69,9 @@ class HighsEngine:
 
 
 def _read(tables: Mapping[str, pa.Table]) -> Problem:
-    version = tables["options"]["version"][0].as_py()
-    if version != VERSION:
-        raise EngineError(f"the tables are of contract version {version}, not {VERSION}")
     problem = Problem.from_arrow(tables)
+    if (version := problem.options.version) != VERSION:
+        raise EngineError(f"the tables are of contract version {version}, not {VERSION}")
     if any(t.bus.any() for t in (problem.units, problem.supplies, problem.buyers, problem.stores)):
         raise EngineError("the model has no network: every bus must be 0")
     return problem

@@ -40,6 +40,7 @@ class Program:
         self.infeasible = False
         self._sizes = sizes
         self._labels = labels
+        self._places: dict[str, Ints] = {}  # by axes, each cell's key without its family
         self._lower: Floats = np.empty(0)
         self._upper: Floats = np.empty(0)
         self._integer: list[Flags] = []
@@ -59,7 +60,10 @@ class Program:
         self, name: str, axes: str, upper: Values, lower: Values = 0.0, integer: bool = False
     ) -> Linear:
         """A variable in each cell. All are bounded, which keeps any basis near dual feasible."""
-        low = self.zeros(axes).constant + lower
+        nothing = self.zeros(axes)
+        if not nothing.constant.size:
+            return nothing
+        low = nothing.constant + lower
         high = (np.zeros(low.shape) + upper).ravel()
         cells = np.flatnonzero(high > low.ravel())
         if not len(cells):
@@ -88,8 +92,10 @@ class Program:
         return self._constrain(name, axes, left - right, where, equal=True)
 
     def _constrain(self, name: str, axes: str, excess: Linear, where: Where, equal: bool) -> Ints:
-        cells, columns, values = excess.flat()
         constant = excess.constant.ravel()
+        if not excess.terms and not constant.any():
+            return np.full(excess.shape, -1)
+        cells, columns, values = excess.flat()
         wanted = (np.zeros(excess.shape, dtype=bool) | where).ravel()
         used = np.zeros(constant.size, dtype=bool)
         used[cells] = True
@@ -112,13 +118,15 @@ class Program:
         return rows.reshape(excess.shape)
 
     def _keys(self, name: str, axes: str, cells: Ints) -> Ints:
-        keys = np.array((zlib.crc32(name.encode()) & 0x3FFFF) << _FAMILY_SHIFT)
-        for position, axis in enumerate(axes.split()):
-            shift = _PERIOD_SHIFT if axis == "period" else 0 if position else _PARTICIPANT_SHIFT
-            labels = self._labels.get(axis)
-            labels = np.arange(self._sizes[axis]) if labels is None else labels
-            keys = np.add.outer(keys, labels << shift)
-        return keys.ravel()[cells]
+        if axes not in self._places:
+            keys = np.array(0)
+            for position, axis in enumerate(axes.split()):
+                shift = _PERIOD_SHIFT if axis == "period" else 0 if position else _PARTICIPANT_SHIFT
+                labels = self._labels.get(axis)
+                labels = np.arange(self._sizes[axis]) if labels is None else labels
+                keys = np.add.outer(keys, labels << shift)
+            self._places[axes] = keys.ravel()
+        return self._places[axes][cells] + ((zlib.crc32(name.encode()) & 0x3FFFF) << _FAMILY_SHIFT)
 
     def matrix(self) -> Matrix:
         count = len(self._lower)

@@ -26,7 +26,6 @@ class _Memo:
     """A solved LP, kept in Julia for as long as this is."""
 
     number: int
-    tables: Mapping[str, "pa.Table"]
     problem: "Problem"
 
     def __post_init__(self) -> None:
@@ -44,7 +43,7 @@ class JumpEngine:
     ) -> tuple[Mapping[str, "pa.Table"], object]:
         # Imported late: pyarrow loads the system's libstdc++, which can break Julia's start.
         from pyflex.engine.jump import messages
-        from pyflex.engine.narrowing import narrowed
+        from pyflex.engine.narrowing import narrows
         from pyflex.engine.problem import Problem
 
         if threading.get_ident() != self._thread:
@@ -53,15 +52,14 @@ class JumpEngine:
                 "Give each Dask worker one thread (--nthreads 1), or use engine=highs."
             )
         memos = [memo for memo in warm.memos if isinstance(memo, _Memo)] if warm else []
-        memo = memos[0] if memos else None
+        problem, memo = Problem.from_arrow(tables), memos[0] if memos else None
         request: dict[str, Any]
-        if memo and (bounds := narrowed(memo.tables, memo.problem.commitment, tables)):
-            problem, message = memo.problem, {}
+        if memo and narrows(problem, memo.problem):
+            bounds, message = problem.commitment, {}
             request = {"earlier": [memo.number], "on_min": bounds.on_min, "on_max": bounds.on_max}
         else:
-            problem = Problem.from_arrow(tables)
             message = messages.columns(problem)
-            memo = _Memo(next(_numbers), tables, problem) if problem.options.relax else None
+            memo = _Memo(next(_numbers), problem) if problem.options.relax else None
             request = {
                 "earlier": [earlier.number for earlier in memos],
                 "keep_as": [memo.number] if memo else [],
