@@ -80,7 +80,7 @@ def start() -> Exchange:
     # Workers are processes. More threads would need Julia's signal handlers, and cost Ctrl-C.
     os.environ.setdefault("PYTHON_JULIACALL_THREADS", "1")
     os.environ.setdefault("PYTHON_JULIACALL_STARTUP_FILE", "no")
-    slots = (ctypes.c_ssize_t * 2)(ctypes.cast(_go_on, ctypes.c_void_p).value)
+    slots = (ctypes.c_ssize_t * 2)(ctypes.cast(_go_on, ctypes.c_void_p).value or 0)
     try:
         import juliacall
 
