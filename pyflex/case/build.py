@@ -193,7 +193,8 @@ def _raise_capacities(
 ) -> None:
     """A capacity caps a point forecast's scenarios, so a stale one would cut the forecast too."""
     peaks = {
-        name: resources.resource.map(rows.max(numeric_only=True)) for name, rows in timed.items()
+        name: resources.resource.map(rows.max(numeric_only=True)).astype(float)
+        for name, rows in timed.items()
     }
     low = (peaks["forecast"] > resources.capacity_mw) & (resources.kind != "fixed")
     if low.any():

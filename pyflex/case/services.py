@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from pyflex.case.conform import conform, match_names
+from pyflex.case.conform import conform, keyword, match_names
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import OTHER_DOWN_SERVICE, OTHER_UP_SERVICE, SERVICES, STANDARD_SERVICES
 
@@ -76,7 +76,7 @@ def with_eligibility(
 
 def _standard(name: str) -> str | None:
     """The standard service that a market's own name for it stands for."""
-    letters = re.sub(r"[^a-z]|reserves?|service|requirement|mw$", "", name.lower())
+    letters = re.sub(r"[^a-z]|reserves?|service|requirement|mw$", "", keyword(name))
     return next((own for own, said in _SPELLINGS.items() if re.fullmatch(said, letters)), None)
 
 

@@ -37,3 +37,7 @@ def test_a_stated_direction_holds_against_the_name():
     values, notes = complete("REGDN", direction="up")
     assert values == ["up", 10, 2000, False] and "though its name says down" in notes[0]
     assert complete("reg_down")[1] == []
+
+
+def test_a_name_in_full_width_letters():
+    assert complete("\uff53\uff50\uff49\uff4e")[0] == ["up", 10, 4500, False]

@@ -3,12 +3,19 @@
 import csv
 import io
 import json
+from types import SimpleNamespace
 
 import openpyxl
 import pandas as pd
 import pytest
 
+from pyflex.case.model import PointForecast
+from pyflex.case.problems import Problems
+from pyflex.case.schema import TABLES, Column
 from pyflex.errors import InputError
+from pyflex.sources.files.delimited import read_delimited
+from pyflex.sources.files.dialect import Dialect
+from pyflex.sources.files.timed import TimedTables
 from pyflex.sources.load import check_case, load_case
 
 FOLDER = {
@@ -133,6 +140,27 @@ def assert_hours(case, start, count):
     """The forecast is that of `rows_of`, from `start`."""
     assert list(case.forecast.hours) == list(hours(start, count))
     assert case.forecast.frame.town.tolist() == list(range(100, 100 + count))
+
+
+def on_clock(files, **options):
+    """The times and the town's load in each table over time, and the notes. Quicker than a case."""
+    problems = Problems()
+    timed, tables = TimedTables(Dialect(**options), problems), {}
+    series = [Column(name, "number", "load", measure="MW") for name in ("town", "farm")]
+    for file, text in files.items():
+        sheet = read_delimited(text, file, ["time", "town", "farm"], problems)
+        tables[file[:-4]] = timed.read(sheet, TABLES[file[:-4]], series)
+    timed.settle(tables)
+    problems.raise_if_any()
+    frames = {name: rows.set_index("time").sort_index() for name, rows in tables.items()}
+    forecast = PointForecast(frames.pop("forecast"))
+    return SimpleNamespace(forecast=forecast, notes=problems.notes, **frames)
+
+
+def off_clock(files, **options):
+    with pytest.raises(InputError) as caught:
+        on_clock(files, **options)
+    return str(caught.value)
 
 
 def noted(case, text):

@@ -1,13 +1,12 @@
 """Whether stamps mark the starts of their intervals or the ends."""
 
-import numpy as np
 import pandas as pd
 
 from pyflex.case.daylight import saving_zones
 from pyflex.case.problems import Problems
 from pyflex.case.series import HOUR, steps_before
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.headings import Label, read_title
+from pyflex.sources.files.headings import Heading, Label, read_heading, read_title
 from pyflex.sources.files.stamps import Form
 from pyflex.sources.files.time_columns import Times
 
@@ -16,7 +15,7 @@ _DAY = 24 * HOUR
 _FIX = "set system.time_label=end or start, or head the column Hour ending or Hour beginning"
 
 
-def stated_label(times: Times) -> tuple[Label | None, str]:
+def _stated(times: Times) -> tuple[Label | None, str]:
     """What the file makes certain, and how."""
     if times.label:
         return times.label, f"the header is {times.header}"
@@ -31,7 +30,7 @@ def starts(
     times: Times, file: str, title: str, dialect: Dialect, problems: Problems
 ) -> tuple[pd.Series, pd.Series | None]:
     """The clock at the start of each interval, and its length if the stamp marked its end."""
-    clock, (label, why) = times.rows.clock, stated_label(times)
+    clock, (label, why) = times.rows.clock, _stated(times)
     if clock.isna().all():
         return clock, None
     late = _late_midnights(times)
@@ -61,6 +60,34 @@ def starts(
     return (clock - length).dt.as_unit("us"), length
 
 
+def held_from(
+    times: Times, file: str, dialect: Dialect, problems: Problems
+) -> tuple[pd.Series, pd.Series | None]:
+    """As `starts`, for rows with no steady step, each of which holds until the next."""
+    clock = times.rows.clock
+    if times.label != "end":
+        if dialect.time_label == "end":
+            problems.note(f"{file}: each row holds from its time, whatever system.time_label is.")
+        return clock, None
+    if "hour" not in (read_heading(times.header) or Heading()).nouns:
+        cause = "the header speaks of ends, but each row holds from its time until the next"
+        problems.add(file, cause, "give the time from which it holds, as time", column="time")
+    problems.note(f"{file}: each row holds from the start of its {times.header}.")
+    return clock - HOUR, pd.Series(HOUR, clock.index)
+
+
+def note_if_like_ends(times: pd.Series, file: str, problems: Problems) -> None:
+    """Stamps in UTC show only on the case's clock that they may be ends."""
+    if _spans_days_by_ends(pd.Series(times.dropna().unique()).sort_values()):
+        said = "on the case's clock the times run from just after midnight to midnight"
+        problems.note(f"{file}: {said}, and are read as starts. If not, {_FIX}.")
+
+
+def _spans_days_by_ends(distinct: pd.Series) -> bool:
+    day = _time_of_day(distinct)
+    return len(day) > 1 and day.iloc[0] == distinct.diff().min() <= HOUR and day.iloc[-1] == _ZERO
+
+
 def _time_of_day(clock: pd.Series) -> pd.Series:
     return clock - clock.dt.normalize()
 
@@ -75,13 +102,11 @@ def _late_midnights(times: Times) -> pd.Series:
 
 
 def _doubt(times: Times, distinct: pd.Series, late: pd.Series) -> str:
-    day = _time_of_day(distinct)
-    step = np.diff(distinct.to_numpy()).min() if len(distinct) > 1 else HOUR
     if late.any() or (times.rows.form & Form.END).any():
         return "the times have a midnight at the end of a date"
-    if day.iloc[0] == step <= HOUR and day.iloc[-1] == _ZERO:
+    if _spans_days_by_ends(distinct):
         return "the times run from just after midnight to midnight"
-    return "the hours never are 0" if times.split and day.min() > _ZERO else ""
+    return "the hours never are 0" if times.split and _time_of_day(distinct).min() > _ZERO else ""
 
 
 def _is_standard_midnight(times: Times, first: pd.Timestamp, dialect: Dialect) -> bool:

@@ -17,6 +17,8 @@ from pyflex.sources.files.times import stamp_text
 _FLAG = r"(is)?(dst|repeat(ed)?(hour|hr))(flag)?"
 _OFFSET = r"timezone|tz|(utc|gmt|tz)offset"
 HOURS = r"(\d\d?(?::\d\d)?) ?[-\u2013] ?(\d\d?(?::\d\d)?)"
+_EIA = {"respondent", "subba"}
+"""Beside these, `period` is that of the EIA's API: the end of the hour, in UTC."""
 _PREFERRED = [(None, False), ("start", True), ("start", False), (None, True)]
 _PREFERRED += [("end", True), ("end", False)]
 """Of several ways to the time, by label and by whether one column holds it all."""
@@ -147,6 +149,8 @@ def _split(sheet: Sheet, roles: Mapping[str, list[int]]) -> list[Parts]:
 def heading_of(sheet: Sheet, parts: Parts) -> Heading:
     """That of the stamp or the hour. A date's zone holds for its hours."""
     own = read_heading(sheet.headers[main_place(parts)]) or Heading()
+    if key(sheet.headers[main_place(parts)]) == "period" and _EIA & set(map(key, sheet.headers)):
+        return own._replace(label="end", zone="utc")
     date = read_heading(sheet.headers[parts["date"]]) if "date" in parts else None
     return own._replace(zone=own.zone or (date.zone if date else None))
 

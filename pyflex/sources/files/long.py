@@ -118,7 +118,9 @@ def _value(
             said = [t for t in texts[place].unique() if t and not is_own_measure(t, own)]
             if wrong := [t for t in said if set(words(t)) <= MEASURES or "watt" in t.lower()]:
                 cause = f"{sheet.headers[place]} says that values are in {listing(wrong)}"
-                raise refusal(sheet.name, cause, f"give them in {own.measure}")
+                raise refusal(
+                    sheet.name, cause, f"give them in {own.measure}, and delete that column"
+                )
     said_by = {place: set(words(sheet.headers[place])) - measure for place in free}
     numeric = [place for place in free if _has_numbers(sheet.cells[place])]
     kinds = {column.meaning for column in series}

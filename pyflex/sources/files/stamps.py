@@ -29,7 +29,7 @@ _CLOCK = (
     r"(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<seconds>\d\d(?:[.,]\d+)?))?)?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
     rf" ?(?P<zone>{'|'.join(OFFSETS)})?"
-    r"(?: ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?P<repeat> dst| ?\*)?)?"
+    r"(?: ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?(?P<repeat> dst| ?[*x])?)?"
 )
 _PATTERNS = [re.compile(_WEEKDAY + date + _CLOCK, re.ASCII) for date in _SPELLINGS]
 _SPAN = re.compile(

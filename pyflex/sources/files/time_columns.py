@@ -28,6 +28,7 @@ from pyflex.sources.files.stamps import NOT_A_TIME, OFFSETS, Form, Stamp, read_s
 from pyflex.sources.files.times import read_times
 
 _PERIODS_A_DAY = (24, 48, 96, 144, 288)
+_MOST_OFFSETS = 8
 _ZERO = pd.Timedelta(0)
 _DAY = pd.Timestamp("2000-01-01")
 
@@ -200,6 +201,9 @@ def _beside(local: Times, utc: Times, sheet: Sheet, problems: Problems) -> Times
         ahead = (ahead - MINUTE * int(utc.label == "start")).dt.floor("h")
     minutes = ahead / MINUTE
     odd = minutes.notna() & ((minutes % 15 != 0) | (minutes.abs() > 14 * 60))
+    if key(local.header) == "time" and (odd.mean() > 0.1 or minutes.nunique() > _MOST_OFFSETS):
+        problems.note(f"{sheet.name}: {utc.header} is not read, as it does not follow the time.")
+        return local
     cause = f"{{:%Y-%m-%d %H:%M}} is not the same moment as {utc.header} on any clock".format
     fix = "make the two agree, or put # before one header"
     problems.rows(sheet.name, local.rows.clock, odd, local.header, cause, fix)

@@ -8,12 +8,12 @@ import pandas as pd
 
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import TABLES, Column, Table
-from pyflex.case.series import HOUR, step_of
+from pyflex.case.series import HOUR, STEADY_ROWS, step_of
 from pyflex.sources.files.clock import Stamps, on_standard_time
 from pyflex.sources.files.dialect import Dialect, named_zone
 from pyflex.sources.files.headers import find_columns, match_headers
 from pyflex.sources.files.headings import read_title
-from pyflex.sources.files.labels import starts
+from pyflex.sources.files.labels import held_from, note_if_like_ends, starts
 from pyflex.sources.files.layout import Layout, find_layout
 from pyflex.sources.files.long import SERIES, VALUE, by_other_headers, find_long, widen
 from pyflex.sources.files.rows import data_rows
@@ -31,6 +31,7 @@ class TimedTables:
     dialect: Dialect
     problems: Problems
     _stamps: dict[tuple[str, str], Stamps] = field(default_factory=dict)
+    _assumed: set[str] = field(default_factory=set)
 
     def read(
         self,
@@ -69,7 +70,9 @@ class TimedTables:
         ).items():
             self.problems.headers[sheet.name, name] = times.header
             frame[name] = times.rows.clock
-            if steady or not ((times.rows.form & Form.DATE) > 0)[times.rows.clock.notna()].all():
+            # A date alone is a day of the case, on whatever clock its hours are.
+            dated = ((times.rows.form & Form.DATE) > 0) | times.rows.clock.isna()
+            if steady or not dated.all() or (name, times.label) == ("time", "end"):
                 self._stamps[table.name, name] = self._column(times, frame, sheet, name, steady)
         return frame
 
@@ -114,13 +117,13 @@ class TimedTables:
         clock, length = times.rows.clock, None
         distinct = pd.DatetimeIndex(clock.dropna().unique()).sort_values()
         # Rows that hold until the next are intervals too, if they come every hour.
-        if steady or (name == "time" and len(distinct) > 1 and step_of(distinct) <= HOUR):
+        hourly = name == "time" and len(distinct) > STEADY_ROWS and step_of(distinct) <= HOUR
+        if steady or hourly:
             clock, length = starts(times, sheet.name, sheet.title, self.dialect, self.problems)
-        elif name == "time" and times.label == "end":
-            self.problems.note(
-                f"{sheet.name}: each row holds from the start of its {times.header}."
-            )
-            clock, length = clock - HOUR, pd.Series(HOUR, clock.index)
+            if length is None and not (times.label or self.dialect.time_label):
+                self._assumed.add(sheet.name)
+        elif name == "time":
+            clock, length = held_from(times, sheet.name, self.dialect, self.problems)
         zone = times.zone or read_title(sheet.title).zone
         values = frame.drop(columns=[name, *_KEYS], errors="ignore")
         return Stamps(
@@ -134,7 +137,7 @@ class TimedTables:
             keys=[frame[key] for key in _KEYS if key in frame] if name == "time" else None,
             flag=times.rows.get("flag"),
             length=length,
-            blank=values.isna().all(axis=1) & steady,
+            blank=steady and values.isna().all(axis=1),
         )
 
     def settle(self, tables: dict[str, pd.DataFrame]) -> None:
@@ -144,6 +147,8 @@ class TimedTables:
         for ((name, column), own), times in zip(stamps.items(), settled, strict=True):
             skipped = times.isna() & tables[name][column].notna() & own.blank
             tables[name][column] = times
+            if own.file in self._assumed and times.min() != own.distinct.min():
+                note_if_like_ends(times, own.file, self.problems)
             if skipped.any():
                 tables[name] = tables[name][~skipped]
         for name, rows in tables.items():

@@ -2,7 +2,16 @@
 
 import pytest
 
-from tests.sources.samples import assert_hours, hours, noted, read, refused, rows_of, workbook
+from tests.sources.samples import (
+    assert_hours,
+    hours,
+    noted,
+    off_clock,
+    on_clock,
+    read,
+    rows_of,
+    workbook,
+)
 
 DAY = "2019-05-20"
 ENDS = hours(f"{DAY} 01:00", 24).strftime("%Y-%m-%d %H:%M")
@@ -22,8 +31,8 @@ COUNTED = [f"{DAY},{hour}" for hour in range(1, 25)]
         ("time,Hour Ending", [f"{stamp},{n + 1}" for n, stamp in enumerate(ENDS)]),
     ],
 )
-def test_ends_that_the_file_makes_certain(tmp_path, header, stamps):
-    case = read(tmp_path, {"forecast.csv": rows_of(header, stamps)})
+def test_ends_that_the_file_makes_certain(header, stamps):
+    case = on_clock({"forecast.csv": rows_of(header, stamps)})
     assert_hours(case, DAY, len(stamps))
     assert noted(case, "forecast.csv: the times are read as the ends of intervals")
 
@@ -38,8 +47,8 @@ def test_ends_that_the_file_makes_certain(tmp_path, header, stamps):
         ("Changed from hour ending to hour beginning\ntime", hours(DAY, 3)),
     ],
 )
-def test_starts_beside_a_mention_of_ends(tmp_path, header, stamps):
-    assert_hours(read(tmp_path, {"forecast.csv": rows_of(header, stamps)}), DAY, len(stamps))
+def test_starts_beside_a_mention_of_ends(header, stamps):
+    assert_hours(on_clock({"forecast.csv": rows_of(header, stamps)}), DAY, len(stamps))
 
 
 @pytest.mark.parametrize(
@@ -50,12 +59,12 @@ def test_starts_beside_a_mention_of_ends(tmp_path, header, stamps):
         ("Date,Time", [f"{DAY},{hour % 24}:00" for hour in range(1, 25)], None),
     ],
 )
-def test_stamps_that_leave_it_open_name_the_setting(tmp_path, header, stamps, as_starts):
+def test_stamps_that_leave_it_open_name_the_setting(header, stamps, as_starts):
     files = {"forecast.csv": rows_of(header, stamps)}
-    assert "ends of intervals. Fix: set system.time_label" in refused(tmp_path, files)
-    assert_hours(read(tmp_path, files, time_label="end"), DAY, len(stamps))
+    assert "ends of intervals. Fix: set system.time_label" in off_clock(files)
+    assert_hours(on_clock(files, time_label="end"), DAY, len(stamps))
     if as_starts:
-        assert_hours(read(tmp_path, files, time_label="start"), as_starts, len(stamps))
+        assert_hours(on_clock(files, time_label="start"), as_starts, len(stamps))
 
 
 def test_the_setting_is_for_the_tables_that_do_not_say(tmp_path):

@@ -102,6 +102,8 @@ def test_eia_930(tmp_path):
     case = read(tmp_path, folder({"ERCO": "load"}, header, rows))
     assert_series(case, "ERCO", "2021-03-14", [1100, 1101, 1102, 1103])
     assert case.actuals.ERCO[::4].tolist() == [900, 901, 902, 903]
+    api = folder({"ERCO": "load"}, "period,respondent,type,value", ["2021-03-14T07,ERCO,D,900"])
+    assert_series(read(tmp_path, api, timezone="America/Chicago"), "ERCO", "2021-03-14", [900])
 
 
 @pytest.mark.parametrize(

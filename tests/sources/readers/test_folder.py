@@ -53,6 +53,7 @@ def test_a_peak_past_the_fleet_fails_a_check_but_only_warns_a_run(tmp_path):
     [
         ({"resources.csv": None}, "there is no resources table"),
         ({"forecast.csv": None}, "there is no forecast"),
+        ({"resources.csv": "resource,kind\n"}, "resources.csv: the table has no rows"),
         ({"scenarios.csv": FOLDER["forecast.csv"]}, "there are both forecast and scenarios"),
         ({"units.parquet": "x"}, "units.csv holds the units table too"),
         ({"offer.csv": "x"}, "offer.csv: the name nearly matches the table offers"),
