@@ -6,14 +6,6 @@ const GO_ON = Ref(C_NULL)
 const ASK_EVERY_S = 0.1
 const NEXT_ASK = Ref(0.0)
 
-function listen!(highs::Ptr{Cvoid}, whole::Bool)
-    callback = @cfunction(ask, Cvoid, (Cint, Ptr{Cchar}, Ptr{Cvoid}, Ptr{Cint}, Ptr{Cvoid}))
-    HiGHS.Highs_setCallback(highs, callback, C_NULL)
-    kind = whole ? HiGHS.kHighsCallbackMipInterrupt : HiGHS.kHighsCallbackSimplexInterrupt
-    HiGHS.Highs_startCallback(highs, kind)
-    return nothing
-end
-
 "`interrupt` is the first field of what HiGHS reads back."
 function ask(kind::Cint, ::Ptr{Cchar}, told::Ptr{Cvoid}, interrupt::Ptr{Cint}, ::Ptr{Cvoid})
     (GO_ON[] == C_NULL || time() < NEXT_ASK[]) && return nothing
@@ -25,5 +17,13 @@ function ask(kind::Cint, ::Ptr{Cchar}, told::Ptr{Cvoid}, interrupt::Ptr{Cint}, :
     else
         unsafe_store!(interrupt, 1)
     end
+    return nothing
+end
+
+function listen!(highs::Ptr{Cvoid}, whole::Bool)
+    callback = @cfunction(ask, Cvoid, (Cint, Ptr{Cchar}, Ptr{Cvoid}, Ptr{Cint}, Ptr{Cvoid}))
+    HiGHS.Highs_setCallback(highs, callback, C_NULL)
+    kind = whole ? HiGHS.kHighsCallbackMipInterrupt : HiGHS.kHighsCallbackSimplexInterrupt
+    HiGHS.Highs_startCallback(highs, kind)
     return nothing
 end
