@@ -10,7 +10,7 @@ import pandas as pd
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import Column
 from pyflex.sources.files.measures import is_own_measure
-from pyflex.sources.files.sheet import Sheet, as_text, is_empty, key, words
+from pyflex.sources.files.sheet import Sheet, as_text, as_typed, is_empty, key, words
 
 _UNIT_WORDS = {
     *("mw", "kw", "gw", "mwh", "kwh", "gwh", "usd", "eur", "gbp", "per", "pct", "h", "hr", "hrs"),
@@ -64,6 +64,8 @@ def find_columns(sheet: Sheet, columns: Sequence[Column]) -> dict[int, Column]:
         by_key[key(name)].append(column)
     places, measured = {}, {}
     for place, header in enumerate(sheet.headers):
+        if header not in by_name and as_typed(header) in by_name:
+            header = as_typed(header)
         alike = [by_name[header]] if header in by_name else by_case.get(header.casefold(), [])
         if not alike and key(header) and not header.startswith("#"):
             alike, parts = by_key.get(key(header), []), words(header)

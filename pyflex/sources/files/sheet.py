@@ -47,6 +47,16 @@ def words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+", text)
 
 
+def as_typed(header: str) -> str:
+    """A header of digits that a spreadsheet took for a number: `1.0`, `1,000` or `1.00E+03`."""
+    text = unicodedata.normalize("NFKC", header)
+    if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):
+        return text.replace(",", "")
+    if re.fullmatch(r"[0-9]+[.,]00?|[0-9](\.[0-9]+)?[eE]\+?0?[0-9]", text):
+        return repr(float(text.replace(",", "."))).removesuffix(".0")
+    return text if text.isdigit() else header
+
+
 def as_text(cell: Any) -> str:
     """A cell as it was typed."""
     if isinstance(cell, float):

@@ -16,7 +16,7 @@ from pyflex.case.schema import Column, Table
 from pyflex.sources.files.delimited import read_delimited
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.rows import mentions_total
-from pyflex.sources.files.sheet import Sheet, key
+from pyflex.sources.files.sheet import Sheet, as_typed, key
 from pyflex.sources.files.source import decode, plain_name, visible
 from pyflex.sources.files.table import read_table
 
@@ -134,7 +134,8 @@ def read_asset(
 
 def _hours(sheet: Sheet) -> list[str]:
     """The headers of the day's hours. They are in UTC, and the first is local midnight."""
-    found = [(h, m) for h in sheet.headers if (m := re.fullmatch(r"(\d\d?):?00(:00)?|0", h))]
+    hour = re.compile(r"(\d\d?):?00(:00)?|0")
+    found = [(h, m) for h in sheet.headers if (m := hour.fullmatch(as_typed(h)))]
     clock = [int(match[1] or 0) for _, match in found]
     if len(clock) != 24 or clock != [(clock[0] + hour) % 24 for hour in range(24)]:
         cause = f"the hours are headed {listing(header for header, _ in found) or 'nothing'}"

@@ -188,3 +188,9 @@ def test_small_flaws_in_a_series_are_mended(tmp_path):
     case = load_case("rts_gmlc", write(tmp_path, RTS | {"series/DAY_AHEAD.csv": text}))
     assert case.forecast.frame.load_1.tolist() == list(range(150, 174))
     assert case.forecast.frame.W1.tolist() == [20.5] * 8 + [0] + [20.5] * 15
+
+
+@pytest.mark.parametrize("header", ["1.0", "1.00E+00"])
+def test_an_areas_number_that_a_spreadsheet_respelt(tmp_path, header):
+    text = RTS["series/DAY_AHEAD.csv"].replace("Period,1,", f"Period,{header},")
+    assert read(tmp_path, {"series/DAY_AHEAD.csv": text}).forecast.frame.load_1.iloc[0] == 150
