@@ -39,8 +39,14 @@ jobs:
       - name: Doctor
         run: python -m pyflex task=doctor engine=jump
 
+      # PYFLEX_ENGINE=jump makes a missing Julia a failure, where it would be a reason to skip.
+      - name: Differential test
+        run: python -m pytest tests/engine/jump/test_differential.py
+        env:
+          PYFLEX_ENGINE: jump
+
       # With CI=true, the tests that need third-party data sets would fail here rather than skip.
       - name: Python tests with engine=jump
-        run: CI=false python -m pytest --numprocesses=2
+        run: CI=false python -m pytest --numprocesses=2 --ignore=tests/engine/jump/test_differential.py
         env:
           PYFLEX_ENGINE: jump
