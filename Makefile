@@ -11,6 +11,7 @@ demo: .venv/.base
 	$(BIN)/python -m pyflex $(ARGS)
 
 test: .venv/.test
+	@$(BIN)/python -m compileall -q pyflex # for the many processes that the tests start
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 lint: .venv/.test .venv/.lint

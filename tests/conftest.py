@@ -1,5 +1,6 @@
 """Fixtures that every test may use."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -18,6 +19,12 @@ def pytest_sessionstart(session):
         from pyflex.engine import load_engine
 
         load_engine("jump")
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays, so the collector need not go through it again and again."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -98,7 +98,9 @@ def _compose(hydra: Hydra, command: argparse.Namespace) -> tuple[DictConfig, Ove
     name, own = command.config_name or "config", bool(command.config_name or command.config_path)
     overrides = Overrides(command.multirun, own)
     words = [overrides.rewrite(word) for word in command.overrides]
-    if not command.multirun and hydra.get_mode(name, words) == RunMode.MULTIRUN:
+    # Asking composes it all once more, and pyflex's own files set no mode.
+    may_ask = own or command.config_dir or any("hydra" in word or "+" in word for word in words)
+    if may_ask and not command.multirun and hydra.get_mode(name, words) == RunMode.MULTIRUN:
         overrides = Overrides(True, own)
         words = [overrides.rewrite(word) for word in command.overrides]
     if not overrides.multirun:

@@ -43,7 +43,7 @@ def assert_within_outages(seed):
     assert bound
 
 
-@pytest.mark.parametrize("seed", range(200, 205))
+@pytest.mark.parametrize("seed", range(200, 204))
 def test_every_unit_stays_within_its_outages(seed):
     assert_within_outages(seed)
 

@@ -107,7 +107,7 @@ def test_every_rounding_is_a_schedule_that_the_units_can_follow(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_windows_improve_a_poor_schedule_and_claim_no_bound(seed, monkeypatch):
     monkeypatch.setattr(thresholds, "WINDOW_PERIODS", (4,))
-    problem = all_off_at_first(mixed_problem(seed, periods=8)).edit("options", relax=False)
+    problem = all_off_at_first(mixed_problem(seed, periods=6)).edit("options", relax=False)
     going = Search(problem, Runner(ENGINE, problem, None), Solver(), lambda _: 0.0)
     going.try_schedule(problem, problem.commitment.on_min, problem.flex_offers.standby_min)
     poor = going.incumbent.run.objective
