@@ -104,7 +104,8 @@ class Catalogue:
         data, name = {"data": str(self.data / FOLDER)}, f"backcast_x{self.scale:g}"
         each = data | {"scale": self.scale, "gap": GAP}
         weeks = {
-            day: Job(f"{name}_{day}", "backcast.week", each | {"monday": day}) for day in MONDAYS
+            day: Job(f"{name}_{day}", "backcast.week", each | {"monday": day})
+            for day in MONDAYS.values()
         }
         return Job(f"{name}_scores", "backcast.score", data, weeks)
 

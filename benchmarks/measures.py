@@ -133,7 +133,7 @@ def backcast(c: Catalogue) -> Rows:
     jobs, title = [[c.backcast(), *c.backcast().needs]], "Backcast, even weeks"
 
     def even(key: str, form: Callable[[float], float] = float) -> Callable[..., float]:
-        return lambda scores, *_: form(scores["even"][key])
+        return lambda scores, *_: form(scores[key])
 
     yield Row(f"{title}: median error of the price", jobs, even("price_error"), "%", at_most=15)
     yield Row(f"{title}: its rank correlation", jobs, even("rank_correlation"), "", at_least=0.8)

@@ -3,8 +3,8 @@
 from datetime import date, timedelta
 
 FOLDER = "ercot-market-2018"
-# Weeks begin on Monday 1 January, which is week 1. The fleet is fitted to the odd ones.
-MONDAYS = [str(date(2018, 1, 1) + timedelta(weeks=week)) for week in range(52)]
+# The even weeks, by number. The fleet is fitted to the odd ones, from Monday 1 January.
+MONDAYS = {week: str(date(2018, 1, 1) + timedelta(weeks=week - 1)) for week in range(2, 53, 2)}
 FUELS = ("coal", "gas", "nuclear")
 FILES = {
     "prices": "dam_prices_2018.csv.gz",

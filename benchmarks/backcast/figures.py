@@ -55,7 +55,7 @@ def _weeks(pair: dict[str, pd.DataFrame]) -> go.Figure:
     figure = _panels("Day-ahead prices, hour by hour", *(f"Week {week}" for week in WEEKS_SHOWN))
     for column, week in enumerate(WEEKS_SHOWN, start=1):
         for name, frame in pair.items():
-            price = frame.price.loc[pd.Timestamp(MONDAYS[week - 1]) :].iloc[:168]
+            price = frame.price.loc[pd.Timestamp(MONDAYS[week]) :].iloc[:168]
             _line(figure, column, name, price.index, price)
     figure.update_xaxes(tickformat="%-d %b")
     return figure.update_yaxes(rangemode="tozero").update_yaxes(title="$/MWh", col=1)

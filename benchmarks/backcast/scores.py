@@ -7,10 +7,6 @@ from benchmarks.backcast import FUELS
 SPIKE_USD = 200
 
 
-def in_even_week(hours: pd.Index) -> pd.Series:
-    return pd.Series((pd.DatetimeIndex(hours).day_of_year - 1) // 7 % 2 == 1, hours)
-
-
 def price_scores(model: pd.Series, real: pd.Series) -> dict[str, float]:
     """Over the hours that have both prices. Errors are percentages of the real price."""
     model, real = model.align(real.dropna(), join="inner")

@@ -10,7 +10,7 @@ import pyflex
 from benchmarks.backcast import FUELS
 from benchmarks.backcast.figures import draw
 from benchmarks.backcast.record import read_record
-from benchmarks.backcast.scores import in_even_week, price_scores, scores
+from benchmarks.backcast.scores import price_scores, scores
 from benchmarks.work import Bench
 from pyflex.case.model import LOST_LOAD, PointForecast
 from pyflex.settings import Executor, Solver, Study
@@ -59,13 +59,6 @@ def score(bench: Bench, data: str, **weeks: str) -> dict[str, Any]:
         record = read_record(Path(data))
         model = pd.concat(pd.read_parquet(Path(folder, HOURS)) for folder in weeks.values())
         model = model.sort_index()
-        is_even = in_even_week(model.index)
-        even = model[is_even]
-        draw(even, record.loc[even.index], bench.folder)
-    return {
-        "even": scores(even, record),
-        "odd": scores(model[~is_even], record),
-        "zones": {
-            zone: price_scores(even.price, record[zone]) for zone in record.filter(like="LZ_")
-        },
-    }
+        draw(model, record.loc[model.index], bench.folder)
+    zones = {zone: price_scores(model.price, record[zone]) for zone in record.filter(like="LZ_")}
+    return scores(model, record) | {"zones": zones}

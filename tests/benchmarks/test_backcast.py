@@ -8,7 +8,8 @@ from pytest import approx
 
 from benchmarks.backcast import FILES, FOLDER, FUELS
 from benchmarks.backcast.record import read_record
-from benchmarks.backcast.scores import in_even_week, scores
+from benchmarks.backcast.scores import scores
+from benchmarks.catalogue import Catalogue
 from benchmarks.main import main
 from benchmarks.work import Bench
 from benchmarks.work.backcast import HOURS, week
@@ -42,7 +43,13 @@ def test_scores_by_hand():
     expected = {"price_error": 25, "price_bias": -25, "rank_correlation": 0.5, "shared_spikes": 1}
     expected |= {"coal": 25, "gas": -20, "nuclear": 0, "hours_shed": 1}
     assert {name: found[name] for name in expected} == approx(expected)
-    assert in_even_week(hours).tolist() == [False, False, True, True]
+
+
+def test_only_even_weeks_are_cleared():
+    days = [
+        pd.Timestamp(job.arguments["monday"]).isocalendar() for job in Catalogue().backcast().needs
+    ]
+    assert [(day.week, day.weekday) for day in days] == [(week, 1) for week in range(2, 53, 2)]
 
 
 def test_missing_data_is_named(tmp_path, capsys):
