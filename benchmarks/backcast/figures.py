@@ -40,7 +40,9 @@ def draw(model: pd.DataFrame, real: pd.DataFrame, folder: Path) -> None:
 
 
 def _duration(pair: dict[str, pd.DataFrame]) -> go.Figure:
-    figure = _panels("Day-ahead prices of the even weeks, sorted", "All hours", "The dearest 5%")
+    figure = _panels(
+        "Day-ahead prices of the even weeks, sorted", "All hours, cut at $100", "The dearest 5%"
+    )
     for name, frame in pair.items():
         price = np.sort(frame.price.dropna())[::-1]
         share = 100 * (np.arange(len(price)) + 0.5) / len(price)
@@ -48,17 +50,18 @@ def _duration(pair: dict[str, pd.DataFrame]) -> go.Figure:
         _line(figure, 2, name, share[share <= 5], price[share <= 5])
     figure.update_xaxes(title="Share of hours, %")
     figure.update_yaxes(title="$/MWh", range=[0, 100], col=1)
-    return figure.update_yaxes(title="$/MWh, log scale", type="log", dtick="D2", col=2)
+    ticks = {"tickvals": [50, 100, 300, 1000, 3000, 9000], "tickformat": ","}
+    return figure.update_yaxes(title="$/MWh, log scale", type="log", col=2, **ticks)
 
 
 def _weeks(pair: dict[str, pd.DataFrame]) -> go.Figure:
-    figure = _panels("Day-ahead prices, hour by hour", *(f"Week {week}" for week in WEEKS_SHOWN))
+    figure = _panels("Day-ahead prices by hour", *(f"Week {n}, cut at $100" for n in WEEKS_SHOWN))
     for column, week in enumerate(WEEKS_SHOWN, start=1):
         for name, frame in pair.items():
             price = frame.price.loc[pd.Timestamp(MONDAYS[week]) :].iloc[:168]
             _line(figure, column, name, price.index, price)
     figure.update_xaxes(tickformat="%-d %b")
-    return figure.update_yaxes(rangemode="tozero").update_yaxes(title="$/MWh", col=1)
+    return figure.update_yaxes(range=[0, 100]).update_yaxes(title="$/MWh", col=1)
 
 
 def _fuels(pair: dict[str, pd.DataFrame]) -> go.Figure:
