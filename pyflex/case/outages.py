@@ -143,6 +143,12 @@ def _from_actuals(given: pd.DataFrame, pmax: pd.Series, problems: Problems) -> l
     parts, last = [], rows.time.iloc[-1] + step_of(rows.time)
     for name in names:
         mw = rows[name].fillna(np.inf).clip(upper=pmax[name])
+        amid = (rows[name].ffill() < pmax[name]) & (rows[name].bfill() < pmax[name])
+        if len(empty := rows.time[amid & rows[name].isna()]):
+            problems.note(
+                f"In actuals, {name} counts as fully available in {len(empty)} empty cell(s) that "
+                f"lie between two outages, first at {empty.iloc[0]:{CLOCK}}."
+            )
         runs = pd.DataFrame({"unit": name, "start": rows.time, "available_mw": mw, "forced": True})
         runs = runs[mw != mw.shift()]
         runs["end"] = runs.start.shift(-1, fill_value=last)
