@@ -159,4 +159,4 @@ def test_a_cost_on_load_is_left_out_with_a_note(tmp_path):
 def test_an_empty_cell_amid_a_derate_gets_a_note(tmp_path):
     rows = [f"{hour},50,{mw}\n" for hour, mw in zip(HOURS, ("", 60, "", 60), strict=True)]
     case = read(tmp_path, PLAIN | {"actuals.csv": "time,town,CC\n" + "".join(rows)})
-    assert any("CC counts as fully available in 1 empty cell" in note for note in case.notes)
+    assert any("cc counts as fully available in 1 empty cell" in note for note in case.notes)
