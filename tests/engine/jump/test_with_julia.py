@@ -51,7 +51,13 @@ def test_ctrl_c_stops_a_run_and_the_same_command_resumes_it(jump, tmp_path, pyth
     out = tmp_path / "out"
     command = ["-m", "pyflex", "engine=jump", "system.scale=0.05", "solver.gap=0.05"]
     command += ["products=[fo]", "workers=1", f"out={out}"]
-    with subprocess.Popen([sys.executable, *command], stderr=subprocess.PIPE, text=True) as run:
+    with subprocess.Popen(
+        [sys.executable, *command],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job would hand down an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
         while run.poll() is None and not any(out.glob("da_prices.parquet/*.parquet")):
             time.sleep(0.02)
         run.send_signal(signal.SIGINT)
