@@ -37,7 +37,7 @@ def surplus_price(case: Case, market: Market) -> float:
 
 class Fleet:
     def __init__(self, case: Case, market: Market, hours: float, times: pd.DatetimeIndex) -> None:
-        self.case, self.market, self.hours, self.times = case, market, hours, times
+        self.case, self.market, self.hours = case, market, hours
         self.costs = costs_at(case, times)
         self.fast = case.fast.to_numpy(bool)
         self.pmin, self.pmax = self._column("pmin_mw"), self._column("pmax_mw")

@@ -6,7 +6,6 @@ compiled once, and a call costs the same however many tables the contract has.
 """
 
 from collections.abc import Mapping
-from dataclasses import fields
 from math import prod
 
 import numpy as np
@@ -48,9 +47,9 @@ def read(stream: bytes) -> dict[str, Floats]:
 def columns(tables: Bundle) -> dict[str, ArrayLike]:
     """Every column of the tables, each called table.column."""
     return {
-        f"{name}.{field.name}": getattr(getattr(tables, name), field.name)
+        f"{name}.{column}": getattr(getattr(tables, name), column)
         for name, grid in tables.grids().items()
-        for field in fields(grid)
+        for column in grid.types()
     }
 
 
@@ -59,7 +58,7 @@ def solution(reply: Mapping[str, Floats], sizes: Mapping[str, int]) -> Solution:
     grids = {}
     for name, grid in Solution.grids().items():
         shape = tuple(sizes[axis] for axis in grid.axes)
-        given = {field.name: reply.get(f"{name}.{field.name}") for field in fields(grid)}
+        given = {column: reply.get(f"{name}.{column}") for column in grid.types()}
         for column, array in given.items():
             if array is None or array.shape != shape:
                 found = "missing" if array is None else f"of shape {array.shape}"

@@ -10,7 +10,7 @@ from pyflex.case.costs import Costs, costs_at
 from pyflex.case.model import Case
 from pyflex.forecast.distribution import Array
 from pyflex.markets.frames import wide
-from pyflex.study.out_of_sample.trips import Plan, after_outages, stored_gain
+from pyflex.study.out_of_sample.trips import Plan, after_outages, cost_of_starts, stored_gain
 
 SMALLEST_MW = 1e-6
 
@@ -44,8 +44,7 @@ class Starters:
 
     @property
     def day_ahead_startup_usd(self) -> float:
-        before = np.column_stack([self.was_on, self.on[:, :-1]])
-        return float((self.startup * (self.on & ~before)).sum())
+        return cost_of_starts(self.startup, self.on, self.was_on)
 
 
 @dataclass(frozen=True)

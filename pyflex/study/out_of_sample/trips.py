@@ -30,8 +30,13 @@ class Plan:
 
     @property
     def startup_usd(self) -> float:
-        before = np.column_stack([self.was_on, self.on[:, :-1]])
-        return float(self.startup[self.on & ~before].sum())
+        return cost_of_starts(self.startup, self.on, self.was_on)
+
+
+def cost_of_starts(startup: Array, on: NDArray[np.bool_], was_on: NDArray[np.bool_]) -> float:
+    """What the starts in a status by [unit, hour] cost, from `was_on` before its first hour."""
+    before = np.column_stack([was_on, on[:, :-1]])
+    return float((startup * (on & ~before)).sum())
 
 
 def after_outages(case: Case, costs: Costs, hours: pd.DatetimeIndex, plan: Plan) -> Plan:
