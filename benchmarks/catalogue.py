@@ -10,6 +10,7 @@ from benchmarks.process import ROOT
 GAP = 0.005
 # The 15th of every second month, in an order that keeps the first few far apart.
 DAYS = ("08-15", "02-15", "10-15", "04-15", "06-15", "12-15")
+SMALL_FLEETS = (12, 6, 22, 9, 16, 30)
 PGLIB = {
     "ca": ("2014-09-01_reserves_3", "Scenario400_reserves_5"),
     "ferc": ("2015-01-01_lw", "2015-07-01_hw"),
@@ -17,16 +18,29 @@ PGLIB = {
 }
 
 
+def as_plain(fast: Job, ratio: float) -> Job:
+    """The rival of a clearing, which it should beat by `ratio`."""
+    name, arguments = fast.name.replace("fast", "plain"), {**fast.arguments, "strategy": "plain"}
+    return replace(fast, name=name, arguments=arguments, rival=True, pace=fast, ratio=ratio)
+
+
 @dataclass(frozen=True)
 class Catalogue:
-    """`samples` is how many of the days, or of a family's cases, are taken."""
+    """`samples` is how many of the days, or of a family's cases, are taken. With `shared`, days are
+    read from case folders that release 1 wrote of its built-in system, which both can run."""
 
     scale: float = 1.0
     samples: int = len(DAYS)
     products: tuple[str, ...] = ("ir", "fo")
     long_days: int = 28
-    worker_days: int = 2
+    worker_days: int = 7
+    weeks: int = 12
     data: Path = Path()
+    shared: bool = False
+
+    @property
+    def system(self) -> str:
+        return f"{'folder_' * self.shared}x{self.scale:g}"
 
     def days(self, year: int = 2018) -> list[str]:
         return [f"{year}-{day}" for day in DAYS[: self.samples]]
@@ -38,9 +52,19 @@ class Catalogue:
     def larger(self, times: float) -> "Catalogue":
         return replace(self, scale=self.scale * times)
 
+    def written(self, day: str, days: int = 1, scenarios: int = 1000) -> dict[str, Job]:
+        """The input that holds the case, unless it is the built-in one."""
+        overrides = [f"system.scale={self.scale}", f"study.start={day}", f"study.days={days}"]
+        overrides.append(f"study.scenarios={scenarios}")
+        job = Job(
+            f"write_{self.system}_{day}_days{days}", "command.export", {"overrides": overrides}
+        )
+        return {"written": job.by_release()} if self.shared else {}
+
     def start(self, day: str) -> Job:
         arguments = {"day": day, "scale": self.scale}
-        return Job(f"start_x{self.scale:g}_{day}", "markets.start", arguments)
+        job = Job(f"start_{self.system}_{day}", "markets.start", arguments, self.written(day))
+        return job.by_release() if self.shared else job
 
     def fast(
         self, day: str, product: str, gap: float = GAP, engine: str = "highs", buyers: int = 3
@@ -48,27 +72,29 @@ class Catalogue:
         arguments = {"day": day, "scale": self.scale, "buyers": buyers, "product": product}
         arguments |= {"gap": gap, "strategy": "fast", "engine": engine}
         many = "" if buyers == 3 else f"_buyers{buyers}"
-        name = f"fast_x{self.scale:g}_{day}_{product}_gap{gap:g}_{engine}{many}"
-        return Job(name, "markets.day_ahead", arguments, {"start": self.start(day)})
-
-    def plain(self, day: str, product: str, gap: float, ratio: float) -> Job:
-        fast = self.fast(day, product, gap)
-        return replace(
-            fast,
-            name=fast.name.replace("fast", "plain"),
-            arguments={**fast.arguments, "strategy": "plain"},
-            rival=True,
-            pace=fast,
-            ratio=ratio,
-            looser=self.plain(day, product, GAP, ratio) if gap < GAP else None,
+        name = f"fast_{self.system}_{day}_{product}_gap{gap:g}_{engine}{many}"
+        return Job(
+            name, "markets.day_ahead", arguments, {"start": self.start(day), **self.written(day)}
         )
 
+    def plain(self, day: str, product: str, gap: float, ratio: float) -> Job:
+        looser = self.plain(day, product, GAP, ratio) if gap < GAP else None
+        return replace(as_plain(self.fast(day, product, gap), ratio), looser=looser)
+
+    def small_fleet(self, units: int, product: str) -> Job:
+        written = Job(f"write_units{units}", "small_fleet.write", {"units": units})
+        arguments = {"day": "2024-06-03", "product": product, "gap": GAP}
+        arguments |= {"strategy": "fast", "engine": "highs"}
+        name = f"fast_units{units}_{product}"
+        return Job(name, "markets.day_ahead", arguments, {"written": written})
+
     def real_time(self, day: str, product: str, engine: str = "highs") -> Job:
+        cleared = self.fast(day, product).by_release() if self.shared else self.fast(day, product)
         return Job(
-            f"realtime_x{self.scale:g}_{day}_{product}_{engine}",
+            f"realtime_{self.system}_{day}_{product}_{engine}",
             "markets.real_time",
             {"scale": self.scale, "product": product, "engine": engine},
-            {"start": self.start(day), "cleared": self.fast(day, product)},
+            {"start": self.start(day), "cleared": cleared, **self.written(day)},
         )
 
     def study(self, label: str, *overrides: str, alone: bool = False) -> Job:
@@ -83,11 +109,15 @@ class Catalogue:
         return self.study(f"days{days}_fo", f"study.days={days}", "products=[fo]", "workers=1")
 
     def out_of_sample(self, product: str) -> Job:
-        return self.study(
-            f"outofsample_{product}",
-            *("task=clear", "study=paper", f"study.start={self.days()[0]}", "study.days=7"),
-            *(f"products=[{product}]", "executor=inline"),
-        )
+        day = self.days()[0]
+        overrides = ["task=clear", "study=paper", f"study.start={day}", "study.days=7"]
+        overrides += [f"products=[{product}]", "executor=inline"]
+        name, week = f"study_{self.system}_outofsample_{product}", self.written(day, 7, 5000)
+        return Job(name, "command.run", {"overrides": overrides}, week)
+
+    def paper(self) -> Job:
+        overrides = ("study=paper", f"study.weeks={self.weeks}", "workers=2")
+        return self.study(f"paper_weeks{self.weeks}", *overrides, alone=True)
 
     def small_clearing(self, engine: str) -> Job:
         overrides = ["system=folder", f"system.path={ROOT / 'examples' / 'island'}", "task=clear"]

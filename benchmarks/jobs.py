@@ -1,7 +1,7 @@
 """A job is one timed piece of work. Measures that need the same job share its result."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 Record = dict[str, Any]
@@ -21,6 +21,7 @@ class Job:
         gap_from: the job whose proven gap it has to reach.
         looser: the same job at a wider gap, whose result may already answer for this one.
         alone: it uses several cores, or is compared with one that does.
+        released: it is run by release 1.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Job:
     gap_from: "Job | None" = None
     looser: "Job | None" = None
     alone: bool = False
+    released: bool = False
 
     @property
     def needs(self) -> list["Job"]:
@@ -41,6 +43,10 @@ class Job:
     @property
     def peer(self) -> bool:
         return self.work.startswith("peer_")
+
+    def by_release(self) -> "Job":
+        """The same work on the same inputs, done by release 1."""
+        return replace(self, name=f"release1_{self.name}", released=True)
 
 
 def with_needs(jobs: Iterable[Job]) -> list[Job]:

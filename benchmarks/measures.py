@@ -1,24 +1,15 @@
 """The measures, by name: which jobs each compares, and its targets."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from benchmarks import release
 from benchmarks.backcast import FUELS
 from benchmarks.catalogue import GAP, Catalogue
-from benchmarks.jobs import Record
-from benchmarks.rows import Row
+from benchmarks.rows import Row, Rows, ratio, seconds
 
-Rows = Iterator[Row]
 ENGINES = ("jump", "highs")
-
-
-def seconds(record: Record) -> float:
-    return record["seconds"]
-
-
-def ratio(key: str = "seconds") -> Callable[[Record, Record], float]:
-    return lambda first, second: first[key] / second[key]
 
 
 def day_ahead(gap: float, most_s: float, c: Catalogue) -> Rows:
@@ -38,7 +29,7 @@ def against_plain(gap: float, times: float, c: Catalogue) -> Rows:
 def real_time(c: Catalogue) -> Rows:
     for product in c.products:
         jobs = [[c.real_time(day, product)] for day in c.days()]
-        yield Row(f"Real time for a day, `{product}`", jobs, seconds, "s", at_most=20)
+        yield Row(f"Real time for a day, `{product}`", jobs, seconds, "s")
 
 
 def engines(c: Catalogue) -> Rows:
@@ -46,14 +37,14 @@ def engines(c: Catalogue) -> Rows:
         for product in c.products:
             jobs = [[make(day, product, engine=name) for name in ENGINES] for day in c.days()]
             title = f"`jump` against `highs`, {stage}, `{product}`"
-            yield Row(title, jobs, ratio(), "times", at_most=1.5)
+            yield Row(title, jobs, ratio(), "times", at_most=1.2)
     for name in ENGINES:
         title = f"A small clearing, from command to report, `{name}`"
         yield Row(title, [[c.small_clearing(name)]], seconds, "s", at_most=25)
 
 
 def demo(c: Catalogue) -> Rows:
-    yield Row("The demo, two workers", [[c.on_workers(2, 2)]], seconds, "s", at_most=60)
+    yield Row("The demo, two workers", [[c.on_workers(2, 2)]], seconds, "s", at_most=20)
 
 
 def against_egret(family: str, c: Catalogue) -> Rows:
@@ -75,10 +66,7 @@ def at_egrets_gap(c: Catalogue) -> Rows:
 
 
 def against_prescient(c: Catalogue) -> Rows:
-    jobs = [
-        [replace(c.prescient(day), pace=c.rts_day(day), ratio=10), c.rts_day(day)]
-        for day in c.days(2020)
-    ]
+    jobs = [[c.prescient(day), c.rts_day(day)] for day in c.days(2020)]
     yield Row("A day of RTS-GMLC, `none`", [each[1:] for each in jobs], seconds, "s")
     yield Row("Faster than Prescient, RTS-GMLC", jobs, ratio(), "times", at_least=10)
 
@@ -88,8 +76,10 @@ def larger_fleet(stage: str, c: Catalogue) -> Rows:
     for product in c.products:
         jobs = [[make(c.larger(10), day, product), make(c, day, product)] for day in c.days()]
         title = f"Ten times the fleet, {stage}, `{product}`"
-        yield Row(f"{title}: time", jobs, ratio(), "times", at_most=15)
-        yield Row(f"{title}: memory", jobs, ratio("peak_mb"), "times", at_most=10)
+        yield Row(f"{title}: time", jobs, ratio(), "times", at_most=12)
+        yield Row(
+            f"{title}: memory", jobs, lambda large, _: large["peak_mb"] / 1000, "GB", at_most=2
+        )
 
 
 def memory(c: Catalogue) -> Rows:
@@ -114,13 +104,6 @@ def buyers(c: Catalogue) -> Rows:
         yield Row(title, jobs, ratio(), "times", at_most=2)
 
 
-def out_of_sample(c: Catalogue) -> Rows:
-    for product in c.products:
-        title = f"Out-of-sample week, 5,000 scenarios, `{product}`"
-        jobs = [[c.out_of_sample(product)]]
-        yield Row(title, jobs, lambda record: record["stages"]["out_of_sample"], "s", at_most=10)
-
-
 def hourly_offers(c: Catalogue) -> Rows:
     year, tenth = c.hourly_offers(365), c.hourly_offers(36)
     title = "Loading a year of hourly offers"
@@ -141,6 +124,15 @@ def backcast(c: Catalogue) -> Rows:
         yield Row(f"{title}: error in {fuel} energy", jobs, even(fuel, abs), "%", at_most=15)
 
 
+AGAINST_RELEASE: dict[str, Callable[[Catalogue], Rows]] = {
+    "release-real-time": release.real_time,
+    "release-day-ahead": partial(release.day_ahead, GAP),
+    "release-day-ahead-tight": partial(release.day_ahead, 0.001),
+    "release-demo": release.demo,
+    "paper": release.paper,
+    "out-of-sample": release.out_of_sample,
+    "small-fleets": release.small_fleets,
+}
 MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "day-ahead": partial(day_ahead, GAP, 10),
     "plain": partial(against_plain, GAP, 10),
@@ -158,9 +150,9 @@ MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "memory": memory,
     "workers": workers,
     "buyers": buyers,
-    "out-of-sample": out_of_sample,
     "offers": hourly_offers,
     "backcast": backcast,
+    **AGAINST_RELEASE,
 }
 # The package that each peer's measures need.
 PEERS = {"egret-ca": "egret", "egret-ferc": "egret", "egret-rts": "egret", "prescient": "prescient"}

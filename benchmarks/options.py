@@ -10,8 +10,14 @@ from benchmarks.catalogue import DAYS
 from benchmarks.jobs import Limits
 from benchmarks.measures import MEASURES
 
-QUICK = {"scale": 0.05, "samples": 1, "long_days": 4, "limit": 5.0}
-FULL = {"scale": 1.0, "samples": len(DAYS), "long_days": 28, "limit": Limits.seconds}
+QUICK = {"scale": 0.05, "samples": 1, "long_days": 4, "worker_days": 2, "limit": 5.0}
+FULL = {
+    "scale": 1.0,
+    "samples": len(DAYS),
+    "long_days": 28,
+    "worker_days": 7,
+    "limit": Limits.seconds,
+}
 
 
 def parse(arguments: list[str] | None) -> argparse.Namespace:
@@ -30,10 +36,12 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
         help="the folder that holds pglib-uc/, rts-gmlc/ and ercot-market-2018/",
     )
     add("--peer-python", default=sys.executable, help="a Python that has Egret and Prescient")
+    add("--release-python", help="a Python that has release 1 of pyflex")
     add("--jobs", type=int, choices=(1, 2), default=1, help="jobs side by side (1)")
     add("--samples", type=int, choices=range(1, len(DAYS) + 1), help="days or cases to run")
     add("--products", nargs="+", choices=("ir", "fo"), default=["ir", "fo"])
-    add("--worker-days", type=_days, default=2, help="days in the runs of `workers` (2)")
+    add("--worker-days", type=_days, help="days in the runs of `workers` (7; quick: 2)")
+    add("--weeks", type=_days, default=12, help="weeks in the runs of the paper's study (12)")
     add(
         "--limit",
         type=_seconds,
@@ -52,18 +60,21 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     for name in options.measures:
         if name not in MEASURES:
             parser.error(f"there is no measure {name}. Choose from: {', '.join(MEASURES)}")
-    if (python := shutil.which(options.peer_python)) is None:
-        parser.error(f"--peer-python: there is no program {options.peer_python}")
+    for flag in ("peer_python", "release_python"):
+        if (given := getattr(options, flag)) is None:
+            continue
+        if (python := shutil.which(given)) is None:
+            parser.error(f"--{flag.replace('_', '-')}: there is no program {given}")
+        setattr(options, flag, str(Path(python).absolute()))  # a resolved link would leave its venv
     if options.data is not None and not options.data.is_dir():
         parser.error(f"--data: there is no folder {options.data}")
-    options.peer_python = str(Path(python).absolute())  # a resolved link would leave its venv
     options.out = (options.out or Path("runs", "benchmarks", options.mode)).resolve()
     if options.out.exists() and not options.out.is_dir():
         parser.error(f"--out: {options.out} is not a folder")
     size = QUICK if options.mode == "quick" else FULL
     options.scale, options.long_days = size["scale"], size["long_days"]
-    options.samples = options.samples or size["samples"]
-    options.limit = options.limit or size["limit"]
+    for name in ("samples", "limit", "worker_days"):
+        setattr(options, name, getattr(options, name) or size[name])
     return options
 
 

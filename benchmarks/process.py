@@ -23,18 +23,22 @@ _RSS_PER_MB = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 
 
 class Process:
+    """One that is `apart` sees only `benchmarks` of this checkout, and its Python's own pyflex."""
+
     def __init__(
-        self, python: str, folder: Path, request: dict[str, Any], limit_s: float | None
+        self, python: str, folder: Path, request: dict[str, Any], limit_s: float | None, apart: bool
     ) -> None:
         self.folder, self.limit_s = folder, limit_s
         if folder.exists():
             shutil.rmtree(folder)
         folder.mkdir(parents=True)
         (folder / REQUEST).write_text(json.dumps(request, indent=1))
+        if apart:
+            (folder / "benchmarks").symlink_to(ROOT / "benchmarks")
         with (folder / LOG).open("w") as log:
             self._child = subprocess.Popen(
                 [python, "-u", "-m", "benchmarks.work", str(folder)],
-                cwd=ROOT,
+                cwd=folder if apart else ROOT,
                 env=os.environ | SINGLE_THREADED | {"NUMBA_NUM_THREADS": "1"},
                 stdin=subprocess.DEVNULL,
                 stdout=log,

@@ -1,7 +1,7 @@
 """A row of the table: one figure over several samples, held against its target."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
@@ -24,6 +24,18 @@ class Row:
     at_least: float | None = None
     at_most: float | None = None
     same_results: bool = False
+    same_problem: bool = False
+
+
+Rows = Iterator[Row]
+
+
+def seconds(record: Record) -> float:
+    return record["seconds"]
+
+
+def ratio(key: str = "seconds") -> Callable[[Record, Record], float]:
+    return lambda first, second: first[key] / second[key]
 
 
 def evaluate(row: Row, records: Records) -> dict[str, Any] | None:
@@ -67,7 +79,9 @@ def _met(row: Row, low: float, high: float) -> bool | None:
 def _faults(row: Row, sample: list[Record]) -> list[str]:
     """A time counts only for a right answer: its gap proven, and in keeping with the rival's."""
     faults = ["gap not proven" for record in sample if not record.get("gap_met", True)]
-    if sample[0].get("rival") and all("bound_usd" in record for record in sample):
+    if (sample[0].get("rival") or row.same_problem) and all(
+        "bound_usd" in record for record in sample
+    ):
         best = min(record["objective_usd"] for record in sample)
         if max(record["bound_usd"] for record in sample) > best + 1e-6 * abs(best):
             faults.append("a bound exceeds the other's objective")

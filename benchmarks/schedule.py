@@ -32,6 +32,7 @@ class Schedule:
     peer_python: str = sys.executable
     stamp: dict[str, Any] = field(default_factory=dict)
     say: Callable[[str], None] = print
+    release_python: str = sys.executable
 
     def missing(self, jobs: Sequence[Job]) -> list[Job]:
         return [job for job in jobs if not settled(job, self.records, self.limits)]
@@ -94,7 +95,10 @@ class Schedule:
         request: dict[str, Any] = {"work": job.work, "arguments": arguments}
         request["time_limit_s"] = None if job.rival else limit_s
         python = self.peer_python if job.peer else sys.executable
-        process = Process(python, self._folder(job), request, limit_s if job.rival else None)
+        python = self.release_python if job.released else python
+        process = Process(
+            python, self._folder(job), request, limit_s if job.rival else None, job.released
+        )
         beside = 1 if job.alone else self.side_by_side
         return process, facts | self.stamp | {"side_by_side": beside}
 

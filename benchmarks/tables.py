@@ -53,7 +53,7 @@ def _stages(records: Records) -> str:
     """Jobs that differ only in their day make one row. Those that were cut off make another."""
     kinds: dict[str, list[Record]] = defaultdict(list)
     for name, record in records.items():
-        if record["status"] != "failed" and not name.startswith("start_"):
+        if record["status"] != "failed" and not re.search("start_|write_", name):
             kind = name if "_pglib_" in name else re.sub(r"_\d{4}-\d\d-\d\d", "", name)
             kinds[f"`{kind}`" + (", cut off" if record["status"] == "cut off" else "")].append(
                 record

@@ -12,13 +12,15 @@ from benchmarks.work import Bench
 COMPARED = ("da_schedule", "da_prices", "flex_awards", "rt_dispatch", "rt_prices", "ledger")
 
 
-def run(bench: Bench, overrides: list[str]) -> dict[str, Any]:
+def export(bench: Bench, overrides: list[str]) -> dict[str, Any]:
+    _call(bench, "task=export", *overrides, f"out={bench.folder / 'case'}")
+    return {}
+
+
+def run(bench: Bench, overrides: list[str], written: str | None = None) -> dict[str, Any]:
     out = bench.folder / "run"
-    limit = f"solver.time_limit_s={bench.time_limit_s}"
-    with bench.measured():
-        code = subprocess.call([sys.executable, "-m", "pyflex", *overrides, limit, f"out={out}"])
-    if code:
-        sys.exit(code)
+    case = ["system=folder", f"system.path={written}/case"] if written else []
+    _call(bench, *case, *overrides, f"solver.time_limit_s={bench.time_limit_s}", f"out={out}")
     summary = json.loads((out / "summary.json").read_text())
     bench.stages |= summary["seconds"]
     products = summary["products"].values()
@@ -30,6 +32,13 @@ def run(bench: Bench, overrides: list[str]) -> dict[str, Any]:
         "gap_met": not missed,
         "digest": digest(out),
     }
+
+
+def _call(bench: Bench, *overrides: str) -> None:
+    with bench.measured():
+        code = subprocess.call([sys.executable, "-m", "pyflex", *overrides])
+    if code:
+        sys.exit(code)
 
 
 def digest(out: Path) -> str:

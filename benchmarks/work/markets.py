@@ -1,4 +1,8 @@
-"""One stage of one day, through the functions that a study calls."""
+"""One stage of one day, through the functions that a study calls.
+
+Release 1 runs this file too, so it imports only what that has in the same place. The case is the
+one in the folder of the job `written`, or else the built-in system with the settings `system`.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.work import Bench
+from pyflex import load_case
 from pyflex.case.model import Case
 from pyflex.engine import load_engine
 from pyflex.forecast.outlook import Outlook, make_outlook
@@ -14,20 +19,18 @@ from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.frames import Stage
 from pyflex.markets.real_time import operate_day
 from pyflex.markets.state import State, given_state
-from pyflex.results.store import decode, encode
 from pyflex.settings import Market, Product, Settings, Solver
 from pyflex.settlement import settle
-from pyflex.sources.load import load_case
 from pyflex.study.plan import clearing_hours
 
 Found = dict[str, Any]
 NO_LIMIT_S = 1e7  # a rival is stopped from outside
 
 
-def start(bench: Bench, day: str, scale: float) -> Found:
+def start(bench: Bench, day: str, written: str | None = None, **system: Any) -> Found:
     """The state before `day`, from which every job on that day starts."""
     with bench.stage("data"):
-        case = load_case(scale=scale)
+        case = _case(written, system)
         outlook = _outlook(case, pd.Timestamp(day))
     engine = load_engine("highs")
     with bench.measured():
@@ -38,20 +41,20 @@ def start(bench: Bench, day: str, scale: float) -> Found:
 
 def day_ahead(
     bench: Bench,
-    start: str,
     day: str,
-    scale: float,
-    buyers: int,
     product: Product,
     gap: float,
     strategy: str,
     engine: str,
+    start: str | None = None,
+    written: str | None = None,
+    **system: Any,
 ) -> Found:
     ready = load_engine(engine)
     with bench.stage("data"):
-        case = load_case(scale=scale, buyers=buyers)
+        case = _case(written, system)
         outlook = _outlook(case, pd.Timestamp(day))
-        state = State.from_frame(case, _read(start)["state"])
+        state = State.from_frame(case, _read(start)["state"]) if start else given_state(case)
     solver = _solver(bench, gap=gap, strategy=strategy)
     with bench.measured():
         stage = clear_day(case, Market(), solver, ready, product, outlook, state)
@@ -70,11 +73,17 @@ def pglib(bench: Bench, path: str, gap: float) -> Found:
 
 
 def real_time(
-    bench: Bench, start: str, cleared: str, scale: float, product: Product, engine: str
+    bench: Bench,
+    start: str,
+    cleared: str,
+    product: Product,
+    engine: str,
+    written: str | None = None,
+    **system: Any,
 ) -> Found:
     ready = load_engine(engine)
     with bench.stage("data"):
-        case = load_case(scale=scale)
+        case = _case(written, system)
         today = _read(cleared)
         state = State.from_frame(case, _read(start)["state"])
     with bench.measured():
@@ -85,6 +94,10 @@ def real_time(
     _write(bench, stage.tables | settled)
     costs = stage.tables["rt_costs"][["energy_usd", "no_load_usd", "startup_usd"]]
     return {"cost_usd": float(costs.sum().sum()), **_gaps(stage.tables["rt_solves"])}
+
+
+def _case(written: str | None, system: dict[str, Any]) -> Case:
+    return load_case("folder", f"{written}/case") if written else load_case(**system)
 
 
 def _solver(bench: Bench, **settings: Any) -> Solver:
@@ -113,8 +126,8 @@ def _gaps(solves: pd.DataFrame) -> Found:
 def _write(bench: Bench, tables: Mapping[str, pd.DataFrame]) -> None:
     with bench.stage("write"):
         for name, table in tables.items():
-            (bench.folder / f"{name}.parquet").write_bytes(encode(table))
+            table.to_parquet(bench.folder / f"{name}.parquet")
 
 
 def _read(folder: str) -> dict[str, pd.DataFrame]:
-    return {path.stem: decode(path.read_bytes()) for path in Path(folder).glob("*.parquet")}
+    return {path.stem: pd.read_parquet(path) for path in Path(folder).glob("*.parquet")}

@@ -10,8 +10,8 @@ from benchmarks import machine
 from benchmarks.catalogue import Catalogue
 from benchmarks.jobs import Job, Limits, borrowed, settled, with_needs
 from benchmarks.main import main
-from benchmarks.measures import MEASURES, ratio
-from benchmarks.rows import Row, evaluate
+from benchmarks.measures import MEASURES
+from benchmarks.rows import Row, evaluate, ratio
 from benchmarks.schedule import Schedule, read_records
 from benchmarks.tables import markdown
 
@@ -154,6 +154,8 @@ def test_jump_is_measured_only_where_julia_is_installed(julia, tmp_path, monkeyp
     [
         (["prescient"], "prescient needs --data"),
         (["egret-ca", "--data", "."], "2014-09-01_reserves_3.json"),
+        (["small-fleets"], "small-fleets needs --release-python"),
+        (["paper", "--release-python", sys.executable], "in which release 1"),
         (["--table"], "There are no results"),
     ],
 )
