@@ -44,6 +44,7 @@ include("highs/program.jl")
 include("highs/scaling.jl")
 include("highs/pulse.jl")
 include("highs/solver.jl")
+include("highs/crash.jl")
 include("highs/basis.jl")
 
 include("solve.jl")

@@ -26,7 +26,13 @@ function solve!(session::Session, earlier::Vector{Session})
         return no_answer(false, -Inf)
     elseif !options.relax
         return solve_milp!(solver, options)
-    elseif isempty(earlier)
+    end
+    # Only the markets of a tiered product, from cold, repay the cost of steepest-edge weights.
+    if !isempty(earlier) || length(formulation.R) <= 1
+        set_option!(solver, "simplex_dual_edge_weight_strategy", DEVEX)
+    end
+    if isempty(earlier)
+        start_from!(solver, crashed(solver.program)...)
         markets = Cint[
             row
             for name in keys(formulation.markets)

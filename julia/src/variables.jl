@@ -66,12 +66,12 @@ function status_variables(model::AbstractModel, problem::Problem, sets)
     @variable(
         model,
         must_start(g, t) <= start[g in G, t in T] <= may_start(problem, g, t),
-        integer = whole,
+        integer = whole && !options.has_guess,
     )
     @variable(
         model,
         must_stop(g, t) <= stop[g in G, t in T] <= may_stop(problem, g, t),
-        integer = whole,
+        integer = whole && !options.has_guess,
     )
     was_on = X[t > 1 ? on[g, t - 1] : units.initial_on[g] for g in G, t in T]
     # Only a stop by choice is held to the limits of a stop.

@@ -75,9 +75,13 @@ class Grid:
 
     def as_read(self, sizes: Mapping[str, int]) -> Self:
         """What `from_arrow` would make of its table."""
-        shape, columns = tuple(sizes[axis] for axis in self.axes), {}
+        shape, columns = tuple([sizes[axis] for axis in self.axes]), {}
         for name, kind in self.types().items():
-            column: NDArray[Any] = np.ascontiguousarray(getattr(self, name), dtype=kind)
+            given = getattr(self, name)
+            if type(given) is np.ndarray and given.shape == shape and given.dtype == kind and shape:
+                columns[name] = given
+                continue
+            column: NDArray[Any] = np.ascontiguousarray(given, dtype=kind)
             if column.size != prod(shape):
                 raise _misshapen(type(self), column.size, shape)
             columns[name] = column.reshape(shape) if shape else column.item()

@@ -9,7 +9,8 @@ def narrows(problem: Problem, earlier: Problem) -> bool:
     for table, grid in vars(problem).items():
         old = vars(getattr(earlier, table))
         for name, column in vars(grid).items():
-            if name not in ("on_min", "on_max") and not np.array_equal(column, old[name]):
+            same = column is old[name] or name in ("on_min", "on_max")
+            if not (same or np.array_equal(column, old[name])):
                 return False
     bounds, loose = problem.commitment, earlier.commitment
     looser = (loose.on_min & ~bounds.on_min) | (bounds.on_max & ~loose.on_max)

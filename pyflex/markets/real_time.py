@@ -13,6 +13,7 @@ from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
 from pyflex.markets.frames import Stage
+from pyflex.markets.guide import Guide
 from pyflex.markets.outages import after_trips
 from pyflex.markets.real_time_tables import Log
 from pyflex.markets.state import State
@@ -63,8 +64,8 @@ class _Operator:
     def __init__(self, plan: Plan, solver: Solver, engine: Engine) -> None:
         self.plan, self.fleet, self.solver, self.engine = plan, plan.fleet, solver, engine
         self._planned_cap = plan.descent(plan.on, plan.outages.excused)
-        self._guide: tuple[int, Solution] | None = None
-        self._dispatch_memos: tuple[object, ...] = ()
+        self._guide, self._dispatch_guide = Guide(plan), Guide(plan)
+        self._dispatch_memos: search.Memos = ()
 
     def commit(self, first: int, state: State, log: Log, binding: int) -> _Commitment:
         plan, fleet = self.plan, self.fleet
@@ -81,7 +82,7 @@ class _Operator:
             window, state, plan.seen(window, first - PER_HOUR - 1), (must, may, cap)
         )
 
-        rows, problem = _active(self._guided(problem, first))
+        rows, problem = _active(self._guide.guided(problem, first))
         sunk = float(plan.sunk_usd[window].sum())
         warm = WarmStart(tuple(rows.tolist()), first)
 
@@ -90,7 +91,9 @@ class _Operator:
             return sunk + float(supplied.sum()) * fleet.hours
 
         cleared = search.solve(problem, self.engine, self.solver, other_cost, warm)
-        self._guide, self._dispatch_memos = (first, cleared.guide), (cleared.memo,)
+        self._guide.learn(first, cleared.guide)
+        self._dispatch_guide.learn(first, cleared.solution)
+        self._dispatch_memos = (cleared.memo,)
         log.commitment(first, binding, cleared, sunk)
 
         on = np.zeros(may.shape, dtype=bool)
@@ -109,8 +112,10 @@ class _Operator:
             plan.problem(window, reachable, plan.seen(window, now), (on, on, cap))
         )
 
-        warm = WarmStart(tuple(rows.tolist()), now, self._dispatch_memos)
-        solution, memo = search.dispatch(problem, self.engine, warm)
+        warm = WarmStart(tuple(rows.tolist()), now)
+        problem = self._dispatch_guide.guided(problem, now)
+        solution, memo = search.dispatch(problem, self.engine, warm, self._dispatch_memos)
+        self._dispatch_guide.learn(now, solution)
         self._dispatch_memos = (memo, self._dispatch_memos[-1])
         done = log.dispatch(now, rows, solution, ramp_slack)
         reserve_up = done.reserves[: len(on), now] @ fleet.services.upward
@@ -121,19 +126,6 @@ class _Operator:
             reserve_up_mw=reserve_up * on[:, 0],
             stored_mwh=done.stored_mwh[:, now].copy(),
         )
-
-    def _guided(self, problem: Problem, first: int) -> Problem:
-        """The problem with the last window's prices as guesses, its final hour's repeated."""
-        if self._guide is None:
-            return problem
-        since, guide = self._guide
-        known = len(guide.balance.price)
-        periods = np.arange(problem.periods.shape[0]) + first - since
-        periods = np.where(
-            periods < known, periods, np.maximum(known - 1 - (known - 1 - periods) % PER_HOUR, 0)
-        )
-        problem = problem.edit("periods", price_guess=guide.balance.price[periods])
-        return problem.edit("requirements", price_guess=guide.service_results.price[:, periods])
 
     def _window(self, first: int, minutes: int) -> slice:
         return slice(first, min(first + minutes // _MINUTES, len(self.plan.times)))

@@ -10,9 +10,18 @@ from pyflex.engine import load_engine, search
 from pyflex.engine.doctor import units
 from pyflex.engine.doctor.known import solve
 from pyflex.engine.doctor.mixed import mixed_problem
-from pyflex.engine.highs import HighsEngine, solver
+from pyflex.engine.highs import HighsEngine, crash, solver
 from pyflex.engine.highs.families import balance, capacity
-from pyflex.engine.search import idle, improve, lagrangian, margins, rounding, thresholds
+from pyflex.engine.search import (
+    alone,
+    improve,
+    lagrangian,
+    lean,
+    margins,
+    rounding,
+    settled,
+    thresholds,
+)
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Runner
 from pyflex.settings import Solver
@@ -58,7 +67,7 @@ def test_the_doctor_notices_an_engine_without_the_descent_rows(monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_scaled_lp_gives_values_and_duals_of_the_lp_itself(seed):
     matrix = HighsEngine()._model(mixed_problem(seed), None).program.matrix()
-    found = solver.Relaxation(matrix, mixed_problem(seed).options).solve([], np.arange(0))
+    found = solver.Relaxation(matrix, mixed_problem(seed).options).solve([], np.arange(0), False)
     rows, equal = matrix.entries.tocsr(), matrix.row_lower == matrix.row_upper
     limits = (rows[~equal], matrix.row_upper[~equal], rows[equal], matrix.row_upper[equal])
     bounds = np.column_stack([matrix.lower, matrix.upper])
@@ -73,22 +82,45 @@ def test_a_scaled_lp_gives_values_and_duals_of_the_lp_itself(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_no_unit_gains_more_by_running_than_its_ceiling(seed):
-    priced = at_random_prices(all_off_at_first(mixed_problem(seed, units=6)), seed, 40 + 12 * seed)
-    alone = lagrangian._units_alone(priced.edit("options", priced=True, relax=False))
-    gains = []
-    for unit in range(6):
-        one = alone.with_units(np.array([unit]))
-        gains.append(objective(idle.kept_off(one, np.array([True]))) - objective(one))
-    ceiling = idle.most_gained(priced)
-    assert np.isfinite(ceiling).all() and (ceiling >= np.array(gains) - 1e-4).all()
+def test_no_unit_earns_more_than_its_ceiling(seed):
+    problem = mixed_problem(seed, units=6)
+    priced = at_random_prices(
+        all_off_at_first(problem) if seed % 2 else problem, seed, 40 + 12 * seed
+    )
+    each = lagrangian._units_alone(priced.edit("options", priced=True, relax=False))
+    earned = np.array([-objective(each.with_units(np.array([unit]))) for unit in range(6)])
+    ceiling = alone.most_earned(priced)[0]
+    assert np.isfinite(ceiling).all() and (ceiling >= earned - 1e-4).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_offers_left_out_at_given_prices_change_no_bound(seed):
+    priced = at_random_prices(mixed_problem(seed), seed, 80)
+    unpaid = np.random.default_rng(seed).random((priced.services.shape[0], 1)) < 0.6
+    priced = priced.edit("requirements", price_guess=priced.requirements.price_guess * ~unpaid)
+    assert objective(lean.at_prices(priced)) == pytest.approx(objective(priced, priced=True))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_first_basis_is_dual_feasible_and_mends_rows(seed):
+    matrix = (
+        HighsEngine()._model(at_random_prices(mixed_problem(seed), seed, 80), None).program.matrix()
+    )
+    columns, rows = np.split(crash.crashed(matrix), [len(matrix.cost)])
+    basic, tight, entries = columns == crash.BASIC, rows != crash.BASIC, matrix.entries.toarray()
+    assert basic.sum() == tight.sum() > 0
+    duals = np.linalg.solve(entries[tight][:, basic].T, matrix.cost[basic])
+    reduced = matrix.cost - duals @ entries[tight]
+    assert (duals <= 1e-9).all()
+    assert (reduced[columns == crash.LOWER] >= -1e-9).all()
+    assert (reduced[columns == crash.UPPER] <= 1e-9).all()
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_wrong_guess_that_leaves_units_out_leaves_the_bound_true(seed):
     problem = at_random_prices(all_off_at_first(mixed_problem(seed, units=6)), seed, 25)
     problem = problem.edit("options", relax=False)
-    assert (idle.most_gained(margins.dearer(problem, 0.1)) <= 0).any()
+    assert not settled.at_guesses(problem).commitment.on_max.all()
     optimum = objective(problem)
     found = search.solve(problem, ENGINE, Solver(gap=(0.5, 0.02)[seed % 2]))
     assert found.bound_usd - 0.01 <= optimum <= found.solution.outcome.objective_usd + 0.01

@@ -2,6 +2,20 @@
 
 const DEVEX = 1
 
+# For a MILP that has a schedule to start from. pyflex/engine/highs/solver.py gives the reasons.
+const FROM_A_SCHEDULE = Pair{
+    String,
+    Union{Bool, Int},
+}[
+    "mip_find_analytic_centre" => false,
+    "mip_heuristic_run_feasibility_jump" => false,
+    "mip_heuristic_run_rins" => false,
+    "mip_heuristic_run_root_reduced_cost" => false,
+    "mip_pool_soft_limit" => 30,
+    "mip_allow_cut_separation_at_nodes" => false,
+    "mip_pscost_minreliable" => 0,
+]
+
 "HiGHS holds much memory that Julia does not see, so `close` this as soon as it is done with."
 mutable struct Solver
     highs::Ptr{Cvoid}
@@ -113,7 +127,6 @@ end
 
 "Start from these statuses. They need not be a basis: HiGHS repairs them."
 function start_from!(solver::Solver, columns::Vector{Cint}, rows::Vector{Cint})
-    set_option!(solver, "simplex_dual_edge_weight_strategy", DEVEX)
     HiGHS.Highs_setBasis(solver.highs, columns, rows)
     return nothing
 end
@@ -171,9 +184,9 @@ function solve_milp!(solver::Solver, options::Options)
         set_option!(solver, "mip_allow_restart", false)
     end
     if options.has_guess && !isempty(program.guessed)
-        # Both look for a first schedule, and take much of the root's time.
-        set_option!(solver, "mip_find_analytic_centre", false)
-        set_option!(solver, "mip_heuristic_run_feasibility_jump", false)
+        for (name, setting) in FROM_A_SCHEDULE
+            set_option!(solver, name, setting)
+        end
         guessed = from_zero(program.guessed)
         HiGHS.Highs_setSparseSolution(highs, length(guessed), guessed, program.guesses)
     end

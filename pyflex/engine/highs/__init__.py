@@ -51,7 +51,8 @@ class HighsEngine:
             elif options.relax:
                 markets = np.concatenate([[-1], *(rows.ravel() for rows in model.markets.values())])
                 memo = _Memo(model, solver.Relaxation(matrix, options))
-                answer = memo.lp.solve([earlier.lp for earlier in memos], markets[markets >= 0])
+                earlier, tiered = [each.lp for each in memos], problem.tiers.shape[1] > 1
+                answer = memo.lp.solve(earlier, markets[markets >= 0], tiered)
             else:
                 answer = solver.solve_milp(matrix, options, _guess(model))
         solution = read_solution(model, answer, built - began, time.perf_counter() - built)

@@ -55,8 +55,10 @@ class Model:
         was_high = np.hstack([units.initial_on[:, None] | ~known, high[:, :-1]])
         self.linked = known | (np.arange(low.shape[1]) > 0)
         self.on = new("on", UNIT, high, low, integer=True)
-        self.start = new("start", UNIT, high & ~was_low & self.linked, low & ~was_high, True)
-        self.stop = new("stop", UNIT, ~low & was_high & self.linked, ~high & was_low, True)
+        # Whole statuses make these whole. Saying so helps HiGHS only to find a first schedule.
+        whole = not self.problem.options.has_guess
+        self.start = new("start", UNIT, high & ~was_low & self.linked, low & ~was_high, whole)
+        self.stop = new("stop", UNIT, ~low & was_high & self.linked, ~high & was_low, whole)
         self.was_on = self.on.lag(first=units.initial_on[:, None])
         self.stops_next = (self.stop * ~bounds.out).lag(-1)  # by choice, and so within its limits
 

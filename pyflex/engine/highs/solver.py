@@ -8,19 +8,30 @@ import highspy
 import numpy as np
 
 from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.highs.crash import BASIC, LOWER, UPPER, crashed
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.scaling import scaled
 from pyflex.engine.problem import Options
 from pyflex.engine.pulse import inside_solver
 from pyflex.errors import EngineError
 
-_LOWER, _BASIC, _UPPER = 0, 1, 2
 _STATUSES = np.array(
-    [highspy.HighsBasisStatus(code) for code in (_LOWER, _BASIC, _UPPER)], dtype=object
+    [highspy.HighsBasisStatus(code) for code in (LOWER, BASIC, UPPER)], dtype=object
 )
 _DEVEX = 1
 _LONG_LP_ROWS = 40_000  # a smaller LP ends within seconds, and a call at each step would slow it
 _UNKNOWN = (np.inf, -np.inf)
+# For a MILP that has a schedule to start from. HiGHS's defaults spend most of their time looking
+# for a first one, sifting a large pool of cuts, and trying branches before they take one.
+_FROM_A_SCHEDULE = {
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 30,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -49,15 +60,16 @@ class Relaxation:
         self._highs.setOptionValue("simplex_scale_strategy", 0)
         self._x = self._matrix.lower
 
-    def solve(self, earlier: Sequence["Relaxation"], markets: Ints) -> Answer:
+    def solve(self, earlier: Sequence["Relaxation"], markets: Ints, tiered: bool) -> Answer:
         """Start from the bases of `earlier` LPs. With none, first solve without the `markets`
         rows: those steps are cheap, as each touches one unit, and at good guessed prices they
-        leave few of the dear ones to take."""
+        leave few of the dear ones to take. Only the markets of a `tiered` product repay the cost
+        of steepest-edge weights."""
         highs, matrix = self._highs, self._matrix
-        if earlier:
+        if earlier or not tiered:
             highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-            highs.setBasis(self._matched(earlier))
-        elif len(markets):
+        self._start(self._matched(earlier) if earlier else crashed(matrix), repair=bool(earlier))
+        if len(markets) and not earlier:
             rows, free = markets.astype(np.int32), np.full(len(markets), np.inf)
             highs.changeRowsBounds(len(rows), rows, -free, free)
             _run(highs)
@@ -86,29 +98,32 @@ class Relaxation:
         x, duals = self._x * self._scaled.columns, solution.row_dual * self._scaled.rows
         return Answer(True, False, objective, objective, x, duals)
 
-    def _matched(self, earlier: Sequence["Relaxation"]) -> highspy.HighsBasis:
+    def _matched(self, earlier: Sequence["Relaxation"]) -> Ints:
         """Each column and row takes its status from the first basis that has its key. New rows
         are basic and new columns are not; HiGHS repairs the result."""
         keys, columns = self._matrix.keys, len(self._matrix.cost)
-        statuses = np.where(np.arange(len(keys)) < columns, _LOWER, _BASIC)
+        statuses = np.where(np.arange(len(keys)) < columns, LOWER, BASIC)
         for lp in reversed(earlier):
             known, known_statuses = lp._basis()
             at = np.minimum(np.searchsorted(known, keys), len(known) - 1)
             statuses = np.where(known[at] == keys, known_statuses[at], statuses)
-        basis = highspy.HighsBasis()
+        return statuses
+
+    def _start(self, statuses: Ints, repair: bool) -> None:
+        basis, columns = highspy.HighsBasis(), len(self._matrix.cost)
         basis.col_status = _STATUSES[statuses[:columns]].tolist()
         basis.row_status = _STATUSES[statuses[columns:]].tolist()
-        basis.valid = basis.alien = True
-        return basis
+        basis.valid, basis.alien = True, repair
+        self._highs.setBasis(basis)
 
     def _basis(self) -> tuple[Ints, Ints]:
         """The keys of the columns and rows in order, and the status of each."""
         matrix, x = self._matrix, self._x
-        statuses = np.full(len(matrix.keys), _UPPER)
-        statuses[: len(x)] = np.where(2 * x > matrix.lower + matrix.upper, _UPPER, _LOWER)
+        statuses = np.full(len(matrix.keys), UPPER)
+        statuses[: len(x)] = np.where(2 * x > matrix.lower + matrix.upper, UPPER, LOWER)
         if len(matrix.row_upper):
             basic = self._highs.getBasicVariables()[1]  # row i is -(i + 1)
-            statuses[np.where(basic >= 0, basic, len(x) - basic - 1)] = _BASIC
+            statuses[np.where(basic >= 0, basic, len(x) - basic - 1)] = BASIC
         order = np.argsort(matrix.keys, kind="stable")
         return matrix.keys[order], statuses[order]
 
@@ -121,9 +136,8 @@ def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | No
         highs.setOptionValue("mip_max_nodes", 1)
         highs.setOptionValue("mip_allow_restart", False)
     if guess is not None and len(guess[0]):
-        # Both look for a first schedule, and take much of the root's time.
-        highs.setOptionValue("mip_find_analytic_centre", False)
-        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
+        for name, setting in _FROM_A_SCHEDULE.items():
+            highs.setOptionValue(name, setting)
         highs.setSolution(len(guess[0]), guess[0].astype(np.int32), guess[1])
     _check(highs, _run(highs, whole=True))
     info = highs.getInfo()

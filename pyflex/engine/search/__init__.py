@@ -7,11 +7,11 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import fast, plain
 from pyflex.engine.search.gap import relative_gap, within
 from pyflex.engine.search.progress import OtherCost, Search
-from pyflex.engine.search.runner import Runner
+from pyflex.engine.search.runner import Memo, Memos, Runner
 from pyflex.engine.solution import Solution
 from pyflex.settings import Solver
 
-__all__ = ["Cleared", "dispatch", "relative_gap", "solve", "within"]
+__all__ = ["Cleared", "Memos", "dispatch", "relative_gap", "solve", "within"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Cleared:
     bound_usd: float
     cost_usd: float  # what the gap is measured against
     guide: Solution  # its prices are the best guess for a later, similar problem
-    memo: object  # that of `solution`
+    memo: Memo  # that of `solution`
     solve_s: float
     price_s: float
     price_range: tuple[float, float]  # of the mean energy price, in schedules seen within the gap
@@ -55,7 +55,9 @@ def solve(
     )
 
 
-def dispatch(problem: Problem, engine: Engine, warm: WarmStart) -> tuple[Solution, object]:
+def dispatch(
+    problem: Problem, engine: Engine, warm: WarmStart, memos: Memos
+) -> tuple[Solution, Memo]:
     """The LP of a problem whose commitment is fixed, and its memo."""
-    run = Runner(engine, problem, warm).fixed(problem, warm.memos)
+    run = Runner(engine, problem, warm).fixed(problem, memos)
     return run.solution, run.memo

@@ -6,7 +6,7 @@ from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import rounding, thresholds
 from pyflex.engine.search.progress import Search
-from pyflex.engine.search.runner import Run, Runner
+from pyflex.engine.search.runner import Memos, Run, Runner
 
 
 def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> Run:
@@ -17,6 +17,8 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
     """
     size, bounds = problem.units.pmax_mw, problem.commitment
     cost = abs(search.cost_of(relaxed.solution))
+    guided = search.problem.periods.price_guess.any()
+    negligible = (thresholds.GUIDED_NEGLIGIBLE if guided else thresholds.NEGLIGIBLE) * cost
     tolerated = max(thresholds.NEGLIGIBLE, thresholds.STEP_LOSS * search.solver.gap) * cost
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
     earned = relaxed.solution.balance.price * problem.units.pmin_mw[:, None]
@@ -29,7 +31,7 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
         status = relaxed.solution.schedule.on
         doubtful = rounding.fractional(status)
         at_stake = (waste * (1 - status))[doubtful].sum()
-        if at_stake <= thresholds.NEGLIGIBLE * cost or search.seconds_left <= 0:
+        if at_stake <= negligible or search.seconds_left <= 0:
             break
         rows = np.flatnonzero(doubtful.any(axis=1))
         count = max(2 + step, int(thresholds.FIXED_SHARE * len(rows)))
@@ -42,11 +44,13 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
     return relaxed
 
 
-def offer(search: Search, priced: Problem, status: Floats, standby: Floats) -> None:
+def offer(
+    search: Search, priced: Problem, status: Floats, standby: Floats, memos: Memos = ()
+) -> None:
     """Round up what is left. Standby goes to the nearest, and up if that misses the gap."""
     on = rounding.up(priced, status)
     nearest, upward = (rounding.standby(standby, on, least) for least in (0.5, rounding.WHOLE))
-    search.try_schedule(priced, on, nearest)
+    search.try_schedule(priced, on, nearest, memos=memos)
     if not search.proven and (upward & ~nearest).any():
         search.try_schedule(priced, on, upward)
 

@@ -1,17 +1,19 @@
 """The default search: a good schedule and a proven bound from LPs, and a MILP only if need be."""
 
-import numpy as np
-
-from pyflex.engine.search import core, idle, improve, margins, parts, thresholds
+from pyflex.engine.search import core, improve, parts, settled, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.rounds import Rounds
+from pyflex.engine.search.runner import Memos
 
 
 def run(search: Search) -> None:
-    relaxed = _directly(search) if _is_small(search) else _through_a_core(search)
-    if not search.finished:
-        improve.doubtful_units(search, relaxed.problem, relaxed.run.solution)
-    improve.windows(search, relaxed.problem)
+    small = _is_small(search)
+    relaxed = _directly(search) if small else _through_a_core(search)
+    for step in (improve.doubtful_units, improve.doubtful_cells):
+        if not search.finished:
+            step(search, relaxed.problem, relaxed.run.solution)
+    if not small or search.gap_usd <= thresholds.WINDOWS_WITHIN * search.allowed_usd:
+        improve.windows(search, relaxed.problem)
     search.whole_milp()
 
 
@@ -22,20 +24,19 @@ def _is_small(search: Search) -> bool:
 
 
 def _directly(search: Search) -> parts.Part:
-    """Solve the relaxation, without the units that would stay off even at dearer prices than
-    those guessed. What they might gain at its own prices comes off the bound, or brings them in."""
+    """Solve the relaxation, with the statuses fixed that any guessed prices leave in no doubt. What
+    those units might gain at its own prices comes off the bound, or frees them."""
     whole = search.problem
-    off = np.zeros(whole.units.shape, dtype=bool)
-    if whole.periods.price_guess.any():
-        off = idle.most_gained(margins.dearer(whole, thresholds.CAUTION)) <= 0
+    problem = settled.at_guesses(whole) if whole.periods.price_guess.any() else whole
+    memos: Memos = ()
     for left in reversed(range(thresholds.RECALLS + 1)):
-        relaxed = parts.whole(search, idle.kept_off(whole, off))
-        search.relaxation = relaxed.run.solution
-        gained = np.where(off, idle.most_gained(margins.with_guesses(whole, search.relaxation)), 0)
-        search.prove(relaxed.run.objective - gained.sum())
-        if gained.sum() <= thresholds.SLIGHT_GAP * search.allowed_at(relaxed.run):
+        relaxed = parts.whole(search, problem, memos)
+        search.relaxation, memos = relaxed.run.solution, (relaxed.run.memo,)
+        regret = settled.regrets(whole, problem, search.relaxation)
+        search.prove(relaxed.run.objective - regret.sum())
+        if regret.sum() <= thresholds.SLIGHT_GAP * search.allowed_at(relaxed.run):
             break
-        off &= (gained <= 0) & (left > 1)
+        problem = settled.freed(whole, problem, (regret > 1e-6) | (left <= 1))
     parts.dive(search, [relaxed])
     return relaxed
 

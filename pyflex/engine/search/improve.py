@@ -12,12 +12,17 @@ from pyflex.engine.solution import Solution
 
 def doubtful_units(search: Search, core: Problem, relaxed: Solution) -> None:
     """Free the units on which the core's relaxation and the best schedule differ."""
-    on = search.incumbent.problem.commitment.on_min
-    doubtful = np.abs(relaxed.schedule.on - on).max(axis=1, keepdims=True) > 0.01
+    doubtful = _doubtful(search, relaxed).any(axis=1, keepdims=True)
     if doubtful.mean() <= thresholds.FEW_UNITS:
-        standby = doubtful | fractional(relaxed.flex_awards.standby).any(axis=2)
-        small = _freed(search, core, doubtful, standby)
+        small = _freed(search, core, doubtful, doubtful | _unsure_standby(relaxed))
         search.milp(small, thresholds.FEW_UNITS_GAP * search.allowed_usd)
+
+
+def doubtful_cells(search: Search, core: Problem, relaxed: Solution) -> None:
+    """The same, only in the periods in which they differ."""
+    doubtful = _doubtful(search, relaxed)
+    small = _freed(search, core, doubtful, doubtful | _unsure_standby(relaxed))
+    search.milp(small, thresholds.FEW_CELLS_GAP * search.allowed_usd, root_only=True)
 
 
 def windows(search: Search, core: Problem) -> None:
@@ -32,6 +37,14 @@ def windows(search: Search, core: Problem) -> None:
             free = np.tile((periods >= first) & (periods < first + width), (units, 1))
             small = _freed(search, within, free, free)
             search.milp(small, thresholds.WINDOW_GAP * search.allowed_usd, root_only=True)
+
+
+def _doubtful(search: Search, relaxed: Solution) -> Flags:
+    return np.abs(relaxed.schedule.on - search.incumbent.problem.commitment.on_min) > 0.01
+
+
+def _unsure_standby(relaxed: Solution) -> Flags:
+    return fractional(relaxed.flex_awards.standby).any(axis=2)
 
 
 def _freed(search: Search, within: Problem, status: Flags, standby: Flags) -> Problem:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import idle, margins, thresholds
+from pyflex.engine.search import alone, lean, margins, thresholds
 from pyflex.engine.search.runner import Runner
 
 
@@ -21,9 +21,14 @@ class Response:
 
 def respond(priced: Problem, runner: Runner) -> Response:
     """The Lagrangian relaxation at the problem's guessed prices."""
-    problem = margins.best_tiers(priced.edit("options", priced=True), 1)
-    off = idle.most_gained(problem) <= 0
-    problem, running = idle.kept_off(problem, off), np.flatnonzero(~off)
+    problem = lean.at_prices(priced)
+    units, bounds = problem.units, problem.commitment
+    most, idle = alone.most_earned(problem)
+    off = (
+        (most <= idle + 1e-9) & ~bounds.on_min.any(axis=1) & units.status_known & ~units.initial_on
+    )
+    problem = problem.edit("commitment", on_max=bounds.on_max & ~off[:, None])
+    running = np.flatnonzero(~off)
     batches = [np.flatnonzero(off), *_batches(running, thresholds.UNITS_IN_ONE_LP)]
     bound, on = 0.0, np.zeros(problem.commitment.shape)
     for rows in filter(len, batches):
@@ -35,7 +40,7 @@ def respond(priced: Problem, runner: Runner) -> Response:
 
 def earnings(priced: Problem, runner: Runner) -> Floats:
     """The most that each unit earns at the guessed prices, within its bounds on status."""
-    problem = _units_alone(margins.best_tiers(priced.edit("options", priced=True), 1))
+    problem = _units_alone(lean.at_prices(priced))
     batches = _batches(np.arange(problem.units.shape[0]), thresholds.FIXED_UNITS_IN_ONE_LP)
     parts = map(problem.with_units, batches)
     return np.concatenate([margins.earned(part, runner.apart(part).solution) for part in parts])

@@ -1,5 +1,6 @@
 """What a unit would earn at guessed prices, and the tiers worth offering it."""
 
+import statistics
 from operator import attrgetter
 
 import numpy as np
@@ -13,7 +14,8 @@ def with_guesses(problem: Problem, *solutions: Solution) -> Problem:
     """The problem with a solution's prices as its guesses, or the medians of several."""
 
     def price(column: str) -> Floats:
-        return np.median([attrgetter(column)(each) for each in solutions], axis=0)
+        prices = [attrgetter(column)(each) for each in solutions]
+        return np.median(prices, axis=0) if len(prices) > 1 else prices[0]
 
     options, scarcity = problem.options, problem.services.scarcity_price[:, None]
     energy = np.clip(price("balance.price"), -options.surplus_price, options.lost_load_price)
@@ -51,7 +53,7 @@ def toward(one: Problem, other: Problem, reach: float) -> Problem:
 
 
 def usual_price(problem: Problem) -> float:
-    return float(np.median(np.abs(problem.periods.price_guess)))
+    return float(statistics.median(np.abs(problem.periods.price_guess).tolist()))
 
 
 def flex_margins(problem: Problem) -> dict[str, Floats]:

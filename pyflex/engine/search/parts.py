@@ -14,7 +14,7 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.dive import descend, offer
 from pyflex.engine.search.progress import Search
-from pyflex.engine.search.runner import Run, Runner
+from pyflex.engine.search.runner import Memos, Run, Runner
 
 _SHARED = (
     *("periods", "requirements", "steps", "supplies"),
@@ -32,9 +32,9 @@ class Part:
     run: Run
 
 
-def whole(search: Search, problem: Problem) -> Part:
+def whole(search: Search, problem: Problem, memos: Memos = ()) -> Part:
     rows = np.arange(problem.units.shape[0])
-    return Part(rows, problem, search.runner, search.runner.relaxed(problem))
+    return Part(rows, problem, search.runner, search.runner.relaxed(problem, memos))
 
 
 def relax(search: Search, problem: Problem, split: Sequence[Ints] | None) -> list[Part]:
@@ -53,10 +53,20 @@ def dive(search: Search, parts: Sequence[Part]) -> None:
     """Round each part, and offer the search their schedules as one."""
     problem = search.problem
     status, standby = np.zeros(problem.commitment.shape), np.zeros(problem.flex_offers.shape)
-    solutions = [descend(search, part.runner, part.problem, part.run).solution for part in parts]
+    runs = [descend(search, part.runner, part.problem, part.run) for part in parts]
+    solutions = [run.solution for run in runs]
     for part, last in zip(parts, solutions, strict=True):
         status[part.rows], standby[part.rows] = last.schedule.on, last.flex_awards.standby
-    offer(search, margins.with_guesses(problem, *solutions), status, standby)
+    if len(parts) > 1 or problem.options.standby or problem.tiers.shape[1] > 1:
+        offer(search, margins.with_guesses(problem, *solutions), status, standby)
+    else:  # nothing but statuses is closed in the dive's own LP, so that can set the prices
+        offer(
+            search,
+            replace(parts[0].problem, commitment=problem.commitment),
+            status,
+            standby,
+            (runs[0].memo,),
+        )
 
 
 def dealt(core: Problem, group: Ints, count: int) -> list[Ints]:

@@ -12,7 +12,7 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.gap import allowance, relative_gap
 from pyflex.engine.search.lagrangian import Response, respond
-from pyflex.engine.search.runner import Run, Runner
+from pyflex.engine.search.runner import Memos, Run, Runner
 from pyflex.engine.solution import Solution
 from pyflex.errors import EngineError
 from pyflex.settings import Solver
@@ -119,7 +119,12 @@ class Search:
         return response
 
     def try_schedule(
-        self, priced: Problem, on: Flags, standby: Flags, charging: Flags | None = None
+        self,
+        priced: Problem,
+        on: Flags,
+        standby: Flags,
+        charging: Flags | None = None,
+        memos: Memos = (),
     ) -> None:
         """Solve the whole LP with these binaries, and keep the result if it is the best so far.
 
@@ -129,7 +134,7 @@ class Search:
         problem = priced.edit("commitment", on_min=on, on_max=on)
         if priced.options.standby:
             problem = problem.edit("flex_offers", offline=standby, standby_min=standby)
-        run = self.runner.fixed(problem, (), charging)
+        run = self.runner.fixed(problem, memos, charging)
         candidate = _without_idle_standby(problem, run)
         self._seen.append((candidate.run.objective, float(run.solution.balance.price.mean())))
         if self.best is None or candidate.run.objective < self.best.run.objective:

@@ -7,20 +7,30 @@ import numpy as np
 from pyflex.engine import Engine, WarmStart, pulse
 from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import duals
+from pyflex.engine.search import duals, lean, working_set
 from pyflex.engine.solution import Solution
 from pyflex.errors import EngineError
 
 # An LP is never cut short: without it there would be no schedule, price or bound to report.
 _NO_LIMIT_S = 1e9
 _OVERLAP_MW = 1e-7
-Memos = tuple[object, ...]
+
+
+@dataclass(frozen=True)
+class Memo:
+    """An engine's memo of an LP, and the working set that this was, if any."""
+
+    of_engine: object
+    working: working_set.WorkingSet | None = None
+
+
+Memos = tuple[Memo, ...]
 
 
 @dataclass(frozen=True)
 class Run:
     solution: Solution
-    memo: object
+    memo: Memo
 
     @property
     def objective(self) -> float:
@@ -54,11 +64,23 @@ class Runner:
         tables, memo = self._engine.solve(problem.to_arrow(), warm)
         solution = Solution.from_arrow(tables, problem.sizes)
         self._solves_s.append(solution.outcome.solve_s)
-        return Run(solution, memo)
+        return Run(solution, Memo(memo))
 
     def relaxed(self, problem: Problem, memos: Memos = ()) -> Run:
         """The LP relaxation of a problem with the search's own units."""
-        return self._linear(problem, replace(self.warm, memos=memos))
+        earlier = tuple(memo.of_engine for memo in memos)
+        working = working_set.chosen(problem, memos[0].working if memos else None)
+        if (smaller := working or lean.open_tiers(problem)) is None:
+            return self._linear(problem, replace(self.warm, memos=earlier))
+        labels = np.array(self.warm.units)
+        while True:
+            warm = WarmStart(tuple(labels[smaller.rows].tolist()), self.warm.first_period, earlier)
+            run = self._linear(smaller.reduced, warm)
+            if (larger := smaller.recalled(run.solution)) is None:
+                break
+            smaller, earlier = larger, (run.memo.of_engine,)
+        working = smaller if isinstance(smaller, working_set.WorkingSet) else None
+        return Run(smaller.completed(run.solution), Memo(run.memo.of_engine, working))
 
     def apart(self, problem: Problem) -> Run:
         """The LP relaxation of a problem with other units."""
@@ -69,7 +91,7 @@ class Runner:
         if not run.solution.outcome.found:
             raise EngineError("the engine found no solution to a linear program that has one")
         solution = run.solution if problem.options.priced else duals.lowest(problem, run.solution)
-        return Run(solution, run.memo if warm else None)
+        return Run(solution, run.memo if warm else Memo(None))
 
     def fixed(self, problem: Problem, memos: Memos, charging: Flags | None = None) -> Run:
         """The LP of a problem whose units' binaries are fixed.

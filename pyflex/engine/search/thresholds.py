@@ -13,10 +13,12 @@ GUIDED_GAIN = 3  # guessed prices make the whole LP so much quicker that it may 
 USUAL_UNITS = 500  # the counts below suit a fleet of up to this size, and grow with its root
 LEAST_PARTS = 3  # an LP's time grows with the square of its units: so many usual fleets are split
 
-# The whole relaxation, without its idle units
-CAUTION = 0.1  # of each guessed price: a unit that would run at that much more is not left out
-SLIGHT_GAP = 0.005  # what the units left out may take off the bound before they are recalled
-RECALLS = 2  # the last one recalls every unit
+# With guessed prices
+STATUS_DOUBT = 0.1  # of each price: a status that no such change would alter is fixed
+SLIGHT_GAP = 0.1  # what the fixed statuses may take off the bound before they are freed
+RECALLS = 2  # the last one frees every status
+OUTPUT_DOUBT = 0.15  # of what a MW earns: a unit whose output would not move within it is left out
+LEAST_TO_REST = 30  # with fewer units, leaving some out costs more than it saves
 
 # The first core
 FIRST_GROUPS, GROUPS = 12, 40  # merged units: few to learn which act alike, and more for prices
@@ -57,6 +59,7 @@ DIVE_STEPS = 12  # whatever is fractional after these is rounded up
 OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of the step's
 FIXED_SHARE = 0.35  # of the fractional units in one step: the rest make up for their rounding
 NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
+GUIDED_NEGLIGIBLE = 5e-4  # most of a rolling window's statuses are chosen again before they bind
 STEP_LOSS = 0.15  # of the gap: a step that loses more tries rounding further up
 SHORTAGE_WEIGHTS = (3.0, 100.0)  # how many times worse too little capacity is than too much
 CAPACITY_SLOPE = 2.0  # the charge on a MW too many, over the price, for each share of all output
@@ -65,6 +68,8 @@ SWEEPS = 4  # the times that each unit chooses its rounding, knowing the others'
 # Small MILPs around the best schedule
 FEW_UNITS = 0.1  # of the fleet: a MILP of more than these is hardly easier than the whole
 FEW_UNITS_GAP = 0.6  # the rest of the gap is for the distance from their optimum to the bound
+FEW_CELLS_GAP = 0.3  # so small a MILP can be solved more closely
+WINDOWS_WITHIN = 1.6  # a small fleet's wider gap is mostly the bound's, which no window can raise
 WINDOW_PERIODS = (12, 18)  # long enough to move a start and its stop together
 WINDOW_CELLS = 2000  # in a larger window, only the statuses that the core leaves free are freed
 WINDOW_GAP = 0.1  # each window gains little, so it is solved closely

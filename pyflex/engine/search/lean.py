@@ -1,0 +1,65 @@
+"""A problem without the offers that its guessed prices make needless.
+
+A unit's limits see only its sum over tiers, so it needs only the tiers that pay it best. And two
+services that pay the same are one service to it.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyflex.engine.grid import Ints
+from pyflex.engine.problem import Problem, ReserveOffers
+from pyflex.engine.search import margins, thresholds
+from pyflex.engine.solution import Solution
+
+_SAME_USD = 1e-7
+_WAYS = ("up", "down")
+
+
+@dataclass(frozen=True)
+class OpenTiers:
+    """`reduced` is `whole` with fewer tiers open to each unit. If none that is closed pays more at
+    its prices, then its optimum and its duals are the whole LP's."""
+
+    whole: Problem
+    reduced: Problem
+
+    @property
+    def rows(self) -> Ints:
+        return np.arange(self.whole.units.shape[0])
+
+    def recalled(self, solution: Solution) -> "OpenTiers | None":
+        """With the tiers that pay more at the prices of this solution, if there are any."""
+        had = margins.best_flex_margins(margins.with_guesses(self.reduced, solution))
+        every = margins.flex_margins(margins.with_guesses(self.whole, solution))
+        on = self.whole.commitment.on_max[..., None]
+        wanted = {way: on & (every[way] > had[way][..., None] + _SAME_USD) for way in _WAYS}
+        if not any(tiers.any() for tiers in wanted.values()):
+            return None
+        wider = {way: getattr(self.reduced.flex_offers, way) | wanted[way] for way in _WAYS}
+        return replace(self, reduced=self.reduced.edit("flex_offers", **wider))
+
+    def completed(self, solution: Solution) -> Solution:
+        return solution
+
+
+def open_tiers(problem: Problem) -> OpenTiers | None:
+    """None unless the statuses are fixed, and there are many tiers and guesses at their prices."""
+    bounds, tiers = problem.commitment, problem.tiers
+    few = tiers.shape[1] <= thresholds.OPEN_TIERS or not tiers.up_guess.any()
+    if few or (bounds.on_max & ~bounds.on_min).any():
+        return None
+    best = margins.best_tiers(problem, thresholds.OPEN_TIERS).flex_offers
+    return OpenTiers(problem, problem.edit("flex_offers", up=best.up, down=best.down))
+
+
+def at_prices(priced: Problem) -> Problem:
+    """With the markets charged for and not enforced, and only the offers that its optimum needs."""
+    problem = margins.best_tiers(priced.edit("options", priced=True), 1)
+    paid, services = margins.award_prices(problem), problem.services
+    terms = np.vstack([paid, services.upward, services.ramp_share])
+    alike = (terms[:, :, None] == terms[:, None]).all(axis=0) & paid.any(axis=0)
+    joins = alike & (np.cumsum(alike, axis=1) == 1)
+    offers = (mw @ joins for mw in vars(problem.reserve_offers).values())
+    return replace(problem, reserve_offers=ReserveOffers(*offers))

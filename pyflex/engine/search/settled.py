@@ -1,0 +1,42 @@
+"""The statuses that guessed prices leave in no doubt, and what fixing them may have cost."""
+
+import numpy as np
+
+from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.problem import Problem
+from pyflex.engine.search import alone, margins, thresholds
+from pyflex.engine.search.schedules import best_schedule
+from pyflex.engine.solution import Solution
+
+
+def at_guesses(problem: Problem) -> Problem:
+    """The problem with each status fixed that its unit would choose at lower and higher prices."""
+    must, may = problem.commitment.on_min.copy(), problem.commitment.on_max.copy()
+    if len(rows := np.flatnonzero((may & ~must).any(axis=1))):
+        these, doubt = problem.with_units(rows), thresholds.STATUS_DOUBT
+        low, high = (
+            best_schedule(these, alone.running_margin(margins.dearer(these, share))[0], True)
+            for share in (-doubt, doubt)
+        )
+        must[rows], may[rows] = low & high, low | high
+    return problem.edit("commitment", on_min=must, on_max=may)
+
+
+def regrets(whole: Problem, narrower: Problem, solution: Solution) -> Floats:
+    """At the prices of the narrower problem's LP: no less than what each unit would gain by having
+    its bounds in the whole. The LP's objective less their sum is a Lagrangian bound."""
+    bounds, loose = narrower.commitment, whole.commitment
+    held = ((bounds.on_min != loose.on_min) | (bounds.on_max != loose.on_max)).any(axis=1)
+    regret = np.zeros(len(held))
+    if held.any():
+        priced = margins.with_guesses(whole, solution)
+        most = alone.most_earned(priced.with_units(np.flatnonzero(held)))[0]
+        regret[held] = np.maximum(most - margins.earned(priced, solution)[held], 0)
+    return regret
+
+
+def freed(whole: Problem, narrower: Problem, units: Flags) -> Problem:
+    """The narrower problem, in which these units have their bounds in the whole again."""
+    bounds, loose, these = narrower.commitment, whole.commitment, units[:, None]
+    must, may = (np.where(these, vars(loose)[x], vars(bounds)[x]) for x in ("on_min", "on_max"))
+    return narrower.edit("commitment", on_min=must, on_max=may)

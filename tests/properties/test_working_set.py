@@ -1,0 +1,61 @@
+"""Units and tiers that an LP leaves out change neither its optimum nor the truth of its prices."""
+
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from pyflex import load_case
+from pyflex.engine import load_engine, search
+from pyflex.engine.doctor.known import solve
+from pyflex.engine.doctor.mixed import mixed_problem
+from pyflex.engine.search import lean, margins, thresholds, working_set
+from pyflex.engine.search.runner import Runner
+from tests.engine.problems import simulate_day
+
+ENGINE = load_engine("highs")
+
+
+def assert_solved_whole(problem, solution):
+    """The whole LP has the same optimum, and so does its Lagrangian at the solution's prices."""
+    whole = problem.edit("options", relax=True)
+    optimum = pytest.approx(solve(ENGINE, whole).outcome.objective_usd, rel=1e-7, abs=1e-3)
+    assert solution.outcome.objective_usd == optimum
+    charged = margins.with_guesses(whole, solution).edit("options", priced=True)
+    assert solve(ENGINE, charged).outcome.objective_usd == optimum
+
+
+@pytest.fixture(scope="module")
+def dispatches():
+    with patch.object(search, "dispatch", side_effect=search.dispatch) as dispatch:
+        simulate_day(load_case(scale=0.15), "ir", ENGINE, 0.05)
+    return [call.args[0] for call in dispatch.call_args_list[4::8]]
+
+
+@pytest.mark.parametrize("error", [0.0, 0.3, 1.0])
+def test_resting_units_lose_nothing_however_wrong_the_guess(dispatches, error, monkeypatch):
+    monkeypatch.setattr(thresholds, "LEAST_TO_REST", 2)
+    draw, resting, recalled = np.random.default_rng(0).uniform, 0, 0
+    for problem in dispatches:
+        guess = problem.periods.price_guess * (1 + draw(-error, error, problem.periods.shape))
+        problem = problem.edit("periods", price_guess=guess)
+        run = Runner(ENGINE, problem, None).relaxed(problem)
+        assert_solved_whole(problem, solution := run.solution)
+        resting += run.memo.working.resting.sum()
+        recalled += (working_set.chosen(problem).resting & ~run.memo.working.resting).sum()
+
+        held = solution.reserve_awards.mw.sum(axis=0) + solution.store_reserves.mw.sum(axis=0)
+        met = problem.nesting.counts @ held.T + solution.service_results.short_mw
+        assert (met >= problem.requirements.mw - 1e-5).all()
+    assert resting and (recalled or not error)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_closed_tiers_lose_nothing_however_wrong_the_guess(seed, monkeypatch):
+    monkeypatch.setattr(thresholds, "OPEN_TIERS", 1)
+    problem, draw = mixed_problem(seed), np.random.default_rng(seed).uniform
+    on = solve(ENGINE, problem.edit("options", relax=False)).schedule.on > 0.5
+    guesses = {name: draw(0, 40, problem.tiers.shape) for name in ("up_guess", "down_guess")}
+    problem = problem.edit("commitment", on_min=on, on_max=on).edit("tiers", **guesses)
+    assert lean.open_tiers(problem).reduced.flex_offers.up.sum() < problem.flex_offers.up.sum()
+    assert_solved_whole(problem, Runner(ENGINE, problem, None).relaxed(problem).solution)
