@@ -3,7 +3,7 @@
 const DEVEX = 1
 
 # For a MILP that has a schedule to start from. pyflex/engine/highs/solver.py gives the reasons.
-const FROM_A_SCHEDULE = Pair{
+const LIGHT_SEARCH = Pair{
     String,
     Union{Bool, Int},
 }[
@@ -184,7 +184,7 @@ function solve_milp!(solver::Solver, options::Options)
         set_option!(solver, "mip_allow_restart", false)
     end
     if options.has_guess && !isempty(program.guessed)
-        for (name, setting) in FROM_A_SCHEDULE
+        for (name, setting) in LIGHT_SEARCH
             set_option!(solver, name, setting)
         end
         guessed = from_zero(program.guessed)

@@ -21,9 +21,9 @@ _STATUSES = np.array(
 _DEVEX = 1
 _LONG_LP_ROWS = 40_000  # a smaller LP ends within seconds, and a call at each step would slow it
 _UNKNOWN = (np.inf, -np.inf)
-# For a MILP that has a schedule to start from. HiGHS's defaults spend most of their time looking
-# for a first one, sifting a large pool of cuts, and trying branches before they take one.
-_FROM_A_SCHEDULE = {
+# For a MILP whose first solution is given, or easy. HiGHS's defaults spend most of their time
+# looking for one, sifting a large pool of cuts, and trying branches before they take one.
+LIGHT_SEARCH: dict[str, object] = {
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
@@ -128,7 +128,10 @@ class Relaxation:
         return matrix.keys[order], statuses[order]
 
 
-def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | None) -> Answer:
+def solve_milp(
+    matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | None, **settings: object
+) -> Answer:
+    """`settings` are options of HiGHS."""
     highs = _load(matrix, options, integer=True)
     highs.setOptionValue("mip_rel_gap", options.gap_share)
     highs.setOptionValue("mip_abs_gap", max(options.gap_usd, 1e-6))
@@ -136,9 +139,10 @@ def solve_milp(matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | No
         highs.setOptionValue("mip_max_nodes", 1)
         highs.setOptionValue("mip_allow_restart", False)
     if guess is not None and len(guess[0]):
-        for name, setting in _FROM_A_SCHEDULE.items():
-            highs.setOptionValue(name, setting)
+        settings |= LIGHT_SEARCH
         highs.setSolution(len(guess[0]), guess[0].astype(np.int32), guess[1])
+    for name, setting in settings.items():
+        highs.setOptionValue(name, setting)
     _check(highs, _run(highs, whole=True))
     info = highs.getInfo()
     timed_out = highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
+from pyflex.engine.highs.program import Matrix
+from pyflex.engine.highs.solver import LIGHT_SEARCH, solve_milp
+from pyflex.engine.problem import Options
 from pyflex.errors import EngineError
 from pyflex.forecast.distribution import Array
 from pyflex.study.out_of_sample.awards import Awards, Batteries, Sellers, Starters
@@ -48,25 +50,21 @@ class _Model:
             self.entries.append(np.array(parts, dtype=float).reshape(3, -1))
 
     def solve(self, tolerance_usd: float) -> ExactCost:
-        # The solver's gap is relative, and this cost can be near zero. A large constant term turns
-        # the gap into dollars.
-        offset = 1e5 * tolerance_usd
-        self.require(1.0, np.ones(1), (1.0, self.add(np.ones(1), offset)))
         upper, cost, whole = np.hstack(self.columns)
         value, row, column = np.hstack(self.entries)
         where = row.astype(np.int32), column.astype(np.int32)
-        matrix = sparse.csc_array((value, where), shape=(self.height, self.width))
-        result = milp(
-            cost,
-            integrality=whole,
-            bounds=Bounds(0, upper),
-            constraints=LinearConstraint(matrix, *np.hstack(self.limits)),
-            options={"mip_rel_gap": 1e-5, "node_limit": NODE_LIMIT},
+        entries = sparse.csc_array((value, where), shape=(self.height, self.width))
+        low, high = np.hstack(self.limits)
+        columns = np.zeros(self.width), upper, whole > 0
+        matrix = Matrix(cost, 0.0, *columns, entries, low, high, keys=np.arange(0))
+        options = Options(1.0, 0.0, 0.0, gap_usd=tolerance_usd, time_limit_s=np.inf)
+        # The relaxation is nearly whole, and presolve would take many times as long as it does.
+        found = solve_milp(
+            matrix, options, None, presolve="off", mip_max_nodes=NODE_LIMIT, **LIGHT_SEARCH
         )
-        if result.x is None:
-            raise EngineError(f"The exact out-of-sample model has no solution: {result.message}")
-        bound = result.mip_dual_bound if whole.any() else result.fun
-        return ExactCost(result.fun - offset, bound - offset)
+        if not found.found:
+            raise EngineError("The exact out-of-sample model has no solution.")
+        return ExactCost(found.objective, found.bound)
 
 
 def solve_exact(
