@@ -29,14 +29,16 @@ def _directly(search: Search) -> parts.Part:
     whole = search.problem
     problem = settled.at_guesses(whole) if whole.periods.price_guess.any() else whole
     memos: Memos = ()
-    for left in reversed(range(thresholds.RECALLS + 1)):
+    for number in range(thresholds.RECALLS + 1):
         relaxed = parts.whole(search, problem, memos)
         search.relaxation, memos = relaxed.run.solution, (relaxed.run.memo,)
-        regret = settled.regrets(whole, problem, search.relaxation)
-        search.prove(relaxed.run.objective - regret.sum())
-        if regret.sum() <= thresholds.SLIGHT_GAP * search.allowed_at(relaxed.run):
+        regret = settled.regrets(whole, problem, search.relaxation).sum()
+        search.prove(relaxed.run.objective - regret)
+        if regret <= thresholds.SLIGHT_GAP * search.allowed_at(relaxed.run):
             break
-        problem = settled.freed(whole, problem, (regret > 1e-6) | (left <= 1))
+        reach = thresholds.RECALL_REACH * thresholds.REACH_GROWTH**number
+        last = number + 1 == thresholds.RECALLS
+        problem = whole if last else settled.widened(whole, problem, search.relaxation, reach)
     parts.dive(search, [relaxed])
     return relaxed
 

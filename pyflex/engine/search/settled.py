@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import alone, margins, thresholds
 from pyflex.engine.search.schedules import best_schedule
@@ -35,8 +35,17 @@ def regrets(whole: Problem, narrower: Problem, solution: Solution) -> Floats:
     return regret
 
 
-def freed(whole: Problem, narrower: Problem, units: Flags) -> Problem:
-    """The narrower problem, in which these units have their bounds in the whole again."""
-    bounds, loose, these = narrower.commitment, whole.commitment, units[:, None]
-    must, may = (np.where(these, vars(loose)[x], vars(bounds)[x]) for x in ("on_min", "on_max"))
-    return narrower.edit("commitment", on_min=must, on_max=may)
+def widened(whole: Problem, narrower: Problem, solution: Solution, reach: float) -> Problem:
+    """The narrower problem, with the statuses freed that are in doubt at the prices of its LP.
+
+    Too few units give scarcity prices, at which all would run. So no price is taken to be further
+    from its guess than `reach` times the usual one.
+    """
+    priced, most = margins.with_guesses(whole, solution), reach * max(margins.usual_price(whole), 1)
+    for table in ("periods", "requirements"):
+        guess, price = (getattr(each, table).price_guess for each in (whole, priced))
+        priced = priced.edit(table, price_guess=np.clip(price, guess - most, guess + most))
+    bounds, more = narrower.commitment, at_guesses(priced).commitment
+    return narrower.edit(
+        "commitment", on_min=bounds.on_min & more.on_min, on_max=bounds.on_max | more.on_max
+    )

@@ -16,7 +16,8 @@ LEAST_PARTS = 3  # an LP's time grows with the square of its units: so many usua
 # With guessed prices
 STATUS_DOUBT = 0.1  # of each price: a status that no such change would alter is fixed
 SLIGHT_GAP = 0.1  # what the fixed statuses may take off the bound before they are freed
-RECALLS = 2  # the last one frees every status
+RECALL_REACH = 2.0  # of the usual price: how far from its guess a price is believed at first
+RECALLS = 3  # the last one frees every status
 OUTPUT_DOUBT = 0.15  # of what a MW earns: a unit whose output would not move within it is left out
 LEAST_TO_REST = 30  # with fewer units, leaving some out costs more than it saves
 
