@@ -23,7 +23,7 @@ _LONG_LP_ROWS = 40_000  # a smaller LP ends within seconds, and a call at each s
 _UNKNOWN = (np.inf, -np.inf)
 # For a MILP whose first solution is given, or easy. HiGHS's defaults spend most of their time
 # looking for one, sifting a large pool of cuts, and trying branches before they take one.
-LIGHT_SEARCH: dict[str, object] = {
+LIGHT_SEARCH: dict[str, Any] = {
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
@@ -129,7 +129,7 @@ class Relaxation:
 
 
 def solve_milp(
-    matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | None, **settings: object
+    matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | None, **settings: Any
 ) -> Answer:
     """`settings` are options of HiGHS."""
     highs = _load(matrix, options, integer=True)

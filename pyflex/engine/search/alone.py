@@ -30,11 +30,11 @@ class _Ladder:
 
     def __init__(self, these: np.ndarray, prices: Floats, most: Floats) -> None:
         order = these[np.argsort(-prices[these], axis=0, kind="stable")]
-        self.index = (order, np.arange(most.shape[1])[:, None], np.arange(prices.shape[2]))
         self.prices = np.zeros((len(these) + 1, *prices.shape[1:]))
         self.prices[:-1] = np.sort(prices[these], axis=0)[::-1]
-        if order.size and (order == order[:, :1, :1]).all():
-            self.index = order[:, 0, 0]
+        cells = np.arange(most.shape[1])[:, None], np.arange(prices.shape[2])
+        same = order.size and (order == order[:, :1, :1]).all()
+        self.index = (order[:, 0, 0],) if same else (order, *cells)
         self.most = most[self.index]
         self.below = np.zeros((len(these) + 1, *most.shape[1:]))
         for rung, mw in enumerate(self.most):

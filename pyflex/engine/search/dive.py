@@ -4,7 +4,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import rounding, thresholds
+from pyflex.engine.search import margins, rounding, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Memos, Run, Runner
 
@@ -47,10 +47,15 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
 def offer(
     search: Search, priced: Problem, status: Floats, standby: Floats, memos: Memos = ()
 ) -> None:
-    """Round up what is left. Standby goes to the nearest, and up if that misses the gap."""
+    """Round up what is left. Standby goes to the nearest, and up if that misses the gap.
+
+    On a very large fleet, a schedule's own prices give a close bound, which is tried first.
+    """
     on = rounding.up(priced, status)
     nearest, upward = (rounding.standby(standby, on, least) for least in (0.5, rounding.WHOLE))
     search.try_schedule(priced, on, nearest, memos=memos)
+    if not search.proven and len(on) > thresholds.LEAST_PARTS * thresholds.USUAL_UNITS:
+        search.bound_at(margins.with_guesses(search.problem, search.incumbent.run.solution))
     if not search.proven and (upward & ~nearest).any():
         search.try_schedule(priced, on, upward)
 

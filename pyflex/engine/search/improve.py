@@ -12,7 +12,7 @@ from pyflex.engine.solution import Solution
 
 def doubtful_units(search: Search, core: Problem, relaxed: Solution) -> None:
     """Free the units on which the core's relaxation and the best schedule differ."""
-    doubtful = _doubtful(search, relaxed).any(axis=1, keepdims=True)
+    doubtful = np.asarray(_doubtful(search, relaxed).any(axis=1, keepdims=True))
     if doubtful.mean() <= thresholds.FEW_UNITS:
         small = _freed(search, core, doubtful, doubtful | _unsure_standby(relaxed))
         search.milp(small, thresholds.FEW_UNITS_GAP * search.allowed_usd)
@@ -44,7 +44,7 @@ def _doubtful(search: Search, relaxed: Solution) -> Flags:
 
 
 def _unsure_standby(relaxed: Solution) -> Flags:
-    return fractional(relaxed.flex_awards.standby).any(axis=2)
+    return np.asarray(fractional(relaxed.flex_awards.standby).any(axis=2))
 
 
 def _freed(search: Search, within: Problem, status: Flags, standby: Flags) -> Problem:

@@ -14,7 +14,7 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.dive import descend, offer
 from pyflex.engine.search.progress import Search
-from pyflex.engine.search.runner import Memos, Run, Runner
+from pyflex.engine.search.runner import Memo, Memos, Run
 
 _SHARED = (
     *("periods", "requirements", "steps", "supplies"),
@@ -24,49 +24,50 @@ _SHARED = (
 
 @dataclass(frozen=True)
 class Part:
-    """The problem of the units `rows`, and its solved LP."""
+    """The problem of the units `rows`, and its solved LP. One of several is `rounded` at once, as
+    the engine would need too much memory to keep them all."""
 
     rows: Ints
     problem: Problem
-    runner: Runner
     run: Run
+    rounded: Run | None = None
 
 
 def whole(search: Search, problem: Problem, memos: Memos = ()) -> Part:
-    rows = np.arange(problem.units.shape[0])
-    return Part(rows, problem, search.runner, search.runner.relaxed(problem, memos))
+    return Part(np.arange(problem.units.shape[0]), problem, search.runner.relaxed(problem, memos))
 
 
 def relax(search: Search, problem: Problem, split: Sequence[Ints] | None) -> list[Part]:
     """Solve the LP whole, or in a part for each of the sets of units in `split`."""
     if split is None:
         return [whole(search, problem)]
-    size, parts = np.maximum(problem.units.pmax_mw, 1e-9), []
-    for rows in split:
-        part = _with_share(problem.with_units(rows), size[rows].sum() / size.sum())
-        runner = search.runner.of(part)
-        parts.append(Part(rows, part, runner, runner.relaxed(part)))
-    return parts
+    return [_part(search, problem, rows) for rows in split]
+
+
+def _part(search: Search, problem: Problem, rows: Ints) -> Part:
+    size = np.maximum(problem.units.pmax_mw, 1e-9)
+    part = _with_share(problem.with_units(rows), size[rows].sum() / size.sum())
+    runner = search.runner.of(part)
+    run = runner.relaxed(part)
+    runs = (Run(each.solution, Memo(None)) for each in (run, descend(search, runner, part, run)))
+    return Part(rows, part, *runs)
 
 
 def dive(search: Search, parts: Sequence[Part]) -> None:
     """Round each part, and offer the search their schedules as one."""
     problem = search.problem
     status, standby = np.zeros(problem.commitment.shape), np.zeros(problem.flex_offers.shape)
-    runs = [descend(search, part.runner, part.problem, part.run) for part in parts]
+    runs = [
+        each.rounded or descend(search, search.runner, each.problem, each.run) for each in parts
+    ]
     solutions = [run.solution for run in runs]
     for part, last in zip(parts, solutions, strict=True):
         status[part.rows], standby[part.rows] = last.schedule.on, last.flex_awards.standby
-    if len(parts) > 1 or problem.options.standby or problem.tiers.shape[1] > 1:
+    if parts[0].rounded or problem.options.standby or problem.tiers.shape[1] > 1:
         offer(search, margins.with_guesses(problem, *solutions), status, standby)
     else:  # nothing but statuses is closed in the dive's own LP, so that can set the prices
-        offer(
-            search,
-            replace(parts[0].problem, commitment=problem.commitment),
-            status,
-            standby,
-            (runs[0].memo,),
-        )
+        priced = replace(parts[0].problem, commitment=problem.commitment)
+        offer(search, priced, status, standby, (runs[0].memo,))
 
 
 def dealt(core: Problem, group: Ints, count: int) -> list[Ints]:

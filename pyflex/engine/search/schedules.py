@@ -34,7 +34,7 @@ def _off_before(problem: Problem) -> Floats:
     return np.where(problem.units.status_known, problem.units.initial_periods_off, np.inf)
 
 
-def _start_usd(problem: Problem, rows: Ints, off_for: Floats) -> Floats:
+def _start_usd(problem: Problem, rows: Ints, off_for: np.ndarray) -> Floats:
     """By the periods off, whose last axis is the units `rows`."""
     periods_off, usd = problem.startups.periods_off[rows].T, problem.startups.usd[rows].T
     cost = np.broadcast_to(usd[0], off_for.shape)
