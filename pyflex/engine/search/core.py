@@ -6,7 +6,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import groups, margins, thresholds
+from pyflex.engine.search import alone, groups, margins, thresholds
 from pyflex.engine.search.runner import Runner
 from pyflex.engine.search.schedules import best_schedule
 
@@ -38,7 +38,7 @@ def estimate(problem: Problem, runner: Runner) -> Estimate:
     group = groups.split(traits, size, kind, thresholds.FIRST_GROUPS)
     problem = margins.with_guesses(problem, runner.apart(groups.merged(problem, group)).solution)
 
-    margin = margins.running_margin(problem)
+    margin = alone.running_margin(problem)[0]
     usual = margins.usual_price(problem) * problem.options.period_hours
     shifted = (margin + shift * usual * size[:, None] for shift in thresholds.PRICE_SHIFTS)
     habit = np.mean([best_schedule(problem, worth, True) for worth in shifted], axis=0)

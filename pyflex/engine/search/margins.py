@@ -87,14 +87,6 @@ def award_prices(problem: Problem) -> Floats:
     return (problem.nesting.counts.T @ problem.requirements.price_guess).T
 
 
-def offline_earnings(problem: Problem) -> Floats:
-    """$ an hour by [unit, period] from the one best award while off. A mix may earn more."""
-    most, response = problem.offline_mw, problem.reserve_offers.offline_mw[:, None]
-    reserves = np.minimum(response, most[..., None]) * award_prices(problem)
-    flex = best_flex_margins(problem)["offline"] * most
-    return np.maximum(reserves.max(axis=2, initial=0.0), flex)
-
-
 def earned(problem: Problem, solution: Solution) -> Floats:
     """Each unit's profit from a solution, at the guessed prices."""
     flex, awards = best_flex_margins(problem), solution.flex_awards
@@ -121,34 +113,3 @@ def best_tiers(problem: Problem, count: int) -> Problem:
         rank = np.argsort(np.argsort(-margin, axis=2, kind="stable"), axis=2, kind="stable")
         kept[name] = (rank < count) & (margin > (0 if problem.options.priced else -np.inf))
     return problem.edit("flex_offers", **kept)
-
-
-def running_margin(problem: Problem) -> Floats:
-    """Roughly what being on earns over being off, in $ by [unit, period], at the guessed prices.
-    It ignores ramps between periods, so it only guides."""
-    units, offers, upward = problem.units, problem.offers, problem.services.upward
-    price = problem.periods.price_guess
-    service_prices, flex = award_prices(problem), best_flex_margins(problem)
-    span = problem.top_mw - units.pmin_mw[:, None]
-
-    # Upward awards take the top of the curve where they pay more than energy, and the mirror.
-    gain = price[:, None] - offers.price
-    earned = (offers.mw * np.maximum(gain, 0)).sum(axis=2)
-    below = np.cumsum(offers.mw, axis=2) - offers.mw
-    above = span[..., None] - below - offers.mw
-    for name, ramp, these, before, lost in (
-        ("up", units.ramp_up_mw_per_h, upward, above, np.maximum(gain, 0)),
-        ("down", units.ramp_down_mw_per_h, ~upward, below, np.maximum(-gain, 0)),
-    ):
-        awards = [(flex[name], ramp[:, None] / 2)] + [
-            (service_prices[:, k], problem.reserve_offers.online_mw[:, k, None])
-            for k in np.flatnonzero(these)
-        ]
-        best = np.zeros(earned.shape)
-        for value, most in awards:
-            taken = np.clip(most[..., None] - before, 0, offers.mw)
-            best = np.maximum(best, (taken * np.maximum(value[..., None] - lost, 0)).sum(axis=2))
-        earned += best
-
-    at_pmin = price * units.pmin_mw[:, None] - problem.commitment.pmin_usd_per_h
-    return (at_pmin + earned - offline_earnings(problem)) * problem.options.period_hours

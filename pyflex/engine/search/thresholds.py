@@ -22,7 +22,7 @@ OUTPUT_DOUBT = 0.15  # of what a MW earns: a unit whose output would not move wi
 LEAST_TO_REST = 30  # with fewer units, leaving some out costs more than it saves
 
 # The first core
-FIRST_GROUPS, GROUPS = 12, 40  # merged units: few to learn which act alike, and more for prices
+FIRST_GROUPS, GROUPS = 12, 60  # merged units: few to learn which act alike, and more for prices
 PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # of the usual price, to see who runs
 FAST_WEIGHT, IDLE_WEIGHT = 3.0, 0.02  # fast units set the prices of reserves, and idle ones none
 OPEN_TIERS = 3  # of each kind, to a unit: estimated prices can miss its best, but not by far
