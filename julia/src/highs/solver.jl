@@ -9,7 +9,6 @@ const LIGHT_SEARCH = Pair{
 }[
     "mip_find_analytic_centre" => false,
     "mip_heuristic_run_feasibility_jump" => false,
-    "mip_heuristic_run_rins" => false,
     "mip_heuristic_run_root_reduced_cost" => false,
     "mip_pool_soft_limit" => 30,
     "mip_allow_cut_separation_at_nodes" => false,

@@ -26,7 +26,6 @@ _UNKNOWN = (np.inf, -np.inf)
 LIGHT_SEARCH: dict[str, Any] = {
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pool_soft_limit": 30,
     "mip_allow_cut_separation_at_nodes": False,
