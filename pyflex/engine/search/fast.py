@@ -9,9 +9,10 @@ from pyflex.engine.search.runner import Memos
 def run(search: Search) -> None:
     small = _is_small(search)
     relaxed = _directly(search) if small else _through_a_core(search)
-    for step in (improve.doubtful_units, improve.doubtful_cells):
-        if not search.finished:
-            step(search, relaxed.problem, relaxed.run.solution)
+    if not search.finished:
+        improve.doubtful_units(search, relaxed.problem, relaxed.run.solution)
+    if small and not search.finished:  # on a large fleet, it takes as long as whole units did
+        improve.doubtful_cells(search, relaxed.problem, relaxed.run.solution)
     if not small or search.gap_usd <= thresholds.WINDOWS_WITHIN * search.allowed_usd:
         improve.windows(search, relaxed.problem)
     search.whole_milp()
