@@ -6,8 +6,8 @@ defaults:
   - executor: local
   - design: paper
 
-task: study # study, clear, check, export, verify, report, tune, doctor
-products: [ir, fo] # any of ir, fo, none
+task: study # study, clear, check, export, verify, report, tune, doctor, sensitivity
+products: [ir, fo] # any of ir, fo, ir_matched, none, perfect
 engine: highs # highs, jump
 workers: null # local processes; null is one a core
 out: null # null is a folder under runs/
@@ -35,6 +35,10 @@ study:
   days: null # null is 2
   weeks: null # a number of characteristic weeks, or all
   scenarios: 1000
+  replays: 0 # more draws of the weather, each through full real time
+  margin: 0.001 # of system cost: a smaller difference is equivalence
+  budget_min: null # study=resolve: the minutes that it may spend in all
+  precision: null # study=resolve: go on past a verdict until this share of system cost
   out_of_sample:
     enabled: false
     shortfall_price: 4500
@@ -46,12 +50,17 @@ market:
   lost_load_price: 9000
   surplus_price: 250
   make_whole: false
+  pricing: commitment # commitment, fixed, fast_start, relaxed
+  forgiven_mw: 0.1 # a smaller shortfall sets no scarcity price
+  net_load: paired # paired, joint
   ir:
     up_percentiles: [50, 65, 80, 90, 95]
     up_prices: [1200, 1000, 800, 600]
     down_percentiles: [50, 35, 20, 10, 5]
     down_prices: [150, 125, 100, 75]
     renewable_down_price: 0.01
+    ties: pro_rata # pro_rata, cheapest, dearest
+    matched: false # true derives the four lists above from FO's settings
   fo:
     percentiles: [5, 10, 20, 35, 50, 65, 80, 90, 95]
     volume_penalty: 2.8
@@ -85,3 +94,7 @@ tune:
   choose_weeks: 2
   report_weeks: 2
   days: 2
+
+sensitivity:
+  days: 12
+  only: [] # names of assumptions; none is all

@@ -12,9 +12,8 @@ from pyflex.errors import InputError
 from pyflex.results.reader import Results, user_path
 from pyflex.settings import Settings, System
 from pyflex.study.identity import results_folder
-from pyflex.study.plan import make_plan
 from pyflex.study.progress import progress_bar
-from pyflex.study.run import run_plan
+from pyflex.study.studies import prepare
 
 
 def run(
@@ -31,9 +30,9 @@ def run(
     settings = _for_loaded_case(case, settings)
     if settings.task not in ("study", "clear"):
         raise InputError(f"pyflex.run does task study or clear, but task is {settings.task}.")
-    plan = make_plan(case, settings)
+    study = prepare(case, settings)
     with progress_bar(progress) as watcher:
-        results = run_plan(case, settings, plan, results_folder(settings, case, plan), watcher)
+        results = study.run(watcher)
     _warn(results.summary["warnings"])
     if report:
         from pyflex.report import write_report

@@ -1,7 +1,9 @@
 """Plain, typed, frozen settings: what everything behind the front door takes."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, make_dataclass
+from functools import reduce
 from typing import TYPE_CHECKING, Any, Literal
 
 from pyflex.products import DEFAULT, PRODUCTS
@@ -12,10 +14,13 @@ if TYPE_CHECKING:
     Product = str
 else:
     Product = Literal[*PRODUCTS]
-Task = Literal["study", "clear", "check", "export", "verify", "report", "tune", "doctor"]
+Task = Literal[
+    "study", "clear", "check", "export", "verify", "report", "tune", "doctor", "sensitivity"
+]
 
 MOST_SCENARIOS = 100_000
 MOST_DAYS = 3_660
+MOST_DRAWS = 999
 
 # A section of the market for each product that has settings.
 _Products: Any = make_dataclass(
@@ -75,16 +80,21 @@ class Market(_Products, Section, key="market"):
     lost_load_price: float = 9000.0
     surplus_price: float = 250.0
     make_whole: bool = False
+    pricing: Literal["commitment", "fixed", "fast_start", "relaxed"] = "commitment"
+    forgiven_mw: float = 0.1
+    net_load: Literal["paired", "joint"] = "paired"
     rt: RealTime = RealTime()
     storage: StorageRules = StorageRules()
 
     def _check(self) -> None:
         self._positive(MOST_PRICE, "lost_load_price")
-        self._within(0, MOST_PRICE, "surplus_price")
+        self._within(0, MOST_PRICE, "surplus_price", "forgiven_mw")
+        for field in fields(_Products):
+            object.__setattr__(self, field.name, self.product(field.name))
 
     def product(self, key: str) -> base.Product:
         """A product, with this market's settings for it."""
-        return getattr(self, key, PRODUCTS[key])
+        return getattr(self, key, PRODUCTS[key]).within(self)
 
 
 @dataclass(frozen=True)
@@ -120,7 +130,8 @@ class OutOfSample(Section, key="study.out_of_sample"):
 class Study(Section, key="study"):
     """Which days are simulated: characteristic `weeks`, unless `start` or `days` is given.
 
-    With none of the three, they are the case's first two days.
+    With none of the three, they are the case's first two days. With `budget_min`, days are drawn
+    at random from all the case's, or from those of `start` and `days`.
     """
 
     start: str | None = None
@@ -128,8 +139,20 @@ class Study(Section, key="study"):
     weeks: int | Literal["all"] | None = None
     scenarios: int = 1000
     out_of_sample: OutOfSample = OutOfSample()
+    replays: int = 0
+    margin: float = 0.001
+    budget_min: float | None = None
+    precision: float | None = None
 
     def _check(self) -> None:
+        self._within(0, MOST_DRAWS, "replays")
+        self._need(0 < self.margin < 1, "margin", "be above 0 and below 1 (0.001 is 0.1%)")
+        if self.budget_min is not None:
+            self._positive(1e6, "budget_min")
+            self._need(self.weeks is None, "weeks", "be left out where study.budget_min picks days")
+        if self.precision is not None:
+            self._need(0 < self.precision < 1, "precision", "be above 0 and below 1")
+            self._need(bool(self.budget_min), "precision", "be left out unless study=resolve")
         if self.days is not None:
             self._within(1, MOST_DAYS, "days")
         self._within(1, MOST_SCENARIOS, "scenarios")
@@ -212,6 +235,17 @@ class Tune(Section, key="tune"):
 
 
 @dataclass(frozen=True)
+class Sensitivity(Section, key="sensitivity"):
+    """Each assumption is varied on at most `days` of the study's days. `only` names some."""
+
+    days: int = 12
+    only: tuple[str, ...] = ()
+
+    def _check(self) -> None:
+        self._within(1, MOST_DAYS, "days")
+
+
+@dataclass(frozen=True)
 class Settings(Section, key=""):
     """Everything that a run can be told. `workers` and `out` are chosen for it when None."""
 
@@ -227,6 +261,7 @@ class Settings(Section, key=""):
     workers: int | None = None
     out: str | None = None
     seed: int = 0
+    sensitivity: Sensitivity = Sensitivity()
 
     def _check(self) -> None:
         *others, last = PRODUCTS
@@ -237,3 +272,14 @@ class Settings(Section, key=""):
         self._need(self.out != "", "out", "name a folder")
         if self.workers is not None:
             self._within(1, 1024, "workers")
+
+
+def changed(settings: Settings, values: Mapping[str, Any]) -> Settings:
+    """The settings with some dotted names set. What a product derives from others follows them."""
+    tree = settings.to_dict()
+    for field in fields(_Products):
+        tree["market"][field.name] = getattr(settings.market, field.name).as_given().to_dict()
+    for key, value in values.items():
+        *path, name = key.split(".")
+        reduce(dict.__getitem__, path, tree)[name] = value
+    return Settings.from_dict(tree)

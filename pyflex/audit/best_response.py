@@ -1,4 +1,4 @@
-"""No online unit would rather move its day-ahead output or awards at the published prices.
+"""What each online unit would gain by moving its day-ahead output or awards at the prices.
 
 Ramps and awards couple a unit's hours, so its best day is an LP: with its commitment fixed, choose
 output above Pmin in each offer block, flexibility and ancillary services for the most profit.
@@ -16,7 +16,9 @@ from pyflex.audit.units import derate_falls
 UNITS_AT_ONCE = 40
 
 
-def check_best_response(day: Day) -> None:
+def check_best_response(day: Day) -> Floats:
+    """At the schedule's own duals, nothing. At another LP's, all together gain no more than that
+    LP saves. Returns each unit's gain."""
     system = day.system
     running = np.flatnonzero(day.da.on.any(axis=1))
     margins, ceilings, earned = _choices(day)
@@ -32,7 +34,15 @@ def check_best_response(day: Day) -> None:
         day.check.report("da_schedule", f"{date} some unit's commitment leaves it no feasible day")
     rounding = 5 * USD + 1e-6 * system.unit("pmax_mw")[:, 0] * np.abs(day.energy_price).sum()
     what = f"{date} it would rather move: its profit above Pmin"
-    day.check.at_least(tables, what, earned, best, axes, rounding, ~np.isnan(best))
+    gains = np.nan_to_num(best - earned - rounding).clip(min=0)
+    if day.own_prices:
+        day.check.at_least(tables, what, earned, best, axes, rounding, ~np.isnan(best))
+    if "pricing_objective_usd" in (solves := day.tables["da_solves"]):
+        saved = (solves.objective_usd - solves.pricing_objective_usd).sum()
+        what, tables = f"{date} what the pricing LP saves", f"da_solves {tables}"
+        day.check.at_least(tables, what, saved, gains.sum(), tolerance=5 * USD)
+        day.check.equal(tables, what, saved, 0, tolerance=5 * USD, where=day.own_prices)
+    return gains
 
 
 def _choices(day: Day) -> tuple[Floats, Floats, Floats]:

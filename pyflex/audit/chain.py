@@ -9,21 +9,23 @@ import pandas as pd
 from pyflex.audit import costs
 from pyflex.audit.balance import check_balance, check_holders, check_shortfalls
 from pyflex.audit.best_response import check_best_response
-from pyflex.audit.day import Day, Past
-from pyflex.audit.findings import Checks
+from pyflex.audit.choices import check_lost_opportunity, check_other_ties
+from pyflex.audit.day import Day, Past, PerfectDay, Stage
+from pyflex.audit.findings import Checks, Floats
 from pyflex.audit.flexibility_options import OptionsDay
 from pyflex.audit.forecasts import check_forecasts
-from pyflex.audit.imbalance_reserves import ReservesDay
+from pyflex.audit.imbalance_reserves import MatchedDay, ReservesDay
 from pyflex.audit.ledger import check_ledger
 from pyflex.audit.offers import check_offers
 from pyflex.audit.prices import check_prices
 from pyflex.audit.storage import check_storage
 from pyflex.audit.system import System
-from pyflex.audit.totals import day_figures
+from pyflex.audit.totals import day_figures, exposures
 from pyflex.audit.units import check_units
 from pyflex.settings import Solver
 
-DAYS = {kind.product: kind for kind in (ReservesDay, OptionsDay, Day)}
+DAYS = {kind.product: kind for kind in (ReservesDay, MatchedDay, OptionsDay, Day, PerfectDay)}
+TERMS = (ReservesDay, OptionsDay)  # those whose table is stored with every clearing
 
 
 class Chain:
@@ -46,33 +48,45 @@ class Chain:
         day = DAYS[self.product](self.check, self.system, hours, tables, past)
         check_offers(self.check, day.offers)
         net_load = check_forecasts(day)
-        for kind in DAYS.values():
+        for kind in TERMS:
             kind.check_terms(day, net_load)
         check_holders(day)
-        unbought = day.check_awards()
-        for stage in day.stages:
-            check_balance(day, stage)
-            check_units(day, stage, check_shortfalls(day, stage, unbought))
-            check_storage(day, stage)
-        check_prices(day)
-        check_best_response(day)
-
-        planned = costs.day_ahead_costs(day)
+        day.check_knowledge()
+        _check_stage(day, day.da, day.check_awards())
+        gains, planned = check_best_response(day), costs.day_ahead_costs(day)
         costs.check_costs(day, day.da, planned)
         costs.check_objective(day, planned, self.solver)
+        if "lost_opportunity" in tables:
+            check_lost_opportunity(day, gains, planned)
+            check_other_ties(
+                day, self.system.market.ir.ties if isinstance(day, ReservesDay) else None
+            )
+        figures = self._settled(day, planned)
+        self.da, self.rt = day.da.end, self.rt if day.rt is None else day.rt.end
+        return figures
+
+    def replay(
+        self, check: Checks, hours: pd.DatetimeIndex, tables: Mapping[str, pd.DataFrame]
+    ) -> dict[str, float]:
+        """Check one more real time of the next day, and return its figures."""
+        day = DAYS[self.product](check, self.system, hours, tables, (self.da, self.rt))
+        return self._settled(day, costs.day_ahead_costs(day))
+
+    def _settled(self, day: Day, planned: Floats) -> dict[str, float]:
         incurred = planned.sum(axis=(0, 2))
         figures = {"da_cost_usd": planned.sum(), "rt_cost_usd": 0.0, "rt_penalty_usd": 0.0}
-        self.da = day.da.end
+        others = day_figures(day)
         if day.rt is not None:
+            _check_stage(day, day.rt, np.zeros(0))
             change = costs.real_time_costs(day, day.rt)
             costs.check_costs(day, day.rt, change)
             costs.check_commitment_runs(day, self.solver)
             incurred += change.sum(axis=(0, 2))
             figures["rt_cost_usd"] = change.sum()
-            figures["rt_penalty_usd"] = tables["rt_shortfalls"].usd.sum()
-            self.rt = day.rt.end
+            figures["rt_penalty_usd"] = day.tables["rt_shortfalls"].usd.sum()
+            others |= exposures(day, change) if self.system.rules > 2 else {}
         figures["system_cost_usd"] = sum(figures.values())
-        return figures | check_ledger(day, incurred) | day_figures(day)
+        return figures | check_ledger(day, incurred) | others
 
     def check_start(self, own_state: bool) -> None:
         """The block starts from a possible state: with `own_state`, the case's where it has one."""
@@ -90,3 +104,10 @@ class Chain:
         pmin, pmax = past.on * system.unit("pmin_mw"), past.on * system.unit("pmax_mw")
         check.at_most(tables, "output plus upward awards", top, pmax, axes, where=known)
         check.at_least(tables, "output less downward awards", foot, pmin, axes, where=known)
+
+
+def _check_stage(day: Day, stage: Stage, unbought: Floats) -> None:
+    check_balance(day, stage)
+    check_units(day, stage, check_shortfalls(day, stage, unbought))
+    check_storage(day, stage)
+    check_prices(day, stage)

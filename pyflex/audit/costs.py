@@ -109,5 +109,8 @@ def _check_gaps(day: Day, table: str, times: pd.Index, solver: Solver) -> None:
     check.at_most(table, "the bound", bound, objective, axes, USD)
     expected = np.maximum(objective - bound, 0) / np.maximum(np.abs(cost), 1.0)
     check.equal(table, "the gap", gap, expected, axes, GAP)
-    clear = np.abs(gap - solver.gap) > GAP
-    check.equal(table, "gap_met", met, gap <= solver.gap, axes, where=clear)
+    asked = np.array(solver.gap)
+    if "gap_asked" in day.tables[table]:
+        asked = day.sheets.grid(table, "gap_asked", axes)
+        check.at_most(f"{table} settings.yaml", "the gap asked", asked, solver.gap, axes, 1e-12)
+    check.equal(table, "gap_met", met, gap <= asked, axes, where=np.abs(gap - asked) > GAP)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -163,6 +164,7 @@ class Day:
     product = "none"
     table = ""  # that of the product's terms, which is stored with every product's day
     trades = False
+    has_standby = False
     resources_sell = False  # wind and solar may sell downward
     resources_buy = False  # load, wind and solar buy for themselves, and choose their schedule
 
@@ -205,6 +207,16 @@ class Day:
     @property
     def stages(self) -> list[Stage]:
         return [self.da] if self.rt is None else [self.da, self.rt]
+
+    @cached_property
+    def own_prices(self) -> bool:
+        """Whether the day-ahead prices must be duals of the schedule's own LP."""
+        market, short = self.system.market, self.tables["da_shortfalls"].mwh
+        unrelaxed = ("fixed",) if self.has_standby else ("fixed", "commitment")
+        return market.pricing in unrelaxed and not (short < market.forgiven_mw).any()
+
+    def check_knowledge(self) -> None:
+        """What the day-ahead market knew."""
 
     @staticmethod
     def tiers_of(system: System) -> pd.Index:
@@ -258,6 +270,15 @@ class Day:
         self.energy_price, self.service_price = prices[0], prices[1:]
         axes = (pd.Index(PRODUCT_ITEMS, name="service"), self.tiers, self.hours)
         self.flex_price = self.sheets.grid("da_prices", "price", axes, self.trades, rows[is_flex])
+
+
+class PerfectDay(Day):
+    product = "perfect"
+
+    def check_knowledge(self) -> None:
+        if self.rt is not None:
+            tables, what = "da_forecast rt_actuals", "with perfect foresight, the forecast"
+            self.check.equal(tables, what, self.forecast, by_hour(self.actuals) / 4, self.da.axes)
 
 
 def before(first: Floats, values: Floats | Flags) -> Floats:

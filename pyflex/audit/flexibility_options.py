@@ -15,7 +15,7 @@ IN_THE_MONEY = 1e-6
 
 class OptionsDay(Day):
     product, table = "fo", "da_levels"
-    trades = resources_buy = True
+    trades = resources_buy = has_standby = True
 
     @cached_property
     def levels(self) -> Floats:
@@ -140,9 +140,10 @@ def _self_hedging(day: OptionsDay) -> None:
     price, bought, hedged = day.flex_price, day.bought.sum(axis=0), day.hedged.sum(axis=0)
     what = "the price of a tier that is bought"
     check.at_most(tables, what, price, own_cost, axes, PRICE, bought > HELD)
-    what = "the price of a tier that is self-hedged"
-    check.at_least(tables, what, price, own_cost, axes, PRICE, hedged > HELD)
-    _positions(day, np.minimum(price, own_cost))
+    if day.own_prices:
+        what = "the price of a tier that is self-hedged"
+        check.at_least(tables, what, price, own_cost, axes, PRICE, hedged > HELD)
+        _positions(day, np.minimum(price, own_cost))
     empty = day.widths.sum(axis=0) == 0
     check.equal("da_prices da_levels", "the price of an empty tier", price, 0, axes, PRICE, empty)
 

@@ -1,6 +1,8 @@
 """Imbalance Reserves: the demand curves, the awards on them, and the charges for imbalances."""
 
 from itertools import pairwise
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +20,7 @@ class ReservesDay(Day):
     @staticmethod
     def check_terms(day: Day, net_load: NetLoad) -> None:
         """The steps are the differences of net load."""
-        rules, (mw, _) = day.system.market.ir, _curves(day)
+        rules, (mw, _) = _rules(day), _curves(day)
         for side, edges in enumerate((rules.up_percentiles, rules.down_percentiles)):
             for step, (inner, outer) in enumerate(pairwise(edges)):
                 if inner in net_load and outer in net_load:
@@ -46,6 +48,8 @@ class ReservesDay(Day):
         short = width - filled
         ceiling = np.where(filled > HELD, worth, np.inf).min(axis=1)
         floor = np.where(short > HELD, worth, 0).max(axis=1)
+        if not self.own_prices:
+            floor, ceiling = 0 * floor, worth.max(axis=1)
         tables, price = "da_prices flex_awards ir_demand", self.flex_price[:, 0]
         check.at_most(tables, "on the demand curve, the IR price", price, ceiling, axes, PRICE)
         check.at_least(tables, "on the demand curve, the IR price", price, floor, axes, PRICE)
@@ -65,9 +69,29 @@ class ReservesDay(Day):
         return usd
 
 
+class MatchedDay(ReservesDay):
+    product = "ir_matched"
+
+
+def _rules(day: Day) -> Any:
+    """The curves' settings. Matched ones are worked out again, a step for each of FO's tiers."""
+    market = day.system.market
+    if not (market.ir.matched or isinstance(day, MatchedDay)):
+        return market.ir
+    q, fo = np.array(market.fo.percentiles, dtype=float), market.fo
+    chance = ((q[:-1] + q[1:]) / 2 if fo.probability == "midpoint" else q[:-1]) / 100
+    below, above = q[:-1] < 50, q[1:] > 50
+    return SimpleNamespace(
+        up_percentiles=[50, *(100 - q[:-1][below][::-1])],
+        up_prices=fo.scarcity_up * chance[below][::-1],
+        down_percentiles=[50, *(100 - q[1:][above])],
+        down_prices=np.maximum(-fo.scarcity_down * (1 - chance[above]), 0),
+    )
+
+
 def _curves(day: Day) -> tuple[Floats, Floats]:
     """The stored MW and prices of IR's steps, by [direction, step, hour]."""
-    rules = day.system.market.ir
+    rules = _rules(day)
     steps = pd.Index(range(1, max(len(rules.up_prices), len(rules.down_prices)) + 1), name="step")
     axes = (DIRECTIONS, steps, day.hours)
     asked = np.full((2, len(steps), 1), np.nan)

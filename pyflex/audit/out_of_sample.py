@@ -36,5 +36,12 @@ def check_out_of_sample(
     check.equal("oos_check oos_costs", "fast_usd", fast, total, axes, USD, sampled)
     check.at_most("oos_check", "exact_usd", exact, fast, axes, USD + 1e-6 * np.abs(fast))
     check.at_most("oos_check", "bound_usd", bound, exact, axes, USD + 1e-6 * np.abs(exact))
+    if (others := tables.get("oos_ties")) is not None:
+        if sorted(others.rule) != sorted(tables["tie_awards"].rule.unique()):
+            check.report("oos_ties tie_awards", "they have different rules", f"{first_hour}")
+        dearer = (others.total_usd - others.total_alt_usd) * (
+            rules.shortfall_price - rules.alt_shortfall_price
+        )
+        check.never("oos_ties", "a total falls as shortfalls get dearer", ~(dearer >= -USD))
     wanted = min(rules.check_scenarios, len(scenarios))
     check.equal("oos_check", "the count of scenarios checked", [sampled.sum()], wanted, axes[:1])

@@ -10,20 +10,29 @@ from pyflex.audit.system import DOWN, LOST_LOAD, SURPLUS, UP
 SOME = 100 * MW
 
 
-def check_prices(day: Day) -> None:
-    """RTC's own schedule is not stored, so its prices are held only to their range."""
-    prices = np.vstack([day.energy_price, day.service_price])
-    _in_range(day, day.da, "da_prices", "the", prices)
-    _scarcity(day, day.da, "da_prices", prices)
-    if not day.resources_buy:
-        _curtailment(day, day.da, "da_prices", day.energy_price, day.forecast)
-    if day.rt is not None:
-        commitment, dispatch = day.rt_price
-        _in_range(day, day.rt, "rt_prices", "the RTC", commitment)
-        _in_range(day, day.rt, "rt_prices", "the RTD", dispatch)
-        _scarcity(day, day.rt, "rt_prices", dispatch)
-        _curtailment(day, day.rt, "rt_prices", dispatch[0], day.actuals)
-        _dispatch_margins(day, day.rt, dispatch[0])
+def check_prices(day: Day, stage: Stage) -> None:
+    """Prices are held only to their range where their own LP's solution is not stored: in RTC,
+    and where the pricing relaxes a binary."""
+    if stage.name == "da":
+        prices = np.vstack([day.energy_price, day.service_price])
+        _in_range(day, stage, "da_prices", "the", prices)
+        if day.own_prices:
+            _scarcity(day, stage, "da_prices", prices)
+        if day.own_prices and not day.resources_buy:
+            _curtailment(day, stage, "da_prices", day.energy_price, day.forecast)
+        return
+    commitment, dispatch = day.rt_price
+    _in_range(day, stage, "rt_prices", "the RTC", commitment)
+    _in_range(day, stage, "rt_prices", "the RTD", dispatch)
+    if day.system.market.pricing in ("fixed", "commitment"):
+        _scarcity(day, stage, "rt_prices", dispatch)
+        _curtailment(day, stage, "rt_prices", dispatch[0], day.actuals)
+        _dispatch_margins(day, stage, dispatch[0])
+
+
+def _some(day: Day, stage: Stage) -> float:
+    """MW that count. Those forgiven in a dispatch's look-ahead are not stored, and can add up."""
+    return SOME + 10 * day.system.market.forgiven_mw * (stage.name == "rt")
 
 
 def _requirement_prices(day: Day, prices: Floats) -> Floats:
@@ -44,9 +53,9 @@ def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) ->
 
 def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
     """What is short is priced at its penalty, and a requirement that is exceeded at nothing."""
-    check, system, times = day.check, day.system, (stage.times,)
+    check, system, times, some = day.check, day.system, (stage.times,), _some(day, stage)
     tables, energy = f"{table} {stage.table}", prices[0]
-    short, long = stage.mw[LOST_LOAD] > SOME, stage.mw[SURPLUS] < -SOME
+    short, long = stage.mw[LOST_LOAD] > some, stage.mw[SURPLUS] < -some
     what = "with load lost, the price"
     check.equal(tables, what, energy, system.lost_load_price, times, PRICE, short)
     check.equal(tables, "in surplus, the price", energy, -system.surplus_price, times, PRICE, long)
@@ -54,17 +63,17 @@ def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
     own, missing = _requirement_prices(day, prices), unmet(day, stage)
     scarcity = system.service("scarcity_usd_per_mw")
     what = "the price of a requirement that is"
-    check.equal(tables, f"{what} short", own, scarcity, axes, PRICE, missing > SOME)
-    check.equal(tables, f"{what} exceeded", own, 0, axes, PRICE, missing < -SOME)
+    check.equal(tables, f"{what} short", own, scarcity, axes, PRICE, missing > some)
+    check.equal(tables, f"{what} exceeded", own, 0, axes, PRICE, missing < -some)
 
 
 def _curtailment(day: Day, stage: Stage, table: str, price: Floats, available: Floats) -> None:
     """Wind and solar are curtailed only at or below their cost, and run only at or above it."""
-    check, system, axes = day.check, day.system, stage.axes
+    check, system, axes, some = day.check, day.system, stage.axes, _some(day, stage)
     tables, cost = f"{table} {stage.table} case/resources", system.resource_cost
     renewable = system.of_kind("wind", "solar")[:, None]
-    curtailed = renewable & (stage.mw < available - SOME)
-    running = renewable & (stage.mw > stage.flex[:, DOWN] + SOME)
+    curtailed = renewable & (stage.mw < available - some)
+    running = renewable & (stage.mw > stage.flex[:, DOWN] + some)
     check.at_most(tables, "while it is curtailed, the price", price, cost, axes, PRICE, curtailed)
     check.at_least(tables, "while it runs, the price", price, cost, axes, PRICE, running)
 
@@ -74,16 +83,16 @@ def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
 
     The look-ahead is not stored, so this holds only for units that no ramp or stop can hold back.
     """
-    system, who = day.system, day.system.units
+    system, who, some = day.system, day.system.units, _some(day, rt)
     pmin, pmax, mw = system.unit("pmin_mw"), system.unit("pmax_mw"), rt.mw[who]
     ramp = np.minimum(system.reach("up", rt.hours), system.reach("down", rt.hours))
     edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))
     nimble, moved = rt.on & (ramp >= pmax - pmin), mw - by_quarter(day.da.mw[who])
     up, down = (by_quarter(day.offers.strike[who, way]) for way in (UP, DOWN))
-    can_fall = nimble & (mw - rt.reserve_down[who] > pmin + SOME)
-    can_rise = nimble & (mw + rt.reserve_up[who] < rt.pmax - SOME) & (edge >= pmax)
+    can_fall = nimble & (mw - rt.reserve_down[who] > pmin + some)
+    can_rise = nimble & (mw + rt.reserve_up[who] < rt.pmax - some) & (edge >= pmax)
     tables, what, axes = "rt_prices rt_dispatch", "the RTD price", rt.unit_axes
-    last, following = np.where(moved > SOME, up, down), np.where(moved < -SOME, down, up)
+    last, following = np.where(moved > some, up, down), np.where(moved < -some, down, up)
     day.check.at_least(tables, f"while it could fall, {what}", price, last, axes, PRICE, can_fall)
     day.check.at_most(
         tables, f"while it could rise, {what}", price, following, axes, PRICE, can_rise

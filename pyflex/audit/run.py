@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import pandas as pd
 
-from pyflex.audit.chain import DAYS, Chain
+from pyflex.audit.chain import DAYS, TERMS, Chain
+from pyflex.audit.evidence import check_evidence, draws_of
 from pyflex.audit.findings import Checks
 from pyflex.audit.out_of_sample import check_out_of_sample
 from pyflex.audit.system import System, check_case
 from pyflex.audit.totals import check_summary
 from pyflex.audit.weeks import check_study
 from pyflex.errors import InputError
-from pyflex.results.reader import Results
+from pyflex.results.reader import REPLAY, Results
 
 CASE = ("units", "offers", "startups", "resources", "services", "storage")
 OPTIONAL = ("requirements", "fuel_prices", "outages")
@@ -21,7 +23,7 @@ DAY_AHEAD = (
         "initial_state",
         "net_load_forecast",
         "da_forecast",
-        *(d.table for d in DAYS.values() if d.table),
+        *(kind.table for kind in TERMS),
     ),
     *("requirements", "da_schedule", "da_reserves", "flex_awards", "da_spill", "da_storage"),
     *("da_prices", "da_costs", "da_shortfalls", "da_solves", "ledger", "uplift", "exposure"),
@@ -30,6 +32,7 @@ REAL_TIME = (
     *("rt_actuals", "rt_dispatch", "rt_reserves", "rt_storage"),
     *("rt_prices", "rt_costs", "rt_shortfalls", "rt_solves"),
 )
+SETTLED = ("ledger", "uplift", "exposure")
 OUT_OF_SAMPLE = ("oos_costs", "oos_check")
 
 
@@ -54,6 +57,7 @@ def audit_run(check: Checks, results: Results) -> None:
             check_study(check, results)
         if sorted(results.products) != sorted(results.settings.products):
             check.report("summary.json settings.yaml", "they list different products")
+        audited = []
         for product in results.products:
             scoped = Checks(", ".join(filter(None, (check.scope, product))), check.found)
             if product not in DAYS:
@@ -62,17 +66,23 @@ def audit_run(check: Checks, results: Results) -> None:
                 )
                 continue
             with readable(scoped, "results"):
-                days = pd.DataFrame(_audit_days(scoped, results, system, product))
-                check_summary(scoped, results.summary["products"][product], days)
+                rows = pd.DataFrame(_audit_days(scoped, results, system, product))
+                check_summary(scoped, results.summary["products"][product], rows[rows.draw == 0])
+                audited.append(rows.assign(product=product))
+        if system.rules > 2 and len(audited) == len(results.products):
+            with readable(check, "study/replays summary.json"):
+                check_evidence(check, results, pd.concat(audited, ignore_index=True))
 
 
 def _audit_days(
     check: Checks, results: Results, system: System, product: str
-) -> Iterator[dict[str, float]]:
+) -> Iterator[dict[str, Any]]:
     settings = results.settings
     names = [*DAY_AHEAD, *(REAL_TIME if settings.task == "study" else ())]
     if settings.study.out_of_sample.enabled:
-        names += OUT_OF_SAMPLE
+        names += [*OUT_OF_SAMPLE, *(["oos_ties"] if system.rules > 2 else [])]
+    if system.rules > 2:
+        names += ["lost_opportunity", "tie_awards"]
     for _, block in results.days.groupby("block"):
         chain = None
         for date, weight in zip(block.day, block.weight, strict=True):
@@ -91,7 +101,20 @@ def _audit_days(
                 chain.check_start(own_state=bool(block.own_state.all()))
             if "oos_costs" in tables:
                 check_out_of_sample(check, settings.study.out_of_sample, tables, hours[0])
-            yield {**chain.audit(hours, tables), "weight": weight}
+            labels = {"day": date, "weight": weight}
+            for draw in draws_of(results, product, date):
+                scoped = Checks(f"{check.scope}, draw {draw}", check.found)
+                own = {
+                    n: results.table(REPLAY + n, product, date, draw=draw)
+                    for n in (*REAL_TIME, *SETTLED)
+                }
+                for name, table in own.items():
+                    if ((table.draw != draw) | (table["product"] != product)).any():
+                        scoped.report(
+                            REPLAY + name, "a row is of another replay", f"{date:%Y-%m-%d}"
+                        )
+                yield chain.replay(scoped, hours, tables | own) | labels | {"draw": draw}
+            yield chain.audit(hours, tables) | labels | {"draw": 0}
 
 
 def _hours(check: Checks, date: pd.Timestamp, forecast: pd.DataFrame) -> pd.DatetimeIndex:

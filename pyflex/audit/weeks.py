@@ -13,6 +13,8 @@ TIE_MW = 1e-6
 
 def check_study(check: Checks, results: Results) -> None:
     _days(check, results.days)
+    if "stratum" in results.days:
+        _strata(check, results)
     if results.has("study/weeks"):
         weeks, hours = results.study_table("weeks"), results.study_table("forecast_hours")
         _weights(check, results.days, weeks)
@@ -28,6 +30,24 @@ def _days(check: Checks, days: pd.DataFrame) -> None:
     check.equal("study/days", "the step from the block's last day, in days,", step, 1, axes)
     check.equal("study/days", "the weight", days.weight, blocks.weight.transform("first"), axes)
     check.never("study/days", "the weight is not positive", ~(days.weight > 0), axes)
+
+
+def _strata(check: Checks, results: Results) -> None:
+    """A stratum's days share its weight, and are the first in its random order."""
+    days, axes = results.days, (pd.DatetimeIndex(results.days.day),)
+    taken = days.groupby("stratum").day.transform("size")
+    check.equal("study/days", "the weight", days.weight, days.stratum_days / taken, axes)
+    if results.has("study/strata"):
+        year, tables = results.study_table("strata"), "study/days study/strata"
+        year["stratum_days"] = year.groupby("stratum").day.transform("size")
+        own = year.set_index("day").loc[days.day]
+        for name in ("stratum", "stratum_days"):
+            check.equal(tables, name, days[name], own[name], axes)
+        check.at_most(tables, "the day's turn", own.turn, taken - 1, axes)
+        check.equal(tables, "the days' weight in all", days.weight.sum(), len(year))
+        _calibration(
+            check, results.study_table("forecast_hours"), results.study_table("calibration")
+        )
 
 
 def _weights(check: Checks, days: pd.DataFrame, weeks: pd.DataFrame) -> None:

@@ -12,7 +12,7 @@ from pyflex.cli.terminal import say, show_notes, show_warnings
 from pyflex.errors import InputError
 from pyflex.results.reader import Results, user_path
 from pyflex.results.sweep import MARK, read_points
-from pyflex.settings import Settings, System, Task
+from pyflex.settings import Settings, Study, System, Task
 from pyflex.sources.ercot_like import with_other_years
 from pyflex.sources.export import export_case
 from pyflex.sources.load import check_case, load_case
@@ -20,7 +20,7 @@ from pyflex.study.forecast_warnings import forecast_warnings
 from pyflex.study.identity import results_folder
 from pyflex.study.plan import clearing_hours, make_plan
 from pyflex.study.progress import progress_bar
-from pyflex.study.run import run_plan
+from pyflex.study.studies import prepare
 
 MOST_FINDINGS_SHOWN = 200
 
@@ -42,15 +42,20 @@ def read_case(settings: Settings, reader: Callable[..., Case] = load_case) -> Ca
 def _study(settings: Settings) -> int:
     """Run a study or a clearing to its closing table and report."""
     case = read_case(settings)
-    plan = make_plan(case, settings)
-    out = results_folder(settings, case, plan)
-    days = plan.days.day
-    blocks = f" in {len(plan.blocks)} weeks" if len(plan.blocks) > 1 else ""
-    say(f"{case.name}: {len(case.units)} units, {len(days)} day(s){blocks} from {days[0]:%Y-%m-%d}")
-    show_notes([*case.notes, *plan.notes])
-    say(f"Results: {out}")
+    study = prepare(case, settings)
+    when, notes = (
+        f"days drawn at random for up to {settings.study.budget_min or 0:g} min",
+        case.notes,
+    )
+    if plan := study.plan:
+        days, notes = plan.days.day, notes + plan.notes
+        blocks = f" in {len(plan.blocks)} weeks" if len(plan.blocks) > 1 else ""
+        when = f"{len(days)} day(s){blocks} from {days[0]:%Y-%m-%d}"
+    say(f"{case.name}: {len(case.units)} units, {when}")
+    show_notes(notes)
+    say(f"Results: {study.out}")
     with progress_bar() as watcher:
-        results = run_plan(case, settings, plan, out, watcher)
+        results = study.run(watcher)
     show_summary(results.summary, annual=results.has("study/weeks"))
 
     from pyflex.report import answer, write_report
@@ -82,7 +87,8 @@ def _export(settings: Settings) -> int:
     hours = None
     # A generated system has a year of scenarios to make, so it gives only a study's days.
     if settings.system.name == "ercot_like" or study.start or study.days:
-        plan = make_plan(case, replace(settings, task="clear", study=replace(study, weeks=None)))
+        days_only = Study(start=study.start, days=study.days)
+        plan = make_plan(case, replace(settings, task="clear", study=days_only))
         first, *rest = (clearing_hours(case, day) for day in plan.days.day)
         hours = first.append(rest)
         show_notes(plan.notes)
@@ -100,9 +106,9 @@ def _stored_run(settings: Settings) -> Path:
         return user_path(settings.out)
     case = read_case(settings)
     tasks: tuple[Task, ...] = ("clear",) if case.actuals is None else ("study", "clear")
-    for task in tasks:
+    for task in tasks[: 1 if settings.study.replays or settings.study.budget_min else None]:
         run = replace(settings, task=task)
-        if (out := results_folder(run, case, make_plan(case, run))).is_dir():
+        if (out := prepare(case, run).out).is_dir():
             return out
     raise InputError(
         f"task={settings.task} needs `out`, a results folder: runs/ has none with these settings."

@@ -150,6 +150,16 @@ class Bundle:
         grids = [getattr(self, name) for name in self.grids()]
         return {axis: n for grid in grids for axis, n in zip(grid.axes, grid.shape, strict=True)}
 
+    def along(self, orders: Mapping[str, NDArray[Any]]) -> Self:
+        """The same tables with some axes, given by name, in another order."""
+        grids = dict(vars(self))
+        for name, grid in grids.items():
+            for place, axis in enumerate(grid.axes):
+                if axis in orders:
+                    columns = vars(grids[name]).items()
+                    grids[name] = type(grid)(**{c: v.take(orders[axis], place) for c, v in columns})
+        return type(self)(**grids)
+
     def to_arrow(self) -> Mapping[str, pa.Table]:
         return _Tables(self)
 

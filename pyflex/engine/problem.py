@@ -271,6 +271,11 @@ class Problem(Bundle):
         """By [unit, period], the cost of the start that u_RT stands for."""
         return self.units.standby_usd[:, None] + self.commitment.start_fuel_usd
 
+    @property
+    def guided(self) -> bool:
+        """Whether it has guessed prices."""
+        return bool(self.periods.price_guess.any() or self.requirements.price_guess.any())
+
     def with_units(self, rows: Ints) -> "Problem":
         """The same problem with only some of its units."""
         by_unit = [name for name, grid in self.grids().items() if grid.axes[:1] == ("unit",)]

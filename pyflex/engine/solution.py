@@ -4,7 +4,7 @@ Prices are duals in $ per MW and hour. They are 0 unless the problem was relaxed
 guesses if it was priced. Binaries come back as numbers, since they may have been relaxed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyflex.engine.grid import Bundle, Floats, Grid
 
@@ -133,3 +133,11 @@ class Solution(Bundle):
     store_results: StoreResults
     store_reserves: StoreReserves
     store_flex: StoreFlex
+
+    def with_prices_of(self, other: "Solution") -> "Solution":
+        return replace(
+            self,
+            balance=replace(self.balance, price=other.balance.price),
+            service_results=replace(self.service_results, price=other.service_results.price),
+            tier_results=other.tier_results,
+        )

@@ -37,9 +37,13 @@ class Distribution:
         return cls(percentiles, mw.sum(axis=1), mw)
 
     def total_at(self, percentiles: Array) -> Array:
-        """[percentile, hour], linear between the known percentiles and flat beyond them."""
-        by_hour = [np.interp(percentiles, self.percentiles, column) for column in self.total.T]
-        return np.column_stack(by_hour)
+        """[percentile, hour], linear between the known percentiles and flat beyond them.
+
+        Each hour may have percentiles of its own.
+        """
+        asked = percentiles.T if percentiles.ndim > 1 else [percentiles] * self.total.shape[1]
+        pairs = zip(asked, self.total.T, strict=True)
+        return np.column_stack([np.interp(q, self.percentiles, column) for q, column in pairs])
 
     def members_at(self, percentiles: Array) -> Array:
         """[percentile, member, hour]: the total, shared so that all members stand at one rank.

@@ -1,7 +1,7 @@
 """What is known day-ahead about some hours, whichever form the case's forecast has."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pyflex.case.model import UNCERTAIN_KINDS, Case, PointForecast, QuantileForecast
 from pyflex.errors import InputError
 from pyflex.forecast.distribution import Array, Distribution
-from pyflex.forecast.past_errors import error_scenarios
+from pyflex.forecast.past_errors import error_scenarios, hourly_actuals
 
 INJECTION_SIGN = {"load": -1.0, "wind": 1.0, "solar": 1.0, "fixed": 1.0}
 RANK_AUTOCORRELATION = 0.9
@@ -26,6 +26,7 @@ class Outlook:
         distributions: of each uncertain kind that the case has.
         fixed: [fixed resource, hour], the certain injections.
         net_loads: [scenario, hour], equally likely.
+        joint: net load's percentiles are those of its scenarios, and not paired by kind.
     """
 
     hours: pd.DatetimeIndex
@@ -33,10 +34,11 @@ class Outlook:
     distributions: dict[str, Distribution]
     fixed: Array
     net_loads: Array
+    joint: bool = False
 
     def levels(self, percentiles: Percentiles) -> Array:
         """Injections by [resource, level, hour]: wind and solar at q, load negative at 100 - q."""
-        q = np.asarray(percentiles, dtype=float)
+        q = 100 - self._paired(100 - np.asarray(percentiles, dtype=float))
         levels = np.empty((len(self.kinds), len(q), len(self.hours)))
         levels[self.kinds == "fixed"] = self.fixed[:, None]
         for kind, distribution in self.distributions.items():
@@ -50,7 +52,19 @@ class Outlook:
 
     def net_load(self, percentiles: Percentiles) -> Array:
         """MW by [percentile, hour]: load at q, less wind and solar at 100 - q, less fixed."""
-        q = np.asarray(percentiles, dtype=float)
+        return self._net_load(self._paired(np.asarray(percentiles, dtype=float)))
+
+    def _paired(self, q: Array) -> Array:
+        """The percentiles at which to pair the kinds, so that net load stands at `q`."""
+        if not self.joint or not self.distributions:
+            return q
+        knots = next(iter(self.distributions.values())).percentiles
+        knots = np.union1d(knots, 100 - knots)
+        wanted = Distribution.of_scenarios(self.net_loads[:, None]).total_at(q)
+        pairs = zip(wanted.T, self._net_load(knots).T, strict=True)
+        return np.column_stack([np.interp(mw, paired, knots) for mw, paired in pairs])
+
+    def _net_load(self, q: Array) -> Array:
         net_load = np.zeros((len(q), len(self.hours))) - self.fixed.sum(axis=0)
         for kind, distribution in self.distributions.items():
             net_load -= INJECTION_SIGN[kind] * distribution.total_at(
@@ -63,33 +77,76 @@ class Outlook:
         return self.net_loads
 
 
-def make_outlook(case: Case, hours: pd.DatetimeIndex, scenarios: int, seed: int) -> Outlook:
+def make_outlook(
+    case: Case, hours: pd.DatetimeIndex, scenarios: int, seed: int, joint: bool = False
+) -> Outlook:
     """The outlook for `hours`, with at most `scenarios` scenarios unless the case stores more."""
-    forecast = case.forecast
-    _check(forecast.hours, hours, scenarios)
+    _check(case.forecast.hours, hours, scenarios)
     kinds = case.resources.kind.to_numpy(dtype=str)
-    present = [kind for kind in UNCERTAIN_KINDS if kind in kinds]
-    if isinstance(forecast, QuantileForecast):
-        percentiles, mw = _quantiles(case, forecast, hours)
-        groups = {
-            k: Distribution.of_quantiles(percentiles, _of_kind(mw, kinds, k)) for k in present
-        }
-        rng = np.random.default_rng([seed, hours[0].toordinal()])
-        totals = {kind: _draw(groups[kind], scenarios, rng) for kind in present}
-        count = scenarios
-    else:
-        if isinstance(forecast, PointForecast):
-            mw = error_scenarios(case, forecast, hours, scenarios, seed)
-        else:
-            mw = forecast.scenarios(hours, scenarios)
-        groups = {kind: Distribution.of_scenarios(_of_kind(mw, kinds, kind)) for kind in present}
-        totals = {kind: _of_kind(mw, kinds, kind).sum(axis=1) for kind in present}
-        count = len(mw)
+    if not isinstance(case.forecast, QuantileForecast):
+        outlook = _of_scenarios(hours, kinds, scenario_mw(case, hours, scenarios, seed))
+        return replace(outlook, joint=joint)
+    groups, fixed, ranks = _of_quantiles(case, case.forecast, hours, scenarios, seed)
+    totals = {kind: groups[kind].total_at(ranks[kind]) for kind in groups}
+    return Outlook(hours, kinds, groups, fixed, _net_loads(scenarios, totals, fixed), joint)
+
+
+def known_outlook(case: Case, hours: pd.DatetimeIndex) -> Outlook:
+    """That of a market which knows each hour's actuals."""
+    mw = hourly_actuals(case, hours.to_numpy())
+    if np.isnan(mw).any():
+        first = hours[np.isnan(mw).any(axis=1)][0]
+        raise InputError(
+            f"Perfect foresight needs actuals, and {case.name} has none for "
+            f"{first:%Y-%m-%d %H:%M}. Leave `perfect` out of products, or choose other days."
+        )
+    return _of_scenarios(hours, case.resources.kind.to_numpy(dtype=str), mw.T[None])
+
+
+def scenario_mw(case: Case, hours: pd.DatetimeIndex, scenarios: int, seed: int) -> Array:
+    """The outlook's scenarios by [scenario, resource, hour], load positive."""
+    forecast, kinds = case.forecast, case.resources.kind.to_numpy(dtype=str)
+    if isinstance(forecast, PointForecast):
+        return error_scenarios(case, forecast, hours, scenarios, seed)
+    if not isinstance(forecast, QuantileForecast):
+        return forecast.scenarios(hours, scenarios)
+    groups, fixed, ranks = _of_quantiles(case, forecast, hours, scenarios, seed)
+    mw = np.empty((scenarios, len(kinds), len(hours)))
+    mw[:, kinds == "fixed"] = fixed
+    for kind, distribution in groups.items():
+        mw[:, kinds == kind] = distribution.members_at(ranks[kind])
+    return mw
+
+
+def _of_scenarios(hours: pd.DatetimeIndex, kinds: NDArray[np.str_], mw: Array) -> Outlook:
+    by_kind = {kind: _of_kind(mw, kinds, kind) for kind in UNCERTAIN_KINDS if kind in kinds}
+    groups = {kind: Distribution.of_scenarios(members) for kind, members in by_kind.items()}
+    totals = {kind: members.sum(axis=1) for kind, members in by_kind.items()}
     fixed = np.median(mw[:, kinds == "fixed"], axis=0)
-    net_loads = np.zeros((count, len(hours))) - fixed.sum(axis=0)
+    return Outlook(hours, kinds, groups, fixed, _net_loads(len(mw), totals, fixed))
+
+
+def _of_quantiles(
+    case: Case, forecast: QuantileForecast, hours: pd.DatetimeIndex, scenarios: int, seed: int
+) -> tuple[dict[str, Distribution], Array, dict[str, Array]]:
+    """Each kind's distribution, the fixed injections, and the percentiles of each scenario."""
+    kinds = case.resources.kind.to_numpy(dtype=str)
+    percentiles, mw = _quantiles(case, forecast, hours)
+    groups = {
+        kind: Distribution.of_quantiles(percentiles, _of_kind(mw, kinds, kind))
+        for kind in UNCERTAIN_KINDS
+        if kind in kinds
+    }
+    rng = np.random.default_rng([seed, hours[0].toordinal()])
+    ranks = {kind: _ranks(len(hours), scenarios, rng) for kind in groups}
+    return groups, np.median(mw[:, kinds == "fixed"], axis=0), ranks
+
+
+def _net_loads(count: int, totals: dict[str, Array], fixed: Array) -> Array:
+    net_loads = np.zeros((count, 1)) - fixed.sum(axis=0)
     for kind, total in totals.items():
         net_loads -= INJECTION_SIGN[kind] * total
-    return Outlook(hours, kinds, groups, fixed, net_loads)
+    return net_loads
 
 
 def _check(known: pd.DatetimeIndex, hours: pd.DatetimeIndex, scenarios: int) -> None:
@@ -123,13 +180,12 @@ def _quantiles(
     return wide.index.to_numpy(float), wide.to_numpy(float).reshape(len(wide), -1, len(hours))
 
 
-def _draw(distribution: Distribution, count: int, rng: np.random.Generator) -> Array:
-    """Totals by [scenario, hour] whose ranks persist from hour to hour (a Gaussian copula)."""
+def _ranks(hours: int, count: int, rng: np.random.Generator) -> Array:
+    """Percentiles by [scenario, hour] that persist from hour to hour (a Gaussian copula)."""
     from scipy.special import ndtr
 
-    normal = rng.standard_normal((distribution.total.shape[1], count))
+    normal = rng.standard_normal((hours, count))
     fresh = np.sqrt(1 - RANK_AUTOCORRELATION**2)
-    for hour in range(1, len(normal)):
+    for hour in range(1, hours):
         normal[hour] = RANK_AUTOCORRELATION * normal[hour - 1] + fresh * normal[hour]
-    pairs = zip(100 * ndtr(normal), distribution.total.T, strict=True)
-    return np.column_stack([np.interp(rank, distribution.percentiles, mw) for rank, mw in pairs])
+    return 100 * ndtr(normal.T)

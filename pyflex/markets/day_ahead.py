@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import Case
-from pyflex.engine import Engine, search
+from pyflex.engine import Engine
 from pyflex.engine import problem as tables
+from pyflex.engine.solution import Solution
 from pyflex.forecast.outlook import Outlook
+from pyflex.markets import clearing
 from pyflex.markets.day_ahead_tables import day_ahead_tables
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Stage
@@ -35,17 +37,26 @@ def clear_day(
 ) -> Stage:
     """Clear the outlook's hours, from `state`."""
     began = time.perf_counter()
+    fleet, demand, state, problem = _posed(case, market, product, outlook, state)
+    cleared = clearing.clear(fleet, demand, problem, solver, engine)
+    results = day_ahead_tables(fleet, demand, outlook, state, problem, cleared, solver, product)
+    seconds = {"build": time.perf_counter() - began - sum(cleared.seconds.values())}
+    return Stage(results, _end(fleet, state, cleared.solution), seconds | cleared.seconds)
+
+
+def _posed(
+    case: Case, market: Market, product: Product, outlook: Outlook, state: State
+) -> tuple[Fleet, Demand, State, tables.Problem]:
     fleet = Fleet(case, market, 1.0, outlook.hours)
     state = after_trips(case, state, outlook.hours[0])
     demand = market.product(product).demand(Resources(case), outlook)
-    problem = day_ahead_problem(fleet, demand, outlook, state)
-    cleared = search.solve(problem, engine, solver, demand.cost_usd)
-    results = day_ahead_tables(fleet, demand, outlook, state, problem, cleared, solver)
+    return fleet, demand, state, day_ahead_problem(fleet, demand, outlook, state)
 
-    solution = cleared.solution
+
+def _end(fleet: Fleet, state: State, solution: Solution) -> State:
     on = solution.schedule.on > 0.5
     reserve_up = solution.reserve_awards.mw[:, -1] @ fleet.services.upward
-    end = state.after(
+    return state.after(
         on,
         fleet.hours,
         mw=solution.schedule.mw[:, -1],
@@ -53,10 +64,6 @@ def clear_day(
         down_mw=solution.flex_awards.down_mw[:, -1].sum(axis=1),
         reserve_up_mw=reserve_up * on[:, -1],
         stored_mwh=solution.store_results.stored_mwh[:, -1],
-    )
-    seconds = {"solve": cleared.solve_s, "price": cleared.price_s}
-    return Stage(
-        results, end, {"build": time.perf_counter() - began - sum(seconds.values())} | seconds
     )
 
 
@@ -68,8 +75,9 @@ def warm_up(
     outlook: Outlook,
     state: State,
     at: pd.Timestamp | None = None,
+    product: Product = BASELINE,
 ) -> State:
-    """`state`, with what it leaves unknown taken from the end of one clearing with no product.
+    """`state`, with what it leaves unknown taken from the end of one clearing under `product`.
 
     It stands for the state `at` some time, by default the outlook's first, and has the outages of
     that time. Its cost is never reported, so it is solved to a looser gap.
@@ -78,7 +86,8 @@ def warm_up(
         return state
     solver = replace(solver, gap=max(solver.gap, min(_WARM_UP_LOOSENESS * solver.gap, 0.05)))
     case = standing_at(case, at or outlook.hours[0], outlook.hours)
-    end = clear_day(case, market, solver, engine, BASELINE, outlook, state).state
+    fleet, demand, before, problem = _posed(case, market, product, outlook, state)
+    end = _end(fleet, before, clearing.schedule(fleet, demand, problem, solver, engine))
     return state.filled_from(end, case.units.pmin_mw.to_numpy(float))
 
 

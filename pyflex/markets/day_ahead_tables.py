@@ -1,13 +1,16 @@
 """A cleared day-ahead market as the tables of a results folder."""
 
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
 
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import Cleared, relative_gap, within
+from pyflex.engine.search import relative_gap, within
 from pyflex.engine.solution import Solution
 from pyflex.forecast.outlook import Outlook
 from pyflex.markets import frames
+from pyflex.markets.clearing import Clearing
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Operation, long, stack
 from pyflex.markets.state import State
@@ -22,8 +25,9 @@ def day_ahead_tables(
     outlook: Outlook,
     state: State,
     problem: Problem,
-    cleared: Cleared,
+    cleared: Clearing,
     solver: Solver,
+    product: str,
 ) -> dict[str, pd.DataFrame]:
     solution, hours = cleared.solution, outlook.hours
     awards = demand.awards(solution)
@@ -64,16 +68,28 @@ def day_ahead_tables(
         "volume_usd": volume,
         "mean_price_low": cleared.price_range[0],
         "mean_price_high": cleared.price_range[1],
+        "gap_asked": solver.gap,
+        "pricing_objective_usd": cleared.pricing_objective_usd + demand.constant_usd,
+        "ties_broken": cleared.ties_broken,
     }
     names = {"participant": demand.resources.names}
+    flex_awards = _flex_awards(fleet, demand, hours, solution, awards)
+    others = [
+        _flex_awards(fleet, demand, hours, other, demand.awards(other)).assign(rule=rule)
+        for rule, other in cleared.other_ties.items()
+    ]
+    others = others or [flex_awards.iloc[:0].assign(rule="")]
+    lost = {name: usd[:, None] for name, usd in cleared.lost_opportunity.items()}
     return {
         "da_schedule": done.schedule(fleet, hours),
         "da_reserves": done.reserve_awards(fleet, hours),
-        "flex_awards": _flex_awards(fleet, demand, hours, solution, awards),
+        "flex_awards": flex_awards,
+        "tie_awards": stack(others, ["rule", "participant", "direction", "mw"]),
+        "lost_opportunity": long(hours[:1], {"participant": frames.sellers(fleet)}, lost, True),
         "da_spill": long(hours, dict(names), {"mw": awards.spill}, sparse=True),
         "da_prices": _prices(fleet, demand, hours, solution),
         "da_forecast": long(hours, dict(names), {"mw": demand.median}),
-        **_terms(fleet, demand, outlook),
+        **_terms(fleet, demand, outlook, product),
         "requirements": long(
             hours, {"service": fleet.case.services.index}, {"mw": problem.requirements.mw}
         ),
@@ -116,10 +132,13 @@ def _prices(
     return stack(rows, ["service", "tier", "price"])
 
 
-def _terms(fleet: Fleet, demand: Demand, outlook: Outlook) -> dict[str, pd.DataFrame]:
-    """Every product's own tables, so that a run has the same tables whichever it clears."""
+def _terms(fleet: Fleet, demand: Demand, outlook: Outlook, product: str) -> dict[str, pd.DataFrame]:
+    """Every product's own tables, so that a run has the same tables whichever it clears.
+
+    Of two with the same table, that of the product being cleared stands.
+    """
     found = {}
-    for key in PRODUCTS:
+    for key in (*(key for key, each in PRODUCTS.items() if fields(each)), product):
         for name, parts in fleet.market.product(key).tables(demand.resources, outlook).items():
             rows = [long(outlook.hours, p.axes, p.values, False, **p.constants) for p in parts]
             found[name] = stack(rows, [column for columns in parts[0] for column in columns])

@@ -12,8 +12,11 @@ from pyflex.engine import Engine, WarmStart, search
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
+from pyflex.engine.ties.offers import shared_equally
+from pyflex.markets import pricing
 from pyflex.markets.frames import Stage
 from pyflex.markets.guide import Guide
+from pyflex.markets.order import NameOrder
 from pyflex.markets.outages import after_trips
 from pyflex.markets.real_time_tables import Log
 from pyflex.markets.state import State
@@ -46,6 +49,7 @@ def operate_day(
             binding = min(every - now % every, plan.today - now)
             commitment = operator.commit(now, state, log, binding)
         state = operator.dispatch(now, state, commitment, log)
+    state = replace(state, reserve_up_mw=log.share_awards())
     return Stage(log.tables(solver), state, {"real_time": time.perf_counter() - began})
 
 
@@ -66,6 +70,8 @@ class _Operator:
         self._planned_cap = plan.descent(plan.on, plan.outages.excused)
         self._guide, self._dispatch_guide = Guide(plan), Guide(plan)
         self._dispatch_memos: search.Memos = ()
+        self._order = NameOrder(self.fleet.case, with_units=False)
+        self._free = pricing.relaxed_units(self.fleet.market, self.fleet.fast) & self.fleet.fast
 
     def commit(self, first: int, state: State, log: Log, binding: int) -> _Commitment:
         plan, fleet = self.plan, self.fleet
@@ -82,7 +88,7 @@ class _Operator:
             window, state, plan.seen(window, first - PER_HOUR - 1), (must, may, cap)
         )
 
-        rows, problem = _active(self._guide.guided(problem, first))
+        rows, problem = self._active(self._guide.guided(problem, first))
         sunk = float(plan.sunk_usd[window].sum())
         warm = WarmStart(tuple(rows.tolist()), first)
 
@@ -91,10 +97,11 @@ class _Operator:
             return sunk + float(supplied.sum()) * fleet.hours
 
         cleared = search.solve(problem, self.engine, self.solver, other_cost, warm)
-        self._guide.learn(first, cleared.guide)
-        self._dispatch_guide.learn(first, cleared.solution)
+        self._guide.learn(first, self._order.restored(cleared.guide))
+        self._dispatch_guide.learn(first, self._order.restored(cleared.solution))
         self._dispatch_memos = (cleared.memo,)
-        log.commitment(first, binding, cleared, sunk)
+        prices = self._priced(problem, cleared.fixed, cleared.solution, rows, warm)
+        log.commitment(first, binding, cleared, prices, sunk)
 
         on = np.zeros(may.shape, dtype=bool)
         on[rows] = cleared.solution.schedule.on > 0.5
@@ -105,19 +112,23 @@ class _Operator:
         window = self._window(now, fleet.market.rt.dispatch_window_min)
         periods = slice(now - commitment.first, window.stop - commitment.first)
         on, cap = commitment.on[:, periods], commitment.cap_mw[:, periods]
-        reachable, ramp_slack = plan.within_reach(
-            state, on[:, 0], cap[:, 0], plan.outages.during(window)
-        )
-        rows, problem = _active(
-            plan.problem(window, reachable, plan.seen(window, now), (on, on, cap))
-        )
-
+        left = plan.outages.during(window)
+        reachable, ramp_slack = plan.within_reach(state, on[:, 0], cap[:, 0], left)
+        whole = plan.problem(window, reachable, plan.seen(window, now), (on, on, cap))
+        whole = self._dispatch_guide.guided(whole, now)
+        if self._free.any():
+            must, may = fleet.status_bounds(reachable, left)
+            free = self._free[:, None]
+            whole = whole.edit("commitment", on_min=on & (must | ~free), on_max=on | (may & free))
+        rows, whole = self._active(whole)
+        problem = whole.edit("commitment", on_min=on[rows], on_max=on[rows])
         warm = WarmStart(tuple(rows.tolist()), now)
-        problem = self._dispatch_guide.guided(problem, now)
-        solution, memo = search.dispatch(problem, self.engine, warm, self._dispatch_memos)
-        self._dispatch_guide.learn(now, solution)
+        solution, memo = search.linear(problem, self.engine, warm, self._dispatch_memos)
         self._dispatch_memos = (memo, self._dispatch_memos[-1])
-        done = log.dispatch(now, rows, solution, ramp_slack)
+        prices = self._priced(whole, problem, solution, rows, warm)
+        solution = self._order.restored(shared_equally(problem, solution))
+        self._dispatch_guide.learn(now, solution)
+        done = log.dispatch(now, rows, solution.with_prices_of(prices), ramp_slack)
         reserve_up = done.reserves[: len(on), now] @ fleet.services.upward
         return state.after(
             on[:, :1],
@@ -130,10 +141,17 @@ class _Operator:
     def _window(self, first: int, minutes: int) -> slice:
         return slice(first, min(first + minutes // _MINUTES, len(self.plan.times)))
 
+    def _priced(
+        self, whole: Problem, fixed: Problem, solution: Solution, rows: Ints, warm: WarmStart
+    ) -> Solution:
+        market, free, memos = self.fleet.market, self._free[rows], self._dispatch_memos[:1]
+        found = pricing.priced(market, self.engine, whole, fixed, solution, free, warm, memos)
+        return self._order.restored(found)
 
-def _active(problem: Problem) -> tuple[Ints, Problem]:
-    """The problem without the units that can do nothing in it, and the rows that are left."""
-    active = problem.commitment.on_max.sum(axis=1) + problem.reserve_offers.offline_mw.sum(axis=1)
-    active[0] = 1  # the contract wants at least one unit
-    rows = np.flatnonzero(active)
-    return rows, problem.with_units(rows)
+    def _active(self, problem: Problem) -> tuple[Ints, Problem]:
+        """The rows of the units that can do anything in the problem, and its part for them."""
+        able = problem.commitment.on_max.any(axis=1) | problem.reserve_offers.offline_mw.any(axis=1)
+        order = self._order.units
+        able[order[0]] = True  # the contract wants at least one unit
+        rows = order[able[order]]
+        return rows, self._order.sorted(problem.with_units(rows))

@@ -8,6 +8,7 @@ from pyflex.engine.search import Cleared, relative_gap, within
 from pyflex.engine.solution import Solution
 from pyflex.markets import frames
 from pyflex.markets.frames import Operation, long, stack
+from pyflex.markets.real_time_awards import shared_awards
 from pyflex.markets.state import State
 from pyflex.markets.windows import PRICE_DECIMALS, Plan
 from pyflex.settings import Solver
@@ -35,10 +36,10 @@ class Log:
         self._prices = {stage: np.zeros((1 + services, count)) for stage in ("rtc", "rtd")}
         self._solves: list[tuple[pd.Timestamp, float, float, float]] = []
 
-    def commitment(self, first: int, binding: int, cleared: Cleared, sunk_usd: float) -> None:
-        self._prices["rtc"][:, first : first + binding] = self._priced(cleared.solution)[
-            :, :binding
-        ]
+    def commitment(
+        self, first: int, binding: int, cleared: Cleared, prices: Solution, sunk_usd: float
+    ) -> None:
+        self._prices["rtc"][:, first : first + binding] = self._priced(prices)[:, :binding]
         objective = cleared.solution.outcome.objective_usd + sunk_usd
         bound = cleared.bound_usd + sunk_usd
         self._solves.append((self.plan.times[first], cleared.cost_usd, objective, bound))
@@ -61,6 +62,13 @@ class Log:
         self._ramp_slack[:, now] = np.where(ramp_slack > _RAMP_TOLERANCE_MW, ramp_slack, 0.0)
         self._prices["rtd"][:, now] = self._priced(solution)[:, 0]
         return done
+
+    def share_awards(self) -> Floats:
+        """Apply the rule for ties to the day's ancillary awards. Returns what each running unit
+        then holds upward at the end."""
+        done, fleet = self._done, self.fleet
+        done.reserves[...] = shared_awards(self.plan, self._initial, done)
+        return done.reserves[: len(done.on), -1] @ fleet.services.upward * done.on[:, -1]
 
     def tables(self, solver: Solver) -> dict[str, pd.DataFrame]:
         plan, fleet, done = self.plan, self.fleet, self._done

@@ -46,7 +46,7 @@ class FlexibilityOptions(Product, key="fo"):
     name = "FO"
     full_name = "Flexibility Options"
     colour = "#1f6cb0"
-    rank = 1
+    rank = 2
     operator_buys = False
     introduction = (
         "Flexibility Options (FO) are bought day-ahead by load, wind and solar, and pay off when "

@@ -1,9 +1,9 @@
 """Imbalance Reserves: the operator buys day-ahead, and recovers what it can from imbalances."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -18,15 +18,24 @@ if TYPE_CHECKING:
     from pyflex.products.base.resources import Resources
 
 
+_CURVES = ("up_percentiles", "up_prices", "down_percentiles", "down_prices")
+
+
 @dataclass(frozen=True)
 class ImbalanceReserves(Product, key="ir"):
-    """The demand curves. Step k lies between percentiles k and k + 1, outward from the median."""
+    """The demand curves. Step k lies between percentiles k and k + 1, outward from the median.
+
+    If they are `matched`, a step is one of FO's tiers, and is worth what FO's buyers lose by
+    leaving a MW of it to themselves.
+    """
 
     up_percentiles: tuple[float, ...] = (50, 65, 80, 90, 95)
     up_prices: tuple[float, ...] = (1200, 1000, 800, 600)
     down_percentiles: tuple[float, ...] = (50, 35, 20, 10, 5)
     down_prices: tuple[float, ...] = (150, 125, 100, 75)
     renewable_down_price: float = 0.01
+    ties: Literal["pro_rata", "cheapest", "dearest"] = "pro_rata"
+    matched: bool = False
 
     name = "IR"
     full_name = "Imbalance Reserves"
@@ -56,11 +65,39 @@ class ImbalanceReserves(Product, key="ir"):
             falling = all(a >= b for a, b in pairwise(getattr(self, prices)))
             self._need(falling, prices, "not rise from one step to the next")
 
+    def within(self, market: Any) -> "ImbalanceReserves":
+        if not self.matched:
+            return self
+        fo, rule = market.fo, "lie on both sides of 50 for IR to be matched to them"
+        fo._need(fo.percentiles[0] < 50 < fo.percentiles[-1], "percentiles", rule)
+        tiers = list(zip(fo.percentiles, fo.percentiles[1:], fo.up_probabilities, strict=False))
+        up = [(100 - low, chance * fo.scarcity_up) for low, _, chance in tiers if low < 50][::-1]
+        down = [
+            (100 - top, (chance - 1) * fo.scarcity_down) for _, top, chance in tiers if top > 50
+        ]
+        curves = {}
+        for way, steps in (("up", up), ("down", down)):
+            curves[f"{way}_percentiles"] = (50, *(round(edge, 9) for edge, _ in steps))
+            curves[f"{way}_prices"] = tuple(round(max(0.0, usd), 9) for _, usd in steps)
+        for name, derived in curves.items():
+            usual = getattr(self, name) in (derived, getattr(ImbalanceReserves, name))
+            self._need(usual, name, "be left out with design=matched, which derives it from FO")
+        return replace(self, **curves)  # type: ignore[arg-type]
+
+    def as_given(self) -> "ImbalanceReserves":
+        return self.to_be_matched() if self.matched else self
+
+    def to_be_matched(self) -> "ImbalanceReserves":
+        usual = {name: getattr(ImbalanceReserves, name) for name in _CURVES}
+        return replace(self, matched=True, **usual)
+
     def demand(self, resources: "Resources", outlook: "Outlook") -> Curves:
         mw = np.ascontiguousarray(np.vstack(self._widths(outlook)).T)
         price = np.array([*self.up_prices, *self.down_prices])
         upward = np.arange(len(price)) < len(self.up_prices)
-        return Curves(resources, outlook, upward, mw, price, self.renewable_down_price)
+        curves = Curves(resources, outlook, upward, mw, price, self.renewable_down_price)
+        curves.ties = (self.ties, "cheapest", "dearest")
+        return curves
 
     def tables(self, resources: "Resources", outlook: "Outlook") -> dict[str, list[Rows]]:
         rows = []
@@ -95,7 +132,8 @@ class ImbalanceReserves(Product, key="ir"):
 
     def assumption(self) -> str:
         up, down = (", ".join(f"${p:,g}" for p in ps) for ps in (self.up_prices, self.down_prices))
-        return (
-            f"IR's demand curve is worth {up} a MW upward, and {down} downward. The paper's text "
-            "gives only its first two upward steps, $1,200 and $1,000."
-        )
+        worth = f"demand curve is worth {up} a MW upward, and {down} downward."
+        if self.matched:
+            return f"Matched to what FO's buyers would pay, IR's {worth}"
+        given = "The paper's text gives only its first two upward steps, $1,200 and $1,000."
+        return f"IR's {worth} {given}"

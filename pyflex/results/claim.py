@@ -21,10 +21,12 @@ FILES = (MARK, "settings.yaml")
 # Where and on how many cores a run is done changes no result.
 PLACE = ("executor.", "workers", "out")
 _DATES = ("study.start", "study.days")
+_EFFORT = ("study.budget_min", "study.precision")  # how far study=resolve goes, not which way
 # What release 0.1.0 made its built-in system from.
 _FIRST_RECIPE = ("error_scale", "scale", "buyers", "battery_gw", "battery_hours")
 
-# Each block of days: its first, their number and its weight. A tuning folder has none.
+# Each block of days: its first, their number and its weight. A tuning has none, nor has a run
+# that chooses its days as it goes.
 Days = list[list[Any]]
 
 
@@ -51,6 +53,7 @@ class Claim:
         """The settings that affect results. `input` stands for the system, `days` for the dates."""
         idle = ["system.", *PLACE, "tune.budget" if self.settings.task == "tune" else "tune."]
         idle += _DATES if self.days else ()
+        idle += ["sensitivity.", *(_EFFORT if self.settings.study.budget_min else ())]
         return {key: v for key, v in self.values.items() if not key.startswith(tuple(idle))}
 
     @property

@@ -18,7 +18,7 @@ SPARE = Path("progress", "spare")
 RESUME = "Finished days are kept: the same command goes on from there."
 _LOCK = ".lock"
 _OURS = (
-    *("case", "study", "progress", "candidates", "*.parquet"),
+    *("case", "study", "progress", "candidates", "variants", "*.parquet"),
     *("settings.yaml", "summary.json", "digests.json", "tune.json", "sweep.json", "report.html"),
 )
 

@@ -18,6 +18,7 @@ from pyflex.settings import Settings
 
 # Every release stores these, so a settings.yaml without one of them was cut short.
 _SECTIONS = {"task", "system", "study", "products", "market", "solver", "engine", "tune", "seed"}
+REPLAY = "replay_"  # before the name of a real-time table
 _REMEDY = "The same command, in the release that made the run, makes it again."
 _RESUME = "Run it again, in the release that began it, to resume."
 
@@ -32,9 +33,10 @@ def visible(folder: Path, pattern: str) -> list[Path]:
     return sorted(path for path in folder.glob(pattern) if not path.name.startswith("."))
 
 
-def part_path(folder: Path, name: str, product: str, day: pd.Timestamp) -> Path:
-    """The file that holds one product's day of a table."""
-    return folder / f"{name}.parquet" / f"{product}-{day:%Y-%m-%d}.parquet"
+def part_path(folder: Path, name: str, product: str, day: pd.Timestamp, draw: int = 0) -> Path:
+    """The file that holds one product's day of a table, or one replay of it."""
+    owner = f"{product}-draw{draw:03d}" if draw else product
+    return folder / f"{name}.parquet" / f"{owner}-{day:%Y-%m-%d}.parquet"
 
 
 class Results:
@@ -89,8 +91,10 @@ class Results:
         product: str | None = None,
         day: Any = None,
         columns: Sequence[str] | None = None,
+        *,
+        draw: int | None = None,
     ) -> pd.DataFrame:
-        """A table of results, or only one product's, one day's or some columns of it."""
+        """A table of results, or only one product's, one day's, one draw's or some columns."""
         if not self.has(name):
             raise InputError(f"{self.path} has no table {name}. It has: {', '.join(self.names)}.")
         if product is not None and product not in self.products:
@@ -102,7 +106,20 @@ class Results:
                 raise InputError(f"{day} is not one of the days simulated in {self.path}.")
             days = [asked]
         products = self.products if product is None else [product]
-        return _read([part_path(self.path, name, p, d) for p in products for d in days], columns)
+        parts = [(p, d, 0) for p in products for d in days if draw is None]
+        if name.startswith(REPLAY):
+            rows = self._replays[["product", "day", "draw"]].itertuples(index=False)
+            dates = {each.normalize() for each in days}
+            parts = [
+                (p, d, n) for p, d, n in rows if p in products and d in dates and draw in (None, n)
+            ]
+        if not parts:
+            raise InputError(f"{self.path} has no such replay of {name}: study/replays lists them.")
+        return _read([part_path(self.path, name, *part) for part in parts], columns)
+
+    @cached_property
+    def _replays(self) -> pd.DataFrame:
+        return self.study_table("replays")
 
 
 def read_settings(folder: Path) -> Settings:

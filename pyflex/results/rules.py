@@ -7,7 +7,7 @@ import pyflex
 
 # Raise this whenever the same command gives other numbers: after a change to the search, a price,
 # a default or the built-in system. 1 is release 0.1.0.
-RULES = 2
+RULES = 3
 
 
 class Change(NamedTuple):
@@ -20,10 +20,20 @@ class Change(NamedTuple):
 
 
 # Oldest first: every new setting, and every change to a default or to a preset's value. A new
-# setting's `was` is what earlier releases did without it, and is how their folders are read:
-#     Change(3, "market.pricing", was="fixed", now="commitment")
+# setting's `was` is what earlier releases did without it, and is how their folders are read.
 CHANGES: list[Change] = [
     Change(2, "system.time_label", was="start", now=None),
+    Change(3, "market.pricing", was="fixed", now="commitment"),
+    Change(3, "market.forgiven_mw", was=0.0, now=0.1),
+    Change(3, "market.net_load", was="paired", now="paired"),
+    Change(3, "market.ir.ties", was="pro_rata", now="pro_rata"),
+    Change(3, "market.ir.matched", was=False, now=False),
+    Change(3, "study.replays", was=0, now=0),
+    Change(3, "study.margin", was=0.001, now=0.001),
+    Change(3, "study.budget_min", was=None, now=None),
+    Change(3, "study.precision", was=None, now=None),
+    Change(3, "sensitivity.days", was=12, now=12),
+    Change(3, "sensitivity.only", was=[], now=[]),
 ]
 
 

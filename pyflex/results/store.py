@@ -29,6 +29,8 @@ class Job(Protocol):
     @property
     def day(self) -> pd.Timestamp: ...
     @property
+    def draw(self) -> int: ...
+    @property
     def previous(self) -> "Job | None": ...
     @property
     def clearings(self) -> Sequence["Job"]: ...
@@ -98,6 +100,12 @@ class Store:
         }
         write_json(self._file(job, "json"), record)
 
+    def load(self, job: Job) -> Output:
+        """What was saved, to be used by another run. It took that one no time."""
+        record = self.record(job)
+        tables = {name: self._table(job, name).read_bytes() for name in record["tables"]}
+        return Output(tables, self._file(job, "state").read_bytes(), record["figures"], {})
+
     def forget(self, job: Job) -> None:
         self._file(job, "json").unlink(missing_ok=True)
 
@@ -131,23 +139,19 @@ class Store:
             return False
 
     def reopen(self) -> None:
-        for stale in ("summary.json", digests.FILE, "report.html"):
+        for stale in ("summary.json", digests.FILE, "report.html", "sensitivity.json"):
             (self.out / stale).unlink(missing_ok=True)
 
     def inputs(self, job: Job) -> Inputs:
         previous = job.previous
         state = None if previous is None else self._file(previous, "state").read_bytes()
-        clearings = [
-            {name: self._table(da, name).read_bytes() for name in self.record(da)["tables"]}
-            for da in job.clearings
-        ]
-        return Inputs(state, clearings)
+        return Inputs(state, [self.load(da).tables for da in job.clearings])
 
     def _checksum_of(self, names: Iterable[str]) -> str:
         return _checksum((self.out / name).read_bytes() for name in names)
 
     def _table(self, job: Job, name: str) -> Path:
-        return part_path(self.out, name, job.product, job.day)
+        return part_path(self.out, name, job.product, job.day, job.draw)
 
     def _file(self, job: Job, suffix: str) -> Path:
         return self.out / "progress" / f"{job.name}.{suffix}"

@@ -4,14 +4,19 @@ import pandas as pd
 
 from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, Case
 from pyflex.settings import Settings
+from pyflex.study.exposures import exposures
 
 FLEX_ITEMS = ("flex_up", "flex_down")
 
 
 def day_figures(
-    case: Case, settings: Settings, product: str, tables: dict[str, pd.DataFrame]
+    case: Case,
+    settings: Settings,
+    product: str,
+    tables: dict[str, pd.DataFrame],
+    day_ahead: dict[str, pd.DataFrame] | None = None,
 ) -> dict[str, float]:
-    """Totals of whichever stages are among the tables."""
+    """Totals of whichever stages are among the tables. Real time's follow those `day_ahead`."""
     figures: dict[str, float] = {}
     if "da_solves" in tables:
         figures |= _day_ahead(tables)
@@ -22,6 +27,10 @@ def day_figures(
             case, settings.market.product(product).operator_buys, tables["ledger"]
         )
         figures["uplift_usd"] = tables["uplift"].usd.sum()
+    if day_ahead:
+        figures |= exposures(
+            case.units.index.append(case.storage.index), case.resources.kind, day_ahead | tables
+        )
     if "oos_costs" in tables:
         figures["out_of_sample_cost_usd"] = tables["oos_costs"].total_usd.mean()
     return {name: float(value) for name, value in figures.items()}
@@ -39,6 +48,9 @@ def _day_ahead(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
         "da_bound_usd": solves.bound_usd.fillna(float("-inf")).sum(),
         "da_penalty_usd": solves.penalty_usd.sum(),
         "da_price_sum": energy.sum(),
+        "da_gap_asked": solves.gap_asked.max(),
+        "da_ties_left": (~solves.ties_broken).sum(),
+        "lost_opportunity_usd": tables["lost_opportunity"].usd.sum(),
         "da_price_low": solves.mean_price_low.mean(),
         "da_price_high": solves.mean_price_high.mean(),
         **_quality("da", solves, tables["da_shortfalls"]),

@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from pyflex.products import BASELINE
+from pyflex.products import BASELINE, PRODUCTS
 from pyflex.settings import Product, Settings
 from pyflex.study.plan import DAY, Block, Plan
 
@@ -16,12 +16,25 @@ _TITLES = {"start": "initial state", "da": "day-ahead", "rt": "real time"}
 
 @dataclass(frozen=True)
 class Job:
-    """A block's initial state, or one product's day-ahead or real-time market on one day."""
+    """A block's initial state, or one product's day-ahead or real-time market on one day.
+
+    Real time with a `draw` is a replay, under other weather than the day's own.
+    """
 
     step: Step
     block: Block
     index: int = 0
     product: Product = BASELINE
+    draw: int = 0
+
+    @property
+    def gap(self) -> float | None:
+        """That asked of a clearing, if it is not the settings'."""
+        return dict(self.block.gaps).get(self.product) if self.step == "da" else None
+
+    @property
+    def _is_shared(self) -> bool:
+        return self.step == "start" and not self.block.own_warm_up
 
     @property
     def day(self) -> pd.Timestamp:
@@ -29,28 +42,31 @@ class Job:
 
     @property
     def name(self) -> str:
-        owner = "all" if self.step == "start" else self.product
-        return f"{owner}-{self.day:%Y-%m-%d}-{self.step}"
+        owner = "all" if self._is_shared else self.product
+        return f"{owner}-{self.day:%Y-%m-%d}-{self.step}" + f"{self.draw:03d}" * bool(self.draw)
 
     @property
     def title(self) -> str:
-        owner = "" if self.step == "start" else f" {self.product}"
-        return f"{self.day:%Y-%m-%d}{owner} {_TITLES[self.step]}"
+        owner = "" if self._is_shared else f" {self.product}"
+        what = f"replay {self.draw}" if self.draw else _TITLES[self.step]
+        return f"{self.day:%Y-%m-%d}{owner} {what}"
 
     @property
     def previous(self) -> "Job | None":
         """The job whose end state this one starts from. DA and RT each have a chain."""
         if self.step == "start":
             return None
-        return replace(self, index=self.index - 1) if self.index else Job("start", self.block)
+        if self.index:
+            return replace(self, index=self.index - 1, draw=0)
+        return Job("start", self.block, 0, self.product if self.block.own_warm_up else BASELINE)
 
     @property
     def clearings(self) -> list["Job"]:
         """The clearings that real time follows: the day's, and the next for its look-ahead."""
         if self.step != "rt":
             return []
-        ahead = 2 if self.day + DAY in self.block.days else 1
-        return [replace(self, step="da", index=self.index + i) for i in range(ahead)]
+        ahead = 2 if self.day + DAY in self.block.days and not self.draw else 1
+        return [replace(self, step="da", index=self.index + i, draw=0) for i in range(ahead)]
 
     @property
     def needs(self) -> list["Job"]:
@@ -59,14 +75,18 @@ class Job:
     @property
     def rank(self) -> float:
         """Lower goes first: DA(d + 1) before RT(d), and all blocks abreast, to end together."""
-        return self.index + {"start": -1, "da": 0, "rt": 1.5}[self.step]
+        return self.index + {"start": -1, "da": 0, "rt": 1.5}[self.step] + 0.25 * bool(self.draw)
 
 
 def list_jobs(settings: Settings, plan: Plan) -> Iterator[Job]:
     steps: tuple[Step, ...] = ("da", "rt") if settings.task == "study" else ("da",)
     for block in plan.blocks:
-        yield Job("start", block)
+        for product in settings.products if block.own_warm_up else (BASELINE,):
+            yield Job("start", block, 0, product)
         for index in range(len(block.days)):
             for product in settings.products:
                 for step in steps:
                     yield Job(step, block, index, product)
+                # Perfect foresight would need a clearing for each draw.
+                for draw in range(0 if PRODUCTS[product].knows_actuals else block.draws):
+                    yield Job("rt", block, index, product, draw + 1)

@@ -1,7 +1,7 @@
 """Which days a run simulates, in which blocks, and with which weights."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -19,11 +19,16 @@ class Block:
     """Consecutive days that hand their state on, and how many of the year's weeks they stand for.
 
     `own_state` says that the case's initial state, as far as it is given, holds on the first day.
+    With `own_warm_up`, each product clears the day before for itself. `gaps` are those asked of
+    some products' clearings in place of `solver.gap`.
     """
 
     days: tuple[pd.Timestamp, ...]
     weight: float = 1.0
     own_state: bool = False
+    draws: int = 0
+    own_warm_up: bool = False
+    gaps: tuple[tuple[str, float], ...] = ()
 
     def __hash__(self) -> int:
         # Hashing every day would make scheduling a long block's jobs quadratic.
@@ -32,11 +37,16 @@ class Block:
 
 @dataclass(frozen=True)
 class Plan:
-    """The blocks, the tables that show how they were chosen, and notes for the user."""
+    """The blocks, the tables that show how they were chosen, and notes for the user.
+
+    If the days are all that there are, or a random sample, `strata` has each block's stratum and
+    the number of days in that.
+    """
 
     blocks: tuple[Block, ...]
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    strata: tuple[tuple[int, int], ...] = ()
 
     @property
     def days(self) -> pd.DataFrame:
@@ -46,20 +56,38 @@ class Plan:
             for number, block in enumerate(self.blocks)
             for day in block.days
         ]
-        return pd.DataFrame(rows, columns=["day", "block", "weight", "own_state"])
+        days = pd.DataFrame(rows, columns=["day", "block", "weight", "own_state"])
+        if self.strata:
+            days[["stratum", "stratum_days"]] = [self.strata[block] for block in days.block]
+        return days
 
 
 def make_plan(case: Case, settings: Settings) -> Plan:
     """The days that the settings ask for, of those that the case has."""
     study = settings.study
+    if settings.task != "study" and (study.replays or study.budget_min):
+        what = "study=resolve" if study.budget_min else "study.replays"
+        raise InputError(f"{what} needs real time, so it cannot be used with task={settings.task}.")
     if settings.task == "study" and case.actuals is None:
         raise InputError(
             f"{case.name} has no actuals, so real time cannot be simulated. Add an `actuals` "
             "table, or clear the day-ahead market alone with task=clear."
         )
     if study.weeks is not None and study.start is None and study.days is None:
-        return _weeks(case, settings)
-    return _consecutive_days(case, study, real_time=settings.task == "study")
+        plan = _weeks(case, settings)
+        complete = all(block.weight == 1 for block in plan.blocks)
+    else:
+        plan = _consecutive_days(case, study, real_time=settings.task == "study")
+        complete = whole_days(case).isin(plan.days.day).all()
+    blocks = tuple(replace(block, draws=study.replays) for block in plan.blocks)
+    strata = ((0, len(plan.days)),) * len(blocks) if complete else ()
+    return replace(plan, blocks=blocks, strata=strata)
+
+
+def whole_days(case: Case) -> pd.DatetimeIndex:
+    """Those with a forecast from midnight to midnight, and with actuals if the case has any."""
+    days = _full_days(case.forecast.hours, 24)
+    return days if case.actuals is None else days.intersection(_full_days(case.actuals.index, 96))
 
 
 def clearing_hours(case: Case, day: pd.Timestamp) -> pd.DatetimeIndex:
@@ -88,7 +116,7 @@ def _consecutive_days(case: Case, study: Study, real_time: bool) -> Plan:
     hours = case.forecast.hours
     whole = _full_days(hours, 24)
     if real_time and case.actuals is not None:
-        usable = whole = whole.intersection(_full_days(case.actuals.index, 96))
+        usable = whole = whole_days(case)
         if usable.empty:
             raise InputError(
                 f"{case.name} has no whole day, midnight to midnight, with both a forecast and "

@@ -2,13 +2,14 @@
 
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from graphlib import TopologicalSorter
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -22,6 +23,7 @@ from pyflex.settings import Settings
 from pyflex.study.executors import Pool, open_pool
 from pyflex.study.identity import claim
 from pyflex.study.jobs import Job, list_jobs
+from pyflex.study.observations import COLUMNS, Records, observations
 from pyflex.study.plan import Plan, clearing_hours
 from pyflex.study.summary import summarise
 
@@ -54,16 +56,27 @@ def run_plans(case: Case, runs: Sequence[Run], watcher: Watcher | None = None) -
     with ExitStack() as claims:
         for run in runs:
             claims.enter_context(hold(run.out, claim(run.settings, case, run.plan)))
-        total = sum(1 for run in runs for _ in list_jobs(run.settings, run.plan))
-        todo = [(run, job) for run in runs for job in _unfinished(run)]
-        if todo:
-            chains = {(run, j.block, j.product, j.step) for run, j in todo if j.step != "start"}
-            with open_pool(case, runs[0].settings, max(len(chains), 1)) as pool:
-                _drive(pool, todo, total, watcher or (lambda *_: None))
+        fill(
+            runs,
+            lambda most: claims.enter_context(open_pool(case, runs[0].settings, most)),
+            watcher,
+        )
         for run in runs:
-            if not (run.out / "summary.json").exists():
-                _finish(case, run, began)
+            finish(case, run, began)
     return [Results(run.out) for run in runs]
+
+
+def fill(runs: Sequence[Run], pool: Callable[[int], Pool], watcher: Watcher | None) -> None:
+    """Do the jobs that some held folders lack. `pool` is told how many can be done at once."""
+    total = sum(1 for run in runs for _ in list_jobs(run.settings, run.plan))
+    if todo := [(run, job) for run in runs for job in _unfinished(run)]:
+        chains = {(run, j.block, j.product, j.step, j.draw) for run, j in todo if j.step != "start"}
+        _drive(pool(max(len(chains), 1)), todo, total, watcher or (lambda *_: None))
+
+
+def records_of(run: Run) -> Records:
+    store = Store(run.out)
+    return [(job, store.record(job)) for job in list_jobs(run.settings, run.plan)]
 
 
 def _unfinished(run: Run) -> list[Job]:
@@ -72,16 +85,20 @@ def _unfinished(run: Run) -> list[Job]:
     needs = {job: job.needs for job in list_jobs(run.settings, run.plan)}
     left: set[Job] = set()
     for job in TopologicalSorter(needs).static_order():
-        if left.intersection(needs[job]) or not store.is_done(job):
+        if left.intersection(needs[job]) or not store.is_done(job) or _is_too_loose(store, job):
             left.add(job)
     if left or not store.is_closed():
         if (run.out / "summary.json").exists():
             message = f"Files in {run.out} are missing or have changed, and are made again."
             warnings.warn(message, Notice, stacklevel=1)
         store.reopen()
-    for job in left:
+    for job in sorted(left, key=lambda job: -job.rank):  # so that none outlives what it needs
         store.forget(job)
     return [job for job in needs if job in left]
+
+
+def _is_too_loose(store: Store, job: Job) -> bool:
+    return job.gap is not None and store.record(job)["figures"]["da_gap_asked"] > job.gap
 
 
 def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher) -> None:
@@ -125,13 +142,18 @@ def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher
     watcher(done, total, "done")
 
 
-def _finish(case: Case, run: Run, began: float) -> None:
-    store = Store(run.out)
+def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = None) -> None:
+    """Close a filled folder, unless it is closed. `more` goes into its summary."""
+    if (run.out / "summary.json").exists():
+        return
     tables = {f"case/{name}": table for name, table in _case_tables(case, run.plan).items()}
     tables |= {f"study/{name}": t for name, t in {**run.plan.tables, "days": run.plan.days}.items()}
-    records = [(job, store.record(job)) for job in list_jobs(run.settings, run.plan)]
-    summary = summarise(case, run.settings, run.plan, records)
-    store.close(tables, summary | {"wall_seconds": time.perf_counter() - began})
+    records = records_of(run)
+    if any(job.draw for job, _ in records):
+        rows = observations(run.settings, run.plan, records)
+        tables["study/replays"] = rows.loc[rows.draw > 0, COLUMNS]
+    summary = summarise(case, run.settings, run.plan, records) | dict(more or {})
+    Store(run.out).close(tables, summary | {"wall_seconds": time.perf_counter() - began})
 
 
 def _case_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:

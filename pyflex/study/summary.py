@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pyflex.case.costs import block_prices
@@ -13,7 +14,14 @@ from pyflex.markets.fleet import surplus_price
 from pyflex.results.rules import Maker
 from pyflex.settings import Market, Settings
 from pyflex.study.forecast_warnings import forecast_warnings
-from pyflex.study.jobs import Job
+from pyflex.study.observations import (
+    REPLAYED,
+    Records,
+    best_evidence,
+    comparison_of,
+    observations,
+    pairs_of,
+)
 from pyflex.study.plan import Plan
 
 STAGES = (
@@ -27,15 +35,20 @@ LOOSE_RATIO, LOOSE_MARGIN = 2.0, 0.001
 # A day's mean price counts as open when it differs by this share, and by at least so many $/MWh.
 OPEN_PRICE_SHARE, OPEN_PRICE = 0.1, 1.0
 
-Records = list[tuple[Job, dict[str, Any]]]
-
 
 def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> dict[str, Any]:
     """The content of summary.json, from the records of all the run's jobs."""
+    rows, replays = observations(settings, plan, records), [(j, r) for j, r in records if j.draw]
+    seconds = _seconds(record for _, record in records)
+    records = [(job, record) for job, record in records if not job.draw]
     products: dict[str, dict[str, Any]] = {
         product: _product([(j, r) for j, r in records if j.product == product and r["figures"]])
         for product in settings.products
     }
+    for product, totals in products.items():
+        if own := [record for job, record in replays if job.product == product]:
+            totals["replays"] = _replays(best_evidence(rows, (product,)), own)
+    days_a_year = HOURS_A_YEAR / np.average(rows.hours, weights=rows.weight)
     first = min(job.block.days[0] for job, _ in records)
     summary = {
         **Maker.current().record(),
@@ -53,7 +66,11 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
             *open_prices(records),
         ],
         "products": products,
-        "seconds": _seconds(record for _, record in records),
+        "comparison": {
+            "-".join(pair): comparison_of(rows, pair, settings).record(days_a_year)
+            for pair in pairs_of(settings.products)
+        },
+        "seconds": seconds,
     }
     return _finite(summary)
 
@@ -83,6 +100,13 @@ def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> li
                 f"{name}: the forecast is certain in every hour, so no flexibility is bought. "
                 "A point forecast takes its uncertainty from other days that have actuals."
             )
+        if left := totals.get("ties_left"):
+            found.append(
+                f"{name}: on {left} day(s) rounding defeated the rule for ties, and equal sellers "
+                "have the awards that the solver gave them."
+            )
+        if missed := totals.get("replays", {}).get("gaps_missed"):
+            found.append(f"{name}: {missed} solve(s) of its replays stopped above the asked gap.")
         for stage, title in (("da", "day-ahead"), ("rt", "real-time")):
             if missed := totals.get(f"{stage}_gaps_missed"):
                 worst = totals[f"{stage}_gap_max"]
@@ -130,6 +154,7 @@ def _product(records: Records) -> dict[str, Any]:
         "days": sum(job.step == "da" for job, _ in records),
         "hours": int(jobs.hours.sum()),
         "uncertain_hours": int(jobs.uncertain_hours.sum()),
+        "ties_left": int(jobs.da_ties_left.sum()),
         **jobs[amounts].sum().to_dict(),
     }
     open_usd = max(0.0, totals["da_objective_usd"] - totals["da_bound_usd"])
@@ -148,6 +173,17 @@ def _product(records: Records) -> dict[str, Any]:
     weighted = jobs.mul([job.block.weight for job, _ in records], axis="index").sum()
     totals["annual"] = (weighted[amounts] * HOURS_A_YEAR / weighted.hours).to_dict()
     return totals
+
+
+def _replays(rows: pd.DataFrame, records: list[dict[str, Any]]) -> dict[str, Any]:
+    amounts = ["system_cost_usd", *(name for name in REPLAYED if name.endswith(("_usd", "_mwh")))]
+    weights = rows.weight * rows.share
+    return {
+        "count": len(rows),
+        "gaps_missed": int(rows.rt_gaps_missed.sum()),
+        "seconds": sum(_seconds(records).values()),
+        "annual": (weights @ rows[amounts] * HOURS_A_YEAR / (weights @ rows.hours)).to_dict(),
+    }
 
 
 def _seconds(records: Iterable[dict[str, Any]]) -> dict[str, float]:

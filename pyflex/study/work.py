@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -11,16 +12,20 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import load_engine
-from pyflex.forecast.outlook import Outlook, make_outlook
+from pyflex.forecast.draws import drawn_actuals, strata
+from pyflex.forecast.outlook import INJECTION_SIGN, Outlook, known_outlook, make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
+from pyflex.markets.outages import QUARTER
 from pyflex.markets.real_time import operate_day
 from pyflex.markets.state import State, given_state
+from pyflex.products import BASELINE, PRODUCTS
+from pyflex.results.reader import REPLAY
 from pyflex.results.store import Inputs, Output, decode, encode
 from pyflex.settings import Settings
 from pyflex.settlement import settle
 from pyflex.study.figures import day_figures
 from pyflex.study.jobs import Job
-from pyflex.study.plan import clearing_hours, warm_up_day
+from pyflex.study.plan import clearing_hours, warm_up_day, whole_days
 
 Tables = dict[str, pd.DataFrame]
 PERCENTILES = np.arange(1, 100)
@@ -36,7 +41,9 @@ def perform(case: Case, settings: Settings, job: Job, inputs: Inputs) -> Output:
         state = State.from_frame(case, decode(inputs.state))
         tables, state = work.real_time(state, inputs) if job.step == "rt" else work.day_ahead(state)
     with work.timed("write"):
-        figures = day_figures(case, settings, job.product, tables)
+        figures = day_figures(case, settings, job.product, tables, work.day_ahead_tables)
+        if job.draw:
+            tables = {REPLAY + name: table.assign(draw=job.draw) for name, table in tables.items()}
         encoded = {name: encode(_with_product(t, job.product)) for name, t in tables.items()}
         end_state = encode(state.to_frame())
     return Output(encoded, end_state, figures, dict(work.seconds))
@@ -46,7 +53,9 @@ class _Work:
     def __init__(self, case: Case, settings: Settings, job: Job) -> None:
         self.case, self.settings, self.job = case, settings, job
         self.seconds = cast(dict[str, float], Counter())
-        self.rules = (case, settings.market, settings.solver, load_engine(settings.engine))
+        solver = settings.solver if job.gap is None else replace(settings.solver, gap=job.gap)
+        self.rules = (case, settings.market, solver, load_engine(settings.engine))
+        self.day_ahead_tables: Tables = {}  # those that real time follows
 
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:
@@ -60,16 +69,19 @@ class _Work:
         needed = self.settings.task == "study" or self.settings.study.out_of_sample.enabled
         if state.complete or not needed:
             return state
-        outlook = self._outlook(day := warm_up_day(self.case, self.job.day))
+        day, product = warm_up_day(self.case, self.job.day), self.job.product
+        if PRODUCTS[product].knows_actuals and day not in whole_days(self.case):
+            product = BASELINE
+        outlook = self._outlook(day, product)
         with self.timed("warm_up"):
             if day == self.job.day:
-                return warm_up(*self.rules, outlook, state)
+                return warm_up(*self.rules, outlook, state, None, product)
             # What the case gives holds at the end of the day before, not at its start.
-            end = warm_up(*self.rules, outlook, State.unknown(self.case), self.job.day)
+            end = warm_up(*self.rules, outlook, State.unknown(self.case), self.job.day, product)
             return state.filled_from(end, self.case.units.pmin_mw.to_numpy(float))
 
     def day_ahead(self, state: State) -> tuple[Tables, State]:
-        outlook = self._outlook(self.job.day)
+        outlook = self._outlook(self.job.day, self.job.product)
         stage = clear_day(*self.rules, self.job.product, outlook, state)
         self.seconds.update(stage.seconds)
         tables = dict(stage.tables)
@@ -94,14 +106,32 @@ class _Work:
                 {name: decode(content).drop(columns="product") for name, content in day.items()}
                 for day in inputs.clearings
             )
-        stage = operate_day(*self.rules, today, later[0] if later else None, state)
+            if self.job.draw:
+                self.case = replace(self.case, actuals=self._drawn(today))
+        self.day_ahead_tables = today
+        stage = operate_day(self.case, *self.rules[1:], today, later[0] if later else None, state)
         self.seconds.update(stage.seconds)
         return stage.tables | self._settle(today | stage.tables), stage.state
 
-    def _outlook(self, day: pd.Timestamp) -> Outlook:
+    def _drawn(self, today: Tables) -> pd.DataFrame:
+        """A block's first state is that of a day-ahead schedule, and a later one of real time."""
+        case, job, seed = self.case, self.job, self.settings.seed
+        hours, kinds = clearing_hours(case, job.day), case.resources.kind
+        if job.index and case.actuals is not None:
+            before = case.actuals.loc[job.day - QUARTER]
+        else:
+            first = today["da_forecast"].drop_duplicates("participant").set_index("participant").mw
+            before = first * kinds.map(INJECTION_SIGN)
+        rank = strata(job.day, job.draw, seed)[-1].rank
+        return drawn_actuals(case, hours, self.settings.study.scenarios, seed, rank, before)
+
+    def _outlook(self, day: pd.Timestamp, product: str) -> Outlook:
         with self.timed("data"):
             hours = clearing_hours(self.case, day)
-            return make_outlook(self.case, hours, self.settings.study.scenarios, self.settings.seed)
+            if PRODUCTS[product].knows_actuals:
+                return known_outlook(self.case, hours)
+            settings, joint = self.settings, self.settings.market.net_load == "joint"
+            return make_outlook(self.case, hours, settings.study.scenarios, settings.seed, joint)
 
     def _settle(self, tables: Tables) -> Tables:
         with self.timed("settle"):

@@ -10,7 +10,7 @@ from pyflex.engine import load_engine, search
 from pyflex.engine.doctor import units
 from pyflex.engine.doctor.known import solve
 from pyflex.engine.doctor.mixed import mixed_problem
-from pyflex.engine.highs import HighsEngine, crash, solver
+from pyflex.engine.highs import HighsEngine, build_model, crash, solver
 from pyflex.engine.highs.families import balance, capacity
 from pyflex.engine.search import (
     alone,
@@ -66,7 +66,7 @@ def test_the_doctor_notices_an_engine_without_the_descent_rows(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_scaled_lp_gives_values_and_duals_of_the_lp_itself(seed):
-    matrix = HighsEngine()._model(mixed_problem(seed), None).program.matrix()
+    matrix = build_model(mixed_problem(seed)).program.matrix()
     found = solver.Relaxation(matrix, mixed_problem(seed).options).solve([], np.arange(0), False)
     rows, equal = matrix.entries.tocsr(), matrix.row_lower == matrix.row_upper
     limits = (rows[~equal], matrix.row_upper[~equal], rows[equal], matrix.row_upper[equal])
@@ -104,7 +104,7 @@ def test_offers_left_out_at_given_prices_change_no_bound(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_first_basis_is_dual_feasible_and_mends_rows(seed):
     matrix = (
-        HighsEngine()._model(at_random_prices(mixed_problem(seed), seed, 80), None).program.matrix()
+        build_model(at_random_prices(mixed_problem(seed), seed, 80)).program.matrix()
     )
     columns, rows = np.split(crash.crashed(matrix), [len(matrix.cost)])
     basic, tight, entries = columns == crash.BASIC, rows != crash.BASIC, matrix.entries.toarray()

@@ -43,30 +43,34 @@ class HighsEngine:
             low, high = bounds.on_min.ravel()[cells], bounds.on_max.ravel()[cells]
             answer = memo.lp.solve_within(columns, low.astype(float), high.astype(float))
         else:
-            model, memo = self._model(problem, warm), None
+            model, memo = build_model(problem, warm, self._families), None
             matrix, options = model.program.matrix(), model.problem.options
             built = time.perf_counter()
             if model.program.infeasible:
                 answer = solver.nothing(matrix)
             elif options.relax:
-                markets = np.concatenate([[-1], *(rows.ravel() for rows in model.markets.values())])
                 memo = _Memo(model, solver.Relaxation(matrix, options))
                 earlier, tiered = [each.lp for each in memos], problem.tiers.shape[1] > 1
-                answer = memo.lp.solve(earlier, markets[markets >= 0], tiered)
+                answer = memo.lp.solve(earlier, model.market_rows, tiered)
             else:
                 answer = solver.solve_milp(matrix, options, _guess(model))
         solution = read_solution(model, answer, built - began, time.perf_counter() - built)
         return solution.to_arrow(), memo if answer.found else None
 
-    def _model(self, problem: Problem, warm: WarmStart | None) -> Model:
-        sizes, labels = problem.sizes, {}
-        if warm is not None:
-            labels["unit"] = np.array(warm.units, dtype=np.int64)
-            labels["period"] = np.arange(sizes["period"]) + warm.first_period
-        model = Model(problem, Program(sizes | {"stop": sizes["period"]}, labels))
-        for add in self._families.values():
-            add(model)
-        return model
+
+def build_model(
+    problem: Problem,
+    warm: WarmStart | None = None,
+    families: Mapping[str, Callable[[Model], None]] = FAMILIES,
+) -> Model:
+    sizes, labels = problem.sizes, {}
+    if warm is not None:
+        labels["unit"] = np.array(warm.units, dtype=np.int64)
+        labels["period"] = np.arange(sizes["period"]) + warm.first_period
+    model = Model(problem, Program(sizes | {"stop": sizes["period"]}, labels))
+    for add in families.values():
+        add(model)
+    return model
 
 
 def _read(tables: Mapping[str, pa.Table]) -> Problem:

@@ -31,6 +31,11 @@ class Model:
         self._storage()
         self._slacks()
 
+    @property
+    def market_rows(self) -> Ints:
+        rows = np.concatenate([[-1], *(rows.ravel() for rows in self.markets.values())])
+        return rows[rows >= 0]
+
     def pay(self, cost: Linear) -> None:
         """Add energy, no-load or start-up cost, by unit and period."""
         self.production_cost = self.production_cost + cost

@@ -69,11 +69,18 @@ class Relaxation:
             highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._start(self._matched(earlier) if earlier else crashed(matrix), repair=bool(earlier))
         if len(markets) and not earlier:
-            rows, free = markets.astype(np.int32), np.full(len(markets), np.inf)
-            highs.changeRowsBounds(len(rows), rows, -free, free)
+            rows = self._drop(markets)
             _run(highs)
             highs.changeRowsBounds(len(rows), rows, matrix.row_lower[rows], matrix.row_upper[rows])
         return self._answer()
+
+    def duals_without(self, rows: Ints) -> Floats | None:
+        """The duals of the LP that is left without some rows, if it has a solution."""
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+        self._start(crashed(self._matrix), repair=False)
+        self._drop(rows)
+        answer = self._answer()
+        return answer.duals if answer.found else None
 
     def solve_within(self, columns: Ints, lower: Floats, upper: Floats) -> Answer:
         """Solve again with other bounds on some columns."""
@@ -81,6 +88,11 @@ class Relaxation:
         index = columns.astype(np.int32)
         self._highs.changeColsBounds(len(index), index, lower / unit, upper / unit)
         return self._answer()
+
+    def _drop(self, rows: Ints) -> Any:
+        index, free = rows.astype(np.int32), np.full(len(rows), np.inf)
+        self._highs.changeRowsBounds(len(index), index, -free, free)
+        return index
 
     def _answer(self) -> Answer:
         highs, matrix, status = self._highs, self._matrix, highspy.HighsModelStatus

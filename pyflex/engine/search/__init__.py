@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from pyflex.engine import Engine, WarmStart, pulse
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import fast, plain
+from pyflex.engine.search import fast, improve, plain
 from pyflex.engine.search.gap import relative_gap, within
-from pyflex.engine.search.progress import OtherCost, Search
+from pyflex.engine.search.progress import Candidate, OtherCost, Search
 from pyflex.engine.search.runner import Memo, Memos, Runner
 from pyflex.engine.solution import Solution
 from pyflex.settings import Solver
 
-__all__ = ["Cleared", "Memos", "dispatch", "relative_gap", "solve", "within"]
+__all__ = ["Cleared", "Memos", "linear", "relative_gap", "solve", "within"]
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,14 @@ class Cleared:
     """`solution` is that of the whole LP left when the best binaries found are fixed."""
 
     solution: Solution
+    fixed: Problem  # that LP
     bound_usd: float
     cost_usd: float  # what the gap is measured against
     guide: Solution  # its prices are the best guess for a later, similar problem
     memo: Memo  # that of `solution`
     solve_s: float
     price_s: float
-    price_range: tuple[float, float]  # of the mean energy price, in schedules seen within the gap
+    rivals: list[Candidate]  # schedules within the gap whose prices differ most
 
 
 def solve(
@@ -42,22 +43,29 @@ def solve(
     search = Search(problem, Runner(engine, problem, warm), solver, other_cost)
     with pulse.listening(pulse.of_engine, lambda *_: search.tell()):
         (plain if solver.strategy == "plain" else fast).run(search)
+        improve.shortfalls(search)
         best = search.result()
     return Cleared(
         best.solution,
+        search.incumbent.problem,
         min(search.bound, best.objective),
         search.cost,
         search.relaxation or best.solution,
         best.memo,
         search.runner.solve_s - search.price_s,
         search.price_s,
-        search.price_range,
+        search.rivals,
     )
 
 
-def dispatch(
-    problem: Problem, engine: Engine, warm: WarmStart, memos: Memos
+def linear(
+    problem: Problem,
+    engine: Engine,
+    warm: WarmStart | None = None,
+    memos: Memos = (),
+    one_way: bool = True,
 ) -> tuple[Solution, Memo]:
-    """The LP of a problem whose commitment is fixed, and its memo."""
-    run = Runner(engine, problem, warm).fixed(problem, memos)
+    """The problem's LP, and its memo. With `one_way`, no store charges and discharges at once."""
+    runner = Runner(engine, problem, warm)
+    run = runner.fixed(problem, memos) if one_way else runner.relaxed(problem, memos)
     return run.solution, run.memo

@@ -17,7 +17,7 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
     """
     size, bounds = problem.units.pmax_mw, problem.commitment
     cost = abs(search.cost_of(relaxed.solution))
-    guided = search.problem.periods.price_guess.any()
+    guided = search.problem.guided
     negligible = (thresholds.GUIDED_NEGLIGIBLE if guided else thresholds.NEGLIGIBLE) * cost
     tolerated = max(thresholds.NEGLIGIBLE, thresholds.STEP_LOSS * search.solver.gap) * cost
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
@@ -45,16 +45,21 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
 
 
 def offer(
-    search: Search, priced: Problem, status: Floats, standby: Floats, memos: Memos = ()
+    search: Search,
+    priced: Problem,
+    status: Floats,
+    standby: Floats,
+    memos: Memos = (),
+    bound: bool = False,
 ) -> None:
     """Round up what is left. Standby goes to the nearest, and up if that misses the gap.
 
-    On a very large fleet, a schedule's own prices give a close bound, which is tried first.
+    With `bound`, the bound at the first schedule's own prices is tried before that.
     """
     on = rounding.up(priced, status)
     nearest, upward = (rounding.standby(standby, on, least) for least in (0.5, rounding.WHOLE))
     search.try_schedule(priced, on, nearest, memos=memos)
-    if not search.proven and len(on) > thresholds.LEAST_PARTS * thresholds.USUAL_UNITS:
+    if not search.proven and bound:
         search.bound_at(margins.with_guesses(search.problem, search.incumbent.run.solution))
     if not search.proven and (upward & ~nearest).any():
         search.try_schedule(priced, on, upward)

@@ -19,7 +19,7 @@ def run(search: Search) -> None:
 
 
 def _is_small(search: Search) -> bool:
-    bounds, guided = search.problem.commitment, search.problem.periods.price_guess.any()
+    bounds, guided = search.problem.commitment, search.problem.guided
     most = thresholds.DIRECT_CELLS * (thresholds.GUIDED_GAIN if guided else 1)
     return bool((bounds.on_max & ~bounds.on_min).sum() <= most)
 
@@ -28,7 +28,7 @@ def _directly(search: Search) -> parts.Part:
     """Solve the relaxation, with the statuses fixed that any guessed prices leave in no doubt. What
     those units might gain at its own prices comes off the bound, or frees them."""
     whole = search.problem
-    problem = settled.at_guesses(whole) if whole.periods.price_guess.any() else whole
+    problem = settled.at_guesses(whole) if whole.guided else whole
     memos: Memos = ()
     for number in range(thresholds.RECALLS + 1):
         relaxed = parts.whole(search, problem, memos)

@@ -1,12 +1,13 @@
-"""Better schedules from small MILPs around the best one. They prove no bound."""
+"""Better schedules from small problems around the best one. They prove no bound."""
 
 import numpy as np
 
-from pyflex.engine.grid import Flags
+from pyflex.engine.grid import Flags, Floats
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import thresholds
+from pyflex.engine.search import margins, parts, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.rounding import fractional
+from pyflex.engine.search.schedules import best_schedule, start_costs
 from pyflex.engine.solution import Solution
 
 
@@ -37,6 +38,50 @@ def windows(search: Search, core: Problem) -> None:
             free = np.tile((periods >= first) & (periods < first + width), (units, 1))
             small = _freed(search, within, free, free)
             search.milp(small, thresholds.WINDOW_GAP * search.allowed_usd, root_only=True)
+
+
+def shortfalls(search: Search) -> None:
+    """Offer more units where the best schedule is shorter of something than the relaxation.
+
+    The gap may well allow that shortfall, but it would set a scarcity price for all.
+    """
+    problem, best = search.problem, search.incumbent
+    solution, on = best.run.solution, best.problem.commitment.on_min
+    avoidable = _penalties(problem, solution)
+    if search.relaxation is not None:
+        avoidable = np.maximum(avoidable - _penalties(problem, search.relaxation), 0)
+    if search.seconds_left <= 0 or min(avoidable.sum(), search.gap_usd) < thresholds.WORTH_USD:
+        return
+    short, hours = avoidable > 0, problem.options.period_hours
+    more = problem.edit("commitment", on_min=on)
+    needed = best_schedule(more, np.where(short, 100.0, -1.0) + 0.0 * on)
+    usual = np.median(solution.balance.price[~short]) if (~short).any() else 0.0
+    loss = (problem.commitment.pmin_usd_per_h - usual * problem.units.pmin_mw[:, None]) * hours
+    cost = (loss * (needed & ~on)).sum(axis=1) + start_costs(more, needed) - start_costs(more, on)
+    able = np.flatnonzero((needed & ~on & short).any(axis=1) & (cost < avoidable.sum()))
+    chosen = np.zeros((len(on), 1), dtype=bool)
+    for measure in (cost, cost / np.maximum(problem.units.pmax_mw, 1e-9)):
+        chosen[able[np.argsort(measure[able], kind="stable")[: thresholds.COVERING_UNITS]]] = True
+    if chosen.any():
+        # A unit gives little in its first period and its last.
+        around = np.convolve(np.pad(short, 1), np.ones(3), "valid") > 0
+        free = (
+            chosen & ~on & (needed | best_schedule(more, np.where(around, 100.0, -1.0) + 0.0 * on))
+        )
+        wider = margins.with_guesses(_freed(search, more, free, free), solution)
+        relaxed = parts.whole(search, wider, (best.run.memo,))
+        if relaxed.run.objective < best.run.objective - thresholds.WORTH_USD:
+            parts.dive(search, [relaxed])
+
+
+def _penalties(problem: Problem, solution: Solution) -> Floats:
+    """By period. A step of a demand curve counts only if it is worth far more than energy."""
+    steps = problem.steps.price
+    scarce = steps > thresholds.SCARCE * max(np.median(np.abs(solution.balance.price)), 1.0)
+    usd = solution.balance.lost_load_mw * problem.options.lost_load_price
+    usd = usd + problem.services.scarcity_price @ solution.service_results.short_mw
+    usd += (solution.step_results.short_mw * steps * scarce).sum(axis=1)
+    return np.where(usd > 1e-3, usd, 0.0) * problem.options.period_hours
 
 
 def _doubtful(search: Search, relaxed: Solution) -> Flags:

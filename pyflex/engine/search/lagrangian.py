@@ -29,28 +29,28 @@ def respond(priced: Problem, runner: Runner) -> Response:
     )
     problem = problem.edit("commitment", on_max=bounds.on_max & ~off[:, None])
     running = np.flatnonzero(~off)
-    batches = [np.flatnonzero(off), *_batches(running, thresholds.UNITS_IN_ONE_LP)]
+    batches = [np.flatnonzero(off), *batches_of(running, thresholds.UNITS_IN_ONE_LP)]
     bound, on = 0.0, np.zeros(problem.commitment.shape)
     for rows in filter(len, batches):
         run = runner.apart(problem.with_units(rows))
         bound, on[rows] = bound + run.objective, run.solution.schedule.on
-        problem = _units_alone(problem)
+        problem = units_alone(problem)
     return Response(priced, bound, on)
 
 
 def earnings(priced: Problem, runner: Runner) -> Floats:
     """The most that each unit earns at the guessed prices, within its bounds on status."""
-    problem = _units_alone(lean.at_prices(priced))
-    batches = _batches(np.arange(problem.units.shape[0]), thresholds.FIXED_UNITS_IN_ONE_LP)
+    problem = units_alone(lean.at_prices(priced))
+    batches = batches_of(np.arange(problem.units.shape[0]), thresholds.FIXED_UNITS_IN_ONE_LP)
     parts = map(problem.with_units, batches)
     return np.concatenate([margins.earned(part, runner.apart(part).solution) for part in parts])
 
 
-def _batches(rows: Ints, size: int) -> list[Ints]:
+def batches_of(rows: Ints, size: int) -> list[Ints]:
     return np.split(rows, range(size, len(rows), size))
 
 
-def _units_alone(problem: Problem) -> Problem:
+def units_alone(problem: Problem) -> Problem:
     """The problem with nothing to serve and no other participant, so that those count once."""
     others = ("supplies", "buyers", "widths", "stores", "store_plans", "store_services")
     nobody = np.arange(0)

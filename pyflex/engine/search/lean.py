@@ -14,7 +14,6 @@ from pyflex.engine.search import margins, thresholds
 from pyflex.engine.solution import Solution
 
 _SAME_USD = 1e-7
-_WAYS = ("up", "down")
 
 
 @dataclass(frozen=True)
@@ -34,10 +33,11 @@ class OpenTiers:
         had = margins.best_flex_margins(margins.with_guesses(self.reduced, solution))
         every = margins.flex_margins(margins.with_guesses(self.whole, solution))
         on = self.whole.commitment.on_max[..., None]
-        wanted = {way: on & (every[way] > had[way][..., None] + _SAME_USD) for way in _WAYS}
+        able = {"up": on, "down": on, "offline": ~on}
+        wanted = {way: able[way] & (every[way] > had[way][..., None] + _SAME_USD) for way in able}
         if not any(tiers.any() for tiers in wanted.values()):
             return None
-        wider = {way: getattr(self.reduced.flex_offers, way) | wanted[way] for way in _WAYS}
+        wider = {way: getattr(self.reduced.flex_offers, way) | wanted[way] for way in able}
         return replace(self, reduced=self.reduced.edit("flex_offers", **wider))
 
     def completed(self, solution: Solution) -> Solution:
@@ -50,8 +50,7 @@ def open_tiers(problem: Problem) -> OpenTiers | None:
     few = tiers.shape[1] <= thresholds.OPEN_TIERS or not tiers.up_guess.any()
     if few or (bounds.on_max & ~bounds.on_min).any():
         return None
-    best = margins.best_tiers(problem, thresholds.OPEN_TIERS).flex_offers
-    return OpenTiers(problem, problem.edit("flex_offers", up=best.up, down=best.down))
+    return OpenTiers(problem, margins.best_tiers(problem, thresholds.OPEN_TIERS))
 
 
 def at_prices(priced: Problem) -> Problem:

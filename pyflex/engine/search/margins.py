@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 
 from pyflex.engine.grid import Flags, Floats
-from pyflex.engine.problem import Problem
+from pyflex.engine.problem import Commitment, Problem, StorePlans, Stores, Units
 from pyflex.engine.solution import Solution
 
 
@@ -56,17 +56,23 @@ def usual_price(problem: Problem) -> float:
     return float(statistics.median(np.abs(problem.periods.price_guess).tolist()))
 
 
+def tier_margins(
+    problem: Problem, sellers: Units | Stores, strikes: Commitment | StorePlans
+) -> tuple[Floats, Floats]:
+    """$ per MW upward and downward, by [seller, period, tier]: the price less bid and delivery."""
+    tiers = problem.tiers
+    up = tiers.up_guess - strikes.strike_up[..., None] * tiers.up_probability
+    down = tiers.down_guess + strikes.strike_down[..., None] * tiers.down_probability
+    return up - sellers.bid_up[:, None, None], down - sellers.bid_down[:, None, None]
+
+
 def flex_margins(problem: Problem) -> dict[str, Floats]:
     """$ per MW by [unit, period, tier] for each column of `FlexOffers`, where it is offered.
 
     Offline, relaxed standby spreads the start-up cost over all that the unit could sell.
     """
-    units, tiers, offers = problem.units, problem.tiers, problem.flex_offers
-    strikes, most = problem.commitment, problem.offline_mw
-    up = tiers.up_guess - strikes.strike_up[..., None] * tiers.up_probability
-    up -= units.bid_up[:, None, None]
-    down = tiers.down_guess + strikes.strike_down[..., None] * tiers.down_probability
-    down -= units.bid_down[:, None, None]
+    tiers, offers, most = problem.tiers, problem.flex_offers, problem.offline_mw
+    up, down = tier_margins(problem, problem.units, problem.commitment)
     start = problem.standby_usd / np.where(most > 0, most, np.inf)
     start *= problem.options.standby / problem.options.period_hours
     margins = {

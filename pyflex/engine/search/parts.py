@@ -64,7 +64,9 @@ def dive(search: Search, parts: Sequence[Part]) -> None:
     for part, last in zip(parts, solutions, strict=True):
         status[part.rows], standby[part.rows] = last.schedule.on, last.flex_awards.standby
     if parts[0].rounded or problem.options.standby or problem.tiers.shape[1] > 1:
-        offer(search, margins.with_guesses(problem, *solutions), status, standby)
+        # The parts' prices are only near the whole's, so their bound is loose.
+        priced = margins.with_guesses(problem, *solutions)
+        offer(search, priced, status, standby, bound=len(parts) > 1)
     else:  # nothing but statuses is closed in the dive's own LP, so that can set the prices
         priced = replace(parts[0].problem, commitment=problem.commitment)
         offer(search, priced, status, standby, (runs[0].memo,))

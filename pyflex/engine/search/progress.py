@@ -12,7 +12,7 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.gap import allowance, relative_gap
 from pyflex.engine.search.lagrangian import Response, respond
-from pyflex.engine.search.runner import Memos, Run, Runner
+from pyflex.engine.search.runner import Memo, Memos, Run, Runner
 from pyflex.engine.solution import Solution
 from pyflex.errors import EngineError
 from pyflex.settings import Solver
@@ -42,7 +42,7 @@ class Search:
         self._other_cost = other_cost
         self._deadline = time.perf_counter() + solver.time_limit_s
         self._told_at = -np.inf
-        self._seen: list[tuple[float, float]] = []  # each schedule's objective and mean price
+        self._seen: list[Candidate] = []
 
     @property
     def seconds_left(self) -> float:
@@ -88,12 +88,15 @@ class Search:
         return self.best is not None and (self.proven or self.seconds_left <= 0)
 
     @property
-    def price_range(self) -> tuple[float, float]:
-        """The least and greatest mean price of energy, among the schedules that were priced and
-        that the gap cannot tell from the best."""
-        most = max(self.bound + self.allowed_usd, self.incumbent.run.objective)
-        prices = [price for objective, price in self._seen if objective <= most]
-        return min(prices), max(prices)
+    def rivals(self) -> list[Candidate]:
+        """Of the schedules that the gap cannot tell from the best, those with the least and the
+        greatest mean price of energy, unless that is the best's own."""
+        best = self.incumbent.run
+        most = max(self.bound + self.allowed_usd, best.objective)
+        close = [each for each in self._seen if each.run.objective <= most]
+        close.sort(key=lambda each: each.run.solution.balance.price.mean())
+        own = best.solution.balance.price.mean()
+        return [c for c in (close[0], close[-1]) if c.run.solution.balance.price.mean() != own]
 
     def tell(self, objective: float = np.inf, bound: float = -np.inf) -> None:
         """Say where the search stands, given what a MILP under way has found and proven."""
@@ -136,7 +139,7 @@ class Search:
             problem = problem.edit("flex_offers", offline=standby, standby_min=standby)
         run = self.runner.fixed(problem, memos, charging)
         candidate = _without_idle_standby(problem, run)
-        self._seen.append((candidate.run.objective, float(run.solution.balance.price.mean())))
+        self._seen.append(Candidate(candidate.problem, Run(candidate.run.solution, Memo(None))))
         if self.best is None or candidate.run.objective < self.best.run.objective:
             self.best = candidate
         self.price_s += self.runner.solve_s - before

@@ -74,3 +74,8 @@ WINDOWS_WITHIN = 1.6  # a small fleet's wider gap is mostly the bound's, which n
 WINDOW_PERIODS = (12, 18)  # long enough to move a start and its stop together
 WINDOW_CELLS = 2000  # in a larger window, only the statuses that the core leaves free are freed
 WINDOW_GAP = 0.1  # each window gains little, so it is solved closely
+
+# Covering a shortfall
+WORTH_USD = 1.0  # a smaller gain is not looked for
+COVERING_UNITS = 6  # the cheapest to add, and as many of the cheapest by MW
+SCARCE = 5.0  # times the median price of energy: a demand curve's step above it is a scarcity price

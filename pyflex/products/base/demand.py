@@ -10,6 +10,7 @@ from pyflex.products.base.arrays import Array
 
 if TYPE_CHECKING:
     from pyflex.engine.solution import Solution
+    from pyflex.engine.ties import Rule
     from pyflex.forecast.outlook import Outlook
     from pyflex.products.base.resources import Resources
 
@@ -30,6 +31,7 @@ class Demand:
         tiers: the number under which each tier is stored.
         options: the fields of the engine's `Options` that it sets.
         tables: the shape and columns of each of the engine's tables that it fills.
+        ties: the rule that decides between equal sellers, then others to show beside it.
         constant_usd: the part of the objective that no decision changes.
     """
 
@@ -39,6 +41,7 @@ class Demand:
         self.wanted = (np.zeros((hours, 0)), np.zeros((hours, 0)))
         self.tiers = np.arange(0)
         self.options: dict[str, Any] = {}
+        self.ties: tuple[Rule, ...] = ("pro_rata",)
         self.tables: dict[str, tuple[tuple[int, ...], dict[str, Any]]] = {
             "periods": ((hours,), {"demand_mw": resources.demand(self.median)}),
             "supplies": resources.supplies(self.median),

@@ -31,7 +31,9 @@ class Product(Section, key=""):
     full_name: ClassVar[str]
     colour: ClassVar[str]
     rank: ClassVar[int] = 50  # of a pair, the higher rank is subtracted from the lower
+    variant_of: ClassVar[str] = ""  # the key of the product that it is, with other settings
     trades: ClassVar[bool] = True
+    knows_actuals: ClassVar[bool] = False  # its day-ahead market clears on the hourly actuals
     operator_buys: ClassVar[bool] = True  # or else load, wind and solar buy it themselves
     curve_table: ClassVar[str] = ""  # the one of its `tables` that holds its demand curves
     # The report's sentences: what it is, and how to read its payments and prices.
@@ -41,6 +43,14 @@ class Product(Section, key=""):
     def __init_subclass__(cls, key: str) -> None:
         super().__init_subclass__(key=f"market.{key}")
         cls.key = key
+
+    def within(self, market: Any) -> Product:
+        """Itself, with whatever it derives from the market's other settings."""
+        return self
+
+    def as_given(self) -> Product:
+        """Itself, with nothing derived."""
+        return self
 
     def demand(self, resources: Resources, outlook: Outlook) -> Demand:
         """What it asks of one day-ahead clearing."""

@@ -31,6 +31,7 @@ def evaluate_day(
         it is dispatched again at the other shortfall price.
         `oos_check`: for a random sample, the same under every product, that total as `fast_usd`,
         the MILP's best as `exact_usd`, and the MILP's proven `bound_usd`.
+        `oos_ties`: the means of the two totals with the awards of each other `rule` for ties.
     """
     before = after_trips(case, before, outlook.hours[0])
     awards = read_awards(case, tables, outlook.hours, before.to_frame())
@@ -62,4 +63,15 @@ def evaluate_day(
         "exact_usd": np.clip(total[sample], [e.bound_usd for e in exact], [e.usd for e in exact]),
         "bound_usd": np.array([each.bound_usd for each in exact]),
     }
-    return {"oos_costs": pd.DataFrame(oos_costs), "oos_check": pd.DataFrame(oos_check)}
+    others = []
+    for rule, sold in tables.get("tie_awards", pd.DataFrame({"rule": []})).groupby("rule"):
+        given = tables | {"flex_awards": sold.assign(side="sell")}
+        awards = read_awards(case, given, outlook.hours, before.to_frame())
+        usd = solve_fast(awards, needs, prices, rules.surplus_price).total_usd.mean(axis=1)
+        others.append((first_hour[0], rule, *usd))
+    types = {"time": first_hour.dtype, "rule": "str", "total_usd": float, "total_alt_usd": float}
+    return {
+        "oos_costs": pd.DataFrame(oos_costs),
+        "oos_check": pd.DataFrame(oos_check),
+        "oos_ties": pd.DataFrame(others, columns=list(types)).astype(types),
+    }

@@ -9,7 +9,7 @@ import pandas as pd
 from pyflex.case.model import Case
 from pyflex.results.folder import hold
 from pyflex.results.store import Output, Store
-from pyflex.settings import Settings
+from pyflex.settings import Settings, changed
 from pyflex.study.identity import claim
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Plan
@@ -77,14 +77,8 @@ class Trials:
         return f"candidates/{sample}-{self.numbers[rules]:03d}"
 
     def _run(self, sample: str, rules: Tuned) -> Run:
-        base, out = self.settings, self.out / self._folder(sample, rules)
-        out_of_sample = replace(base.study.out_of_sample, enabled=True)
-        settings = replace(
-            base,
-            task="clear",
-            products=(Tuned.key,),
-            market=base.market.from_dict(base.market.to_dict() | {Tuned.key: rules}),
-            study=replace(base.study, out_of_sample=out_of_sample),
-            out=str(out),
-        )
+        out = self.out / self._folder(sample, rules)
+        values = {"task": "clear", "products": [Tuned.key], f"market.{Tuned.key}": rules}
+        values |= {"study.out_of_sample.enabled": True, "study.replays": 0, "out": str(out)}
+        settings = changed(self.settings, values)
         return Run(settings, self.plans[sample], out)

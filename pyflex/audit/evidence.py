@@ -1,0 +1,141 @@
+"""The replays' weights and figures, and each comparison with its interval and its verdict."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from pyflex.audit.findings import USD, Checks
+from pyflex.audit.totals import HOURS_A_YEAR, compare_figures
+from pyflex.results.reader import Results
+
+TABLE = "study/replays"
+KEYS = ["product", "day", "draw"]
+
+
+def draws_of(results: Results, product: str, day: pd.Timestamp) -> list[int]:
+    if not results.has(TABLE):
+        return []
+    rows = results.study_table("replays")
+    return rows.draw[(rows["product"] == product) & (rows.day == day)].tolist()
+
+
+def check_evidence(check: Checks, results: Results, rows: pd.DataFrame) -> None:
+    """`rows` are the recomputed figures of each product, day and draw."""
+    rows = rows.merge(results.days.drop(columns="weight"), on="day").assign(share=1.0, rank=0.0)
+    if results.has(TABLE):
+        stored = results.study_table("replays")
+        _check_draws(check, results, stored)
+        found = stored[KEYS].merge(rows, on=KEYS)
+        axes = (pd.Index([f"{p}, {d:%Y-%m-%d}, draw {n}" for p, d, n in stored[KEYS].values]),)
+        for name in stored.columns.drop([*KEYS, "rank", "share"]):
+            check.equal(
+                TABLE,
+                name,
+                stored[name],
+                found[name],
+                axes,
+                10 * USD + 1e-7 * stored[name].abs().max(),
+            )
+        found[["rank", "share"]] = stored[["rank", "share"]]
+        rows = pd.concat([rows[rows.draw == 0], found], ignore_index=True)
+        for product, own in found.groupby("product"):
+            annual = results.summary["products"][product]["replays"]["annual"]
+            expected = {name: _a_year(own, own[name]) for name in annual}
+            compare_figures(check, f"{product}.replays.annual.", annual, expected, 365 * USD)
+    elif results.settings.study.replays and set(results.products) != {"perfect"}:
+        check.report(TABLE, "is missing")
+    stored_pairs = results.summary["comparison"]
+    if {frozenset(key.split("-")) for key in stored_pairs} != set(
+        map(frozenset, combinations(results.products, 2))
+    ):
+        check.report("summary.json", "its comparisons are not those of every two products")
+    for key, record in stored_pairs.items():
+        _check_comparison(check, results, key, record, rows)
+
+
+def _check_draws(check: Checks, results: Results, stored: pd.DataFrame) -> None:
+    """A day's strata cover all ranks, each draw lies in its own, and all products had the same."""
+    replayed = [product for product in results.products if product != "perfect"]
+    for day in results.days.day:
+        place, first = f"{day:%Y-%m-%d}", None
+        for product in replayed:
+            own = stored[(stored["product"] == product) & (stored.day == day)].sort_values("rank")
+            ends = own.share.cumsum()
+            inside = (own["rank"] <= ends + 1e-9) & (own["rank"] >= ends - own.share - 1e-9)
+            enough = len(own) >= results.settings.study.replays
+            if not (inside.all() and enough and abs(own.share.sum() - 1) < 1e-9):
+                check.report(TABLE, f"the draws of {product} do not cover the day's ranks", place)
+                continue
+            weather = results.table("replay_rt_actuals", product, day, ["mw"]).mw.to_numpy()
+            first = weather if first is None else first
+            if not np.array_equal(weather, first):
+                check.report("replay_rt_actuals", f"{product} had other weather", place)
+
+
+def _a_year(rows: pd.DataFrame, values: Any) -> float:
+    weights = (rows.weight * rows.share).to_numpy()
+    return float(HOURS_A_YEAR * (weights @ np.asarray(values)) / (weights @ rows.hours.to_numpy()))
+
+
+def _check_comparison(
+    check: Checks, results: Results, key: str, record: dict[str, Any], rows: pd.DataFrame
+) -> None:
+    pair = key.split("-")
+    replayed = all((rows.draw[rows["product"] == product] > 0).any() for product in pair)
+    rows = rows[(rows.draw > 0) == replayed].sort_values(["day", "rank"])
+    first, second = (rows[rows["product"] == product].reset_index() for product in pair)
+    first["usd"] = first.system_cost_usd - second.system_cost_usd
+    usd, cost = _a_year(first, first.usd), abs(_a_year(first, first.system_cost_usd))
+    gap = max(
+        _a_year(r, (r.da_objective_usd - r.da_bound_usd).clip(lower=0)) for r in (first, second)
+    )
+    half = 365 * _half_interval(first, replayed) if results.settings.task == "study" else np.nan
+    expected = {"difference_usd": usd, "low_usd": usd - half, "high_usd": usd + half}
+    expected |= {"gap_usd": gap, "margin_usd": results.settings.study.margin * cost}
+    compare_figures(check, f"comparison.{key}.", record, expected, 365 * USD)
+    reach = half + max(gap, 1e-7 * cost)
+    verdict = "equivalent" if abs(usd) + reach <= expected["margin_usd"] else "unresolved"
+    verdict = pair[usd > 0] if abs(usd) > reach else verdict
+    if record["verdict"] != verdict:
+        check.report(
+            "summary.json", f"the verdict on {key} is {record['verdict']} but should be {verdict}"
+        )
+
+
+def _half_interval(rows: pd.DataFrame, replayed: bool) -> float:
+    """Of the mean a day of `usd`, by the method in docs/evidence.md. NaN where there is none."""
+    if "stratum" not in rows:
+        return np.nan
+    strata = [[draws for _, draws in days.groupby("day")] for _, days in rows.groupby("stratum")]
+    if sum(map(len, strata)) < 7 or min(map(len, strata)) < 2:
+        return np.nan
+    population = sum(days[0].stratum_days.iloc[0] for days in strata)
+    variance, riskier, parts = 0.0, 0.0, []
+    for days in strata:
+        count, size = len(days), days[0].stratum_days.iloc[0]
+        taken = count / size * (population / 365 if population < 350 else 1)
+        means = np.array([draws.share @ draws.usd for draws in days])
+        apart = (means - means.mean()) ** 2 * count / (count - 1)
+        noise = [
+            _noise(draws) if len(draws) > 1 else replayed * far
+            for draws, far in zip(days, apart, strict=True)
+        ]
+        parts.append(
+            (size / population / count) ** 2 * ((1 - taken) * apart + taken * np.array(noise))
+        )
+        unseen = max(riskier - apart.mean(), 0) / (count + 1)
+        variance += parts[-1].sum() + (size / population) ** 2 * (1 - taken) * unseen / count
+        riskier = apart.mean()
+    each, freedom = np.concatenate(parts), min(map(len, strata)) - 1.0
+    if each.any():
+        by_stratum = sum(part.sum() ** 2 / (len(part) - 1) for part in parts)
+        freedom = each.sum() ** 2 / max(by_stratum, (each**2).sum() / 2)
+    return float(stdtrit(freedom, 0.975) * variance**0.5)
+
+
+def _noise(draws: pd.DataFrame) -> float:
+    sides = pd.concat([draws.usd.diff(), draws.usd.diff(-1)], axis=1)
+    return float(draws.share**2 @ (sides**2 / 2).mean(axis=1))

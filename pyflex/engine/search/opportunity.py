@@ -1,0 +1,98 @@
+"""Lost opportunity: what each seller would gain by choosing its own schedule at the prices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyflex.engine import Engine
+from pyflex.engine.grid import Bundle, Floats, Grid
+from pyflex.engine.problem import Problem
+from pyflex.engine.search import alone, lean, margins, thresholds
+from pyflex.engine.search.lagrangian import batches_of, units_alone
+from pyflex.engine.search.rounding import fractional
+from pyflex.engine.search.runner import Runner
+from pyflex.engine.search.schedules import best_schedule
+from pyflex.engine.solution import Solution
+
+_CENT = 0.005
+
+
+@dataclass(frozen=True)
+class UnitLosses(Grid):
+    axes = ("unit",)
+    usd: Floats
+    bound_usd: Floats
+
+
+@dataclass(frozen=True)
+class StoreLosses(Grid):
+    axes = ("store",)
+    usd: Floats
+
+
+@dataclass(frozen=True)
+class Losses(Bundle):
+    units: UnitLosses
+    stores: StoreLosses
+
+
+def lost(problem: Problem, solution: Solution, engine: Engine, open_usd: float) -> Losses:
+    """Each one's best profit within its own limits, less its profit in the solution.
+
+    `usd` is that of a schedule that was found, and `bound_usd` is proven. Over all sellers they
+    differ by at most `open_usd`.
+    """
+    priced = margins.with_guesses(problem, solution).edit("options", priced=True, gap_usd=_CENT)
+    runner, earned = Runner(engine, problem, None), _unit_profits(priced, solution)
+    units = units_alone(lean.at_prices(priced))
+    found, bound, on = earned.copy(), alone.most_earned(units)[0], solution.schedule.on > 0.5
+    for rounded in (False, True):
+        for rows in batches_of(np.flatnonzero(bound > found + _CENT), thresholds.UNITS_IN_ONE_LP):
+            if not len(rows):
+                continue
+            these = units.with_units(rows)
+            if rounded:
+                these = these.edit("commitment", on_min=on[rows], on_max=on[rows])
+            best = runner.apart(these).solution
+            profits, status = _unit_profits(these, best), best.schedule.on
+            split = fractional(status) | fractional(best.flex_awards.standby).any(axis=2)
+            found[rows] = np.maximum(found[rows], np.where(split.any(axis=1), -np.inf, profits))
+            if not rounded:
+                bound[rows], on[rows] = profits, best_schedule(these, status - 0.5)
+    units = units_alone(priced).edit("options", has_guess=True).edit("commitment", on_guess=on)
+    for row in np.argsort(found - bound, kind="stable"):
+        if (bound - found).clip(0).sum() <= open_usd or bound[row] <= found[row] + _CENT:
+            break
+        one = units.with_units(np.array([row]))
+        found[row] = bound[row] = max(found[row], _unit_profits(one, runner.call(one).solution)[0])
+    stores = np.zeros(problem.stores.shape)
+    if len(stores):
+        one = priced.with_units(np.arange(1))
+        stores = _store_profits(one, runner.call(one).solution) - _store_profits(priced, solution)
+    usd, bound, stores = (
+        np.where(gain > _CENT, gain, 0.0)
+        for gain in (found - earned, np.maximum(bound, found) - earned, stores)
+    )
+    return Losses(UnitLosses(usd, bound), StoreLosses(stores))
+
+
+def _unit_profits(priced: Problem, solution: Solution) -> Floats:
+    awards, schedule = solution.flex_awards, solution.schedule
+    up, down = margins.tier_margins(priced, priced.units, priced.commitment)
+    flex = (awards.up_mw + awards.offline_mw) * up + awards.down_mw * down
+    standby = (awards.standby * priced.tiers.up_probability).sum(axis=2) * priced.standby_usd
+    paid = _paid(priced, schedule.mw, solution.reserve_awards.mw, flex)
+    return paid - (schedule.cost_usd + standby).sum(axis=1)
+
+
+def _store_profits(priced: Problem, solution: Solution) -> Floats:
+    stores, awards = solution.store_results, solution.store_flex
+    up, down = margins.tier_margins(priced, priced.stores, priced.store_plans)
+    flex = awards.up_mw * up + awards.down_mw * down
+    return _paid(priced, stores.discharge_mw - stores.charge_mw, solution.store_reserves.mw, flex)
+
+
+def _paid(priced: Problem, mw: Floats, reserves: Floats, flex_usd: Floats) -> Floats:
+    services = (reserves * margins.award_prices(priced)).sum(axis=2)
+    hourly = mw * priced.periods.price_guess + services + flex_usd.sum(axis=2)
+    return hourly.sum(axis=1) * priced.options.period_hours

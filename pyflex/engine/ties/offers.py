@@ -1,0 +1,66 @@
+"""The rule for equal offers in a dispatch, applied only to the few units that have them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.engine.problem import Problem
+from pyflex.engine.search.lagrangian import units_alone
+from pyflex.engine.solution import ReserveAwards, Schedule, Solution
+from pyflex.engine.ties import broken
+
+_SOME_MW = 1e-6
+
+
+def shared_equally(problem: Problem, solution: Solution) -> Solution:
+    """Units with equal offers share what they produce and hold together, by size."""
+    if not len(rows := _tied(problem, solution)):
+        return solution
+    schedule, awards = solution.schedule, solution.reserve_awards.mw.copy()
+    part = units_alone(problem.with_units(rows))
+    part = part.edit("periods", demand_mw=schedule.mw[rows].sum(axis=0))
+    part = part.edit("requirements", mw=problem.nesting.counts @ awards[rows].sum(axis=0).T)
+    outcome = replace(solution.outcome, objective_usd=float(schedule.cost_usd[rows].sum()))
+    empty = replace(solution, outcome=outcome, store_results=solution.store_results.take(rows[:0]))
+    if (found := broken(part, empty, ["pro_rata"])) is None:
+        return solution
+    columns = {name: column.copy() for name, column in vars(schedule).items()}
+    for name, column in columns.items():
+        column[rows] = getattr(found[0].schedule, name)
+    awards[rows] = found[0].reserve_awards.mw
+    return replace(solution, schedule=Schedule(**columns), reserve_awards=ReserveAwards(awards))
+
+
+def _tied(problem: Problem, solution: Solution) -> Ints:
+    """Those with a price at which one unit could rise in the first period, and another fall."""
+    units, bounds, hours = problem.units, problem.commitment, problem.options.period_hours
+    sizes, prices = problem.offers.mw[:, 0], problem.offers.price[:, 0]
+    mw = solution.schedule.mw[:, 0]
+    above_min = mw - units.pmin_mw
+    used = np.clip(above_min[:, None] - (np.cumsum(sizes, axis=1) - sizes), 0, sizes)
+    top = np.minimum(problem.top_mw[:, 0], np.where(units.initial_on, np.inf, units.startup_mw))
+    ramp = units.initial_low_mw + hours * units.ramp_up_mw_per_h - above_min
+    rise = np.minimum(np.minimum(top, bounds.cap_mw[:, 0]) - mw, ramp)
+    fall = above_min - units.initial_high_mw + hours * units.ramp_down_mw_per_h
+    # Room that is paid for as a reserve can be used only if the other unit takes that over.
+    paid = problem.services.upward & (
+        solution.service_results.price[:, 0] @ problem.nesting.counts > 0
+    )
+    awards = solution.reserve_awards.mw[:, 0]
+    unheld = np.minimum(top - mw - awards @ paid, ramp - hours * awards @ paid)
+    takes_over = (problem.reserve_offers.online_mw - awards) @ paid
+    offered = bounds.on_min[:, :1] & (sizes > _SOME_MW)
+    equal = np.unique(prices[offered].round(7), return_inverse=True)[1]
+
+    def able(block_mw: Floats, *unit_mw: Floats) -> Flags:
+        return np.minimum(block_mw, np.min(unit_mw, axis=0)[:, None])[offered] > _SOME_MW
+
+    tied = np.zeros(equal.max(initial=-1) + 1, dtype=bool)
+    for rises, falls in (
+        (able(sizes - used, rise, unheld), able(used, fall)),
+        (able(sizes - used, rise), able(used, fall, takes_over)),
+    ):
+        up, down, either = (np.bincount(equal, each) for each in (rises, falls, rises | falls))
+        tied |= (up > 0) & (down > 0) & (either > 1)
+    return np.unique(np.nonzero(offered)[0][tied[equal]])

@@ -1,0 +1,1 @@
+"""From a sample of days and draws to intervals and verdicts."""

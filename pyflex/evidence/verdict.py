@@ -1,0 +1,81 @@
+"""Which of two products is cheaper, and what it would take to say."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyflex.evidence.sample import LEVEL, Estimate, Sample
+
+Pair = tuple[str, str]
+EQUIVALENT, UNRESOLVED = "equivalent", "unresolved"
+ROUNDING = 1e-7  # of the cost: a smaller difference is the solver's
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The first product less the second, in dollars a day.
+
+    Attributes:
+        cost: the first one's.
+        gap: the larger of their proven day-ahead gaps. A better solution lowers one product's
+            objective by at most its gap, and raises neither.
+        share: of the cost, within which they are equivalent.
+    """
+
+    pair: Pair
+    difference: Estimate
+    cost: float
+    gap: float
+    share: float
+
+    @property
+    def margin(self) -> float:
+        return self.share * abs(self.cost)
+
+    def verdict(self, level: float = LEVEL) -> str:
+        usd = self.difference.value
+        reach = self.difference.margin(level) + max(self.gap, ROUNDING * abs(self.cost))
+        if abs(usd) > reach:
+            return self.pair[1] if usd > 0 else self.pair[0]
+        return EQUIVALENT if abs(usd) + reach <= self.margin else UNRESOLVED
+
+    def shifted(self, usd: float) -> "Comparison":
+        moved = replace(self.difference, value=self.difference.value + usd)
+        return replace(self, difference=moved)
+
+    def needs(self) -> tuple[float, float]:
+        """If the difference stays as it is: how many times the sample, and what gap as a share of
+        the cost, would give a verdict. Each of the two may use half the room that there is."""
+        usd, sampling = abs(self.difference.value), self.difference.margin()
+        room = max(usd, self.margin - usd)
+        gap = min(self.gap, max(room / 2, room - sampling) if math.isfinite(sampling) else room / 2)
+        times = max(1.0, (sampling / (room - gap)) ** 2) if room > gap and sampling >= 0 else np.nan
+        return times, gap / abs(self.cost) if self.cost else 0.0
+
+    def record(self, days: float) -> dict[str, Any]:
+        """As summary.json holds it, for a year of so many days."""
+        usd, sampling = self.difference.value, self.difference.margin()
+        amounts = {
+            "difference_usd": usd,
+            "low_usd": usd - sampling,
+            "high_usd": usd + sampling,
+            "gap_usd": self.gap,
+            "margin_usd": self.margin,
+        }
+        found = {name: days * usd for name, usd in amounts.items()} | {"verdict": self.verdict()}
+        if found["verdict"] == UNRESOLVED:
+            found["needs"] = dict(zip(("sample_times", "gap"), self.needs(), strict=True))
+        return found
+
+
+def compare(rows: pd.DataFrame, pair: Pair, column: str, share: float) -> Comparison:
+    """`rows` are a `Sample`'s for each `product`, in the same order, with `da_gap_usd`."""
+    first, second = (rows[rows["product"] == product] for product in pair)
+    sample = Sample(first)
+    gaps = [each.da_gap_usd.to_numpy(float) for each in (first, second)]
+    gap = max(sample.mean(usd).value if np.isfinite(usd).all() else np.inf for usd in gaps)
+    difference = sample.mean(first[column].to_numpy(float) - second[column].to_numpy(float))
+    return Comparison(pair, difference, sample.mean(first[column]).value, gap, share)

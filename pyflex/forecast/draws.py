@@ -1,0 +1,89 @@
+"""Draws of a day's weather: some of its scenarios, as paths at 15 minutes, with weights.
+
+The scenarios are ranked by the day's net load, and the ranks are cut into as many strata as there
+are draws, narrowest in the tails. One more draw halves one stratum, and keeps all the earlier ones.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.model import UNCERTAIN_KINDS, Case
+from pyflex.forecast.distribution import Array
+from pyflex.forecast.outlook import INJECTION_SIGN, scenario_mw
+
+_STREAM = 200
+# The day's peak counts this many times more than its trough, as errors cost most there.
+_PEAK_WEIGHT = 4.0
+_FADE = np.array([0.75, 0.5, 0.25])  # of the jump from the state, left in the first intervals
+
+
+@dataclass(frozen=True)
+class Draw:
+    """It stands at the share `rank` of the scenarios, for all those from `low` to `high`."""
+
+    rank: float
+    low: float
+    high: float
+
+
+def strata(day: pd.Timestamp, count: int, seed: int) -> list[Draw]:
+    """The day's first `count` draws. Given its stratum, each one's rank is uniform in it."""
+    rng = np.random.default_rng([seed, _STREAM, day.toordinal()])
+    ranks, spans = [rng.random()], [(0.0, 1.0)]
+    while len(ranks) < count:
+        # The widest goes first, and of equals the one with most net load.
+        old = max(range(len(spans)), key=lambda n: (spans[n][1] - spans[n][0], spans[n][0]))
+        low, high = spans[old]
+        halves = [(low, (low + high) / 2), ((low + high) / 2, high)]
+        spans[old] = halves.pop(int(ranks[old] >= _rank(halves[1][0])))
+        spans.append(halves[0])
+        ranks.append(rng.uniform(*map(_rank, halves[0])))
+    return [Draw(r, _rank(low), _rank(high)) for r, (low, high) in zip(ranks, spans, strict=True)][
+        :count
+    ]
+
+
+def _rank(place: float) -> float:
+    return round(float(np.sin(np.pi * place / 2) ** 2), 12)
+
+
+def drawn_actuals(
+    case: Case, hours: pd.DatetimeIndex, scenarios: int, seed: int, rank: float, before: pd.Series
+) -> pd.DataFrame:
+    """The day's actuals, moved to the hourly means of the scenario at `rank`.
+
+    So a path keeps the real movement within each hour. It sets out from the MW `before` the day.
+    """
+    assert case.actuals is not None
+    names, kinds = case.resources.index, case.resources.kind
+    mw = scenario_mw(case, hours, scenarios, seed)
+    net_load = -np.einsum("r,srh->sh", kinds.map(INJECTION_SIGN).to_numpy(float), mw)
+    usual = net_load.mean(axis=0)
+    height = (usual - usual.min()) / max(np.ptp(usual), 1e-9)
+    order = np.argsort((net_load @ (1 + (_PEAK_WEIGHT - 1) * height**2)).round(6), kind="stable")
+    chosen = mw[order[min(int(rank * len(order)), len(order) - 1)]]
+
+    times = pd.date_range(hours[0], periods=4 * len(hours), freq="15min", name="time")
+    actual = case.actuals.loc[times, names].to_numpy(float).T
+    change = _smooth(chosen - actual.reshape(len(names), -1, 4).mean(axis=2))
+    path = actual + change
+    jump = before[names].to_numpy(float) - actual[:, 0]
+    # Only the part of the first step that the actuals do not have too is spread over the hour.
+    path[:, : len(_FADE)] += (
+        np.clip(jump - change[:, 0], -abs(change[:, 0]), abs(change[:, 0]))[:, None] * _FADE
+    )
+    exports = np.minimum(mw.min(axis=(0, 2)), actual.min(axis=1)) < 0
+    capacity = case.resources.capacity_mw.to_numpy(float)[:, None]
+    path = np.clip(path, np.where(exports, -np.inf, 0)[:, None], np.maximum(capacity, actual))
+    path = np.where(chosen.repeat(4, axis=1) == 0, 0.0, path)
+    uncertain = kinds.isin(UNCERTAIN_KINDS).to_numpy()[:, None]
+    return pd.DataFrame(np.where(uncertain, path, actual).T, times, names)
+
+
+def _smooth(hourly: Array) -> Array:
+    """By [resource, quarter hour]: a line through the hours, shifted to keep each one's mean."""
+    middles, quarters = np.arange(hourly.shape[1]) + 0.5, (np.arange(4 * hourly.shape[1]) + 0.5) / 4
+    line = np.array([np.interp(quarters, middles, row) for row in hourly]).reshape(*hourly.shape, 4)
+    return (line + (hourly - line.mean(axis=2))[..., None]).reshape(len(hourly), -1)

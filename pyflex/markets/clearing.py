@@ -1,0 +1,76 @@
+"""From a day-ahead problem to all that is published of it."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyflex.engine import Engine, search, ties
+from pyflex.engine.grid import Floats
+from pyflex.engine.problem import Problem
+from pyflex.engine.search import opportunity
+from pyflex.engine.solution import Solution
+from pyflex.markets import pricing
+from pyflex.markets.fleet import Fleet
+from pyflex.markets.order import NameOrder
+from pyflex.products.base.demand import Demand
+from pyflex.settings import Solver
+
+_OPEN_SHARE = 0.05  # of the gap: what all sellers' lost opportunities may leave unproven
+
+
+@dataclass(frozen=True)
+class Clearing:
+    """`solution` has the awards of the market's rule for ties, and the published prices."""
+
+    solution: Solution
+    bound_usd: float
+    pricing_objective_usd: float
+    price_range: tuple[float, float]  # of the mean energy price, in schedules seen within the gap
+    other_ties: dict[str, Solution]
+    ties_broken: bool
+    lost_opportunity: dict[str, Floats]  # `usd` and `bound_usd`, by unit and then by store
+    seconds: dict[str, float]
+
+
+def schedule(
+    fleet: Fleet, demand: Demand, problem: Problem, solver: Solver, engine: Engine
+) -> Solution:
+    """The awards alone, for a clearing that is not published."""
+    order = NameOrder(fleet.case, with_units=True)
+    cleared = search.solve(order.sorted(problem), engine, solver, demand.cost_usd)
+    found = ties.broken(cleared.fixed, cleared.solution, demand.ties[:1])
+    return order.restored(found[0] if found else cleared.solution)
+
+
+def clear(
+    fleet: Fleet, demand: Demand, problem: Problem, solver: Solver, engine: Engine
+) -> Clearing:
+    order, market = NameOrder(fleet.case, with_units=True), fleet.market
+    problem, free = order.sorted(problem), pricing.relaxed_units(market, fleet.fast[order.units])
+    cleared = search.solve(problem, engine, solver, demand.cost_usd)
+    began = time.perf_counter()
+    prices = pricing.priced(
+        market, engine, problem, cleared.fixed, cleared.solution, free, memos=(cleared.memo,)
+    )
+    rivals = [
+        pricing.priced(market, engine, problem, rival.problem, rival.run.solution, free)
+        for rival in cleared.rivals
+        if not free.all()
+    ]
+    means = [float(each.balance.price.mean()) for each in (prices, *rivals)]
+    found = ties.broken(cleared.fixed, cleared.solution, demand.ties)
+    solution, *others = found or [cleared.solution] * len(demand.ties)
+    solution = solution.with_prices_of(prices)
+    open_usd = _OPEN_SHARE * solver.gap * abs(cleared.cost_usd)
+    losses = order.restored(opportunity.lost(problem, solution, engine, open_usd))
+    return Clearing(
+        order.restored(solution),
+        cleared.bound_usd,
+        prices.outcome.objective_usd,
+        (min(means), max(means)),
+        dict(zip(demand.ties[1:], map(order.restored, others), strict=True)),
+        found is not None,
+        {name: np.append(usd, losses.stores.usd) for name, usd in vars(losses.units).items()},
+        {"solve": cleared.solve_s, "price": cleared.price_s + time.perf_counter() - began},
+    )

@@ -1,0 +1,30 @@
+"""Problems are solved in order of name, so that a case's order of rows decides nothing."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from pyflex.case.model import Case
+from pyflex.engine.grid import Bundle
+
+Tables = TypeVar("Tables", bound=Bundle)
+
+
+class NameOrder:
+    """`units` are the case's rows in order. Without `with_units`, the caller takes those itself."""
+
+    def __init__(self, case: Case, with_units: bool) -> None:
+        self.units, stores, services = (
+            np.argsort(table.index.to_numpy(str))
+            for table in (case.units, case.storage, case.services)
+        )
+        orders = {"store": stores, "service": services, "member": services}
+        orders |= {"unit": self.units} if with_units else {}
+        self._orders = {axis: rows for axis, rows in orders.items() if (np.diff(rows) < 0).any()}
+        self._back = {axis: np.argsort(rows) for axis, rows in self._orders.items()}
+
+    def sorted(self, tables: Tables) -> Tables:
+        return tables.along(self._orders)
+
+    def restored(self, tables: Tables) -> Tables:
+        return tables.along(self._back)

@@ -1,0 +1,76 @@
+"""The LP whose duals are the published prices. It changes no schedule."""
+
+import numpy as np
+
+from pyflex.engine import Engine, WarmStart, search
+from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.problem import Problem
+from pyflex.engine.search import margins
+from pyflex.engine.solution import Solution
+from pyflex.markets.frames import NEGLIGIBLE
+from pyflex.settings import Market
+
+# Forgiven beyond a shortfall. With nothing to spare, the scarcity price would still be a dual.
+_SPARE_MW = 1e-3
+
+
+def relaxed_units(market: Market, fast: Flags) -> Flags:
+    """The units whose status the market's pricing leaves free."""
+    return (fast & (market.pricing == "fast_start")) | (market.pricing == "relaxed")
+
+
+def priced(
+    market: Market,
+    engine: Engine,
+    whole: Problem,
+    fixed: Problem,
+    solution: Solution,
+    free: Flags,
+    warm: WarmStart | None = None,
+    memos: search.Memos = (),
+) -> Solution:
+    """The solution of the pricing LP: `solution` itself, that of `fixed`, if they are the same.
+
+    `whole` has the bounds that the binaries had before they were fixed, and the units that are
+    `free` get theirs back.
+    """
+    problem, loose, held = fixed, whole.commitment, fixed.commitment
+    if (free & (loose.on_min != loose.on_max).any(axis=1)).any():
+        low = np.where(free[:, None], loose.on_min, held.on_min)
+        high = np.where(free[:, None], loose.on_max, held.on_max)
+        problem = problem.edit("commitment", on_min=low, on_max=high)
+    idle = ~problem.commitment.on_min[..., None]
+    if (
+        whole.options.standby
+        and market.pricing != "fixed"
+        and (whole.flex_offers.offline & idle).any()
+    ):
+        problem = problem.edit("flex_offers", **vars(whole.flex_offers))
+    one_way, found = market.pricing != "relaxed", solution
+    if problem is not fixed or (whole.stores.shape[0] and not one_way):
+        problem = margins.with_guesses(problem, solution)
+        found = search.linear(problem, engine, warm, memos, one_way)[0]
+    if (eased := _forgiving(problem, found, market.forgiven_mw)) is not None:
+        found = search.linear(eased, engine, warm, memos, one_way)[0]
+    return found
+
+
+def _forgiving(problem: Problem, solution: Solution, most_mw: float) -> Problem | None:
+    """The problem without the demand that is unmet by less than `most_mw`, if there is any."""
+
+    def crumbs(mw: Floats) -> Floats:
+        return np.where((mw > NEGLIGIBLE) & (mw < most_mw), mw + _SPARE_MW, 0.0)
+
+    balance, steps, short = solution.balance, problem.steps, solution.step_results.short_mw
+    energy = crumbs(balance.lost_load_mw) - crumbs(balance.surplus_mw)
+    services, unbought = crumbs(solution.service_results.short_mw), np.zeros(steps.shape)
+    for side in (steps.upward, ~steps.upward):
+        total = (short * side).sum(axis=1, keepdims=True)
+        unbought += crumbs(total) * side * short / np.maximum(total, NEGLIGIBLE)
+    if not (energy.any() or services.any() or unbought.any()):
+        return None
+    return (
+        problem.edit("periods", demand_mw=problem.periods.demand_mw - energy)
+        .edit("requirements", mw=np.maximum(problem.requirements.mw - services, 0))
+        .edit("steps", mw=np.maximum(steps.mw - unbought, 0))
+    )

@@ -1,0 +1,75 @@
+"""A run's finished jobs as rows of days and of replays, and the comparisons made from them."""
+
+from itertools import combinations
+from typing import Any
+
+import pandas as pd
+
+from pyflex.evidence.verdict import Comparison, Pair, compare
+from pyflex.forecast.draws import strata
+from pyflex.products import PRODUCTS
+from pyflex.settings import Settings
+from pyflex.study.exposures import MOMENTS, MONEY
+from pyflex.study.jobs import Job
+from pyflex.study.plan import Plan
+
+Records = list[tuple[Job, dict[str, Any]]]
+REPLAYED = [
+    *("rt_cost_usd", "rt_penalty_usd", "rt_lost_load_mwh", "uplift_usd", "operator_balance_usd"),
+    *("sellers_da_usd", *MONEY, *MOMENTS),
+]
+COLUMNS = ["product", "day", "draw", "rank", "share", "system_cost_usd", "da_cost_usd", *REPLAYED]
+
+
+def observations(settings: Settings, plan: Plan, records: Records) -> pd.DataFrame:
+    """By product, day and draw, with what a `Sample` needs. Draw 0 is the day as it happened."""
+    cleared = {(job.product, job.day): r["figures"] for job, r in records if job.step == "da"}
+    draws = {
+        day: strata(day, block.draws, settings.seed) for block in plan.blocks for day in block.days
+    }
+    rows = []
+    for job, record in records:
+        if job.step == ("rt" if settings.task == "study" else "da"):
+            row = {"product": job.product, "day": job.day, "draw": job.draw}
+            if job.draw:
+                draw = draws[job.day][job.draw - 1]
+                row |= {"rank": draw.rank, "share": draw.high - draw.low}
+            rows.append(row | cleared[job.product, job.day] | record["figures"])
+    table = pd.DataFrame(rows).merge(plan.days, on="day").sort_values(["product", "day", "draw"])
+    costs = table.filter(items=["da_cost_usd", "rt_cost_usd", "rt_penalty_usd"])
+    gap = (table.da_objective_usd - table.da_bound_usd).clip(lower=0)
+    return table.assign(system_cost_usd=costs.sum(axis=1), da_gap_usd=gap).reset_index(drop=True)
+
+
+def best_evidence(rows: pd.DataFrame, products: tuple[str, ...]) -> pd.DataFrame:
+    """The products' replays if they all have some, and else their days as they happened."""
+    rows = rows[rows["product"].isin(products)]
+    if set(rows["product"][rows.draw > 0]) == set(products):
+        return rows[rows.draw > 0]
+    return rows[rows.draw == 0].drop(columns=["rank", "share"], errors="ignore")
+
+
+def pairs_of(products: tuple[str, ...] | list[str]) -> list[Pair]:
+    """Every two products, those that trade first. The order of the list does not count."""
+    every = combinations([key for key in PRODUCTS if key in products], 2)
+    return sorted(every, key=lambda pair: (not PRODUCTS[pair[1]].trades, _same_kind(pair)))
+
+
+def headline_pairs(products: tuple[str, ...] | list[str]) -> list[Pair]:
+    """Those that a study is for: different products that trade, or else the first two."""
+    every = pairs_of(products)
+    return [pair for pair in every if PRODUCTS[pair[1]].trades and not _same_kind(pair)] or every[
+        :1
+    ]
+
+
+def comparison_of(rows: pd.DataFrame, pair: Pair, settings: Settings) -> Comparison:
+    """Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict."""
+    rows = best_evidence(rows, pair)
+    if settings.task != "study":
+        rows = rows.drop(columns="stratum", errors="ignore")
+    return compare(rows, pair, "system_cost_usd", settings.study.margin)
+
+
+def _same_kind(pair: Pair) -> bool:
+    return PRODUCTS[pair[1]].variant_of == pair[0]

@@ -1,0 +1,104 @@
+"""The next steps: those that narrow the interval and the solver's band most for their work.
+
+Work is counted by a fixed tariff and never by the clock, so any machine takes the same steps.
+"""
+
+from copy import deepcopy
+
+import numpy as np
+import pandas as pd
+
+from pyflex.evidence.sample import LEAST_DAYS, Sample
+from pyflex.evidence.verdict import Pair
+from pyflex.products import PRODUCTS
+from pyflex.study.observations import best_evidence
+from pyflex.study.resolve.design import Design, Step
+
+WARM_UP, CLEARING = 1.0, 2.5  # in days of real time. A clearing to half the gap takes twice that
+PILOT_DAYS = 3  # in each stratum, before its variance is believed
+GROWTH = 0.2  # of the work so far, in one round
+MOST_DRAWS = 32
+LEAST_GAP = 1e-5
+TIMES_ERROR = 2.0  # the interval's half, in standard errors
+
+
+def pilot(design: Design) -> list[Step]:
+    """One more day in each stratum that has too few."""
+    least = max(PILOT_DAYS, -(-LEAST_DAYS // len(design.days)))
+    wanting = [h for h, size in enumerate(design.sizes) if design.days[h] < min(least, size)]
+    return [_day(design, stratum) for stratum in wanting]
+
+
+def next_round(design: Design, rows: pd.DataFrame, pairs: list[Pair], work: float) -> list[Step]:
+    """None, if nothing more can narrow the comparisons of these pairs."""
+    design, steps = deepcopy(design), list[Step]()
+    widths = [_Width(design, rows, pair) for pair in pairs]
+    while sum(step.work for step in steps) < GROWTH * work:
+        options = [step for width in widths for step in width.options(design)]
+        gains = [sum(width.gain(design, step) for width in widths) / step.work for step in options]
+        if not options or max(gains) <= 0:
+            break
+        steps.append(options[int(np.argmax(gains))])
+        design.take(steps[-1])
+    return steps
+
+
+def _replayed(design: Design) -> int:
+    return sum(not PRODUCTS[key].knows_actuals for key in design.settings.products)
+
+
+def _day(design: Design, stratum: int) -> Step:
+    once = len(design.settings.products) * (WARM_UP + CLEARING + 1)
+    return Step("day", stratum, once + _replayed(design) * design.draws[stratum])
+
+
+class _Width:
+    """How one pair's half interval and band would follow the design."""
+
+    def __init__(self, design: Design, rows: pd.DataFrame, pair: Pair) -> None:
+        rows = best_evidence(rows, pair)
+        first, second = (rows[rows["product"] == product] for product in pair)
+        self.sample = Sample(first)
+        difference = first.system_cost_usd.to_numpy() - second.system_cost_usd.to_numpy()
+        spread, self.noise = self.sample.spreads(difference)
+        # A few days can look more alike than their own draws.
+        self.between = np.maximum(spread - self.noise, spread / 4)
+        self.draws, self.weight = (
+            np.array(design.draws),
+            self.sample.sizes / self.sample.sizes.sum(),
+        )
+        days = rows.drop_duplicates(["product", "day"]).merge(design.strata[["day", "turn"]])
+        days["band"] = days.da_gap_usd * days.weight / sum(design.sizes)
+        # Only the looser product's gaps make the band. A solve that ran out of time would again.
+        looser = days.groupby("product").band.sum().idxmax()
+        days = days[(days["product"] == looser) & (days.da_gaps_missed == 0)]
+        self.clearings = {
+            (row.stratum, row.turn, row.product): (row.band, row.da_gap_max, row.da_gap_asked)
+            for row in days.itertuples()
+        }
+
+    def options(self, design: Design) -> list[Step]:
+        steps = []
+        for stratum, (days, draws) in enumerate(zip(design.days, design.draws, strict=True)):
+            if days < design.sizes[stratum]:
+                steps.append(_day(design, stratum))
+            if draws < MOST_DRAWS and _replayed(design):
+                steps.append(Step("draw", stratum, days * _replayed(design)))
+        for (stratum, turn, product), (_, proven, asked) in self.clearings.items():
+            if design.gap(stratum, turn, product) == asked and proven > LEAST_GAP:
+                gap = float(f"{proven / 2:.2g}")
+                work = CLEARING * design.gap(-1, -1, product) / gap + 1 + design.draws[stratum]
+                steps.append(Step("gap", stratum, work, turn, product, gap))
+        return steps
+
+    def gain(self, design: Design, step: Step) -> float:
+        if step.kind == "gap":
+            return self.clearings.get((step.stratum, step.turn, step.product), (0.0,))[0] / 2
+        now = {"day": np.array(design.days), "draw": np.array(design.draws)}
+        then = now | {step.kind: now[step.kind] + (np.arange(len(design.days)) == step.stratum)}
+        return self._half(*now.values()) - self._half(*then.values())
+
+    def _half(self, days: np.ndarray, draws: np.ndarray) -> float:
+        between = (1 - days / self.sample.sizes) * self.between
+        variance = self.weight**2 @ ((between + self.noise * self.draws / draws) / days)
+        return TIMES_ERROR * float(variance) ** 0.5

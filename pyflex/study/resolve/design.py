@@ -1,0 +1,73 @@
+"""How much of each stratum is simulated, and the steps by which that grows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from pyflex.settings import Settings
+from pyflex.study.plan import Block, Plan
+
+FIRST_DRAWS = 2
+FIRST_GAP = 2.0  # times study.margin. The gap that is proven is usually half of that asked
+
+
+class Step(NamedTuple):
+    """One more day or draw in a stratum; or a tighter `gap` for a product on the day of a `turn`.
+
+    `work` is in days of real time for one product.
+    """
+
+    kind: Literal["day", "draw", "gap"]
+    stratum: int
+    work: float
+    turn: int = 0
+    product: str = ""
+    gap: float = 0.0
+
+
+@dataclass
+class Design:
+    """By stratum, how many `days` are taken in turn, and the `draws` of each."""
+
+    settings: Settings
+    strata: pd.DataFrame
+    days: list[int]
+    draws: list[int]
+    gaps: dict[tuple[int, int, str], float] = field(default_factory=dict)
+
+    @classmethod
+    def after(cls, settings: Settings, strata: pd.DataFrame, steps: Iterable[Step]) -> "Design":
+        count = strata.stratum.nunique()
+        design = cls(settings, strata, [0] * count, [settings.study.replays or FIRST_DRAWS] * count)
+        for step in steps:
+            design.take(step)
+        return design
+
+    @property
+    def sizes(self) -> list[int]:
+        return self.strata.groupby("stratum").size().tolist()
+
+    def take(self, step: Step) -> None:
+        if step.kind == "gap":
+            self.gaps[step.stratum, step.turn, step.product] = step.gap
+        else:
+            (self.days if step.kind == "day" else self.draws)[step.stratum] += 1
+
+    def gap(self, stratum: int, turn: int, product: str) -> float:
+        first = min(self.settings.solver.gap, FIRST_GAP * self.settings.study.margin)
+        return self.gaps.get((stratum, turn, product), first)
+
+    def plan(self, first_day: pd.Timestamp, tables: dict[str, pd.DataFrame]) -> Plan:
+        """Each day stands alone. The case's own state is that of its `first_day`."""
+        blocks, strata, sizes = [], [], self.sizes
+        for day, stratum, turn in self.strata[["day", "stratum", "turn"]].itertuples(index=False):
+            if turn < self.days[stratum]:
+                gaps = tuple((key, self.gap(stratum, turn, key)) for key in self.settings.products)
+                weight = sizes[stratum] / self.days[stratum]
+                blocks.append(
+                    Block((day,), weight, day == first_day, self.draws[stratum], True, gaps)
+                )
+                strata.append((stratum, sizes[stratum]))
+        return Plan(tuple(blocks), tables, strata=tuple(strata))
