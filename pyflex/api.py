@@ -11,6 +11,7 @@ from pyflex.case.model import Case
 from pyflex.errors import InputError
 from pyflex.results.reader import Results, user_path
 from pyflex.settings import Settings, System
+from pyflex.study import sensitivity
 from pyflex.study.identity import results_folder
 from pyflex.study.progress import progress_bar
 from pyflex.study.studies import prepare
@@ -23,16 +24,19 @@ def run(
 
     Args:
         case: from `load_case`.
-        settings: with `task` either "study" or "clear" (day-ahead only).
+        settings: with `task` "study", "clear" (day-ahead only) or "sensitivity".
         report: whether to write report.html.
         progress: whether to show a progress bar.
     """
     settings = _for_loaded_case(case, settings)
-    if settings.task not in ("study", "clear"):
-        raise InputError(f"pyflex.run does task study or clear, but task is {settings.task}.")
-    study = prepare(case, settings)
+    if settings.task not in ("study", "clear", "sensitivity"):
+        tasks = "sensitivity, study or clear"
+        raise InputError(f"pyflex.run does task {tasks}, but task is {settings.task}.")
+    study = (sensitivity.prepared if settings.task == "sensitivity" else prepare)(case, settings)
     with progress_bar(progress) as watcher:
         results = study.run(watcher)
+        if settings.task == "sensitivity":
+            sensitivity.vary(study, results, watcher)
     _warn(results.summary["warnings"])
     if report:
         from pyflex.report import write_report

@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from pyflex.analysis import (
+    burdens,
     day_view,
     difference,
     findings,
@@ -15,6 +16,7 @@ from pyflex.analysis import (
     money,
     period,
     risk,
+    ties,
 )
 from pyflex.analysis.digest import DIRECTIONS, Pair, pairs
 from pyflex.errors import InputError
@@ -24,6 +26,9 @@ from pyflex.results.reader import Results
 _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     difference.out_of_sample_costs,
     difference.out_of_sample_error,
+    difference.savings,
+    burdens.imbalance_risk,
+    ties.tie_range,
     money.costs,
     money.settlements,
     money.seller_cash_flows,
@@ -43,9 +48,11 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     risk.participant_risk,
     risk.exposure_totals,
     risk.uplift_totals,
+    risk.lost_opportunity,
     day_view.day_ahead_view,
     day_view.real_time_view,
     findings.findings,
+    findings.matched_findings,
     findings.text_results,
     inputs.supply_curve,
     inputs.interval_width,
@@ -54,9 +61,12 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     inputs.tier_sizes,
     period.week_weights,
     period.week_fit,
+    period.strata,
 ]
 _OF_A_PAIR: list[Callable[[Results, Pair], pd.DataFrame]] = [
     difference.difference,
+    difference.sensitivity,
+    burdens.who_pays,
     difference.weekly_difference,
     difference.margin_change,
     flexibility.slow_units_committed,

@@ -8,7 +8,7 @@ from pyflex.analysis import money, weighted
 from pyflex.analysis.difference import daily_costs, difference
 from pyflex.analysis.digest import Pair, pairs
 from pyflex.analysis.inputs import weights_at
-from pyflex.analysis.period import period_factor
+from pyflex.analysis.period import period_days
 from pyflex.results.reader import Results
 
 Runs = Mapping[str, Results]
@@ -19,7 +19,7 @@ def _stack(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _a_day(results: Results, totals: pd.DataFrame) -> pd.DataFrame:
-    days = period_factor(results) * results.days.weight.sum()
+    days = period_days(results)
     return totals.assign(**(totals.filter(regex="_usd$") / days))
 
 

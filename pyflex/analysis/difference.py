@@ -2,54 +2,20 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from pyflex.analysis.digest import Pair, digest, has_real_time, once
 from pyflex.analysis.inputs import weights_at
-from pyflex.analysis.period import period_factor, weeks
+from pyflex.analysis.observed import observed
+from pyflex.analysis.period import period_days, period_factor, weeks
 from pyflex.analysis.risk import STATISTICS, technology_risk
-from pyflex.products import PRODUCTS
-from pyflex.results.reader import Results
+from pyflex.evidence.sample import DAYS_A_YEAR
+from pyflex.evidence.verdict import Comparison, compare
+from pyflex.products import BASELINE, PRODUCTS
+from pyflex.results.formats import read_record
+from pyflex.results.reader import SENSITIVITY, Results
+from pyflex.study.observations import best_evidence
 
-CONFIDENCE = 0.95
-RESAMPLES = 20_000
-LEAST_WEEKS = 3
-# Differences below this share of the cost are the solver's rounding.
-ROUNDING = 1e-7
 MEASURES = ("day_ahead", "simulated", "out_of_sample", "out_of_sample_alt")
-
-
-def sampling_margin(values: ArrayLike, weights: ArrayLike, seed: int = 0) -> float:
-    """Half the confidence interval of a weighted sum over weeks; NaN if there are too few.
-
-    Whole weeks are drawn with replacement, each keeping its weight, and each draw is rescaled to
-    the true total weight. The spread of a bootstrap from a dozen weeks is too narrow, so it is
-    corrected for the effective number of weeks, (sum w)^2 / sum w^2, and taken times Student's t.
-    """
-    from scipy.special import stdtrit
-
-    values, weights = np.asarray(values, float), np.asarray(weights, float)
-    if len(values) < LEAST_WEEKS:
-        return np.nan
-    chances = np.full(len(values), 1 / len(values))
-    drawn = np.random.default_rng(seed).multinomial(len(values), chances, RESAMPLES) * weights
-    sums = weights.sum() * (drawn @ values) / drawn.sum(axis=1)
-    freedom = max(1.0, weights.sum() ** 2 / (weights**2).sum() - 1)
-    student = stdtrit(freedom, (1 + CONFIDENCE) / 2)
-    return float(student * sums.std() * np.sqrt((freedom + 1) / freedom))
-
-
-def verdict(difference: float, sampling: float, gap: float, pair: Pair) -> str:
-    """The product that is cheaper beyond both margins added, or why neither is."""
-    if abs(difference) <= gap:
-        return "inside_both" if abs(difference) <= sampling else "inside_gap"
-    if np.isnan(sampling):
-        return "too_few_weeks"
-    if abs(difference) <= sampling:
-        return "inside_sampling"
-    if abs(difference) <= sampling + gap:
-        return "inside_sum"
-    return pair[1] if difference > 0 else pair[0]
 
 
 @once
@@ -97,16 +63,24 @@ def weekly_difference(results: Results, pair: Pair) -> pd.DataFrame:
 
 
 @once
+def comparisons(results: Results, pair: Pair) -> dict[str, Comparison]:
+    """By measure of cost, the best first, in dollars a day."""
+    found, share = {}, results.settings.study.margin
+    if has_real_time(results) and (rows := best_evidence(observed(results), pair)).draw.any():
+        found["replayed"] = compare(rows, pair, "system_cost_usd", share)
+    days = daily_costs(results).merge(results.days.drop(columns="weight"), on="day")
+    for measure in _measures(results, *pair):
+        # Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict.
+        rows = days.drop(columns="stratum", errors="ignore") if measure == "day_ahead" else days
+        found[measure] = compare(rows, pair, measure, share)
+    return found
+
+
 def difference(results: Results, pair: Pair) -> pd.DataFrame:
     """The first less the second over the period: its sampling margin, gap band and verdict."""
-    first, second = (_by_week(results, product) for product in pair)
-    weights, days, rows = first.weight * period_factor(results), first.days, []
-    # A better solution lowers one product's objective by at most its gap, and raises neither.
-    gap = max(weights @ first.da_gap_usd, weights @ second.da_gap_usd)
-    for measure in _measures(results, *pair):
-        weekly, usd = first[measure] - second[measure], weights @ first[measure]
-        change = weights @ weekly
-        sampling = sampling_margin(weekly / days, weights * days, results.settings.seed)
+    days, rows = period_days(results), []
+    for measure, found in comparisons(results, pair).items():
+        usd, change = days * found.cost, days * found.difference.value
         rows.append(
             {
                 "measure": measure,
@@ -114,12 +88,45 @@ def difference(results: Results, pair: Pair) -> pd.DataFrame:
                 f"{pair[1]}_usd": usd - change,
                 "difference_usd": change,
                 "difference_pct": 100 * change / abs(usd) if usd else np.nan,
-                "sampling_margin_usd": sampling,
-                "gap_band_usd": gap,
-                "verdict": verdict(change, sampling, max(gap, ROUNDING * abs(usd)), pair),
+                "sampling_margin_usd": days * found.difference.margin(),
+                "gap_band_usd": days * found.gap,
+                "verdict": found.verdict(),
             }
         )
     return pd.DataFrame(rows)
+
+
+def savings(results: Results) -> pd.DataFrame:
+    """What each product saves against having none, and its share of what perfect foresight does."""
+    if BASELINE not in results.products or not has_real_time(results):
+        return pd.DataFrame()
+    rows = []
+    for product in (key for key in PRODUCTS if key in results.products and key != BASELINE):
+        best = difference(results, (BASELINE, product)).iloc[0]
+        margins = best[["sampling_margin_usd", "gap_band_usd", "verdict"]].to_dict()
+        rows.append({"product": product, "saving_usd": best.difference_usd, **margins})
+    table = pd.DataFrame(rows)
+    for most in rows:
+        # A share of a distance that may be nothing would mean nothing.
+        blur = np.nan_to_num(most["sampling_margin_usd"]) + most["gap_band_usd"]
+        if PRODUCTS[most["product"]].knows_actuals and most["saving_usd"] > max(blur, 0.005):
+            table.insert(4, "of_perfect_pct", 100 * table.saving_usd / most["saving_usd"])
+    return table
+
+
+def sensitivity(results: Results, pair: Pair) -> pd.DataFrame:
+    """The difference over the period with each assumption varied, those that move it most first."""
+    if not (results.path / SENSITIVITY).exists():
+        return pd.DataFrame()
+    rows = pd.DataFrame(read_record(results.path / SENSITIVITY, "variants")["variants"])
+    if rows.empty or (rows := rows[rows.pair == "-".join(pair)]).empty:
+        return pd.DataFrame()
+    usd = rows[["difference_usd", "shift_usd", "sampling_margin_usd", "gap_usd"]].astype(float)
+    usd = usd.set_axis(["varied_usd", "shift_usd", "sampling_margin_usd", "gap_band_usd"], axis=1)
+    table = pd.DataFrame({"assumption": rows.title, "change": rows.change})
+    table = table.join(usd * period_days(results) / DAYS_A_YEAR).join(rows[["verdict", "flips"]])
+    reach = table.shift_usd.abs().groupby(table.assumption).transform("max")
+    return table.loc[reach.sort_values(ascending=False, kind="stable").index].reset_index(drop=True)
 
 
 def margin_change(results: Results, pair: Pair) -> pd.DataFrame:

@@ -6,7 +6,6 @@ The large tables are read once, a product and day at a time, so memory hardly gr
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from itertools import combinations
 from typing import Any, Concatenate, ParamSpec, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -16,13 +15,14 @@ import pandas as pd
 from pyflex.analysis.costs import changing_costs, first_costs
 from pyflex.case.costs import costs_at
 from pyflex.case.model import CURTAILABLE_KINDS, OPERATOR, UNCERTAIN_KINDS
+from pyflex.evidence.verdict import Pair
 from pyflex.products import PRODUCTS
 from pyflex.products.base.day import dense, select
 from pyflex.results.reader import Results
+from pyflex.study.observations import pairs_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
-Pair = tuple[str, str]
 DIRECTIONS = ("up", "down")
 NOISE_MW = 1e-6
 
@@ -72,7 +72,12 @@ def flexible_products(results: Results) -> list[str]:
 
 def pairs(results: Results) -> list[Pair]:
     """Every two of the products that were run. The order in which they were run does not count."""
-    return list(combinations([key for key in PRODUCTS if key in results.products], 2))
+    return pairs_of(results.products)
+
+
+def forecasting_product(results: Results) -> str:
+    """One whose tables hold the forecast, and not the actuals in its place."""
+    return min(results.products, key=lambda key: PRODUCTS[key].knows_actuals)
 
 
 @once
@@ -116,11 +121,12 @@ def digest(results: Results) -> Digest:
         for day, weight in zip(results.days.day, results.days.weight, strict=True):
             reader = _Day(results, product, day)
             labels = {"product": product, "day": day, "weight": float(weight)}
-            days.append(labels | reader.costs() | reader.cash_flows())
+            today = reader.sold_mwh(reader.sold)
+            days.append(labels | reader.costs() | reader.cash_flows() | reader.supply(today))
             hours.append(reader.hours().assign(**labels))
             if has_real_time(results):
                 intervals.append(reader.intervals().assign(**labels))
-            today = weight * reader.sold_mwh()
+            today = weight * today
             sold = today if sold.empty else sold.add(today, fill_value=0.0)
             total_hours += weight * len(hours[-1])
         sellers.append((sold / total_hours).reset_index().assign(product=product))
@@ -182,10 +188,27 @@ class _Day:
             for stage, in_stage in stages.items():
                 for item, of_item in items.items():
                     flows[f"{side}_{stage}_{item}_usd"] = usd[theirs & in_stage & of_item].sum()
-        return flows
+        loads = ledger.participant.isin(members(self.results, "load")).to_numpy()
+        return flows | {"load_bill_usd": -usd[loads].sum()}
 
-    def sold_mwh(self) -> pd.DataFrame:
-        sold = self.sold[["time", "participant", "direction", "mw"]]
+    def supply(self, sold: pd.DataFrame) -> dict[str, float]:
+        """Sums over what units and storage sold; with `@RULE`, under each other rule for ties."""
+        by_rule = {"": sold}
+        if self.results.has("tie_awards"):
+            others = self.read("tie_awards").groupby("rule")
+            by_rule |= {f"@{rule}": self.sold_mwh(rows) for rule, rows in others}
+        sums: dict[str, float] = {}
+        for rule, rows in by_rule.items():
+            rows = rows.reset_index().join(participants(self.results), on="participant")
+            for way in DIRECTIONS:
+                own = rows[(rows.direction == way) & rows.participant.isin(self.sellers)]
+                strike = own.get("strike_usd", own.mw * own[f"strike_{way}_usd_per_mwh"])
+                sums |= {f"{way}_mwh{rule}": own.mw.sum(), f"{way}_strikes{rule}": strike.sum()}
+                sums[f"{way}_slow_mwh{rule}"] = own.mw[own.kind == "slow"].sum()
+        return sums
+
+    def sold_mwh(self, awards: pd.DataFrame) -> pd.DataFrame:
+        sold = awards[["time", "participant", "direction", "mw"]]
         if (case := changing_case(self.results)) is not None and len(sold):
             when, hours = pd.factorize(sold.time, sort=True)
             costs = costs_at(case, pd.DatetimeIndex(hours))

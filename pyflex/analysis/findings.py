@@ -6,16 +6,21 @@ import numpy as np
 import pandas as pd
 
 from pyflex.analysis import flexibility, inputs, money, weighted
-from pyflex.analysis.difference import difference, weekly_difference
-from pyflex.analysis.digest import has_real_time
-from pyflex.analysis.period import is_annual
+from pyflex.analysis.burdens import variance
+from pyflex.analysis.difference import comparisons, weekly_difference
+from pyflex.analysis.digest import Pair, has_real_time
+from pyflex.analysis.observed import TOLERANCE, Statistic, contrast, estimate, observed
+from pyflex.analysis.period import is_annual, period_days
+from pyflex.analysis.ties import ENDS
+from pyflex.evidence.sample import LEAST_EVENTS
+from pyflex.evidence.verdict import EQUIVALENT
 from pyflex.results.reader import Results
+from pyflex.study.exposures import MOMENTS
 
-PAIR = ("ir", "fo")
+PAIR, MATCHED = ("ir", "fo"), ("ir_matched", "fo")
 # The paper calls net load low under 20 GW, with 69 GW of units. Other fleets are scaled to that.
 LOW_NET_LOAD_SHARE = 20 / 69
-# Two volumes or schedules differ if they are apart by this share of the [5, 95] interval.
-TOLERANCE = 0.01
+COSTS = ("system_cost", "da_cost", "rt_cost", "rt_penalty")
 
 # The finding, its unit, the paper's IR and FO, and which the paper found higher.
 PAPER = {
@@ -45,89 +50,105 @@ def has_the_papers_pair(results: Results) -> bool:
     return set(PAIR) <= set(results.products)
 
 
-def _of(table: pd.DataFrame, product: str) -> pd.DataFrame:
-    return table[table["product"] == product] if len(table) else table
+def _mean(column: str, sign: float = 1.0) -> tuple[Statistic, list[str]]:
+    return lambda means: sign * means[column], [column]
 
 
-def _money(results: Results, product: str) -> Iterator[tuple[str, float]]:
-    costs = _of(money.costs(results), product).iloc[0]
-    flows = _of(money.daily_cash_flows(results), product)
-    yield "da_cost", costs.da_cost_usd
-    yield "sellers_da", weighted.mean(flows.sellers_da_up_usd, flows.weight)
-    yield "da_energy", -weighted.mean(flows.buyers_da_energy_usd, flows.weight)
-    if not has_real_time(results):
-        return
-    for name in ("system_cost", "rt_cost", "rt_penalty"):
-        yield name, costs[f"{name}_usd"]
-    yield "recovered", _of(money.settlements(results), product).recovered_pct.iloc[0]
-    revenue = weighted.mean(flows.sellers_total_usd, flows.weight)
-    yield "revenue_mean", revenue
-    yield "margin_mean", weighted.mean(flows.sellers_margin_usd, flows.weight)
-    yield "payment_mean", -weighted.mean(flows.buyers_total_usd, flows.weight)
-    if len(flows) > 1:
-        yield "margin_std", weighted.std(flows.sellers_margin_usd, flows.weight)
-        yield "payment_std", weighted.std(flows.buyers_total_usd, flows.weight)
-        if revenue > 0:
-            yield "revenue_variation", weighted.std(flows.sellers_total_usd, flows.weight) / revenue
+def _ratio(top: str, bottom: str, times: float = 1.0) -> tuple[Statistic, list[str]]:
+    return lambda means: times * means[top] / means[bottom], [top, bottom]
 
 
-def _supply(results: Results, product: str) -> Iterator[tuple[str, float]]:
-    prices = _of(flexibility.up_price_duration(results), product)
-    if len(prices):
-        yield "up_price", weighted.mean(prices.price_usd_per_mw, prices.weight)
-    for direction in ("up", "down"):
-        sold = _of(flexibility.sellers(results, direction), product).dropna(subset="strike")
-        if len(sold):
-            yield f"strike_{direction}", weighted.mean(sold.strike, sold.mw)
-            if direction == "up":
-                yield "slow_share", 100 * weighted.mean(sold.kind == "slow", sold.mw)
-    hours = flexibility.product_hours(results, product).loc[inputs.uncertain_hours(results).index]
-    if len(hours):
-        above = hours.scheduled_mw - hours.median_mw > TOLERANCE * hours.width_mw
-        yield "above_median", 100 * weighted.mean(above, hours.weight)
+def _std(column: str, relative: bool = False) -> tuple[Statistic, list[str]]:
+    spread, columns = variance(column)
+
+    def statistic(means: pd.Series) -> float:
+        size = 1.0 if not relative else means[column] if means[column] > 0 else np.nan
+        return np.sqrt(max(spread(means), 0.0)) / size
+
+    return statistic, columns
 
 
-def _higher(ir: float, fo: float) -> str:
-    if abs(ir - fo) <= 1e-6 * max(1.0, abs(ir), abs(fo)):
-        return "neither"
-    return "ir" if ir > fo else "fo"
+def _recovered(means: pd.Series) -> float:
+    paid = means.sellers_da_usd
+    return 100 * (1 + means.operator_balance_usd / paid) if abs(paid) > 0.005 else np.nan
 
 
-def _resolved(results: Results, key: str, ir_less_fo: float) -> str:
-    """Which cost is higher beyond the uncertainties; "" where the run cannot say."""
-    row = difference(results, PAIR).iloc[0]
-    if key == "da_cost":
-        return _higher(ir_less_fo, 0.0) if abs(ir_less_fo) > row.gap_band_usd else ""
-    if np.isnan(row.sampling_margin_usd):
-        return ""
-    return {"ir": "fo", "fo": "ir"}.get(row.verdict, "neither")
+def _slope(m: pd.Series) -> float:
+    spread = m.up_count * m.up_xx - m.up_x**2
+    return (
+        (m.up_count * m.up_xy - m.up_x * m.up_y) / spread if spread > 1e-9 * m.up_x**2 else np.nan
+    )
 
 
-def findings(results: Results) -> pd.DataFrame:
+# Each finding as a function of some columns' means over the observations.
+STATISTICS = {
+    **{name: _mean(f"{name}_usd") for name in COSTS},
+    "recovered": (_recovered, ["operator_balance_usd", "sellers_da_usd", "rt_cost_usd"]),
+    "sellers_da": _mean("sellers_da_flex_up_usd"),
+    "revenue_mean": _mean("sellers_revenue_usd"),
+    "revenue_variation": _std("sellers_revenue_usd", relative=True),
+    "margin_mean": _mean("sellers_margin_usd"),
+    "margin_std": _std("sellers_margin_usd"),
+    "payment_mean": _mean("buyers_payment_usd"),
+    "payment_std": _std("buyers_payment_usd"),
+    "da_energy": _mean("buyers_da_energy_usd", -1.0),
+    "slope_up": (_slope, MOMENTS),
+    "up_price": _ratio("up_prices", "up_price_hours"),
+    "slow_share": _ratio("up_slow_mwh", "up_mwh", 100),
+    "strike_up": _ratio("up_strikes", "up_mwh"),
+    "strike_down": _ratio("down_strikes", "down_mwh"),
+    "above_median": _ratio("hours_above", "uncertain_hours", 100),
+}
+
+
+def _higher(results: Results, pair: Pair, key: str) -> tuple[float, str]:
+    """Half the interval of IR less FO, and which is higher beyond it; "" where neither is."""
+    apart, rows = contrast(results, pair, *STATISTICS[key]), observed(results)
+    best, margin = next(iter(comparisons(results, pair).values())), apart.margin()
+    if key == "system_cost":
+        return margin, {pair[0]: "fo", pair[1]: "ir", EQUIVALENT: "neither"}.get(best.verdict(), "")
+    if key == "rt_penalty" and rows.day[rows.rt_penalty_usd > 0].nunique() < LEAST_EVENTS:
+        return np.nan, ""
+    if not abs(apart.value) > margin + best.gap * (key == "da_cost") + 1e-6:
+        return margin, ""
+    if all(f"{column}@{ENDS[0]}" in rows for column in STATISTICS[key][1]):
+        ends = [contrast(results, pair, *STATISTICS[key], rule) for rule in ENDS]
+        if not all(np.sign(apart.value) * end.value > end.margin() for end in ends):
+            return margin, "ties"
+    return margin, "ir" if apart.value > 0 else "fo"
+
+
+def findings(results: Results, pair: Pair = PAIR) -> pd.DataFrame:
     """The paper's comparisons of IR and FO, ours, and whether the same product comes out higher."""
-    ours = {
-        product: dict([*_money(results, product), *_supply(results, product)])
-        for product in PAIR
-        if product in results.products
-    }
-    for slope in money.rt_cost_slopes(results).itertuples():
-        if slope.direction == "up" and slope.product in ours:
-            ours[slope.product]["slope_up"] = slope.slope_usd_per_mwh
-    rows = []
+    rows, known = [], observed(results)
     for key, (finding, unit, paper_ir, paper_fo, paper_higher) in PAPER.items():
-        ir, fo = (ours.get(product, {}).get(key, np.nan) for product in PAIR)
+        statistic, columns = STATISTICS[key]
+        spread = any(name.endswith("_squared") for name in columns)
+        if not set(columns) <= set(known) or (spread and len(known) == len(results.products)):
+            continue
+        scale = period_days(results) if key in COSTS else 1.0
+        ir, fo = (
+            scale * estimate(results, product, statistic, columns).value
+            if product in results.products
+            else np.nan
+            for product in pair
+        )
         if np.isnan(ir) and np.isnan(fo):
             continue
-        higher = "" if np.isnan(ir - fo) else _higher(ir, fo)
-        if key in ("system_cost", "da_cost") and higher:
-            higher = _resolved(results, key, ir - fo)
-        if key in ("system_cost", "da_cost", "rt_cost", "rt_penalty"):
+        margin, higher = (np.nan, "") if np.isnan(ir - fo) else _higher(results, pair, key)
+        if key in COSTS:
             finding += ", a year" if is_annual(results) else " (the paper's is for a year)"
-        agreement = "agrees" if higher == paper_higher else "differs" if higher else "cannot tell"
-        rows.append((finding, unit, paper_ir, paper_fo, paper_higher, ir, fo, higher, agreement))
-    columns = ["paper_ir", "paper_fo", "paper_higher", "ir", "fo", "higher", "agreement"]
+        agreement = {paper_higher: "agrees", "": "cannot tell", "ties": "rests on ties"}
+        ours = ir, fo, higher.replace("ties", ""), agreement.get(higher, "differs"), scale * margin
+        rows.append((finding, unit, paper_ir, paper_fo, paper_higher, *ours))
+    columns = ["paper_ir", "paper_fo", "paper_higher", "ir", "fo", "higher", "agreement", "margin"]
     table = pd.DataFrame(rows, columns=["finding", "measured_in", *columns])
     return table.astype({"paper_ir": float, "paper_fo": float})
+
+
+def matched_findings(results: Results) -> pd.DataFrame:
+    """The same with matched IR in IR's place, where it was run beside the paper's."""
+    return findings(results, MATCHED) if set(MATCHED) <= set(results.products) else pd.DataFrame()
 
 
 Result = tuple[str, str, float | None, float]

@@ -9,6 +9,7 @@ from pyflex.analysis.digest import (
     NOISE_MW,
     changing_case,
     flexible_products,
+    forecasting_product,
     has_real_time,
     net_load,
     once,
@@ -27,7 +28,7 @@ LEAST_BASE = 0.05
 @once
 def percentiles(results: Results) -> pd.DataFrame:
     """Forecast net load in MW, by hour and percentile."""
-    table = results.table("net_load_forecast", results.products[0])
+    table = results.table("net_load_forecast", forecasting_product(results))
     return table.pivot(index="time", columns="percentile", values="mw")
 
 
@@ -140,7 +141,7 @@ def tier_sizes(results: Results) -> pd.DataFrame:
     """The spread over hours of each option tier's width, as a share of all tiers' width."""
     if not flexible_products(results):
         return pd.DataFrame()
-    product = results.products[0]
+    product = forecasting_product(results)
     days = (results.table("da_levels", product, day) for day in results.days.day)
     sums = pd.concat([day.groupby(["time", "level"]).mw.sum() for day in days])
     widths = sums.unstack().diff(axis=1).iloc[:, 1:]

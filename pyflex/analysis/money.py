@@ -132,6 +132,7 @@ def rt_cost_against_error(results: Results) -> pd.DataFrame:
     if not has_real_time(results):
         return pd.DataFrame()
     table = digest(results).intervals
+    table = table[[not PRODUCTS[key].knows_actuals for key in table["product"]]]
     median = forecast(results).median_mw.reindex(table.time.dt.floor("h")).to_numpy()
     error = actual_net_load(results).reindex(table.time).to_numpy() - median
     if abs(error).max() <= 1e-6:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pyflex.analysis import weighted
 from pyflex.analysis.digest import once, participants
+from pyflex.analysis.inputs import weights_at
 from pyflex.case.model import OPERATOR
 from pyflex.results.reader import Results
 from pyflex.settlement.make_whole import offered_costs
@@ -65,6 +66,20 @@ def exposure_totals(results: Results) -> pd.DataFrame:
 def uplift_totals(results: Results) -> pd.DataFrame:
     """The make-whole payments that each technology needs, and how many units ever need one."""
     return _totals(results, "uplift", [], "units", ["usd"])
+
+
+def lost_opportunity(results: Results) -> pd.DataFrame:
+    """Each seller's lost opportunity day-ahead beside its make-whole need, where it has either."""
+    if not results.has("lost_opportunity"):
+        return pd.DataFrame()
+    columns = {}
+    for name in ("lost_opportunity", "uplift"):
+        rows = results.table(name)
+        usd = rows.usd * weights_at(results, rows.time) / results.days.weight.sum()
+        columns[f"{name}_usd"] = usd.groupby([rows["product"], rows.participant]).sum()
+    table = pd.DataFrame(columns).fillna(0.0).reset_index()
+    table.insert(2, "technology", _technologies(results).reindex(table.participant).array)
+    return table
 
 
 def _technologies(results: Results) -> pd.Series:

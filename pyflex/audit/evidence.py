@@ -98,7 +98,7 @@ def _check_comparison(
     compare_figures(check, f"comparison.{key}.", record, expected, 365 * USD)
     reach = half + max(gap, 1e-7 * cost)
     verdict = "equivalent" if abs(usd) + reach <= expected["margin_usd"] else "unresolved"
-    verdict = pair[usd > 0] if abs(usd) > reach else verdict
+    verdict = pair[int(usd > 0)] if abs(usd) > reach else verdict
     if record["verdict"] != verdict:
         check.report(
             "summary.json", f"the verdict on {key} is {record['verdict']} but should be {verdict}"

@@ -6,9 +6,10 @@ from pathlib import Path
 from pyflex.audit import tuning
 from pyflex.audit.findings import Checks, Finding
 from pyflex.audit.run import audit_run, readable
+from pyflex.audit.sensitivity import check_sensitivity
 from pyflex.errors import InputError
 from pyflex.results.digests import changes, extra_parts
-from pyflex.results.reader import Results, user_path
+from pyflex.results.reader import SENSITIVITY, Results, user_path
 
 
 def verify(path: str | os.PathLike[str], *, digests: bool = True) -> list[Finding]:
@@ -32,8 +33,11 @@ def _audit(check: Checks, root: Path, folder: Path, digests: bool) -> None:
             with readable(check, "digests.json"):
                 for change in (*changes(folder), *extra_parts(folder)):
                     check.report(*change)
-        return
-    if (folder / tuning.FILE).exists():
+        inner = []
+        if (folder / SENSITIVITY).exists():
+            with readable(check, SENSITIVITY):
+                inner = check_sensitivity(check, folder)
+    elif (folder / tuning.FILE).exists():
         with readable(check, tuning.FILE):
             tuning.check_tuning(check, folder)
     elif (folder / "candidates").is_dir():

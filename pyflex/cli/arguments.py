@@ -17,6 +17,7 @@ usage: python -m pyflex [-m] [KEY=VALUE ...]
 Examples
   python -m pyflex                        2 days of the built-in synthetic system, ir against fo
   python -m pyflex study=paper            12 characteristic weeks, 5,000 scenarios
+  python -m pyflex study=resolve          which product is cheaper, within a budget of 2 hours
   python -m pyflex system=rts_gmlc system.path=DIR study.start=2020-07-06 study.days=2
   python -m pyflex system=folder system.path=my_case 'products=[fo]'
   python -m pyflex task=clear system=pglib system.path=case.json 'products=[none]'
@@ -31,13 +32,18 @@ Tasks
   task=verify   audit the run in `out`
   task=report   redraw the report of the run in `out`
   task=tune     search fo's percentiles and volume penalty
+  task=sensitivity   the study, then each of pyflex's own assumptions varied alone
   task=doctor   check an engine on small problems with known answers
 
 Main settings
   system        ercot_like (default), folder, rts_gmlc, texas7k, pglib; with system.path
-  study         quick (default), paper; study.start, study.days, study.weeks
-  products      a list of ir, fo, none; default [ir,fo]
-  design        paper (default), flat_ir (CAISO's flat $55/MW), fo_each (a trigger for each buyer)
+  study         quick (default), paper, resolve; study.start, study.days, study.weeks,
+                study.replays, study.budget_min
+  products      a list of ir, fo, ir_matched, none, perfect; default [ir,fo]
+  design        paper (default), matched (IR valued as FO is), flat_ir (CAISO's flat $55/MW),
+                fo_each (a trigger for each buyer)
+  market        market.pricing=commitment, fixed, fast_start or relaxed; market.ir.ties;
+                market.net_load=paired or joint
   engine        highs (default), jump
   solver        solver.gap=0.005, solver.time_limit_s=600, solver.strategy=fast or plain
   executor      local (default), inline, or dask with executor.address

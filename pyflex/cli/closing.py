@@ -22,6 +22,7 @@ _SETTLEMENTS = [
 ]
 _OUTCOMES = [
     ("Make-whole need, $", "uplift_usd", MONEY),
+    ("Lost opportunity day-ahead, $", "lost_opportunity_usd", MONEY),
     ("Mean day-ahead price, $/MWh", "da_price_mean", ",.2f"),
     ("Mean real-time price, $/MWh", "rt_price_mean", ",.2f"),
     ("Unserved in real time, MWh", "rt_lost_load_mwh", ",.1f"),

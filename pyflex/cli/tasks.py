@@ -16,6 +16,7 @@ from pyflex.settings import Settings, Study, System, Task
 from pyflex.sources.ercot_like import with_other_years
 from pyflex.sources.export import export_case
 from pyflex.sources.load import check_case, load_case
+from pyflex.study import sensitivity
 from pyflex.study.forecast_warnings import forecast_warnings
 from pyflex.study.identity import results_folder
 from pyflex.study.plan import clearing_hours, make_plan
@@ -42,7 +43,7 @@ def read_case(settings: Settings, reader: Callable[..., Case] = load_case) -> Ca
 def _study(settings: Settings) -> int:
     """Run a study or a clearing to its closing table and report."""
     case = read_case(settings)
-    study = prepare(case, settings)
+    study = (sensitivity.prepared if settings.task == "sensitivity" else prepare)(case, settings)
     when, notes = (
         f"days drawn at random for up to {settings.study.budget_min or 0:g} min",
         case.notes,
@@ -56,12 +57,17 @@ def _study(settings: Settings) -> int:
     say(f"Results: {study.out}")
     with progress_bar() as watcher:
         results = study.run(watcher)
-    show_summary(results.summary, annual=results.has("study/weeks"))
+        if settings.task == "sensitivity":
+            sensitivity.vary(study, results, watcher)
+    show_summary(results.summary, annual=results.has("study/forecast_hours"))
 
     from pyflex.report import answer, write_report
 
     if len(results.products) > 1:
         say(answer.headline(results))
+        for label, text in answer.facts(results):
+            if label in answer.SPOKEN or (label == answer.FLIPS and settings.task == "sensitivity"):
+                say(f"{label}: {text}")
     say(f"Report: {write_report(results)}")
     return 0
 
@@ -175,6 +181,7 @@ def _doctor(settings: Settings) -> int:
 _TASKS: dict[Task, Callable[[Settings], int]] = {
     "study": _study,
     "clear": _study,
+    "sensitivity": _study,
     "check": _check,
     "export": _export,
     "verify": _verify,

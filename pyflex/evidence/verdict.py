@@ -1,7 +1,7 @@
 """Which of two products is cheaper, and what it would take to say."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -36,15 +36,8 @@ class Comparison:
         return self.share * abs(self.cost)
 
     def verdict(self, level: float = LEVEL) -> str:
-        usd = self.difference.value
         reach = self.difference.margin(level) + max(self.gap, ROUNDING * abs(self.cost))
-        if abs(usd) > reach:
-            return self.pair[1] if usd > 0 else self.pair[0]
-        return EQUIVALENT if abs(usd) + reach <= self.margin else UNRESOLVED
-
-    def shifted(self, usd: float) -> "Comparison":
-        moved = replace(self.difference, value=self.difference.value + usd)
-        return replace(self, difference=moved)
+        return _verdict(self.difference.value, reach, self.margin, self.pair)
 
     def needs(self) -> tuple[float, float]:
         """If the difference stays as it is: how many times the sample, and what gap as a share of
@@ -65,10 +58,31 @@ class Comparison:
             "gap_usd": self.gap,
             "margin_usd": self.margin,
         }
-        found = {name: days * usd for name, usd in amounts.items()} | {"verdict": self.verdict()}
+        found: dict[str, Any] = {name: days * usd for name, usd in amounts.items()}
+        found["verdict"] = self.verdict()
         if found["verdict"] == UNRESOLVED:
             found["needs"] = dict(zip(("sample_times", "gap"), self.needs(), strict=True))
         return found
+
+
+def verdict_of(record: dict[str, Any], usd: float, pair: Pair) -> str:
+    """That of a comparison's record, had the difference been `usd`."""
+    if None in (record["high_usd"], record["gap_usd"]):
+        return UNRESOLVED
+    reach = record["high_usd"] - record["difference_usd"] + max(record["gap_usd"], 1.0)
+    return _verdict(usd, reach, record["margin_usd"], pair)
+
+
+def flips(record: dict[str, Any], usd: float, verdict: str) -> bool:
+    """Whether that is another verdict or, where there is none, another sign."""
+    turned = verdict == UNRESOLVED and usd * record["difference_usd"] < 0 and abs(usd) >= 1
+    return bool(verdict != record["verdict"] or turned)
+
+
+def _verdict(usd: float, reach: float, margin: float, pair: Pair) -> str:
+    if abs(usd) > reach:
+        return pair[1] if usd > 0 else pair[0]
+    return EQUIVALENT if abs(usd) + reach <= margin else UNRESOLVED
 
 
 def compare(rows: pd.DataFrame, pair: Pair, column: str, share: float) -> Comparison:

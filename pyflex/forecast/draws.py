@@ -39,7 +39,7 @@ def strata(day: pd.Timestamp, count: int, seed: int) -> list[Draw]:
         halves = [(low, (low + high) / 2), ((low + high) / 2, high)]
         spans[old] = halves.pop(int(ranks[old] >= _rank(halves[1][0])))
         spans.append(halves[0])
-        ranks.append(rng.uniform(*map(_rank, halves[0])))
+        ranks.append(rng.uniform(_rank(halves[0][0]), _rank(halves[0][1])))
     return [Draw(r, _rank(low), _rank(high)) for r, (low, high) in zip(ranks, spans, strict=True)][
         :count
     ]

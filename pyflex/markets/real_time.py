@@ -150,8 +150,8 @@ class _Operator:
 
     def _active(self, problem: Problem) -> tuple[Ints, Problem]:
         """The rows of the units that can do anything in the problem, and its part for them."""
-        able = problem.commitment.on_max.any(axis=1) | problem.reserve_offers.offline_mw.any(axis=1)
+        able = problem.commitment.on_max.sum(axis=1) + problem.reserve_offers.offline_mw.sum(axis=1)
         order = self._order.units
-        able[order[0]] = True  # the contract wants at least one unit
-        rows = order[able[order]]
+        able[order[0]] = 1  # the contract wants at least one unit
+        rows = order[able[order] > 0]
         return rows, self._order.sorted(problem.with_units(rows))

@@ -1,210 +1,259 @@
-"""What a run found, in a few plain sentences."""
+"""A report's first screen: the verdict, how sure it is, and what else a reader must know."""
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
-from pyflex.analysis import money
-from pyflex.analysis.difference import LEAST_WEEKS, difference
-from pyflex.analysis.digest import Pair, digest, flexible_products, has_real_time, pairs
-from pyflex.analysis.period import is_annual, week_weights, weeks
+from pyflex.analysis import burdens, money
+from pyflex.analysis.difference import comparisons, difference, savings, sensitivity
+from pyflex.analysis.digest import Pair, flexible_products, has_real_time, pairs
+from pyflex.analysis.period import period_days
+from pyflex.analysis.ties import tie_range
 from pyflex.case.model import LOST_LOAD
+from pyflex.evidence.sample import WHOLE_YEAR_DAYS
+from pyflex.evidence.verdict import EQUIVALENT, UNRESOLVED, Comparison
 from pyflex.products import PRODUCTS
-from pyflex.report.words import count, dollars, joined, named, number, rounded, subject, under
+from pyflex.report.scope import period, span
+from pyflex.report.words import count, dollars, joined, less, named, number, rounded, subject, under
 from pyflex.results.reader import Results
+from pyflex.study.observations import headline_pairs
 
-
-def hours_a_day(results: Results) -> float:
-    """24, unless a shorter or longer horizon was cleared as it stands."""
-    return len(digest(results).hours) / len(digest(results).days)
-
-
-def span(results: Results) -> str:
-    """The simulated time, as `2 days` or `48 hours`."""
-    hours, days = hours_a_day(results), len(results.days)
-    return count(days, "day") if hours == 24 else count(round(hours * days), "hour")
-
-
-def period(results: Results) -> str:
-    """What the totals are for, as `a year` or `over 2 days`."""
-    return "a year" if is_annual(results) else f"over {span(results)}"
-
-
-def subtitle(results: Results) -> str:
-    first = results.days.day.min()
-    when = f"{span(results)} from {first.day} {first:%B %Y}"
-    if is_annual(results):
-        simulated, year = results.days.block.nunique(), week_weights(results)
-        when = (
-            f"{simulated} of {count(len(year), 'week')} from {year.start.min():%B %Y}, "
-            "weighted to a year of 8,760 hours"
-        )
-    stages = "day-ahead and real time" if has_real_time(results) else "day-ahead market only"
-    units = count(len(results.case_table("units")), "unit")
-    return " · ".join([results.summary["system"], units, when, stages])
+SURE, ALSO, SETTLE, FLIPS = "How sure", "Like for like", "To settle it", "What could flip it"
+SPOKEN = (SURE, ALSO, SETTLE)  # also at the end of the command
 
 
 def headline(results: Results) -> str:
-    costs = money.costs(results)
+    if not pairs(results):
+        what = "system" if has_real_time(results) else "day-ahead schedule"
+        return f"The {what} costs {_each(results)}."
     if not has_real_time(results):
-        if pairs(results):
-            return "The day-ahead market alone cannot say which product is cheaper."
-        return f"The day-ahead schedule costs {_each(results, costs, 'da_cost_usd')}."
-    compared = {pair: difference(results, pair) for pair in pairs(results)}
-    if not compared:
-        return f"The system costs {_each(results, costs, 'system_cost_usd')}."
-    return cheaper(compared, period(results))
+        return "The day-ahead market alone cannot say which product is cheaper."
+    return verdict(_best(results, pairs(results)[0]), period_days(results), period(results))
 
 
-def cheaper(compared: dict[Pair, pd.DataFrame], when: str) -> str:
-    """The product that the simulated market resolves as cheaper than every other, if there is one.
-
-    None is named where the out-of-sample model resolves one of its pairs the other way.
-    """
-    cheap = "cheapest" if len(compared) > 1 else "cheaper"
-    where = " in the simulated market" * any(len(table) > 1 for table in compared.values())
-    for product in PRODUCTS:
-        own = [(pair, table) for pair, table in compared.items() if product in pair]
-        torn = any(set(pair) <= set(table.verdict) for pair, table in own)
-        if torn and all(product in set(table.verdict) for _, table in own):
-            return f"Which product is {cheap} depends on how real time is valued."
-        if own and all(table.verdict.iloc[0] == product for _, table in own):
-            saving = dollars(min(abs(table.difference_usd.iloc[0]) for _, table in own))
-            return f"{subject(product)} is {cheap}{where}, by {saving} {when}."
-    return f"Which product is {cheap}{where} is not resolved."
+def verdict(found: Comparison, days: float, when: str) -> str:
+    first, second = found.pair
+    both, said = f"{named(first)} and {named(second)}", found.verdict()
+    if said == EQUIVALENT:
+        share = f"{100 * found.share:g}%"
+        return f"{subject(first)} and {named(second)} cost the same, to within {share}."
+    if said == UNRESOLVED and math.isnan(found.difference.error):
+        return f"This run cannot say which of {both} is cheaper."
+    if said == UNRESOLVED:
+        return f"Which of {both} is cheaper is not resolved."
+    usd, other = abs(found.difference.value), second if said == first else first
+    amount = f"{dollars(days * usd)} {when}{_share(usd, found)}"
+    return f"{subject(said)} is cheaper than {named(other)}, by {amount}."
 
 
-def paragraphs(results: Results) -> list[str]:
-    tried = [_out_of_sample(results, pair) for pair in pairs(results)]
-    topics = (_cost(results), *tried, _operator(results), _risk(results))
-    return [text for topic in topics if (text := " ".join(topic))]
+def facts(results: Results) -> list[tuple[str, str]]:
+    """Short answers, each under the question that it answers."""
+    compared = headline_pairs(results.products) if has_real_time(results) else []
+    topics = {
+        SURE: _certainty(results, compared[0]) if compared else _proven(results),
+        ALSO: _others(results, compared[1:]),
+        SETTLE: _needs(results, compared),
+        "Savings": _savings(results) if compared else (),
+        "Who pays": _payers(results, compared),
+        "Risk": _risk(results) if compared else (),
+        FLIPS: _flips(results, compared),
+    }
+    return [(label, text) for label, topic in topics.items() if (text := " ".join(topic))]
 
 
-def _each(results: Results, table: pd.DataFrame, column: str) -> str:
-    pairs = zip(table["product"], table[column], strict=True)
-    each = joined([f"{dollars(usd, 4)} {under(product)}" for product, usd in pairs])
+def costs_lead(results: Results) -> str:
+    """The costs of the simulated days, and what the paper's proxy makes of the awards."""
+    sentences = [PRODUCTS[product].introduction for product in flexible_products(results)]
+    if has_real_time(results) and not (money.shortfalls(results)["item"] == LOST_LOAD).any():
+        sentences.append("All load is served on the days as they happened.")
+    for pair in headline_pairs(results.products)[:1]:
+        sentences += _out_of_sample(results, pair)
+    return " ".join(sentences)
+
+
+def _best(results: Results, pair: Pair) -> Comparison:
+    return next(iter(comparisons(results, pair).values()))
+
+
+def _share(usd: float, found: Comparison) -> str:
+    return f" ({rounded(100 * usd / abs(found.cost), 2)}%)" if found.cost else ""
+
+
+def _each(results: Results) -> str:
+    costs = money.costs(results).set_index("product")
+    usd = costs.system_cost_usd if has_real_time(results) else costs.da_cost_usd
+    each = joined([f"{dollars(usd[key], 4)} {under(key)}" for key in usd.index])
     return f"{each}, {period(results)}"
 
 
-def _cost(results: Results) -> Iterator[str]:
-    costs, real_time = money.costs(results), has_real_time(results)
+def _proven(results: Results) -> Iterator[str]:
     if pairs(results):
-        what, column = ("system", "system_cost_usd") if real_time else ("schedule", "da_cost_usd")
-        yield f"The {what} costs {_each(results, costs, column)}."
-        for pair in pairs(results):
-            row = difference(results, pair).iloc[0]
-            yield _heading(results, pair) + certainty(row, pair, weeks(results).nunique())
-    else:
-        worst = costs.da_gap_max_pct.max()
-        if math.isfinite(worst):
-            yield f"Every day-ahead solve is proven within {number(worst, 3)}% of the optimum."
+        yield f"The schedule costs {_each(results)}."
+    if math.isfinite(worst := money.costs(results).da_gap_max_pct.max()):
+        yield f"Every day-ahead solve is proven within {number(worst, 3)}% of the optimum."
+    if not pairs(results):
         yield "A comparison needs a run of two products."
-    if real_time and not (money.shortfalls(results)["item"] == LOST_LOAD).any():
-        yield "All load is served."
-    if not real_time and flexible_products(results):
+    if not has_real_time(results) and flexible_products(results):
         yield "Real time was not simulated, so what flexibility saves there is not in this cost."
 
 
-def _heading(results: Results, pair: Pair) -> str:
-    return f"{PRODUCTS[pair[0]].name} against {named(pair[1])}: " * (len(results.products) > 2)
+def _interval(results: Results, found: Comparison) -> str:
+    days, usd, margin = period_days(results), found.difference.value, found.difference.margin()
+    said = f"{less(*found.pair)} is {dollars(days * usd)} {period(results)}"
+    if math.isnan(margin):
+        return f"{said}{_share(usd, found)}."
+    low, high = (dollars(days * end) for end in (usd - margin, usd + margin))
+    return f"{said}, with a 95% interval from {low} to {high}."
 
 
-def _lower(row: Any, pair: Pair) -> str:
-    return subject(pair[1] if row.difference_usd > 0 else pair[0])
-
-
-def certainty(row: Any, pair: Pair, simulated_weeks: int) -> str:
-    """One difference against its two uncertainties."""
-    size = dollars(abs(row.difference_usd))
-    share = (
-        f" ({rounded(abs(row.difference_pct), 2)}%)" if math.isfinite(row.difference_pct) else ""
-    )
-    lead = f"{_lower(row, pair)} is lower by {size}{share},"
-    if abs(row.difference_usd) < 0.005:
-        return "The two are the same."
-    if not math.isfinite(row.gap_band_usd):
-        return f"{lead} but a day-ahead solve proved no bound, so the difference is not resolved."
-    gap = f"the ±{dollars(row.gap_band_usd)} that the solver's proven gaps leave open"
-    sampling = f"the ±{dollars(row.sampling_margin_usd)} that comes from the choice of weeks"
-    inside = {
-        "inside_gap": gap,
-        "inside_sampling": f"{sampling} (the gaps leave ±{dollars(row.gap_band_usd)} open)",
-        "inside_both": f"both {gap} and {sampling}",
-        "inside_sum": f"the sum of {gap} and {sampling}",
-    }
-    if row.verdict in inside:
-        return f"{lead} which is inside {inside[row.verdict]}: it is not resolved."
-    if row.verdict == "too_few_weeks":
-        return (
-            f"{lead} more than {gap}. That holds for these days only: sampling error needs "
-            f"{LEAST_WEEKS} weeks to estimate and this run touches {simulated_weeks}, so for "
-            "other days it is not resolved."
-        )
-    return f"{lead} more than {gap} and {sampling} together."
-
-
-def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
-    rows = difference(results, pair).set_index("measure")
-    rules = results.settings.study.out_of_sample
-    if "out_of_sample" not in rows.index:
-        return
-    if pair == pairs(results)[0]:
-        yield "A simpler real-time model tries the same awards against every forecast scenario."
-    if heading := _heading(results, pair):
-        yield heading.strip()
-    for measure, price in (
-        ("out_of_sample", rules.shortfall_price),
-        ("out_of_sample_alt", rules.alt_shortfall_price),
-    ):
-        row = rows.loc[measure]
-        lower = _lower(row, pair).replace("Having", "having")
-        status = "resolved" if row.verdict in PRODUCTS else "not resolved"
-        found = f"{lower} is lower by {dollars(abs(row.difference_usd))} ({status})"
-        if abs(row.difference_usd) < 0.005:
-            found = "they cost the same"
-        yield f"With shortfalls at ${price:,g}/MWh, {found}."
-    if rows.difference_usd["out_of_sample"] * rows.difference_usd["out_of_sample_alt"] < 0:
-        yield "So that price, which is an assumption, decides which comes out lower."
-
-
-def _operator(results: Results) -> Iterator[str]:
-    for _, row in money.settlements(results).iterrows():
-        product = PRODUCTS[row["product"]]
-        name, paid = product.name, dollars(row.da_sellers_usd)
-        if abs(row.da_sellers_usd) < 0.005:
-            yield f"{name}'s sellers are paid nothing day-ahead."
-        elif not has_real_time(results):
-            payer = "the operator" if product.operator_buys else "its buyers"
-            yield f"{name}'s sellers are paid {paid} day-ahead by {payer}."
-        elif abs(row.operator_usd) < max(0.005, 1e-9 * abs(row.da_sellers_usd)):
-            yield f"Under {name} the operator recovers all of the {paid} paid to sellers."
+def _certainty(results: Results, pair: Pair) -> Iterator[str]:
+    found, days = _best(results, pair), results.days
+    yield _interval(results, found)
+    if not math.isfinite(found.gap):
+        yield "A day-ahead solve proved no bound."
+    else:
+        band = dollars(period_days(results) * found.gap)
+        yield f"The solver's proven gaps leave ±{band} open besides."
+    if math.isnan(found.difference.error):
+        if results.has("study/weeks") and "stratum" not in days:
+            yield "Characteristic weeks are not a random sample, so they give no interval."
+        elif "stratum" in days or len(days) < 7:
+            yield f"A run of {span(results)} is too short to judge, and gives no interval."
         else:
-            yield (
-                f"Under {name} the operator recovers {number(row.recovered_pct, 0)}% of the {paid} "
-                f"paid to sellers, and must raise {dollars(-row.operator_usd)} elsewhere."
+            yield "Consecutive days are not a random sample of the year, so they give no interval."
+        return
+    if found.verdict() in pair and abs(found.difference.value) <= found.margin:
+        yield f"That is less than the {100 * found.share:g}% that counts as equivalent."
+    if (known := days.groupby("stratum").stratum_days.first().sum()) < WHOLE_YEAR_DAYS:
+        yield f"It holds for a year like these {known} days."
+    if not results.has("study/replays"):
+        yield "It takes each day's weather as it happened."
+
+
+def _others(results: Results, compared: list[Pair]) -> Iterator[str]:
+    for pair in compared:
+        found = _best(results, pair)
+        said = verdict(found, period_days(results), period(results))
+        margin, gap = (
+            dollars(period_days(results) * usd) for usd in (found.difference.margin(), found.gap)
+        )
+        yield f"With a MW valued alike under both: {said}" if PRODUCTS[pair[0]].variant_of else said
+        if found.verdict() not in pair:
+            yield _interval(results, found)
+        elif not math.isnan(found.difference.error):
+            yield f"That is ±{margin} from sampling, and ±{gap} from the gaps."
+
+
+def _needs(results: Results, compared: list[Pair]) -> Iterator[str]:
+    unsettled = [
+        found for pair in compared if (found := _best(results, pair)).verdict() == UNRESOLVED
+    ]
+    for found in unsettled[:1]:
+        (times, gap), wanted = found.needs(), []
+        more = "a larger study.budget_min" if results.has("study/strata") else "study=resolve"
+        if math.isnan(times):
+            yield f"Run {more}: it draws days and weather at random until there is a verdict."
+            return
+        if times > 1:
+            days, draws = len(results.days), rounded(times, 2)
+            most = results.days.groupby("stratum").stratum_days.first().sum()
+            more_days = f"about {count(math.ceil(times * days), 'day')} in place of {days}"
+            wanted.append(
+                more_days if times * days <= most else f"{draws} times the days and draws"
             )
+        if gap * abs(found.cost) < found.gap * (1 - 1e-9):
+            wanted.append(f"proven gaps of {rounded(100 * gap, 2)}%")
+        takes = joined(wanted or ["a little more"])
+        yield f"If {less(*found.pair)} stays as it is, it would take {takes}. Run {more}."
+
+
+def _savings(results: Results) -> Iterator[str]:
+    if (table := savings(results)).empty:
+        yield "To see what each product saves, add none and perfect to products."
+        return
+    parts = []
+    for _, row in table.iterrows():
+        verb = "saves" if row.saving_usd >= 0 else "adds"
+        amount = dollars(abs(row.saving_usd)) + _plus_minus(
+            row.sampling_margin_usd + row.gap_band_usd
+        )
+        share = row.get("of_perfect_pct") if PRODUCTS[row["product"]].trades else None
+        parts.append(
+            f"{named(row['product'])} {verb} {amount}"
+            + ("" if share is None else f" ({number(share, 0)}% of perfect)")
+        )
+    yield f"Against having no product, {period(results)}: {joined(parts)}."
+
+
+def _plus_minus(usd: float) -> str:
+    return f" ± {dollars(usd, 2)}" if math.isfinite(usd) else ""
+
+
+def _payers(results: Results, compared: list[Pair]) -> Iterator[str]:
+    paid = money.settlements(results).set_index("product")
+    for pair in compared[:1]:
+        load, operator = (row for _, row in burdens.who_pays(results, pair).iloc[:2].iterrows())
+        more = "more" if load.difference_usd > 0 else "less"
+        amount = dollars(abs(load.difference_usd)) + _plus_minus(load.sampling_margin_usd)
+        when = period(results) + ", judging by these days" * math.isnan(load.sampling_margin_usd)
+        yield f"Load pays {amount} {more} {under(pair[0])} than {under(pair[1])}, {when}."
+        raised = [
+            f"{dollars(operator[f'{key}_usd'])} {under(key)}" for key in pair if key in paid.index
+        ]
+        if raised:
+            yield f"The operator must raise elsewhere {joined(raised)}."
+    for key, usd in paid.da_sellers_usd.items() if not compared else ():
+        payer = "the operator" if PRODUCTS[str(key)].operator_buys else "its buyers"
+        yield f"{PRODUCTS[str(key)].name}'s sellers are paid {dollars(usd)} day-ahead by {payer}."
 
 
 def _risk(results: Results) -> Iterator[str]:
-    flexible = flexible_products(results)
-    if not has_real_time(results) or not flexible:
+    table, pair = burdens.imbalance_risk(results), pairs(results)[0]
+    if table.empty or table.std_high_usd.isna().all():
+        yield "This run gives no interval, so it cannot compare risk."
         return
-    enough = len(results.days) >= 7
 
-    def each(table: pd.DataFrame, column: str, gain: str, loss: str) -> str:
-        usd, parts = table.set_index(["statistic", "product"])[column], []
-        for product in flexible:
-            mean = usd["mean", product]
-            spread = f" (standard deviation {dollars(usd['std', product])})" if enough else ""
-            verb = gain if mean > 0 else loss
-            parts.append(f"{verb} {dollars(abs(mean))}{spread} {under(product)}")
-        return joined(parts)
+    def spread(row: pd.Series) -> str:
+        ends = f"{dollars(row.std_low_usd, 2)} to {dollars(row.std_high_usd, 2)}"
+        return f"{dollars(row.std_usd, 2)} {under(row['product'])} ({ends})"
 
-    sellers = each(money.seller_cash_flows(results), "margin_usd", "earn", "lose")
-    buyers = each(money.buyer_cash_flows(results), "total_usd", "receive", "pay")
-    day = "an average day's" if len(results.days) > 1 else "the day's"
-    yield f"On {day} imbalances, sellers {sellers}. Load, wind and solar {buyers}."
-    if not enough and len(flexible) > 1:
-        yield "These are too few days to compare risk."
+    for party, rows in table[table["product"].isin(pair)].groupby("party", sort=False):
+        yield f"{party} varies by {joined([spread(row) for _, row in rows.iterrows()])}."
+    yield "These are standard deviations a day."
+
+
+def _flips(results: Results, compared: list[Pair]) -> Iterator[str]:
+    tables = {pair: table for pair in compared if len(table := sensitivity(results, pair))}
+    if compared and not tables:
+        yield "Not tested. The same command with task=sensitivity varies pyflex's own assumptions."
+    for pair, table in tables.items():
+        flipped = table[table.flips]
+        names = [
+            f"{a[0].lower() + a[1:] if a[1].islower() else a} ({c})"
+            for a, c in zip(flipped.assumption, flipped.change, strict=True)
+        ]
+        tried = count(table.assumption.nunique(), "assumption")
+        yield f"{less(*pair)}: {joined(names) if names else f'none of the {tried} tried'}."
+
+
+def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
+    rows, rules = (
+        difference(results, pair).set_index("measure"),
+        results.settings.study.out_of_sample,
+    )
+    if "out_of_sample" not in rows.index:
+        return
+    yield "The paper's proxy for real time lets only awards respond, and gives no verdict here."
+    ranges = tie_range(results)
+    prices = {
+        "out_of_sample": rules.shortfall_price,
+        "out_of_sample_alt": rules.alt_shortfall_price,
+    }
+    for measure, price in prices.items():
+        row, reach = rows.loc[measure], ""
+        if len(ranges) and len(own := ranges[ranges["product"] == pair[0]]) > 1:
+            usd = own[f"{measure}_usd"] - row[f"{pair[1]}_usd"]
+            reach = f", and from {dollars(usd.min())} to {dollars(usd.max())} by the rule for ties"
+        amount = dollars(row.difference_usd)
+        yield f"With shortfalls at ${price:,g}/MWh, {less(*pair)} is {amount}{reach}."

@@ -10,7 +10,13 @@ from pyflex.settings import Settings
 from pyflex.validation import flatten
 
 # These say where the work was done, and nothing about its results.
-_ELSEWHERE = ("out", "workers", "executor.", "tune.")
+_ELSEWHERE = ("out", "workers", "executor.", "tune.", "sensitivity.")
+_PRICING = {
+    "commitment": "its commitments fixed and FO's standby relaxed",
+    "fixed": "its commitments and FO's standby fixed",
+    "fast_start": "slow units' commitments fixed and fast units' relaxed",
+    "relaxed": "every commitment relaxed",
+}
 
 
 def setting_texts(settings: Settings) -> dict[str, str]:
@@ -43,7 +49,9 @@ def assumptions(results: Results) -> list[str]:
     points = [
         *results.summary["notes"],
         f"There is no network{no_outage} and no strategic bidding: offers are taken as costs. "
-        "Prices are the duals of the market with its commitments fixed.",
+        f"Prices are the duals of the market with {_PRICING[market.pricing]}."
+        + f" A shortfall below {market.forgiven_mw:g} MW sets no price."
+        * bool(market.forgiven_mw),
         f"Lost load costs ${firm or market.lost_load_price:,.10g}/MWh and surplus energy "
         f"${surplus:,.10g}/MWh. No market is infeasible: every shortfall is "
         "priced and reported.",

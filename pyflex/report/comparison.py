@@ -12,7 +12,8 @@ from pyflex.analysis import as_results, comparison
 from pyflex.analysis.comparison import Runs
 from pyflex.analysis.digest import Pair
 from pyflex.errors import InputError
-from pyflex.report import answer, words
+from pyflex.evidence.verdict import UNRESOLVED
+from pyflex.report import scope, words
 from pyflex.report.assumptions import setting_texts
 from pyflex.report.figures import runs as figures
 from pyflex.report.figures.costs import difference
@@ -63,7 +64,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
 
     page = Page(
         title=f"{words.count(len(runs), 'run')} side by side",
-        subtitle="; ".join(dict.fromkeys(answer.subtitle(run) for run in runs.values())),
+        subtitle="; ".join(dict.fromkeys(scope.subtitle(run) for run in runs.values())),
         synthetic=any(run.summary["synthetic"] for run in runs.values()),
         headline=headline,
         answer=sentences,
@@ -137,7 +138,7 @@ def _answer(
         verdicts = table.groupby("run").verdict.first()
         sentences.append(
             f"{words.NAMES[pair[0]]} against {words.named(pair[1])} is resolved in "
-            f"{verdicts.isin(pair).sum()} of {words.count(len(verdicts), 'run')}."
+            f"{(verdicts != UNRESOLVED).sum()} of {words.count(len(verdicts), 'run')}."
         )
     sentences.append(
         "A ranking of runs holds for the simulated days only: it has no estimate of sampling error."

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from pyflex.analysis import CURVES
 from pyflex.products import PRODUCTS
-from pyflex.report.figures import costs, flexibility, inputs
+from pyflex.report.figures import costs, evidence, flexibility, inputs
 from pyflex.report.figures.style import Spec
 
 
@@ -26,26 +26,65 @@ class Item(NamedTuple):
     folded: bool = False
 
 
-COSTS = [
-    Item(
-        "costs",
-        "Costs, {period}",
-        "Day-ahead cost is energy, no-load and start-up cost as offered. {real_time_costs}The "
-        "proven gap is the most by which a perfect solver could lower the day-ahead objective.",
-    ),
+EVIDENCE = [
     Item(
         "difference",
         "{first_less_second}, {period}, and how sure that is",
-        "Two separate uncertainties. The sampling margin is a 95% interval from a bootstrap of "
-        "whole weeks with their weights; it needs three weeks. The gap band is the larger of the "
-        "products' proven day-ahead gaps; it bounds the day-ahead objective and is only a guide "
-        "to system cost. A difference is resolved only if it exceeds the two added.{prices}",
+        "The sampling margin is half a 95% interval, for the chance of which days and weather were "
+        "drawn. Only a random sample or a run of every day has one. The gap band is the larger of "
+        "the products' proven day-ahead gaps, and only a guide to system cost. A product is "
+        "cheaper if the difference exceeds the two added. They are equivalent if all three "
+        "together are within {equivalence} of the cost. The first row gives the verdict.{prices}",
         costs.difference,
         table=True,
     ),
     Item(
+        "savings",
+        "What each saves against having no product, {period}",
+        "Perfect foresight clears on each hour's actuals, so it is judged on the days as they "
+        "happened. Shares of its saving are given only if that is clearly above zero.",
+    ),
+    Item(
+        "who_pays",
+        "Who pays, {first} against {second}, {period}",
+        "{evidence} Payments follow prices, which the solver's gap does not bound.",
+    ),
+    Item(
+        "imbalance_risk",
+        "How a day's cash flow from imbalances varies",
+        "{evidence} All sellers are one account, and so are load, wind and solar. A few days of "
+        "scarcity make most of a standard deviation, so its interval is the least sure.",
+        evidence.imbalance_risk,
+        table=True,
+        folded=True,
+    ),
+    Item(
+        "sensitivity",
+        "What moves {first} less {second}",
+        "Each of pyflex's own assumptions is varied alone, on {varied_days} and their draws. Bars "
+        "start at the study's difference. Dark ones change the verdict or, where there is none, "
+        "the sign. A shift inside its gap band may be the solver's.",
+        evidence.tornado,
+        table=True,
+        folded=True,
+    ),
+    Item(
+        "strata",
+        "The sample",
+        "Days are drawn at random within strata, from the most stressed. {stopped}",
+    ),
+]
+
+COSTS = [
+    Item(
+        "costs",
+        "Costs{as_happened}, {period}",
+        "Day-ahead cost is energy, no-load and start-up cost as offered. {real_time_costs}The "
+        "proven gap is the most by which a perfect solver could lower the day-ahead objective.",
+    ),
+    Item(
         "weekly_difference",
-        "{first_less_second}, week by week",
+        "{first_less_second}, {step} by {step}",
         "Above zero the cost is lower {under_second}. A mark inside the band may be the "
         "solver's doing.{prices}",
         costs.weekly_difference,
@@ -113,6 +152,12 @@ SELLERS = [
         "Who sells downward flexibility",
         "By downward strike: the higher, the more is saved by backing down.",
         flexibility.supplier_mix,
+    ),
+    Item(
+        "tie_range",
+        "How far that rests on ties",
+        "Where IR's price is zero, any unit with room could take the award. These rules give it "
+        "the same MW at the same cost and prices.{tie_costs}",
     ),
     Item(
         "slow_units_committed",
@@ -190,6 +235,13 @@ RISK = [
         table=True,
         folded=True,
     ),
+    Item(
+        "lost_opportunity",
+        "Lost opportunity beside make-whole, a day",
+        "What a seller would gain by choosing its own day-ahead schedule at the published prices. "
+        "With its make-whole need, it says how far the prices are from supporting the schedule. "
+        "{lost_in_all} The largest are shown, and the download has every seller.",
+    ),
 ]
 STORAGE = [
     Item("storage_awards", "What storage sells day-ahead", "Means over all hours."),
@@ -209,10 +261,11 @@ PAPER = [
     Item(
         "findings",
         "IR against FO",
-        "Agreement means only that the same product comes out higher. System cost must be resolved "
-        "to count as higher, and day-ahead cost must be outside the gap band. The other rows are "
-        "not tested for significance.{few_days}",
+        "A product counts as higher only if the difference is outside its 95% interval and, for "
+        "system and day-ahead cost, the gap band too. A finding rests on ties if the cheapest or "
+        "the dearest awards would undo it. {evidence}",
     ),
+    Item("matched_findings", "Matched IR against FO", "The same, with a MW valued alike by both."),
     Item("text_results", "Figures that the paper gives in its text", ""),
 ]
 INPUTS = [

@@ -47,7 +47,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """`headline` and `answer` say what was found; `command` is shown to be copied."""
+    """`headline`, `answer` and the labelled `facts` say what was found. `command` is to copy."""
 
     title: str
     subtitle: str
@@ -57,6 +57,7 @@ class Page:
     warnings: list[str]
     sections: list[Section]
     command: str = ""
+    facts: list[tuple[str, str]] = field(default_factory=list)
 
 
 def write_page(page: Page, path: Path) -> Path:

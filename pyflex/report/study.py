@@ -9,16 +9,19 @@ from pyflex.analysis import PAIRED, analyse, findings
 from pyflex.analysis.digest import Pair, flexible_products, has_real_time, pairs
 from pyflex.analysis.period import is_annual
 from pyflex.products import PRODUCTS
-from pyflex.report import answer, outline, words
+from pyflex.report import answer, outline, scope, words
 from pyflex.report.assumptions import assumptions, settings_table
 from pyflex.report.day_view import day_section
 from pyflex.report.figures.style import MOST_POINTS
 from pyflex.report.outline import Item
 from pyflex.report.page import Exhibit, Page, Section, write_page
-from pyflex.results.reader import Results
+from pyflex.results.formats import read_record
+from pyflex.results.reader import SENSITIVITY, Results
+from pyflex.study.observations import headline_pairs
 
 MOST_PARTICIPANTS = 10
 PARTS = {
+    "evidence": ("The evidence", outline.EVIDENCE),
     "cost": ("What it costs", outline.COSTS),
     "operator": ("The operator", outline.OPERATOR),
     "sellers": ("Sellers of flexibility", outline.SELLERS),
@@ -29,6 +32,11 @@ PARTS = {
     "inputs": ("The system and its forecast", outline.INPUTS),
 }
 SAMPLED = f"{MOST_POINTS:,} dots of a colour are drawn at random; the download has them all."
+_ENDINGS = {
+    "verdict": "The run stopped at its verdict, after {:.0f} minutes.",
+    "budget": "The run stopped at its budget, after {:.0f} minutes.",
+    "exhausted": "The run stopped after {:.0f} minutes, as nothing more could narrow the answer.",
+}
 ITEMS = {item.name: item for _, items in PARTS.values() for item in items}
 
 
@@ -36,10 +44,10 @@ def write_report(results: Results) -> Path:
     """Write report.html in the run's folder."""
     facts, flexible = caption_facts(results), flexible_products(results)
     leads = {
-        "cost": " ".join(PRODUCTS[product].introduction for product in flexible),
+        "cost": answer.costs_lead(results),
         "paper": outline.PAPER_LEAD,
     }
-    if (hours := answer.hours_a_day(results)) != 24:
+    if (hours := scope.hours_a_day(results)) != 24:
         clearing = f"A day here is one clearing, of {words.count(round(hours), 'hour')}."
         leads |= dict.fromkeys(("sellers", "buyers", "risk"), clearing)
     sections = []
@@ -57,12 +65,15 @@ def write_report(results: Results) -> Path:
         Section("assumed", "Settings and assumptions", [listed], points=assumptions(results))
     )
     page = Page(
-        title=" against ".join(PRODUCTS[p].full_name for p in flexible)
+        title=" against ".join(
+            PRODUCTS[p].full_name for p in flexible if PRODUCTS[p].variant_of not in flexible
+        )
         or "Energy and reserves alone",
-        subtitle=answer.subtitle(results),
+        subtitle=scope.subtitle(results),
         synthetic=results.summary["synthetic"],
         headline=answer.headline(results),
-        answer=answer.paragraphs(results),
+        answer=[],
+        facts=answer.facts(results),
         warnings=results.summary["warnings"],
         sections=sections,
     )
@@ -71,18 +82,28 @@ def write_report(results: Results) -> Path:
 
 def caption_facts(results: Results) -> dict[str, str]:
     rules, real_time = results.settings.study.out_of_sample, has_real_time(results)
+    replayed, ending = results.has("study/replays"), results.summary.get("resolve", {})
+    file = results.path / SENSITIVITY
+    varied = read_record(file) if file.exists() else {}
     prices = (
         f" Out of sample, a shortfall costs ${rules.shortfall_price:,g}/MWh; the other shortfall "
         f"price is ${rules.alt_shortfall_price:,g}/MWh."
     )
     return {
-        "period": answer.period(results),
+        "period": scope.period(results),
         "prices": prices * results.has("oos_costs"),
         "real_time_costs": "Real-time cost is its change in the dispatch. " * real_time,
         "margin": ", and the margin is that less their real-time cost" * real_time,
         "forecast_hours": "all weeks" if is_annual(results) else "the simulated days",
         "few_days": " With under a week simulated, much of this is chance."
         * (len(results.days) < 7),
+        "equivalence": f"{100 * results.settings.study.margin:g}%",
+        "evidence": "From the replays." if replayed else "From the days as they happened.",
+        "as_happened": " of the days as they happened" * replayed,
+        "step": "week" if results.days.block.duplicated().any() else "day",
+        "tie_costs": " The last two columns are the paper's proxy." * results.has("oos_ties"),
+        "stopped": _ENDINGS.get(ending.get("stopped_at", ""), "").format(ending.get("minutes")),
+        "varied_days": words.count(len(varied.get("days", ())), "day"),
         "most_participants": str(MOST_PARTICIPANTS),
         "make_whole": "They are in the ledger, and load pays them."
         if results.settings.market.make_whole
@@ -98,15 +119,17 @@ def _pair_facts(pair: Pair | None) -> dict[str, str]:
     return {"first": first, "second": second, **phrases}
 
 
-def _in_all(amounts: pd.DataFrame) -> str:
-    totals = amounts.groupby("product").usd_per_day.sum()
+def _in_all(amounts: pd.DataFrame, column: str) -> str:
+    totals = amounts.groupby("product")[column].sum()
     each = [f"{words.dollars(totals[p])} {words.under(p)}" for p in words.NAMES if p in totals]
     return f"In all, a day: {words.joined(each)}."
 
 
 def _exhibits(results: Results, item: Item, shared: dict[str, str]) -> Iterator[Exhibit]:
     """One, or one for each pair, unless the run has nothing to show."""
-    for pair in pairs(results) if item.name in PAIRED else [None]:
+    # Of many pairs, those with a yardstick are in `savings`.
+    shown = pairs(results) if len(results.products) <= 3 else headline_pairs(results.products)
+    for pair in shown if item.name in PAIRED else [None]:
         data = analyse(results, item.name, pair=pair)
         if data.empty or not _worth_showing(results, item.name, data):
             continue
@@ -115,11 +138,14 @@ def _exhibits(results: Results, item: Item, shared: dict[str, str]) -> Iterator[
             shared | _pair_facts(pair) | {"sample": SAMPLED * (len(data) > series * MOST_POINTS)}
         )
         if "usd_per_day" in data:
-            facts["in_all"] = _in_all(data)
+            facts["in_all"] = _in_all(data, "usd_per_day")
         table = _most_affected(data) if item.name == "participant_risk" else data
+        if item.name == "lost_opportunity":
+            facts["lost_in_all"] = _in_all(data, "lost_opportunity_usd")
+            table = data.nlargest(MOST_PARTICIPANTS, "lost_opportunity_usd")
         if item.name == "findings" and not findings.has_the_papers_pair(results):
             table = data.drop(columns=["higher", "agreement"]).dropna(axis="columns", how="all")
-        if len(results.days) == 1:
+        if len(results.days) == 1 and item.name != "imbalance_risk":
             table = table.drop(columns=["std_usd", "cvar_usd"], errors="ignore")
         notes = words.notes(item.name, results.products)
         yield Exhibit(

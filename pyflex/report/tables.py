@@ -70,6 +70,15 @@ LABELS = {
     "buyers_total_mean_usd": "Buyers receive, mean",
     "buyers_total_std_usd": "Buyers receive, std",
     "expected_cost_usd": "Out of sample",
+    "margin": "Their difference\N{NO-BREAK SPACE}±",
+    "of_perfect_pct": "Of what perfect foresight saves",
+    "std_low_usd": "Its interval, from",
+    "std_high_usd": "to",
+    "varied_usd": "The difference becomes",
+    "slow_share_pct": "Upward volume from slow units",
+    "strike_up_usd_per_mwh": "Mean strike upward",
+    "strike_down_usd_per_mwh": "Mean strike downward",
+    "median_spare_mw": "Least spare capacity, median",
     "uplift_usd": "Make-whole need",
 }
 _HIGHER = {**words.NAMES, "neither": "Neither", "": words.ABSENT}
@@ -122,6 +131,8 @@ def _column(frame: pd.DataFrame, name: str, money: Scale | None) -> Column:
         label = words.less(first, second) if money else f"Share of the cost {words.under(first)}"
     if pd.api.types.is_datetime64_any_dtype(values):
         return Column(name, label, unit, False, list(values.dt.strftime("%Y-%m-%d")))
+    if pd.api.types.is_bool_dtype(values):
+        return Column(name, label, unit, False, ["Yes" if value else "" for value in values])
     if not pd.api.types.is_numeric_dtype(values):
         codes = CODES.get(name, {})
         texts = values.fillna(words.ABSENT)

@@ -6,23 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pyflex.evidence.verdict import EQUIVALENT, UNRESOLVED
 from pyflex.products import BASELINE, PRODUCTS
 
 NAMES = {key: product.name for key, product in PRODUCTS.items()}
 STAGES = {"da": "Day-ahead", "rt": "Real time"}
 MEASURES = {
     "day_ahead": "Day-ahead cost alone",
-    "simulated": "Simulated market",
-    "out_of_sample": "Out of sample",
-    "out_of_sample_alt": "Out of sample, other shortfall price",
+    "replayed": "Replays of the market",
+    "simulated": "The days as they happened",
+    "out_of_sample": "The paper's proxy",
+    "out_of_sample_alt": "The proxy, other shortfall price",
 }
-VERDICTS = {
-    "inside_both": "Not resolved: inside both",
-    "inside_gap": "Not resolved: inside the gap band",
-    "inside_sampling": "Not resolved: inside the sampling margin",
-    "inside_sum": "Not resolved: inside the two added",
-    "too_few_weeks": "Not resolved: too few weeks",
-}
+VERDICTS = {EQUIVALENT: "Equivalent", UNRESOLVED: "Not resolved"}
 FEATURES = {
     "da_mean_mw": "Forecast net load, MW",
     "da_std_mw": "Standard deviation of the forecast, MW",
@@ -88,7 +84,8 @@ def joined(parts: list[str]) -> str:
 
 def named(product: str) -> str:
     """A product inside a sentence."""
-    return "no product" if product == BASELINE else NAMES[product]
+    name = NAMES[product]
+    return name[0].lower() + name[1:] if name[1:2].islower() else name
 
 
 def subject(product: str) -> str:
@@ -97,7 +94,7 @@ def subject(product: str) -> str:
 
 
 def under(product: str) -> str:
-    return f"{'with' if product == BASELINE else 'under'} {named(product)}"
+    return f"{'with' if not PRODUCTS[product].trades else 'under'} {named(product)}"
 
 
 def less(first: str, second: str) -> str:

@@ -18,6 +18,7 @@ from pyflex.settings import Settings
 
 # Every release stores these, so a settings.yaml without one of them was cut short.
 _SECTIONS = {"task", "system", "study", "products", "market", "solver", "engine", "tune", "seed"}
+SENSITIVITY = "sensitivity.json"
 REPLAY = "replay_"  # before the name of a real-time table
 _REMEDY = "The same command, in the release that made the run, makes it again."
 _RESUME = "Run it again, in the release that began it, to resume."

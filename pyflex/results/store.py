@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from pyflex.results import digests
 from pyflex.results.atomic import write_atomic, write_json
 from pyflex.results.formats import write_record
-from pyflex.results.reader import part_path
+from pyflex.results.reader import SENSITIVITY, part_path
 
 Encoded = dict[str, bytes]
 
@@ -139,7 +139,7 @@ class Store:
             return False
 
     def reopen(self) -> None:
-        for stale in ("summary.json", digests.FILE, "report.html", "sensitivity.json"):
+        for stale in ("summary.json", digests.FILE, "report.html", SENSITIVITY):
             (self.out / stale).unlink(missing_ok=True)
 
     def inputs(self, job: Job) -> Inputs:

@@ -72,7 +72,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         },
         "seconds": seconds,
     }
-    return _finite(summary)
+    return finite(summary)
 
 
 def _price_notes(case: Case, market: Market) -> Iterator[str]:
@@ -191,8 +191,8 @@ def _seconds(records: Iterable[dict[str, Any]]) -> dict[str, float]:
     return {stage: float(sum(job.get(stage, 0.0) for job in spent)) for stage in STAGES}
 
 
-def _finite(value: Any) -> Any:
+def finite(value: Any) -> Any:
     """JSON has no infinity: a bound that was never proven is null."""
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: finite(item) for key, item in value.items()}
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -10,7 +10,7 @@ from pyflex.engine import load_engine, search
 from pyflex.engine.doctor import units
 from pyflex.engine.doctor.known import solve
 from pyflex.engine.doctor.mixed import mixed_problem
-from pyflex.engine.highs import HighsEngine, build_model, crash, solver
+from pyflex.engine.highs import build_model, crash, solver
 from pyflex.engine.highs.families import balance, capacity
 from pyflex.engine.search import (
     alone,
@@ -103,9 +103,7 @@ def test_offers_left_out_at_given_prices_change_no_bound(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_first_basis_is_dual_feasible_and_mends_rows(seed):
-    matrix = (
-        build_model(at_random_prices(mixed_problem(seed), seed, 80)).program.matrix()
-    )
+    matrix = build_model(at_random_prices(mixed_problem(seed), seed, 80)).program.matrix()
     columns, rows = np.split(crash.crashed(matrix), [len(matrix.cost)])
     basic, tight, entries = columns == crash.BASIC, rows != crash.BASIC, matrix.entries.toarray()
     assert basic.sum() == tight.sum() > 0

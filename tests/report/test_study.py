@@ -1,13 +1,14 @@
 """The report's numbers and words, and the Python calls, on real runs."""
 
-from itertools import combinations, permutations
+from itertools import permutations
 
-import pandas as pd
 import pytest
 from pytest import approx
 
 from pyflex import InputError, analyse, compare, draw
 from pyflex.analysis import PAIRED, comparison
+from pyflex.evidence.sample import Estimate
+from pyflex.evidence.verdict import Comparison
 from pyflex.report import DAY_FIGURES, DRAWINGS, answer, write_report, write_tune_report
 
 
@@ -38,7 +39,7 @@ def test_the_day_view_balances(stored):
 
 
 def test_every_figure_is_one_that_plotly_accepts(stored):
-    for name in [*DRAWINGS, *DAY_FIGURES]:
+    for name in [*DRAWINGS.keys() - {"sensitivity"}, *DAY_FIGURES]:
         results = stored("weeks" if name == "week_weights" else "both")
         assert draw(results, name).data, name
 
@@ -50,33 +51,24 @@ def test_a_product_keeps_its_colour_whatever_else_is_run(stored):
 
 
 @pytest.mark.parametrize(
-    ("verdict", "usd", "sampling", "words"),
+    ("usd", "error", "headline"),
     [
-        ("fo", 9e6, 2e6, "FO is lower by $9.00 million (1.5%), more than the ±$3.00 million"),
-        ("inside_sum", -4e6, 2e6, "IR is lower by $4.00 million (1.5%), which is inside the sum"),
-        ("too_few_weeks", 9e6, float("nan"), "FO is lower by $9.00 million"),
+        (-30, 1, "IR is cheaper than FO, by $3,000 a year (0.30%)."),
+        (1, 1, "IR and FO cost the same, to within 0.1%."),
+        (30, 20, "Which of IR and FO is cheaper is not resolved."),
+        (30, float("nan"), "This run cannot say which of IR and FO is cheaper."),
     ],
 )
-def test_the_answer_says_when_a_difference_is_not_resolved(verdict, usd, sampling, words):
-    row = {"verdict": verdict, "difference_usd": usd, "sampling_margin_usd": sampling}
-    sentence = answer.certainty(
-        pd.Series(row | {"gap_band_usd": 3e6, "difference_pct": 1.5}), ("ir", "fo"), 1
-    )
-    assert sentence.startswith(words)
-    assert ("not resolved" in sentence) == (verdict != "fo")
+def test_the_headline_is_the_verdict(usd, error, headline):
+    found = Comparison(("ir", "fo"), Estimate(usd, error), 10_000, 2, 0.001)
+    assert answer.verdict(found, 100, "a year") == headline
 
 
-@pytest.mark.parametrize(
-    ("verdicts", "headline"),
-    [
-        (["ir"], "IR is cheaper, by $21.0 million a year."),
-        (["inside_gap", "fo"], "Which product is cheaper in the simulated market is not resolved."),
-        (["ir", "fo"], "Which product is cheaper depends on how real time is valued."),
-    ],
-)
-def test_the_headline_names_no_winner_where_the_measures_disagree(verdicts, headline):
-    measures = pd.DataFrame({"verdict": verdicts, "difference_usd": -21e6})
-    assert answer.cheaper({("ir", "fo"): measures}, "a year") == headline
+def test_two_days_support_no_claim(stored):
+    results = stored("both")
+    assert answer.headline(results).startswith("This run cannot say")
+    assert "cannot compare risk" in dict(answer.facts(results))["Risk"]
+    assert set(analyse(results, "findings").agreement) == {"cannot tell"}
 
 
 @pytest.mark.parametrize(
@@ -109,26 +101,8 @@ def test_any_pair_is_compared_in_either_order(stored):
         row = table.iloc[0]
         assert row[f"{second}_usd"] == approx(cost[second])
         assert row.difference_usd == approx(cost[first] - cost[second], abs=1e-6)
-        for name in PAIRED:
+        for name in PAIRED.keys() - {"sensitivity", "who_pays"}:
             assert draw(results, name, pair=(first, second)).data
     report = write_report(results).read_text(encoding="utf-8")
     for title in ("IR less FO", "IR less no product", "FO less no product"):
         assert f"{title}, over 1 day" in report
-
-
-@pytest.mark.parametrize(
-    ("verdicts", "headline"),
-    [
-        (["fo", "inside_gap", "fo"], "FO is cheapest, by $5.00 a year."),
-        (["ir", "none", "none"], "Having no product is cheapest, by $5.00 a year."),
-        (["fo", "ir", "inside_gap"], "Which product is cheapest is not resolved."),
-    ],
-)
-def test_the_cheapest_of_three_must_beat_both_others(verdicts, headline):
-    compared = {
-        pair: pd.DataFrame({"verdict": [verdict], "difference_usd": usd})
-        for pair, verdict, usd in zip(
-            combinations(["ir", "fo", "none"], 2), verdicts, [9.0, 7.0, -5.0], strict=True
-        )
-    }
-    assert answer.cheaper(compared, "a year") == headline

@@ -69,8 +69,8 @@ class _Ties:
         if (energy & face.free).any():
             sizes = np.where(energy, matrix.upper - matrix.lower, np.inf)
             face = face.with_fixed(energy, face.most_even(sizes, costs * energy)).tightened()
-        awards = (m.sell_up, m.sell_offline, m.sell_down, m.supply_down, m.store_up, m.store_down)
-        awards += (m.reserve, m.offline_reserve, m.store_reserve, m.buy_up, m.buy_down)
+        awards = [m.sell_up, m.sell_offline, m.sell_down, m.supply_down, m.store_up, m.store_down]
+        awards += [m.reserve, m.offline_reserve, m.store_reserve, m.buy_up, m.buy_down]
         held = self._by_column(*((each, 1.0) for each in awards)) > 0
         own = np.delete(np.arange(entries.shape[0]), m.market_rows)
         alone = Face(
@@ -95,8 +95,9 @@ class _Ties:
         cost += self._by_column((m.step_short, 2 * np.abs(cost).max() + 1))
         free, entries = face.free, sparse.csc_array(face.entries)
         ends = face.lower[free], face.upper[free], free[free]
-        rows = entries[:, free], face.row_lower, face.row_upper, np.arange(0)
-        duals = Relaxation(Matrix(cost[free], 0.0, *ends, *rows), _LP).duals_without(np.arange(0))
+        rows = entries[:, free], face.row_lower, face.row_upper
+        keys = np.arange(0, dtype=np.int64)
+        duals = Relaxation(Matrix(cost[free], 0.0, *ends, *rows, keys), _LP).duals_without(keys)
         return _optima(face, cost, duals, _TIES_USD[0]).tightened()
 
     def _by_column(self, *parts: tuple[Linear, Values]) -> Floats:

@@ -74,8 +74,9 @@ def weekly_difference(weeks: pd.DataFrame, pair: Pair) -> Spec:
         if f"{measure}_usd" in weeks:
             usd = weeks[f"{measure}_usd"] / scale.usd
             traces.append(dots(names, usd, words.MEASURES[measure], colour, symbol=symbol, size=10))
-    y = axis(f"{words.less(*pair)} in the week ({scale.unit})")
-    return figure(traces, categories("Week (its first day)", names), y, bargap=0.25)
+    step, title = ("week", "Week (its first day)") if weeks.days.max() > 1 else ("day", "Day")
+    y = axis(f"{words.less(*pair)} in the {step} ({scale.unit})")
+    return figure(traces, categories(title, names), y, bargap=0.25)
 
 
 def rt_cost_against_error(points: pd.DataFrame) -> Spec:

@@ -10,23 +10,20 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.errors import InputError
-from pyflex.evidence.verdict import UNRESOLVED, Comparison
+from pyflex.evidence.verdict import Comparison
 from pyflex.results.folder import hold, made_under_other_rules
 from pyflex.results.formats import read_record, write_record
 from pyflex.results.reader import Results
 from pyflex.results.store import Store
-from pyflex.settings import MOST_DAYS, Settings, Study
+from pyflex.settings import MOST_DAYS, Settings
 from pyflex.study.executors import Pool, open_pool
 from pyflex.study.identity import claim
 from pyflex.study.observations import comparison_of, headline_pairs, observations
-from pyflex.study.resolve.allocate import next_round, pilot
+from pyflex.study.resolve.allocate import next_steps
 from pyflex.study.resolve.design import Design, Step
 from pyflex.study.resolve.strata import stratify
 from pyflex.study.run import Run, Watcher, fill, finish, records_of
 
-# To stop before the budget, a verdict must hold at this level. Looking again and again then adds
-# little to the chance that the 95% interval misses (the rule of Haybittle and Peto).
-STOPPING_LEVEL = 0.998
 _FILE = Path("progress", "resolve")
 
 
@@ -87,25 +84,19 @@ def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None =
         standing, ending = "", ""
         while not ending:
             design = Design.after(settings, tables["strata"], ledger.steps[: ledger.taken])
-            run, rows, found = (
-                Run(settings, design.plan(first_day, tables), out),
-                pd.DataFrame(),
-                [],
-            )
+            run, rows = Run(settings, design.plan(first_day, tables), out), pd.DataFrame()
             if ledger.taken:
                 try:
                     fill([run], lambda _: pool(), watch)
                 finally:
                     write_record(out / _FILE, asdict(ledger))
                 rows = observations(settings, run.plan, records_of(run))
-                found = [comparison_of(rows, pair, settings) for pair in pairs]
-                standing = _standing(found[0])
+                standing = _standing(comparison_of(rows, pairs[0], settings))
             if ledger.taken == len(ledger.steps):
-                steps = pilot(design)
-                if not steps and all(_is_settled(each, settings.study) for each in found):
+                if (steps := next_steps(design, rows, ledger.work)) is None:
                     ending = "verdict"
                     continue
-                ledger.steps += steps or next_round(design, rows, pairs, ledger.work)
+                ledger.steps += steps
             if (count := ledger.affordable(budget_s)) == ledger.taken:
                 ending = "budget" if count < len(ledger.steps) else "exhausted"
                 continue
@@ -116,12 +107,6 @@ def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None =
         record = {"stopped_at": ending, "minutes": ledger.seconds / 60}
         finish(case, run, began, {"resolve": record})
     return Results(out)
-
-
-def _is_settled(found: Comparison, study: Study) -> bool:
-    wide = max(found.difference.margin(), found.gap)
-    precise = study.precision is None or wide <= study.precision * abs(found.cost)
-    return found.verdict(STOPPING_LEVEL) != UNRESOLVED and precise
 
 
 def _standing(found: Comparison) -> str:

@@ -9,11 +9,15 @@ import numpy as np
 import pandas as pd
 
 from pyflex.evidence.sample import LEAST_DAYS, Sample
-from pyflex.evidence.verdict import Pair
+from pyflex.evidence.verdict import UNRESOLVED, Comparison, Pair
 from pyflex.products import PRODUCTS
-from pyflex.study.observations import best_evidence
+from pyflex.settings import Study
+from pyflex.study.observations import best_evidence, comparison_of, headline_pairs
 from pyflex.study.resolve.design import Design, Step
 
+# To stop before the budget, a verdict must hold at this level. Looking again and again then adds
+# little to the chance that the 95% interval misses (the rule of Haybittle and Peto).
+STOPPING_LEVEL = 0.998
 WARM_UP, CLEARING = 1.0, 2.5  # in days of real time. A clearing to half the gap takes twice that
 PILOT_DAYS = 3  # in each stratum, before its variance is believed
 GROWTH = 0.2  # of the work so far, in one round
@@ -22,15 +26,31 @@ LEAST_GAP = 1e-5
 TIMES_ERROR = 2.0  # the interval's half, in standard errors
 
 
-def pilot(design: Design) -> list[Step]:
+def next_steps(design: Design, rows: pd.DataFrame, work: float) -> list[Step] | None:
+    """A round, given the observations and the work so far. None once all is settled."""
+    settings, pairs = design.settings, headline_pairs(design.settings.products)
+    if steps := _pilot(design):
+        return steps
+    if all(_is_settled(comparison_of(rows, pair, settings), settings.study) for pair in pairs):
+        return None
+    return _round(design, rows, pairs, work)
+
+
+def _is_settled(found: Comparison, study: Study) -> bool:
+    wide = max(found.difference.margin(), found.gap)
+    precise = study.precision is None or wide <= study.precision * abs(found.cost)
+    return found.verdict(STOPPING_LEVEL) != UNRESOLVED and precise
+
+
+def _pilot(design: Design) -> list[Step]:
     """One more day in each stratum that has too few."""
     least = max(PILOT_DAYS, -(-LEAST_DAYS // len(design.days)))
     wanting = [h for h, size in enumerate(design.sizes) if design.days[h] < min(least, size)]
     return [_day(design, stratum) for stratum in wanting]
 
 
-def next_round(design: Design, rows: pd.DataFrame, pairs: list[Pair], work: float) -> list[Step]:
-    """None, if nothing more can narrow the comparisons of these pairs."""
+def _round(design: Design, rows: pd.DataFrame, pairs: list[Pair], work: float) -> list[Step]:
+    """Empty, if nothing more can narrow the comparisons of these pairs."""
     design, steps = deepcopy(design), list[Step]()
     widths = [_Width(design, rows, pair) for pair in pairs]
     while sum(step.work for step in steps) < GROWTH * work:

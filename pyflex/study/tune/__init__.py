@@ -13,7 +13,7 @@ from pyflex.results.rules import Maker
 from pyflex.settings import Settings
 from pyflex.study.identity import claim
 from pyflex.study.run import Watcher
-from pyflex.study.summary import _finite
+from pyflex.study.summary import finite
 from pyflex.study.tune.score import conclusion, gain
 from pyflex.study.tune.search import Tuned, overrides, search
 from pyflex.study.tune.trials import Trials
@@ -54,8 +54,8 @@ def tune(
             "chosen": trials.numbers[chosen],
             "overrides": overrides(chosen),
             "conclusion": conclusion(gains["choose"], *pairs["report"]),
-            "trials": [_finite(row) for row in trials.rows()],
-            "gain": {name: _finite(asdict(saved)) for name, saved in gains.items()},
+            "trials": [finite(row) for row in trials.rows()],
+            "gain": {name: finite(asdict(saved)) for name, saved in gains.items()},
         }
         (out / "report.html").unlink(missing_ok=True)
         write_record(out / "tune.json", outcome)

@@ -1,0 +1,105 @@
+"""A run as observations: a row for each product, day and draw. Draw 0 is the day as it happened."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from pyflex.analysis import flexibility, inputs, money
+from pyflex.analysis.digest import digest, has_real_time, once
+from pyflex.evidence.sample import Estimate, Sample
+from pyflex.evidence.verdict import Pair
+from pyflex.products import PRODUCTS
+from pyflex.results.reader import Results
+from pyflex.study.exposures import MOMENTS
+from pyflex.study.observations import best_evidence
+
+KEYS = ["product", "day"]
+# Two volumes or schedules differ if they are apart by this share of the [5, 95] interval.
+TOLERANCE = 0.01
+Statistic = Callable[[pd.Series], float]
+
+
+@once
+def observed(results: Results) -> pd.DataFrame:
+    """A replay has its own figures of real time, and its day's of the day-ahead market."""
+    days = _days(results).merge(results.days.drop(columns="weight"), on="day")
+    rows = [days.assign(draw=0)]
+    if results.has("study/replays"):
+        replays = results.study_table("replays")
+        rows.append(replays.merge(days[[*KEYS, *days.columns.difference(replays.columns)]]))
+    table = pd.concat(rows, ignore_index=True).sort_values([*KEYS, "draw"], ignore_index=True)
+    squared = table.filter(
+        items=["sellers_revenue_usd", "sellers_margin_usd", "buyers_payment_usd"]
+    )
+    return table.join((squared**2).add_suffix("_squared"))
+
+
+def estimate(results: Results, product: str, statistic: Statistic, columns: list[str]) -> Estimate:
+    """A function of the means of some columns, from the best evidence that there is."""
+    rows = best_evidence(observed(results), (product,))
+    return Sample(rows).of(statistic, rows[columns])
+
+
+def contrast(
+    results: Results, pair: Pair, statistic: Statistic, columns: list[str], rule: str = ""
+) -> Estimate:
+    """The same under the first product less that under the second, on their common draws. With a
+    `rule` for ties, the first one's awards are those of that rule."""
+    rows = best_evidence(observed(results), pair)
+    first, second = (rows[rows["product"] == key].reset_index(drop=True) for key in pair)
+    own = first[[f"{name}@{rule}" if rule else name for name in columns]].set_axis(columns, axis=1)
+    both = pd.concat([own, second[columns]], axis=1, ignore_index=True)
+
+    def apart(means: pd.Series) -> float:
+        halves = (means[: len(columns)], means[len(columns) :])
+        one, other = (statistic(half.set_axis(columns)) for half in halves)
+        return one - other
+
+    return Sample(first).of(apart, both)
+
+
+def _days(results: Results) -> pd.DataFrame:
+    days, flows = digest(results).days, money.daily_cash_flows(results)
+
+    def received(party: str, *stages: str) -> pd.Series:
+        return days.filter(regex=f"^{party}_({'|'.join(stages)})_flex_").sum(axis=1)
+
+    operator_buys = [PRODUCTS[key].operator_buys for key in days["product"]]
+    table = days.assign(
+        operator_balance_usd=received("operator", "da", "rt"),
+        sellers_da_usd=received("sellers", "da") + received("renewables", "da") * operator_buys,
+    )
+    if has_real_time(results):
+        table["sellers_revenue_usd"] = flows.sellers_total_usd
+        table["sellers_margin_usd"] = flows.sellers_margin_usd
+        table["buyers_payment_usd"] = -flows.buyers_total_usd
+    for name in filter(results.has, ("uplift", "lost_opportunity")):
+        cells = zip(days["product"], days.day, strict=True)
+        table[f"{name}_usd"] = [results.table(name, *cell, ["usd"]).usd.sum() for cell in cells]
+    for sums in (_hours(results), _moments(results)):
+        table[sums.columns] = (
+            sums.reindex(pd.MultiIndex.from_frame(table[KEYS])).fillna(0.0).to_numpy(float)
+        )
+    return table
+
+
+def _hours(results: Results) -> pd.DataFrame:
+    uncertain, frames = inputs.uncertain_hours(results).index, []
+    for product in results.products:
+        hours = flexibility.product_hours(results, product)
+        counted = hours.index.isin(uncertain)
+        above = hours.scheduled_mw - hours.median_mw > TOLERANCE * hours.width_mw
+        sums = {"uncertain_hours": counted, "hours_above": above & counted}
+        sums |= {"up_price_hours": hours.up_price.notna(), "up_prices": hours.up_price.fillna(0.0)}
+        frames.append(hours[KEYS].assign(**sums))
+    return pd.concat(frames).groupby(KEYS).sum()
+
+
+def _moments(results: Results) -> pd.DataFrame:
+    points = money.rt_cost_against_error(results)
+    if points.empty:
+        return pd.DataFrame(columns=[*KEYS, *MOMENTS]).set_index(KEYS)
+    points = points[points.error_mw > 0]
+    x, y = points.error_mw, points.rt_cost_usd_per_h
+    sums = pd.DataFrame(dict(zip(MOMENTS, (x**0, x, y, x * x, x * y), strict=True)))
+    return sums.groupby([points["product"], points.time.dt.normalize()]).sum()

@@ -1,0 +1,38 @@
+"""Risk with its intervals, and the tornado of assumptions."""
+
+import pandas as pd
+
+from pyflex.evidence.verdict import Pair
+from pyflex.report import words
+from pyflex.report.figures.style import INK, Spec, axis, bars, by_product, categories, figure
+
+_QUIET = "#aab3be"
+
+
+def imbalance_risk(table: pd.DataFrame) -> Spec:
+    scale, traces = words.money_scale(table[["std_usd", "std_high_usd"]]), []
+    for name, colour, rows in by_product(table):
+        std, low, high = (rows[f"std{end}_usd"] / scale.usd for end in ("", "_low", "_high"))
+        ends = {"symmetric": False, "array": high - std, "arrayminus": std - low, "color": INK}
+        traces.append(bars(rows.party, std, name, colour, error_y=ends))
+    y = axis(f"Standard deviation ({scale.unit} a day)")
+    return figure(traces, categories("Cash flow", table.party), y, height=340)
+
+
+def tornado(table: pd.DataFrame, pair: Pair) -> Spec:
+    scale = words.money_scale(table[["varied_usd", "shift_usd"]])
+    names = table.assumption + ": " + table.change
+    own, traces = (table.varied_usd - table.shift_usd).iloc[0] / scale.usd, []
+    for flips, name, colour in ((True, "Flips the verdict", INK), (False, "Does not", _QUIET)):
+        if (these := table.flips == flips).any():
+            usd, margin = (
+                table[c][these] / scale.usd for c in ("shift_usd", "sampling_margin_usd")
+            )
+            error = {"array": margin, "visible": bool(margin.notna().any()), "color": "#d9661f"}
+            traces.append(
+                bars(usd, names[these], name, colour, base=own, orientation="h", error_x=error)
+            )
+    line = {"type": "line", "x0": own, "x1": own, "yref": "paper", "y0": 0, "y1": 1}
+    x = axis(f"{words.less(*pair)} ({scale.unit})", rangemode="tozero")
+    y = categories("Assumption", names, autorange="reversed", dtick=1)
+    return figure(traces, x, y, shapes=[line], barmode="overlay", height=130 + 26 * len(table))

@@ -1,0 +1,72 @@
+"""Verdicts by hand, and the whole rule of study=resolve on years that are wholly known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from benchmarks.coverage import trial
+from pyflex import Settings
+from pyflex.evidence.sample import Estimate
+from pyflex.evidence.verdict import Comparison
+from pyflex.study.observations import comparison_of
+from tests.evidence.years import DAYS, STRATUM, known_year
+
+PAIR = ("ir", "fo")
+
+
+def comparison(usd, half, gap):
+    """Of products that cost 10,000 a day, so that 0.1% is 10."""
+    return Comparison(PAIR, Estimate(usd, half / 1.959964), 10_000, gap, 0.001)
+
+
+@pytest.mark.parametrize(
+    ("usd", "half", "gap", "expected"),
+    [
+        (30, 14, 15, "fo"),
+        (-30, 14, 15, "ir"),
+        (28, 14, 15, "unresolved"),
+        (1, 4, 4.9, "equivalent"),
+        (1, 4, 5.1, "unresolved"),
+        (99, np.nan, 0, "unresolved"),
+        (99, 1, np.inf, "unresolved"),
+        (1e-6, 0, 0, "equivalent"),
+    ],
+)
+def test_the_verdict(usd, half, gap, expected):
+    assert comparison(usd, half, gap).verdict() == expected
+
+
+@pytest.mark.parametrize(
+    ("usd", "half", "gap", "times", "share"),
+    [(20, 30, 5, 4, 0.0005), (20, 5, 40, 1, 0.0015), (2, 12, 9, 9, 0.0004)],
+)
+def test_what_would_settle_it(usd, half, gap, times, share):
+    assert comparison(usd, half, gap).needs() == approx((times, share), rel=1e-4)
+
+
+def resolved(seed, planted):
+    """Where study=resolve ends, in a year in which IR truly costs the share `planted` more."""
+    year, settings = known_year(seed), Settings()
+    dearer = year.cost * (1 + planted) + year.noise - year.noise.mean()
+    both = [
+        year.assign(product=p, system_cost_usd=usd)
+        for p, usd in (("ir", dearer), ("fo", year.cost))
+    ]
+    rows, strata = pd.concat(both).assign(draw=0), pd.DataFrame({"day": DAYS, "stratum": STRATUM})
+    seen = trial(
+        settings, strata, lambda plan: rows.merge(plan.days), 70, np.random.default_rng(seed)
+    )
+    found = comparison_of(seen, PAIR, settings)
+    error = found.difference.value - planted * year.cost.mean()
+    return found.verdict(), abs(error) <= found.difference.margin(), seen.day.nunique()
+
+
+def test_a_planted_difference_is_found_and_stopping_early_keeps_the_coverage():
+    verdicts, held, days = zip(*(resolved(seed, 0.003) for seed in range(20)), strict=True)
+    assert set(verdicts) == {"fo"} and np.mean(held) >= 0.9 and min(days) < 60
+
+
+def test_no_difference_is_seldom_taken_for_one():
+    verdicts = [resolved(seed, 0.0)[0] for seed in range(10)]
+    assert sum(verdict in PAIR for verdict in verdicts) <= 1

@@ -1,0 +1,134 @@
+"""Replays, the yardsticks, study=resolve and task=sensitivity, on a small case from end to end."""
+
+import json
+import shutil
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+import pyflex
+from pyflex.report import answer, write_report
+from pyflex.settings import changed
+from tests.study.small import run, snapshot
+
+PRODUCTS = ["ir", "ir_matched", "fo", "none", "perfect"]
+STUDY = {"scenarios": 50, "days": 1, "replays": 1}
+
+
+@pytest.fixture(scope="module")
+def replayed(small_case, tmp_path_factory):
+    return run(
+        small_case, tmp_path_factory.mktemp("replayed") / "out", products=PRODUCTS, study=STUDY
+    )
+
+
+def test_matched_steps_follow_fo():
+    settings = pyflex.Settings(market={"ir": {"matched": True}})
+    assert settings.market.ir.up_prices == (78.75, 45, 22.5, 11.25)
+    ir = changed(
+        settings, {"market.fo.percentiles": [20, 60, 90], "market.fo.scarcity_down": -50}
+    ).market.ir
+    assert (ir.up_percentiles, ir.up_prices) == ((50, 80), (45,))
+    assert (ir.down_percentiles, ir.down_prices) == ((50, 40, 10), (40, 20))
+    with pytest.raises(pyflex.InputError, match="up_prices must be left out with design=matched"):
+        pyflex.Settings(market={"ir": {"matched": True, "up_prices": [4, 3, 2, 1]}})
+
+
+def test_every_product_but_perfect_meets_the_same_draw_and_all_is_audited(replayed):
+    weather = replayed.table("replay_rt_actuals").pivot(
+        index=["time", "participant"], columns="product", values="mw"
+    )
+    assert sorted(weather) == sorted(PRODUCTS[:-1]) and (weather.nunique(axis=1) == 1).all()
+    actual = replayed.table("rt_actuals", "ir").set_index(["time", "participant"]).mw
+    assert (weather.ir - actual).abs().mean() > 1
+    known = replayed.table("da_forecast", "perfect").set_index(["time", "participant"]).mw
+    assert known.to_numpy() == approx(actual[known.index].to_numpy())
+    assert set(replayed.table("ir_demand", "ir_matched").query("direction == 'up'").price) == {22.5}
+    assert pyflex.verify(replayed.path) == []
+
+
+def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
+    cost = replayed.study_table("replays").set_index("product").system_cost_usd
+    found = replayed.summary["comparison"]["fo-none"]
+    assert found["difference_usd"] == approx(365 * (cost["fo"] - cost["none"]))
+    assert (found["low_usd"], found["high_usd"], found["verdict"]) == (None, None, "unresolved")
+    saved = pyflex.analyse(replayed, "savings").set_index("product")
+    assert saved.saving_usd["fo"] == approx(cost["none"] - cost["fo"])
+    assert set(pyflex.analyse(replayed, "findings").agreement) == {"cannot tell"}
+    assert "too short to judge" in write_report(replayed).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("file", "column"),
+    [
+        ("replay_rt_dispatch.parquet/fo-draw001-2021-03-01.parquet", "mw"),
+        ("replay_ledger.parquet/ir-draw001-2021-03-01.parquet", "usd"),
+        ("study/replays.parquet", "share"),
+        ("study/replays.parquet", "sellers_margin_usd"),
+        ("tie_awards.parquet/ir-2021-03-01.parquet", "mw"),
+    ],
+)
+def test_the_audit_sees_a_changed_value(replayed, tmp_path, file, column):
+    copy = shutil.copytree(replayed.path, tmp_path / "out")
+    table = pd.read_parquet(copy / file)
+    table.loc[0, column] += 3
+    table.to_parquet(copy / file)
+    assert pyflex.verify(copy, digests=False)
+
+
+def test_the_audit_sees_a_changed_verdict(replayed, tmp_path):
+    file = shutil.copytree(replayed.path, tmp_path / "out") / "summary.json"
+    summary = json.loads(file.read_text())
+    summary["comparison"]["ir-fo"]["verdict"] = "fo"
+    file.write_text(json.dumps(summary))
+    assert "the verdict on ir-fo is fo" in str(pyflex.verify(file.parent, digests=False))
+
+
+def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(small_case, tmp_path):
+    def resolve(minutes):
+        study = {"scenarios": 50, "replays": 1, "budget_min": minutes}
+        return run(small_case, tmp_path, products=["ir", "none"], study=study)
+
+    first, before = resolve(1e-4), snapshot(tmp_path)
+    assert (len(first.days), first.summary["resolve"]["stopped_at"]) == (1, "budget")
+    assert list(first.days.weight) == [2]
+    second, after = resolve(3 * first.summary["resolve"]["minutes"]), snapshot(tmp_path)
+    assert list(second.days.weight) == [1, 1]
+    jobs = [path for path in before if path.match("progress/*.json")]
+    assert len(jobs) == 8 and all(after[path] == before[path] for path in jobs)
+    assert pyflex.verify(tmp_path) == []
+    assert "2 of 2 days" in write_report(second).read_text(encoding="utf-8")
+
+
+def test_a_variant_moves_the_difference_as_a_run_of_its_own_does(small_case, tmp_path):
+    study, only = {"scenarios": 50, "days": 1}, {"only": ["foresight", "fo_probability"]}
+    results = run(small_case, tmp_path / "a", task="sensitivity", study=study, sensitivity=only)
+    own = changed(
+        results.settings, {"market.fo.probability": "midpoint", "out": str(tmp_path / "b")}
+    )
+    other = pyflex.run(pyflex.load_case("folder", small_case), own, report=False)
+    table = pyflex.analyse(results, "sensitivity").set_index("assumption")
+    expected = pyflex.analyse(other, "difference").difference_usd[0]
+    assert len(table) == 2 and table.varied_usd["FO's probabilities"] == approx(expected, abs=0.01)
+    assert "Not tested" not in dict(answer.facts(results))[answer.FLIPS]
+    assert pyflex.draw(results, "sensitivity").data and pyflex.verify(results.path) == []
+    record = json.loads((file := results.path / "sensitivity.json").read_text())
+    record["variants"][0]["shift_usd"] += 1000
+    file.write_text(json.dumps(record))
+    assert "shift_usd" in str(pyflex.verify(results.path))
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"task": "clear", "study": {"replays": 2}}, "study.replays needs real time"),
+        ({"products": ["fo"], "study": {"budget_min": 1}}, "at least two"),
+        ({"task": "sensitivity", "sensitivity": {"only": ["wind"]}}, "wind is not an assumption"),
+        ({"study": {"precision": 0.001}}, "unless study=resolve"),
+    ],
+)
+def test_mistakes_are_named_before_anything_is_run(small_case, tmp_path, settings, message):
+    with pytest.raises(pyflex.InputError, match=message):
+        run(small_case, tmp_path / "out", **settings)
+    assert not (tmp_path / "out").exists()
