@@ -56,7 +56,7 @@ def estimates(rows: pd.DataFrame, pair: tuple[str, str]) -> Iterator[tuple[str, 
     sample, name = Sample(first), f"{pair[0]} less {pair[1]}"
     yield f"System cost, {pair[0]}", sample.mean(first.system_cost_usd)
     yield f"System cost, {name}", sample.mean(first.system_cost_usd - second.system_cost_usd)
-    yield f"Load's bill, {name}", sample.mean(first.load_bill_usd - second.load_bill_usd, True)
+    yield f"Load's bill, {name}", sample.mean(first.load_bill_usd - second.load_bill_usd)
     for key, own in zip(pair, (first, second), strict=True):
         yield f"Scarcity penalties, {key}", sample.mean(own.rt_penalty_usd, rare=True)
         for party, column in (

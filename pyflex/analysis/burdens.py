@@ -35,7 +35,7 @@ def who_pays(results: Results, pair: Pair) -> pd.DataFrame:
     for column in (name for name in BURDENS if name in rows):
         label, sign = BURDENS[column]
         first, second = (sign * days * side[column].to_numpy() for side in sides)
-        apart = sample.mean(first - second, rare=True)
+        apart = sample.mean(first - second, rare=column == "rt_penalty_usd")
         means = (sample.mean(usd).value + 0.0 for usd in (first, second))
         found.append((label, *means, apart.value, apart.margin()))
     names = [*(f"{key}_usd" for key in pair), "difference_usd", "sampling_margin_usd"]

@@ -12,7 +12,6 @@ from pyflex.analysis.digest import Pair, has_real_time
 from pyflex.analysis.observed import TOLERANCE, Statistic, contrast, estimate, observed
 from pyflex.analysis.period import is_annual, period_days
 from pyflex.analysis.ties import ENDS
-from pyflex.evidence.sample import LEAST_EVENTS
 from pyflex.evidence.verdict import EQUIVALENT
 from pyflex.results.reader import Results
 from pyflex.study.exposures import MOMENTS
@@ -103,12 +102,11 @@ STATISTICS = {
 
 def _higher(results: Results, pair: Pair, key: str) -> tuple[float, str]:
     """Half the interval of IR less FO, and which is higher beyond it; "" where neither is."""
-    apart, rows = contrast(results, pair, *STATISTICS[key]), observed(results)
+    apart = contrast(results, pair, *STATISTICS[key], rare=key == "rt_penalty")
+    rows = observed(results)
     best, margin = next(iter(comparisons(results, pair).values())), apart.margin()
     if key == "system_cost":
         return margin, {pair[0]: "fo", pair[1]: "ir", EQUIVALENT: "neither"}.get(best.verdict(), "")
-    if key == "rt_penalty" and rows.day[rows.rt_penalty_usd > 0].nunique() < LEAST_EVENTS:
-        return np.nan, ""
     if not abs(apart.value) > margin + best.gap * (key == "da_cost") + 1e-6:
         return margin, ""
     if all(f"{column}@{ENDS[0]}" in rows for column in STATISTICS[key][1]):

@@ -41,7 +41,12 @@ def estimate(results: Results, product: str, statistic: Statistic, columns: list
 
 
 def contrast(
-    results: Results, pair: Pair, statistic: Statistic, columns: list[str], rule: str = ""
+    results: Results,
+    pair: Pair,
+    statistic: Statistic,
+    columns: list[str],
+    rule: str = "",
+    rare: bool = False,
 ) -> Estimate:
     """The same under the first product less that under the second, on their common draws. With a
     `rule` for ties, the first one's awards are those of that rule."""
@@ -55,7 +60,7 @@ def contrast(
         one, other = (statistic(half.set_axis(columns)) for half in halves)
         return one - other
 
-    return Sample(first).of(apart, both)
+    return Sample(first).of(apart, both, rare)
 
 
 def _days(results: Results) -> pd.DataFrame:

@@ -67,7 +67,7 @@ class Sample:
         known = (self.taken >= self.sizes).all() and not self._drawn
         if rare and not known and np.count_nonzero(daily.round(6)) < LEAST_EVENTS:
             return Estimate(value)
-        spread, noise = self.spreads(values)
+        spread, noise = self.spreads(values, rare)
         weight, left = self.sizes / self.sizes.sum(), 1 - self.taken / self.sizes
         variance = float(weight**2 @ ((left * spread + (1 - left) * noise) / self.taken))
         if variance <= 0:
@@ -83,7 +83,9 @@ class Sample:
         usual = each.sum() ** 2 / (by_stratum**2 / (self.taken - 1)).sum()
         return Estimate(value, variance**0.5, min(usual, 2 * each.sum() ** 2 / (each**2).sum()))
 
-    def of(self, function: Callable[[pd.Series], float], columns: pd.DataFrame) -> Estimate:
+    def of(
+        self, function: Callable[[pd.Series], float], columns: pd.DataFrame, rare: bool = False
+    ) -> Estimate:
         """A smooth function of the columns' means, such as a ratio, by the delta method."""
         means = columns.apply(lambda column: self._weights @ self._daily(column.to_numpy(float)))
         with np.errstate(all="ignore"):
@@ -96,19 +98,21 @@ class Sample:
                 slopes.append((up - down) / (2 * step))
         if not np.isfinite([value, *slopes]).all():
             return Estimate(value if np.isfinite(value) else np.nan)
-        linear = self.mean(columns.to_numpy(float) @ slopes)
+        linear = self.mean(columns.to_numpy(float) @ slopes, rare)
         return Estimate(float(value), linear.error, linear.freedom)
 
-    def spreads(self, values: Floats) -> tuple[Floats, Floats]:
+    def spreads(self, values: Floats, rare: bool = False) -> tuple[Floats, Floats]:
         """By stratum: the variance between its days' estimates, and the draws' part in one's.
 
         What a few calm days have not shown may still be there. So each stratum's variance counts
-        one more day, as far out as is usual in the next more stressed one.
+        one more day, as far out as is usual in the next more stressed one. Of a `rare` quantity,
+        that day is at least half as far out as is usual in any more stressed one.
         """
         spread = np.bincount(self.stratum, self._deviations(self._daily(values))) / self.taken
         noise = np.bincount(self.stratum, self._noise(values)) / self.taken
-        unseen = np.maximum(np.append(0.0, spread[:-1]) - spread, 0) / (self.taken + 1)
-        return spread + unseen, noise
+        riskier = np.append(0.0, spread[:-1])
+        riskier = np.maximum(riskier, rare * np.maximum.accumulate(riskier) / 4)
+        return spread + np.maximum(riskier - spread, 0) / (self.taken + 1), noise
 
     def _daily(self, values: Floats) -> Floats:
         return np.bincount(self._day, self._share * values).astype(float)
