@@ -39,8 +39,11 @@ def check_best_response(day: Day) -> Floats:
         day.check.at_least(tables, what, earned, best, axes, rounding, ~np.isnan(best))
     if "pricing_objective_usd" in (solves := day.tables["da_solves"]):
         saved = (solves.objective_usd - solves.pricing_objective_usd).sum()
-        what, tables = f"{date} what the pricing LP saves", f"da_solves {tables}"
-        day.check.at_least(tables, what, saved, gains.sum(), tolerance=5 * USD)
+        what, tables = (
+            f"{date}, against the gains of all who would rather move, what the pricing LP saves",
+            f"da_solves {tables}",
+        )
+        day.check.at_least(tables, what, saved, gains.sum() + day.buyers_gain(), tolerance=5 * USD)
         day.check.equal(tables, what, saved, 0, tolerance=5 * USD, where=day.own_prices)
     return gains
 

@@ -243,6 +243,10 @@ class Day:
         """A MW's margin by [participant, direction, tier, hour], and where it can be sold."""
         return self.flex_price - self.system.flex_bid[..., None], self.trades
 
+    def buyers_gain(self) -> float:
+        """What buyers would save by other positions at the published prices."""
+        return 0.0
+
     def flex_term(self) -> float:
         """What the product adds to the objective, beyond its sellers' bids and `volume_term`."""
         return 0.0

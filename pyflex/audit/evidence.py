@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from pyflex.audit.day import PerfectDay
 from pyflex.audit.findings import USD, Checks
 from pyflex.audit.totals import HOURS_A_YEAR, compare_figures
 from pyflex.results.reader import Results
@@ -45,7 +46,7 @@ def check_evidence(check: Checks, results: Results, rows: pd.DataFrame) -> None:
             annual = results.summary["products"][product]["replays"]["annual"]
             expected = {name: _a_year(own, own[name]) for name in annual}
             compare_figures(check, f"{product}.replays.annual.", annual, expected, 365 * USD)
-    elif results.settings.study.replays and set(results.products) != {"perfect"}:
+    elif results.settings.study.replays and set(results.products) != {PerfectDay.product}:
         check.report(TABLE, "is missing")
     stored_pairs = results.summary["comparison"]
     if {frozenset(key.split("-")) for key in stored_pairs} != set(
@@ -58,7 +59,7 @@ def check_evidence(check: Checks, results: Results, rows: pd.DataFrame) -> None:
 
 def _check_draws(check: Checks, results: Results, stored: pd.DataFrame) -> None:
     """A day's strata cover all ranks, each draw lies in its own, and all products had the same."""
-    replayed = [product for product in results.products if product != "perfect"]
+    replayed = [product for product in results.products if product != PerfectDay.product]
     for day in results.days.day:
         place, first = f"{day:%Y-%m-%d}", None
         for product in replayed:

@@ -69,6 +69,15 @@ class OptionsDay(Day):
         delivery = self.expected_mwh * self.offers.strike[:, :, None]
         return super().tier_margins()[0] - delivery, self.widths.sum(axis=0) > 1e-6
 
+    def buyers_gain(self) -> float:
+        rules, tier = self.system.market.fo, self.tiers.to_numpy()[:, None]
+        own = self.expected_mwh * np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
+        side = rules.volume_penalty * np.array([tier, len(tier) + 1 - tier]) + 0 * self.flex_price
+        side[UP] -= self.energy_price
+        costs = np.array([side + self.flex_price, side + own])
+        mw = np.array([self.bought.sum(axis=0), self.hedged.sum(axis=0)])
+        return float((mw * (costs - costs.min(axis=(0, 1)) - PRICE).clip(min=0)).sum())
+
     def flex_term(self) -> float:
         """The expected real-time cost of everybody's position."""
         system, rules, mwh = self.system, self.system.market.fo, self.expected_mwh

@@ -106,12 +106,12 @@ class Sample:
 
         What a few calm days have not shown may still be there. So each stratum's variance counts
         one more day, as far out as is usual in the next more stressed one. Of a `rare` quantity,
-        that day is at least half as far out as is usual in any more stressed one.
+        that day is as far out as is usual in any more stressed one.
         """
         spread = np.bincount(self.stratum, self._deviations(self._daily(values))) / self.taken
         noise = np.bincount(self.stratum, self._noise(values)) / self.taken
         riskier = np.append(0.0, spread[:-1])
-        riskier = np.maximum(riskier, rare * np.maximum.accumulate(riskier) / 4)
+        riskier = np.maximum.accumulate(riskier) if rare else riskier
         return spread + np.maximum(riskier - spread, 0) / (self.taken + 1), noise
 
     def _daily(self, values: Floats) -> Floats:

@@ -31,9 +31,11 @@ CHANGES = {
     "initial_state": ("mw", 0.01, "participant == 'coal'"),
     "ir_demand": ("mw", 0.01, None),
     "ledger": ("usd", 0.01, None),
+    "lost_opportunity": ("usd", 1, None),
     "net_load_forecast": ("mw", 0.01, "percentile == 50"),
     "oos_check": ("fast_usd", 1, None),
     "oos_costs": ("cost_usd", 1, None),
+    "oos_ties": ("total_alt_usd", 1e6, None),
     "requirements": ("mw", 0.01, None),
     "rt_actuals": ("mw", 0.01, "participant == 'load'"),
     "rt_costs": ("energy_usd", 0.1, None),
@@ -44,6 +46,7 @@ CHANGES = {
     "rt_solves": ("bound_usd", 1, None),
     "rt_storage": ("stored_mwh", 0.01, None),
     "study/days": ("weight", -1, None),
+    "tie_awards": ("mw", 0.1, None),
     "uplift": ("usd", 0.1, None),
 }
 

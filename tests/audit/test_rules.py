@@ -64,8 +64,12 @@ def test_a_unit_that_would_rather_move(folder):
     """At noon coal is full. If energy were $1, below its $12 offer, it would back down."""
     noon = "service == 'energy' and time.dt.hour == 12"
     edit(folder, "da_prices", lambda rows: rows.assign(price=rows.price.mask(rows.eval(noon), 1)))
+    assert "the gains of all who would rather move" in str(verify(folder, digests=False))
+    # Under this pricing the schedule is the pricing LP's own solution, so more must hold.
+    text = (folder / "settings.yaml").read_text()
+    (folder / "settings.yaml").write_text(text.replace("pricing: commitment", "pricing: fixed"))
     found = [finding.problem for finding in verify(folder, digests=False)]
-    assert any("would rather move" in problem for problem in found)
+    assert any("it would rather move" in problem for problem in found)
     assert any("covered upward, the energy price is 1 " in problem for problem in found)
 
 

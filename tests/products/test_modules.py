@@ -12,7 +12,7 @@ import pyflex
 from pyflex.products import BASELINE, PRODUCTS
 
 SOURCE = Path(pyflex.__file__).parent
-TRADED = [product for product in PRODUCTS.values() if product.key != BASELINE]
+TRADED = [product for product in PRODUCTS.values() if product.trades]
 NAMES = {
     name
     for p in TRADED

@@ -20,7 +20,7 @@ PLOTS = """() => [...document.querySelectorAll("[data-plot]")].map((plot) => ({
     .map((text) => text.textContent),
   text: [...plot.querySelectorAll("text")].map((text) => text.textContent),
 }))"""
-NAMED_AXES = {"Measure of cost", "Technology", "Product", "Run"}
+NAMED_AXES = {"Measure of cost", "Technology", "Product", "Run", "Participant", "Assumption"}
 THE_PAPERS_FIGURES = {
     *("supply_curve", "interval_width", "calibration", "forecast_error", "tier_sizes"),
     *("ir_demand_curves", "rt_cost_against_error", "up_price_duration", "up_supplier_mix"),

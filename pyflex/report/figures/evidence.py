@@ -16,7 +16,7 @@ def imbalance_risk(table: pd.DataFrame) -> Spec:
         ends = {"symmetric": False, "array": high - std, "arrayminus": std - low, "color": INK}
         traces.append(bars(rows.party, std, name, colour, error_y=ends))
     y = axis(f"Standard deviation ({scale.unit} a day)")
-    return figure(traces, categories("Cash flow", table.party), y, height=340)
+    return figure(traces, categories("Participant", table.party), y, height=340)
 
 
 def tornado(table: pd.DataFrame, pair: Pair) -> Spec:
