@@ -79,4 +79,5 @@ def test_the_standing_is_that_of_the_best_schedule_and_bound():
 def test_prices_are_open_among_the_schedules_within_the_gap(bound, prices):
     found = two_ways()
     found.prove(bound)
-    assert found.price_range == pytest.approx(prices)
+    means = [each.run.solution.balance.price.mean() for each in (found.incumbent, *found.rivals)]
+    assert (min(means), max(means)) == pytest.approx(prices)

@@ -87,7 +87,7 @@ def test_no_unit_earns_more_than_its_ceiling(seed):
     priced = at_random_prices(
         all_off_at_first(problem) if seed % 2 else problem, seed, 40 + 12 * seed
     )
-    each = lagrangian._units_alone(priced.edit("options", priced=True, relax=False))
+    each = lagrangian.units_alone(priced.edit("options", priced=True, relax=False))
     earned = np.array([-objective(each.with_units(np.array([unit]))) for unit in range(6)])
     ceiling = alone.most_earned(priced)[0]
     assert np.isfinite(ceiling).all() and (ceiling >= earned - 1e-4).all()

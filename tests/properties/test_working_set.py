@@ -27,9 +27,11 @@ def assert_solved_whole(problem, solution):
 
 @pytest.fixture(scope="module")
 def dispatches():
-    with patch.object(search, "dispatch", side_effect=search.dispatch) as dispatch:
+    with patch.object(search, "linear", side_effect=search.linear) as dispatch:
         simulate_day(load_case(scale=0.15), "ir", ENGINE, 0.05)
-    return [call.args[0] for call in dispatch.call_args_list[4::8]]
+    return [
+        call.args[0] for call in dispatch.call_args_list[4::8] if not call.args[0].tiers.shape[1]
+    ]
 
 
 @pytest.mark.parametrize("error", [0.0, 0.3, 1.0])

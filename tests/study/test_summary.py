@@ -65,16 +65,17 @@ def test_sellers_buyers_and_the_operator_balance(small_run):
 
 def summary_of(*days):
     """The summary of clearings given as (product, weight, cost, bound)."""
-    records = []
+    records, blocks = [], {}
     for product, weight, cost, bound in days:
         figures = dict.fromkeys(("da_cost_usd", "da_objective_usd"), cost) | {
             **{"hours": 24, "uncertain_hours": 24, "da_price_sum": 0, "da_gaps_missed": 0},
-            **{"da_bound_usd": bound, "da_gap_max": 1 - bound / cost},
+            **{"da_bound_usd": bound, "da_gap_max": 1 - bound / cost, "da_ties_left": 0},
         }
-        job = Job("da", Block((HOURS[0],), weight), product=product)
+        day = HOURS[0] + pd.Timedelta(days=sum(job.product == product for job, _ in records))
+        job = Job("da", blocks.setdefault(day, Block((day,), weight)), product=product)
         records.append((job, {"figures": figures, "seconds": {}}))
-    settings = pyflex.Settings(products=list(dict.fromkeys(day[0] for day in days)))
-    return summarise(flat_case(100.0), settings, Plan(()), records)
+    settings = pyflex.Settings(task="clear", products=list(dict.fromkeys(day[0] for day in days)))
+    return summarise(flat_case(100.0), settings, Plan(tuple(blocks.values())), records)
 
 
 def test_a_year_weights_each_week_by_its_cluster():

@@ -137,7 +137,7 @@ def test_random_problems_of_every_stage(jump, stage, seed):
     on = cleared.solution.schedule.on > 0.5
     fixed = problem.edit("commitment", on_min=on, on_max=on)
     fixed = fixed.edit("periods", demand_mw=problem.periods.demand_mw + 3)
-    search.dispatch(fixed, both, WarmStart(tuple(range(len(on))), 1), (cleared.memo,))
+    search.linear(fixed, both, WarmStart(tuple(range(len(on))), 1), (cleared.memo,))
     assert min(both.seen[kind] for kind in ("LP", "MILP", "warm", "prices")) > 0
 
 
