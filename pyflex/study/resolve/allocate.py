@@ -18,7 +18,8 @@ from pyflex.study.resolve.design import Design, Step
 # To stop before the budget, a verdict must hold at this level. Looking again and again then adds
 # little to the chance that the 95% interval misses (the rule of Haybittle and Peto).
 STOPPING_LEVEL = 0.998
-WARM_UP, CLEARING = 1.0, 2.5  # in days of real time. A clearing to half the gap takes twice that
+WARM_UP, CLEARING = 0.5, 1.0  # in days of real time
+TIGHTER = 2.0  # a clearing to a share of the first gap takes this over that share
 PILOT_DAYS = 3  # in each stratum, before its variance is believed
 GROWTH = 0.2  # of the work so far, in one round
 MOST_DRAWS = 32
@@ -81,8 +82,9 @@ class _Width:
         self.sample = Sample(first)
         difference = first.system_cost_usd.to_numpy() - second.system_cost_usd.to_numpy()
         spread, self.noise = self.sample.spreads(difference)
-        # A few days can look more alike than their own draws.
+        # The noise errs on the wide side, and more draws can take no more than there is.
         self.between = np.maximum(spread - self.noise, spread / 4)
+        self.within = spread - self.between
         self.draws, self.weight = (
             np.array(design.draws),
             self.sample.sizes / self.sample.sizes.sum(),
@@ -107,7 +109,7 @@ class _Width:
         for (stratum, turn, product), (_, proven, asked) in self.clearings.items():
             if design.gap(stratum, turn, product) == asked and proven > LEAST_GAP:
                 gap = float(f"{proven / 2:.2g}")
-                work = CLEARING * design.gap(-1, -1, product) / gap + 1 + design.draws[stratum]
+                work = TIGHTER * design.gap(-1, -1, product) / gap + 1 + design.draws[stratum]
                 steps.append(Step("gap", stratum, work, turn, product, gap))
         return steps
 
@@ -119,6 +121,7 @@ class _Width:
         return self._half(*now.values()) - self._half(*then.values())
 
     def _half(self, days: np.ndarray, draws: np.ndarray) -> float:
-        between = (1 - days / self.sample.sizes) * self.between
-        variance = self.weight**2 @ ((between + self.noise * self.draws / draws) / days)
+        taken, fewer = days / self.sample.sizes, self.draws / draws
+        spread = (1 - taken) * (self.between + self.within * fewer) + taken * self.noise * fewer
+        variance = self.weight**2 @ (spread / days)
         return TIMES_ERROR * float(variance) ** 0.5
