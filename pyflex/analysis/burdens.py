@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.analysis.digest import has_real_time
-from pyflex.analysis.observed import Statistic, estimate, observed
+from pyflex.analysis.observed import Statistic, estimate, has_spread, observed
 from pyflex.analysis.period import period_days
 from pyflex.evidence.sample import Sample
 from pyflex.evidence.verdict import Pair
@@ -49,7 +49,7 @@ def variance(column: str) -> tuple[Statistic, list[str]]:
 
 def imbalance_risk(results: Results) -> pd.DataFrame:
     """The mean and standard deviation of a day's cash flow from imbalances, over days and draws."""
-    if not has_real_time(results) or len(observed(results)) == len(results.products):
+    if not has_real_time(results) or not has_spread(results):
         return pd.DataFrame()
     found = []
     for column, party in PARTIES.items():

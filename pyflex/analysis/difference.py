@@ -8,7 +8,7 @@ from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.observed import observed
 from pyflex.analysis.period import period_days, period_factor, weeks
 from pyflex.analysis.risk import STATISTICS, technology_risk
-from pyflex.evidence.sample import DAYS_A_YEAR
+from pyflex.evidence.sample import DAYS_A_YEAR, Estimate, Sample
 from pyflex.evidence.verdict import Comparison, compare
 from pyflex.products import BASELINE, PRODUCTS
 from pyflex.results.formats import read_record
@@ -110,8 +110,20 @@ def savings(results: Results) -> pd.DataFrame:
         # A share of a distance that may be nothing would mean nothing.
         blur = np.nan_to_num(most["sampling_margin_usd"]) + most["gap_band_usd"]
         if PRODUCTS[most["product"]].knows_actuals and most["saving_usd"] > max(blur, 0.005):
-            table.insert(4, "of_perfect_pct", 100 * table.saving_usd / most["saving_usd"])
+            shares = [_share_of(results, key, most["product"]) for key in table["product"]]
+            table["of_perfect_pct"] = [share.value for share in shares]
+            table["share_margin_pct"] = [share.margin() for share in shares]
     return table
+
+
+def _share_of(results: Results, product: str, best: str) -> Estimate:
+    """In percent, on the days as they happened, which is all that the `best` one has."""
+    rows = best_evidence(observed(results), (BASELINE, product, best))
+    cost = rows.pivot(index="day", columns="product", values="system_cost_usd")
+    saved = pd.DataFrame(
+        {"own": cost[BASELINE] - cost[product], "most": cost[BASELINE] - cost[best]}
+    )
+    return Sample(rows[rows["product"] == best]).of(lambda usd: 100 * usd.own / usd.most, saved)
 
 
 def sensitivity(results: Results, pair: Pair) -> pd.DataFrame:

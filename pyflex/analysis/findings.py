@@ -9,7 +9,7 @@ from pyflex.analysis import flexibility, inputs, money, weighted
 from pyflex.analysis.burdens import variance
 from pyflex.analysis.difference import comparisons, weekly_difference
 from pyflex.analysis.digest import Pair, has_real_time
-from pyflex.analysis.observed import TOLERANCE, Statistic, contrast, estimate, observed
+from pyflex.analysis.observed import TOLERANCE, Statistic, contrast, estimate, has_spread, observed
 from pyflex.analysis.period import is_annual, period_days
 from pyflex.analysis.ties import ENDS
 from pyflex.evidence.verdict import EQUIVALENT
@@ -122,7 +122,7 @@ def findings(results: Results, pair: Pair = PAIR) -> pd.DataFrame:
     for key, (finding, unit, paper_ir, paper_fo, paper_higher) in PAPER.items():
         statistic, columns = STATISTICS[key]
         spread = any(name.endswith("_squared") for name in columns)
-        if not set(columns) <= set(known) or (spread and len(known) == len(results.products)):
+        if not set(columns) <= set(known) or (spread and not has_spread(results)):
             continue
         scale = period_days(results) if key in COSTS else 1.0
         ir, fo = (

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from pyflex.analysis import flexibility, inputs, money
-from pyflex.analysis.digest import digest, has_real_time, once
+from pyflex.analysis.digest import digest, forecasting_product, has_real_time, once
 from pyflex.evidence.sample import Estimate, Sample
 from pyflex.evidence.verdict import Pair
 from pyflex.products import PRODUCTS
@@ -32,6 +32,11 @@ def observed(results: Results) -> pd.DataFrame:
         items=["sellers_revenue_usd", "sellers_margin_usd", "buyers_payment_usd"]
     )
     return table.join((squared**2).add_suffix("_squared"))
+
+
+def has_spread(results: Results) -> bool:
+    """Whether there is more than one observation of a product."""
+    return len(best_evidence(observed(results), (forecasting_product(results),))) > 1
 
 
 def estimate(results: Results, product: str, statistic: Statistic, columns: list[str]) -> Estimate:

@@ -138,7 +138,9 @@ def _others(results: Results, compared: list[Pair]) -> Iterator[str]:
         margin, gap = (
             dollars(period_days(results) * usd) for usd in (found.difference.margin(), found.gap)
         )
-        yield f"With a MW valued alike under both: {said}" if PRODUCTS[pair[0]].variant_of else said
+        if PRODUCTS[pair[0]].variant_of:
+            yield f"{subject(pair[0])} values a MW as {named(pair[1])} does."
+        yield said
         if found.verdict() not in pair:
             yield _interval(results, found)
         elif not math.isnan(found.difference.error):
@@ -178,12 +180,20 @@ def _savings(results: Results) -> Iterator[str]:
         amount = dollars(abs(row.saving_usd)) + _plus_minus(
             row.sampling_margin_usd + row.gap_band_usd
         )
-        share = row.get("of_perfect_pct") if PRODUCTS[row["product"]].trades else None
-        parts.append(
-            f"{named(row['product'])} {verb} {amount}"
-            + ("" if share is None else f" ({number(share, 0)}% of perfect)")
-        )
+        parts.append(f"{named(row['product'])} {verb} {amount}")
     yield f"Against having no product, {period(results)}: {joined(parts)}."
+    if "of_perfect_pct" in table:
+        shares = [
+            f"{number(row.of_perfect_pct, 0)}%"
+            + f" ± {number(row.share_margin_pct, 0)}" * math.isfinite(row.share_margin_pct)
+            + f" for {named(row['product'])}"
+            for _, row in table.iterrows()
+            if PRODUCTS[row["product"]].trades
+        ]
+        if shares:
+            yield f"On the days as they happened, the share of that last saving is {joined(shares)}."
+    elif any(PRODUCTS[key].knows_actuals for key in results.products):
+        yield "That last saving may be nothing, so no shares of it are given."
 
 
 def _plus_minus(usd: float) -> str:

@@ -72,6 +72,7 @@ LABELS = {
     "expected_cost_usd": "Out of sample",
     "margin": "Their difference\N{NO-BREAK SPACE}±",
     "of_perfect_pct": "Of what perfect foresight saves",
+    "share_margin_pct": "Its margin\N{NO-BREAK SPACE}±",
     "std_low_usd": "Its interval, from",
     "std_high_usd": "to",
     "varied_usd": "The difference becomes",

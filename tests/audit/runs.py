@@ -51,12 +51,11 @@ def store(out, case, **settings):
 
 def file_of(folder, table):
     path = folder / f"{table}.parquet"
-    files = sorted(path.iterdir()) if path.is_dir() else [path]
-    return next((file for file in files if len(pd.read_parquet(file))), files[0])
+    return min(path.iterdir()) if path.is_dir() else path
 
 
 def edit(folder, table, change):
-    """Replace a table's first file that has rows with `change` of it."""
+    """Replace a table's first file with `change` of it."""
     file = file_of(folder, table)
     change(pd.read_parquet(file)).to_parquet(file, index=False)
 

@@ -35,7 +35,6 @@ CHANGES = {
     "net_load_forecast": ("mw", 0.01, "percentile == 50"),
     "oos_check": ("fast_usd", 1, None),
     "oos_costs": ("cost_usd", 1, None),
-    "oos_ties": ("total_alt_usd", 1e6, None),
     "requirements": ("mw", 0.01, None),
     "rt_actuals": ("mw", 0.01, "participant == 'load'"),
     "rt_costs": ("energy_usd", 0.1, None),
@@ -46,7 +45,6 @@ CHANGES = {
     "rt_solves": ("bound_usd", 1, None),
     "rt_storage": ("stored_mwh", 0.01, None),
     "study/days": ("weight", -1, None),
-    "tie_awards": ("mw", 0.1, None),
     "uplift": ("usd", 0.1, None),
 }
 
@@ -58,7 +56,9 @@ def named(folder):
 def test_the_run_passes_and_every_table_has_a_change(eventful_day):
     assert verify(eventful_day) == []
     paths = [*eventful_day.glob("*.parquet"), *eventful_day.glob("[cs]*/*.parquet")]
-    assert {p.relative_to(eventful_day).with_suffix("").as_posix() for p in paths} == set(CHANGES)
+    names = {p.relative_to(eventful_day).with_suffix("").as_posix() for p in paths}
+    # Two are empty under FO, and are changed in tests/study/test_evidence.py.
+    assert names == {*CHANGES, "oos_ties", "tie_awards"}
 
 
 @pytest.mark.parametrize("table", CHANGES)

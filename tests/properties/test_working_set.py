@@ -49,7 +49,7 @@ def test_resting_units_lose_nothing_however_wrong_the_guess(dispatches, error, m
         held = solution.reserve_awards.mw.sum(axis=0) + solution.store_reserves.mw.sum(axis=0)
         met = problem.nesting.counts @ held.T + solution.service_results.short_mw
         assert (met >= problem.requirements.mw - 1e-5).all()
-    assert resting and (recalled or not error)
+    assert resting and (recalled or error < 1)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -13,7 +13,7 @@ from pyflex.settings import changed
 from tests.study.small import run, snapshot
 
 PRODUCTS = ["ir", "ir_matched", "fo", "none", "perfect"]
-STUDY = {"scenarios": 50, "days": 1, "replays": 1}
+STUDY = {"scenarios": 50, "days": 1, "replays": 1, "out_of_sample": {"enabled": True}}
 
 
 @pytest.fixture(scope="module")
@@ -67,14 +67,21 @@ def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
         ("study/replays.parquet", "share"),
         ("study/replays.parquet", "sellers_margin_usd"),
         ("tie_awards.parquet/ir-2021-03-01.parquet", "mw"),
+        ("oos_ties.parquet/ir-2021-03-01.parquet", "total_alt_usd"),
     ],
 )
 def test_the_audit_sees_a_changed_value(replayed, tmp_path, file, column):
     copy = shutil.copytree(replayed.path, tmp_path / "out")
     table = pd.read_parquet(copy / file)
-    table.loc[0, column] += 3
+    table.loc[0, column] += 1e6 if "oos" in file else 3
     table.to_parquet(copy / file)
     assert pyflex.verify(copy, digests=False)
+
+
+def test_the_range_of_ties_encloses_the_awards_as_cleared(replayed):
+    ir = pyflex.analyse(replayed, "tie_range").query("product == 'ir'").set_index("rule")
+    for column in ("strike_up_usd_per_mwh", "out_of_sample_usd"):
+        assert ir[column]["cheapest"] < ir[column]["as cleared"] < ir[column]["dearest"]
 
 
 def test_the_audit_sees_a_changed_verdict(replayed, tmp_path):
