@@ -23,6 +23,10 @@ from pyflex.settlement import settle
 ENGINE = os.environ.get("PYFLEX_ENGINE", "highs")
 START = pd.Timestamp("2018-06-04")
 EXACT = Solver(gap=0.0)
+TABLES = [
+    *("da_schedule", "da_reserves", "flex_awards", "da_prices", "lost_opportunity"),
+    *("rt_dispatch", "rt_reserves", "rt_prices", "ledger", "uplift"),
+]
 
 
 @dataclass
@@ -80,6 +84,22 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24):
         chain.audit(span, day)
     assert not check.found, "\n".join(map(str, check.found))
     return Run(days)
+
+
+def assert_same(one, other, names=None):
+    """Two runs have the same awards, prices and payments, but for some other `names`."""
+    for name in TABLES:
+        first, second = one.table(name), other.table(name)
+        if "participant" in first:
+            first = first.replace({"participant": names or {}})
+        values = list(first.select_dtypes(["float", "bool"]))
+        keys = list(first.columns.drop(values))
+        apart = (
+            first.set_index(keys)
+            .astype(float)
+            .sub(second.set_index(keys).astype(float), fill_value=0)
+        )
+        assert (apart.abs() < (0.02 if "usd" in values else 2e-4)).all().all(), name
 
 
 def audited_system(case, market):

@@ -1,5 +1,7 @@
 """Small random systems that use every feature of the model, and are often short of something."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -87,6 +89,13 @@ def random_case(seed, hours=5, units=5, storage=False, actuals=False, through_ti
         actuals=outcome if actuals else None,
         synthetic=True,
     )
+
+
+def committed_case(seed):
+    """One in which every unit must run."""
+    case = random_case(seed, hours=3, units=6, actuals=True)
+    state = {"initial_hours": 50.0, "initial_mw": case.units.pmin_mw}
+    return replace(case, units=case.units.assign(must_run=True, **state))
 
 
 def _fleet(rng, count):

@@ -7,16 +7,12 @@ import pytest
 from pytest import approx
 
 from pyflex.settings import Market, Solver
-from tests.properties.simulation import simulate, small_case, unit
-from tests.properties.systems import random_case, random_market
+from tests.properties.simulation import assert_same, simulate, small_case, unit
+from tests.properties.systems import committed_case, random_case, random_market
 
 ON = {"must_run": True}
 LOAD = {"load": {0: [70], 50: [100], 100: [130]}}
 SPIN = {"service": "spin", "direction": "up", "requirement_mw": 30, "scarcity_usd_per_mw": 900}
-TABLES = [
-    *("da_schedule", "da_reserves", "flex_awards", "da_prices", "lost_opportunity"),
-    *("rt_dispatch", "rt_reserves", "rt_prices", "ledger", "uplift"),
-]
 
 
 def by_unit(run, table, **equal):
@@ -72,21 +68,6 @@ def reordered(case, rng, names=None):
     return replace(case, units=units, **tables, **others)
 
 
-def assert_same(one, other, names=None):
-    for name in TABLES:
-        first, second = one.table(name), other.table(name)
-        if "participant" in first:
-            first = first.replace({"participant": names or {}})
-        values = list(first.select_dtypes(["float", "bool"]))
-        keys = list(first.columns.drop(values))
-        apart = (
-            first.set_index(keys)
-            .astype(float)
-            .sub(second.set_index(keys).astype(float), fill_value=0)
-        )
-        assert (apart.abs() < (0.02 if "usd" in values else 2e-4)).all().all(), name
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_the_order_of_rows_changes_nothing_even_at_a_loose_gap(seed):
     case = random_case(seed, hours=3, units=7, storage=seed % 2, actuals=True)
@@ -99,9 +80,7 @@ def test_the_order_of_rows_changes_nothing_even_at_a_loose_gap(seed):
 @pytest.mark.parametrize("seed", [0, 1, 3, 4])
 def test_with_the_commitment_given_nor_do_the_names(seed):
     """Other names give the solver another order, so only the rule can make the results agree."""
-    case = random_case(seed, hours=3, units=6, actuals=True)
-    state = {"initial_hours": 50.0, "initial_mw": case.units.pmin_mw}
-    case = replace(case, units=case.units.assign(must_run=True, **state))
+    case = committed_case(seed)
     names = dict(zip(case.units.index, [f"z{n}" for n in range(6, 0, -1)], strict=True))
     other, rules = (
         reordered(case, np.random.default_rng(0), names),

@@ -79,6 +79,6 @@ class Trials:
     def _run(self, sample: str, rules: Tuned) -> Run:
         out = self.out / self._folder(sample, rules)
         values = {"task": "clear", "products": [Tuned.key], f"market.{Tuned.key}": rules}
-        values |= {"study.out_of_sample.enabled": True, "study.replays": 0, "out": str(out)}
+        values |= {"study.out_of_sample.enabled": True, "out": str(out)}
         settings = changed(self.settings, values)
         return Run(settings, self.plans[sample], out)

@@ -15,6 +15,8 @@ from pyflex.engine.doctor import examine
 from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.jump.runtime import package_folder
 from pyflex.errors import EngineError
+from tests.properties import simulation
+from tests.properties.systems import committed_case, random_market
 
 
 def test_the_julia_tests_pass(jump):
@@ -26,6 +28,17 @@ def test_the_julia_tests_pass(jump):
 
 def test_every_known_answer_is_found(jump):
     assert [check for check in examine(jump) if not check.passed] == []
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_with_the_commitment_given_both_engines_award_and_pay_alike(jump, seed, monkeypatch):
+    runs = []
+    for engine in ("highs", "jump"):
+        monkeypatch.setattr(simulation, "ENGINE", engine)
+        runs.append(
+            simulation.simulate(committed_case(seed), ("ir", "fo")[seed % 2], random_market(seed))
+        )
+    simulation.assert_same(*runs)
 
 
 def test_a_julia_error_becomes_one_that_a_worker_can_send(jump):
