@@ -19,7 +19,7 @@ from pyflex.cli.tasks import read_case
 from pyflex.evidence.sample import Estimate, Sample
 from pyflex.report.tables import markdown
 from pyflex.settings import Settings
-from pyflex.study.observations import best_evidence
+from pyflex.study.observations import SCREENED_COLUMNS, best_evidence
 from pyflex.study.plan import Plan
 from pyflex.study.resolve.allocate import next_steps
 from pyflex.study.resolve.design import Design, Step
@@ -39,10 +39,10 @@ def trial(
     """The observations at which one run of study=resolve ends."""
     luck = pd.Series(rng.random(len(strata))).groupby(strata.stratum)
     strata = strata.assign(turn=luck.rank().astype(int) - 1)
-    steps, rows = list[Step](), pd.DataFrame()
+    steps, rows, screened = list[Step](), pd.DataFrame(), pd.DataFrame(columns=SCREENED_COLUMNS)
     design = Design.after(settings, strata, steps)
     while sum(design.days) < most_days:
-        if not (more := next_steps(design, rows, sum(step.work for step in steps))):
+        if not (more := next_steps(design, rows, screened, sum(step.work for step in steps))):
             break
         steps += more
         design = Design.after(settings, strata, steps)

@@ -67,7 +67,8 @@ def comparisons(results: Results, pair: Pair) -> dict[str, Comparison]:
     """By measure of cost, the best first, in dollars a day."""
     found, share = {}, results.settings.study.margin
     if has_real_time(results) and (rows := best_evidence(observed(results), pair)).draw.any():
-        found["replayed"] = compare(rows, pair, "system_cost_usd", share)
+        screened = results.study_table("screened") if results.has("study/screened") else None
+        found["replayed"] = compare(rows, pair, "system_cost_usd", share, screened)
     days = daily_costs(results).merge(results.days.drop(columns="weight"), on="day")
     for measure in _measures(results, *pair):
         # Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict.

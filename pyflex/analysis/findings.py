@@ -106,6 +106,7 @@ def _higher(results: Results, pair: Pair, key: str) -> tuple[float, str]:
     rows = observed(results)
     best, margin = next(iter(comparisons(results, pair).values())), apart.margin()
     if key == "system_cost":
+        margin = best.difference.margin()
         return margin, {pair[0]: "fo", pair[1]: "ir", EQUIVALENT: "neither"}.get(best.verdict(), "")
     if not abs(apart.value) > margin + best.gap * (key == "da_cost") + 1e-6:
         return margin, ""
@@ -131,6 +132,9 @@ def findings(results: Results, pair: Pair = PAIR) -> pd.DataFrame:
             else np.nan
             for product in pair
         )
+        if key == "system_cost" and not np.isnan(ir - fo):
+            best = next(iter(comparisons(results, pair).values()))
+            ir, fo = scale * best.cost, scale * (best.cost - best.difference.value)
         if np.isnan(ir) and np.isnan(fo):
             continue
         margin, higher = (np.nan, "") if np.isnan(ir - fo) else _higher(results, pair, key)

@@ -13,6 +13,9 @@ from pyflex.audit.totals import HOURS_A_YEAR, compare_figures
 from pyflex.results.reader import Results
 
 TABLE = "study/replays"
+SCREENED = "study/screened"
+# Of all the scenarios, which are not stored, so these are taken as they are.
+GIVEN = ["rank", "share", "foreseen_usd", "luck_usd", "luck_penalty_usd"]
 KEYS = ["product", "day", "draw"]
 
 
@@ -23,15 +26,20 @@ def draws_of(results: Results, product: str, day: pd.Timestamp) -> list[int]:
     return rows.draw[(rows["product"] == product) & (rows.day == day)].tolist()
 
 
-def check_evidence(check: Checks, results: Results, rows: pd.DataFrame) -> None:
-    """`rows` are the recomputed figures of each product, day and draw."""
+def check_evidence(
+    check: Checks, results: Results, rows: pd.DataFrame, screened: pd.DataFrame
+) -> None:
+    """`rows` are the recomputed figures of each product, day and draw, and `screened` those of
+    the days that were only cleared."""
+    if len(screened):
+        screened = _checked_screening(check, results, screened)
     rows = rows.merge(results.days.drop(columns="weight"), on="day").assign(share=1.0, rank=0.0)
     if results.has(TABLE):
         stored = results.study_table("replays")
         _check_draws(check, results, stored)
         found = stored[KEYS].merge(rows, on=KEYS)
         axes = (pd.Index([f"{p}, {d:%Y-%m-%d}, draw {n}" for p, d, n in stored[KEYS].values]),)
-        for name in stored.columns.drop([*KEYS, "rank", "share"]):
+        for name in stored.columns.drop([*KEYS, *GIVEN]):
             check.equal(
                 TABLE,
                 name,
@@ -40,7 +48,10 @@ def check_evidence(check: Checks, results: Results, rows: pd.DataFrame) -> None:
                 axes,
                 10 * USD + 1e-7 * stored[name].abs().max(),
             )
-        found[["rank", "share"]] = stored[["rank", "share"]]
+        found[GIVEN] = stored[GIVEN]
+        found["system_cost_usd"] -= found.luck_usd
+        found["rt_cost_usd"] -= found.luck_usd - found.luck_penalty_usd
+        found["rt_penalty_usd"] -= found.luck_penalty_usd
         rows = pd.concat([rows[rows.draw == 0], found], ignore_index=True)
         for product, own in found.groupby("product"):
             annual = results.summary["products"][product]["replays"]["annual"]
@@ -54,7 +65,7 @@ def check_evidence(check: Checks, results: Results, rows: pd.DataFrame) -> None:
     ):
         check.report("summary.json", "its comparisons are not those of every two products")
     for key, record in stored_pairs.items():
-        _check_comparison(check, results, key, record, rows)
+        _check_comparison(check, results, key, record, rows, screened)
 
 
 def _check_draws(check: Checks, results: Results, stored: pd.DataFrame) -> None:
@@ -76,24 +87,66 @@ def _check_draws(check: Checks, results: Results, stored: pd.DataFrame) -> None:
                 check.report("replay_rt_actuals", f"{product} had other weather", place)
 
 
+def _checked_screening(check: Checks, results: Results, audited: pd.DataFrame) -> pd.DataFrame:
+    """The screened days are the last of their stratum's order, and none is simulated too."""
+    year, stored = results.study_table("strata"), results.study_table("screened")
+    year["stratum_days"] = year.groupby("stratum").day.transform("size")
+    rows = stored.merge(audited, on=["product", "day"]).merge(year, on=["day", "stratum"])
+    if len(rows) != len(stored) or rows.day.isin(results.days.day).any():
+        check.report(f"{SCREENED} study/strata study/days", "a day is not one that was screened")
+    axes, count = (
+        (pd.DatetimeIndex(rows.day),),
+        rows.groupby(["product", "stratum"]).day.transform("size"),
+    )
+    check.at_least(SCREENED, "the day's turn", rows.turn, rows.stratum_days - count, axes)
+    proven = (rows.da_objective_usd - rows.da_bound_usd).clip(lower=0)
+    check.equal(SCREENED, "da_gap_usd", rows.da_gap_usd, proven, axes, USD)
+    return rows
+
+
+def _as_one_sample(simulated: pd.DataFrame, screened: pd.DataFrame) -> pd.DataFrame:
+    days = pd.concat([simulated.drop_duplicates("day"), screened]).sort_values(
+        "day", ignore_index=True
+    )
+    return days.assign(
+        share=1.0, weight=days.stratum_days / days.groupby("stratum").day.transform("size")
+    )
+
+
 def _a_year(rows: pd.DataFrame, values: Any) -> float:
     weights = (rows.weight * rows.share).to_numpy()
     return float(HOURS_A_YEAR * (weights @ np.asarray(values)) / (weights @ rows.hours.to_numpy()))
 
 
 def _check_comparison(
-    check: Checks, results: Results, key: str, record: dict[str, Any], rows: pd.DataFrame
+    check: Checks,
+    results: Results,
+    key: str,
+    record: dict[str, Any],
+    rows: pd.DataFrame,
+    screened: pd.DataFrame,
 ) -> None:
     pair = key.split("-")
     replayed = all((rows.draw[rows["product"] == product] > 0).any() for product in pair)
     rows = rows[(rows.draw > 0) == replayed].sort_values(["day", "rank"])
-    first, second = (rows[rows["product"] == product].reset_index() for product in pair)
-    first["usd"] = first.system_cost_usd - second.system_cost_usd
-    usd, cost = _a_year(first, first.usd), abs(_a_year(first, first.system_cost_usd))
-    gap = max(
-        _a_year(r, (r.da_objective_usd - r.da_bound_usd).clip(lower=0)) for r in (first, second)
+    cleared = sides = [rows[rows["product"] == product].reset_index() for product in pair]
+    parts = [(sides, [side.system_cost_usd for side in sides], replayed)]
+    if len(screened) and set(pair) <= set(screened["product"]):
+        cleared = [
+            _as_one_sample(s, screened[screened["product"] == p])
+            for s, p in zip(sides, pair, strict=True)
+        ]
+        missed = [side.system_cost_usd - side.foreseen_usd for side in sides]
+        parts = [(cleared, [side.foreseen_usd for side in cleared], False), (sides, missed, True)]
+    usd = sum(_a_year(these[0], first - second) for these, (first, second), _ in parts)
+    cost = abs(sum(_a_year(these[0], first) for these, (first, _), _ in parts))
+    gap = max(_a_year(r, (r.da_objective_usd - r.da_bound_usd).clip(lower=0)) for r in cleared)
+    variance, freedom = np.transpose(
+        [_variance(these[0].assign(usd=a - b), drawn) for these, (a, b), drawn in parts]
     )
-    half = 365 * _half_interval(first, replayed) if results.settings.task == "study" else np.nan
+    together = variance.sum() ** 2 / (variance**2 / freedom).sum() if variance.any() else 1.0
+    half = 365 * stdtrit(together, 0.975) * variance.sum() ** 0.5
+    half = half if results.settings.task == "study" else np.nan
     expected = {"difference_usd": usd, "low_usd": usd - half, "high_usd": usd + half}
     expected |= {"gap_usd": gap, "margin_usd": results.settings.study.margin * cost}
     compare_figures(check, f"comparison.{key}.", record, expected, 365 * USD)
@@ -106,13 +159,13 @@ def _check_comparison(
         )
 
 
-def _half_interval(rows: pd.DataFrame, replayed: bool) -> float:
-    """Of the mean a day of `usd`, by the method in docs/evidence.md. NaN where there is none."""
+def _variance(rows: pd.DataFrame, replayed: bool) -> tuple[float, float]:
+    """Of the mean a day of `usd`, with its degrees of freedom, as docs/evidence.md gives them."""
     if "stratum" not in rows:
-        return np.nan
+        return np.nan, np.nan
     strata = [[draws for _, draws in days.groupby("day")] for _, days in rows.groupby("stratum")]
     if sum(map(len, strata)) < 7 or min(map(len, strata)) < 2:
-        return np.nan
+        return np.nan, np.nan
     population = sum(days[0].stratum_days.iloc[0] for days in strata)
     variance, riskier, parts = 0.0, 0.0, []
     for days in strata:
@@ -134,7 +187,7 @@ def _half_interval(rows: pd.DataFrame, replayed: bool) -> float:
     if each.any():
         by_stratum = sum(part.sum() ** 2 / (len(part) - 1) for part in parts)
         freedom = each.sum() ** 2 / max(by_stratum, (each**2).sum() / 2)
-    return float(stdtrit(freedom, 0.975) * variance**0.5)
+    return variance, freedom
 
 
 def _noise(draws: pd.DataFrame) -> float:

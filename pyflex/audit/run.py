@@ -14,7 +14,7 @@ from pyflex.audit.system import System, check_case
 from pyflex.audit.totals import check_summary
 from pyflex.audit.weeks import check_study
 from pyflex.errors import InputError
-from pyflex.results.reader import REPLAY, Results
+from pyflex.results.reader import REPLAY, SCREENED, Results
 
 CASE = ("units", "offers", "startups", "resources", "services", "storage")
 OPTIONAL = ("requirements", "fuel_prices", "outages")
@@ -32,6 +32,7 @@ REAL_TIME = (
     *("rt_actuals", "rt_dispatch", "rt_reserves", "rt_storage"),
     *("rt_prices", "rt_costs", "rt_shortfalls", "rt_solves"),
 )
+CHOICES = ("lost_opportunity", "tie_awards")
 SETTLED = ("ledger", "uplift", "exposure")
 OUT_OF_SAMPLE = ("oos_costs", "oos_check")
 
@@ -71,7 +72,8 @@ def audit_run(check: Checks, results: Results) -> None:
                 audited.append(rows.assign(product=product))
         if system.rules > 2 and len(audited) == len(results.products):
             with readable(check, "study/replays summary.json"):
-                check_evidence(check, results, pd.concat(audited, ignore_index=True))
+                screened = pd.DataFrame(_audit_screened(check, results, system))
+                check_evidence(check, results, pd.concat(audited, ignore_index=True), screened)
 
 
 def _audit_days(
@@ -82,7 +84,7 @@ def _audit_days(
     if settings.study.out_of_sample.enabled:
         names += [*OUT_OF_SAMPLE, *(["oos_ties"] if system.rules > 2 else [])]
     if system.rules > 2:
-        names += ["lost_opportunity", "tie_awards"]
+        names += CHOICES
     for _, block in results.days.groupby("block"):
         chain = None
         for date, weight in zip(block.day, block.weight, strict=True):
@@ -115,6 +117,19 @@ def _audit_days(
                         )
                 yield chain.replay(scoped, hours, tables | own) | labels | {"draw": draw}
             yield chain.audit(hours, tables) | labels | {"draw": 0}
+
+
+def _audit_screened(check: Checks, results: Results, system: System) -> Iterator[dict[str, Any]]:
+    rows = results.study_table("screened") if results.has("study/screened") else None
+    for product, date in () if rows is None else zip(rows["product"], rows.day, strict=True):
+        scoped = Checks(", ".join(filter(None, (check.scope, product, "screened"))), check.found)
+        tables = {
+            name: results.table(SCREENED + name, product, date) for name in (*DAY_AHEAD, *CHOICES)
+        }
+        chain = Chain(scoped, system, results.settings.solver, product, tables["initial_state"])
+        chain.check_start(own_state=False)
+        hours = _hours(scoped, date, tables["net_load_forecast"])
+        yield chain.audit(hours, tables) | {"product": product, "day": date}
 
 
 def _hours(check: Checks, date: pd.Timestamp, forecast: pd.DataFrame) -> pd.DatetimeIndex:

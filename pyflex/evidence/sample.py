@@ -24,6 +24,14 @@ class Estimate:
     error: float = np.nan
     freedom: float = np.inf
 
+    def __add__(self, other: "Estimate") -> "Estimate":
+        """Of two with independent errors, by Welch's rule."""
+        variance = self.error**2 + other.error**2
+        parts = self.error**4 / self.freedom + other.error**4 / other.freedom
+        return Estimate(
+            self.value + other.value, variance**0.5, variance**2 / parts if parts > 0 else np.inf
+        )
+
     def margin(self, level: float = LEVEL) -> float:
         from scipy.special import stdtrit
 

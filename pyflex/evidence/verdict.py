@@ -85,11 +85,35 @@ def _verdict(usd: float, reach: float, margin: float, pair: Pair) -> str:
     return EQUIVALENT if abs(usd) + reach <= margin else UNRESOLVED
 
 
-def compare(rows: pd.DataFrame, pair: Pair, column: str, share: float) -> Comparison:
-    """`rows` are a `Sample`'s for each `product`, in the same order, with `da_gap_usd`."""
-    first, second = (rows[rows["product"] == product] for product in pair)
-    sample = Sample(first)
-    gaps = [each.da_gap_usd.to_numpy(float) for each in (first, second)]
-    gap = max(sample.mean(usd).value if np.isfinite(usd).all() else np.inf for usd in gaps)
-    difference = sample.mean(first[column].to_numpy(float) - second[column].to_numpy(float))
-    return Comparison(pair, difference, sample.mean(first[column]).value, gap, share)
+def compare(
+    rows: pd.DataFrame, pair: Pair, column: str, share: float, screened: pd.DataFrame | None = None
+) -> Comparison:
+    """`rows` are a `Sample`'s for each `product`, in the same order, with `da_gap_usd`.
+
+    With further days that were only `screened`, the mean is that of `foreseen_usd` over all days,
+    plus the mean of what it missed on the days of `rows`.
+    """
+    parts = [(rows, rows[column])]
+    if screened is not None and set(pair) <= set(screened["product"]):
+        cleared = with_screened(rows, screened)
+        parts = [(cleared, cleared.foreseen_usd), (rows, rows[column] - rows.foreseen_usd)]
+    difference, cost = Estimate(0.0, 0.0), 0.0
+    for these, usd in parts:
+        first, second = (usd[these["product"] == key].to_numpy(float) for key in pair)
+        sample = Sample(these[these["product"] == pair[0]])
+        difference, cost = difference + sample.mean(first - second), cost + sample.mean(first).value
+    sides = [parts[0][0][parts[0][0]["product"] == key] for key in pair]
+    proven = all(np.isfinite(side.da_gap_usd).all() for side in sides)
+    gap = max(Sample(side).mean(side.da_gap_usd).value for side in sides) if proven else np.inf
+    return Comparison(pair, difference, cost, gap, share)
+
+
+def with_screened(rows: pd.DataFrame, screened: pd.DataFrame) -> pd.DataFrame:
+    """A row for each product and day that was cleared, weighted as one sample."""
+    days = rows.drop_duplicates(["product", "day"]).drop(columns=["share", "rank"], errors="ignore")
+    if len(screened):
+        days = pd.concat([days, screened[screened["product"].isin(days["product"])]])
+    days = days.sort_values(["product", "day"], ignore_index=True)
+    strata = days.groupby(["product", "stratum"])
+    sizes = strata.stratum_days.transform("first")
+    return days.assign(stratum_days=sizes, weight=sizes / strata.day.transform("size"))

@@ -49,24 +49,54 @@ def _rank(place: float) -> float:
     return round(float(np.sin(np.pi * place / 2) ** 2), 12)
 
 
-def drawn_actuals(
+@dataclass(frozen=True)
+class Weather:
+    """One draw's `actuals`, and the number of its `scenario` among the `net_loads` of them all,
+    which are by [scenario, quarter hour]."""
+
+    actuals: pd.DataFrame
+    scenario: int
+    net_loads: Array
+
+
+def drawn_weather(
     case: Case, hours: pd.DatetimeIndex, scenarios: int, seed: int, rank: float, before: pd.Series
-) -> pd.DataFrame:
+) -> Weather:
     """The day's actuals, moved to the hourly means of the scenario at `rank`.
 
     So a path keeps the real movement within each hour. It sets out from the MW `before` the day.
     """
-    assert case.actuals is not None
-    names, kinds = case.resources.index, case.resources.kind
     mw = scenario_mw(case, hours, scenarios, seed)
-    net_load = -np.einsum("r,srh->sh", kinds.map(INJECTION_SIGN).to_numpy(float), mw)
+    net_load = _net_load(case, mw)
     usual = net_load.mean(axis=0)
     height = (usual - usual.min()) / max(np.ptp(usual), 1e-9)
     order = np.argsort((net_load @ (1 + (_PEAK_WEIGHT - 1) * height**2)).round(6), kind="stable")
-    chosen = mw[order[min(int(rank * len(order)), len(order) - 1)]]
+    scenario = int(order[min(int(rank * len(order)), len(order) - 1)])
+    path = _path(case, _actuals(case, hours), mw, scenario, before)
+    return Weather(path, scenario, net_load_paths(case, hours, mw))
 
+
+def net_load_paths(case: Case, hours: pd.DatetimeIndex, mw: Array) -> Array:
+    """By [scenario, quarter hour], for scenarios by [scenario, resource, hour]."""
+    actual = _net_load(case, _actuals(case, hours).to_numpy(float).T[None])[0]
+    return actual + _smooth(_net_load(case, mw) - actual.reshape(-1, 4).mean(axis=1))
+
+
+def _net_load(case: Case, mw: Array) -> Array:
+    return -np.einsum("r,srh->sh", case.resources.kind.map(INJECTION_SIGN).to_numpy(float), mw)
+
+
+def _actuals(case: Case, hours: pd.DatetimeIndex) -> pd.DataFrame:
+    assert case.actuals is not None
     times = pd.date_range(hours[0], periods=4 * len(hours), freq="15min", name="time")
-    actual = case.actuals.loc[times, names].to_numpy(float).T
+    return case.actuals.loc[times, case.resources.index]
+
+
+def _path(
+    case: Case, actuals: pd.DataFrame, mw: Array, scenario: int, before: pd.Series
+) -> pd.DataFrame:
+    names, kinds, chosen = case.resources.index, case.resources.kind, mw[scenario]
+    actual = actuals.to_numpy(float).T
     change = _smooth(chosen - actual.reshape(len(names), -1, 4).mean(axis=2))
     path = actual + change
     jump = before[names].to_numpy(float) - actual[:, 0]
@@ -79,11 +109,11 @@ def drawn_actuals(
     path = np.clip(path, np.where(exports, -np.inf, 0)[:, None], np.maximum(capacity, actual))
     path = np.where(chosen.repeat(4, axis=1) == 0, 0.0, path)
     uncertain = kinds.isin(UNCERTAIN_KINDS).to_numpy()[:, None]
-    return pd.DataFrame(np.where(uncertain, path, actual).T, times, names)
+    return pd.DataFrame(np.where(uncertain, path, actual).T, actuals.index, names)
 
 
 def _smooth(hourly: Array) -> Array:
-    """By [resource, quarter hour]: a line through the hours, shifted to keep each one's mean."""
+    """By [row, quarter hour]: a line through the hours, shifted to keep each one's mean."""
     middles, quarters = np.arange(hourly.shape[1]) + 0.5, (np.arange(4 * hourly.shape[1]) + 0.5) / 4
     line = np.array([np.interp(quarters, middles, row) for row in hourly]).reshape(*hourly.shape, 4)
     return (line + (hourly - line.mean(axis=2))[..., None]).reshape(len(hourly), -1)

@@ -72,7 +72,9 @@ EVIDENCE = [
     Item(
         "strata",
         "The sample",
-        "Days are drawn at random within strata, from the most stressed. {stopped}",
+        "Days are drawn at random within strata, from the most stressed. Those that are screened "
+        "are cleared day-ahead, and a merit order foresees their real time in every scenario. "
+        "The replays correct its mean error. {stopped}",
     ),
 ]
 

@@ -29,6 +29,8 @@ def subtitle(results: Results) -> str:
         year = results.study_table("strata")
         among = f"{count(len(year), 'day')} from {year.day.min():%B %Y}"
         when = f"{len(results.days)} of {among}, at random"
+        if results.has("study/screened"):
+            when += f", and {results.study_table('screened').day.nunique()} more day-ahead"
     elif is_annual(results):
         simulated, year = results.days.block.nunique(), week_weights(results)
         when = (

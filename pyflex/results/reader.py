@@ -19,6 +19,7 @@ from pyflex.settings import Settings
 # Every release stores these, so a settings.yaml without one of them was cut short.
 _SECTIONS = {"task", "system", "study", "products", "market", "solver", "engine", "tune", "seed"}
 SENSITIVITY = "sensitivity.json"
+SCREENED = "screened_"  # before the name of a day-ahead table, for days with no real time
 REPLAY = "replay_"  # before the name of a real-time table
 _REMEDY = "The same command, in the release that made the run, makes it again."
 _RESUME = "Run it again, in the release that began it, to resume."
@@ -101,12 +102,18 @@ class Results:
         if product is not None and product not in self.products:
             raise InputError(f"{self.path} has no product {product}. It has: {self.products}.")
         days = list(self.days.day)
+        products = self.products if product is None else [product]
+        if name.startswith(SCREENED):
+            rows = self.study_table("screened")
+            days, products = (
+                list(rows.day.unique()),
+                [p for p in products if p in set(rows["product"])],
+            )
         if day is not None:
             asked = pd.to_datetime(day, errors="coerce")
             if pd.isna(asked) or asked.normalize() not in days:
                 raise InputError(f"{day} is not one of the days simulated in {self.path}.")
             days = [asked]
-        products = self.products if product is None else [product]
         parts = [(p, d, 0) for p in products for d in days if draw is None]
         if name.startswith(REPLAY):
             rows = self._replays[["product", "day", "draw"]].itertuples(index=False)
@@ -115,7 +122,7 @@ class Results:
                 (p, d, n) for p, d, n in rows if p in products and d in dates and draw in (None, n)
             ]
         if not parts:
-            raise InputError(f"{self.path} has no such replay of {name}: study/replays lists them.")
+            raise InputError(f"{self.path} has no part of {name} for that product, day and draw.")
         return _read([part_path(self.path, name, *part) for part in parts], columns)
 
     @cached_property

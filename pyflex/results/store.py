@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -108,6 +109,16 @@ class Store:
 
     def forget(self, job: Job) -> None:
         self._file(job, "json").unlink(missing_ok=True)
+
+    def remove(self, job: Job) -> None:
+        """Delete a job that is no longer wanted, if it is there."""
+        with suppress(OSError, ValueError, KeyError):
+            for name in self.record(job)["tables"]:
+                self._table(job, name).unlink(missing_ok=True)
+                with suppress(OSError):
+                    self._table(job, name).parent.rmdir()
+        self._file(job, "state").unlink(missing_ok=True)
+        self.forget(job)
 
     def record(self, job: Job) -> dict[str, Any]:
         return json.loads(self._file(job, "json").read_bytes())

@@ -10,15 +10,16 @@ from pyflex.products import BASELINE, PRODUCTS
 from pyflex.settings import Product, Settings
 from pyflex.study.plan import DAY, Block, Plan
 
-Step = Literal["start", "da", "rt"]
-_TITLES = {"start": "initial state", "da": "day-ahead", "rt": "real time"}
+Step = Literal["start", "da", "rt", "screen"]
+_TITLES = {"start": "initial state", "da": "day-ahead", "rt": "real time", "screen": "screening"}
 
 
 @dataclass(frozen=True)
 class Job:
     """A block's initial state, or one product's day-ahead or real-time market on one day.
 
-    Real time with a `draw` is a replay, under other weather than the day's own.
+    Real time with a `draw` is a replay, under other weather than the day's own. Screening is
+    a day-ahead market whose real time is only foreseen, by a merit order.
     """
 
     step: Step
@@ -30,7 +31,7 @@ class Job:
     @property
     def gap(self) -> float | None:
         """That asked of a clearing, if it is not the settings'."""
-        return dict(self.block.gaps).get(self.product) if self.step == "da" else None
+        return dict(self.block.gaps).get(self.product) if self.step in ("da", "screen") else None
 
     @property
     def _is_shared(self) -> bool:
@@ -75,11 +76,18 @@ class Job:
     @property
     def rank(self) -> float:
         """Lower goes first: DA(d + 1) before RT(d), and all blocks abreast, to end together."""
-        return self.index + {"start": -1, "da": 0, "rt": 1.5}[self.step] + 0.25 * bool(self.draw)
+        return (
+            self.index
+            + {"start": -1, "da": 0, "screen": 0, "rt": 1.5}[self.step]
+            + 0.25 * bool(self.draw)
+        )
 
 
 def list_jobs(settings: Settings, plan: Plan) -> Iterator[Job]:
     steps: tuple[Step, ...] = ("da", "rt") if settings.task == "study" else ("da",)
+    for _, block in plan.screened:
+        for product, _ in block.gaps:
+            yield from (Job("start", block, 0, product), Job("screen", block, 0, product))
     for block in plan.blocks:
         for product in settings.products if block.own_warm_up else (BASELINE,):
             yield Job("start", block, 0, product)

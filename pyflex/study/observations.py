@@ -18,7 +18,19 @@ REPLAYED = [
     *("rt_cost_usd", "rt_penalty_usd", "rt_lost_load_mwh", "uplift_usd", "operator_balance_usd"),
     *("sellers_da_usd", *MONEY, *MOMENTS),
 ]
-COLUMNS = ["product", "day", "draw", "rank", "share", "system_cost_usd", "da_cost_usd", *REPLAYED]
+FORESEEN = ["foreseen_usd", "luck_usd", "luck_penalty_usd"]
+SCREENED_COLUMNS = ["product", "day", "stratum", "foreseen_usd", "da_gap_usd"]
+COLUMNS = [
+    "product",
+    "day",
+    "draw",
+    "rank",
+    "share",
+    "system_cost_usd",
+    "da_cost_usd",
+    *REPLAYED,
+    *FORESEEN,
+]
 
 
 def observations(settings: Settings, plan: Plan, records: Records) -> pd.DataFrame:
@@ -41,11 +53,30 @@ def observations(settings: Settings, plan: Plan, records: Records) -> pd.DataFra
     return table.assign(system_cost_usd=costs.sum(axis=1), da_gap_usd=gap).reset_index(drop=True)
 
 
+def screenings(plan: Plan, records: Records) -> pd.DataFrame:
+    """By product and screened day: its stratum, its foreseen cost and its gap."""
+    strata = {block.days[0]: stratum for stratum, block in plan.screened}
+    rows = [
+        {"product": job.product, "day": job.day, "stratum": strata[job.day]} | record["figures"]
+        for job, record in records
+        if job.step == "screen"
+    ]
+    if not rows:
+        return pd.DataFrame(columns=SCREENED_COLUMNS)
+    table = pd.DataFrame(rows).sort_values(["product", "day"], ignore_index=True)
+    return table.assign(da_gap_usd=(table.da_objective_usd - table.da_bound_usd).clip(lower=0))
+
+
 def best_evidence(rows: pd.DataFrame, products: tuple[str, ...]) -> pd.DataFrame:
-    """The products' replays if they all have some, and else their days as they happened."""
+    """The products' replays less their luck, if all have some. Else their days as they happened."""
     rows = rows[rows["product"].isin(products)]
     if set(rows["product"][rows.draw > 0]) == set(products):
-        return rows[rows.draw > 0]
+        rows = rows[rows.draw > 0]
+        return rows.assign(
+            system_cost_usd=rows.system_cost_usd - rows.luck_usd,
+            rt_cost_usd=rows.rt_cost_usd - rows.luck_usd + rows.luck_penalty_usd,
+            rt_penalty_usd=rows.rt_penalty_usd - rows.luck_penalty_usd,
+        )
     return rows[rows.draw == 0].drop(columns=["rank", "share"], errors="ignore")
 
 
@@ -63,12 +94,14 @@ def headline_pairs(products: tuple[str, ...] | list[str]) -> list[Pair]:
     ]
 
 
-def comparison_of(rows: pd.DataFrame, pair: Pair, settings: Settings) -> Comparison:
+def comparison_of(
+    rows: pd.DataFrame, pair: Pair, settings: Settings, screened: pd.DataFrame | None = None
+) -> Comparison:
     """Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict."""
     rows = best_evidence(rows, pair)
     if settings.task != "study":
         rows = rows.drop(columns="stratum", errors="ignore")
-    return compare(rows, pair, "system_cost_usd", settings.study.margin)
+    return compare(rows, pair, "system_cost_usd", settings.study.margin, screened)
 
 
 def _same_kind(pair: Pair) -> bool:

@@ -40,13 +40,15 @@ class Plan:
     """The blocks, the tables that show how they were chosen, and notes for the user.
 
     If the days are all that there are, or a random sample, `strata` has each block's stratum and
-    the number of days in that.
+    the number of days in that. `screened` are further days of the strata, which only the products
+    in their `gaps` clear.
     """
 
     blocks: tuple[Block, ...]
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     strata: tuple[tuple[int, int], ...] = ()
+    screened: tuple[tuple[int, Block], ...] = ()
 
     @property
     def days(self) -> pd.DataFrame:

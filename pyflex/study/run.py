@@ -23,7 +23,7 @@ from pyflex.settings import Settings
 from pyflex.study.executors import Pool, open_pool
 from pyflex.study.identity import claim
 from pyflex.study.jobs import Job, list_jobs
-from pyflex.study.observations import COLUMNS, Records, observations
+from pyflex.study.observations import COLUMNS, SCREENED_COLUMNS, Records, observations, screenings
 from pyflex.study.plan import Plan, clearing_hours
 from pyflex.study.summary import summarise
 
@@ -152,6 +152,8 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
     if any(job.draw for job, _ in records):
         rows = observations(run.settings, run.plan, records)
         tables["study/replays"] = rows.loc[rows.draw > 0, COLUMNS]
+    if run.plan.screened:
+        tables["study/screened"] = screenings(run.plan, records)[SCREENED_COLUMNS]
     summary = summarise(case, run.settings, run.plan, records) | dict(more or {})
     Store(run.out).close(tables, summary | {"wall_seconds": time.perf_counter() - began})
 

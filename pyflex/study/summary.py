@@ -21,6 +21,7 @@ from pyflex.study.observations import (
     comparison_of,
     observations,
     pairs_of,
+    screenings,
 )
 from pyflex.study.plan import Plan
 
@@ -40,7 +41,8 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
     """The content of summary.json, from the records of all the run's jobs."""
     rows, replays = observations(settings, plan, records), [(j, r) for j, r in records if j.draw]
     seconds = _seconds(record for _, record in records)
-    records = [(job, record) for job, record in records if not job.draw]
+    screened = screenings(plan, records)
+    records = [(job, r) for job, r in records if not job.draw and job.step != "screen"]
     products: dict[str, dict[str, Any]] = {
         product: _product([(j, r) for j, r in records if j.product == product and r["figures"]])
         for product in settings.products
@@ -67,7 +69,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         ],
         "products": products,
         "comparison": {
-            "-".join(pair): comparison_of(rows, pair, settings).record(days_a_year)
+            "-".join(pair): comparison_of(rows, pair, settings, screened).record(days_a_year)
             for pair in pairs_of(settings.products)
         },
         "seconds": seconds,

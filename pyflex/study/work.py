@@ -12,19 +12,26 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import load_engine
-from pyflex.forecast.draws import drawn_actuals, strata
-from pyflex.forecast.outlook import INJECTION_SIGN, Outlook, known_outlook, make_outlook
+from pyflex.forecast.draws import Weather, drawn_weather, net_load_paths, strata
+from pyflex.forecast.outlook import (
+    INJECTION_SIGN,
+    Outlook,
+    known_outlook,
+    make_outlook,
+    scenario_mw,
+)
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.outages import QUARTER
 from pyflex.markets.real_time import operate_day
 from pyflex.markets.state import State, given_state
 from pyflex.products import BASELINE, PRODUCTS
-from pyflex.results.reader import REPLAY
+from pyflex.results.reader import REPLAY, SCREENED
 from pyflex.results.store import Inputs, Output, decode, encode
 from pyflex.settings import Settings
 from pyflex.settlement import settle
 from pyflex.study.figures import day_figures
 from pyflex.study.jobs import Job
+from pyflex.study.merit_order import foreseen
 from pyflex.study.plan import clearing_hours, warm_up_day, whole_days
 
 Tables = dict[str, pd.DataFrame]
@@ -41,9 +48,13 @@ def perform(case: Case, settings: Settings, job: Job, inputs: Inputs) -> Output:
         state = State.from_frame(case, decode(inputs.state))
         tables, state = work.real_time(state, inputs) if job.step == "rt" else work.day_ahead(state)
     with work.timed("write"):
-        figures = day_figures(case, settings, job.product, tables, work.day_ahead_tables)
+        figures = (
+            day_figures(case, settings, job.product, tables, work.day_ahead_tables) | work.foreseen
+        )
         if job.draw:
             tables = {REPLAY + name: table.assign(draw=job.draw) for name, table in tables.items()}
+        if job.step == "screen":
+            tables = {SCREENED + name: table for name, table in tables.items()}
         encoded = {name: encode(_with_product(t, job.product)) for name, t in tables.items()}
         end_state = encode(state.to_frame())
     return Output(encoded, end_state, figures, dict(work.seconds))
@@ -56,6 +67,7 @@ class _Work:
         solver = settings.solver if job.gap is None else replace(settings.solver, gap=job.gap)
         self.rules = (case, settings.market, solver, load_engine(settings.engine))
         self.day_ahead_tables: Tables = {}  # those that real time follows
+        self.foreseen: dict[str, float] = {}
 
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:
@@ -90,9 +102,16 @@ class _Work:
             initial = state.to_frame()
             initial.insert(0, "time", outlook.hours[0])
             tables["initial_state"] = initial if self.job.index == 0 else initial.iloc[:0]
-        if self.settings.task != "study":
+        if self.settings.task != "study" or self.job.step == "screen":
             tables |= self._settle(stage.tables)
-        if (rules := self.settings.study.out_of_sample).enabled:
+        if self.job.step == "screen":
+            with self.timed("data"):
+                case, settings, hours = self.case, self.settings, outlook.hours
+                mw = scenario_mw(case, hours, settings.study.scenarios, settings.seed)
+                self.foreseen = foreseen(
+                    case, settings.market, tables, net_load_paths(case, hours, mw)
+                )
+        elif (rules := self.settings.study.out_of_sample).enabled:
             from pyflex.study.out_of_sample import evaluate_day
 
             with self.timed("out_of_sample"):
@@ -107,13 +126,16 @@ class _Work:
                 for day in inputs.clearings
             )
             if self.job.draw:
-                self.case = replace(self.case, actuals=self._drawn(today))
+                weather = self.weather(today)
+                scenarios = weather.net_loads, weather.scenario
+                self.foreseen = foreseen(self.case, self.settings.market, today, *scenarios)
+                self.case = replace(self.case, actuals=weather.actuals)
         self.day_ahead_tables = today
         stage = operate_day(self.case, *self.rules[1:], today, later[0] if later else None, state)
         self.seconds.update(stage.seconds)
         return stage.tables | self._settle(today | stage.tables), stage.state
 
-    def _drawn(self, today: Tables) -> pd.DataFrame:
+    def weather(self, today: Tables) -> Weather:
         """A block's first state is that of a day-ahead schedule, and a later one of real time."""
         case, job, seed = self.case, self.job, self.settings.seed
         hours, kinds = clearing_hours(case, job.day), case.resources.kind
@@ -123,7 +145,7 @@ class _Work:
             first = today["da_forecast"].drop_duplicates("participant").set_index("participant").mw
             before = first * kinds.map(INJECTION_SIGN)
         rank = strata(job.day, job.draw, seed)[-1].rank
-        return drawn_actuals(case, hours, self.settings.study.scenarios, seed, rank, before)
+        return drawn_weather(case, hours, self.settings.study.scenarios, seed, rank, before)
 
     def _outlook(self, day: pd.Timestamp, product: str) -> Outlook:
         with self.timed("data"):

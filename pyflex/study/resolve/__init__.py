@@ -18,7 +18,8 @@ from pyflex.results.store import Store
 from pyflex.settings import MOST_DAYS, Settings
 from pyflex.study.executors import Pool, open_pool
 from pyflex.study.identity import claim
-from pyflex.study.observations import comparison_of, headline_pairs, observations
+from pyflex.study.jobs import Job
+from pyflex.study.observations import comparison_of, headline_pairs, observations, screenings
 from pyflex.study.resolve.allocate import next_steps
 from pyflex.study.resolve.design import Design, Step
 from pyflex.study.resolve.strata import stratify
@@ -84,16 +85,21 @@ def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None =
         standing, ending = "", ""
         while not ending:
             design = Design.after(settings, tables["strata"], ledger.steps[: ledger.taken])
-            run, rows = Run(settings, design.plan(first_day, tables), out), pd.DataFrame()
+            run = Run(settings, design.plan(first_day, tables), out)
+            rows = screened = pd.DataFrame()
             if ledger.taken:
                 try:
                     fill([run], lambda _: pool(), watch)
                 finally:
                     write_record(out / _FILE, asdict(ledger))
-                rows = observations(settings, run.plan, records_of(run))
-                standing = _standing(comparison_of(rows, pairs[0], settings))
+                records = records_of(run)
+                rows, screened = (
+                    observations(settings, run.plan, records),
+                    screenings(run.plan, records),
+                )
+                standing = _standing(comparison_of(rows, pairs[0], settings, screened))
             if ledger.taken == len(ledger.steps):
-                if (steps := next_steps(design, rows, ledger.work)) is None:
+                if (steps := next_steps(design, rows, screened, ledger.work)) is None:
                     ending = "verdict"
                     continue
                 ledger.steps += steps
@@ -103,6 +109,9 @@ def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None =
             Store(out).reopen()
             ledger.taken = count
             write_record(out / _FILE, asdict(ledger))
+        for block in run.plan.blocks:  # A day may have been screened before it was simulated.
+            for product in design.compared:
+                Store(out).remove(Job("screen", block, 0, product))
         asked.write(out)  # with the latest budget
         record = {"stopped_at": ending, "minutes": ledger.seconds / 60}
         finish(case, run, began, {"resolve": record})

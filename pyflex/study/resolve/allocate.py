@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.evidence.sample import LEAST_DAYS, Sample
-from pyflex.evidence.verdict import UNRESOLVED, Comparison, Pair
+from pyflex.evidence.verdict import UNRESOLVED, Comparison, Pair, with_screened
 from pyflex.products import PRODUCTS
 from pyflex.settings import Study
 from pyflex.study.observations import best_evidence, comparison_of, headline_pairs
@@ -27,14 +27,18 @@ LEAST_GAP = 1e-5
 TIMES_ERROR = 2.0  # the interval's half, in standard errors
 
 
-def next_steps(design: Design, rows: pd.DataFrame, work: float) -> list[Step] | None:
+def next_steps(
+    design: Design, rows: pd.DataFrame, screened: pd.DataFrame, work: float
+) -> list[Step] | None:
     """A round, given the observations and the work so far. None once all is settled."""
     settings, pairs = design.settings, headline_pairs(design.settings.products)
     if steps := _pilot(design):
         return steps
-    if all(_is_settled(comparison_of(rows, pair, settings), settings.study) for pair in pairs):
+    if all(
+        _is_settled(comparison_of(rows, pair, settings, screened), settings.study) for pair in pairs
+    ):
         return None
-    return _round(design, rows, pairs, work)
+    return _round(design, [_Width(design, rows, screened, pair) for pair in pairs], work)
 
 
 def _is_settled(found: Comparison, study: Study) -> bool:
@@ -50,10 +54,9 @@ def _pilot(design: Design) -> list[Step]:
     return [_day(design, stratum) for stratum in wanting]
 
 
-def _round(design: Design, rows: pd.DataFrame, pairs: list[Pair], work: float) -> list[Step]:
-    """Empty, if nothing more can narrow the comparisons of these pairs."""
+def _round(design: Design, widths: list["_Width"], work: float) -> list[Step]:
+    """Empty, if nothing more can narrow these comparisons."""
     design, steps = deepcopy(design), list[Step]()
-    widths = [_Width(design, rows, pair) for pair in pairs]
     while sum(step.work for step in steps) < GROWTH * work:
         options = [step for width in widths for step in width.options(design)]
         gains = [sum(width.gain(design, step) for width in widths) / step.work for step in options]
@@ -74,22 +77,27 @@ def _day(design: Design, stratum: int) -> Step:
 
 
 class _Width:
-    """How one pair's half interval and band would follow the design."""
+    """How one pair's half interval and band would follow the design.
 
-    def __init__(self, design: Design, rows: pd.DataFrame, pair: Pair) -> None:
+    The variance of what is foreseen falls with all the days that are cleared, and that of the rest
+    with the days and draws that are simulated.
+    """
+
+    def __init__(
+        self, design: Design, rows: pd.DataFrame, screened: pd.DataFrame, pair: Pair
+    ) -> None:
         rows = best_evidence(rows, pair)
-        first, second = (rows[rows["product"] == product] for product in pair)
-        self.sample = Sample(first)
-        difference = first.system_cost_usd.to_numpy() - second.system_cost_usd.to_numpy()
-        spread, self.noise = self.sample.spreads(difference)
+        rows = rows if "foreseen_usd" in rows and rows.draw.any() else rows.assign(foreseen_usd=0.0)
+        days = with_screened(rows, screened).merge(design.strata[["day", "turn"]])
+        self.foreseen = _spreads(days, days.foreseen_usd, pair)[0]
+        spread, self.noise = _spreads(rows, rows.system_cost_usd - rows.foreseen_usd, pair)
         # The noise errs on the wide side, and more draws can take no more than there is.
         self.between = np.maximum(spread - self.noise, spread / 4)
         self.within = spread - self.between
-        self.draws, self.weight = (
+        self.draws, self.sizes = (
             np.array(design.draws),
-            self.sample.sizes / self.sample.sizes.sum(),
+            Sample(days[days["product"] == pair[0]]).sizes,
         )
-        days = rows.drop_duplicates(["product", "day"]).merge(design.strata[["day", "turn"]])
         days["band"] = days.da_gap_usd * days.weight / sum(design.sizes)
         # Only the looser product's gaps make the band. A solve that ran out of time would again.
         looser = days.groupby("product").band.sum().idxmax()
@@ -104,24 +112,36 @@ class _Width:
         for stratum, (days, draws) in enumerate(zip(design.days, design.draws, strict=True)):
             if days < design.sizes[stratum]:
                 steps.append(_day(design, stratum))
+            if days + design.screened[stratum] < design.sizes[stratum] and self.foreseen.any():
+                steps.append(Step("screen", stratum, len(design.compared) * (WARM_UP + CLEARING)))
             if draws < MOST_DRAWS and _replayed(design):
                 steps.append(Step("draw", stratum, days * _replayed(design)))
         for (stratum, turn, product), (_, proven, asked) in self.clearings.items():
             if design.gap(stratum, turn, product) == asked and proven > LEAST_GAP:
                 gap = float(f"{proven / 2:.2g}")
-                work = TIGHTER * design.gap(-1, -1, product) / gap + 1 + design.draws[stratum]
+                again = (1 + design.draws[stratum]) * (turn < design.days[stratum])
+                work = TIGHTER * design.gap(-1, -1, product) / gap + again
                 steps.append(Step("gap", stratum, work, turn, product, gap))
         return steps
 
     def gain(self, design: Design, step: Step) -> float:
         if step.kind == "gap":
             return self.clearings.get((step.stratum, step.turn, step.product), (0.0,))[0] / 2
-        now = {"day": np.array(design.days), "draw": np.array(design.draws)}
-        then = now | {step.kind: now[step.kind] + (np.arange(len(design.days)) == step.stratum)}
-        return self._half(*now.values()) - self._half(*then.values())
+        now = {"day": design.days, "draw": design.draws, "screen": design.screened}
+        before = np.array(list(now.values()))
+        after = before.copy()
+        after[list(now).index(step.kind), step.stratum] += 1
+        return self._half(before, design.sizes) - self._half(after, design.sizes)
 
-    def _half(self, days: np.ndarray, draws: np.ndarray) -> float:
-        taken, fewer = days / self.sample.sizes, self.draws / draws
-        spread = (1 - taken) * (self.between + self.within * fewer) + taken * self.noise * fewer
-        variance = self.weight**2 @ (spread / days)
+    def _half(self, counts: np.ndarray, most: list[int]) -> float:
+        days, draws, screened = counts
+        taken, fewer = days / self.sizes, self.draws / draws
+        rest = (1 - taken) * (self.between + self.within * fewer) + taken * self.noise * fewer
+        foreseen = self.foreseen * (1 / np.minimum(days + screened, most) - 1 / self.sizes)
+        variance = (self.sizes / self.sizes.sum()) ** 2 @ (rest / days + foreseen)
         return TIMES_ERROR * float(variance) ** 0.5
+
+
+def _spreads(rows: pd.DataFrame, usd: pd.Series, pair: Pair) -> tuple[np.ndarray, np.ndarray]:
+    first, second = (usd[rows["product"] == key].to_numpy(float) for key in pair)
+    return Sample(rows[rows["product"] == pair[0]]).spreads(first - second)

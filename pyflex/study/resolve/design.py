@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from pyflex.settings import Settings
+from pyflex.study.observations import headline_pairs
 from pyflex.study.plan import Block, Plan
 
 FIRST_DRAWS = 2
@@ -14,12 +17,12 @@ FIRST_GAP = 2.0  # times study.margin. The gap that is proven is usually half of
 
 
 class Step(NamedTuple):
-    """One more day or draw in a stratum; or a tighter `gap` for a product on the day of a `turn`.
+    """A stratum's next day, draw or screened day; or a tighter `gap` for one of its clearings.
 
     `work` is in days of real time for one product.
     """
 
-    kind: Literal["day", "draw", "gap"]
+    kind: Literal["day", "draw", "screen", "gap"]
     stratum: int
     work: float
     turn: int = 0
@@ -29,23 +32,36 @@ class Step(NamedTuple):
 
 @dataclass
 class Design:
-    """By stratum, how many `days` are taken in turn, and the `draws` of each."""
+    """By stratum, how many `days` are taken in turn, the `draws` of each, and how many more are
+    `screened`, from the last turn backward."""
 
     settings: Settings
     strata: pd.DataFrame
     days: list[int]
     draws: list[int]
+    screened: list[int]
     gaps: dict[tuple[int, int, str], float] = field(default_factory=dict)
 
     @classmethod
     def after(cls, settings: Settings, strata: pd.DataFrame, steps: Iterable[Step]) -> "Design":
         count = strata.stratum.nunique()
-        design = cls(settings, strata, [0] * count, [settings.study.replays or FIRST_DRAWS] * count)
+        design = cls(
+            settings,
+            strata,
+            [0] * count,
+            [settings.study.replays or FIRST_DRAWS] * count,
+            [0] * count,
+        )
         for step in steps:
             design.take(step)
         return design
 
     @property
+    def compared(self) -> list[str]:
+        """The products that are screened."""
+        return list(dict.fromkeys(chain(*headline_pairs(self.settings.products))))
+
+    @cached_property
     def sizes(self) -> list[int]:
         return self.strata.groupby("stratum").size().tolist()
 
@@ -53,7 +69,12 @@ class Design:
         if step.kind == "gap":
             self.gaps[step.stratum, step.turn, step.product] = step.gap
         else:
-            (self.days if step.kind == "day" else self.draws)[step.stratum] += 1
+            counts, h = (
+                {"day": self.days, "draw": self.draws, "screen": self.screened},
+                step.stratum,
+            )
+            counts[step.kind][h] += 1
+            self.screened[h] = min(self.screened[h], self.sizes[h] - self.days[h])
 
     def gap(self, stratum: int, turn: int, product: str) -> float:
         first = min(self.settings.solver.gap, FIRST_GAP * self.settings.study.margin)
@@ -61,7 +82,7 @@ class Design:
 
     def plan(self, first_day: pd.Timestamp, tables: dict[str, pd.DataFrame]) -> Plan:
         """Each day stands alone. The case's own state is that of its `first_day`."""
-        blocks, strata, sizes = [], [], self.sizes
+        blocks, strata, screened, sizes = [], [], [], self.sizes
         for day, stratum, turn in self.strata[["day", "stratum", "turn"]].itertuples(index=False):
             if turn < self.days[stratum]:
                 gaps = tuple((key, self.gap(stratum, turn, key)) for key in self.settings.products)
@@ -70,4 +91,7 @@ class Design:
                     Block((day,), weight, day == first_day, self.draws[stratum], True, gaps)
                 )
                 strata.append((stratum, sizes[stratum]))
-        return Plan(tuple(blocks), tables, strata=tuple(strata))
+            elif turn >= sizes[stratum] - self.screened[stratum]:
+                gaps = tuple((key, self.gap(stratum, turn, key)) for key in self.compared)
+                screened.append((stratum, Block((day,), 0.0, day == first_day, 0, True, gaps)))
+        return Plan(tuple(blocks), tables, strata=tuple(strata), screened=tuple(screened))
