@@ -16,6 +16,7 @@ from pyflex.forecast.outlook import INJECTION_SIGN, scenario_mw
 _STREAM = 200
 # The day's peak counts this many times more than its trough, as errors cost most there.
 _PEAK_WEIGHT = 4.0
+_TOP_WEIGHT = 3  # scarcity lies in the top stratum, so that counts as so many times its width
 _FADE = np.array([0.75, 0.5, 0.25])  # of the jump from the state, left in the first intervals
 
 
@@ -34,7 +35,8 @@ def strata(day: pd.Timestamp, count: int, seed: int) -> list[Draw]:
     ranks, spans = [rng.random()], [(0.0, 1.0)]
     while len(ranks) < count:
         # The widest goes first, and of equals the one with most net load.
-        old = max(range(len(spans)), key=lambda n: (spans[n][1] - spans[n][0], spans[n][0]))
+        widths = [((high - low) * (_TOP_WEIGHT if high == 1 else 1), low) for low, high in spans]
+        old = widths.index(max(widths))
         low, high = spans[old]
         halves = [(low, (low + high) / 2), ((low + high) / 2, high)]
         spans[old] = halves.pop(int(ranks[old] >= _rank(halves[1][0])))

@@ -39,10 +39,10 @@ def operate_day(
     began = time.perf_counter()
     plan = Plan(case, market, [today] if tomorrow is None else [today, tomorrow])
     state = after_trips(case, state, plan.times[0])
-    operator, log = _Operator(plan, solver, engine), Log(plan, state)
     every = market.rt.commit_every_min // _MINUTES
     no_awards = np.zeros(len(case.units))
     state = replace(state, up_mw=no_awards, down_mw=no_awards)
+    operator, log = _Operator(plan, solver, engine), Log(plan, state)
 
     for now in range(plan.today):
         if plan.outages.learn(now) or now % every == 0:

@@ -57,7 +57,15 @@ def _blocks(plan: Plan) -> tuple[Array, Array, Array]:
         fleet.fast[:, None],
         fleet.costs,
     )
-    top = left.mw[units] * ~left.out[units] * (plan.on | fast)
+    # A slow unit has less to give just after its start, and just before its stop.
+    now = np.arange(len(plan.times))
+    since = now - np.maximum.accumulate(np.where(plan.on, -np.inf, now), axis=1)
+    rise = fleet.hours * np.minimum(fleet.case.units.ramp_up_mw_per_h.to_numpy(float), 1e9)[:, None]
+    reach = np.minimum(
+        fleet.pmin[:, None] + rise * np.clip(since - 1, 0, 1e9),
+        plan.descent(plan.on, left.out[units]),
+    )
+    top = np.minimum(left.mw[units] * ~left.out[units], np.where(fast, np.inf, reach * plan.on))
     least = np.minimum(fleet.pmin[:, None], top) * plan.on
     planned = np.clip(plan.unit_mw, least, top)
     start = fleet.startups.usd[:, -1:] + costs.start_fuel

@@ -12,7 +12,7 @@ from pyflex.settings import Settings
 from pyflex.study.observations import headline_pairs
 from pyflex.study.plan import Block, Plan
 
-FIRST_DRAWS = 2
+FIRST_DRAWS = 4  # the fourth is of the highest 4% of net load, in which most scarcity lies
 FIRST_GAP = 2.0  # times study.margin. The gap that is proven is usually half of that asked
 
 
