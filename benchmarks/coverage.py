@@ -64,7 +64,7 @@ def estimates(rows: pd.DataFrame, pair: tuple[str, str]) -> Iterator[tuple[str, 
             ("Buyers'", "buyers_payment_usd"),
         ):
             statistic, columns = variance(column)
-            yield f"{party} variance, {key}", sample.of(statistic, own[columns])
+            yield f"{party} variance, {key}", sample.of(statistic, own[columns], rare=True)
 
 
 def coverage(results: Results, most_days: int, trials: int) -> pd.DataFrame:

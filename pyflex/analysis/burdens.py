@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.analysis.digest import has_real_time
-from pyflex.analysis.observed import Statistic, estimate, has_spread, observed
+from pyflex.analysis.observed import Statistic, estimate, has_spread, is_rare, observed
 from pyflex.analysis.period import period_days
 from pyflex.evidence.sample import Sample
 from pyflex.evidence.verdict import Pair
@@ -35,7 +35,7 @@ def who_pays(results: Results, pair: Pair) -> pd.DataFrame:
     for column in (name for name in BURDENS if name in rows):
         label, sign = BURDENS[column]
         first, second = (sign * days * side[column].to_numpy() for side in sides)
-        apart = sample.mean(first - second, rare=column == "rt_penalty_usd")
+        apart = sample.mean(first - second, is_rare([column]))
         means = (sample.mean(usd).value + 0.0 for usd in (first, second))
         found.append((label, *means, apart.value, apart.margin()))
     names = [*(f"{key}_usd" for key in pair), "difference_usd", "sampling_margin_usd"]

@@ -102,7 +102,7 @@ STATISTICS = {
 
 def _higher(results: Results, pair: Pair, key: str) -> tuple[float, str]:
     """Half the interval of IR less FO, and which is higher beyond it; "" where neither is."""
-    apart = contrast(results, pair, *STATISTICS[key], rare=key == "rt_penalty")
+    apart = contrast(results, pair, *STATISTICS[key])
     rows = observed(results)
     best, margin = next(iter(comparisons(results, pair).values())), apart.margin()
     if key == "system_cost":

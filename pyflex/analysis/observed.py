@@ -34,6 +34,11 @@ def observed(results: Results) -> pd.DataFrame:
     return table.join((squared**2).add_suffix("_squared"))
 
 
+def is_rare(columns: list[str]) -> bool:
+    """A few days of scarcity make most of the penalties, and of any variance."""
+    return any(name == "rt_penalty_usd" or name.endswith("_squared") for name in columns)
+
+
 def has_spread(results: Results) -> bool:
     """Whether there is more than one observation of a product."""
     return len(best_evidence(observed(results), (forecasting_product(results),))) > 1
@@ -42,7 +47,7 @@ def has_spread(results: Results) -> bool:
 def estimate(results: Results, product: str, statistic: Statistic, columns: list[str]) -> Estimate:
     """A function of the means of some columns, from the best evidence that there is."""
     rows = best_evidence(observed(results), (product,))
-    return Sample(rows).of(statistic, rows[columns])
+    return Sample(rows).of(statistic, rows[columns], is_rare(columns))
 
 
 def contrast(
@@ -51,7 +56,6 @@ def contrast(
     statistic: Statistic,
     columns: list[str],
     rule: str = "",
-    rare: bool = False,
 ) -> Estimate:
     """The same under the first product less that under the second, on their common draws. With a
     `rule` for ties, the first one's awards are those of that rule."""
@@ -65,7 +69,7 @@ def contrast(
         one, other = (statistic(half.set_axis(columns)) for half in halves)
         return one - other
 
-    return Sample(first).of(apart, both, rare)
+    return Sample(first).of(apart, both, is_rare(columns))
 
 
 def _days(results: Results) -> pd.DataFrame:

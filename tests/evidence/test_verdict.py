@@ -8,7 +8,7 @@ from pytest import approx
 from benchmarks.coverage import trial
 from pyflex import Settings
 from pyflex.evidence.sample import Estimate
-from pyflex.evidence.verdict import Comparison
+from pyflex.evidence.verdict import Comparison, compare
 from pyflex.study.observations import comparison_of
 from tests.evidence.years import DAYS, STRATUM, known_year
 
@@ -43,6 +43,30 @@ def test_the_verdict(usd, half, gap, expected):
 )
 def test_what_would_settle_it(usd, half, gap, times, share):
     assert comparison(usd, half, gap).needs() == approx((times, share), rel=1e-4)
+
+
+@pytest.mark.parametrize("slope", [0.7, 1.2])
+def test_screened_days_narrow_the_interval_and_a_poor_foresight_does_not_bias_it(slope):
+    year, rng = known_year(0).assign(stratum=STRATUM, da_gap_usd=0.0), np.random.default_rng(0)
+    year["stratum_days"] = np.bincount(STRATUM)[STRATUM]
+    dearer = year.assign(
+        product="ir", usd=year.noise, foreseen_usd=slope * year.noise + rng.normal(5e4, 1e4, 357)
+    )
+    both, held, gains = (
+        pd.concat([dearer, year.assign(product="fo", usd=0.0, foreseen_usd=0.0)]),
+        [],
+        [],
+    )
+    for _ in range(50):
+        turn = both.index.map(pd.Series(rng.random(357)).groupby(STRATUM).rank())
+        rows, screened = (
+            both[turn <= 5].assign(weight=lambda r: r.stratum_days / 5),
+            both[(turn > 5) & (turn <= 35)],
+        )
+        one, two = (compare(rows, PAIR, "usd", 0.001, more).difference for more in (None, screened))
+        held.append(abs(two.value - year.noise.mean()) <= two.margin())
+        gains.append(one.margin() / two.margin())
+    assert np.mean(held) >= 0.9 and np.median(gains) > 2
 
 
 def resolved(seed, planted):

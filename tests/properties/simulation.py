@@ -53,7 +53,7 @@ class Run:
         return rows[["energy_usd", "no_load_usd", "startup_usd"]].to_numpy().sum()
 
 
-def simulate(case, product="none", market=None, solver=EXACT, day_hours=24):
+def simulate(case, product="none", market=None, solver=EXACT, day_hours=24, warm_up_product="none"):
     """Day-ahead, real time if the case has actuals, and settlement. Short days save time."""
     market = market or Market()
     rules = (case, market, solver, load_engine(ENGINE))
@@ -62,7 +62,7 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24):
     outlooks = [make_outlook(case, span, 100, 0) for span in spans]
     start = given_state(case)
     if case.actuals is not None and not start.complete:
-        start = warm_up(*rules, outlooks[0], start)
+        start = warm_up(*rules, outlooks[0], start, None, warm_up_product)
 
     cleared, state = [], start
     for outlook in outlooks:

@@ -53,6 +53,15 @@ def test_ancillary_awards_go_by_room_in_both_markets():
     assert by_unit(run, "rt_reserves") == approx([4 * 10, 4 * 8, 4 * 12], abs=1e-4)
 
 
+def test_the_day_befores_awards_give_real_time_no_more_ramp():
+    """After a warm-up with 30 MW of IR, `a` can still rise only 10 MW in a quarter hour."""
+    units = [unit("a", 200, 10, ramp_mw_per_h=40, **ON), unit("b", 60, 20, **ON)]
+    case = small_case(units, LOAD, {"load": [110]}, services=[SPIN])
+    market = Market(ir={"up_percentiles": [50, 100], "up_prices": [500]})
+    run = simulate(case, "ir", market, warm_up_product="ir")
+    assert run.values("rt_reserves", "mw", participant="b")[0] == approx(30)
+
+
 def reordered(case, rng, names=None):
     """The case with every table's rows shuffled, and its units under other `names`."""
 

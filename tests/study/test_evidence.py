@@ -10,6 +10,7 @@ from pytest import approx
 import pyflex
 from pyflex.report import answer, write_report
 from pyflex.settings import changed
+from pyflex.study.resolve.design import Step
 from tests.study.small import run, snapshot
 
 PRODUCTS = ["ir", "ir_matched", "fo", "none", "perfect"]
@@ -49,7 +50,7 @@ def test_every_product_but_perfect_meets_the_same_draw_and_all_is_audited(replay
 
 
 def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
-    cost = replayed.study_table("replays").set_index("product").system_cost_usd
+    cost = replayed.study_table("replays").set_index("product").eval("system_cost_usd - luck_usd")
     found = replayed.summary["comparison"]["fo-none"]
     assert found["difference_usd"] == approx(365 * (cost["fo"] - cost["none"]))
     assert (found["low_usd"], found["high_usd"], found["verdict"]) == (None, None, "unresolved")
@@ -92,20 +93,35 @@ def test_the_audit_sees_a_changed_verdict(replayed, tmp_path):
     assert "the verdict on ir-fo is fo" in str(pyflex.verify(file.parent, digests=False))
 
 
-def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(small_case, tmp_path):
+def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
+    small_case, tmp_path, monkeypatch
+):
+    """One day is simulated and one screened. Then that is simulated too, and a gap is tightened."""
+    later = [Step("day", 0, 1), Step("gap", 0, 1, 1, "ir", 1e-4)]
+    rounds = [[Step("day", 0, 1), Step("screen", 0, 1)], later, []]
+    monkeypatch.setattr(
+        "pyflex.study.resolve.next_steps", lambda design, *_: rounds[design.days[0]]
+    )
+
     def resolve(minutes):
         study = {"scenarios": 50, "replays": 1, "budget_min": minutes}
         return run(small_case, tmp_path, products=["ir", "none"], study=study)
 
     first, before = resolve(1e-4), snapshot(tmp_path)
-    assert (len(first.days), first.summary["resolve"]["stopped_at"]) == (1, "budget")
-    assert list(first.days.weight) == [2]
-    second, after = resolve(3 * first.summary["resolve"]["minutes"]), snapshot(tmp_path)
-    assert list(second.days.weight) == [1, 1]
-    jobs = [path for path in before if path.match("progress/*.json")]
-    assert len(jobs) == 8 and all(after[path] == before[path] for path in jobs)
-    assert pyflex.verify(tmp_path) == []
-    assert "2 of 2 days" in write_report(second).read_text(encoding="utf-8")
+    assert (list(first.days.weight), first.summary["resolve"]["stopped_at"]) == ([2], "budget")
+    assert first.table("screened_da_solves").time.nunique() == 1 and pyflex.verify(tmp_path) == []
+    assert "1 of 2 days from March 2021, at random, and 1 more" in write_report(first).read_text(
+        "utf-8"
+    )
+    second, after = resolve(100), snapshot(tmp_path)
+    assert (list(second.days.weight), second.summary["resolve"]["stopped_at"]) == (
+        [1, 1],
+        "exhausted",
+    )
+    assert sorted(second.table("da_solves", "ir").gap_asked) == [1e-4, 0.002]
+    kept = [path for path in before if path.match("progress/*.json") and "screen" not in path.name]
+    assert len(kept) == 10 and all(after[path] == before[path] for path in kept)
+    assert not any("screened_" in name for name in second.names) and pyflex.verify(tmp_path) == []
 
 
 def test_a_variant_moves_the_difference_as_a_run_of_its_own_does(small_case, tmp_path):

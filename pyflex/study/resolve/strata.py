@@ -32,10 +32,9 @@ def stratify(case: Case, settings: Settings) -> dict[str, pd.DataFrame]:
     capacity = [available_mw(case, pd.date_range(d, periods=24, freq="h"), HOUR).mw for d in days]
     spare = (np.array([mw.sum(axis=0) for mw in capacity]) - need).min(axis=1).round(3)
     stress = pd.Series(spare).rank(method="first")
-    if case.fuel_prices is not None:
-        fuel = case.fuel_prices.reindex(days + DAY / 2, method="ffill").reset_index(drop=True)
-        dearness = (fuel / fuel.median()).max(axis=1)
-        storms = dearness.where(dearness > DEAR_FUEL).rank(method="first", ascending=False)
+    usual_error = (hours.high_mw - hours.median_mw).mean()  # a larger trip is beyond any product
+    for excess in (_dearness(case, days), _tripped_mw(case, days) / usual_error):
+        storms = pd.Series(excess).where(excess > 1).rank(method="first", ascending=False)
         stress = np.fmin(stress, storms + 0.5)
     place = stress.rank(method="first").to_numpy() - 1
     stratum = np.searchsorted(_edges(len(days)), place, side="right")
@@ -43,6 +42,28 @@ def stratify(case: Case, settings: Settings) -> dict[str, pd.DataFrame]:
     turn = luck.groupby(stratum).rank(method="first").astype(int) - 1
     columns = {"day": days, "spare_mw": spare, "stratum": stratum, "turn": turn}
     return tables | {"strata": pd.DataFrame(columns)}
+
+
+def _dearness(case: Case, days: pd.DatetimeIndex) -> np.ndarray:
+    if case.fuel_prices is None:
+        return np.zeros(len(days))
+    fuel = case.fuel_prices.reindex(days + DAY / 2, method="ffill")
+    return (fuel / fuel.median()).max(axis=1).to_numpy(float) / DEAR_FUEL
+
+
+def _tripped_mw(case: Case, days: pd.DatetimeIndex) -> pd.Series:
+    """The most that one forced outage takes on each day on which it begins."""
+    if case.outages is None:
+        return pd.Series(np.zeros(len(days)))
+    trips = case.outages[case.outages.forced]
+    lost = trips.unit.map(case.units.pmax_mw) - trips.available_mw
+    return (
+        lost.groupby(trips.start.dt.normalize())
+        .max()
+        .reindex(days)
+        .fillna(0.0)
+        .reset_index(drop=True)
+    )
 
 
 def _edges(days: int) -> list[int]:
