@@ -62,7 +62,7 @@ EVIDENCE = [
     Item(
         "sensitivity",
         "What moves {first} less {second}",
-        "Each of pyflex's own assumptions is varied alone, on {varied_days} and their draws. Bars "
+        "Each of pyflex's own assumptions is varied alone, on {varied_days} of the study. Bars "
         "start at the study's difference. Dark ones change the verdict or, where there is none, "
         "the sign. A shift inside its gap band may be the solver's.",
         evidence.tornado,

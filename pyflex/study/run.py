@@ -154,6 +154,8 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
         tables["study/replays"] = rows.loc[rows.draw > 0, COLUMNS]
     if run.plan.screened:
         tables["study/screened"] = screenings(run.plan, records)[SCREENED_COLUMNS]
+    else:  # Every day that once was screened may have been simulated since.
+        (run.out / "study" / "screened.parquet").unlink(missing_ok=True)
     summary = summarise(case, run.settings, run.plan, records) | dict(more or {})
     Store(run.out).close(tables, summary | {"wall_seconds": time.perf_counter() - began})
 

@@ -23,7 +23,10 @@ def tornado(table: pd.DataFrame, pair: Pair) -> Spec:
     scale = words.money_scale(table[["varied_usd", "shift_usd"]])
     names = table.assumption + ": " + table.change
     own, traces = (table.varied_usd - table.shift_usd).iloc[0] / scale.usd, []
-    for flips, name, colour in ((True, "Flips the verdict", INK), (False, "Does not", _QUIET)):
+    for flips, name, colour in (
+        (True, "Flips the verdict", INK),
+        (False, "Leaves the verdict", _QUIET),
+    ):
         if (these := table.flips == flips).any():
             usd, margin = (
                 table[c][these] / scale.usd for c in ("shift_usd", "sampling_margin_usd")
