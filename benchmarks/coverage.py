@@ -44,7 +44,8 @@ def trial(
     while sum(design.days) < most_days:
         if not (more := next_steps(design, rows, screened, sum(step.work for step in steps))):
             break
-        steps += more
+        # A known year needs no merit order: screening a day shows what it cost.
+        steps += [step._replace(kind="day") if step.kind == "screen" else step for step in more]
         design = Design.after(settings, strata, steps)
         rows = observe(design.plan(pd.Timestamp.min, {})).assign(**SOLVED)
     return rows

@@ -21,6 +21,7 @@ STOPPING_LEVEL = 0.998
 WARM_UP, CLEARING = 0.5, 1.0  # in days of real time
 TIGHTER = 2.0  # a clearing to a share of the first gap takes this over that share
 PILOT_DAYS = 3  # in each stratum, before its variance is believed
+ALL_CLEARED = 0.1  # the strata within this share of the days, from the most stressed
 GROWTH = 0.2  # of the work so far, in one round
 MOST_DRAWS = 32
 LEAST_GAP = 1e-5
@@ -48,10 +49,17 @@ def _is_settled(found: Comparison, study: Study) -> bool:
 
 
 def _pilot(design: Design) -> list[Step]:
-    """One more day in each stratum that has too few."""
+    """One more day in each stratum that has too few. Then every other day of the most stressed
+    strata is screened, since a few of their days say little of the rest."""
     least = max(PILOT_DAYS, -(-LEAST_DAYS // len(design.days)))
     wanting = [h for h, size in enumerate(design.sizes) if design.days[h] < min(least, size)]
-    return [_day(design, stratum) for stratum in wanting]
+    if wanting:
+        return [_day(design, stratum) for stratum in wanting]
+    left = np.subtract(design.sizes, np.add(design.days, design.screened))
+    stressed = np.cumsum(design.sizes) <= ALL_CLEARED * sum(design.sizes)
+    return [
+        _screen(design, int(stratum)) for stratum in np.repeat(range(len(left)), left * stressed)
+    ]
 
 
 def _round(design: Design, widths: list["_Width"], work: float) -> list[Step]:
@@ -74,6 +82,10 @@ def _replayed(design: Design) -> int:
 def _day(design: Design, stratum: int) -> Step:
     once = len(design.settings.products) * (WARM_UP + CLEARING + 1)
     return Step("day", stratum, once + _replayed(design) * design.draws[stratum])
+
+
+def _screen(design: Design, stratum: int) -> Step:
+    return Step("screen", stratum, len(design.compared) * (WARM_UP + CLEARING))
 
 
 class _Width:
@@ -113,7 +125,7 @@ class _Width:
             if days < design.sizes[stratum]:
                 steps.append(_day(design, stratum))
             if days + design.screened[stratum] < design.sizes[stratum] and self.foreseen.any():
-                steps.append(Step("screen", stratum, len(design.compared) * (WARM_UP + CLEARING)))
+                steps.append(_screen(design, stratum))
             if draws < MOST_DRAWS and _replayed(design):
                 steps.append(Step("draw", stratum, days * _replayed(design)))
         for (stratum, turn, product), (_, proven, asked) in self.clearings.items():
