@@ -167,7 +167,7 @@ def _needs(results: Results, compared: list[Pair]) -> Iterator[str]:
         if gap * abs(found.cost) < found.gap * (1 - 1e-9):
             wanted.append(f"proven gaps of {rounded(100 * gap, 2)}%")
         takes = joined(wanted or ["a little more"])
-        yield f"If {less(*found.pair)} stays as it is, it would take {takes}. Run {more}."
+        yield f"{less(*found.pair)}, if it stays as it is, would take {takes}. Run {more}."
 
 
 def _savings(results: Results) -> Iterator[str]:
