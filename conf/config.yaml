@@ -53,6 +53,9 @@ market:
   pricing: commitment # commitment, fixed, fast_start, relaxed
   forgiven_mw: 0.1 # a smaller shortfall sets no scarcity price
   net_load: paired # paired, joint
+  network: auto # auto, none, base, n-1
+  deployment_factor: 1.0 # the share of flexibility awards that the lines must be able to carry
+  overload_price: 5000
   ir:
     up_percentiles: [50, 65, 80, 90, 95]
     up_prices: [1200, 1000, 800, 600]

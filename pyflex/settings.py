@@ -85,9 +85,13 @@ class Market(_Products, Section, key="market"):
     net_load: Literal["paired", "joint"] = "paired"
     rt: RealTime = RealTime()
     storage: StorageRules = StorageRules()
+    network: Literal["auto", "none", "base", "n-1"] = "auto"
+    deployment_factor: float = 1.0
+    overload_price: float = 5000.0
 
     def _check(self) -> None:
-        self._positive(MOST_PRICE, "lost_load_price")
+        self._positive(MOST_PRICE, "lost_load_price", "overload_price")
+        self._within(0, 10, "deployment_factor")
         self._within(0, MOST_PRICE, "surplus_price", "forgiven_mw")
         for field in fields(_Products):
             object.__setattr__(self, field.name, self.product(field.name))

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pyflex.case.network import Network
+
 OPERATOR = "operator"
 LOST_LOAD = "lost_load"
 SURPLUS = "surplus"
@@ -92,6 +94,9 @@ class Case:
         derived: by (table, column), the names whose cell was empty and follows from other cells.
         fuel_prices: $/MMBtu by `time` and fuel. A row holds until the next.
         outages: unit (or store), start, end, available_mw, forced. `available_mw` reads them.
+        network: the grid, if the source has one. `market.network` says whether it is used.
+        network_fault: why the source's grid could not be read, where a copper plate needs none.
+        lost_load_price: replaces the price of lost load alone, and comes before `firm_price`.
     """
 
     name: str
@@ -111,6 +116,9 @@ class Case:
     derived: Mapping[tuple[str, str], pd.Index] = field(default_factory=dict)
     fuel_prices: pd.DataFrame | None = None
     outages: pd.DataFrame | None = None
+    network: Network | None = None
+    network_fault: str | None = None
+    lost_load_price: float | None = None
 
     @property
     def fast(self) -> pd.Series:

@@ -34,6 +34,9 @@ CHANGES: list[Change] = [
     Change(3, "study.precision", was=None, now=None),
     Change(3, "sensitivity.days", was=12, now=12),
     Change(3, "sensitivity.only", was=[], now=[]),
+    Change(3, "market.network", was="none", now="auto"),
+    Change(3, "market.deployment_factor", was=1.0, now=1.0),
+    Change(3, "market.overload_price", was=5000.0, now=5000.0),
 ]
 
 

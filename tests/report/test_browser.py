@@ -73,7 +73,7 @@ def test_a_study_has_the_papers_figures_and_tables_and_our_own(both):
     ):
         assert page.locator(f"#{name} tbody tr").count() >= 2
     assert page.locator("article:has(table):not(:has([data-csv]))").count() == 0
-    assert page.inner_text(".headline") == "Which product is cheaper is not resolved."
+    assert page.inner_text(".headline") == "This run cannot say which of IR and FO is cheaper."
 
 
 def test_users_text_is_shown_as_typed(both):
