@@ -9,6 +9,7 @@ from pyflex.case import series
 from pyflex.case.conform import conform, numbered
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.fuels import check_first_prices
+from pyflex.case.grid import Grid, make_network
 from pyflex.case.limits import enforce
 from pyflex.case.model import (
     LOST_LOAD,
@@ -19,6 +20,7 @@ from pyflex.case.model import (
     PointForecast,
     QuantileForecast,
 )
+from pyflex.case.network import Security
 from pyflex.case.offers import check_first_curves
 from pyflex.case.outages import complete_outages
 from pyflex.case.problems import Problems, listing
@@ -52,6 +54,13 @@ def make_case(
     actuals: pd.DataFrame | None = None,
     fuel_prices: pd.DataFrame | None = None,
     outages: pd.DataFrame | None = None,
+    buses: pd.DataFrame | None = None,
+    lines: pd.DataFrame | None = None,
+    links: pd.DataFrame | None = None,
+    shares: pd.DataFrame | None = None,
+    security: Security = "base",
+    shared_overloads: bool = False,
+    lost_load_price: float | None = None,
     notes: tuple[str, ...] = (),
     problems: Problems | None = None,
     **fields: Any,
@@ -60,7 +69,8 @@ def make_case(
 
     A table over time has `time` as a column or as its index. `forecast` is such a table in any
     of the three forms, or a forecast object. `fields` are the other fields of `Case`. A reader
-    passes the `problems` that it has found so far.
+    passes the `problems` that it has found so far. With `lines` the case has a network, and
+    `security` is what `market.network=auto` stands for.
 
     Raises:
         InputError: with every problem found.
@@ -79,6 +89,10 @@ def make_case(
     _check_names(units, storage, resources, problems)
     resources = resources.dropna(subset="resource").drop_duplicates("resource")
     resources = resources[~resources.resource.isin(SERIES_KEYS)]
+    grid = Grid(buses, lines, links, shares, security, shared_overloads)
+    placed = {"units": units, "storage": storage, "resources": resources}
+    network = make_network(grid, placed, problems)
+    units, storage, resources = (rows.drop(columns="bus") for rows in placed.values())
     if (paid := (resources.kind == "load") & (resources.cost_usd_per_mwh != 0)).any():
         named = listing(resources.resource[paid])
         problems.note(f"A load has no cost, so cost_usd_per_mwh is left out for {named}.")
@@ -134,6 +148,8 @@ def make_case(
         derived=_derived(given, problems),
         fuel_prices=None if fuel_prices is None else fuel_prices.set_index("time"),
         outages=outages,
+        network=network,
+        lost_load_price=lost_load_price,
         **fields,
     )
 

@@ -5,6 +5,9 @@ from pyflex.errors import InputError
 LIMITS = {
     "units": 100_000,
     "resources": 10_000,
+    "buses": 30_000,
+    "lines": 50_000,
+    "links": 1_000,
     "scenarios": 100_000,
     "days": 3_700,
     "bytes in one file": 1_000_000_000,

@@ -82,6 +82,7 @@ _TIME = Column(
 HEAT_RATE = "heat_rate_mmbtu_per_mwh"
 FUEL_USE = (HEAT_RATE, "no_load_mmbtu_per_h", "startup_mmbtu")
 
+_BUS = Column("bus", "text", "Where it is. Needed with `lines`.", default="")
 _SERVICES_SOLD = Column(
     "services", "text", "The services that it may hold, joined by `+`, or `none`.", derived="all"
 )
@@ -128,6 +129,7 @@ UNITS = Table(
             "Hours on before the first hour; negative for hours off.",
             derived="a long time on if `initial_mw` is above 0, off if it is 0, else unknown",
         ),
+        _BUS,
     ),
 )
 OFFERS = Table(
@@ -195,6 +197,7 @@ RESOURCES = Table(
             default=math.inf,
             unlimited=True,
         ),
+        Column("bus", "text", "Where it is. With `lines`, it needs this or `shares`.", default=""),
     ),
 )
 STORAGE = Table(
@@ -211,6 +214,70 @@ STORAGE = Table(
         _amount("initial_mwh", "In store before the first hour.", derived="half of `energy_mwh`"),
         _SERVICES_SOLD,
         *_flexibility("reference price / efficiency", "reference price * efficiency"),
+        _BUS,
+    ),
+)
+
+_BRANCH = (
+    Column("line", "name", "A name that no other line or link has.", required=True),
+    Column("from_bus", "name", "Flow is positive from here.", required=True),
+    Column("to_bus", "name", "Its other end.", required=True),
+)
+LINES = Table(
+    "lines",
+    "Lines and transformers, one row for each circuit. They give the case [a network](#a-network).",
+    (
+        *_BRANCH,
+        _number(
+            "reactance_pu",
+            "Per unit on 100 MVA. Never 0, and negative for a series capacitor.",
+            required=True,
+        ),
+        _amount("limit_mw", "Either way. 0 means no limit.", default=math.inf, unlimited=True),
+        _amount(
+            "emergency_limit_mw",
+            "After the loss of another line. 0 means no limit.",
+            derived="`limit_mw`",
+            unlimited=True,
+        ),
+        _amount("tap_ratio", "Multiplies the reactance. 0 counts as 1.", default=1.0, most=10),
+        _number(
+            "phase_shift_deg",
+            "Taken off the angle across it, so a positive shift lowers its flow.",
+            default=0.0,
+            least=-360,
+            most=360,
+        ),
+        Column("in_service", "flag", "If not, it is left out.", default=True),
+        Column("contingency", "flag", "N-1 covers its loss.", default=True),
+    ),
+)
+LINKS = Table(
+    "links",
+    "DC links: lossless transfers that the market chooses, between two buses of the grid.",
+    (
+        *_BRANCH,
+        _number("min_mw", "Least transfer. Negative toward `from_bus`.", derived="-`max_mw`"),
+        _number("max_mw", "Greatest transfer.", required=True),
+    ),
+)
+BUSES = Table(
+    "buses",
+    "Every bus. Without this table, the buses are the ends of `lines`.",
+    (
+        Column("bus", "name", "Its name or number.", required=True),
+        Column("zone", "text", "A label for a group of buses.", default=""),
+        _number("latitude", "Degrees north, for the map.", derived="unknown", least=-90, most=90),
+        _number("longitude", "Degrees east.", derived="unknown", least=-180, most=360),
+    ),
+)
+SHARES = Table(
+    "shares",
+    "Spreads a resource, such as a zone's load, over buses. Its shares add up to 1, within 0.001.",
+    (
+        Column("resource", "name", "A resource of `resources` that has no `bus`.", required=True),
+        Column("bus", "name", "One of its buses.", required=True),
+        _amount("share", "The fraction of its MW that is there.", required=True),
     ),
 )
 
@@ -304,6 +371,21 @@ CASE_KEYS = (
         above=0,
         measure="$/MWh",
     ),
+    _number(
+        "lost_load_price",
+        "Replaces the price of lost load alone, in $/MWh, and comes before `firm_price`.",
+        derived="`firm_price`",
+        above=0,
+        measure="$/MWh",
+    ),
+    Column(
+        "network",
+        "text",
+        "What `market.network=auto` stands for, with `lines`.",
+        default="base",
+        choices=("none", "base", "n-1"),
+    ),
+    Column("shared_overloads", "flag", "A line pays only for its worst state.", default=False),
     Column("note", "text", "Shown with the results. May be repeated.", derived="none"),
 )
 
@@ -312,6 +394,6 @@ TABLES = {
     table.name: table
     for table in (
         *(UNITS, OFFERS, STARTUPS, FUEL_PRICES, OUTAGES, RESOURCES, *FORECASTS, ACTUALS),
-        *(SERVICES, REQUIREMENTS, STORAGE, CASE),
+        *(SERVICES, REQUIREMENTS, STORAGE, LINES, LINKS, BUSES, SHARES, CASE),
     )
 }

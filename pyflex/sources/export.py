@@ -132,6 +132,8 @@ def _as_stated(case: Case) -> tuple[dict[str, pd.DataFrame], list[str]]:
             value = full[name][column]
             same = value.to_numpy() == again[name][column].to_numpy()
             stated[name][column] = stated[name][column].where(same, value)
+    for name in ("units", "storage"):
+        del stated[name]["bus"]
     return stated, problems.notes
 
 

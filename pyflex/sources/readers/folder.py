@@ -29,7 +29,7 @@ Source = tuple[str, str, Opener | None]
 _FORMS = [table.name for table in FORECASTS]
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
-_LATER = ("fuel_prices", "outages")
+_LATER = ("fuel_prices", "outages", "lines", "links", "buses", "shares")
 """Release 0.1.0 passed over a file such as `outages_2018.csv`, and its folders must still open."""
 
 
@@ -216,6 +216,7 @@ def _facts(table: pd.DataFrame | None, dialect: Dialect, problems: Problems) -> 
     if (version := facts.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         cause = f"the format is version {version:g}, and this pyflex reads {FORMAT_VERSION}"
         problems.add("case", cause, "update pyflex")
-    if pd.isna(facts.get("firm_price")):
-        facts.pop("firm_price", None)
+    facts = {name: value for name, value in facts.items() if not pd.isna(value)}
+    if "network" in facts:
+        facts["security"] = facts.pop("network")
     return facts | {"notes": tuple(notes)}
