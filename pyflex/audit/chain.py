@@ -58,9 +58,7 @@ class Chain:
         costs.check_objective(day, planned, self.solver)
         if "lost_opportunity" in tables:
             check_lost_opportunity(day, gains, planned)
-            check_other_ties(
-                day, self.system.market.ir.ties if isinstance(day, ReservesDay) else None
-            )
+            check_other_ties(day)
         figures = self._settled(day, planned)
         self.da, self.rt = day.da.end, self.rt if day.rt is None else day.rt.end
         return figures

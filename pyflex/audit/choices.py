@@ -5,6 +5,7 @@ import pandas as pd
 
 from pyflex.audit.day import Day
 from pyflex.audit.findings import HELD, USD, Floats
+from pyflex.audit.imbalance_reserves import ReservesDay
 from pyflex.audit.payments import SIGN, day_ahead_payments
 from pyflex.audit.system import DIRECTIONS, UP
 
@@ -27,21 +28,27 @@ def check_lost_opportunity(day: Day, gains: Floats, costs: Floats) -> None:
     check.at_least(tables, "bound_usd", bound[who], least, (system.names[who],), 10 * USD)
 
 
-def check_other_ties(day: Day, rule: str | None) -> None:
-    """Each rule buys the same MW, and the awards' strikes lie between the two ends'."""
+def check_other_ties(day: Day) -> None:
+    """Each rule buys as much as an optimum may, and the awards' strikes lie between the ends'."""
     check, system, tables = day.check, day.system, "tie_awards flex_awards"
     other = day.sheets.grid("tie_awards", "mw", (RULES, system.names, DIRECTIONS, day.hours))
-    if rule is None:
+    if not isinstance(day, ReservesDay):
         check.never("tie_awards", "this product has no such rules", other.any())
         return
     if not day.tables["da_solves"].ties_broken.all():
         return
     sold, axes = day.da.flex, (RULES, DIRECTIONS, day.hours)
-    check.equal(tables, "the MW bought", other.sum(axis=1), sold.sum(axis=0), axes, 10 * HELD)
+    bought, (least, most) = other.sum(axis=1), day.equally_good_totals()
+    check.at_least(f"{tables} ir_demand", "the MW bought", bought, least, axes, 10 * HELD)
+    check.at_most(f"{tables} ir_demand", "the MW bought", bought, most, axes, 10 * HELD)
+
     strike = SIGN * (
         day.offers.strike + system.resource_cost[..., None] * (np.arange(2) != UP)[:, None]
     )
-    own, (low, high) = (sold * strike).sum(), (other * strike).sum(axis=(1, 2, 3))
-    rounding, what = 1 + 1e-6 * (sold * np.abs(strike)).sum(), "the sum of awards at their strikes"
-    check.at_least(tables, what, own, high if rule == "dearest" else low, tolerance=rounding)
-    check.at_most(tables, what, own, low if rule == "cheapest" else high, tolerance=rounding)
+    # Buying a MW more comes before any rule, even at the widest difference between two strikes.
+    excused = (2 * np.abs(strike).max() + 1) * np.abs(bought.sum(axis=(1, 2)) - sold.sum())
+    rounding = 1 + 1e-6 * (sold * np.abs(strike)).sum() + excused
+    own, ends = (sold * strike).sum(), (other * strike).sum(axis=(1, 2, 3))
+    chosen, what = system.market.ir.ties == RULES, "the sum of awards at their strikes"
+    check.at_least(tables, what, own, ends, (RULES,), rounding, chosen | (RULES == "cheapest"))
+    check.at_most(tables, what, own, ends, (RULES,), rounding, chosen | (RULES == "dearest"))

@@ -42,18 +42,24 @@ class ReservesDay(Day):
         supply = da.flex.sum(axis=0)
         check.at_most("flex_awards ir_demand", "IR bought", supply, width.sum(axis=1), axes, HELD)
 
-        order = np.argsort(-worth, axis=1, kind="stable")
-        width, worth = (np.take_along_axis(values, order, axis=1) for values in (width, worth))
-        filled = np.clip(supply[:, None] - (width.cumsum(axis=1) - width), 0, width)
-        short = width - filled
-        ceiling = np.where(filled > HELD, worth, np.inf).min(axis=1)
-        floor = np.where(short > HELD, worth, 0).max(axis=1)
+        short, floor, ceiling = _place_on_curve(supply, width, worth)
         if not self.own_prices:
             floor, ceiling = 0 * floor, worth.max(axis=1)
         tables, price = "da_prices flex_awards ir_demand", self.flex_price[:, 0]
         check.at_most(tables, "on the demand curve, the IR price", price, ceiling, axes, PRICE)
         check.at_least(tables, "on the demand curve, the IR price", price, floor, axes, PRICE)
         return np.array([short.sum(axis=1), (short * worth).sum(axis=1), worth.max(axis=1)])
+
+    def equally_good_totals(self) -> tuple[Floats, Floats]:
+        """The least and most MW that an optimum can buy, by [direction, hour]: the steps worth more
+        than the price, and those worth at least it. If the price of the schedule's own LP is not
+        the one published, it is any that the awards allow."""
+        width, worth = _curves(self)
+        low = high = self.flex_price[:, 0]
+        if not self.own_prices:
+            _, low, high = _place_on_curve(self.da.flex.sum(axis=0), width, worth)
+        needed, welcome = worth > high[:, None] + PRICE, worth >= low[:, None] - PRICE
+        return (width * needed).sum(axis=1), (width * welcome).sum(axis=1)
 
     def flex_term(self) -> float:
         renewable = self.da.flex[self.system.of_kind("wind", "solar"), DOWN].sum()
@@ -71,6 +77,16 @@ class ReservesDay(Day):
 
 class MatchedDay(ReservesDay):
     product = "ir_matched"
+
+
+def _place_on_curve(supply: Floats, width: Floats, worth: Floats) -> tuple[Floats, Floats, Floats]:
+    """What each step lacks if the dearest are filled first, and the range of prices that fits."""
+    order = np.argsort(-worth, axis=1, kind="stable")
+    ordered = np.take_along_axis(width, order, axis=1)
+    ahead = np.take_along_axis(ordered.cumsum(axis=1) - ordered, order.argsort(axis=1), axis=1)
+    filled = np.clip(supply[:, None] - ahead, 0, width)
+    floor = np.where(width - filled > HELD, worth, 0).max(axis=1)
+    return width - filled, floor, np.where(filled > HELD, worth, np.inf).min(axis=1)
 
 
 def _rules(day: Day) -> Any:
