@@ -10,6 +10,7 @@ from pyflex.evidence.verdict import EQUIVALENT, UNRESOLVED
 from pyflex.products import BASELINE, PRODUCTS
 
 NAMES = {key: product.name for key, product in PRODUCTS.items()}
+_PROPER = tuple(p.name for p in PRODUCTS.values() if p.trades and not p.variant_of)
 STAGES = {"da": "Day-ahead", "rt": "Real time"}
 MEASURES = {
     "day_ahead": "Day-ahead cost alone",
@@ -83,9 +84,10 @@ def joined(parts: list[str]) -> str:
 
 
 def named(product: str) -> str:
-    """A product inside a sentence."""
-    name = NAMES[product]
-    return name[0].lower() + name[1:] if name[1:2].islower() else name
+    """A product inside a sentence. A yardstick or a variant has a description, and not a name."""
+    own, name = PRODUCTS[product], NAMES[product]
+    described = (own.variant_of or not own.trades) and not name.startswith(_PROPER)
+    return name[0].lower() + name[1:] if described and name[1:2].islower() else name
 
 
 def subject(product: str) -> str:

@@ -65,7 +65,7 @@ def test_the_reports_use_its_words_and_compare_every_pair(third):
     report, side = ((third[0] / name).read_text("utf-8") for name in ("report.html", "side.html"))
     for words in ("Flat Reserve against Imbalance Reserves", "is 25 MW", "load pays for it"):
         assert words in report
-    assert "The operator must raise elsewhere" in report and "$0 under flat" in report
+    assert "The operator must raise elsewhere" in report and "$0 under Flat" in report
     for pair in ("IR less Flat", "IR less no product", "Flat less no product"):
         assert pair in report and pair in side
 
