@@ -14,6 +14,7 @@ Spec = dict[str, Any]
 COLOURS = {key: product.colour for key, product in PRODUCTS.items()}
 INK, MUTED, GRID, NEUTRAL = "#1c2430", "#5b6573", "#e7eaee", "#3d7a6c"
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+HEIGHT = 380
 MOST_POINTS = 2500
 PANEL_GAP = 0.04
 
@@ -62,7 +63,7 @@ def figure(traces: Sequence[Spec], x: Spec, y: Spec, **layout: Any) -> Spec:
     base = {
         "xaxis": x,
         "yaxis": y,
-        "height": 380,
+        "height": HEIGHT,
         "font": {"family": FONT, "size": 12.5, "color": INK},
         "margin": {"l": 60, "r": 16, "t": 34, "b": 62},
         "paper_bgcolor": "white",
@@ -97,6 +98,8 @@ def panels(parts: dict[str, list[Spec]], x: Spec, y: Spec, **layout: Any) -> Spe
             traces.append(shown | trace | {"xaxis": f"x{number}"})
             named.add(name)
     legend = {"x": 1.01, "y": 1, "traceorder": "reversed", "tracegroupgap": 0}
+    # A legend that is taller than its figure scrolls, which paper cannot.
+    layout["height"] = max(layout.get("height", HEIGHT), 110 + 20 * len(named))
     return figure(traces, x, y, annotations=titles, legend=legend, **layout)
 
 
