@@ -182,7 +182,9 @@ class System(Section, key="system"):
     The name `python` marks the results of a case that was handed over in Python.
     """
 
-    name: Literal["ercot_like", "folder", "rts_gmlc", "texas7k", "pglib", "python"] = "ercot_like"
+    name: Literal[
+        "ercot_like", "folder", "rts_gmlc", "texas7k", "pglib", "ucjl", "matpower", "python"
+    ] = "ercot_like"
     path: str | None = None
     scenarios: str | None = None
     exclude: tuple[str, ...] = ()

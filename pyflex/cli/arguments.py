@@ -21,6 +21,7 @@ Examples
   python -m pyflex system=rts_gmlc system.path=DIR study.start=2020-07-06 study.days=2
   python -m pyflex system=folder system.path=my_case 'products=[fo]'
   python -m pyflex task=clear system=pglib system.path=case.json 'products=[none]'
+  python -m pyflex task=clear system=matpower system.path=case5.m 'products=[none]'
   python -m pyflex task=export out=my_case
   python -m pyflex -m market.fo.volume_penalty=0.5,2.8,10
 
@@ -36,7 +37,8 @@ Tasks
   task=doctor   check an engine on small problems with known answers
 
 Main settings
-  system        ercot_like (default), folder, rts_gmlc, texas7k, pglib; with system.path
+  system        ercot_like (default), folder, rts_gmlc, texas7k, pglib, ucjl, matpower;
+                with system.path
   study         quick (default), paper, resolve; study.start, study.days, study.weeks,
                 study.replays, study.budget_min
   products      a list of ir, fo, ir_matched, none, perfect; default [ir,fo]

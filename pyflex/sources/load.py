@@ -16,6 +16,8 @@ OPTIONS = {
     "rts_gmlc": ("scenarios", "exclude", "decimal", "encoding"),
     "texas7k": ("scenarios", "exclude", "decimal", "encoding"),
     "pglib": (),
+    "ucjl": (),
+    "matpower": (),
 }
 PathLike = str | os.PathLike[str]
 
@@ -26,7 +28,8 @@ def load_case(
     """Read or generate a system, and check it.
 
     Args:
-        system: `ercot_like`, `folder`, `rts_gmlc`, `texas7k` or `pglib`.
+        system: `ercot_like`, `folder`, `rts_gmlc`, `texas7k`, `pglib`, `ucjl` or
+            `matpower`.
         path: its folder or file. The built-in system has none.
         seed: decides the built-in system.
         options: the other `system.*` settings, such as `scale=0.1` or `exclude=["WIND"]`.
@@ -81,6 +84,10 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
         from pyflex.sources.readers.pglib import read_pglib
 
         case = read_pglib(path, problems)
+    elif system == "ucjl":
+        from pyflex.sources.readers.ucjl.read import read_ucjl
+
+        case = read_ucjl(path, problems)
     elif system == "rts_gmlc":
         from pyflex.sources.readers.rts_gmlc import read_rts_gmlc
 
@@ -109,7 +116,7 @@ def _check_request(system: str, path: PathLike | None, options: Iterable[str]) -
         if path is not None:
             raise InputError(
                 "system.path is given, but the built-in system reads no file. Say which format "
-                "it is: system=folder, rts_gmlc, texas7k or pglib."
+                "it is: system=folder, rts_gmlc, texas7k, pglib, ucjl or matpower."
             )
     elif not isinstance(path, str | os.PathLike) or path == "":
         raise InputError(f"system={system} needs system.path, the place of its data.")

@@ -1,9 +1,7 @@
 """A pglib-uc case: one JSON file, gzipped or not."""
 
-import json
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,13 +9,12 @@ import pandas as pd
 from pyflex.case.build import make_case
 from pyflex.case.limits import enforce
 from pyflex.case.model import Case
-from pyflex.case.problems import Problems, listing, refusal
-from pyflex.case.schema import LARGEST, OFFERS, STARTUPS
-from pyflex.sources.files.source import decode, read_bytes
+from pyflex.case.problems import Problems, listing
+from pyflex.case.schema import OFFERS, STARTUPS
 from pyflex.sources.readers.curves import offer_curve
+from pyflex.sources.readers.horizon import FIRM_PRICE, START
+from pyflex.sources.readers.json_tree import Node, read_json
 
-START = "2018-01-01"
-FIRM_PRICE = 1e5
 _AS_GIVEN = {
     "pmin_mw": "power_output_minimum",
     "pmax_mw": "power_output_maximum",
@@ -33,45 +30,10 @@ _AS_GIVEN = {
 _STATE = ("unit_on_t0", "time_up_t0", "time_down_t0")
 _CURVES = ("piecewise_production", "startup")
 _PARTS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
-_FIX = "write it as the pglib-uc format has it"
-
-
-class _Node:
-    """A JSON value that knows its place in the file."""
-
-    def __init__(self, value: Any, place: str) -> None:
-        self.value, self.place = value, place
-
-    def expect(self, good: bool, what: str) -> None:
-        if not good:
-            raise refusal(self.place, f"this must be {what}, not {repr(self.value)[:40]}", _FIX)
-
-    def __getitem__(self, name: str) -> "_Node":
-        self.expect(isinstance(self.value, dict), "an object")
-        if name not in self.value:
-            raise refusal(self.place, f"{name} is missing", _FIX)
-        return _Node(self.value[name], f"{self.place}, {name}")
-
-    def members(self) -> dict[str, "_Node"]:
-        self.expect(isinstance(self.value, dict), "an object")
-        return {name: self[name] for name in self.value}
-
-    def items(self) -> list["_Node"]:
-        self.expect(isinstance(self.value, list) and len(self.value) > 0, "a list with items")
-        return [_Node(item, f"{self.place} {n}") for n, item in enumerate(self.value, start=1)]
-
-    def number(self) -> float:
-        self.expect(isinstance(self.value, int | float) and abs(self.value) <= LARGEST, "a number")
-        return float(self.value)
-
-    def series(self, periods: int) -> np.ndarray:
-        items = self.items()
-        self.expect(len(items) == periods, f"a list of {periods} numbers, one for each period")
-        return np.array([item.number() for item in items])
 
 
 def read_pglib(path: Path, problems: Problems) -> Case:
-    root = _Node(_parse(path, problems), path.name)
+    root = read_json(path, "pglib-uc", problems)
     count = root["time_periods"]
     count.expect(count.number() >= 1 and count.number() % 1 == 0, "a whole number above 0")
     periods = int(count.value)
@@ -138,24 +100,7 @@ def read_pglib(path: Path, problems: Problems) -> Case:
     )
 
 
-def _parse(path: Path, problems: Problems) -> Any:
-    def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        members: dict[str, Any] = {}
-        for name, value in pairs:
-            name = name.encode(errors="replace").decode().strip()
-            if name in members:
-                raise refusal(path.name, f"the key {name} is a duplicate", "keep one of them")
-            members[name] = value
-        return members
-
-    text = decode(read_bytes(path), path.name, None, problems)
-    try:
-        return json.loads(text, object_pairs_hook=once_each)
-    except (ValueError, RecursionError) as error:
-        raise refusal(path.name, f"this is not JSON ({error})", "give a pglib-uc file") from None
-
-
-def _thermal(node: _Node) -> tuple[dict[str, float], list[tuple], list[tuple]]:
+def _thermal(node: Node) -> tuple[dict[str, float], list[tuple], list[tuple]]:
     unit = {column: node[name].number() for column, name in _AS_GIVEN.items()}
     on, up, down = (node[name].number() for name in _STATE)
     node["unit_on_t0"].expect(on in (0, 1), "0 or 1")
@@ -171,7 +116,7 @@ def _thermal(node: _Node) -> tuple[dict[str, float], list[tuple], list[tuple]]:
     return unit, blocks, starts
 
 
-def _renewable(name: str, node: _Node, periods: int) -> list[tuple[str, str, np.ndarray]]:
+def _renewable(name: str, node: Node, periods: int) -> list[tuple[str, str, np.ndarray]]:
     """What must be taken is a fixed profile, and the rest can be curtailed like wind."""
     least, most = (node[f"power_output_{end}"].series(periods) for end in ("minimum", "maximum"))
     node["power_output_minimum"].expect(bool((least <= most).all()), "at most the maximum")

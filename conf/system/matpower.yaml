@@ -1,0 +1,2 @@
+# A MATPOWER .m case at system.path, for task=clear.
+name: matpower

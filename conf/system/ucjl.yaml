@@ -1,0 +1,2 @@
+# A UnitCommitment.jl JSON file at system.path, for task=clear.
+name: ucjl
