@@ -83,6 +83,8 @@ def check_shortfalls(day: Day, stage: Stage, unbought: Floats) -> Floats:
         tables += f" flex_awards {day.table}"
 
     rows = day.tables[table]
+    if system.grid is not None:
+        rows = rows[rows["item"] != "overload"]  # checked with the flows
     is_ramp = (rows["item"] == "ramp") & (stage.name == "rt")
     named = rows.participant[~is_ramp] != ""
     check.never(

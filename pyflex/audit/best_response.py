@@ -16,9 +16,9 @@ from pyflex.audit.units import derate_falls
 UNITS_AT_ONCE = 40
 
 
-def check_best_response(day: Day) -> Floats:
+def check_best_response(day: Day, lines_gain: float) -> Floats:
     """At the schedule's own duals, nothing. At another LP's, all together gain no more than that
-    LP saves. Returns each unit's gain."""
+    LP saves, the lines included. Returns each unit's gain."""
     system = day.system
     running = np.flatnonzero(day.da.on.any(axis=1))
     margins, ceilings, earned = _choices(day)
@@ -29,10 +29,12 @@ def check_best_response(day: Day) -> Floats:
         group = running[first : first + UNITS_AT_ONCE]
         best[group] = _most_profit(margins[group], ceilings[group], matrix, limits[group])
     tables, axes = "da_prices da_schedule da_reserves flex_awards", (day.da.unit_axes[0],)
+    tables += " da_bus_prices da_flows" * bool(day.buses)
     date = f"on {day.hours[0]:%Y-%m-%d}"
     if np.isnan(best).any():
         day.check.report("da_schedule", f"{date} some unit's commitment leaves it no feasible day")
-    rounding = 5 * USD + 1e-6 * system.unit("pmax_mw")[:, 0] * np.abs(day.energy_price).sum()
+    prices = np.abs(day.energy_price_at[system.units]).sum(axis=1)
+    rounding = 5 * USD + 1e-6 * system.unit("pmax_mw")[:, 0] * prices
     what = f"{date} it would rather move: its profit above Pmin"
     gains = np.nan_to_num(best - earned - rounding).clip(min=0)
     if day.own_prices:
@@ -43,7 +45,8 @@ def check_best_response(day: Day) -> Floats:
             f"{date}, against the gains of all who would rather move, what the pricing LP saves",
             f"da_solves {tables}",
         )
-        day.check.at_least(tables, what, saved, gains.sum() + day.buyers_gain(), tolerance=5 * USD)
+        gained = gains.sum() + day.buyers_gain() + lines_gain
+        day.check.at_least(tables, what, saved, gained, tolerance=5 * USD)
         day.check.equal(tables, what, saved, 0, tolerance=5 * USD, where=day.own_prices)
     return gains
 
@@ -57,7 +60,7 @@ def _choices(day: Day) -> tuple[Floats, Floats, Floats]:
     pmin, on = system.unit("pmin_mw"), da.on[:, None]
     foot = np.maximum(day.offers.foot, pmin[..., None])
     width = np.maximum(day.offers.top - foot, 0)
-    block_margin = day.energy_price - day.offers.price
+    block_margin = day.energy_price_at[who, None] - day.offers.price
     block_mw = np.clip(da.mw[who, None] - foot, 0, width)
 
     tier_margin, open_tiers = day.tier_margins()

@@ -9,15 +9,18 @@ import pandas as pd
 from pyflex.audit import costs
 from pyflex.audit.balance import check_balance, check_holders, check_shortfalls
 from pyflex.audit.best_response import check_best_response
+from pyflex.audit.bus_prices import check_bus_prices, unused_room_usd
 from pyflex.audit.choices import check_lost_opportunity, check_other_ties
 from pyflex.audit.day import Day, Past, PerfectDay, Stage
+from pyflex.audit.delivery import check_delivery
 from pyflex.audit.findings import Checks, Floats
 from pyflex.audit.flexibility_options import OptionsDay
+from pyflex.audit.flows import Flows, check_flows
 from pyflex.audit.forecasts import check_forecasts
 from pyflex.audit.imbalance_reserves import MatchedDay, ReservesDay
 from pyflex.audit.ledger import check_ledger
 from pyflex.audit.offers import check_offers
-from pyflex.audit.prices import check_prices
+from pyflex.audit.prices import check_prices, cleared_prices
 from pyflex.audit.storage import check_storage
 from pyflex.audit.system import System
 from pyflex.audit.totals import day_figures, exposures
@@ -52,8 +55,11 @@ class Chain:
             kind.check_terms(day, net_load)
         check_holders(day)
         day.check_knowledge()
-        _check_stage(day, day.da, day.check_awards())
-        gains, planned = check_best_response(day), costs.day_ahead_costs(day)
+        flows, lines_gain = _check_stage(day, day.da, day.check_awards()), 0.0
+        if flows is not None:
+            check_delivery(flows)
+            lines_gain = unused_room_usd(flows)
+        gains, planned = check_best_response(day, lines_gain), costs.day_ahead_costs(day)
         costs.check_costs(day, day.da, planned)
         costs.check_objective(day, planned, self.solver)
         if "lost_opportunity" in tables:
@@ -104,8 +110,15 @@ class Chain:
         check.at_least(tables, "output less downward awards", foot, pmin, axes, where=known)
 
 
-def _check_stage(day: Day, stage: Stage, unbought: Floats) -> None:
+def _check_stage(day: Day, stage: Stage, unbought: Floats) -> Flows | None:
     check_balance(day, stage)
     check_units(day, stage, check_shortfalls(day, stage, unbought))
     check_storage(day, stage)
-    check_prices(day, stage)
+    price, grid = cleared_prices(day, stage)[0], day.system.grid
+    if grid is None:
+        check_prices(day, stage, np.broadcast_to(price, stage.mw.shape))
+        return None
+    flows = Flows(day, stage, grid)
+    check_flows(flows)
+    check_prices(day, stage, grid.paid_to_each(check_bus_prices(flows), price))
+    return flows

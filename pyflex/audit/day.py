@@ -7,14 +7,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pyflex.audit.findings import PRICE, Axes, Checks, Flags, Floats, label, others
+from pyflex.audit.buses import Buses
+from pyflex.audit.findings import PRICE, Checks, Flags, Floats
+from pyflex.audit.grid import Grid
 from pyflex.audit.offers import Offers
 from pyflex.audit.outages import Capacity, hours_out
+from pyflex.audit.sheets import Sheets
 from pyflex.audit.system import DIRECTIONS, DOWN, OPERATOR, UP, System
 
 SIDES = pd.Index(["sell", "buy", "self"], name="side")
 RT_STAGES = pd.Index(["rtc", "rtd"], name="stage")
 PRODUCT_ITEMS = ["flex_up", "flex_down"]
+
+SLIVER = 1e-5  # MW over a limit that are more than a solver's rounding
 
 NetLoad = dict[float, Floats]  # MW by hour, at each percentile
 
@@ -51,42 +56,6 @@ class Past:
             for each in (self.on, self.mw, self.up_mw, self.down_mw, self.reserve_up_mw)
         )
         return Past(on, np.where(off, hours, self.hours), mw, up, down, held, self.stored_mwh)
-
-
-class Sheets:
-    """Lays tables out on labelled axes, and reports the rows that have no place there."""
-
-    def __init__(self, check: Checks, tables: Mapping[str, pd.DataFrame]) -> None:
-        self.check = check
-        self.tables = tables
-
-    def grid(
-        self,
-        table: str,
-        column: str,
-        axes: Axes,
-        required: Flags | bool = False,
-        rows: pd.DataFrame | None = None,
-        finite: bool = True,
-    ) -> Floats:
-        """A column's values, 0 where there is no row. Each `required` cell must have one."""
-        rows = self.tables[table] if rows is None else rows
-        values = rows[column].to_numpy(dtype=float)
-        places = np.array([axis.get_indexer(pd.Index(rows[axis.name])) for axis in axes])
-        stray = (places < 0).any(axis=0)
-        blank = ~np.isfinite(values) if finite else np.isnan(values)
-        for broken, problem in ((stray, "has no place in this run"), (blank, f"has no {column}")):
-            if broken.any():
-                row = rows.iloc[int(broken.argmax())]
-                place = ", ".join(label(axis.name, row[axis.name]) for axis in axes)
-                self.check.report(table, f"this row {problem}{others(int(broken.sum()))}", place)
-        shape = tuple(len(axis) for axis in axes)
-        keep, size = ~stray & ~blank, int(np.prod(shape))
-        cells = np.ravel_multi_index(tuple(places[:, keep]), shape) if size else places[0, :0]
-        count = np.bincount(cells, minlength=size).reshape(shape)
-        self.check.never(table, "this row is repeated", count > 1, axes)
-        self.check.never(table, "this row is missing", required & (count == 0), axes)
-        return np.bincount(cells, values[keep], minlength=size).astype(float).reshape(shape)
 
 
 class Stage:
@@ -158,7 +127,11 @@ class Day:
     Attributes:
         sold, bought, hedged: [participant, direction, tier, hour].
         energy_price, service_price, flex_price: day-ahead, the last by [direction, tier, hour].
-        rt_price: [stage, energy and then each service, time].
+        rt_price: [stage, energy and then each service, time]. `settling` is one of its stages.
+        energy_price_at, flex_price_at, rt_price_at: each participant's own, on one more axis in
+            front. The last is the price of energy that settles real time.
+        buses: by the name of a stage. It is empty on a copper plate.
+        flex_bus_prices: [bus, direction, tier, hour], on a network.
     """
 
     product = "none"
@@ -193,6 +166,11 @@ class Day:
         self.required = sheets.grid("requirements", "mw", (system.services, hours), True)
         self.priced = pd.Index(["energy", *system.services], name="service")
         self._read_prices()
+        self.buses: dict[str, Buses] = {}
+        self.energy_price_at = self._energy_at(self.da, self.forecast, self.energy_price)
+        self.flex_price_at = np.broadcast_to(self.flex_price, self.sold.shape)
+        if system.grid is not None:
+            self._read_flex_at_buses(system.grid)
 
         self.rt: Stage | None = None
         if past[1] is not None:
@@ -203,6 +181,8 @@ class Day:
             self.rt.out = self.rt.out | (np.repeat(self.da.out, 4, axis=1) & ~system.fast)
             self.actuals = sheets.grid("rt_actuals", "mw", (names, times), resources)
             self.rt_price = sheets.grid("rt_prices", "price", (RT_STAGES, self.priced, times), True)
+            self.settling = self.rt_price[list(RT_STAGES).index(system.market.rt.settlement_price)]
+            self.rt_price_at = self._energy_at(self.rt, self.actuals, self.settling[0])
 
     @property
     def stages(self) -> list[Stage]:
@@ -212,6 +192,10 @@ class Day:
     def own_prices(self) -> bool:
         """Whether the day-ahead prices must be duals of the schedule's own LP."""
         market, short = self.system.market, self.tables["da_shortfalls"].mwh
+        if self.buses:
+            over = self.tables["da_flows"].mw.abs() - self.tables["da_flows"].limit_mw
+            lines = self.tables["da_flows"].line.isin(self.system.case["lines"].line)
+            short = pd.concat([short, self.tables["da_shed"].mw, over[lines & (over > SLIVER)]])
         unrelaxed = ("fixed",) if self.has_standby else ("fixed", "commitment")
         return market.pricing in unrelaxed and not (short < market.forgiven_mw).any()
 
@@ -241,7 +225,7 @@ class Day:
 
     def tier_margins(self) -> tuple[Floats, Flags | bool]:
         """A MW's margin by [participant, direction, tier, hour], and where it can be sold."""
-        return self.flex_price - self.system.flex_bid[..., None], self.trades
+        return self.flex_price_at - self.system.flex_bid[..., None], self.trades
 
     def buyers_gain(self) -> float:
         """What buyers would save by other positions at the published prices."""
@@ -256,7 +240,23 @@ class Day:
 
     def flex_payments(self) -> Floats:
         """Dollars received day-ahead, by [participant, direction, hour]."""
-        return self.flex_price[:, 0] * self.da.flex
+        return self.flex_price_at[:, :, 0] * self.da.flex
+
+    def operators_purchase(self) -> Floats:
+        """What the operator pays for flexibility itself, by [direction, hour]."""
+        return np.zeros((2, len(self.hours)))
+
+    def withdrawn(self) -> Floats:
+        """On a network, who takes the awards once deployed, by [participant, direction, hour]."""
+        return self.bought.sum(axis=2)
+
+    def flex_weights(self, grid: Grid) -> Floats:
+        """Each bus's part in the flexibility prices of `da_prices`, by [bus, direction, hour]."""
+        return self.buses["da"].weights[:, None]
+
+    def basis_risk(self, rt: Stage) -> Floats:
+        """What buyers would have received at their own prices, less what they did."""
+        return np.zeros(rt.flex.shape)
 
     def flex_charges(self, rt: Stage) -> Floats:
         """The same in real time, by quarter hour."""
@@ -274,6 +274,21 @@ class Day:
         self.energy_price, self.service_price = prices[0], prices[1:]
         axes = (pd.Index(PRODUCT_ITEMS, name="service"), self.tiers, self.hours)
         self.flex_price = self.sheets.grid("da_prices", "price", axes, self.trades, rows[is_flex])
+
+    def _energy_at(self, stage: Stage, available: Floats, mean: Floats) -> Floats:
+        if (grid := self.system.grid) is None:
+            return np.broadcast_to(mean, stage.mw.shape)
+        load = np.maximum(-available, 0) * self.system.of_kind("load")[:, None]
+        buses = Buses(self.sheets, grid, stage.name, stage.times, load, mean)
+        self.buses[stage.name] = buses
+        return grid.paid_to_each(buses.prices, mean)
+
+    def _read_flex_at_buses(self, grid: Grid) -> None:
+        rows = self.tables["da_bus_prices"]
+        rows = rows[(rows.service != "energy") | (rows.tier != 0)]
+        axes = (grid.buses, pd.Index(PRODUCT_ITEMS, name="service"), self.tiers, self.hours)
+        self.flex_bus_prices = self.sheets.grid("da_bus_prices", "price", axes, self.trades, rows)
+        self.flex_price_at = grid.paid_to_each(self.flex_bus_prices, self.flex_price)
 
 
 class PerfectDay(Day):

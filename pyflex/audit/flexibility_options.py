@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyflex.audit.day import Day, NetLoad, Stage, by_quarter
 from pyflex.audit.findings import HELD, MW, PRICE, Axes, Flags, Floats
-from pyflex.audit.payments import SIGN, ratio, settlement_prices
+from pyflex.audit.payments import SIGN, ratio
 from pyflex.audit.system import DIRECTIONS, DOWN, UP, System
 
 IN_THE_MONEY = 1e-6
@@ -19,7 +19,7 @@ class OptionsDay(Day):
 
     @cached_property
     def levels(self) -> Floats:
-        return _levels(self)[0]
+        return levels_of(self)[0]
 
     @cached_property
     def widths(self) -> Floats:
@@ -40,7 +40,7 @@ class OptionsDay(Day):
     @staticmethod
     def check_terms(day: Day, net_load: NetLoad) -> None:
         """Levels rise, stand at the percentiles that were set, and lie around the median."""
-        check, system, (levels, axes) = day.check, day.system, _levels(day)
+        check, system, (levels, axes) = day.check, day.system, levels_of(day)
         percentiles = np.array(system.market.fo.percentiles, dtype=float)[:, None]
         uncertain = day.uncertain[:, None, None]
         stored = day.sheets.grid("da_levels", "percentile", axes)
@@ -72,11 +72,16 @@ class OptionsDay(Day):
     def buyers_gain(self) -> float:
         rules, tier = self.system.market.fo, self.tiers.to_numpy()[:, None]
         own = self.expected_mwh * np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
-        side = rules.volume_penalty * np.array([tier, len(tier) + 1 - tier]) + 0 * self.flex_price
-        side[UP] -= self.energy_price
-        costs = np.array([side + self.flex_price, side + own])
-        mw = np.array([self.bought.sum(axis=0), self.hedged.sum(axis=0)])
-        return float((mw * (costs - costs.min(axis=(0, 1)) - PRICE).clip(min=0)).sum())
+        who = self.uncertain
+        price = self.flex_price_at[who]
+        side = rules.volume_penalty * np.array([tier, len(tier) + 1 - tier]) + 0 * price
+        side[:, UP] -= self.energy_price_at[who, None]
+        costs, mw = (
+            np.array([side + price, side + own]),
+            np.array([self.bought[who], self.hedged[who]]),
+        )
+        best = costs.min(axis=(0, 2))[:, None]
+        return float((mw * (costs - best - PRICE).clip(min=0)).sum())
 
     def flex_term(self) -> float:
         """The expected real-time cost of everybody's position."""
@@ -98,9 +103,12 @@ class OptionsDay(Day):
         return float(self.system.market.fo.volume_penalty * volume)
 
     def flex_payments(self) -> Floats:
-        premium = (self.flex_price - self.expected_mwh * self.offers.strike[:, :, None]) * self.sold
-        shares = ratio(self.bought, self.bought.sum(axis=0))
-        return (premium - shares * premium.sum(axis=0)).sum(axis=2)
+        """A buyer pays its share of what the tier's premiums would be at its own price."""
+        delivery = self.expected_mwh * self.offers.strike[:, :, None] * self.sold
+        usd, who = self.flex_price_at * self.sold - delivery, self.uncertain
+        premiums = self.flex_price_at[who] * self.sold.sum(axis=0) - delivery.sum(axis=0)
+        usd[who] -= ratio(self.bought[who], self.bought.sum(axis=0)) * premiums
+        return usd.sum(axis=2)
 
     def flex_charges(self, rt: Stage) -> Floats:
         """Sellers pay, and buyers receive it."""
@@ -110,6 +118,16 @@ class OptionsDay(Day):
         payoffs[self.uncertain] += (claims * owed.sum(axis=0)).sum(axis=2)
         return rt.hours * payoffs
 
+    def basis_risk(self, rt: Stage) -> Floats:
+        (share, claims), sellers = _exercise(self), self.sold.any(axis=(1, 2, 3))
+        exercised = share * by_quarter(self.sold[sellers])
+        strikes, paid = by_quarter(self.offers.strike[sellers]), _payoff_per_mwh(self)[sellers]
+        usd = np.zeros(rt.flex.shape)
+        for buyer, claim in zip(np.flatnonzero(self.uncertain), claims, strict=True):
+            more = np.maximum(SIGN * (self.rt_price_at[buyer] - strikes), 0) - paid
+            usd[buyer] = (claim * np.einsum("ndt,ndrt->drt", more, exercised)).sum(axis=1)
+        return rt.hours * usd
+
     def exposure(self, rt: Stage) -> tuple[Floats, Floats]:
         payoff = _payoff_per_mwh(self)
         exercised = np.einsum("drt,ndrt->ndt", _exercise(self)[0], by_quarter(self.sold))
@@ -118,7 +136,7 @@ class OptionsDay(Day):
         return mwh, mwh * payoff
 
 
-def _levels(day: Day) -> tuple[Floats, Axes]:
+def levels_of(day: Day) -> tuple[Floats, Axes]:
     """The stored MW by [participant, level, hour], and those axes."""
     numbers = pd.Index(range(1, len(day.system.market.fo.percentiles) + 1), name="level")
     axes = (day.system.names, numbers, day.hours)
@@ -142,45 +160,61 @@ def _options(day: OptionsDay) -> None:
 
 def _self_hedging(day: OptionsDay) -> None:
     """Buyers buy a tier only up to the expected cost of hedging it themselves."""
-    check, rules = day.check, day.system.market.fo
+    check, rules, who = day.check, day.system.market.fo, day.uncertain
     scarcity = np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
-    own_cost = day.expected_mwh * scarcity
-    tables, axes = "da_prices flex_awards", (DIRECTIONS, day.tiers, day.hours)
-    price, bought, hedged = day.flex_price, day.bought.sum(axis=0), day.hedged.sum(axis=0)
-    what = "the price of a tier that is bought"
-    check.at_most(tables, what, price, own_cost, axes, PRICE, bought > HELD)
+    own_cost, price = day.expected_mwh * scarcity, day.flex_price_at[who]
+    tables, axes = (
+        _priced(day, "flex_awards"),
+        (day.system.names[who], DIRECTIONS, day.tiers, day.hours),
+    )
+    if day.own_prices or not day.buses:  # another LP may have the tier bought at other buses
+        what = "the price of a tier that is bought"
+        check.at_most(tables, what, price, own_cost, axes, PRICE, _holders(day.bought[who]))
     if day.own_prices:
         what = "the price of a tier that is self-hedged"
-        check.at_least(tables, what, price, own_cost, axes, PRICE, hedged > HELD)
+        check.at_least(tables, what, price, own_cost, axes, PRICE, _holders(day.hedged[who]))
         _positions(day, np.minimum(price, own_cost))
-    empty = day.widths.sum(axis=0) == 0
-    check.equal("da_prices da_levels", "the price of an empty tier", price, 0, axes, PRICE, empty)
+        _spills(day)
+    empty, what = day.widths.sum(axis=0) == 0, "the price of an empty tier"
+    check.equal("da_prices da_levels", what, day.flex_price, 0, axes[1:], PRICE, empty)
+
+
+def _holders(mw: Floats) -> Flags:
+    """The buyers that hold more than rounding. If only their sum does, the largest."""
+    return (mw.sum(axis=0) > HELD) & (mw >= mw.max(axis=0, initial=0).clip(max=HELD))
+
+
+def _priced(day: Day, table: str) -> str:
+    return f"da_prices {table}" + " da_bus_prices" * bool(day.buses)
 
 
 def _positions(day: OptionsDay, cover_price: Floats) -> None:
     """No buyer would rather move its schedule, given the cheaper of buying and self-hedging."""
-    check, rules = day.check, day.system.market.fo
+    check, rules, who = day.check, day.system.market.fo, day.uncertain
     tier, levels = day.tiers.to_numpy()[:, None], len(day.tiers) + 1
     volume = rules.volume_penalty * (tier - (levels - tier))
-    worth = cover_price[UP] - cover_price[DOWN] + volume
-    up, down = (day.bought + day.hedged).sum(axis=0) > HELD
-    tables, axes, price = "da_prices flex_awards", (day.tiers, day.hours), day.energy_price
-    what = "with the tier covered {}ward, the energy price"
+    worth = cover_price[:, UP] - cover_price[:, DOWN] + volume
+    up, down = _holders(day.bought[who] + day.hedged[who]).swapaxes(0, 1)
+    tables, axes = _priced(day, "flex_awards"), (day.system.names[who], day.tiers, day.hours)
+    what, price = "with the tier covered {}ward, the energy price", day.energy_price_at[who, None]
     check.at_least(tables, what.format("up"), price, worth, axes, PRICE, up)
     check.at_most(tables, what.format("down"), price, worth, axes, PRICE, down)
 
-    worth, axes = rules.scarcity_down - rules.volume_penalty * levels, day.da.axes
+
+def _spills(day: OptionsDay) -> None:
+    check, rules, axes = day.check, day.system.market.fo, day.da.axes
+    worth = rules.scarcity_down - rules.volume_penalty * (len(day.tiers) + 1)
     could_spill = day.system.of_kind("wind", "solar")[:, None] & (
         day.levels[:, 0] > day.spill + HELD
     )
-    tables, what = "da_prices da_spill", "the energy price"
+    tables, what, price = _priced(day, "da_spill"), "the energy price", day.energy_price_at
     check.at_most(tables, f"with a spill, {what}", price, worth, axes, PRICE, day.spill > HELD)
     check.at_least(tables, f"with more to spill, {what}", price, worth, axes, PRICE, could_spill)
 
 
 def _payoff_per_mwh(day: OptionsDay) -> Floats:
     """The price trigger, by [participant, direction, time]."""
-    return np.maximum(SIGN * (settlement_prices(day)[0] - by_quarter(day.offers.strike)), 0)
+    return np.maximum(SIGN * (day.rt_price_at[:, None] - by_quarter(day.offers.strike)), 0)
 
 
 def _exercise(day: OptionsDay) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """Imbalance Reserves: the demand curves, the awards on them, and the charges for imbalances."""
 
+from functools import cached_property
 from itertools import pairwise
 from types import SimpleNamespace
 from typing import Any
@@ -9,6 +10,8 @@ import pandas as pd
 
 from pyflex.audit.day import Day, NetLoad, Stage, by_hour
 from pyflex.audit.findings import HELD, MW, PRICE, Floats
+from pyflex.audit.flexibility_options import levels_of
+from pyflex.audit.grid import Grid
 from pyflex.audit.payments import SIGN, ratio
 from pyflex.audit.system import DIRECTIONS, DOWN
 
@@ -16,6 +19,12 @@ from pyflex.audit.system import DIRECTIONS, DOWN
 class ReservesDay(Day):
     product, table = "ir", "ir_demand"
     trades = resources_sell = True
+
+    @cached_property
+    def withdrawal_shares(self) -> Floats:
+        """On a network, by [participant, direction, hour]."""
+        axes = (self.system.names, DIRECTIONS, self.hours)
+        return self.sheets.grid("da_withdrawals", "share", axes)
 
     @staticmethod
     def check_terms(day: Day, net_load: NetLoad) -> None:
@@ -44,7 +53,11 @@ class ReservesDay(Day):
 
         short, floor, ceiling = _place_on_curve(supply, width, worth)
         if not self.own_prices:
-            floor, ceiling = 0 * floor, worth.max(axis=1)
+            floor, ceiling = np.full(floor.shape, -np.inf), worth.max(axis=1)
+        if self.buses:
+            _withdrawals(self, width.sum(axis=1))
+        else:  # only an award that relieves a line can be worth less than nothing
+            floor = np.maximum(floor, 0)
         tables, price = "da_prices flex_awards ir_demand", self.flex_price[:, 0]
         check.at_most(tables, "on the demand curve, the IR price", price, ceiling, axes, PRICE)
         check.at_least(tables, "on the demand curve, the IR price", price, floor, axes, PRICE)
@@ -65,11 +78,20 @@ class ReservesDay(Day):
         renewable = self.da.flex[self.system.of_kind("wind", "solar"), DOWN].sum()
         return self.system.market.ir.renewable_down_price * renewable
 
+    def operators_purchase(self) -> Floats:
+        return self.flex_price[:, 0] * self.da.flex.sum(axis=0)
+
+    def withdrawn(self) -> Floats:
+        return self.withdrawal_shares * self.da.flex.sum(axis=0)
+
+    def flex_weights(self, grid: Grid) -> Floats:
+        return np.stack([grid.at_buses(self.withdrawal_shares[:, way]) for way in (0, 1)], axis=1)
+
     def flex_charges(self, rt: Stage) -> Floats:
         """Each pays for its own imbalance, at the IR price or the average cost if that is less."""
         shortage = (self.da.mw - by_hour(self.actuals) / 4) * self.uncertain[:, None]
         imbalance = np.maximum(SIGN * shortage[:, None], 0)
-        price, usd = self.flex_price[:, 0], np.zeros(rt.flex.shape)
+        price, usd = self.flex_price[:, 0].clip(min=0), np.zeros(rt.flex.shape)
         average = ratio(price * self.da.flex.sum(axis=0), imbalance.sum(axis=0))
         usd[..., ::4] = -imbalance * np.minimum(price, average)  # in the hour's first interval
         return usd
@@ -79,13 +101,33 @@ class MatchedDay(ReservesDay):
     product = "ir_matched"
 
 
+def _withdrawals(day: ReservesDay, total: Floats) -> None:
+    """Each resource's share of the curves' `total` MW is its own width. That is known where one of
+    `da_levels` stands at the curve's outermost percentile, and otherwise lies between two."""
+    check, shares, rules = day.check, day.withdrawal_shares, _rules(day)
+    table, axes = "da_withdrawals", (day.system.names, DIRECTIONS, day.hours)
+    check.at_least(table, "the share", shares, 0, axes, 1e-9)
+    check.equal(table, "the share", shares, 0, axes, 1e-9, ~day.uncertain[:, None, None])
+    check.equal(table, "the sum of shares", shares.sum(axis=0), 1, axes[1:], 1e-6, total > HELD)
+    stored, known = levels_of(day)[0], 100 - np.array(day.system.market.fo.percentiles)
+    widths = SIGN[:, None] * (day.forecast[:, None, None] - stored[:, None])
+    edges = np.array([rules.up_percentiles[-1], rules.down_percentiles[-1]])[:, None]
+    beyond = (SIGN * (known - edges))[..., None]
+    least = np.where(beyond <= 0, widths, 0).max(axis=2)
+    most = np.where(beyond >= 0, widths, np.inf).min(axis=2)
+    whole = np.array([rules.up_percentiles[0], rules.down_percentiles[0]])[:, None] == 50
+    tables, what = f"{table} ir_demand da_levels da_forecast", "its share of the curve's MW"
+    check.at_least(tables, what, shares * total, least, axes, HELD, whole)
+    check.at_most(tables, what, shares * total, most, axes, HELD, whole)
+
+
 def _place_on_curve(supply: Floats, width: Floats, worth: Floats) -> tuple[Floats, Floats, Floats]:
     """What each step lacks if the dearest are filled first, and the range of prices that fits."""
     order = np.argsort(-worth, axis=1, kind="stable")
     ordered = np.take_along_axis(width, order, axis=1)
     ahead = np.take_along_axis(ordered.cumsum(axis=1) - ordered, order.argsort(axis=1), axis=1)
     filled = np.clip(supply[:, None] - ahead, 0, width)
-    floor = np.where(width - filled > HELD, worth, 0).max(axis=1)
+    floor = np.where(width - filled > HELD, worth, -np.inf).max(axis=1)
     return width - filled, floor, np.where(filled > HELD, worth, np.inf).min(axis=1)
 
 

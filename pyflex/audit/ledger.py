@@ -26,7 +26,8 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
     if day.rt is not None and day.rt.left.limited:
         revenue += _lost_to_outages(day, day.rt, paid[1].sum(axis=1))
     uplift = _uplift(day, costs, revenue)
-    paid = [np.pad(usd, ((0, 0), (0, 1), (0, 0))) for usd in paid]
+    added = ["congestion"] * bool(day.buses) + ["make_whole"]
+    paid = [np.pad(usd, ((0, 0), (0, len(added)), (0, 0))) for usd in paid]
     if system.market.make_whole:
         shares = payments.load_shares(day, day.stages[-1].mw.sum(axis=1, keepdims=True))
         paid[-1][:, -1, 0] = uplift - shares[:, 0] * uplift.sum()
@@ -34,15 +35,19 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
     rows = day.tables["ledger"]
     if not rows.stage.isin([stage.name for stage in day.stages]).all():
         check.report("ledger", "a row is of a stage that was not run", f"{day.hours[0]:%Y-%m-%d}")
-    items = pd.Index([*day.priced, *PRODUCT_ITEMS, "make_whole"], name="item")
+    items = pd.Index([*day.priced, *PRODUCT_ITEMS, *added], name="item")
     figures = {"uplift_usd": uplift.sum(), "operator_balance_usd": 0.0}
     figures |= {"sellers_rt_usd": 0.0, "buyers_rt_usd": 0.0}
     for stage, usd in zip(day.stages, paid, strict=True):
         usd[OPERATOR] = -usd.sum(axis=0)
+        sources = SOURCES[stage.name]
+        if day.buses:
+            figures[f"{stage.name}_congestion_usd"] = _set_rent_apart(day, stage, usd[OPERATOR])
+            sources += f" {stage.name}_bus_prices {stage.name}_shed case/shares"
         axes = (system.names, items, stage.times)
         stored = day.sheets.grid("ledger", "usd", axes, rows=rows[rows.stage == stage.name])
         what = f"the {stage.name.upper()} payment"
-        check.equal(f"ledger {SOURCES[stage.name]}", what, stored, usd, axes, CENT_FRACTION)
+        check.equal(f"ledger {sources}", what, stored, usd, axes, CENT_FRACTION)
         operator = stored[OPERATOR, items.isin(PRODUCT_ITEMS)]
         if day.resources_buy:
             what = f"the operator's {stage.name.upper()} balance on options"
@@ -53,7 +58,22 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
         figures[f"buyers_{stage.name}_usd"] = product[buys].sum()
         figures[f"sellers_{stage.name}_usd"] = product[~buys][:OPERATOR].sum()
     _exposure(day)
+    if day.buses and day.rt is not None:
+        axes = (system.names, DIRECTIONS, day.rt.times)
+        stored, expected = day.sheets.grid("basis_risk", "usd", axes), day.basis_risk(day.rt)
+        check.equal("basis_risk", "usd", stored, expected, axes, CENT_FRACTION)
     return figures
+
+
+def _set_rent_apart(day: Day, stage: Stage, operator: Floats) -> float:
+    """Move what is left of energy, and of flexibility day-ahead, to `congestion`. Returns it."""
+    energy, flex, rent = operator[0], operator[len(day.priced) :][:2], operator[-2]
+    rent += energy
+    energy[:] = 0
+    if stage.name == "da":
+        rent += (flex + day.operators_purchase()).sum(axis=0)
+        flex[:] = -day.operators_purchase()
+    return float(rent.sum())
 
 
 def _uplift(day: Day, costs: Floats, revenue: Floats) -> Floats:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pyflex.audit.day import Sheets
 from pyflex.audit.findings import USD, Checks
+from pyflex.audit.sheets import Sheets
 from pyflex.settings import OutOfSample
 
 

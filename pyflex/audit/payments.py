@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pyflex.audit.day import RT_STAGES, Day, Stage, by_quarter
+from pyflex.audit.day import Day, Stage, by_quarter
 from pyflex.audit.findings import Floats
+from pyflex.audit.system import LOST_LOAD
 
 SIGN = np.array([1.0, -1.0])[:, None]  # the energy that follows an award, by direction
 
@@ -23,21 +24,22 @@ def day_ahead_payments(day: Day) -> Floats:
     """By [participant, item, hour]: energy, each service, flexibility up and down."""
     da, flex = day.da, day.flex_payments()
     services = _charged_to_load(day, da, day.service_price * da.reserves)
-    return np.concatenate([(day.energy_price * da.mw)[:, None], services, flex], axis=1)
+    energy = day.energy_price_at * da.mw
+    if day.buses:
+        energy[LOST_LOAD] = (day.buses["da"].prices * day.buses["da"].shed).sum(axis=0)
+    return np.concatenate([energy[:, None], services, flex], axis=1)
 
 
 def real_time_payments(day: Day, rt: Stage) -> Floats:
     """The same by quarter hour."""
-    prices = settlement_prices(day)
-    energy = rt.hours * prices[0] * (rt.mw - by_quarter(day.da.mw))
+    energy = rt.hours * day.rt_price_at * (rt.mw - by_quarter(day.da.mw))
+    if day.buses:
+        shed = day.buses["rt"].shed - by_quarter(day.buses["da"].shed)
+        energy[LOST_LOAD] = rt.hours * (day.buses["rt"].prices * shed).sum(axis=0)
     change = rt.reserves - by_quarter(day.da.reserves)
-    services = _charged_to_load(day, rt, rt.hours * prices[1:] * change)
+    services = _charged_to_load(day, rt, rt.hours * day.settling[1:] * change)
     flex = day.flex_charges(rt)
     return np.concatenate([energy[:, None], services, flex], axis=1)
-
-
-def settlement_prices(day: Day) -> Floats:
-    return day.rt_price[list(RT_STAGES).index(day.system.market.rt.settlement_price)]
 
 
 def _charged_to_load(day: Day, stage: Stage, earned: Floats) -> Floats:

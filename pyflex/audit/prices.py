@@ -10,27 +10,40 @@ from pyflex.audit.system import DOWN, LOST_LOAD, SURPLUS, UP
 SOME = 100 * MW
 
 
-def check_prices(day: Day, stage: Stage) -> None:
-    """Prices are held only to their range where their own LP's solution is not stored: in RTC,
-    and where the pricing relaxes a binary."""
-    if stage.name == "da":
-        prices = np.vstack([day.energy_price, day.service_price])
-        _in_range(day, stage, "da_prices", "the", prices)
-        if day.own_prices:
-            _scarcity(day, stage, "da_prices", prices)
-        if day.own_prices and not day.resources_buy:
-            _curtailment(day, stage, "da_prices", day.energy_price, day.forecast)
+def check_prices(day: Day, stage: Stage, energy_at: Floats) -> None:
+    """`energy_at` is each participant's own price, of which `cleared_prices` has the mean.
+
+    Prices are held only to their range where their own LP's solution is not stored: in RTC, and
+    where the pricing relaxes a binary."""
+    table, prices = f"{stage.name}_prices", cleared_prices(day, stage)
+    if stage.name == "rt":
+        _in_range(day, stage, table, "the RTC", day.rt_price[0])
+    _in_range(day, stage, table, "the RTD" if stage.name == "rt" else "the", prices)
+    if not are_own(day, stage):
         return
-    commitment, dispatch = day.rt_price
-    _in_range(day, stage, "rt_prices", "the RTC", commitment)
-    _in_range(day, stage, "rt_prices", "the RTD", dispatch)
-    if day.system.market.pricing in ("fixed", "commitment"):
-        _scarcity(day, stage, "rt_prices", dispatch)
-        _curtailment(day, stage, "rt_prices", dispatch[0], day.actuals)
-        _dispatch_margins(day, stage, dispatch[0])
+    _scarcity(day, stage, table, prices)
+    if stage.name == "rt":
+        _curtailment(day, stage, table, energy_at, day.actuals)
+        _dispatch_margins(day, stage, energy_at[day.system.units])
+    elif not day.resources_buy:
+        _curtailment(day, stage, table, energy_at, day.forecast)
 
 
-def _some(day: Day, stage: Stage) -> float:
+def cleared_prices(day: Day, stage: Stage) -> Floats:
+    """Of energy and each service, day-ahead or in dispatch."""
+    if stage.name == "da":
+        return np.vstack([day.energy_price, day.service_price])
+    return day.rt_price[1]
+
+
+def are_own(day: Day, stage: Stage) -> bool:
+    """Whether those are duals of the LP whose solution is stored."""
+    if stage.name == "da":
+        return day.own_prices
+    return day.system.market.pricing in ("fixed", "commitment")
+
+
+def some_mw(day: Day, stage: Stage) -> float:
     """MW that count. Those forgiven in a dispatch's look-ahead are not stored, and can add up."""
     return SOME + 10 * day.system.market.forgiven_mw * (stage.name == "rt")
 
@@ -43,7 +56,8 @@ def _requirement_prices(day: Day, prices: Floats) -> Floats:
 def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) -> None:
     check, system, times = day.check, day.system, (stage.times,)
     what = f"{whose} energy price"
-    check.at_most(table, what, prices[0], system.lost_load_price, times, PRICE)
+    if system.grid is None:  # a bus that can shed no more may be dearer
+        check.at_most(table, what, prices[0], system.lost_load_price, times, PRICE)
     check.at_least(table, what, prices[0], -system.surplus_price, times, PRICE)
     own, axes = _requirement_prices(day, prices), (system.services, stage.times)
     what = f"{whose} price, less those stacked in it,"
@@ -53,11 +67,12 @@ def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) ->
 
 def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
     """What is short is priced at its penalty, and a requirement that is exceeded at nothing."""
-    check, system, times, some = day.check, day.system, (stage.times,), _some(day, stage)
+    check, system, times, some = day.check, day.system, (stage.times,), some_mw(day, stage)
     tables, energy = f"{table} {stage.table}", prices[0]
     short, long = stage.mw[LOST_LOAD] > some, stage.mw[SURPLUS] < -some
-    what = "with load lost, the price"
-    check.equal(tables, what, energy, system.lost_load_price, times, PRICE, short)
+    if system.grid is None:
+        what = "with load lost, the price"
+        check.equal(tables, what, energy, system.lost_load_price, times, PRICE, short)
     check.equal(tables, "in surplus, the price", energy, -system.surplus_price, times, PRICE, long)
     tables, axes = f"{table} {stage.name}_reserves", (system.services, stage.times)
     own, missing = _requirement_prices(day, prices), unmet(day, stage)
@@ -69,7 +84,7 @@ def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
 
 def _curtailment(day: Day, stage: Stage, table: str, price: Floats, available: Floats) -> None:
     """Wind and solar are curtailed only at or below their cost, and run only at or above it."""
-    check, system, axes, some = day.check, day.system, stage.axes, _some(day, stage)
+    check, system, axes, some = day.check, day.system, stage.axes, some_mw(day, stage)
     tables, cost = f"{table} {stage.table} case/resources", system.resource_cost
     renewable = system.of_kind("wind", "solar")[:, None]
     curtailed = renewable & (stage.mw < available - some)
@@ -83,7 +98,7 @@ def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
 
     The look-ahead is not stored, so this holds only for units that no ramp or stop can hold back.
     """
-    system, who, some = day.system, day.system.units, _some(day, rt)
+    system, who, some = day.system, day.system.units, some_mw(day, rt)
     pmin, pmax, mw = system.unit("pmin_mw"), system.unit("pmax_mw"), rt.mw[who]
     ramp = np.minimum(system.reach("up", rt.hours), system.reach("down", rt.hours))
     edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))

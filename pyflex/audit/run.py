@@ -34,6 +34,11 @@ REAL_TIME = (
 )
 CHOICES = ("lost_opportunity", "tie_awards")
 SETTLED = ("ledger", "uplift", "exposure")
+GRID = ("buses", "lines", "links", "shares")
+ON_A_GRID = {
+    DAY_AHEAD: ("da_bus_prices", "da_flows", "da_shed", "da_withdrawals", "da_delivery"),
+    REAL_TIME: ("rt_bus_prices", "rt_flows", "rt_shed", "basis_risk"),
+}
 OUT_OF_SAMPLE = ("oos_costs", "oos_check")
 
 
@@ -51,6 +56,7 @@ def readable(check: Checks, what: str) -> Iterator[None]:
 def audit_run(check: Checks, results: Results) -> None:
     with readable(check, "case"):
         names = [*CASE, *(name for name in OPTIONAL if results.has(f"case/{name}"))]
+        names += GRID if results.summary.get("network") else ()
         case = {name: results.case_table(name) for name in names}
         system = System(case, results.settings.market, results.summary)
         check_case(check, system)
@@ -80,7 +86,8 @@ def _audit_days(
     check: Checks, results: Results, system: System, product: str
 ) -> Iterator[dict[str, Any]]:
     settings = results.settings
-    names = [*DAY_AHEAD, *(REAL_TIME if settings.task == "study" else ())]
+    real_time = _stored(system, REAL_TIME)
+    names = [*_stored(system, DAY_AHEAD), *(real_time if settings.task == "study" else ())]
     if settings.study.out_of_sample.enabled:
         names += [*OUT_OF_SAMPLE, *(["oos_ties"] if system.rules > 2 else [])]
     if system.rules > 2:
@@ -108,7 +115,7 @@ def _audit_days(
                 scoped = Checks(f"{check.scope}, draw {draw}", check.found)
                 own = {
                     n: results.table(REPLAY + n, product, date, draw=draw)
-                    for n in (*REAL_TIME, *SETTLED)
+                    for n in (*real_time, *SETTLED)
                 }
                 for name, table in own.items():
                     if ((table.draw != draw) | (table["product"] != product)).any():
@@ -123,13 +130,16 @@ def _audit_screened(check: Checks, results: Results, system: System) -> Iterator
     rows = results.study_table("screened") if results.has("study/screened") else None
     for product, date in () if rows is None else zip(rows["product"], rows.day, strict=True):
         scoped = Checks(", ".join(filter(None, (check.scope, product, "screened"))), check.found)
-        tables = {
-            name: results.table(SCREENED + name, product, date) for name in (*DAY_AHEAD, *CHOICES)
-        }
+        names = (*_stored(system, DAY_AHEAD), *CHOICES)
+        tables = {name: results.table(SCREENED + name, product, date) for name in names}
         chain = Chain(scoped, system, results.settings.solver, product, tables["initial_state"])
         chain.check_start(own_state=False)
         hours = _hours(scoped, date, tables["net_load_forecast"])
         yield chain.audit(hours, tables) | {"product": product, "day": date}
+
+
+def _stored(system: System, stage: tuple[str, ...]) -> tuple[str, ...]:
+    return stage if system.grid is None else stage + ON_A_GRID[stage]
 
 
 def _hours(check: Checks, date: pd.Timestamp, forecast: pd.DataFrame) -> pd.DatetimeIndex:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.audit.findings import Checks, Flags, Floats
+from pyflex.audit.grid import Grid
 from pyflex.settings import Market
 
 LOST_LOAD, SURPLUS, OPERATOR = -3, -2, -1
@@ -28,7 +29,9 @@ class System:
         self.rules = summary.get("rules", 1)
         self.first_hour = summary.get("first_hour")
         firm_price = summary["firm_price"]
-        self.lost_load_price = firm_price or market.lost_load_price
+        self.lost_load_price = (
+            summary.get("lost_load_price") or firm_price or market.lost_load_price
+        )
         self.surplus_price = firm_price or summary.get("surplus_price", market.surplus_price)
 
         units, storage, resources = case["units"], case["storage"], case["resources"]
@@ -36,6 +39,7 @@ class System:
             [*units.unit, *storage.unit, *resources.resource, "lost_load", "surplus", "operator"],
             name="participant",
         )
+        self.grid = Grid(case, self.names, summary["network"]) if summary.get("network") else None
         self.units = slice(0, len(units))
         self.storage = slice(len(units), len(units) + len(storage))
         self.sellers = slice(0, self.storage.stop)
@@ -129,6 +133,9 @@ class System:
 
 def check_case(check: Checks, system: System) -> None:
     """The stored case agrees with itself."""
+    if system.grid is not None:
+        total, placed = system.grid.shares.sum(axis=0)[:LOST_LOAD], [system.names[:LOST_LOAD]]
+        check.equal("case/shares", "the sum of its shares", total, 1, placed, 1e-6)
     axes = [system.names[system.units]]
     pmax = system.unit("pmax_mw")
     check.at_most("case/units", "Pmin", system.unit("pmin_mw"), pmax, axes)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyflex.audit.day import PRODUCT_ITEMS, RT_STAGES, Day, by_quarter
+from pyflex.audit.day import PRODUCT_ITEMS, Day, by_quarter
 from pyflex.audit.findings import MW, USD, Checks, Floats
 from pyflex.audit.system import LOST_LOAD, SURPLUS
 
@@ -26,8 +26,13 @@ def day_figures(day: Day) -> dict[str, float]:
         figures[f"{stage.name}_lost_load_mwh"] = stage.hours * stage.mw[LOST_LOAD].sum()
         figures[f"{stage.name}_surplus_mwh"] = -stage.hours * stage.mw[SURPLUS].sum()
     if day.rt is not None:
-        settles = list(RT_STAGES).index(day.system.market.rt.settlement_price)
-        figures["rt_price_mean"] = day.rt_price[settles, 0].mean()
+        figures["rt_price_mean"] = day.settling[0].mean()
+    if day.buses:
+        for stage in day.stages:
+            rows = day.tables[f"{stage.name}_shortfalls"]
+            figures[f"{stage.name}_overload_mwh"] = rows.mwh[rows["item"] == "overload"].sum()
+        for what in ("awarded", "undelivered"):
+            figures[f"{what}_mwh"] = day.tables["da_delivery"][f"{what}_mw"].sum()
     if "net_load_forecast" in day.tables:
         by_hour = day.tables["net_load_forecast"].groupby("time").mw
         figures["uncertain_hours"] = (by_hour.max() - by_hour.min() > 1e-9).sum()
