@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks.backcast import FOLDER, MONDAYS
-from benchmarks.jobs import Job
+from benchmarks.jobs import Job, Record
 from benchmarks.process import ROOT
 
 GAP = 0.005
@@ -37,6 +37,7 @@ class Catalogue:
     weeks: int = 12
     data: Path = Path()
     shared: bool = False
+    earlier: Path = Path()
 
     @property
     def system(self) -> str:
@@ -141,17 +142,33 @@ class Catalogue:
 
     def pglib(self, case: Path) -> Job:
         name = f"fast_pglib_{case.parent.name}_{case.stem}"
-        return Job(name, "markets.pglib", {"path": str(case), "gap": GAP})
+        return Job(name, "markets.from_file", {"system": "pglib", "path": str(case), "gap": GAP})
 
     def egret(self, case: Path) -> Job:
         name = f"egret_pglib_{case.parent.name}_{case.stem}"
         return Job(name, "peer_egret.run", {"path": str(case), "gap": GAP}, rival=True)
 
-    def rts_day(self, day: str) -> Job:
+    def ucjl(self, case: str) -> Job:
+        path = self.data / "ucjl" / f"{case}-2017-02-01.json.gz"
+        arguments = {"system": "ucjl", "path": str(path), "gap": GAP}
+        return Job(f"fast_ucjl_{case}", "markets.from_file", arguments)
+
+    def texas(self, day: str, product: str, network: str) -> Job:
+        """Without wind and hydro, for which the data have no series."""
+        given: Record = {"system": "texas7k", "path": str(self.data / "texas-7k"), "day": day}
+        given |= {"exclude": ["hydro", "wind"], "market": {"network": network}}
+        name = f"texas7k_{network}_{day}"
+        start = Job(f"start_{name}", "markets.start", given)
+        arguments = given | {"product": product, "gap": GAP, "strategy": "fast", "engine": "highs"}
+        return Job(f"fast_{name}_{product}", "markets.day_ahead", arguments, {"start": start})
+
+    def rts_day(self, day: str, network: bool = False) -> Job:
         overrides = ["system=rts_gmlc", f"system.path={self.data / 'rts-gmlc'}", "products=[none]"]
         overrides += [f"study.start={day}", "study.days=1", "executor=inline"]
-        return Job(f"study_rts_{day}", "command.run", {"overrides": overrides})
+        overrides += ["market.network=base"] * network
+        return Job(f"study_rts_{'base_' * network}{day}", "command.run", {"overrides": overrides})
 
-    def prescient(self, day: str) -> Job:
+    def prescient(self, day: str, network: bool = False) -> Job:
         arguments = {"path": str(self.data / "rts-gmlc"), "day": day, "gap": GAP}
-        return Job(f"prescient_rts_{day}", "peer_prescient.run", arguments, rival=True)
+        name = f"prescient_rts_{'base_' * network}{day}"
+        return Job(name, "peer_prescient.run", arguments | {"network": network}, rival=True)

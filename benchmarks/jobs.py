@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 Record = dict[str, Any]
@@ -22,6 +23,7 @@ class Job:
         looser: the same job at a wider gap, whose result may already answer for this one.
         alone: it uses several cores, or is compared with one that does.
         released: it is run by release 1.
+        checkout: it is run on the `pyflex` of that other checkout.
     """
 
     name: str
@@ -35,6 +37,7 @@ class Job:
     looser: "Job | None" = None
     alone: bool = False
     released: bool = False
+    checkout: Path | None = None
 
     @property
     def needs(self) -> list["Job"]:
@@ -47,6 +50,10 @@ class Job:
     def by_release(self) -> "Job":
         """The same work on the same inputs, done by release 1."""
         return replace(self, name=f"release1_{self.name}", released=True)
+
+    def by_checkout(self, checkout: Path) -> "Job":
+        """The same work on the same inputs, done by another checkout."""
+        return replace(self, name=f"earlier_{self.name}", checkout=checkout)
 
 
 def with_needs(jobs: Iterable[Job]) -> list[Job]:

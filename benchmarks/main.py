@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from benchmarks import backcast, machine
 from benchmarks.catalogue import DAYS, Catalogue
 from benchmarks.jobs import Job, Limits, with_needs
-from benchmarks.measures import AGAINST_RELEASE, MEASURES, PEERS
+from benchmarks.measures import AGAINST_RELEASE, MEASURES, ON_DATA, PEERS
 from benchmarks.options import parse
 from benchmarks.rows import evaluate
 from benchmarks.schedule import Schedule, read_records
@@ -21,7 +21,7 @@ from benchmarks.tables import markdown
 from pyflex.errors import InputError
 from pyflex.results.atomic import write_json
 
-NOT_QUICK = (*PEERS, "scale", "scale-real-time", "backcast", "paper", "small-fleets")
+NOT_QUICK = (*PEERS, "scale", "scale-real-time", "backcast", "paper", "small-fleets", *ON_DATA)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -35,6 +35,7 @@ def main(arguments: list[str] | None = None) -> int:
         worker_days=options.worker_days,
         weeks=options.weeks,
         data=(options.data or Path()).resolve(),
+        earlier=(options.earlier or Path()).resolve(),
     )
     try:
         code = 0 if options.table else _measure(options, catalogue)
@@ -113,6 +114,12 @@ def _lack(name: str, options: argparse.Namespace, catalogue: Catalogue) -> str |
     if name == "backcast":
         files = [catalogue.data / backcast.FOLDER / file for file in backcast.FILES.values()]
         absent = [f"{backcast.FOLDER}/{file.name}" for file in files if not file.is_file()]
+        return f"--data, the folder that holds {absent[0]}" if absent else None
+    if name == "earlier" and not (options.earlier and (options.earlier / "pyflex").is_dir()):
+        return "--earlier, the folder of an earlier checkout"
+    if name in ON_DATA:
+        paths = [Path(job.arguments["path"]) for job in _jobs(name, catalogue)]
+        absent = [str(path.relative_to(catalogue.data)) for path in paths if not path.exists()]
         return f"--data, the folder that holds {absent[0]}" if absent else None
     if name not in PEERS:
         return None

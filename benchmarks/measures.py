@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from benchmarks import release
+from benchmarks import network, release
 from benchmarks.backcast import FUELS
 from benchmarks.catalogue import GAP, Catalogue
 from benchmarks.rows import Row, Rows, ratio, seconds
@@ -69,6 +69,15 @@ def against_prescient(c: Catalogue) -> Rows:
     jobs = [[c.prescient(day), c.rts_day(day)] for day in c.days(2020)]
     yield Row("A day of RTS-GMLC, `none`", [each[1:] for each in jobs], seconds, "s")
     yield Row("Faster than Prescient, RTS-GMLC", jobs, ratio(), "times", at_least=10)
+
+
+def against_earlier(c: Catalogue) -> Rows:
+    for stage, make in (("day-ahead", c.fast), ("real time", c.real_time)):
+        for product in c.products:
+            jobs = [make(day, product) for day in c.days()]
+            pairs = [[job, job.by_checkout(c.earlier)] for job in jobs]
+            title = f"Time against an earlier checkout, {stage}, `{product}`"
+            yield Row(title, pairs, ratio(), "times", at_most=1, same_problem=True)
 
 
 def larger_fleet(stage: str, c: Catalogue) -> Rows:
@@ -145,6 +154,10 @@ MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "egret-ferc": partial(against_egret, "ferc"),
     "egret-rts": at_egrets_gap,
     "prescient": against_prescient,
+    "prescient-network": network.against_prescient,
+    "texas-network": network.against_copper_plate,
+    "ucjl": network.against_published,
+    "earlier": against_earlier,
     "scale": partial(larger_fleet, "day-ahead"),
     "scale-real-time": partial(larger_fleet, "real time"),
     "memory": memory,
@@ -155,4 +168,11 @@ MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     **AGAINST_RELEASE,
 }
 # The package that each peer's measures need.
-PEERS = {"egret-ca": "egret", "egret-ferc": "egret", "egret-rts": "egret", "prescient": "prescient"}
+PEERS = {
+    "egret-ca": "egret",
+    "egret-ferc": "egret",
+    "egret-rts": "egret",
+    "prescient": "prescient",
+    "prescient-network": "prescient",
+}
+ON_DATA = ("texas-network", "ucjl")

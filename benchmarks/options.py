@@ -33,10 +33,11 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add(
         "--data",
         type=Path,
-        help="the folder that holds pglib-uc/, rts-gmlc/ and ercot-market-2018/",
+        help="the folder that holds pglib-uc/, rts-gmlc/, texas-7k/, ucjl/ and ercot-market-2018/",
     )
     add("--peer-python", default=sys.executable, help="a Python that has Egret and Prescient")
     add("--release-python", help="a Python that has release 1 of pyflex")
+    add("--earlier", type=Path, help="an earlier checkout of pyflex, for `earlier`")
     add("--jobs", type=int, choices=(1, 2), default=1, help="jobs side by side (1)")
     add("--samples", type=int, choices=range(1, len(DAYS) + 1), help="days or cases to run")
     add("--products", nargs="+", choices=("ir", "fo"), default=["ir", "fo"])

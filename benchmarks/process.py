@@ -23,22 +23,27 @@ _RSS_PER_MB = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 
 
 class Process:
-    """One that is `apart` sees only `benchmarks` of this checkout, and its Python's own pyflex."""
+    """Given `packages`, it sees those in place of this checkout, and its Python's own."""
 
     def __init__(
-        self, python: str, folder: Path, request: dict[str, Any], limit_s: float | None, apart: bool
+        self,
+        python: str,
+        folder: Path,
+        request: dict[str, Any],
+        limit_s: float | None,
+        packages: list[Path],
     ) -> None:
         self.folder, self.limit_s = folder, limit_s
         if folder.exists():
             shutil.rmtree(folder)
         folder.mkdir(parents=True)
         (folder / REQUEST).write_text(json.dumps(request, indent=1))
-        if apart:
-            (folder / "benchmarks").symlink_to(ROOT / "benchmarks")
+        for package in packages:
+            (folder / package.name).symlink_to(package)
         with (folder / LOG).open("w") as log:
             self._child = subprocess.Popen(
                 [python, "-u", "-m", "benchmarks.work", str(folder)],
-                cwd=folder if apart else ROOT,
+                cwd=folder if packages else ROOT,
                 env=os.environ | SINGLE_THREADED | {"NUMBA_NUM_THREADS": "1"},
                 stdin=subprocess.DEVNULL,
                 stdout=log,

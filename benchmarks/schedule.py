@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.jobs import Job, Limits, Record, borrowed, settled
-from benchmarks.process import LOG, Process
+from benchmarks.process import LOG, ROOT, Process
 from pyflex.results.atomic import write_json
 
 POLL_S = 0.1
@@ -96,8 +96,10 @@ class Schedule:
         request["time_limit_s"] = None if job.rival else limit_s
         python = self.peer_python if job.peer else sys.executable
         python = self.release_python if job.released else python
+        packages = [ROOT / "benchmarks"] if job.released or job.checkout else []
+        packages += [job.checkout / "pyflex"] if job.checkout else []
         process = Process(
-            python, self._folder(job), request, limit_s if job.rival else None, job.released
+            python, self._folder(job), request, limit_s if job.rival else None, packages
         )
         beside = 1 if job.alone else self.side_by_side
         return process, facts | self.stamp | {"side_by_side": beside}

@@ -27,14 +27,16 @@ Found = dict[str, Any]
 NO_LIMIT_S = 1e7  # a rival is stopped from outside
 
 
-def start(bench: Bench, day: str, written: str | None = None, **system: Any) -> Found:
+def start(
+    bench: Bench, day: str, written: str | None = None, market: Found | None = None, **system: Any
+) -> Found:
     """The state before `day`, from which every job on that day starts."""
     with bench.stage("data"):
         case = _case(written, system)
         outlook = _outlook(case, pd.Timestamp(day))
-    engine = load_engine("highs")
+    engine, rules = load_engine("highs"), Market(**market or {})
     with bench.measured():
-        state = warm_up(case, Market(), _solver(bench), engine, outlook, State.unknown(case))
+        state = warm_up(case, rules, _solver(bench), engine, outlook, State.unknown(case))
     _write(bench, {"state": state.to_frame()})
     return {}
 
@@ -48,6 +50,7 @@ def day_ahead(
     engine: str,
     start: str | None = None,
     written: str | None = None,
+    market: Found | None = None,
     **system: Any,
 ) -> Found:
     ready = load_engine(engine)
@@ -57,16 +60,16 @@ def day_ahead(
         state = State.from_frame(case, _read(start)["state"]) if start else given_state(case)
     solver = _solver(bench, gap=gap, strategy=strategy)
     with bench.measured():
-        stage = clear_day(case, Market(), solver, ready, product, outlook, state)
+        stage = clear_day(case, Market(**market or {}), solver, ready, product, outlook, state)
     return _cleared(bench, stage)
 
 
-def pglib(bench: Bench, path: str, gap: float) -> Found:
+def from_file(bench: Bench, system: str, path: str, gap: float) -> Found:
     """From the file to a priced schedule, as a peer is timed too."""
     engine, solver = load_engine("highs"), _solver(bench, gap=gap)
     with bench.measured():
         with bench.stage("data"):
-            case = load_case("pglib", path)
+            case = load_case(system, path)
             outlook = _outlook(case, case.forecast.hours[0])
         stage = clear_day(case, Market(), solver, engine, "none", outlook, given_state(case))
     return _cleared(bench, stage) | {"asked_gap": gap}
@@ -116,7 +119,7 @@ def _cleared(bench: Bench, stage: Stage) -> Found:
     totals = {
         name: float(solves[name].sum()) for name in ("cost_usd", "objective_usd", "bound_usd")
     }
-    return totals | _gaps(solves)
+    return totals | _gaps(solves) | {"limits_enforced": len(stage.tables.get("da_flows", ()))}
 
 
 def _gaps(solves: pd.DataFrame) -> Found:

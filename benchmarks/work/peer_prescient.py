@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from egret.models.unit_commitment import _save_uc_results
+from egret.common.lazy_ptdf_utils import uc_instance_binary_enforcer, uc_instance_binary_relaxer
+from egret.models import unit_commitment
 from prescient.simulator import Prescient, config
 
 from benchmarks.work import Bench
@@ -19,17 +20,18 @@ from benchmarks.work.peer_egret import new_solver, solve
 SOLVER = "appsi_highs"
 RATINGS = ["Cont Rating", "LTE Rating", "STE Rating"]
 FLEX = ["Flex_Up", "Flex_Down"]  # pyflex buys none under `products=[none]`
+TOLERANCE_MW = 0.1
 
 
-def run(bench: Bench, path: str, day: str, gap: float) -> dict[str, Any]:
+def run(bench: Bench, path: str, day: str, gap: float, network: bool = False) -> dict[str, Any]:
     data, out = bench.folder / "data", bench.folder / "run"
-    source = _comparable_copy(Path(path), data)
+    source = _comparable_copy(Path(path), data, 1 if network else 1000)
     # Prescient does not list HiGHS. Its day-ahead pricing ignores a `simulator_plugin`'s
     # `call_solver`, so the default one is replaced instead.
     config.prescient_solvers.append(SOLVER)
     gaps: list[float] = []
     plugin: Any = import_module("prescient.engine.egret.egret_plugin")  # only after the simulator
-    plugin.call_solver = partial(_call_solver, bench, gaps)
+    plugin.call_solver = partial(_call_solver, bench, gaps, network)
     with bench.measured():
         Prescient().simulate(
             data_path=str(source),
@@ -49,6 +51,7 @@ def run(bench: Bench, path: str, day: str, gap: float) -> dict[str, Any]:
             sced_solver=SOLVER,
             disable_stackgraphs=True,
         )
+    full = _full_lines(source, out)
     shutil.rmtree(data)
     totals = pd.read_csv(out / "overall_simulation_output.csv").iloc[0]
     return {
@@ -56,6 +59,7 @@ def run(bench: Bench, path: str, day: str, gap: float) -> dict[str, Any]:
         "demand_mwh": float(totals["Total demand"]),
         "lost_load_mwh": float(totals["Total load shedding"]),
         "gap": gaps[0],
+        "full_lines": full,
         "versions": {name: version(name) for name in ("gridx-prescient", "pyomo", "highspy")},
     }
 
@@ -63,6 +67,7 @@ def run(bench: Bench, path: str, day: str, gap: float) -> dict[str, Any]:
 def _call_solver(
     bench: Bench,
     gaps: list[float],
+    network: bool,
     solver: Any,
     instance: Any,
     options: Any,
@@ -70,29 +75,58 @@ def _call_solver(
     relaxed: bool = False,
     set_instance: bool = True,
 ) -> tuple[Any, float, Any]:
-    """One solve, with no search for overloaded lines. A dispatch's pricing reuses its solver."""
+    """One market. A dispatch's pricing reuses its solver."""
     began = time.perf_counter()
     if set_instance:
         solver = new_solver(options.ruc_mipgap)
     with bench.stage("price" if relaxed else "solve"):
-        results = solve(solver, instance)
+        if network and not relaxed and instance._ptdf_options["lp_iteration_limit"]:
+            uc_instance_binary_relaxer(instance, None)  # Egret too finds limits on the LP first
+            _solve_within_limits(solver, instance)
+            uc_instance_binary_enforcer(instance, None)
+        results = (_solve_within_limits if network else solve)(solver, instance)
         if relaxed:
             instance.dual.update(solver.get_duals())
         else:
             objective = results.best_feasible_objective
             gaps.append(max(objective - results.best_objective_bound, 0) / max(abs(objective), 1))
-    return _save_uc_results(instance, relaxed), time.perf_counter() - began, solver
+    return unit_commitment._save_uc_results(instance, relaxed), time.perf_counter() - began, solver
 
 
-def _comparable_copy(path: Path, copy: Path) -> Path:
-    """A copy with lines too large to bind and no flexible ramping. Returns its SourceData."""
+def _solve_within_limits(solver: Any, model: Any) -> Any:
+    """Egret's own loop does not take this solver, so this one calls its steps."""
+    data, periods, options = model.model_data, model.TimePeriods, model._ptdf_options
+    while True:
+        results = solve(solver, model)
+        flows, broken, priced, near = unit_commitment._lazy_ptdf_check_violations(
+            model, data, periods, options, ""
+        )
+        if sum(broken.values()) == sum(priced.values()):
+            return results
+        unit_commitment._lazy_ptdf_violation_adder(
+            model, data, flows, near, periods, None, options, "", 0
+        )
+
+
+def _full_lines(source: Path, out: Path) -> list[str]:
+    """The lines that a dispatch filled. One over its rating must have paid for that."""
+    flows = pd.read_csv(out / "line_detail.csv")
+    ratings = pd.read_csv(source / "branch.csv").set_index("UID")[RATINGS[0]]
+    over = flows.Flow.abs() - flows.Line.map(ratings)
+    if (over > flows.Violation + TOLERANCE_MW).any():
+        raise RuntimeError("Prescient did not keep to the lines' ratings")
+    return sorted(set(flows.Line[over > -TOLERANCE_MW]))
+
+
+def _comparable_copy(path: Path, copy: Path, times: float) -> Path:
+    """A copy with ratings `times` as large and no flexible ramping. Returns its SourceData."""
     source = next(path.rglob("gen.csv")).parent
     target = copy / "SourceData"
     target.mkdir(parents=True)
     for table in source.glob("*.csv"):
         shutil.copyfile(table, target / table.name)
     lines = pd.read_csv(source / "branch.csv")
-    lines[RATINGS] *= 1000
+    lines[RATINGS] *= times
     lines.to_csv(target / "branch.csv", index=False)
     reserves = pd.read_csv(source / "reserves.csv")
     reserves[~reserves["Reserve Product"].isin(FLEX)].to_csv(target / "reserves.csv", index=False)

@@ -141,6 +141,31 @@ def test_results_are_saved_rivals_stopped_and_only_failures_run_again(tmp_path):
     assert [job.name for job in again] == ["broken", "orphan"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the harness needs POSIX processes")
+def test_a_job_for_an_earlier_checkout_imports_that_pyflex(tmp_path):
+    (tmp_path / "old/pyflex").mkdir(parents=True)
+    (tmp_path / "old/pyflex/__init__.py").write_text("raise SystemExit('the old one')")
+    job = Catalogue().start(DAY).by_checkout(tmp_path / "old")
+    assert not Schedule(tmp_path, {}).run([job])
+    assert read_records(tmp_path)[job.name]["error"] == "exit 1: the old one"
+
+
+@pytest.mark.parametrize(
+    ("objective", "bound", "met"),
+    [
+        (5.77e6, 5.76e6, [True, True]),
+        (5.75e6, 5.74e6, [False, True]),
+        (5.79e6, 5.78e6, [True, False]),
+    ],
+)
+def test_a_case_is_held_to_its_published_cost_and_bound(objective, bound, met):
+    records = {
+        "fast_ucjl_case118": {"status": "done", "objective_usd": objective, "bound_usd": bound}
+    }
+    rows = list(MEASURES["ucjl"](Catalogue()))[:2]
+    assert [evaluate(row, records)["met"] for row in rows] == met
+
+
 @pytest.mark.parametrize("julia", [None, "julia"])
 def test_jump_is_measured_only_where_julia_is_installed(julia, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(machine, "julia", lambda: julia)
@@ -156,6 +181,9 @@ def test_jump_is_measured_only_where_julia_is_installed(julia, tmp_path, monkeyp
         (["egret-ca", "--data", "."], "2014-09-01_reserves_3.json"),
         (["small-fleets"], "small-fleets needs --release-python"),
         (["paper", "--release-python", sys.executable], "in which release 1"),
+        (["ucjl", "--data", "."], "holds ucjl/case118-2017-02-01.json.gz"),
+        (["texas-network"], "holds texas-7k"),
+        (["earlier", "--earlier", "nowhere"], "earlier needs --earlier"),
         (["--table"], "There are no results"),
     ],
 )
