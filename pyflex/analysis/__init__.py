@@ -8,12 +8,14 @@ import pandas as pd
 
 from pyflex.analysis import (
     burdens,
+    bus_prices,
     day_view,
     difference,
     findings,
     flexibility,
     inputs,
     money,
+    network,
     period,
     risk,
     ties,
@@ -38,6 +40,10 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     money.shortfalls,
     money.rt_cost_against_error,
     money.rt_cost_slopes,
+    bus_prices.bus_prices,
+    network.congestion_rent,
+    network.undelivered,
+    network.basis_risk,
     flexibility.up_price_duration,
     flexibility.flexibility_demand,
     flexibility.schedule_percentile,
@@ -76,6 +82,8 @@ CURVES = {f"{key}_demand_curves": key for key, product in PRODUCTS.items() if pr
 ANALYSES: dict[str, Callable[[Results], pd.DataFrame]] = {
     **{function.__name__: function for function in _FUNCTIONS},
     **{f"{d}_supplier_mix": partial(flexibility.supplier_mix, direction=d) for d in DIRECTIONS},
+    **{f"{s}_price_spread": partial(bus_prices.price_spread, stage=s) for s in ("da", "rt")},
+    **{f"{s}_limits": partial(network.costliest_limits, stage=s) for s in ("da", "rt")},
     **{name: partial(inputs.demand_curves, product=key) for name, key in CURVES.items()},
 }
 

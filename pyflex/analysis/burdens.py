@@ -21,6 +21,7 @@ BURDENS = {
     "uplift_usd": ("Make-whole need", 1),
     "lost_opportunity_usd": ("Sellers' lost opportunity", 1),
     "rt_penalty_usd": ("Real-time scarcity penalties", 1),
+    "congestion_usd": ("Congestion rent, which the operator collects", 1),
 }
 PARTIES = {"sellers_margin_usd": "Sellers' margin", "buyers_payment_usd": "Buyers' payment"}
 

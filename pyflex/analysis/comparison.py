@@ -6,8 +6,9 @@ import pandas as pd
 
 from pyflex.analysis import money, weighted
 from pyflex.analysis.difference import daily_costs, difference
-from pyflex.analysis.digest import Pair, pairs
+from pyflex.analysis.digest import Pair, has_network, pairs
 from pyflex.analysis.inputs import weights_at
+from pyflex.analysis.network import congestion_rent
 from pyflex.analysis.period import period_days
 from pyflex.results.reader import Results
 
@@ -63,6 +64,9 @@ def cash_flows(runs: Runs) -> pd.DataFrame:
                 "operator_usd": operator.get(product, 0.0),
                 "uplift_usd": weights_at(results, uplift.time) @ uplift.usd / days.weight.sum(),
             }
+            if has_network(results):
+                rents = _a_day(results, congestion_rent(results)).set_index("product")
+                row["congestion_usd"] = rents.filter(like="_congestion_").loc[product].sum()
             for name in ("sellers_margin", "buyers_total"):
                 if f"{name}_usd" in days:
                     row[f"{name}_mean_usd"] = weighted.mean(days[f"{name}_usd"], days.weight)

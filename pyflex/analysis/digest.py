@@ -25,6 +25,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 DIRECTIONS = ("up", "down")
 NOISE_MW = 1e-6
+CONGESTION = "congestion"
 
 
 def once(function: Callable[Concatenate[Results, P], T]) -> Callable[Concatenate[Results, P], T]:
@@ -64,6 +65,14 @@ class Digest:
 
 def has_real_time(results: Results) -> bool:
     return results.has("rt_dispatch") and results.settings.task != "clear"
+
+
+def stages(results: Results) -> tuple[str, ...]:
+    return ("da", "rt") if has_real_time(results) else ("da",)
+
+
+def has_network(results: Results) -> bool:
+    return bool(results.summary.get("network"))
 
 
 def flexible_products(results: Results) -> list[str]:
@@ -159,6 +168,7 @@ class _Day:
         gaps = (solves.objective_usd - solves.bound_usd).fillna(np.inf)
         costs = {
             "da_cost_usd": solves.cost_usd.sum(),
+            "da_objective_usd": solves.objective_usd.sum(),
             "da_gap_usd": gaps.clip(lower=0).sum(),
             "da_gap": solves.gap.fillna(np.inf).max(),
         }
@@ -180,14 +190,20 @@ class _Day:
             "renewables": members(self.results, *CURTAILABLE_KINDS),
             "operator": [OPERATOR],
         }
-        stages = {stage: (ledger.stage == stage).to_numpy() for stage in ("da", "rt")}
+        by_stage = {stage: (ledger.stage == stage).to_numpy() for stage in ("da", "rt")}
         items = {i: (ledger["item"] == i).to_numpy() for i in ("energy", "flex_up", "flex_down")}
         flows = {}
         for side, names in sides.items():
             theirs = ledger.participant.isin(names).to_numpy()
-            for stage, in_stage in stages.items():
+            for stage, in_stage in by_stage.items():
                 for item, of_item in items.items():
                     flows[f"{side}_{stage}_{item}_usd"] = usd[theirs & in_stage & of_item].sum()
+        if has_network(self.results):
+            rent = (ledger["item"] == CONGESTION).to_numpy()
+            flows |= {f"{s}_congestion_usd": usd[rent & own].sum() for s, own in by_stage.items()}
+        # What is paid for flexibility and reaches no seller is part of the congestion rent.
+        left = -usd[by_stage["da"] & (items["flex_up"] | items["flex_down"])].sum()
+        flows["flex_rent_usd"] = left if has_network(self.results) else 0.0
         loads = ledger.participant.isin(members(self.results, "load")).to_numpy()
         return flows | {"load_bill_usd": -usd[loads].sum()}
 

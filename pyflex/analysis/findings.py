@@ -68,7 +68,7 @@ def _std(column: str, relative: bool = False) -> tuple[Statistic, list[str]]:
 
 
 def _recovered(means: pd.Series) -> float:
-    paid = means.sellers_da_usd
+    paid = means.sellers_da_usd + means.flex_rent_usd
     return 100 * (1 + means.operator_balance_usd / paid) if abs(paid) > 0.005 else np.nan
 
 
@@ -82,7 +82,10 @@ def _slope(m: pd.Series) -> float:
 # Each finding as a function of some columns' means over the observations.
 STATISTICS = {
     **{name: _mean(f"{name}_usd") for name in COSTS},
-    "recovered": (_recovered, ["operator_balance_usd", "sellers_da_usd", "rt_cost_usd"]),
+    "recovered": (
+        _recovered,
+        ["operator_balance_usd", "sellers_da_usd", "flex_rent_usd", "rt_cost_usd"],
+    ),
     "sellers_da": _mean("sellers_da_flex_up_usd"),
     "revenue_mean": _mean("sellers_revenue_usd"),
     "revenue_variation": _std("sellers_revenue_usd", relative=True),

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pyflex.analysis import weighted
-from pyflex.analysis.digest import digest, flexible_products, has_real_time
+from pyflex.analysis.digest import digest, flexible_products, has_network, has_real_time, stages
 from pyflex.analysis.inputs import actual_net_load, forecast, weights_at
 from pyflex.analysis.period import period_factor
 from pyflex.products import PRODUCTS
@@ -34,17 +34,17 @@ def settlements(results: Results) -> pd.DataFrame:
     def received(party: str, stage: str) -> pd.Series:
         return total[f"{party}_{stage}_flex_up_usd"] + total[f"{party}_{stage}_flex_down_usd"]
 
-    stages = ("da", "rt") if has_real_time(results) else ("da",)
-    table = pd.DataFrame(
-        {f"{s}_{party}_usd": received(party, s) for s in stages for party in ("sellers", "buyers")}
-    )
+    sides = [(party, stage) for stage in stages(results) for party in ("sellers", "buyers")]
+    table = pd.DataFrame({f"{stage}_{party}_usd": received(party, stage) for party, stage in sides})
     # Where the operator buys, what wind and solar receive day-ahead they receive as sellers.
     sold = received("renewables", "da") * [PRODUCTS[key].operator_buys for key in table.index]
     table["da_sellers_usd"] += sold
     table["da_buyers_usd"] -= sold
     table["operator_usd"] = received("operator", "da") + received("operator", "rt")
+    if has_network(results):
+        table["flex_rent_usd"] = total.flex_rent_usd
     if has_real_time(results):
-        cost = table.da_sellers_usd
+        cost = table.da_sellers_usd + total.flex_rent_usd
         table["recovered_pct"] = 100 * (1 + table.operator_usd / cost.where(cost.abs() > 0.005))
     return table.reset_index()
 
@@ -117,9 +117,9 @@ def prices(results: Results) -> pd.DataFrame:
 
 
 def shortfalls(results: Results) -> pd.DataFrame:
-    """Lost load, surplus and each requirement that was not met, summed over the period."""
+    """Lost load, surplus, overloads and each requirement that was not met, over the period."""
     frames = []
-    for stage in ("da", "rt") if has_real_time(results) else ("da",):
+    for stage in stages(results):
         table = results.table(f"{stage}_shortfalls")
         weights = weights_at(results, table.time) * period_factor(results)
         table = table.assign(stage=stage, mwh=table.mwh * weights, penalty_usd=table.usd * weights)

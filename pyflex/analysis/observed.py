@@ -5,7 +5,14 @@ from collections.abc import Callable
 import pandas as pd
 
 from pyflex.analysis import flexibility, inputs, money
-from pyflex.analysis.digest import digest, forecasting_product, has_real_time, once
+from pyflex.analysis.digest import (
+    CONGESTION,
+    digest,
+    forecasting_product,
+    has_network,
+    has_real_time,
+    once,
+)
 from pyflex.evidence.sample import Estimate, Sample
 from pyflex.evidence.verdict import Pair
 from pyflex.products import PRODUCTS
@@ -26,12 +33,24 @@ def observed(results: Results) -> pd.DataFrame:
     rows = [days.assign(draw=0)]
     if results.has("study/replays"):
         replays = results.study_table("replays")
+        if has_network(results) and "rt_congestion_usd" not in replays:
+            replays = replays.assign(rt_congestion_usd=_replayed_rents(results, replays))
         rows.append(replays.merge(days[[*KEYS, *days.columns.difference(replays.columns)]]))
     table = pd.concat(rows, ignore_index=True).sort_values([*KEYS, "draw"], ignore_index=True)
+    if has_network(results):
+        table["congestion_usd"] = table.filter(regex="^(da|rt)_congestion_usd$").sum(axis=1)
     squared = table.filter(
         items=["sellers_revenue_usd", "sellers_margin_usd", "buyers_payment_usd"]
     )
     return table.join((squared**2).add_suffix("_squared"))
+
+
+def _replayed_rents(results: Results, replays: pd.DataFrame) -> list[float]:
+    rents = []
+    for product, day, draw in replays[[*KEYS, "draw"]].itertuples(index=False):
+        ledger = results.table("replay_ledger", product, day, ["stage", "item", "usd"], draw=draw)
+        rents.append(ledger.usd[(ledger.stage == "rt") & (ledger["item"] == CONGESTION)].sum())
+    return rents
 
 
 def is_rare(columns: list[str]) -> bool:

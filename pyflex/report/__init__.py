@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = ["draw", "write_comparison", "write_report", "write_tune_report"]
 
-DRAWINGS = {name: item.drawing for name, item in ITEMS.items() if item.drawing}
+DRAWINGS = {name: item for name, item in ITEMS.items() if item.drawing}
 
 
 def draw(
@@ -47,7 +47,7 @@ def draw(
         raise InputError(f"{name} covers the whole run. `day` is for: {', '.join(DAY_FIGURES)}.")
     else:
         data = analyse(results, name, pair=pair)
-        spec = None if data.empty else DRAWINGS[name](data, *filter(None, [pair]))
+        spec = None if data.empty else DRAWINGS[name].drawn(results, data, pair)
     if spec is None:
         raise InputError(f"The run in {results.path} has nothing to draw for {name}.")
     spec = jsonable(mark_synthetic(spec) if results.summary["synthetic"] else spec)

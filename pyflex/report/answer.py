@@ -7,13 +7,14 @@ import pandas as pd
 
 from pyflex.analysis import burdens, money
 from pyflex.analysis.difference import comparisons, difference, savings, sensitivity
-from pyflex.analysis.digest import Pair, flexible_products, has_real_time, pairs
+from pyflex.analysis.digest import Pair, flexible_products, has_network, has_real_time, pairs
 from pyflex.analysis.period import period_days
 from pyflex.analysis.ties import tie_range
 from pyflex.case.model import LOST_LOAD
 from pyflex.evidence.sample import WHOLE_YEAR_DAYS
 from pyflex.evidence.verdict import EQUIVALENT, UNRESOLVED, Comparison
 from pyflex.products import PRODUCTS
+from pyflex.report import network
 from pyflex.report.scope import period, span
 from pyflex.report.words import count, dollars, joined, less, named, number, rounded, subject, under
 from pyflex.results.reader import Results
@@ -56,6 +57,7 @@ def facts(results: Results) -> list[tuple[str, str]]:
         SETTLE: _needs(results, compared),
         "Savings": _savings(results) if compared else (),
         "Who pays": _payers(results, compared),
+        "Network": network.findings(results),
         "Risk": _risk(results) if compared else (),
         FLIPS: _flips(results, compared),
     }
@@ -255,6 +257,8 @@ def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
     if "out_of_sample" not in rows.index:
         return
     yield "The paper's proxy for real time lets only awards respond, and gives no verdict here."
+    if has_network(results):
+        yield network.NO_NETWORK
     ranges = tie_range(results)
     prices = {
         "out_of_sample": rules.shortfall_price,

@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from pyflex.analysis.digest import has_real_time
+from pyflex.analysis.digest import has_network, has_real_time
+from pyflex.report import network
+from pyflex.report.words import joined
 from pyflex.results.reader import Results
 from pyflex.settings import Settings
 from pyflex.validation import flatten
@@ -45,10 +47,12 @@ def assumptions(results: Results) -> list[str]:
     """The reader's notes, then the choices that most shape these results."""
     market, firm = results.settings.market, results.summary.get("firm_price")
     surplus = firm or results.summary.get("surplus_price", market.surplus_price)
-    no_outage = "" if results.has("case/outages") else ", no outage"
+    absent = ["no network"] * (not has_network(results))
+    absent += ["no outage"] * (not results.has("case/outages"))
     points = [
         *results.summary["notes"],
-        f"There is no network{no_outage} and no strategic bidding: offers are taken as costs. "
+        *network.assumptions(results),
+        f"There is {joined([*absent, 'no strategic bidding'])}: offers are taken as costs. "
         f"Prices are the duals of the market with {_PRICING[market.pricing]}."
         + f" A shortfall below {market.forgiven_mw:g} MW sets no price."
         * bool(market.forgiven_mw),

@@ -10,11 +10,12 @@ import pandas as pd
 
 from pyflex.analysis import as_results, comparison
 from pyflex.analysis.comparison import Runs
-from pyflex.analysis.digest import Pair
+from pyflex.analysis.digest import Pair, has_network
 from pyflex.errors import InputError
 from pyflex.evidence.verdict import UNRESOLVED
-from pyflex.report import scope, words
+from pyflex.report import network, scope, words
 from pyflex.report.assumptions import setting_texts
+from pyflex.report.deliverability import deliverability_part
 from pyflex.report.figures import runs as figures
 from pyflex.report.figures.costs import difference
 from pyflex.report.page import Exhibit, Page, Section, write_page
@@ -32,11 +33,13 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
     column, what = ("system_cost_usd", "system") if complete else ("da_cost_usd", "day-ahead")
     prices, flows = comparison.prices(runs), comparison.cash_flows(runs)
     links = [_link(run, path) for run in runs.values()]
+    on_grid = [run for run in runs.values() if has_network(run)]
+    proxy = f" {network.NO_NETWORK}" * any(run.has("oos_costs") for run in on_grid)
     cost_exhibits = [
         Exhibit(
             "costs",
             f"{what.capitalize()} cost a day",
-            "Bars show the proven day-ahead gap. The axis does not start at zero.",
+            f"Bars show the proven day-ahead gap. The axis does not start at zero.{proxy}",
             costs,
             figures.cost_by_run(costs, column, what),
             costs,
@@ -44,7 +47,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
     ]
     for number, (pair, table) in enumerate(differences.items()):
         name, title = "-".join(["difference", *(pair if number else ())]), words.less(*pair)
-        caption = "Resolved only beyond the gap band and the sampling margin added."
+        caption = f"Resolved only beyond the gap band and the sampling margin added.{proxy}"
         figure = difference(table, pair)
         cost_exhibits.append(Exhibit(name, f"{title} a day", caption, table, figure, table))
     outcomes = [
@@ -61,6 +64,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
     ]
     listed = Exhibit("runs", "What differs", "", described, table=described, links=links)
     headline, sentences = _answer(costs, differences, column, what, _alike(runs))
+    facts, deliverable = deliverability_part(runs)
 
     page = Page(
         title=f"{words.count(len(runs), 'run')} side by side",
@@ -68,9 +72,11 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
         synthetic=any(run.summary["synthetic"] for run in runs.values()),
         headline=headline,
         answer=sentences,
+        facts=facts,
         warnings=_warnings(runs),
         sections=[
             Section("compared", "The runs", [listed]),
+            deliverable,
             Section("cost", "What it costs", cost_exhibits),
             Section("outcomes", "Prices and who pays", outcomes),
         ],

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pyflex.analysis import analyse
-from pyflex.report import words
+from pyflex.report import network, words
 from pyflex.report.figures import day as figures
 from pyflex.report.figures.day import Day
 from pyflex.report.page import Exhibit, Section
@@ -41,5 +41,7 @@ def day_section(results: Results) -> Section:
         if specs:
             numbers = [[{"x0": t["x0"], "y": t["y"]} for t in spec["data"]] for spec in specs]
             caption += words.notes(name, results.products)
+            if name.endswith("_prices"):
+                caption = (caption + network.caption_facts(results)["bus_means"]).strip()
             exhibits.append(Exhibit(name, title, caption, views.get(name), specs[0], days=numbers))
     return Section("one_day", "One day", exhibits, days=[f"{day:%a %d %b %Y}" for day, *_ in days])

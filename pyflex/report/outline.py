@@ -6,16 +6,23 @@ each pair, and its drawing is given the pair too.
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from pyflex.analysis import CURVES
+from pyflex.analysis.digest import Pair
 from pyflex.products import PRODUCTS
 from pyflex.report.figures import costs, evidence, flexibility, inputs
 from pyflex.report.figures.style import Spec
+from pyflex.results.reader import Results
 
 
 class Item(NamedTuple):
-    """An analysis, by name. One with no drawing is shown as a table."""
+    """An analysis, by name. One with no drawing is shown as a table.
+
+    `beside` gives what else its drawing needs.
+    """
 
     name: str
     title: str
@@ -24,6 +31,11 @@ class Item(NamedTuple):
     table: bool = False
     half: bool = False
     folded: bool = False
+    beside: Callable[[Results], tuple[Any, ...]] | None = None
+
+    def drawn(self, results: Results, data: pd.DataFrame, pair: Pair | None) -> Spec | None:
+        more = self.beside(results) if self.beside else filter(None, [pair])
+        return self.drawing(data, *more) if self.drawing else None
 
 
 EVIDENCE = [
@@ -74,7 +86,7 @@ EVIDENCE = [
         "The sample",
         "Days are drawn at random within strata, from the most stressed. Those that are screened "
         "are cleared day-ahead, and a merit order foresees their real time in every scenario. "
-        "The replays correct its mean error. {stopped}",
+        "The replays correct its mean error.{merit_order} {stopped}",
     ),
 ]
 
@@ -102,25 +114,27 @@ COSTS = [
     Item(
         "out_of_sample_error",
         "The error of the fast out-of-sample model",
-        "A random sample of scenario-days was solved again as the exact mixed-integer program.",
+        "A random sample of scenario-days was solved again as the exact mixed-integer program."
+        "{proxy}",
     ),
 ]
 OPERATOR = [
     Item(
         "settlements",
         "Settlements of the product, {period}",
-        "What each party receives for the product alone. A negative amount is paid.",
+        "What each party receives for the product alone. A negative amount is paid.{flex_rent}",
     ),
     Item(
         "prices",
         "Mean prices and volumes",
-        "Means over hours. A payment is what sellers receive day-ahead for a MW and hour.",
+        "Means over hours. A payment is what sellers receive day-ahead for a MW and hour."
+        "{bus_means}",
     ),
     Item(
         "shortfalls",
         "Shortfalls, {period}",
-        "Load not served, surplus energy and requirements not met. Day-ahead penalties stand "
-        "outside system cost.",
+        "Load not served, surplus energy{overloads} and requirements not met. Day-ahead penalties "
+        "stand outside system cost.",
     ),
     Item(
         "rt_cost_against_error",
@@ -133,7 +147,7 @@ OPERATOR = [
     Item(
         "up_price_duration",
         "Duration curve of the upward price",
-        "Hours with no upward sale are left out.",
+        "Hours with no upward sale are left out.{bus_means}",
         flexibility.up_price_duration,
     ),
 ]
@@ -213,7 +227,7 @@ RISK = [
         "Daily margin by technology",
         "The whole margin, energy included: all payments less costs as offered. The line runs from "
         "the mean to the mean of the worst 5% of days (CVaR), which up to 20 days is simply the "
-        "worst. Load's margin is minus its bill, and is in the table only.",
+        "worst. Load's margin is minus its bill, and is in the table only.{operators_rent}",
         costs.technology_risk,
         table=True,
         folded=True,
@@ -269,7 +283,7 @@ PAPER = [
         "the dearest awards would undo it. {evidence}",
     ),
     Item("matched_findings", "Matched IR against FO", "The same, with a MW valued alike by both."),
-    Item("text_results", "Figures that the paper gives in its text", ""),
+    Item("text_results", "Figures that the paper gives in its text", "{proxy}"),
 ]
 INPUTS = [
     Item(

@@ -1,6 +1,6 @@
 """What a run covers, in words."""
 
-from pyflex.analysis.digest import digest, has_real_time
+from pyflex.analysis.digest import digest, has_network, has_real_time
 from pyflex.analysis.period import is_annual, week_weights
 from pyflex.report.words import count
 from pyflex.results.reader import Results
@@ -42,4 +42,7 @@ def subtitle(results: Results) -> str:
         replays = results.study_table("replays").drop_duplicates(["day", "draw"])
         stages = f"{count(len(replays), 'draw')} of the weather"
     units = count(len(results.case_table("units")), "unit")
+    if has_network(results):
+        limits = "N-1" if results.summary["network"]["limits"] == "n-1" else "base-case"
+        units += f" on {len(results.case_table('buses')):,} buses, with {limits} limits"
     return " · ".join([results.summary["system"], units, when, stages])

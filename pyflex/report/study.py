@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from pyflex.analysis import PAIRED, analyse, findings
-from pyflex.analysis.digest import Pair, flexible_products, has_real_time, pairs
+from pyflex.analysis.digest import Pair, flexible_products, has_network, has_real_time, pairs
 from pyflex.analysis.period import is_annual
 from pyflex.products import PRODUCTS
-from pyflex.report import answer, outline, scope, words
+from pyflex.report import answer, network, outline, scope, words
 from pyflex.report.assumptions import assumptions, settings_table
 from pyflex.report.day_view import day_section
 from pyflex.report.figures.style import MOST_POINTS
@@ -23,6 +23,7 @@ MOST_PARTICIPANTS = 10
 PARTS = {
     "evidence": ("The evidence", outline.EVIDENCE),
     "cost": ("What it costs", outline.COSTS),
+    "network": ("The network", network.ITEMS),
     "operator": ("The operator", outline.OPERATOR),
     "sellers": ("Sellers of flexibility", outline.SELLERS),
     "buyers": ("Load, wind and solar", outline.BUYERS),
@@ -45,7 +46,8 @@ def write_report(results: Results) -> Path:
     facts, flexible = caption_facts(results), flexible_products(results)
     leads = {
         "cost": answer.costs_lead(results),
-        "paper": outline.PAPER_LEAD,
+        "network": network.lead(results),
+        "paper": outline.PAPER_LEAD + " It has no network." * has_network(results),
     }
     if (hours := scope.hours_a_day(results)) != 24:
         clearing = f"A day here is one clearing, of {words.count(round(hours), 'hour')}."
@@ -89,26 +91,32 @@ def caption_facts(results: Results) -> dict[str, str]:
         f" Out of sample, a shortfall costs ${rules.shortfall_price:,g}/MWh; the other shortfall "
         f"price is ${rules.alt_shortfall_price:,g}/MWh."
     )
-    return {
-        "period": scope.period(results),
-        "prices": prices * results.has("oos_costs"),
-        "real_time_costs": "Real-time cost is its change in the dispatch. " * real_time,
-        "margin": ", and the margin is that less their real-time cost" * real_time,
-        "forecast_hours": "all weeks" if is_annual(results) else "the simulated days",
-        "few_days": " With under a week simulated, much of this is chance."
-        * (len(results.days) < 7),
-        "equivalence": f"{100 * results.settings.study.margin:g}%",
-        "evidence": "From the replays." if replayed else "From the days as they happened.",
-        "as_happened": " of the days as they happened" * replayed,
-        "step": "week" if results.days.block.duplicated().any() else "day",
-        "tie_costs": " The last two columns are the paper's proxy." * results.has("oos_ties"),
-        "stopped": _ENDINGS.get(ending.get("stopped_at", ""), "").format(ending.get("minutes")),
-        "varied_days": words.count(len(varied.get("days", ())), "day"),
-        "most_participants": str(MOST_PARTICIPANTS),
-        "make_whole": "They are in the ledger, and load pays them."
-        if results.settings.market.make_whole
-        else "They stand beside the ledger: no money moves.",
-    } | _pair_facts(next(iter(pairs(results)), None))
+    on_grid = network.caption_facts(results)
+    return (
+        on_grid
+        | {
+            "period": scope.period(results),
+            "prices": prices * results.has("oos_costs") + on_grid["proxy"],
+            "real_time_costs": "Real-time cost is its change in the dispatch. " * real_time,
+            "margin": ", and the margin is that less their real-time cost" * real_time,
+            "forecast_hours": "all weeks" if is_annual(results) else "the simulated days",
+            "few_days": " With under a week simulated, much of this is chance."
+            * (len(results.days) < 7),
+            "equivalence": f"{100 * results.settings.study.margin:g}%",
+            "evidence": "From the replays." if replayed else "From the days as they happened.",
+            "as_happened": " of the days as they happened" * replayed,
+            "step": "week" if results.days.block.duplicated().any() else "day",
+            "tie_costs": (" The last two columns are the paper's proxy." + on_grid["proxy"])
+            * results.has("oos_ties"),
+            "stopped": _ENDINGS.get(ending.get("stopped_at", ""), "").format(ending.get("minutes")),
+            "varied_days": words.count(len(varied.get("days", ())), "day"),
+            "most_participants": str(MOST_PARTICIPANTS),
+            "make_whole": "They are in the ledger, and load pays them."
+            if results.settings.market.make_whole
+            else "They stand beside the ledger: no money moves.",
+        }
+        | _pair_facts(next(iter(pairs(results)), None))
+    )
 
 
 def _pair_facts(pair: Pair | None) -> dict[str, str]:
@@ -143,17 +151,21 @@ def _exhibits(results: Results, item: Item, shared: dict[str, str]) -> Iterator[
         if item.name == "lost_opportunity":
             facts["lost_in_all"] = _in_all(data, "lost_opportunity_usd")
             table = data.nlargest(MOST_PARTICIPANTS, "lost_opportunity_usd")
+        if item.name == "basis_risk":
+            table = data.head(MOST_PARTICIPANTS)
+        if item.name in ("da_limits", "rt_limits"):
+            table = data[data.groupby(["line", "state"], sort=False).ngroup() < network.MOST_LIMITS]
         if item.name == "findings" and not findings.has_the_papers_pair(results):
             table = data.drop(columns=["higher", "agreement"]).dropna(axis="columns", how="all")
         if len(results.days) == 1 and item.name != "imbalance_risk":
-            table = table.drop(columns=["std_usd", "cvar_usd"], errors="ignore")
+            table = table.drop(columns=["std_usd", "cvar_usd", "largest_usd"], errors="ignore")
         notes = words.notes(item.name, results.products)
         yield Exhibit(
             "-".join([item.name, *(pair if pair and pair != pairs(results)[0] else ())]),
             item.title.format_map(facts),
             f"{item.caption.format_map(facts).strip()} {notes}".strip(),
             data,
-            figure=item.drawing(data, *filter(None, [pair])) if item.drawing else None,
+            figure=item.drawn(results, data, pair),
             table=table if item.table or not item.drawing else None,
             half=item.half,
             folded=item.folded,
@@ -163,6 +175,8 @@ def _exhibits(results: Results, item: Item, shared: dict[str, str]) -> Iterator[
 def _worth_showing(results: Results, name: str, data: pd.DataFrame) -> bool:
     if name == "weekly_difference":
         return len(data) > 1
+    if name.endswith("_price_spread"):
+        return data.hour.nunique() > 1
     if name == "daily_cash_flows":
         return len(results.days) > 1 and bool(data.buyers_total_usd.any())
     if name == "margin_change":

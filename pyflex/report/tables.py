@@ -19,6 +19,7 @@ UNITS = {
     "mwh": ("MWh", 1),
     "_mw": ("MW", 1),
     "_pct": ("%", 2),
+    "_h": ("h", 1),
 }
 LABELS = {
     "da_cost_usd": "Day-ahead cost",
@@ -81,6 +82,22 @@ LABELS = {
     "strike_down_usd_per_mwh": "Mean strike downward",
     "median_spare_mw": "Least spare capacity, median",
     "uplift_usd": "Make-whole need",
+    "from_bus": "From",
+    "to_bus": "To",
+    "shadow_usd_per_mwh": "Shadow price",
+    "da_congestion_usd": "Day-ahead",
+    "rt_congestion_usd": "Real time",
+    "congestion_usd": "Congestion rent",
+    "flex_rent_usd": "Rent on flexibility",
+    "undelivered_mwh": "Not deliverable",
+    "undelivered_pct": "Share of the awards",
+    "undelivered_h": "Hours with any",
+    "payoff_usd": "Its options paid",
+    "basis_usd": "Basis, mean",
+    "largest_usd": "Largest day",
+    "system_wide_usd": "System-wide",
+    "low_usd": "95% interval, from",
+    "high_usd": "to",
 }
 _HIGHER = {**words.NAMES, "neither": "Neither", "": words.ABSENT}
 # Columns whose values are our own codes. Any other text is the user's, and is shown as typed.

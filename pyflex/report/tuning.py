@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.errors import InputError
-from pyflex.report import words
+from pyflex.report import network, words
 from pyflex.report.figures.runs import cost_against_volume
 from pyflex.report.page import Exhibit, Page, Section, write_page
 from pyflex.results.formats import Damaged, read_record
@@ -28,13 +28,14 @@ def write_tune_report(out: Path) -> Path:
     """Write report.html beside a tuning's tune.json."""
     file = out / "tune.json"
     try:
-        page = _page(read_record(file))
+        trial = read_record(next(out.rglob("summary.json"), file))
+        page = _page(read_record(file), bool(trial.get("network")))
     except (Damaged, ValueError, KeyError, TypeError):
         raise InputError(f"{file} is missing or damaged. Run task=tune again.") from None
     return write_page(page, out / "report.html")
 
 
-def _page(found: dict[str, Any]) -> Page:
+def _page(found: dict[str, Any], on_network: bool) -> Page:
     trials = pd.DataFrame(found["trials"])[COLUMNS]
     trials["gap_usd"] = trials.gap_usd.astype(float).fillna(np.inf)
     trials["percentiles"] = [", ".join(f"{q:g}" for q in levels) for levels in trials.percentiles]
@@ -57,13 +58,14 @@ def _page(found: dict[str, Any]) -> Page:
         "Check the choice with an ordinary study.",
         *found["notes"],
     ]
+    conclusion = [*found["conclusion"], *[network.NO_NETWORK] * on_network]
     return Page(
         title=f"Tuning {Tuned.full_name}",
         subtitle=f"{found['system']} · {words.count(trials.candidate.nunique(), 'candidate')} · "
         f"chosen on {words.count(len(choose), 'day')} and judged on {len(report)} more",
         synthetic=found["synthetic"],
         headline=_headline(found),
-        answer=[" ".join(found["conclusion"]), "These overrides reproduce the choice:"],
+        answer=[" ".join(conclusion), "These overrides reproduce the choice:"],
         command=found["overrides"],
         warnings=found["warnings"],
         sections=[

@@ -31,7 +31,14 @@ HEADERS = {
     "rt_prices": "minute stage service price",
     "rt_actuals": "minute participant mw",
     "rt_dispatch": "minute participant mw",
+    "da_bus_prices": "bus service tier price",
+    "rt_bus_prices": "minute bus price",
+    "da_flows": "line state mw limit_mw shadow_price",
+    "rt_flows": "minute line state mw limit_mw shadow_price",
+    "da_delivery": "direction awarded_mw undelivered_mw",
+    "basis_risk": "participant direction usd",
 }
+TEXTS = {"item", "line", "state", "participant", "direction"}
 
 
 def schedule(net_load, coal_on):
@@ -122,6 +129,19 @@ FO = {
 }
 
 
+def write_tables(folder, product, tables):
+    for name, days in tables.items():
+        for day, rows in zip(DAYS, days, strict=True):
+            frame = pd.DataFrame(rows, columns=HEADERS[name].split())
+            if not rows:
+                frame = frame.astype({c: str if c in TEXTS else float for c in frame})
+            minutes = frame.pop("minute") if "minute" in frame else 0
+            time = day + pd.to_timedelta(minutes, unit="min")
+            path = part_path(folder, name, product, day)
+            path.parent.mkdir(exist_ok=True)
+            frame.assign(product=product, time=time).to_parquet(path)
+
+
 def write_results(folder, **changed_fo):
     units = {
         "unit": ["coal", "jet"],
@@ -147,17 +167,8 @@ def write_results(folder, **changed_fo):
             {"day": DAYS, "block": [0, 1], "weight": [1.0, 3.0]}
         ),
     }
-    for product, tables in (("ir", SHARED | IR), ("fo", SHARED | FO | changed_fo)):
-        for name, days in tables.items():
-            for day, rows in zip(DAYS, days, strict=True):
-                frame = pd.DataFrame(rows, columns=HEADERS[name].split())
-                if not rows:
-                    frame = frame.astype({"item": str, "mwh": float, "usd": float})
-                minutes = frame.pop("minute") if "minute" in frame else 0
-                time = day + pd.to_timedelta(minutes, unit="min")
-                files[part_path(folder, name, product, day)] = frame.assign(
-                    product=product, time=time
-                )
+    write_tables(folder, "ir", SHARED | IR)
+    write_tables(folder, "fo", SHARED | FO | changed_fo)
     for path, frame in files.items():
         path.parent.mkdir(exist_ok=True)
         frame.to_parquet(path)

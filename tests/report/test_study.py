@@ -11,6 +11,8 @@ from pyflex.evidence.sample import Estimate
 from pyflex.evidence.verdict import Comparison
 from pyflex.report import DAY_FIGURES, DRAWINGS, answer, write_report, write_tune_report
 
+ON_A_NETWORK = {"bus_prices", "da_price_spread", "rt_price_spread"}
+
 
 def test_tables_agree_with_the_summary(stored):
     results = stored("both")
@@ -39,7 +41,7 @@ def test_the_day_view_balances(stored):
 
 
 def test_every_figure_is_one_that_plotly_accepts(stored):
-    for name in [*DRAWINGS.keys() - {"sensitivity"}, *DAY_FIGURES]:
+    for name in [*DRAWINGS.keys() - {"sensitivity"} - ON_A_NETWORK, *DAY_FIGURES]:
         results = stored("weeks" if name == "week_weights" else "both")
         assert draw(results, name).data, name
 

@@ -56,6 +56,16 @@ def prices_by_run(prices: pd.DataFrame) -> Spec | None:
     return panels(parts, x, axis("Paid to sellers day-ahead ($/MW)"))
 
 
+def deliverability_changes(table: pd.DataFrame) -> Spec:
+    scale, traces = words.money_scale(table[["change_usd", "low_usd", "high_usd"]]), []
+    for name, colour, rows in by_product(table):
+        usd, margin = rows.change_usd / scale.usd, (rows.high_usd - rows.change_usd) / scale.usd
+        error = {"array": margin, "visible": bool(margin.notna().any()), "color": INK}
+        traces.append(bars(rows.amount, usd, name, colour, error_y=error))
+    y = axis(f"Deliverable less system-wide ({scale.unit})")
+    return figure(traces, categories("Measure of cost", table.amount), y)
+
+
 def cost_against_volume(trials: pd.DataFrame, chosen: int, ink: str) -> Spec:
     scale = words.money_scale(trials.cost_usd)
     roles = np.select(

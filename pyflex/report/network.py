@@ -1,0 +1,177 @@
+"""What a run's report shows and says of its network. On a copper plate it says nothing."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pyflex.analysis import money, network
+from pyflex.analysis.bus_prices import bus_prices
+from pyflex.analysis.digest import flexible_products, has_network, has_real_time, stages
+from pyflex.products import PRODUCTS
+from pyflex.report.figures import network as figures
+from pyflex.report.outline import Item
+from pyflex.report.scope import period
+from pyflex.report.words import count, dollars, joined, named, number, subject, under
+from pyflex.results.reader import Results
+
+MOST_LIMITS = 10
+NO_NETWORK = "The out-of-sample model has no network: it takes every award as deliverable."
+
+
+def _grid(results: Results) -> tuple[Any, ...]:
+    limits = {stage: network.costliest_limits(results, stage) for stage in stages(results)}
+    return results.case_table("buses"), network.branches(results), limits
+
+
+_SPREAD = "Over buses in each interval, as a mean over the days. Every bus counts alike."
+_LIMITS = (
+    f"Up to {MOST_LIMITS} limits, by rent: flow times shadow price. The download has all that "
+    "bind. The shadow price is the mean while binding."
+)
+ITEMS = [
+    Item("bus_prices", "Prices by bus", "{map}", figures.bus_prices, beside=_grid),
+    Item("da_price_spread", "The spread of day-ahead prices", _SPREAD, figures.price_spread),
+    Item("rt_price_spread", "The spread of real-time prices", _SPREAD, figures.price_spread),
+    Item("da_limits", "The costliest limits day-ahead, {period}", _LIMITS + "{states}"),
+    Item(
+        "rt_limits",
+        "The costliest limits in real time, {period}",
+        f"{_LIMITS} This is the dispatch's whole flow, of which only the change from day-ahead "
+        "settles in real time.",
+    ),
+    Item(
+        "congestion_rent",
+        "Congestion rent, {period}",
+        "What the operator is left with once everyone has settled at their own bus.{rent_parts}",
+    ),
+    Item(
+        "undelivered",
+        "Awards that could not be delivered, {period}",
+        "Had all awards of one direction been deployed on top of the day-ahead schedule, with "
+        "every line in service. Sellers are called as far as the lines allow.",
+    ),
+    Item(
+        "basis_risk",
+        "Basis risk by buyer, a day",
+        "Options pay at their sellers' prices. The basis is what they would have paid at the "
+        "buyer's own price, less what they paid: above zero, the hedge fell short. Up to "
+        "{most_participants} buyers are shown, and the download has them all.",
+    ),
+]
+
+
+def caption_facts(results: Results) -> dict[str, str]:
+    facts = {
+        "proxy": f" {NO_NETWORK}" * results.has("oos_costs"),
+        "merit_order": " That merit order has no network.",
+        "flex_rent": " The rent on flexibility is what is paid for it day-ahead beyond what its "
+        "sellers get. It is part of the operator's congestion rent, and not of its balance here.",
+        "bus_means": " A price is the mean over buses, weighted by load or, for what the operator "
+        "buys, by where that is withdrawn.",
+        "overloads": ", flows over a limit",
+        "operators_rent": " The operator's includes its congestion rent.",
+        "rent_parts": " The rent on flexibility is part of the day-ahead amount."
+        * bool(flexible_products(results))
+        + " In real time it is below zero where a line carries less than was sold over it."
+        * has_real_time(results),
+    }
+    if not has_network(results):
+        return dict.fromkeys(facts, "")
+    return facts | {"map": _map_caption(results), "states": _states(results)}
+
+
+def _map_caption(results: Results) -> str:
+    buses = results.case_table("buses")
+    if not figures.has_map(buses):
+        return "The mean over all hours. A map needs the buses' latitude and longitude."
+    placed, said = buses[figures.PLACE].dropna(), "The mean price of energy over all hours."
+    if placed.duplicated().any():
+        said += " Buses at one place share a dot, at their mean."
+    if len(placed.drop_duplicates()) > figures.MANY_PLACES:
+        said += " The colours stop at the 1st and 99th percentiles."
+    if missing := len(buses) - len(placed):
+        said += f" Buses with no coordinates are left out: {missing:,} of {len(buses):,}."
+    return f"{said} Up to {figures.MOST_CONGESTED} congested lines are marked."
+
+
+def _states(results: Results) -> str:
+    parts = ["base has every line in service"]
+    if results.summary["network"]["limits"] == "n-1":
+        parts.append("out:LINE has lost that line")
+    if flexible_products(results) and results.settings.market.deployment_factor:
+        parts.append("up and down have the awards deployed")
+    said = f" The state {'; '.join(parts)}."
+    if results.case_table("lines").phase_shift_deg.any():
+        said += " The flows include those of phase shifters, so these rents only rank the limits."
+    return said
+
+
+def lead(results: Results) -> str:
+    if not has_network(results):
+        return ""
+    links = int(network.branches(results).link.sum())
+    parts = [f"{len(results.case_table('buses')):,} buses"]
+    parts += [count(len(network.branches(results)) - links, "line")]
+    said = [f"The grid has {joined(parts + [count(links, 'DC link')] * bool(links))}."]
+    for stage in stages(results):
+        binding = network.costliest_limits(results, stage)
+        when = "day-ahead" if stage == "da" else "in real time"
+        lines = binding.line.nunique() if len(binding) else 0
+        said.append(f"{lines or 'None'} of them {'are' if lines > 1 else 'is'} ever full {when}.")
+    return " ".join(said)
+
+
+def findings(results: Results) -> Iterator[str]:
+    """For the first screen, of the products that trade if there are any."""
+    if not has_network(results):
+        return
+    shown = flexible_products(results) or results.products
+    rent = network.congestion_rent(results).set_index("product").filter(like="_congestion_")
+    each = joined([f"{dollars(rent.loc[key].sum())} {under(key)}" for key in shown])
+    yield f"Congestion rent is {each}, {period(results)}."
+    usd = bus_prices(results).query("product in @shown").da_energy_usd_per_mwh
+    low, high = (dollars(end) for end in (usd.min(), usd.max()))
+    if low != high:
+        yield f"Buses' mean day-ahead prices run from {low} to {high}/MWh."
+    if len(table := network.undelivered(results)):
+        sums = table.groupby("product", sort=False)[["awarded_mwh", "undelivered_mwh"]].sum()
+        shares = (100 * sums.undelivered_mwh / sums.awarded_mwh).dropna()
+        parts = [f"{number(pct, 1)}% of {named(str(key))}" for key, pct in shares.items()]
+        if parts:
+            factor = results.settings.market.deployment_factor
+            yield f"At a deployment factor of {factor:g}, {joined(parts)} could not be delivered."
+    short = money.shortfalls(results).query("item == 'overload' and mwh >= 0.05")
+    for stage, rows in short.groupby("stage"):
+        worst = rows.loc[rows.mwh.idxmax()]
+        amount = f"{number(worst.mwh, 1)} MWh {under(worst['product'])}"
+        outside = ", which stand outside the cost" * (stage == "da")
+        when = "Day-ahead" if stage == "da" else "In real time"
+        penalty = f"{dollars(worst.penalty_usd)} in penalties{outside}"
+        yield f"{when}, lines are overloaded by {amount}, for {penalty}."
+
+
+def assumptions(results: Results) -> Iterator[str]:
+    if not has_network(results):
+        return
+    market, grid = results.settings.market, results.summary["network"]
+    states = "with every line in service"
+    if grid["limits"] == "n-1":
+        states += ", and after the loss of any one that does not split the grid (N-1)"
+    pays = "a line's worst state" if grid["shared_overloads"] else "each state"
+    yield (
+        f"The network is a lossless DC one. Its limits hold {states}. A MW over a limit costs "
+        f"${market.overload_price:,.10g} an hour in {pays}. Everyone settles at their own bus, "
+        "and ancillary services are system-wide."
+    )
+    if traded := flexible_products(results):
+        factor = market.deployment_factor
+        yield f"The deployment factor is {factor:g}: " + (
+            f"flows must stay within limits with {100 * factor:g}% of all awards of either "
+            "direction deployed."
+            if factor
+            else "flexibility is bought system-wide, whether or not it can be delivered."
+        )
+    for key in (key for key in traded if not PRODUCTS[key].operator_buys):
+        yield (
+            f"{subject(key)} on a network is this project's own definition, and not the paper's. "
+            "It is withdrawn at its buyers' buses, and a seller's trigger is its own bus's price."
+        )
