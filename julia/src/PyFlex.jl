@@ -10,6 +10,7 @@ An index is always the same letter, and its set is the capital:
 
     g unit      t, τ period     k offer block    c start-up category    s, n service
     r tier      j IR step       w wind or solar  b FO buyer             e store
+    l limit     y DC link       d load that can be shed
 """
 module PyFlex
 
@@ -37,6 +38,7 @@ include("families/storage_awards.jl")
 include("families/reserves.jl")
 include("families/flexibility.jl")
 include("families/balance.jl")
+include("families/network.jl")
 include("formulate.jl")
 
 include("highs/linear.jl")

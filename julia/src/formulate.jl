@@ -13,14 +13,11 @@ const FAMILIES = (
     add_reserves!,
     add_flexibility!,
     add_balance!,
+    add_network!,
 )
 
 "State the whole problem in an empty JuMP model."
 function formulate(model::AbstractModel, problem::Problem)
-    (; units, supplies, buyers, stores) = problem
-    if !(iszero(units.bus) && iszero(supplies.bus) && iszero(buyers.bus) && iszero(stores.bus))
-        error("the model has no network: every bus must be 0")
-    end
     m = add_variables!(model, problem)
     for add_family! in FAMILIES
         add_family!(m)

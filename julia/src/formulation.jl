@@ -19,6 +19,9 @@ mutable struct Formulation{M <: AbstractModel, X}
     W::Base.OneTo{Int}
     B::Base.OneTo{Int}
     E::Base.OneTo{Int}
+    L::Base.OneTo{Int}
+    Y::Base.OneTo{Int}
+    D::Base.OneTo{Int}
 
     on::Matrix{X}
     start::Matrix{X}
@@ -50,6 +53,7 @@ mutable struct Formulation{M <: AbstractModel, X}
     self_up::Array{X, 3}
     self_down::Array{X, 3}
     spill::Matrix{X}
+    buyer_output::Matrix{X}
 
     charge::Matrix{X}
     discharge::Matrix{X}
@@ -64,6 +68,11 @@ mutable struct Formulation{M <: AbstractModel, X}
     service_short::Matrix{X}
     service_spare::Matrix{X}
     step_short::Matrix{X}
+
+    transfer::Matrix{X}
+    shed::Matrix{X}
+    overload::Matrix{X}
+    unused::Matrix{X}
 
     production_cost::Matrix{X}         # energy, no-load and start-up, by unit and period
     costs::Vector{X}                   # the terms of the objective
@@ -98,6 +107,9 @@ function index_sets(problem::Problem)
         W = axes(supplies.mw, 1),
         B = axes(buyers.lowest_mw, 1),
         E = axes(stores.power_mw, 1),
+        L = axes(problem.limits.enforced, 1),
+        Y = axes(problem.links.bus, 1),
+        D = axes(problem.sheds.bus, 1),
     )
 end
 

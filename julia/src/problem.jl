@@ -5,7 +5,7 @@
 # Nothing changes them. They are mutable so that Julia passes them by reference: copying so many
 # fields into each of JuMP's closures makes the package much slower to compile and to run.
 
-const CONTRACT_VERSION = 1
+const CONTRACT_VERSION = 2
 
 "The market's constants, and how to solve."
 mutable struct Options
@@ -19,6 +19,7 @@ mutable struct Options
     award_hours::Float64     # how long storage must be able to sustain an award
     award_periods::Int       # how many consecutive periods' flexibility it backs together
     drain_price::Float64     # for each MWh that storage is below its floor, each hour
+    overload_price::Float64
     relax::Bool              # binaries may be fractions, so the problem is an LP and has duals
     priced::Bool             # the markets' rows are dropped, and charged at the guessed prices
     has_guess::Bool          # `on_guess` and `standby_guess` are a feasible schedule
@@ -203,6 +204,40 @@ mutable struct StoreServices
 end
 axis_names(::Type{StoreServices}) = (:store, :service)
 
+"Each holds one flow back in one direction."
+mutable struct Limits
+    enforced::Matrix{Bool}
+    room_mw::Matrix{Float64}        # the limit, less the flow that certain injections drive
+    deployed::Matrix{Float64}       # the share of awards that flows too: negative for downward ones
+    surplus_factor::Matrix{Float64} # the factor of where a surplus is dumped
+    steps_factor::Matrix{Float64}   # that of where IR is withdrawn
+    group::Matrix{Int}              # the limit, counted from 0, whose overload is this one's too
+    price_guess::Matrix{Float64}
+end
+axis_names(::Type{Limits}) = (:limit, :period)
+
+"The flow that a MW at each bus drives. A participant's `bus` counts from 0."
+mutable struct Factors
+    factor::Matrix{Float64}
+end
+axis_names(::Type{Factors}) = (:limit, :bus)
+
+"Controlled transfers. Their `bus` has the factors of a MW moved, and they inject nothing."
+mutable struct Links
+    bus::Matrix{Int}
+    low_mw::Matrix{Float64}
+    high_mw::Matrix{Float64}
+end
+axis_names(::Type{Links}) = (:link, :period)
+
+"Load that can be shed at a bus."
+mutable struct Sheds
+    bus::Matrix{Int}
+    mw::Matrix{Float64}
+    price::Matrix{Float64}
+end
+axis_names(::Type{Sheds}) = (:shed, :period)
+
 "One scheduling problem, of any stage and product."
 mutable struct Problem
     options::Options
@@ -224,4 +259,8 @@ mutable struct Problem
     stores::Stores
     store_plans::StorePlans
     store_services::StoreServices
+    limits::Limits
+    factors::Factors
+    links::Links
+    sheds::Sheds
 end

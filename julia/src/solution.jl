@@ -6,7 +6,7 @@ function solution_tables(
     build_s::Float64,
     solve_s::Float64,
 )
-    (; periods, requirements, tiers) = m.problem
+    (; periods, requirements, tiers, limits) = m.problem
     (; found, timed_out, objective_usd, bound_usd) = answer
     amounts(array) = Float64[found ? evaluate(cell, answer.x) : 0.0 for cell in array]
     prices(market, guess) = market_prices(m, answer, market, guess)
@@ -53,6 +53,12 @@ function solution_tables(
         ),
         store_reserves = (mw = amounts(m.store_reserve),),
         store_flex = (up_mw = amounts(m.store_up), down_mw = amounts(m.store_down)),
+        limit_results = (
+            price = prices(:limits, limits.price_guess),
+            overload_mw = amounts(m.overload),
+        ),
+        link_results = (mw = amounts(m.transfer),),
+        shed_results = (mw = amounts(m.shed),),
     )
 end
 

@@ -174,7 +174,13 @@ function buyer_variables(model::AbstractModel, problem::Problem, sets)
     @variable(model, 0 <= self_up[b in B, t in T, r in R] <= widths.mw[b, t, r])
     @variable(model, 0 <= self_down[b in B, t in T, r in R] <= widths.mw[b, t, r])
     @variable(model, 0 <= spill[b in B, t in T] <= buyers.spill_max_mw[b, t])
-    return (; buy_up, buy_down, self_up, self_down, spill)
+    # A buyer injects its lowest level, plus all that it hedges upward, less what it spills.
+    @expression(
+        model,
+        buyer_output[b in B, t in T],
+        buyers.lowest_mw[b, t] + sum(buy_up[b, t, r] + self_up[b, t, r] for r in R) - spill[b, t],
+    )
+    return (; buy_up, buy_down, self_up, self_down, spill, buyer_output)
 end
 
 function storage_variables(model::AbstractModel, problem::Problem, sets)
@@ -199,7 +205,8 @@ function plenty_mw(problem::Problem, sets)
     demand = maximum(abs, periods.demand_mw)
     wind = maximum(sum(supplies.mw[:, t]) for t in T)
     bought = maximum(sum(abs, buyers.lowest_mw[:, t]) + sum(widths.mw[:, t, :]) for t in T)
-    return 1.0 + demand + sum(units.pmax_mw) + 4 * sum(stores.power_mw) + wind + bought
+    moved = maximum(sum(problem.sheds.mw[:, t]) + sum(problem.links.high_mw[:, t]) for t in T)
+    return 1.0 + demand + sum(units.pmax_mw) + 4 * sum(stores.power_mw) + wind + bought + moved
 end
 
 function slack_variables(model::AbstractModel, problem::Problem, sets)
@@ -212,6 +219,24 @@ function slack_variables(model::AbstractModel, problem::Problem, sets)
     @variable(model, 0 <= service_spare[s in S, t in T] <= 2 * plenty)
     @variable(model, 0 <= step_short[t in T, j in J] <= steps.mw[t, j])
     return (; lost_load, surplus, service_short, service_spare, step_short)
+end
+
+"Only the limit that a group is named for has an overload. `unused` is what a flow leaves of it."
+function network_variables(model::AbstractModel, problem::Problem, sets)
+    (; L, Y, D, T) = sets
+    (; limits, factors, links, sheds) = problem
+    largest(array) = maximum(abs, array; init = 0.0)
+    most = 4 * plenty_mw(problem, sets) * (1 + largest(limits.deployed)) + largest(limits.room_mw)
+    most *= max(1.0, largest(factors.factor))
+    leads = falses(size(limits.enforced))
+    for l in L, t in T
+        leads[limits.group[l, t] + 1, t] |= limits.enforced[l, t]
+    end
+    @variable(model, links.low_mw[y, t] <= transfer[y in Y, t in T] <= links.high_mw[y, t])
+    @variable(model, 0 <= shed[d in D, t in T] <= sheds.mw[d, t])
+    @variable(model, 0 <= overload[l in L, t in T] <= most * leads[l, t])
+    @variable(model, 0 <= unused[l in L, t in T] <= most * limits.enforced[l, t])
+    return (; transfer, shed, overload, unused)
 end
 
 "The variables of the problem, in a model that has no constraints or costs yet."
@@ -232,5 +257,6 @@ function add_variables!(model::AbstractModel, problem::Problem)
     share!(m, buyer_variables(model, problem, sets))
     share!(m, storage_variables(model, problem, sets))
     share!(m, slack_variables(model, problem, sets))
+    share!(m, network_variables(model, problem, sets))
     return m
 end

@@ -24,7 +24,7 @@ end
 
 "Empty sums have a type of their own, so a problem is rehearsed with and without each `optional`."
 function rehearse(optional::Vector{Symbol})
-    sizes = (; period = 4, unit = 2, block = 2, category = 2, (axis => 2 for axis in optional)...)
+    sizes = (; period = 4, unit = 2, block = 2, category = 2, bus = 1, (axis => 2 for axis in optional)...)
     request = blank_request(sizes)
     for (name, array) in request
         startswith(name, "request.") || endswith(name, ".bus") || fill!(array, 1.0)
@@ -43,6 +43,8 @@ function rehearse(optional::Vector{Symbol})
     set!("steps.upward", [1.0 0.0])
     set!("startups.periods_off", [1.0 3.0])
     set!("startups.usd", [1.0 2.0])
+    set!("limits.deployed", [1.0, -1.0])
+    set!("options.version", CONTRACT_VERSION)
     set!("options.time_limit_s", 60.0)
     solve(changes::Pair...) = round_trip(merge(request, Message(changes...)))
 
@@ -62,7 +64,7 @@ Get ready, and swap the C function at `address`, which is `GO_ON`, for `exchange
 discards a little of the compiled code, mostly Arrow's, and the rehearsal compiles that again.
 """
 function serve(address::Int)
-    rehearse([:service, :member, :tier, :step, :supply, :buyer, :store])
+    rehearse([:service, :member, :tier, :step, :supply, :buyer, :store, :limit, :link, :shed])
     GO_ON[] = unsafe_load(Ptr{Ptr{Cvoid}}(address))
     unsafe_store!(Ptr{Ptr{Cvoid}}(address), @cfunction(exchange, Bool, (Int,)))
     return nothing

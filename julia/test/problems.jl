@@ -8,7 +8,7 @@ const OPTIONS = (
     award_periods = 1,
     relax = true,
     time_limit_s = 60.0,
-    version = 1,
+    version = PyFlex.CONTRACT_VERSION,
 )
 
 """

@@ -115,8 +115,7 @@ near(found, expected) = isapprox(vec(found), vec(expected); atol = 1.0e-3)
         @test !haskey(PyFlex.SESSIONS, -7)
     end
 
-    @testset "another contract, or a network, is refused" begin
-        @test_throws "contract version 2" solve_small([50], [100], [20]; options = (version = 2,))
-        @test_throws "no network" solve_small([50], [100], [20]; units = (bus = 1,))
+    @testset "another contract is refused" begin
+        @test_throws "contract version 0" solve_small([50], [100], [20]; options = (version = 0,))
     end
 end

@@ -31,6 +31,12 @@ def _index_columns(shape: tuple[int, ...]) -> list[pa.Array]:
     return [pa.array(axis.ravel()) for axis in np.indices(shape, dtype=np.int32)]
 
 
+def padded(array: NDArray[Any], rows: int) -> NDArray[Any]:
+    """The array with that many rows: cut short, or with zeros added."""
+    more = np.zeros((max(rows - len(array), 0), *array.shape[1:]), dtype=array.dtype)
+    return np.concatenate([array[:rows], more])
+
+
 class Grid:
     """A dataclass whose fields are arrays over `axes`.
 

@@ -1,17 +1,19 @@
 """The contract, inward: the tables of one scheduling problem, for any stage and product.
 
 Power is in MW, energy in MWh, and every price in $ per MW and hour. All numbers are finite. A
-table is empty where one of its axes is: no services, no tiers, no buyers, no storage. Every
-participant has a `bus`, which is 0 until there is a network.
+table is empty where one of its axes is: no services, no tiers, no buyers, no storage, no
+limits. A participant's `bus` is its column of `Factors`, and is the same in every period.
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from pyflex.engine.grid import Bundle, Flags, Floats, Grid, Ints
 
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Options(Grid):
     award_hours: float = 1.0  # how long storage must be able to sustain an award
     award_periods: int = 1  # how many consecutive periods' flexibility it must back together
     drain_price: float = 0.0  # for each MWh that storage lacks of its floor or room, each hour
+    overload_price: float = 0.0
     relax: bool = False  # binaries may be fractions, so the problem is an LP and has duals
     priced: bool = False  # the system's rows are dropped, and charged at the guessed prices
     has_guess: bool = False  # `on_guess` and `standby_guess` are a feasible schedule
@@ -235,6 +238,56 @@ class StoreServices(Grid):
 
 
 @dataclass(frozen=True)
+class Limits(Grid):
+    """Each holds one flow back in one direction."""
+
+    axes = ("limit", "period")
+    enforced: Flags
+    room_mw: Floats  # the limit, less the flow that certain injections drive
+    deployed: Floats  # the share of upward awards that flows too, or if negative, of downward ones
+    surplus_factor: Floats  # the factor of where a surplus is dumped
+    steps_factor: Floats  # that of where IR is withdrawn
+    group: Ints  # the limit whose overload is this one's too, and else itself
+    price_guess: Floats  # 0 unless it is enforced
+
+
+@dataclass(frozen=True)
+class Factors(Grid):
+    """The flow that a MW drives, from a bus to where `lost_load_price` is paid."""
+
+    axes = ("limit", "bus")
+    factor: Floats
+
+
+@dataclass(frozen=True)
+class Links(Grid):
+    """Controlled transfers. Their `bus` has the factors of a MW moved, and they inject nothing."""
+
+    axes = ("link", "period")
+    bus: Ints
+    low_mw: Floats
+    high_mw: Floats
+
+
+@dataclass(frozen=True)
+class Sheds(Grid):
+    """Load that can be shed at a bus."""
+
+    axes = ("shed", "period")
+    bus: Ints
+    mw: Floats
+    price: Floats
+
+
+@cache
+def copper_plate(periods: int) -> dict[str, Any]:
+    """The tables of the network where there is none."""
+    grids: dict[str, type[Grid]] = {"limits": Limits, "links": Links, "sheds": Sheds}
+    empty: dict[str, Any] = {name: grid.filled((0, periods)) for name, grid in grids.items()}
+    return empty | {"factors": Factors.filled((0, 1))}
+
+
+@dataclass(frozen=True)
 class Problem(Bundle):
     options: Options
     periods: Periods
@@ -255,6 +308,10 @@ class Problem(Bundle):
     stores: Stores
     store_plans: StorePlans
     store_services: StoreServices
+    limits: Limits
+    factors: Factors
+    links: Links
+    sheds: Sheds
 
     @property
     def top_mw(self) -> Floats:

@@ -6,7 +6,7 @@ guesses if it was priced. Binaries come back as numbers, since they may have bee
 
 from dataclasses import dataclass, replace
 
-from pyflex.engine.grid import Bundle, Floats, Grid
+from pyflex.engine.grid import Bundle, Floats, Grid, padded
 
 
 @dataclass(frozen=True)
@@ -118,6 +118,25 @@ class StoreFlex(Grid):
 
 
 @dataclass(frozen=True)
+class LimitResults(Grid):
+    axes = ("limit", "period")
+    price: Floats
+    overload_mw: Floats  # a group's is in the row that it is named for
+
+
+@dataclass(frozen=True)
+class LinkResults(Grid):
+    axes = ("link", "period")
+    mw: Floats
+
+
+@dataclass(frozen=True)
+class ShedResults(Grid):
+    axes = ("shed", "period")
+    mw: Floats
+
+
+@dataclass(frozen=True)
 class Solution(Bundle):
     outcome: Outcome
     schedule: Schedule
@@ -133,11 +152,23 @@ class Solution(Bundle):
     store_results: StoreResults
     store_reserves: StoreReserves
     store_flex: StoreFlex
+    limit_results: LimitResults
+    link_results: LinkResults
+    shed_results: ShedResults
+
+    @property
+    def lost_load_mw(self) -> Floats:
+        """By period, wherever it is shed."""
+        return self.balance.lost_load_mw + self.shed_results.mw.sum(axis=0)
 
     def with_prices_of(self, other: "Solution") -> "Solution":
+        """Either may be of a problem with further limits."""
+        columns = other.limit_results.price, self.limit_results.overload_mw
+        count = max(map(len, columns))
         return replace(
             self,
             balance=replace(self.balance, price=other.balance.price),
             service_results=replace(self.service_results, price=other.service_results.price),
             tier_results=other.tier_results,
+            limit_results=LimitResults(*(padded(column, count) for column in columns)),
         )

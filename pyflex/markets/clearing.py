@@ -8,8 +8,9 @@ import numpy as np
 from pyflex.engine import Engine, search, ties
 from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import opportunity
+from pyflex.engine.search import congestion, opportunity
 from pyflex.engine.solution import Solution
+from pyflex.engine.watch import Watch
 from pyflex.markets import pricing
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.order import NameOrder
@@ -31,37 +32,38 @@ class Clearing:
     ties_broken: bool
     lost_opportunity: dict[str, Floats]  # `usd` and `bound_usd`, by unit and then by store
     seconds: dict[str, float]
+    watch: Watch
 
 
 def schedule(
-    fleet: Fleet, demand: Demand, problem: Problem, solver: Solver, engine: Engine
+    fleet: Fleet, demand: Demand, problem: Problem, solver: Solver, engine: Engine, watch: Watch
 ) -> Solution:
     """The awards alone, for a clearing that is not published."""
     order = NameOrder(fleet.case, with_units=True)
-    cleared = search.solve(order.sorted(problem), engine, solver, demand.cost_usd)
-    found = ties.broken(cleared.fixed, cleared.solution, demand.ties[:1])
+    cleared = search.solve(order.sorted(problem), engine, solver, demand.cost_usd, watch=watch)
+    found = ties.broken(cleared.fixed, cleared.solution, demand.ties[:1], watch)
     return order.restored(found[0] if found else cleared.solution)
 
 
 def clear(
-    fleet: Fleet, demand: Demand, problem: Problem, solver: Solver, engine: Engine
+    fleet: Fleet, demand: Demand, problem: Problem, solver: Solver, engine: Engine, watch: Watch
 ) -> Clearing:
     order, market = NameOrder(fleet.case, with_units=True), fleet.market
     problem, free = order.sorted(problem), pricing.relaxed_units(market, fleet.fast[order.units])
-    cleared = search.solve(problem, engine, solver, demand.cost_usd)
+    cleared = search.solve(problem, engine, solver, demand.cost_usd, watch=watch)
     began = time.perf_counter()
     prices = pricing.priced(
-        market, engine, problem, cleared.fixed, cleared.solution, free, memos=(cleared.memo,)
+        market, engine, problem, cleared.fixed, cleared.solution, free, watch, memos=(cleared.memo,)
     )
     rivals = [
-        pricing.priced(market, engine, problem, rival.problem, rival.run.solution, free)
+        pricing.priced(market, engine, problem, rival.problem, rival.run.solution, free, watch)
         for rival in cleared.rivals
         if not free.all()
     ]
-    means = [float(each.balance.price.mean()) for each in (prices, *rivals)]
-    found = ties.broken(cleared.fixed, cleared.solution, demand.ties)
+    found = ties.broken(cleared.fixed, cleared.solution, demand.ties, watch)
     solution, *others = found or [cleared.solution] * len(demand.ties)
-    solution = solution.with_prices_of(prices)
+    solution, problem = solution.with_prices_of(prices), watch.applied(problem)
+    means = [_mean_price(problem, each) for each in (prices, *rivals)]
     open_usd = _OPEN_SHARE * solver.gap * abs(cleared.cost_usd)
     losses = order.restored(opportunity.lost(problem, solution, engine, open_usd))
     return Clearing(
@@ -73,4 +75,11 @@ def clear(
         found is not None,
         {name: np.append(usd, losses.stores.usd) for name, usd in vars(losses.units).items()},
         {"solve": cleared.solve_s, "price": cleared.price_s + time.perf_counter() - began},
+        watch,
     )
+
+
+def _mean_price(problem: Problem, solution: Solution) -> float:
+    """Of energy, by load, which is also where a surplus is dumped."""
+    added = congestion.of_surplus(congestion.with_guess(problem, solution.limit_results.price))
+    return float((solution.balance.price + added).mean())

@@ -12,7 +12,7 @@ from pyflex.engine import Engine
 from pyflex.engine import problem as tables
 from pyflex.engine.solution import Solution
 from pyflex.forecast.outlook import Outlook
-from pyflex.markets import clearing
+from pyflex.markets import clearing, grid
 from pyflex.markets.day_ahead_tables import day_ahead_tables
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Stage
@@ -38,7 +38,8 @@ def clear_day(
     """Clear the outlook's hours, from `state`."""
     began = time.perf_counter()
     fleet, demand, state, problem = _posed(case, market, product, outlook, state)
-    cleared = clearing.clear(fleet, demand, problem, solver, engine)
+    problem, watch = grid.day_ahead(fleet, demand, problem)
+    cleared = clearing.clear(fleet, demand, problem, solver, engine, watch)
     results = day_ahead_tables(fleet, demand, outlook, state, problem, cleared, solver, product)
     seconds = {"build": time.perf_counter() - began - sum(cleared.seconds.values())}
     return Stage(results, _end(fleet, state, cleared.solution), seconds | cleared.seconds)
@@ -49,7 +50,7 @@ def _posed(
 ) -> tuple[Fleet, Demand, State, tables.Problem]:
     fleet = Fleet(case, market, 1.0, outlook.hours)
     state = after_trips(case, state, outlook.hours[0])
-    demand = market.product(product).demand(Resources(case), outlook)
+    demand = market.product(product).demand(Resources(case, fleet.site(case.resources)), outlook)
     return fleet, demand, state, day_ahead_problem(fleet, demand, outlook, state)
 
 
@@ -87,7 +88,8 @@ def warm_up(
     solver = replace(solver, gap=max(solver.gap, min(_WARM_UP_LOOSENESS * solver.gap, 0.05)))
     case = standing_at(case, at or outlook.hours[0], outlook.hours)
     fleet, demand, before, problem = _posed(case, market, product, outlook, state)
-    end = _end(fleet, before, clearing.schedule(fleet, demand, problem, solver, engine))
+    problem, watch = grid.day_ahead(fleet, demand, problem)
+    end = _end(fleet, before, clearing.schedule(fleet, demand, problem, solver, engine, watch))
     return state.filled_from(end, case.units.pmin_mw.to_numpy(float))
 
 
@@ -135,6 +137,7 @@ def day_ahead_problem(
         ),
         store_services=fleet.store_services,
         **_demand_tables(demand),
+        **tables.copper_plate(shape[1]),
     )
 
 

@@ -5,15 +5,17 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
+from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import relative_gap, within
 from pyflex.engine.solution import Solution
 from pyflex.forecast.outlook import Outlook
-from pyflex.markets import frames
+from pyflex.markets import frames, grid_tables
 from pyflex.markets.clearing import Clearing
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Operation, long, stack
 from pyflex.markets.state import State
+from pyflex.network.watch import NetworkWatch
 from pyflex.products import PRODUCTS
 from pyflex.products.base.demand import Awards, Demand
 from pyflex.settings import Solver
@@ -39,7 +41,7 @@ def day_ahead_tables(
         stored_mwh=stores.stored_mwh,
         resource_mw=awards.mw,
         reserves=np.vstack([solution.reserve_awards.mw, solution.store_reserves.mw]),
-        lost_load_mw=solution.balance.lost_load_mw,
+        lost_load_mw=solution.lost_load_mw,
         surplus_mw=solution.balance.surplus_mw,
         service_short_mw=solution.service_results.short_mw,
     )
@@ -47,10 +49,16 @@ def day_ahead_tables(
     energy = np.vstack([fleet.costs.energy(done.unit_mw), done.store_mw * 0.0, resource_cost])
     no_load = done.on * fleet.costs.no_load
     costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(state, done.on))
-    shortfalls = stack(
-        [done.shortfalls(fleet, hours), _curve_shortfalls(hours, problem, solution)],
-        ["item", "participant", "mwh", "usd"],
-    )
+    short = [done.shortfalls(fleet, hours), _curve_shortfalls(hours, problem, solution)]
+    energy_price, tiers, network = solution.balance.price, solution.tier_results, {}
+    flex_price = demand.prices(np.stack([tiers.up_price, tiers.down_price]))
+    if isinstance(watch := cleared.watch, NetworkWatch):
+        energy_price, flex_price, by_bus = grid_tables.day_ahead_prices(watch, demand, solution)
+        loading = grid_tables.Loading.of(watch, problem, solution)
+        network = {"da_bus_prices": by_bus, **loading.tables("da", watch.known, hours)}
+        network |= grid_tables.deliverability(watch, demand, problem, solution)
+        short.append(loading.shortfalls(fleet, watch.known, hours))
+    shortfalls = stack(short, ["item", "participant", "mwh", "usd"])
 
     cost = float(costs[["energy_usd", "no_load_usd", "startup_usd"]].to_numpy().sum())
     objective = solution.outcome.objective_usd + demand.constant_usd
@@ -87,7 +95,7 @@ def day_ahead_tables(
         "tie_awards": stack(others, ["rule", "participant", "direction", "mw"]),
         "lost_opportunity": long(hours[:1], {"participant": frames.sellers(fleet)}, lost, True),
         "da_spill": long(hours, dict(names), {"mw": awards.spill}, sparse=True),
-        "da_prices": _prices(fleet, demand, hours, solution),
+        "da_prices": _prices(fleet, demand, solution, energy_price, flex_price),
         "da_forecast": long(hours, dict(names), {"mw": demand.median}),
         **_terms(fleet, demand, outlook, product),
         "requirements": long(
@@ -97,6 +105,7 @@ def day_ahead_tables(
         "da_costs": costs,
         "da_shortfalls": shortfalls,
         "da_solves": pd.DataFrame(solves),
+        **network,
     }
 
 
@@ -118,12 +127,11 @@ def _flex_awards(
 
 
 def _prices(
-    fleet: Fleet, demand: Demand, hours: pd.DatetimeIndex, solution: Solution
+    fleet: Fleet, demand: Demand, solution: Solution, energy: Floats, flex: Floats
 ) -> pd.DataFrame:
-    stacked = frames.stacked_prices(fleet, solution.balance.price, solution.service_results.price)
-    services = ["energy", *fleet.case.services.index]
-    flex = np.stack([solution.tier_results.up_price, solution.tier_results.down_price])
-    flex = np.where(np.stack(demand.wanted) > 0, demand.prices(flex), 0.0)
+    stacked = frames.stacked_prices(fleet, energy, solution.service_results.price)
+    services, hours = ["energy", *fleet.case.services.index], demand.hours
+    flex = np.where(np.stack(demand.wanted) > 0, flex, 0.0)
     axes = {"service": ["flex_up", "flex_down"], "tier": demand.tiers}
     rows = [
         long(hours, {"service": services}, {"price": stacked.round(9) + 0.0}, tier=0),

@@ -11,6 +11,7 @@ from pyflex.case.outages import Available
 from pyflex.engine import problem as tables
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.markets.state import State
+from pyflex.network.sites import sites_of
 from pyflex.settings import Market
 
 _MW_TOLERANCE = 1e-6
@@ -38,6 +39,8 @@ def surplus_price(case: Case, market: Market) -> float:
 class Fleet:
     def __init__(self, case: Case, market: Market, hours: float, times: pd.DatetimeIndex) -> None:
         self.case, self.market, self.hours = case, market, hours
+        self.sites = sites_of(case, market)
+        self.lost_load_price = case.lost_load_price or case.firm_price or market.lost_load_price
         self.costs = costs_at(case, times)
         self.fast = case.fast.to_numpy(bool)
         self.pmin, self.pmax = self._column("pmin_mw"), self._column("pmax_mw")
@@ -68,15 +71,21 @@ class Fleet:
         return np.ceil(np.minimum(hours, 1e6) / self.hours - 1e-9).astype(np.int64)
 
     def options(self) -> tables.Options:
-        market, firm = self.market, self.case.firm_price
+        market = self.market
         return tables.Options(
             period_hours=self.hours,
-            lost_load_price=market.lost_load_price if firm is None else firm,
+            lost_load_price=self.lost_load_price,
             surplus_price=self._surplus_price,
             award_hours=market.storage.award_hours,
             award_periods=round(market.storage.consecutive_hours / self.hours),
             drain_price=market.storage.drain_price,
         )
+
+    def site(self, participants: pd.DataFrame) -> Ints:
+        """Where each row is. A copper plate is one place."""
+        if self.sites is None:
+            return np.zeros(len(participants), dtype=np.int64)
+        return self.sites.of(participants.index)
 
     def top_mw(self, left: Available) -> Floats:
         """By [unit, period], the most while on; Pmin where it is out."""
@@ -182,6 +191,7 @@ class Fleet:
 
         return tables.Units.filled(
             self.pmin.shape,
+            bus=self.site(self.case.units),
             pmin_mw=self.pmin,
             pmax_mw=self.pmax,
             ramp_up_mw_per_h=np.minimum(self._column("ramp_up_mw_per_h"), free_ramp),
@@ -199,6 +209,7 @@ class Fleet:
         storage = self.case.storage
         return tables.Stores.filled(
             (len(storage),),
+            bus=self.site(storage),
             power_mw=storage.power_mw,
             energy_mwh=storage.energy_mwh,
             efficiency=storage.round_trip_efficiency,

@@ -1,12 +1,15 @@
 """The LP whose duals are the published prices. It changes no schedule."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pyflex.engine import Engine, WarmStart, search
-from pyflex.engine.grid import Flags, Floats
-from pyflex.engine.problem import Problem
+from pyflex.engine.grid import Flags, Floats, padded
+from pyflex.engine.problem import Problem, Sheds
 from pyflex.engine.search import margins
 from pyflex.engine.solution import Solution
+from pyflex.engine.watch import COPPER_PLATE, Watch
 from pyflex.markets.frames import NEGLIGIBLE
 from pyflex.settings import Market
 
@@ -26,6 +29,7 @@ def priced(
     fixed: Problem,
     solution: Solution,
     free: Flags,
+    watch: Watch = COPPER_PLATE,
     warm: WarmStart | None = None,
     memos: search.Memos = (),
 ) -> Solution:
@@ -49,9 +53,9 @@ def priced(
     one_way, found = market.pricing != "relaxed", solution
     if problem is not fixed or (whole.stores.shape[0] and not one_way):
         problem = margins.with_guesses(problem, solution)
-        found = search.linear(problem, engine, warm, memos, one_way)[0]
-    if (eased := _forgiving(problem, found, market.forgiven_mw)) is not None:
-        found = search.linear(eased, engine, warm, memos, one_way)[0]
+        found = search.linear(problem, engine, warm, memos, one_way, watch)[0]
+    if (eased := _forgiving(watch.applied(problem), found, market.forgiven_mw)) is not None:
+        found = search.linear(eased, engine, warm, memos, one_way, watch)[0]
     return found
 
 
@@ -67,10 +71,18 @@ def _forgiving(problem: Problem, solution: Solution, most_mw: float) -> Problem 
     for side in (steps.upward, ~steps.upward):
         total = (short * side).sum(axis=1, keepdims=True)
         unbought += crumbs(total) * side * short / np.maximum(total, NEGLIGIBLE)
-    if not (energy.any() or services.any() or unbought.any()):
+    shed, limits = solution.shed_results.mw, problem.limits
+    unshed = crumbs(total := shed.sum(axis=0)) * shed / np.maximum(total, NEGLIGIBLE)
+    overload = crumbs(padded(solution.limit_results.overload_mw, len(limits.group)))
+    if not any(mw.any() for mw in (energy, services, unbought, unshed, overload)):
         return None
+    # Load that is forgiven at a bus is shed there for nothing.
+    free = replace(problem.sheds, mw=unshed, price=0 * unshed).take(unshed.any(axis=1))
+    columns = zip(vars(problem.sheds).values(), vars(free).values(), strict=True)
+    problem = replace(problem, sheds=Sheds(*map(np.vstack, columns)))
     return (
         problem.edit("periods", demand_mw=problem.periods.demand_mw - energy)
         .edit("requirements", mw=np.maximum(problem.requirements.mw - services, 0))
+        .edit("limits", room_mw=limits.room_mw + overload[limits.group[:, 0]])
         .edit("steps", mw=np.maximum(steps.mw - unbought, 0))
     )

@@ -8,6 +8,8 @@ from pyflex.engine.search import Cleared, relative_gap, within
 from pyflex.engine.solution import Solution
 from pyflex.markets import frames
 from pyflex.markets.frames import Operation, long, stack
+from pyflex.markets.grid import RealTimeGrid
+from pyflex.markets.grid_tables import Loading, energy_prices
 from pyflex.markets.real_time_awards import shared_awards
 from pyflex.markets.state import State
 from pyflex.markets.windows import PRICE_DECIMALS, Plan
@@ -17,7 +19,7 @@ _RAMP_TOLERANCE_MW = 1e-5
 
 
 class Log:
-    def __init__(self, plan: Plan, initial: State) -> None:
+    def __init__(self, plan: Plan, grid: RealTimeGrid | None, initial: State) -> None:
         self.plan, self.fleet, self._initial = plan, plan.fleet, initial
         case, count = plan.fleet.case, plan.today
         units, stores, services = len(case.units), len(case.storage), len(case.services)
@@ -34,12 +36,14 @@ class Log:
         )
         self._ramp_slack = np.zeros((units, count))
         self._prices = {stage: np.zeros((1 + services, count)) for stage in ("rtc", "rtd")}
+        self._grid, self.loadings = grid, list[Loading]()
+        self._bus_prices = np.zeros((0 if grid is None else len(grid.weights), count))
         self._solves: list[tuple[pd.Timestamp, float, float, float]] = []
 
     def commitment(
         self, first: int, binding: int, cleared: Cleared, prices: Solution, sunk_usd: float
     ) -> None:
-        self._prices["rtc"][:, first : first + binding] = self._priced(prices)[:, :binding]
+        self._publish("rtc", first, binding, prices)
         objective = cleared.solution.outcome.objective_usd + sunk_usd
         bound = cleared.bound_usd + sunk_usd
         self._solves.append((self.plan.times[first], cleared.cost_usd, objective, bound))
@@ -56,11 +60,11 @@ class Log:
         )
         done.reserves[rows, now] = solution.reserve_awards.mw[:, 0]
         done.reserves[len(done.on) :, now] = solution.store_reserves.mw[:, 0]
-        done.lost_load_mw[now] = solution.balance.lost_load_mw[0]
+        done.lost_load_mw[now] = solution.lost_load_mw[0]
         done.surplus_mw[now] = solution.balance.surplus_mw[0]
         done.service_short_mw[:, now] = solution.service_results.short_mw[:, 0]
         self._ramp_slack[:, now] = np.where(ramp_slack > _RAMP_TOLERANCE_MW, ramp_slack, 0.0)
-        self._prices["rtd"][:, now] = self._priced(solution)[:, 0]
+        self._publish("rtd", now, 1, solution)
         return done
 
     def share_awards(self) -> Floats:
@@ -95,6 +99,13 @@ class Log:
             ],
             columns=["time", "cost_usd", "objective_usd", "bound_usd", "gap", "gap_met"],
         )
+        short, network = [done.shortfalls(fleet, times), ramps], {}
+        if self._grid is not None:
+            known, loading = self._grid.known, Loading.joined(self.loadings)
+            short.append(loading.shortfalls(fleet, known, times))
+            network = loading.tables("rt", known, times)
+            buses = known.sites.topology.buses
+            network["rt_bus_prices"] = long(times, {"bus": buses}, {"price": self._bus_prices})
         return {
             "rt_dispatch": done.schedule(fleet, times),
             "rt_reserves": done.reserve_awards(fleet, times),
@@ -104,15 +115,23 @@ class Log:
             ),
             "rt_storage": done.storage(fleet, times),
             "rt_costs": self._costs(times),
-            "rt_shortfalls": stack(
-                [done.shortfalls(fleet, times), ramps], ["item", "participant", "mwh", "usd"]
-            ),
+            "rt_shortfalls": stack(short, ["item", "participant", "mwh", "usd"]),
             "rt_solves": solves,
+            **network,
         }
 
-    def _priced(self, solution: Solution) -> Floats:
-        energy, services = solution.balance.price, solution.service_results.price
-        return frames.stacked_prices(self.fleet, energy, services).round(PRICE_DECIMALS) + 0.0
+    def _publish(self, stage: str, first: int, count: int, solution: Solution) -> None:
+        """The prices of the solution's first `count` periods."""
+        energy, these = solution.balance.price[:count], slice(first, first + count)
+        if self._grid is not None:
+            by_bus = energy_prices(self._grid.known, solution)[:, :count]
+            energy = (self._grid.weights[:, these] * by_bus).sum(axis=0)
+            if stage == self.fleet.market.rt.settlement_price:
+                self._bus_prices[:, these] = by_bus.round(PRICE_DECIMALS) + 0.0
+        prices = frames.stacked_prices(
+            self.fleet, energy, solution.service_results.price[:, :count]
+        )
+        self._prices[stage][:, these] = prices.round(PRICE_DECIMALS) + 0.0
 
     def _costs(self, times: pd.DatetimeIndex) -> pd.DataFrame:
         """The change against the day-ahead plan, with units' moves priced at the strikes."""

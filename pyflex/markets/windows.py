@@ -36,7 +36,7 @@ class Plan:
         self.times = pd.date_range(hours[0], periods=PER_HOUR * len(hours), freq="15min")
         self.today = PER_HOUR * len(spans[0])
         self.fleet = fleet = Fleet(case, market, 1 / PER_HOUR, self.times)
-        self.resources = Resources(case)
+        self.resources = Resources(case, fleet.site(case.resources))
 
         def read(table: str, names: pd.Index, column: str, query: str | None = None) -> Floats:
             frame = pd.concat([day[table] for day in days])
@@ -165,6 +165,7 @@ class Plan:
             stores=stores,
             store_plans=self.storage.within(window, stores, fleet.store_terms(left, window)),
             store_services=fleet.store_services,
+            **tables.copper_plate(shape[1]),
         )
 
     def within_reach(

@@ -96,6 +96,9 @@ class FlexibilityOptions(Product, key="fo"):
     def uncovered(self, day: "Day") -> list[tuple[Array, Array]]:
         return [Options(day, self, direction).uncovered() for direction in SIGNS]
 
+    def basis_risk(self, day: "Day") -> list[Array]:
+        return [Options(day, self, direction).basis_risk() for direction in SIGNS]
+
     def assumption(self) -> str:
         trigger = "as one account" if self.trigger == "joint" else "each alone"
         return (
@@ -107,7 +110,7 @@ class FlexibilityOptions(Product, key="fo"):
 
 
 class Buyers(Demand):
-    """Load, wind and solar choose their schedule and cover every tier, pooled as one buyer."""
+    """Load, wind and solar choose their schedule and cover every tier, as one buyer a site."""
 
     def __init__(
         self, rules: FlexibilityOptions, resources: "Resources", outlook: "Outlook"
@@ -126,30 +129,43 @@ class Buyers(Demand):
             "self_up_price": rules.scarcity_up,
             "self_down_price": rules.scarcity_down,
         }
-        lowest, spillable = self._lowest[resources.uncertain], self._spillable.sum(axis=0)
+        sites = np.unique(resources.site[resources.uncertain] if resources.uncertain.any() else [0])
+        self._pool = np.minimum(np.searchsorted(sites, resources.site), len(sites) - 1)
+        self._count, uncertain = len(sites), resources.uncertain[:, None]
+        self.certain, self.sheddable = self.median * ~uncertain, np.maximum(-levels[:, -1], 0)
+        buyers = {
+            "bus": sites[:, None],
+            "lowest_mw": self._pooled(self._lowest * uncertain),
+            "spill_max_mw": self._pooled(self._spillable),
+        }
         self.tables = {
             "periods": ((hours,), {"demand_mw": -self.median[~resources.uncertain].sum(axis=0)}),
             "tiers": (pooled.shape, {"up_probability": up, "down_probability": 1 - up}),
-            "buyers": ((1, hours), {"lowest_mw": lowest.sum(axis=0), "spill_max_mw": spillable}),
-            "widths": ((1, *pooled.shape), {"mw": pooled}),
+            "buyers": ((len(sites), hours), buyers),
+            "widths": ((len(sites), *pooled.shape), {"mw": self._pooled(self._widths)}),
         }
         # The cost of a schedule and of its expected imbalances add up to that of expected output.
         expected = self._lowest + self._widths @ (1 - up)
         self.constant_usd = float(resources.cost @ expected.sum(axis=1))
 
     def awards(self, solution: "Solution") -> Awards:
-        part, pool = share(self._widths, self._widths.sum(axis=0)), solution.hedges
+        pool, own = solution.hedges, self._pool
+        part = share(self._widths, self._pooled(self._widths)[own])
         hedges = {
-            ("buy", "up"): part * pool.buy_up_mw,
-            ("buy", "down"): part * pool.buy_down_mw,
-            ("self", "up"): part * pool.self_up_mw,
-            ("self", "down"): part * pool.self_down_mw,
+            ("buy", "up"): part * pool.buy_up_mw[own],
+            ("buy", "down"): part * pool.buy_down_mw[own],
+            ("self", "up"): part * pool.self_up_mw[own],
+            ("self", "down"): part * pool.self_down_mw[own],
         }
-        spill = (
-            share(self._spillable, self._spillable.sum(axis=0)) * solution.buyer_results.spill_mw
-        )
+        part = share(self._spillable, self._pooled(self._spillable)[own])
+        spill = part * solution.buyer_results.spill_mw[own]
         mw = self._lowest + (hedges["buy", "up"] + hedges["self", "up"]).sum(axis=2) - spill
         return Awards(mw, spill, hedges)
+
+    def _pooled(self, mw: Array) -> Array:
+        total = np.zeros((self._count, *mw.shape[1:]))
+        np.add.at(total, self._pool, mw)
+        return total
 
 
 class Options:
@@ -166,7 +182,8 @@ class Options:
         self.sold, self.bought = (day.flex(side, direction, self.tiers) for side in ("sell", "buy"))
 
     def entries(self) -> Iterator[Entry]:
-        yield Entry("da", self.item, self.day.hours, self._premiums())
+        all_rent = 0.0 if self.day.on_network else None
+        yield Entry("da", self.item, self.day.hours, self._premiums(), all_rent)
         if self.day.has_real_time:
             yield Entry("rt", self.item, self.day.intervals, self._payoffs())
 
@@ -177,13 +194,26 @@ class Options:
         mwh = INTERVAL_H * np.maximum(exercised - covered, 0)
         return mwh, mwh * self._moneyness
 
+    def basis_risk(self) -> Array:
+        """Each buyer's share of the payoffs if its own price were the trigger, less its share."""
+        day, part = self.day, shares(self._exercised)
+        sellers = np.flatnonzero(self.sold.any(axis=(1, 2)))
+        strikes, prices = day.by_interval(self.strikes[sellers]), day.energy_price("rt")
+        missed = np.zeros(prices.shape)
+        for buyer in np.flatnonzero(part.any(axis=(1, 2))):
+            more = np.maximum(self.sign * (prices[buyer] - strikes), 0) - self._moneyness[sellers]
+            missed[buyer] = np.einsum("rt,st,srt->t", part[buyer], more, self._called[sellers])
+        return INTERVAL_H * missed
+
     def _premiums(self) -> Array:
-        """(price -+ probability x strike) x MW sold; a tier's buyers pay it by MW bought."""
+        """(price -+ probability x strike) x MW sold; a tier's buyers pay it by MW bought. On a
+        network each also gets or pays what its own price differs by."""
         price = self.day.flex_price(self.direction, self.tiers)
         up = np.array(self.rules.up_probabilities)
         probability = up if self.direction == "up" else 1 - up
         paid = (price - self.sign * (probability[:, None] * self.strikes[:, None])) * self.sold
-        return (paid - shares(self.bought) * paid.sum(axis=0)).sum(axis=1)
+        own = self.day.flex_congestion(self.direction, self.tiers) * (self.sold - self.bought)
+        return (paid + own - shares(self.bought) * paid.sum(axis=0)).sum(axis=1)
 
     def _payoffs(self) -> Array:
         """Sellers pay on their part of what is exercised; buyers share it by what they exercise."""
@@ -194,7 +224,7 @@ class Options:
     def _moneyness(self) -> Array:
         """The price trigger: max(0, price - strike) upward, max(0, strike - price) downward."""
         strikes = self.day.by_interval(self.strikes)
-        return np.maximum(self.sign * (self.day.rt_price("energy") - strikes), 0)
+        return np.maximum(self.sign * (self.day.energy_price("rt") - strikes), 0)
 
     @cached_property
     def _called(self) -> Array:

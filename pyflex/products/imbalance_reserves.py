@@ -95,7 +95,8 @@ class ImbalanceReserves(Product, key="ir"):
         mw = np.ascontiguousarray(np.vstack(self._widths(outlook)).T)
         price = np.array([*self.up_prices, *self.down_prices])
         upward = np.arange(len(price)) < len(self.up_prices)
-        curves = Curves(resources, outlook, upward, mw, price, self.renewable_down_price)
+        outermost = self.up_percentiles[-1], self.down_percentiles[-1]
+        curves = Curves(resources, outlook, upward, mw, price, self.renewable_down_price, outermost)
         curves.ties = (self.ties, "cheapest", "dearest")
         return curves
 
@@ -122,12 +123,14 @@ class ImbalanceReserves(Product, key="ir"):
         for direction, sign in SIGNS.items():
             item = f"flex_{direction}"
             price = day.da_price(item)
-            paid = price * day.flex("sell", direction, range(1)).sum(axis=1)
-            yield Entry("da", item, day.hours, paid)
+            sold = day.flex("sell", direction, range(1))[:, 0]
+            cost = price * sold.sum(axis=0)
+            paid = (price + day.flex_congestion(direction, range(1))[:, 0]) * sold
+            yield Entry("da", item, day.hours, paid, -cost if day.on_network else None)
             if day.has_real_time:
                 excess = day.hourly_mwh(day.available - day.by_interval(day.schedule))
                 imbalance = np.maximum(-sign * excess, 0) * day.is_uncertain[:, None]
-                rate = np.minimum(price, ratio(paid.sum(axis=0), imbalance.sum(axis=0)))
+                rate = np.minimum(price, ratio(cost, imbalance.sum(axis=0))).clip(0)
                 yield Entry("rt", item, day.hours, -rate * imbalance)
 
     def assumption(self) -> str:

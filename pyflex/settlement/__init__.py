@@ -23,6 +23,7 @@ def settle(case: Case, market: Market, product: Product, tables: Tables) -> dict
         `ledger`: time, participant, stage, item and usd, where received is positive.
         `uplift`: time (the day's first hour), participant and usd.
         `exposure`: time, participant, direction, mwh and usd.
+        `basis_risk`, on a network: time, participant, direction and usd.
     """
     day = Day(case, tables, market.rt.settlement_price)
     rules = market.product(product)
@@ -30,11 +31,17 @@ def settle(case: Case, market: Market, product: Product, tables: Tables) -> dict
     uplift = uplift_needed(day, entries)
     if market.make_whole:
         entries.append(settle_uplift(day, uplift))
-    return {
+    settled = {
         "ledger": ledger_rows(day.participants, entries),
         "uplift": _uplift_rows(day, uplift),
         "exposure": _exposure_rows(day, rules.uncovered(day) if day.has_real_time else ()),
     }
+    if day.on_network:
+        missed = rules.basis_risk(day) if day.has_real_time else ()
+        # Any amount is worth a row, whatever its sign.
+        settled["basis_risk"] = _exposure_rows(day, ((abs(usd), usd) for usd in missed))
+        del settled["basis_risk"]["mwh"]
+    return settled
 
 
 def _uplift_rows(day: Day, usd: Array) -> pd.DataFrame:

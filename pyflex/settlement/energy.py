@@ -2,16 +2,20 @@
 
 from collections.abc import Iterator
 
+from pyflex.case.model import LOST_LOAD
 from pyflex.products.base.arrays import INTERVAL_H, Entry
 from pyflex.products.base.day import Day, select
 
 
 def settle_energy(day: Day) -> Iterator[Entry]:
     """price x p_DA, then price x (p_RT - p_DA) x 0.25 h. The slacks are paid like anyone else."""
-    yield Entry("da", "energy", day.hours, day.schedule * day.da_price("energy"))
-    if day.has_real_time:
-        usd = INTERVAL_H * day.redispatch * day.rt_price("energy")
-        yield Entry("rt", "energy", day.intervals, usd)
+    for stage in ("da", "rt")[: 1 + day.has_real_time]:
+        ahead = stage == "da"
+        usd = (day.schedule if ahead else day.redispatch) * day.energy_price(stage)
+        if day.on_network:
+            usd[day.participants.get_loc(LOST_LOAD)] += day.shed_congestion(stage)
+        times, usd = (day.hours, usd) if ahead else (day.intervals, INTERVAL_H * usd)
+        yield Entry(stage, "energy", times, usd, 0.0 if day.on_network else None)
 
 
 def settle_services(day: Day) -> Iterator[Entry]:

@@ -3,7 +3,9 @@
 import pandas as pd
 
 from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, Case
+from pyflex.markets.grid_tables import OVERLOAD
 from pyflex.settings import Settings
+from pyflex.settlement.ledger import CONGESTION
 from pyflex.study.exposures import exposures
 
 FLEX_ITEMS = ("flex_up", "flex_down")
@@ -27,6 +29,7 @@ def day_figures(
             case, settings.market.product(product).operator_buys, tables["ledger"]
         )
         figures["uplift_usd"] = tables["uplift"].usd.sum()
+    figures |= _network(tables)
     if day_ahead:
         figures |= exposures(
             case.units.index.append(case.storage.index), case.resources.kind, day_ahead | tables
@@ -66,6 +69,22 @@ def _real_time(tables: dict[str, pd.DataFrame], stage: str) -> dict[str, float]:
         "rt_price_sum": energy.sum() / 4,
         **_quality("rt", tables["rt_solves"], tables["rt_shortfalls"]),
     }
+
+
+def _network(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
+    figures = {}
+    for stage in ("da", "rt"):
+        if f"{stage}_flows" in tables:
+            short = tables[f"{stage}_shortfalls"]
+            figures[f"{stage}_overload_mwh"] = short.mwh[short["item"] == OVERLOAD].sum()
+        if "basis_risk" in tables:
+            rent = tables["ledger"][tables["ledger"]["item"] == CONGESTION]
+            figures[f"{stage}_congestion_usd"] = rent.usd[rent.stage == stage].sum()
+    if "da_delivery" in tables:
+        delivery = tables["da_delivery"]
+        figures["awarded_mwh"] = delivery.awarded_mw.sum()
+        figures["undelivered_mwh"] = delivery.undelivered_mw.sum()
+    return figures
 
 
 def _quality(stage: str, solves: pd.DataFrame, shortfalls: pd.DataFrame) -> dict[str, float]:

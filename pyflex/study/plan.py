@@ -7,6 +7,7 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.errors import InputError
+from pyflex.network.sites import security
 from pyflex.settings import Settings, Study
 
 DAY = pd.Timedelta(days=1)
@@ -67,6 +68,7 @@ class Plan:
 def make_plan(case: Case, settings: Settings) -> Plan:
     """The days that the settings ask for, of those that the case has."""
     study = settings.study
+    security(case, settings.market)
     if settings.task != "study" and (study.replays or study.budget_min):
         what = "study=resolve" if study.budget_min else "study.replays"
         raise InputError(f"{what} needs real time, so it cannot be used with task={settings.task}.")

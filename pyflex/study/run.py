@@ -15,7 +15,9 @@ import pandas as pd
 
 from pyflex.case.costs import offers_in_force
 from pyflex.case.model import Case
+from pyflex.case.network import Network
 from pyflex.errors import Notice
+from pyflex.network.sites import security
 from pyflex.results.folder import hold, made_under_other_rules
 from pyflex.results.reader import Results
 from pyflex.results.store import Output, Store
@@ -147,6 +149,8 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
     if (run.out / "summary.json").exists():
         return
     tables = {f"case/{name}": table for name, table in _case_tables(case, run.plan).items()}
+    if case.network is not None and security(case, run.settings.market) != "none":
+        tables |= {f"case/{name}": table for name, table in _network_tables(case.network).items()}
     tables |= {f"study/{name}": t for name, t in {**run.plan.tables, "days": run.plan.days}.items()}
     records = records_of(run)
     if any(job.draw for job, _ in records):
@@ -158,6 +162,11 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
         (run.out / "study" / "screened.parquet").unlink(missing_ok=True)
     summary = summarise(case, run.settings, run.plan, records) | dict(more or {})
     Store(run.out).close(tables, summary | {"wall_seconds": time.perf_counter() - began})
+
+
+def _network_tables(network: Network) -> dict[str, pd.DataFrame]:
+    indexed = {name: getattr(network, name).reset_index() for name in ("buses", "lines", "links")}
+    return indexed | {"shares": network.shares}
 
 
 def _case_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:

@@ -11,6 +11,7 @@ from pyflex.case.costs import block_prices
 from pyflex.case.model import Case
 from pyflex.case.problems import listing
 from pyflex.markets.fleet import surplus_price
+from pyflex.network.sites import security
 from pyflex.results.rules import Maker
 from pyflex.settings import Market, Settings
 from pyflex.study.forecast_warnings import forecast_warnings
@@ -59,6 +60,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "synthetic": case.synthetic,
         "single_horizon": case.single_horizon,
         "firm_price": case.firm_price,
+        "lost_load_price": case.lost_load_price,
         "first_hour": f"{case.forecast.hours[0]:%Y-%m-%d %H:%M}",
         "surplus_price": surplus_price(case, settings.market),
         "notes": [*case.notes, *plan.notes, *_price_notes(case, settings.market)],
@@ -74,6 +76,8 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         },
         "seconds": seconds,
     }
+    if case.network is not None and (limits := security(case, settings.market)) != "none":
+        summary["network"] = {"limits": limits, "shared_overloads": case.network.shared_overloads}
     return finite(summary)
 
 
@@ -119,6 +123,10 @@ def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> li
                 )
             if (lost := totals.get(f"{stage}_lost_load_mwh", 0)) >= 0.05:
                 found.append(f"{name}: {lost:,.1f} MWh of load is unserved in the {title} market.")
+            if (over := totals.get(f"{stage}_overload_mwh", 0)) >= 0.05:
+                found.append(
+                    f"{name}: lines are overloaded by {over:,.1f} MWh in the {title} market."
+                )
     gaps = {name: totals["da_gap"] for name, totals in products.items()}
     tight, loose = min(gaps, key=gaps.__getitem__), max(gaps, key=gaps.__getitem__)
     if gaps[loose] > max(LOOSE_RATIO * gaps[tight], gaps[tight] + LOOSE_MARGIN):

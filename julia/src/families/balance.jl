@@ -1,17 +1,8 @@
-"""
-Supply meets demand, or load is lost or the surplus is paid for.
-
-An FO buyer injects its lowest level, plus all that it hedges upward, less what it spills.
-"""
+"Supply meets demand, or load is lost or the surplus is paid for."
 function add_balance!(m::Formulation)
-    (; model, h, G, E, W, B, T, R, output, store_output, supply, buy_up, self_up, spill) = m
-    (; lost_load, surplus) = m
-    (; options, periods, buyers) = m.problem
-    @expression(
-        model,
-        injection[b in B, t in T],
-        buyers.lowest_mw[b, t] + sum(buy_up[b, t, r] + self_up[b, t, r] for r in R) - spill[b, t],
-    )
+    (; model, h, G, E, W, B, D, T, output, store_output, supply, buyer_output) = m
+    (; lost_load, shed, surplus) = m
+    (; options, periods, sheds) = m.problem
     @expression(
         model,
         left[t in T],
@@ -19,13 +10,17 @@ function add_balance!(m::Formulation)
             lost_load[t] -
             sum(store_output[e, t] for e in E) -
             sum(supply[w, t] for w in W) -
-            sum(injection[b, t] for b in B)
+            sum(buyer_output[b, t] for b in B) -
+            sum(shed[d, t] for d in D)
     )
     @expression(model, excess_energy[t in T], sum(output[g, t] for g in G) - surplus[t] - left[t])
     clear!(m, :energy, excess_energy, periods.price_guess)
     for t in T
         add_cost!(m, h * options.lost_load_price * lost_load[t])
         add_cost!(m, h * options.surplus_price * surplus[t])
+        for d in D
+            add_cost!(m, h * sheds.price[d, t] * shed[d, t])
+        end
         if !(options.relax || options.priced)
             add_adequacy!(m, t, left[t])
         end

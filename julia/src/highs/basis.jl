@@ -46,6 +46,10 @@ const BY_OTHER = [
     :strayed,
     :service_short,
     :service_spare,
+    :transfer,
+    :shed,
+    :overload,
+    :unused,
 ]
 
 """
@@ -75,9 +79,9 @@ function lp_keys(m::Formulation{Program}, labels::Labels)
         rows[row] = key
     end
     for market in keys(m.markets), (cell, row) in enumerate(market_rows(m, market))
-        # Services are the first axis of their market. Periods are the first of the others.
-        if market == :reserves
-            period, whose = fldmod1(cell, length(m.S))
+        # Services and limits are the first axis of their markets, and periods of the others.
+        if market in (:reserves, :limits)
+            period, whose = fldmod1(cell, length(market == :reserves ? m.S : m.L))
         else
             whose, period = fldmod1(cell, length(m.T))
         end

@@ -40,6 +40,7 @@ function Solver(program::Program, options::Options)
     set_option!(solver, "output_flag", false)
     set_option!(solver, "threads", 1)
     set_option!(solver, "time_limit", options.time_limit_s)
+    set_option!(solver, "small_matrix_value", 1.0e-12) # or else it drops the smallest factors
     if options.relax
         set_option!(solver, "presolve", "off")
         set_option!(solver, "simplex_scale_strategy", 0)

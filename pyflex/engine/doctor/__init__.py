@@ -32,9 +32,9 @@ def run_doctor(engine: str) -> Iterator[Check]:
 def examine(engine: Engine, reference: Sequence["Objectives"] | None = None) -> Iterator[Check]:
     """`reference` is what another engine found for each of the mixed problems."""
     # Imported late, like all that needs pyarrow, so that Julia can start before it.
-    from pyflex.engine.doctor import mixed, products, reserves, storage, units
+    from pyflex.engine.doctor import mixed, network, products, reserves, storage, units
 
-    for group in (units, reserves, products, storage):
+    for group in (units, reserves, products, storage, network):
         for known in group.problems():
             yield _check(known.name, partial(known.faults, engine))
     for number, seed in enumerate(mixed.SEEDS):

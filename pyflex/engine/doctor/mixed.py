@@ -5,6 +5,7 @@ neither schedules nor prices need be unique. Prices are proved by duality: charg
 the markets' rows, they must give the objective of the LP that they came from.
 """
 
+from dataclasses import replace
 from math import isclose
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from pyflex.engine import Engine, load_engine
 from pyflex.engine.doctor.known import small, solve
 from pyflex.engine.grid import Floats
-from pyflex.engine.problem import Problem
+from pyflex.engine.problem import Factors, Limits, Links, Problem, Sheds
 from pyflex.engine.solution import Solution
 
 SEEDS = range(8)
@@ -36,7 +37,7 @@ def faults(engine: Engine, seed: int, reference: Objectives | None) -> list[str]
 
 
 def objectives(engine: Engine, seed: int) -> Objectives:
-    problem = mixed_problem(seed)
+    problem = on_a_network(mixed_problem(seed), seed) if seed % 3 else mixed_problem(seed)
     relaxed = solve(engine, problem)
     solutions = {
         "LP": relaxed,
@@ -69,6 +70,33 @@ def _priced(problem: Problem, prices: Solution) -> Problem:
         .edit("periods", price_guess=prices.balance.price)
         .edit("requirements", price_guess=prices.service_results.price)
         .edit("tiers", up_guess=tiers.up_price, down_guess=tiers.down_price)
+        .edit("limits", price_guess=prices.limit_results.price)
+    )
+
+
+def on_a_network(problem: Problem, seed: int) -> Problem:
+    """With everyone at one of a few buses, under limits of every kind."""
+    random, buses, periods = np.random.default_rng([seed, 1]), 4, problem.periods.shape[0]
+    for name in ("units", "stores", "supplies", "buyers"):
+        shape = getattr(problem, name).shape
+        bus = np.broadcast_to(random.integers(0, buses, shape[0]), shape[::-1]).T
+        problem = problem.edit(name, bus=bus)
+    shape = (4, periods)
+    limits = Limits.filled(
+        shape,
+        enforced=random.random(shape) < 0.8,
+        room_mw=random.uniform(-5, 25, shape),
+        deployed=[[0], [0], [1], [-0.5]],
+        surplus_factor=random.uniform(-0.3, 0.3, shape),
+        steps_factor=random.uniform(-0.3, 0.3, shape),
+        group=[[0], [0], [2], [3]],
+    )
+    return replace(
+        problem.edit("options", overload_price=120.0),
+        limits=limits,
+        factors=Factors(random.uniform(-0.6, 0.6, (len(limits.group), buses))),
+        links=Links.filled((1, periods), bus=1, low_mw=1, high_mw=8),
+        sheds=Sheds.filled((2, periods), bus=[[2], [3]], mw=10, price=90),
     )
 
 

@@ -77,8 +77,6 @@ def _read(tables: Mapping[str, pa.Table]) -> Problem:
     problem = Problem.from_arrow(tables)
     if (version := problem.options.version) != VERSION:
         raise EngineError(f"the tables are of contract version {version}, not {VERSION}")
-    if any(t.bus.any() for t in (problem.units, problem.supplies, problem.buyers, problem.stores)):
-        raise EngineError("the model has no network: every bus must be 0")
     return problem
 
 

@@ -93,6 +93,24 @@ class Linear:
                 terms += _kept((cells // n * m + k, columns, scaled), scaled != 0)
         return Linear(self.constant @ weights, terms)
 
+    def as_row(self) -> "Linear":
+        """The same expressions, under a new first axis of one."""
+        return Linear(self.constant[None], self.terms)
+
+    def through(self, factors: Floats, shares: Floats) -> "Linear":
+        """`shares * (factors @ self)`, for two axes. Where a share is 0, nothing is computed."""
+        n = self.shape[1]
+        cells, columns, values = self.flat()
+        whose, when = np.divmod(cells, n)
+        terms = []
+        for period in np.flatnonzero(shares.any(axis=0)) if len(cells) else ():
+            rows, these = np.flatnonzero(shares[:, period]), np.flatnonzero(when == period)
+            block = factors[rows][:, whose[these]] * values[these] * shares[rows, period, None]
+            row, term = np.nonzero(block)
+            terms.append((rows[row] * n + period, columns[these[term]], block[row, term]))
+        constant = shares * (factors @ self.constant)
+        return Linear(constant, [Linear(constant, terms).flat()] if terms else [])
+
     def lag(self, by: int = 1, first: Values = 0.0) -> "Linear":
         """Each period gets the expression of `by` periods before it, and `first` where there is
         none. Periods are the last axis, and a negative `by` looks ahead."""

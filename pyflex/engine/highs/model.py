@@ -9,6 +9,7 @@ from pyflex.engine.problem import Problem
 
 UNIT = "unit period"
 STORE = "store period"
+LIMIT = "limit period"
 
 
 class Model:
@@ -106,6 +107,10 @@ class Model:
         self.self_up = new("self up", "buyer period tier", widths)
         self.self_down = new("self down", "buyer period tier", widths)
         self.spill = new("spill", "buyer period", problem.buyers.spill_max_mw)
+        # A buyer injects its lowest level, plus all that it hedges upward, less what it spills.
+        hedged = (self.buy_up + self.self_up).sum_last()
+        self.buyer_output = hedged - self.spill + problem.buyers.lowest_mw
+        self.transfer = new("transfer", "link period", problem.links.high_mw, problem.links.low_mw)
 
     def _storage(self) -> None:
         stores, new = self.problem.stores, self.program.variables
@@ -131,8 +136,11 @@ class Model:
             + 4 * problem.stores.power_mw.sum()
             + problem.supplies.mw.sum(axis=0).max()
             + (np.abs(problem.buyers.lowest_mw) + problem.widths.mw.sum(axis=2)).sum(axis=0).max()
+            + (problem.sheds.mw.sum(axis=0) + problem.links.high_mw.sum(axis=0)).max()
         )
         self.lost_load = new("lost load", "period", self.plenty)
+        self.shed = new("shed", "shed period", problem.sheds.mw)
+        self.overload = self.program.zeros(LIMIT)
         self.surplus = new("surplus", "period", self.plenty)
         self.service_short = new("service short", "period service", problem.requirements.mw.T + 1)
         self.step_short = new("step short", "period step", problem.steps.mw)

@@ -46,4 +46,7 @@ def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> o
         out.StoreResults(value(m.charge), value(m.discharge), value(m.stored)),
         out.StoreReserves(value(m.store_reserve)),
         out.StoreFlex(value(m.store_up), value(m.store_down)),
+        out.LimitResults(price("limits", problem.limits.price_guess), value(m.overload)),
+        out.LinkResults(value(m.transfer)),
+        out.ShedResults(value(m.shed)),
     )

@@ -198,6 +198,7 @@ def _load(matrix: Matrix, options: Options, integer: bool) -> highspy.Highs:
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("time_limit", options.time_limit_s)
+    highs.setOptionValue("small_matrix_value", 1e-12)  # or else it drops the smallest factors
     entries = matrix.entries
     status = highs.passModel(
         entries.shape[1],

@@ -9,6 +9,7 @@ from pyflex.engine.search.gap import relative_gap, within
 from pyflex.engine.search.progress import Candidate, OtherCost, Search
 from pyflex.engine.search.runner import Memo, Memos, Runner
 from pyflex.engine.solution import Solution
+from pyflex.engine.watch import COPPER_PLATE, Watch
 from pyflex.settings import Solver
 
 __all__ = ["Cleared", "Memos", "linear", "relative_gap", "solve", "within"]
@@ -35,12 +36,13 @@ def solve(
     solver: Solver,
     other_cost: OtherCost = lambda _: 0.0,
     warm: WarmStart | None = None,
+    watch: Watch = COPPER_PLATE,
 ) -> Cleared:
     """Search until (objective - bound) / cost is within the gap, or time is up.
 
     The cost is that of the units, plus the `other_cost` of a solution.
     """
-    search = Search(problem, Runner(engine, problem, warm), solver, other_cost)
+    search = Search(problem, Runner(engine, problem, warm, watch), solver, other_cost)
     with pulse.listening(pulse.of_engine, lambda *_: search.tell()):
         (plain if solver.strategy == "plain" else fast).run(search)
         improve.shortfalls(search)
@@ -64,8 +66,9 @@ def linear(
     warm: WarmStart | None = None,
     memos: Memos = (),
     one_way: bool = True,
+    watch: Watch = COPPER_PLATE,
 ) -> tuple[Solution, Memo]:
     """The problem's LP, and its memo. With `one_way`, no store charges and discharges at once."""
-    runner = Runner(engine, problem, warm)
-    run = runner.fixed(problem, memos) if one_way else runner.relaxed(problem, memos)
+    runner = Runner(engine, problem, warm, watch)
+    run = runner.watched(runner.fixed if one_way else runner.relaxed, problem, memos)[1]
     return run.solution, run.memo

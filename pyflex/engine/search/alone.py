@@ -10,7 +10,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import margins
+from pyflex.engine.search import congestion, margins
 from pyflex.engine.search.schedules import best_schedule, start_costs
 
 
@@ -49,7 +49,8 @@ def best(priced: Problem, on: Flags, doubt: float = 0.0) -> Choice:
 
     `doubt` is a share of what a MW more of output would earn.
     """
-    units, bounds, energy = priced.units, priced.commitment, priced.periods.price_guess
+    units, bounds = priced.units, priced.commitment
+    energy = congestion.energy_price(priced, units.bus)
     pmin = units.pmin_mw[:, None]
     room = np.where(on, priced.top_mw - pmin, priced.offline_mw)
     prices, most, upward = _awards(priced, on)

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import alone, groups, margins, thresholds
+from pyflex.engine.search import alone, congestion, groups, margins, thresholds
 from pyflex.engine.search.runner import Runner
 from pyflex.engine.search.schedules import best_schedule
 
@@ -21,8 +21,12 @@ class Estimate:
     keenness: Floats  # by unit: the higher, the sooner it runs
 
 
-def estimate(problem: Problem, runner: Runner) -> Estimate:
-    """Merge like units and solve, twice: the first prices show which units act alike."""
+def estimate(whole: Problem, runner: Runner) -> Estimate:
+    """Merge like units and solve, twice: the first prices show which units act alike.
+
+    The guessed prices of limits are kept, and charged to each unit before any are merged.
+    """
+    problem = congestion.folded(whole)
     units, bounds = problem.units, problem.commitment
     size = np.maximum(units.pmax_mw, 1e-9)
     fast = units.offline_mw > 0
@@ -49,7 +53,8 @@ def estimate(problem: Problem, runner: Runner) -> Estimate:
     merged = margins.best_tiers(groups.merged(problem, group), thresholds.OPEN_TIERS)
     solution = runner.apart(merged).solution
     keenness = np.maximum(margin / size[:, None], -0.2 * usual).mean(axis=1) / max(usual, 1e-9)
-    return Estimate(margins.with_guesses(problem, solution), group, solution.schedule.on, keenness)
+    priced = congestion.with_guess(margins.with_guesses(whole, solution), whole.limits.price_guess)
+    return Estimate(priced, group, solution.schedule.on, keenness)
 
 
 def first_core(estimate: Estimate, chosen: Floats) -> Problem:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import margins, rounding, thresholds
+from pyflex.engine.search import congestion, margins, rounding, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Memos, Run, Runner
 
@@ -21,7 +21,10 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
     negligible = (thresholds.GUIDED_NEGLIGIBLE if guided else thresholds.NEGLIGIBLE) * cost
     tolerated = max(thresholds.NEGLIGIBLE, thresholds.STEP_LOSS * search.solver.gap) * cost
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
-    earned = relaxed.solution.balance.price * problem.units.pmin_mw[:, None]
+    price = congestion.energy_price(
+        margins.with_guesses(problem, relaxed.solution), problem.units.bus
+    )
+    earned = price * problem.units.pmin_mw[:, None]
     waste = np.abs(bounds.pmin_usd_per_h - earned) * problem.options.period_hours
     waste = (
         waste

@@ -11,6 +11,7 @@ import numpy as np
 
 from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
+from pyflex.engine.search import congestion
 from pyflex.engine.solution import Solution, TierResults
 
 
@@ -24,7 +25,8 @@ def lowest(problem: Problem, solution: Solution) -> Solution:
     solution = replace(solution, service_results=replace(services, price=required))
     if not problem.tiers.shape[1]:
         return solution
-    prices = []
+    problem, prices = congestion.with_guess(problem, solution.limit_results.price), []
+    problem = problem.edit("periods", price_guess=solution.balance.price)
     for upward, price, hedge in zip(
         (True, False), (tiers.up_price, tiers.down_price), _hedges(problem, solution), strict=True
     ):
@@ -38,15 +40,18 @@ def _hedges(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
     """The prices up and down at which buying is as good as a buyer's best way to cover a tier."""
     options, tiers, prices = problem.options, problem.tiers, solution.tier_results
     rank = np.arange(1, tiers.shape[1] + 1)
-    going_up = options.volume_penalty * rank - solution.balance.price[:, None]
+    bus = problem.buyers.bus[:, 0]
+    added_up, added_down = (added[..., None] for added in congestion.of_flexibility(problem, bus))
+    going_up = options.volume_penalty * rank - congestion.energy_price(problem, bus)[..., None]
     going_down = options.volume_penalty * (len(rank) + 1 - rank)
+    self_up, self_down = options.self_up_price, -options.self_down_price
     best = np.minimum(
-        going_up + np.minimum(prices.up_price, tiers.up_probability * options.self_up_price),
-        going_down
-        + np.minimum(prices.down_price, -tiers.down_probability * options.self_down_price),
+        going_up + np.minimum(prices.up_price + added_up, tiers.up_probability * self_up),
+        going_down + np.minimum(prices.down_price + added_down, tiers.down_probability * self_down),
     )
-    best = np.where(problem.widths.mw.sum(axis=0) > 0, best, -np.inf)
-    return best - going_up, best - going_down
+    best = np.where(problem.widths.mw > 0, best, -np.inf)
+    up, down = best - going_up - added_up, best - going_down - added_down
+    return up.max(axis=0, initial=-np.inf), down.max(axis=0, initial=-np.inf)
 
 
 def _steps(problem: Problem, upward: bool) -> Floats:
@@ -54,7 +59,7 @@ def _steps(problem: Problem, upward: bool) -> Floats:
     steps, top = problem.steps, np.full(problem.tiers.shape, -np.inf)
     these = (steps.upward == upward) & (steps.mw > 0)
     top[:, 0] = steps.price.max(axis=1, where=these, initial=-np.inf)
-    return top
+    return top - congestion.of_steps(problem)[not upward][:, None]
 
 
 def _cheapest_offer(problem: Problem, upward: bool) -> Floats:
@@ -73,8 +78,10 @@ def _cheapest_offer(problem: Problem, upward: bool) -> Floats:
         )
         probability = tiers.up_probability if upward else tiers.down_probability
         cost = bid[:, None, None] + strike[..., None] * probability
+        cost -= congestion.of_flexibility(problem, sellers.bus)[not upward][..., None]
         least = np.minimum(least, cost.min(axis=0, where=where, initial=np.inf))
     if not upward:
-        asked = supplies.down_price.min(axis=0, where=supplies.sells_down, initial=np.inf)
+        asked = supplies.down_price - congestion.of_flexibility(problem, supplies.bus[:, 0])[1]
+        asked = asked.min(axis=0, where=supplies.sells_down, initial=np.inf)
         least[:, 0] = np.minimum(least[:, 0], asked)
     return least

@@ -4,6 +4,7 @@ from pyflex.engine.search import core, improve, parts, settled, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.rounds import Rounds
 from pyflex.engine.search.runner import Memos
+from pyflex.engine.watch import COPPER_PLATE
 
 
 def run(search: Search) -> None:
@@ -33,6 +34,7 @@ def _directly(search: Search) -> parts.Part:
     for number in range(thresholds.RECALLS + 1):
         relaxed = parts.whole(search, problem, memos)
         search.relaxation, memos = relaxed.run.solution, (relaxed.run.memo,)
+        whole, problem = search.problem, relaxed.problem
         regret = settled.regrets(whole, problem, search.relaxation).sum()
         search.prove(relaxed.run.objective - regret)
         if regret <= thresholds.SLIGHT_GAP * search.allowed_at(relaxed.run):
@@ -47,11 +49,11 @@ def _directly(search: Search) -> parts.Part:
 def _through_a_core(search: Search) -> parts.Part:
     """Estimate prices, bound at them, and go round the core of what they leave in doubt: in parts
     if the fleet is very large, and whole unless that was enough."""
-    estimate = core.estimate(search.problem, search.runner)
+    estimate = core.estimate(search.screen(), search.runner)
     best = search.bound_at(estimate.problem)
     rounds = Rounds(search, core.first_core(estimate, best.on), best)
     count = round(search.problem.units.shape[0] / thresholds.USUAL_UNITS)
-    if count >= thresholds.LEAST_PARTS:
+    if count >= thresholds.LEAST_PARTS and search.runner.watch is COPPER_PLATE:
         rounds.run(thresholds.CORE_IN_PARTS, parts.dealt(rounds.core, estimate.group, count))
     if not search.finished:
         rounds.run(thresholds.WHOLE_CORE)

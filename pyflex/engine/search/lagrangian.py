@@ -52,11 +52,20 @@ def batches_of(rows: Ints, size: int) -> list[Ints]:
 
 def units_alone(problem: Problem) -> Problem:
     """The problem with nothing to serve and no other participant, so that those count once."""
-    others = ("supplies", "buyers", "widths", "stores", "store_plans", "store_services")
+    others: tuple[str, ...] = (
+        "supplies",
+        "buyers",
+        "widths",
+        "stores",
+        "store_plans",
+        "store_services",
+    )
+    others += ("links", "sheds")
     nobody = np.arange(0)
     problem = replace(problem, **{name: getattr(problem, name).take(nobody) for name in others})
     return (
         problem.edit("periods", demand_mw=0 * problem.periods.demand_mw)
         .edit("requirements", mw=0 * problem.requirements.mw)
         .edit("steps", mw=0 * problem.steps.mw)
+        .edit("limits", room_mw=0 * problem.limits.room_mw)
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats
 from pyflex.engine.problem import Commitment, Problem, StorePlans, Stores, Units
+from pyflex.engine.search import congestion
 from pyflex.engine.solution import Solution
 
 
@@ -18,7 +19,9 @@ def with_guesses(problem: Problem, *solutions: Solution) -> Problem:
         return np.median(prices, axis=0) if len(prices) > 1 else prices[0]
 
     options, scarcity = problem.options, problem.services.scarcity_price[:, None]
-    energy = np.clip(price("balance.price"), -options.surplus_price, options.lost_load_price)
+    problem = congestion.with_guess(problem, price("limit_results.price"))
+    least = -options.surplus_price - congestion.of_surplus(problem)
+    energy = np.minimum(np.maximum(price("balance.price"), least), options.lost_load_price)
     up, down = price("tier_results.up_price"), price("tier_results.down_price")
     return (
         problem.edit("periods", price_guess=energy)
@@ -41,11 +44,13 @@ def toward(one: Problem, other: Problem, reach: float) -> Problem:
     services = other.requirements.price_guess - one.requirements.price_guess
     up = other.tiers.up_guess - one.tiers.up_guess
     down = other.tiers.down_guess - one.tiers.down_guess
-    move = np.abs(np.column_stack([energy, services.T, up, down])).max(axis=1)
+    limits, at_units = congestion.move(one, other)
+    move = np.abs(np.column_stack([energy, services.T, up, down, at_units])).max(axis=1)
     most = reach * max(usual_price(one), 1.0)
     share = most / np.maximum(move, 2 * most)
     return (
-        one.edit("periods", price_guess=one.periods.price_guess + share * energy)
+        congestion.with_guess(other, other.limits.price_guess - (1 - share) * limits)
+        .edit("periods", price_guess=one.periods.price_guess + share * energy)
         .edit("requirements", price_guess=one.requirements.price_guess + share * services)
         .edit("tiers", up_guess=one.tiers.up_guess + share[:, None] * up)
         .edit("tiers", down_guess=one.tiers.down_guess + share[:, None] * down)
@@ -63,7 +68,10 @@ def tier_margins(
     tiers = problem.tiers
     up = tiers.up_guess - strikes.strike_up[..., None] * tiers.up_probability
     down = tiers.down_guess + strikes.strike_down[..., None] * tiers.down_probability
-    return up - sellers.bid_up[:, None, None], down - sellers.bid_down[:, None, None]
+    added_up, added_down = congestion.of_flexibility(problem, sellers.bus)
+    up += (added_up - sellers.bid_up[:, None])[..., None]
+    down += (added_down - sellers.bid_down[:, None])[..., None]
+    return up, down
 
 
 def flex_margins(problem: Problem) -> dict[str, Floats]:
@@ -97,7 +105,7 @@ def earned(problem: Problem, solution: Solution) -> Floats:
     """Each unit's profit from a solution, at the guessed prices."""
     flex, awards = best_flex_margins(problem), solution.flex_awards
     hourly = (
-        solution.schedule.mw * problem.periods.price_guess
+        solution.schedule.mw * congestion.energy_price(problem, problem.units.bus)
         + (solution.reserve_awards.mw * award_prices(problem)).sum(axis=2)
         + awards.up_mw.sum(axis=2) * flex["up"]
         + awards.down_mw.sum(axis=2) * flex["down"]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyflex.engine import Engine
-from pyflex.engine.grid import Bundle, Floats, Grid
+from pyflex.engine.grid import Bundle, Floats, Grid, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import alone, lean, margins, thresholds
+from pyflex.engine.search import alone, congestion, lean, margins, thresholds
 from pyflex.engine.search.lagrangian import batches_of, units_alone
 from pyflex.engine.search.rounding import fractional
 from pyflex.engine.search.runner import Runner
@@ -81,7 +81,7 @@ def _unit_profits(priced: Problem, solution: Solution) -> Floats:
     up, down = margins.tier_margins(priced, priced.units, priced.commitment)
     flex = (awards.up_mw + awards.offline_mw) * up + awards.down_mw * down
     standby = (awards.standby * priced.tiers.up_probability).sum(axis=2) * priced.standby_usd
-    paid = _paid(priced, schedule.mw, solution.reserve_awards.mw, flex)
+    paid = _paid(priced, priced.units.bus, schedule.mw, solution.reserve_awards.mw, flex)
     return paid - (schedule.cost_usd + standby).sum(axis=1)
 
 
@@ -89,10 +89,11 @@ def _store_profits(priced: Problem, solution: Solution) -> Floats:
     stores, awards = solution.store_results, solution.store_flex
     up, down = margins.tier_margins(priced, priced.stores, priced.store_plans)
     flex = awards.up_mw * up + awards.down_mw * down
-    return _paid(priced, stores.discharge_mw - stores.charge_mw, solution.store_reserves.mw, flex)
+    mw = stores.discharge_mw - stores.charge_mw
+    return _paid(priced, priced.stores.bus, mw, solution.store_reserves.mw, flex)
 
 
-def _paid(priced: Problem, mw: Floats, reserves: Floats, flex_usd: Floats) -> Floats:
+def _paid(priced: Problem, bus: Ints, mw: Floats, reserves: Floats, flex_usd: Floats) -> Floats:
     services = (reserves * margins.award_prices(priced)).sum(axis=2)
-    hourly = mw * priced.periods.price_guess + services + flex_usd.sum(axis=2)
+    hourly = mw * congestion.energy_price(priced, bus) + services + flex_usd.sum(axis=2)
     return hourly.sum(axis=1) * priced.options.period_hours

@@ -34,7 +34,8 @@ class Part:
 
 
 def whole(search: Search, problem: Problem, memos: Memos = ()) -> Part:
-    return Part(np.arange(problem.units.shape[0]), problem, search.runner.relaxed(problem, memos))
+    runner = search.runner
+    return Part(np.arange(problem.units.shape[0]), *runner.watched(runner.relaxed, problem, memos))
 
 
 def relax(search: Search, problem: Problem, split: Sequence[Ints] | None) -> list[Part]:

@@ -3,17 +3,19 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from pyflex.engine import pulse
 from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import margins
+from pyflex.engine.search import congestion, margins, merit_order
 from pyflex.engine.search.gap import allowance, relative_gap
 from pyflex.engine.search.lagrangian import Response, respond
 from pyflex.engine.search.runner import Memo, Memos, Run, Runner
 from pyflex.engine.solution import Solution
+from pyflex.engine.watch import COPPER_PLATE
 from pyflex.errors import EngineError
 from pyflex.settings import Solver
 
@@ -34,7 +36,7 @@ class Search:
     def __init__(
         self, problem: Problem, runner: Runner, solver: Solver, other_cost: OtherCost
     ) -> None:
-        self.problem, self.runner, self.solver = problem, runner, solver
+        self._problem, self.runner, self.solver = problem, runner, solver
         self.best: Candidate | None = None
         self.bound = -np.inf
         self.relaxation: Solution | None = None
@@ -43,6 +45,12 @@ class Search:
         self._deadline = time.perf_counter() + solver.time_limit_s
         self._told_at = -np.inf
         self._seen: list[Candidate] = []
+
+    @property
+    def problem(self) -> Problem:
+        """With the limits that have been found so far."""
+        self._problem = self.runner.watch.applied(self._problem)
+        return self._problem
 
     @property
     def seconds_left(self) -> float:
@@ -137,7 +145,8 @@ class Search:
         problem = priced.edit("commitment", on_min=on, on_max=on)
         if priced.options.standby:
             problem = problem.edit("flex_offers", offline=standby, standby_min=standby)
-        run = self.runner.fixed(problem, memos, charging)
+        solve = partial(self.runner.fixed, charging=charging)
+        problem, run = self.runner.watched(solve, problem, memos)
         candidate = _without_idle_standby(problem, run)
         self._seen.append(Candidate(candidate.problem, Run(candidate.run.solution, Memo(None))))
         if self.best is None or candidate.run.objective < self.best.run.objective:
@@ -149,6 +158,9 @@ class Search:
     ) -> None:
         """Hand a MILP to the engine, with the best schedule as a start. Its bound counts only if
         it is the `whole` problem."""
+        problem = self.runner.watch.applied(
+            problem if whole else self.runner.with_few_sheds(problem)
+        )
         problem = problem.edit(
             "options",
             gap_usd=gap_usd,
@@ -177,10 +189,22 @@ class Search:
     def whole_milp(self) -> None:
         """The last resort. It asks for a little less than the gap, as the cost may yet fall."""
         while not self.finished:
-            before = (self.bound, self.incumbent.run.objective)
+            before = self._standing()
             self.milp(self.problem, 0.99 * self.allowed_usd, whole=True)
-            if (self.bound, self.incumbent.run.objective) == before:
+            if self._standing() == before:
                 return
+
+    def _standing(self) -> tuple[float, float, int]:
+        return self.bound, self.incumbent.run.objective, self.runner.watch.lessons
+
+    def screen(self) -> Problem:
+        """Find limits on a dispatch in merit order. Returns the problem with their prices."""
+        if self.runner.watch is COPPER_PLATE:
+            return self.problem
+        runner = Runner(self.runner.engine, self.problem, None, self.runner.watch)
+        simple, run = runner.watched(runner.relaxed, merit_order.of(self.problem))
+        runner.watch.keep_near(simple, run.solution)
+        return congestion.with_guess(self.problem, run.solution.limit_results.price)
 
     def result(self) -> Run:
         """The best schedule's LP, with some bound proven even if time ran out before one was."""

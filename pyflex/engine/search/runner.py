@@ -1,5 +1,6 @@
 """Calls to an engine, in arrays rather than Arrow tables."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from pyflex.engine import Engine, WarmStart, pulse
 from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import duals, lean, working_set
+from pyflex.engine.search import duals, lean, margins, sheds, working_set
 from pyflex.engine.solution import Solution
+from pyflex.engine.watch import COPPER_PLATE, Watch
 from pyflex.errors import EngineError
 
 # An LP is never cut short: without it there would be no schedule, price or bound to report.
@@ -43,8 +45,11 @@ class Run:
 
 
 class Runner:
-    def __init__(self, engine: Engine, problem: Problem, warm: WarmStart | None) -> None:
-        self._engine = engine
+    def __init__(
+        self, engine: Engine, problem: Problem, warm: WarmStart | None, watch: Watch = COPPER_PLATE
+    ) -> None:
+        self.engine, self.watch = engine, watch
+        self._may_shed = np.zeros(problem.sheds.shape, dtype=bool)
         self.warm = warm or WarmStart(tuple(range(problem.units.shape[0])))
         self._solves_s: list[float] = []
 
@@ -54,17 +59,32 @@ class Runner:
 
     def of(self, problem: Problem) -> "Runner":
         """A runner on the same engine for a problem with other units. Its time counts here too."""
-        runner = Runner(self._engine, problem, None)
+        runner = Runner(self.engine, problem, None)
         runner._solves_s = self._solves_s
         return runner
 
     def call(self, problem: Problem, warm: WarmStart | None = None) -> Run:
         if listener := pulse.of_engine.get():
             listener(np.inf, -np.inf)
-        tables, memo = self._engine.solve(problem.to_arrow(), warm)
+        tables, memo = self.engine.solve(problem.to_arrow(), warm)
         solution = Solution.from_arrow(tables, problem.sizes)
         self._solves_s.append(solution.outcome.solve_s)
         return Run(solution, Memo(memo))
+
+    def watched(
+        self, solve: Callable[[Problem, Memos], Run], problem: Problem, memos: Memos = ()
+    ) -> tuple[Problem, Run]:
+        """The problem with the limits that its LP needs to keep them all, and that LP."""
+        while True:
+            problem = self.watch.applied(problem)
+            run = solve(problem, memos)
+            if not self.watch.learns(problem, run.solution):
+                return problem, run
+            memos = (run.memo,)
+
+    def with_few_sheds(self, problem: Problem) -> Problem:
+        """With only those that some LP has wanted."""
+        return sheds.only(problem, self._may_shed)
 
     def relaxed(self, problem: Problem, memos: Memos = ()) -> Run:
         """The LP relaxation of a problem with the search's own units."""
@@ -87,6 +107,18 @@ class Runner:
         return self._linear(problem, None)
 
     def _linear(self, problem: Problem, warm: WarmStart | None) -> Run:
+        if not problem.sheds.shape[0]:
+            return self._as_it_is(problem, warm)
+        allowed = sheds.paying(problem) | (self._may_shed & (not problem.options.priced))
+        while True:
+            run = self._as_it_is(sheds.only(problem, allowed), warm)
+            wanted = sheds.paying(margins.with_guesses(problem, run.solution)) & ~allowed
+            if problem.options.priced or not wanted.any():
+                return Run(sheds.completed(run.solution, allowed), run.memo)
+            self._may_shed = allowed = allowed | wanted
+            warm = warm and replace(warm, memos=(run.memo.of_engine,))
+
+    def _as_it_is(self, problem: Problem, warm: WarmStart | None) -> Run:
         run = self.call(problem.edit("options", relax=True, time_limit_s=_NO_LIMIT_S), warm)
         if not run.solution.outcome.found:
             raise EngineError("the engine found no solution to a linear program that has one")

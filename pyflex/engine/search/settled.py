@@ -4,7 +4,7 @@ import numpy as np
 
 from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import alone, margins, thresholds
+from pyflex.engine.search import alone, congestion, margins, thresholds
 from pyflex.engine.search.schedules import best_schedule
 from pyflex.engine.solution import Solution
 
@@ -45,6 +45,9 @@ def widened(whole: Problem, narrower: Problem, solution: Solution, reach: float)
     for table in ("periods", "requirements"):
         guess, price = (getattr(each, table).price_guess for each in (whole, priced))
         priced = priced.edit(table, price_guess=np.clip(price, guess - most, guess + most))
+    change, at_units = congestion.move(whole, priced)
+    believed = priced.limits.price_guess - change * (1 - most / np.maximum(at_units, most))
+    priced = congestion.with_guess(priced, believed)
     bounds, more = narrower.commitment, at_guesses(priced).commitment
     return narrower.edit(
         "commitment", on_min=bounds.on_min & more.on_min, on_max=bounds.on_max | more.on_max

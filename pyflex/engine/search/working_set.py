@@ -12,7 +12,7 @@ import numpy as np
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.narrowing import narrows
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import alone, margins, thresholds
+from pyflex.engine.search import alone, congestion, margins, thresholds
 from pyflex.engine.solution import FlexAwards, ReserveAwards, Schedule, Solution
 
 _TOLERANCE_MW, _TOLERANCE_USD_PER_MWH = 1e-9, 1e-7
@@ -40,7 +40,9 @@ class WorkingSet:
         """A larger set, if a resting unit would do otherwise at the prices of this solution."""
         priced, choice = margins.with_guesses(self.whole, solution), self.choice
         better = alone.best(priced, priced.commitment.on_min)
-        earned = choice.mw * priced.periods.price_guess - choice.cost_usd_per_h
+        earned = (
+            choice.mw * congestion.energy_price(priced, priced.units.bus) - choice.cost_usd_per_h
+        )
         earned += (choice.awards * margins.award_prices(priced).T[:, None]).sum(axis=0)
         tolerance = _TOLERANCE_USD_PER_MWH * (priced.units.pmax_mw[:, None] + 1)
         restless = (better.profit_usd_per_h - earned > tolerance).any(axis=1) & self.resting
@@ -132,4 +134,7 @@ def _without(whole: Problem, resting: Flags, choice: alone.Choice) -> WorkingSet
         .edit("requirements", mw=required, price_guess=guess)
         .edit("reserve_offers", **offers)
     )
+    if whole.limits.shape[0]:
+        flow = whole.factors.factor[:, whole.units.bus[resting]] @ choice.mw[resting]
+        reduced = reduced.edit("limits", room_mw=whole.limits.room_mw - flow)
     return WorkingSet(whole, rows, reduced, resting, choice)

@@ -19,9 +19,10 @@ from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.results import read_solution
 from pyflex.engine.highs.solver import Answer, Relaxation
 from pyflex.engine.problem import Options, Problem
-from pyflex.engine.search import margins
+from pyflex.engine.search import margins, sheds
 from pyflex.engine.solution import Solution
 from pyflex.engine.ties.face import Face, Unsolved
+from pyflex.engine.watch import COPPER_PLATE, Watch
 
 Rule = Literal["pro_rata", "cheapest", "dearest"]
 # Dollars a MW and hour within which two choices are equally good. The second is for an LP whose
@@ -32,8 +33,18 @@ FIRST = 100.0
 _LP = Options(1.0, 0.0, 0.0, time_limit_s=1e9)
 
 
-def broken(problem: Problem, solution: Solution, rules: Sequence[Rule]) -> list[Solution] | None:
+def broken(
+    problem: Problem, solution: Solution, rules: Sequence[Rule], watch: Watch = COPPER_PLATE
+) -> list[Solution] | None:
     """The LP's solution under each rule for flexibility awards. None if rounding defeats it."""
+    while True:
+        problem = watch.applied(problem)
+        found = _broken(problem, solution, rules)
+        if not sum(watch.learns(problem, each) for each in found or ()):
+            return found
+
+
+def _broken(problem: Problem, solution: Solution, rules: Sequence[Rule]) -> list[Solution] | None:
     stores = solution.store_results
     charging = stores.charge_mw > stores.discharge_mw
     one_way = problem.edit("store_plans", charging_min=charging, charging_max=charging)
@@ -62,15 +73,26 @@ class _Ties:
         costs = self._by_column(
             *((slack, FIRST) for slack in (m.lost_load, m.surplus, m.service_short, m.step_short)),
             *((each, FIRST) for each in (m.self_up, m.self_down, m.spill, m.charge, m.discharge)),
+            *((slack, FIRST) for slack in (m.shed, m.overload)),
             *((held, FIRST * counted) for held in (m.reserve, m.offline_reserve, m.store_reserve)),
         )
-        offers = (m.blocks, m.supply, m.charge, m.discharge, m.spill, m.lost_load, m.surplus)
+        offers = (
+            m.blocks,
+            m.supply,
+            m.charge,
+            m.discharge,
+            m.spill,
+            m.lost_load,
+            m.surplus,
+            m.shed,
+        )
         energy = self._by_column(*((each, 1.0) for each in offers)) > 0
         if (energy & face.free).any():
             sizes = np.where(energy, matrix.upper - matrix.lower, np.inf)
             face = face.with_fixed(energy, face.most_even(sizes, costs * energy)).tightened()
         awards = [m.sell_up, m.sell_offline, m.sell_down, m.supply_down, m.store_up, m.store_down]
         awards += [m.reserve, m.offline_reserve, m.store_reserve, m.buy_up, m.buy_down]
+        awards += [m.transfer] + [m.self_up, m.self_down] * (m.problem.buyers.shape[0] > 1)
         held = self._by_column(*((each, 1.0) for each in awards)) > 0
         own = np.delete(np.arange(entries.shape[0]), m.market_rows)
         alone = Face(
@@ -124,6 +146,7 @@ def _in_best_tiers(priced: Problem, tie_usd: float) -> Problem:
     """The LP without the tiers that pay a unit less than another, or than selling nothing."""
     every, best = margins.flex_margins(priced), margins.best_flex_margins(priced)
     kept = {way: every[way] >= best[way][..., None] - tie_usd for way in ("up", "down")}
+    priced = priced.edit("sheds", mw=priced.sheds.mw * sheds.paying(priced, -tie_usd))
     return priced.edit("flex_offers", **kept).edit("options", relax=True)
 
 

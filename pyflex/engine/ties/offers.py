@@ -6,16 +6,26 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
+from pyflex.engine.search import congestion, margins
 from pyflex.engine.search.lagrangian import units_alone
 from pyflex.engine.solution import ReserveAwards, Schedule, Solution
 from pyflex.engine.ties import broken
+from pyflex.engine.watch import COPPER_PLATE, Watch
 
-_SOME_MW = 1e-6
+_SOME_MW = _SAME_USD = 1e-6
 
 
-def shared_equally(problem: Problem, solution: Solution) -> Solution:
-    """Units with equal offers share what they produce and hold together, by size."""
-    if not len(rows := _tied(problem, solution)):
+def shared_equally(problem: Problem, solution: Solution, watch: Watch = COPPER_PLATE) -> Solution:
+    """Units with equal offers share what they produce and hold together, by size.
+
+    On a network so do supplies and sheds, as far as the limits allow, which takes the whole LP.
+    """
+    rows = _tied(problem, solution)
+    if watch is not COPPER_PLATE:
+        problem = watch.applied(problem)
+        tied = len(rows) or _curtails(problem, solution)
+        return ((broken(problem, solution, ["pro_rata"], watch) if tied else None) or [solution])[0]
+    if not len(rows):
         return solution
     schedule, awards = solution.schedule, solution.reserve_awards.mw.copy()
     part = units_alone(problem.with_units(rows))
@@ -30,6 +40,14 @@ def shared_equally(problem: Problem, solution: Solution) -> Solution:
         column[rows] = getattr(found[0].schedule, name)
     awards[rows] = found[0].reserve_awards.mw
     return replace(solution, schedule=Schedule(**columns), reserve_awards=ReserveAwards(awards))
+
+
+def _curtails(problem: Problem, solution: Solution) -> bool:
+    """Whether the first period sheds load, or has several supplies that its prices leave open."""
+    supplies = problem.supplies
+    price = congestion.energy_price(margins.with_guesses(problem, solution), supplies.bus[:, 0])
+    indifferent = (np.abs(price - supplies.price) < _SAME_USD) & (supplies.mw > _SOME_MW)
+    return bool(indifferent[:, 0].sum() > 1 or solution.lost_load_mw[0] > _SOME_MW)
 
 
 def _tied(problem: Problem, solution: Solution) -> Ints:

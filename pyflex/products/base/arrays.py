@@ -16,12 +16,16 @@ NARROWEST_MW = 1e-6  # a narrower tier or step is rounding in the forecast, and 
 
 
 class Entry(NamedTuple):
-    """One item at one stage: dollars received, by [participant, time]."""
+    """One item at one stage: dollars received, by [participant, time].
+
+    What they leave over is the operator's. On a network, all of that but `operator_usd` is rent.
+    """
 
     stage: str
     item: str
     times: "pd.DatetimeIndex"
     usd: Array
+    operator_usd: Array | float | None = None
 
 
 def share(part: Array, whole: Array) -> Array:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyflex.case.costs import Costs, costs_at
 from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, UNCERTAIN_KINDS, Case
+from pyflex.case.network import Network
 from pyflex.products.base.arrays import INTERVAL_H, Array, shares
 
 Tables = Mapping[str, pd.DataFrame]
@@ -51,6 +52,7 @@ class Day:
         self.hours = _times(tables["da_schedule"])
         self.has_real_time = "rt_dispatch" in tables and not tables["rt_dispatch"].empty
         self.intervals = _times(tables["rt_dispatch"]) if self.has_real_time else self.hours[:0]
+        self.on_network = "da_bus_prices" in tables
         self._hour_of = self.hours.searchsorted(self.intervals, side="right") - 1
 
     def hourly_mw(self, frame: pd.DataFrame) -> Array:
@@ -82,6 +84,58 @@ class Day:
     def flex_price(self, direction: str, tiers: range) -> Array:
         rows = select(self.tables["da_prices"], service=f"flex_{direction}")
         return dense(rows, "price", tier=tiers, time=self.hours)
+
+    def flex_congestion(self, direction: str, tiers: range) -> Array:
+        """By [participant, tier, hour], each one's own price less `flex_price`."""
+        if not self.on_network:
+            return np.zeros((1, 1, 1))
+        rows = select(self.tables["da_bus_prices"], service=f"flex_{direction}")
+        prices = dense(rows, "price", bus=self._buses, tier=tiers, time=self.hours)
+        return self._own(prices - self.flex_price(direction, tiers))
+
+    def energy_price(self, stage: str) -> Array:
+        """Each participant's own, where they differ."""
+        mean = self.da_price("energy") if stage == "da" else self.rt_price("energy")
+        return mean + self._own(self._congestion[stage]) if self.on_network else mean
+
+    def shed_congestion(self, stage: str) -> Array:
+        """By time, $ an hour: what the shed that settles at a stage is worth beyond the mean."""
+        shed = dense(self.tables["da_shed"], "mw", bus=self._buses, time=self.hours)
+        if stage == "rt":
+            now = dense(self.tables["rt_shed"], "mw", bus=self._buses, time=self.intervals)
+            shed = now - self.by_interval(shed)
+        return (shed * self._congestion[stage]).sum(axis=0)
+
+    @cached_property
+    def _congestion(self) -> dict[str, Array]:
+        """By stage, each bus's price of energy less the mean."""
+        rows = select(self.tables["da_bus_prices"], service="energy")
+        found = {"da": dense(rows, "price", bus=self._buses, time=self.hours)}
+        found["da"] -= self.da_price("energy")
+        if self.has_real_time:
+            rows = self.tables["rt_bus_prices"]
+            found["rt"] = dense(rows, "price", bus=self._buses, time=self.intervals)
+            found["rt"] -= self.rt_price("energy")
+        return found
+
+    @cached_property
+    def _buses(self) -> pd.Index:
+        return self._network.buses.index
+
+    @property
+    def _network(self) -> Network:
+        if self.case.network is None:
+            raise ValueError("cannot settle prices by bus: the case has no network")
+        return self.case.network
+
+    def _own(self, by_bus: Array) -> Array:
+        """Each participant's mean over its buses, and 0 for one that has none."""
+        rows, own = self._network.shares, np.zeros((len(self.participants), *by_bus.shape[1:]))
+        weighted = by_bus[self._buses.get_indexer(pd.Index(rows.bus))].T * rows.share.to_numpy(
+            float
+        )
+        np.add.at(own, self.participants.get_indexer(pd.Index(rows.participant)), weighted.T)
+        return own
 
     def by_level(self, table: str, levels: range) -> Array:
         axes = {"participant": self.participants, "level": levels, "time": self.hours}

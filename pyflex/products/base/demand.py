@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from pyflex.products.base.arrays import Array
+from pyflex.products.base.arrays import Array, shares
 
 if TYPE_CHECKING:
     from pyflex.engine.solution import Solution
@@ -33,6 +33,10 @@ class Demand:
         tables: the shape and columns of each of the engine's tables that it fills.
         ties: the rule that decides between equal sellers, then others to show beside it.
         constant_usd: the part of the objective that no decision changes.
+        certain: by [resource, hour], the injections that no decision changes.
+        sheddable: likewise, the most that a network may shed.
+        withdrawals: by [direction, resource, hour], the shares in which a network must deliver
+            the awards, unless they go to their buyers.
     """
 
     def __init__(self, resources: Resources, outlook: Outlook) -> None:
@@ -46,6 +50,9 @@ class Demand:
             "periods": ((hours,), {"demand_mw": resources.demand(self.median)}),
             "supplies": resources.supplies(self.median),
         }
+        self.certain = self.median * ~resources.curtailable[:, None]
+        self.sheddable = np.maximum(-self.certain, 0)
+        self.withdrawals: Array | None = None
         firm_cost = resources.cost * ~resources.curtailable
         self.constant_usd = float(firm_cost @ self.median.sum(axis=1))
 
@@ -65,7 +72,8 @@ class Demand:
 class Curves(Demand):
     """The operator's demand curves, in one tier: `mw` by [hour, step], the others by step.
 
-    With a `down_price`, wind and solar sell downward too.
+    With a `down_price`, wind and solar sell downward too. They cover net load out to its
+    `percentiles`, upward and downward.
     """
 
     def __init__(
@@ -76,12 +84,18 @@ class Curves(Demand):
         mw: Array,
         price: Array,
         down_price: float | None = None,
+        percentiles: tuple[float, float] = (95, 5),
     ) -> None:
         super().__init__(resources, outlook)
         up, down = ((mw * side).sum(axis=1)[:, None] for side in (upward, ~upward))
         self.wanted, self.tiers = (up, down), np.arange(1)
         self.tables["steps"] = mw.shape, {"upward": upward, "mw": mw, "price": price}
         self.tables["supplies"] = resources.supplies(self.median, down_price)
+        low, high = outlook.levels([100 - q for q in percentiles]).transpose(1, 0, 2)
+        widths = np.maximum([self.median - low, high - self.median], 0)
+        evenly = resources.uncertain[:, None] | ~resources.uncertain.any()
+        widths = np.where(widths.any(axis=1, keepdims=True), widths, evenly)
+        self.withdrawals = np.stack([shares(each) for each in widths])
         self._tops = np.array([price[side].max(initial=0.0) for side in (upward, ~upward)])
 
     def awards(self, solution: Solution) -> Awards:

@@ -68,6 +68,10 @@ class Product(Section, key=""):
         """Up, then down: MWh on which sellers paid out without being dispatched, and dollars."""
         return ()
 
+    def basis_risk(self, day: Day) -> Iterable[Array]:
+        """Up, then down: what it would have paid each buyer at its own price, less what it did."""
+        return ()
+
     def assumption(self) -> str:
         """Its settings that most shape the results, for the report."""
         return ""

@@ -13,15 +13,18 @@ from pyflex.products.base.arrays import Array, share
 
 
 class Resources:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, site: Any = 0) -> None:
+        """`site` is where each is on the network."""
         kinds = case.resources.kind
         self.names = case.resources.index
         self.sign = np.where(kinds == "load", -1.0, 1.0)
         self.uncertain = kinds.isin(UNCERTAIN_KINDS).to_numpy(bool)
         self.curtailable = kinds.isin(CURTAILABLE_KINDS).to_numpy(bool)
         self.cost = case.resources.cost_usd_per_mwh.to_numpy(float)
-        self._pool_prices = np.unique(self.cost[self.curtailable])
-        self._members = ((self.cost == self._pool_prices[:, None]) & self.curtailable).astype(float)
+        self.site = np.zeros(len(kinds), dtype=np.int64) + site
+        terms = np.column_stack([self.cost, self.site])
+        self._pools = np.unique(terms[self.curtailable], axis=0)
+        self._members = ((terms == self._pools[:, None]).all(axis=2) & self.curtailable) * 1.0
 
     def demand(self, injections: Array) -> Array:
         """What cannot be curtailed, as demand by period."""
@@ -30,10 +33,15 @@ class Resources:
     def supplies(
         self, injections: Array, down_price: float | None = None
     ) -> tuple[tuple[int, ...], dict[str, Any]]:
-        """A supply for each cost of wind and solar. With a price, they sell flexibility down."""
+        """A supply for each cost and site of wind and solar. With a price, they sell down."""
         mw = self._members @ injections
         selling = {"sells_down": down_price is not None, "down_price": down_price or 0.0}
-        return mw.shape, {"mw": mw, "price": self._pool_prices[:, None], **selling}
+        return mw.shape, {
+            "mw": mw,
+            "price": self._pools[:, :1],
+            "bus": self._pools[:, 1:],
+            **selling,
+        }
 
     def spread(self, pooled: Array, injections: Array) -> Array:
         """A quantity of each supply, shared among its members by what they could inject."""

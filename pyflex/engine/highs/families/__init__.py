@@ -9,6 +9,7 @@ from pyflex.engine.highs.families import (
     commitment,
     flexibility,
     minimum_times,
+    network,
     offers,
     offline,
     ramping,
@@ -35,4 +36,5 @@ FAMILIES: dict[str, Callable[[Model], None]] = {
     "reserves": reserves.add,
     "flexibility": flexibility.add,
     "balance": balance.add,
+    "network": network.add,
 }

@@ -1,0 +1,60 @@
+"""
+A flow, less the overload that is paid for, stays within its room. The limits of a group have one
+overload between them.
+"""
+function add_network!(m::Formulation)
+    (; h, L, T, overload, unused) = m
+    (; options, limits) = m.problem
+    excess = fill(zero(eltype(overload)), length(L), length(T))
+    for t in T, l in L
+        if limits.enforced[l, t]
+            room = limits.room_mw[l, t] + overload[limits.group[l, t] + 1, t]
+            flow = scheduled_flow(m, l, t) + limits.deployed[l, t] * awarded_flow(m, l, t)
+            excess[l, t] = room - flow - unused[l, t]
+        end
+        add_cost!(m, h * options.overload_price * overload[l, t])
+    end
+    clear!(m, :limits, excess, limits.price_guess)
+    return nothing
+end
+
+"The flow on limit `l` of `mw(i)` from each participant `i` of a table, whose column is `bus`."
+function driven(mw::MW, m::Formulation, l::Int, bus::VecOrMat{Int}) where {MW}
+    (; factors) = m.problem
+    flow = zero(eltype(m.overload))
+    for i in axes(bus, 1)
+        factor = factors.factor[l, bus[i] + 1]
+        iszero(factor) || (flow += factor * mw(i))
+    end
+    return flow
+end
+
+function scheduled_flow(m::Formulation, l::Int, t::Int)
+    (; output, store_output, supply, buyer_output, transfer, shed, surplus) = m
+    (; units, stores, supplies, buyers, links, sheds, limits) = m.problem
+    return driven(g -> output[g, t], m, l, units.bus) +
+        driven(e -> store_output[e, t], m, l, stores.bus) +
+        driven(w -> supply[w, t], m, l, supplies.bus) +
+        driven(b -> buyer_output[b, t], m, l, buyers.bus) +
+        driven(y -> transfer[y, t], m, l, links.bus) +
+        driven(d -> shed[d, t], m, l, sheds.bus) -
+        limits.surplus_factor[l, t] * surplus[t]
+end
+
+"The flow from the sellers of the limit's direction to FO's buyers, and to where IR is withdrawn."
+function awarded_flow(m::Formulation, l::Int, t::Int)
+    (; R, J, step_short) = m
+    (; units, stores, supplies, buyers, steps, limits) = m.problem
+    none, upward = zero(eltype(m.overload)), limits.deployed[l, t] > 0
+    iszero(limits.deployed[l, t]) && return none
+    tiers(awards, bus) = driven(i -> sum(awards[i, t, r] for r in R; init = none), m, l, bus)
+    sold = if upward
+        tiers(m.sell_up, units.bus) + tiers(m.sell_offline, units.bus) + tiers(m.store_up, stores.bus)
+    else
+        renewable = driven(w -> m.supply_down[w, t], m, l, supplies.bus)
+        tiers(m.sell_down, units.bus) + tiers(m.store_down, stores.bus) + renewable
+    end
+    met(j) = (steps.upward[t, j] == upward) * (steps.mw[t, j] - step_short[t, j])
+    bought = tiers(upward ? m.buy_up : m.buy_down, buyers.bus)
+    return sold - bought - limits.steps_factor[l, t] * sum(met(j) for j in J; init = none)
+end

@@ -1,0 +1,68 @@
+"""Limits on flows, worked by hand. Bus 1 is behind a line that carries all that it injects."""
+
+from collections.abc import Iterator
+
+from pyflex.engine.doctor.known import OBJECTIVE, Known, small
+
+_LINE = {"limit": 1, "bus": 2}
+_BEHIND = {"factor": [[0, 1]]}
+_PRICE = {"overload_price": 500.0}
+
+
+def problems() -> Iterator[Known]:
+    yield Known(
+        "a limit holds the cheap unit back where it is enforced, and a link goes round it",
+        small(
+            [100, 100],
+            [(100, 20), (100, 50)],
+            {"limit": 1, "bus": 3, "link": 1},
+            options=_PRICE,
+            units={"bus": [1, 0]},
+            limits={"enforced": [[True, False]], "room_mw": 60},
+            factors={"factor": [[0, 1, -1]]},
+            links={"bus": 2, "high_mw": [[10, 0]]},
+        ),
+        {
+            OBJECTIVE: 70 * 20 + 30 * 50 + 100 * 20,
+            "link_results.mw": [10, 0],
+            "limit_results.price": [50 - 20, 0],
+        },
+    )
+    yield Known(
+        "load is shed at its bus, and then two limits share one overload",
+        small(
+            [100],
+            [(200, 20)],
+            {"limit": 2, "bus": 2, "shed": 1},
+            options=_PRICE,
+            limits={"enforced": True, "room_mw": [[70 - 100], [80 - 100]], "group": 0},
+            factors={"factor": [[0, -1], [0, -1]]},
+            sheds={"bus": 1, "mw": 5, "price": 300},
+        ),
+        {
+            OBJECTIVE: 95 * 20 + 5 * 300 + 25 * 500,
+            "shed_results.mw": 5,
+            "limit_results.overload_mw": [25, 0],
+            "limit_results.price": [500, 0],
+        },
+    )
+    yield Known(
+        "IR behind a full line is bought elsewhere",  # 50 + up / 2 <= 55
+        small(
+            [50],
+            [(100, 20), (100, 50)],
+            {**_LINE, "tier": 1, "step": 1},
+            options=_PRICE,
+            units={"bus": [1, 0], "bid_up": [1, 4]},
+            steps={"upward": True, "mw": 30, "price": 80},
+            flex_offers={"up": True},
+            limits={"enforced": True, "room_mw": 55, "deployed": 0.5},
+            factors=_BEHIND,
+        ),
+        {
+            OBJECTIVE: 50 * 20 + 10 * 1 + 20 * 4,
+            "flex_awards.up_mw": [10, 20],
+            "tier_results.up_price": 4,
+            "limit_results.price": (4 - 1) / 0.5,
+        },
+    )
