@@ -17,7 +17,9 @@ def plain(names: pd.Series) -> pd.Series:
 def _key(names: pd.Series) -> pd.Series:
     """What is left of a name once a spreadsheet or a typist has had it: 001 is 1, and a is A."""
     names = names.str.normalize("NFKC").str.casefold()
-    return names.str.replace(r"^0*(\d+)(\.0*)?$", r"\1", regex=True)
+    names = names.mask(names.str.fullmatch(r"\d{1,3}(,\d{3})+"), names.str.replace(",", ""))
+    names = names.str.replace(r"^(\d+\.\d*?)0*$", r"\1", regex=True)
+    return names.str.replace(r"^0*(\d+(?:\.\d+)?)\.?$", r"\1", regex=True)
 
 
 class Buses:
@@ -66,7 +68,7 @@ class Buses:
     def find(self, rows: pd.DataFrame, table: str, column: str, owner: str) -> pd.Series:
         """A column's buses, as the grid spells them. Any other is reported and left empty."""
         given = plain(rows[column].mask(rows[column] == ""))
-        found = given.where(given.isin(self.table.index))
+        found = given.where(self.table.index.get_indexer(pd.Index(given)) >= 0)
         if (other := found.isna() & given.notna()).any():
             found[other] = _key(given[other]).map(self._by_key).astype("str")
         if (respelt := other & found.notna()).any():

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pyflex.case.costs import costs_at
 from pyflex.case.model import Case, PointForecast, QuantileForecast
+from pyflex.case.network import Network
 from pyflex.case.problems import listing
 from pyflex.case.scenarios import StoredScenarios
 from pyflex.case.series import CLOCK
@@ -34,6 +35,8 @@ def describe(case: Case) -> dict[str, str]:
             f"{len(outages):,}, of which {outages.forced.sum():,} forced, "
             f"{outages.start.min():{CLOCK}} to {outages.end.max():{CLOCK}}"
         )
+    if (network := case.network) is not None:
+        facts["Network"] = _network(network)
     for kind in case.resources.kind.unique():
         names = case.resources.index[case.resources.kind == kind]
         facts[kind.capitalize()] = listing(names, 5) + _range(case, names)
@@ -45,6 +48,16 @@ def describe(case: Case) -> dict[str, str]:
     )
     facts["Services"] = listing([_service(case, name) for name in case.services.index]) or "none"
     return facts
+
+
+def _network(network: Network) -> str:
+    lines, limits = network.lines, network.lines.limit_mw[np.isfinite(network.lines.limit_mw)]
+    span = f" from {_mw(limits.min())} to {_mw(limits.max())}" if len(limits) else ""
+    return (
+        f"{len(network.buses):,} buses, {len(lines):,} lines and {len(network.links):,} DC "
+        f"link(s); {len(limits):,} limits{span}; {lines.contingency.sum():,} contingencies; "
+        f"market.network=auto is {network.usual}"
+    )
 
 
 def _offers(case: Case) -> str:

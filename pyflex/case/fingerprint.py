@@ -24,7 +24,7 @@ def case_fingerprint(case: Case) -> str:
         digest.update(forecast.fingerprint().encode())
     later = [frame for frame in (case.fuel_prices, case.outages) if frame is not None]
     if (network := case.network) is not None:
-        later += [network.buses[[]], network.lines, network.links, network.shares]
+        later += [network.buses, network.lines, network.links, network.shares]
         digest.update(json.dumps([network.usual, bool(network.shared_overloads)]).encode())
     if case.lost_load_price is not None:
         digest.update(json.dumps(["lost_load_price", float(case.lost_load_price)]).encode())

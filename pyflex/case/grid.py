@@ -10,11 +10,14 @@ from pyflex.case.buses import ENDS, Buses
 from pyflex.case.conform import conform
 from pyflex.case.limits import enforce
 from pyflex.case.lines import complete_lines, complete_links
+from pyflex.case.model import Case
 from pyflex.case.network import Network, Security
 from pyflex.case.problems import SHOWN_PER_KIND, Problems, listing
 from pyflex.case.schema import LINES, LINKS
 from pyflex.case.shares import complete_shares
-from pyflex.case.topology import Numbers, islands_and_bridges
+from pyflex.case.topology import Numbers, cancel_out, islands_and_bridges
+
+_AT_HAND = "A network is at hand"
 
 
 @dataclass(frozen=True)
@@ -68,14 +71,76 @@ def make_network(
         grid.usual,
         grid.shared_overloads,
     )
-    return _connected(network, problems) if len(problems.found) == before else None
+    connected = _connected(network, problems) if len(problems.found) == before else None
+    if connected is not None:
+        _check_whole(connected, buses.listed, problems)
+    return connected
+
+
+def as_given(network: Network) -> tuple[Grid, pd.Series]:
+    """Tables that give this network again, and the bus of each participant that has just one."""
+    # Whether a loss splits the grid follows from the lines, and so from an edit of them.
+    bridge = islands_and_bridges(*_numbered_ends(network))[1]
+    lines = network.lines.assign(contingency=network.lines.contingency | bridge)
+    alike = lines.emergency_limit_mw == lines.limit_mw
+    lines["emergency_limit_mw"] = lines.emergency_limit_mw.mask(alike)
+    shares = network.shares
+    spread = shares.participant.duplicated(keep=False) | (shares.share != 1)
+    grid = Grid(
+        network.buses.reset_index(),
+        lines.reset_index(),
+        network.links.reset_index(),
+        shares[spread].rename(columns={"participant": "resource"}),
+        network.usual,
+        network.shared_overloads,
+    )
+    return grid, shares[~spread].set_index("participant").bus
+
+
+def without_network(case: Case, fault: str) -> Case:
+    """The copper plate of a case whose network is at fault."""
+    first = fault.split("\n- ")[:2][-1].split(" Fix: ")[0]
+    note = f"The network cannot be used, so the system is one bus. {first}"
+    notes = (*(own for own in case.notes if not own.startswith(_AT_HAND)), note)
+    return replace(case, network=None, network_fault=fault, notes=notes)
+
+
+def _numbered_ends(network: Network) -> tuple[int, Numbers, Numbers]:
+    """How many buses there are, and the place among them of each line's start and end."""
+    buses = network.buses.index
+    start, end = (buses.get_indexer(pd.Index(network.lines[column])) for column in ENDS)
+    return len(buses), start, end
+
+
+def _check_whole(network: Network, listed: bool, problems: Problems) -> None:
+    lines, reactance = network.lines, network.lines.reactance_pu
+    if (reactance < 0).any() and cancel_out(*_numbered_ends(network), reactance.to_numpy()):
+        cause = (
+            f"the negative reactance of {listing(lines.index[reactance < 0])} cancels the others "
+            "around a loop, so that no flows follow from the injections"
+        )
+        problems.add("lines", cause, "correct it", column="reactance_pu")
+    if np.isinf(lines[["limit_mw", "emergency_limit_mw"]].to_numpy()).all():
+        problems.note("No line has a limit, so none can be congested.")
+    if not listed:
+        ends = pd.concat([rows[end] for rows in (lines, network.links) for end in ENDS])
+        if len(dead := ends[~ends.duplicated(keep=False) & ~ends.isin(network.shares.bus)]):
+            problems.note(
+                f"Only one line names each of the bus(es) {listing(dead)}, and nothing is there. "
+                "If that is a misspelling, the line carries nothing."
+            )
+    if network.usual == "none":
+        problems.note(
+            f"{_AT_HAND}, with {len(network.buses):,} buses and {len(lines):,} lines. It is used "
+            "only with market.network=base or n-1."
+        )
 
 
 def _connected(network: Network, problems: Problems) -> Network | None:
     """The largest island that holds anyone, with no contingency that would split it."""
     buses, lines = network.buses, network.lines
-    start, end = (buses.index.get_indexer(pd.Index(lines[column])) for column in ENDS)
-    island, bridge = islands_and_bridges(len(buses), start, end)
+    count, start, end = _numbered_ends(network)
+    island, bridge = islands_and_bridges(count, start, end)
     ends = network.links[ENDS].rename_axis("participant").melt(value_name="bus", ignore_index=False)
     held = pd.concat([network.shares, ends.reset_index()])
     held["island"] = island[buses.index.get_indexer(pd.Index(held.bus))]
@@ -95,7 +160,7 @@ def _connected(network: Network, problems: Problems) -> Network | None:
     if kept.sum() == 1:
         problems.note("Everyone is at one bus, which no line reaches: the case is a copper plate.")
         return None
-    if (skipped := bridge & lines.contingency.to_numpy() & kept[start]).any():
+    if (skipped := bridge & kept[start]).any():
         problems.note(f"N-1 skips the {skipped.sum():,} line(s) whose loss would split the grid.")
     lines = lines.assign(contingency=lines.contingency & ~bridge)
     return replace(network, buses=buses[kept], lines=lines[kept[start]])

@@ -11,7 +11,7 @@ _LIMITS = ["limit_mw", "emergency_limit_mw"]
 
 def complete_lines(lines: pd.DataFrame, buses: Buses, problems: Problems) -> pd.DataFrame:
     """Those in service, with the tap in the reactance, and both limits."""
-    _check_names(lines, "lines", pd.Series(), problems)
+    _check_names(lines, "lines", lines.line[:0], problems)
     if (out := ~lines.in_service).any():
         problems.note(f"Out of service, and left out: the line(s) {listing(lines.line[out])}.")
     lines = _between_buses(lines[~out], "lines", buses, problems)
@@ -60,7 +60,7 @@ def _check_names(rows: pd.DataFrame, table: str, taken: pd.Series, problems: Pro
     problems.rows(
         table,
         names,
-        names.duplicated() | names.isin(taken),
+        pd.concat([taken, names]).duplicated().iloc[len(taken) :],
         "line",
         lambda name: f"{name} is a duplicate name",
         "give each line and link a name of its own, parallel lines too",

@@ -97,6 +97,8 @@ class Case:
         network: the grid, if the source has one. `market.network` says whether it is used.
         network_fault: why the source's grid could not be read, where a copper plate needs none.
         lost_load_price: replaces the price of lost load alone, and comes before `firm_price`.
+        sites: kind, site, bus and mw of the source's plants, by which to place scenarios that come
+            from elsewhere. Each plant has a row with no `site`, and one for any that stands for it.
     """
 
     name: str
@@ -119,6 +121,7 @@ class Case:
     network: Network | None = None
     network_fault: str | None = None
     lost_load_price: float | None = None
+    sites: pd.DataFrame | None = None
 
     @property
     def fast(self) -> pd.Series:

@@ -7,6 +7,8 @@ from typing import Literal
 FORMAT_VERSION = 1
 LARGEST = 1e12
 """No finite power, price or duration is larger: a solver would take it for infinity."""
+FRACTION = "fraction"
+"""The measure of a column that may be written in percent, with the sign."""
 
 
 @dataclass(frozen=True)
@@ -277,7 +279,7 @@ SHARES = Table(
     (
         Column("resource", "name", "A resource of `resources` that has no `bus`.", required=True),
         Column("bus", "name", "One of its buses.", required=True),
-        _amount("share", "The fraction of its MW that is there.", required=True),
+        _amount("share", "The part of its MW that is there.", required=True, measure=FRACTION),
     ),
 )
 

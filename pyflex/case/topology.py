@@ -40,3 +40,18 @@ def islands_and_bridges(
                     bridge[came_by] = highest[bus] > depth[parent]
                     highest[parent] = min(highest[parent], highest[bus])
     return island, bridge
+
+
+def cancel_out(buses: int, start: Numbers, end: Numbers, reactance: NDArray[np.float64]) -> bool:
+    """Whether negative reactances leave a connected grid's angles undetermined."""
+    from scipy.sparse import csc_array, diags_array
+    from scipy.sparse.linalg import splu
+
+    line = np.tile(np.arange(len(start)), 2)
+    signs = np.repeat([1.0, -1.0], len(start))
+    ends = csc_array((signs, (line, np.append(start, end))), shape=(len(start), buses))[:, 1:]
+    try:
+        factors = splu(csc_array(ends.T @ diags_array(1 / reactance) @ ends))
+    except RuntimeError:
+        return True
+    return bool(np.abs(factors.U.diagonal()).min() < 1e-10 / np.abs(reactance).max())

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyflex.case.costs import offers_in_force
 from pyflex.case.fleet import complete_storage, complete_units
+from pyflex.case.grid import as_given, make_network
 from pyflex.case.limits import enforce
 from pyflex.case.mend import is_leap_day
 from pyflex.case.model import Case, PointForecast, QuantileForecast
@@ -77,13 +78,15 @@ def _tables(
     case: Case, hours: pd.DatetimeIndex, whole: bool, scenarios: int
 ) -> dict[str, pd.DataFrame]:
     stated, found_again = _as_stated(case)
+    stated["resources"] = case.resources.reset_index()
+    grid = _place(case, stated, found_again)
     tables = {"case": _facts(case, found_again), "startups": case.startups}
     tables["offers"] = case.offers if whole else offers_in_force(case, hours)
     if case.fuel_prices is not None:
         tables["fuel_prices"] = case.fuel_prices.reset_index()
     if case.outages is not None:
         tables["outages"] = case.outages
-    tables["resources"] = case.resources.reset_index()
+    tables["resources"] = stated["resources"]
     tables |= {name: stated[name] for name in ("services", "storage") if len(stated[name])}
     forecast = case.forecast
     timed = {"actuals": case.actuals, "requirements": case.requirements}
@@ -100,7 +103,22 @@ def _tables(
             if len(rows):
                 tables[name] = rows
     # Last, so that a folder whose writing was cut short is no case.
-    return tables | {"units": stated["units"]}
+    return tables | grid | {"units": stated["units"]}
+
+
+def _place(
+    case: Case, stated: dict[str, pd.DataFrame], found_again: list[str]
+) -> dict[str, pd.DataFrame]:
+    """The network's tables. `stated` gains the buses, and `found_again` the network's notes."""
+    if case.network is None:
+        return {}
+    grid, buses = as_given(case.network)
+    placed = {name: stated[name] for name in ("units", "storage", "resources")}
+    for rows in placed.values():
+        rows["bus"] = rows.iloc[:, 0].map(buses).astype("str").fillna("")
+    make_network(grid, placed, problems := Problems())
+    found_again += problems.notes
+    return {n: getattr(grid, n) for n in ("buses", "lines", "links", "shares") if grid.rows(n)}
 
 
 def _as_stated(case: Case) -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -140,8 +158,12 @@ def _as_stated(case: Case) -> tuple[dict[str, pd.DataFrame], list[str]]:
 def _facts(case: Case, found_again: list[str]) -> pd.DataFrame:
     rows = [("format_version", str(FORMAT_VERSION)), ("name", case.name)]
     rows += [(key, "yes") for key in ("synthetic", "single_horizon") if getattr(case, key)]
-    if case.firm_price is not None:
-        rows.append(("firm_price", repr(float(case.firm_price))))
+    for key in ("firm_price", "lost_load_price"):
+        if (price := getattr(case, key)) is not None:
+            rows.append((key, repr(float(price))))
+    if (network := case.network) is not None:
+        rows.append(("network", network.usual))
+        rows += [("shared_overloads", "yes")] * network.shared_overloads
     rows += [("note", note) for note in case.notes if note not in found_again]
     return pd.DataFrame(rows, columns=["key", "value"])
 

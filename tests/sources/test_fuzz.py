@@ -10,7 +10,8 @@ from pyflex.case.describe import describe
 from pyflex.case.fingerprint import case_fingerprint
 from pyflex.errors import InputError
 from pyflex.sources.load import check_case
-from tests.sources.samples import FOLDER, PGLIB_FILE, RTS, TEXAS, asset, parquet, workbook, write
+from tests.sources.grids import GRID, RTS_GRID, TEXAS_GRID
+from tests.sources.samples import FOLDER, PGLIB_FILE, asset, parquet, workbook, write
 
 TRIES = int(os.environ.get("PYFLEX_FUZZ", 8))
 TOKENS = [
@@ -32,20 +33,20 @@ FLEET = FOLDER | {"forecast.csv": None}
 OPTIONAL = {
     "Source/reserves.csv": "Reserve Product,Requirement (MW)\nSpin_Up_R1,5\nReg_Up,6\n",
     "Source/initial_status.csv": "G2,G1\n-3,8\n0,120\n",
-    "Source/bus.csv": "Area,MW Load\n1,5\n2,6\n",
     "Source/simulation_objects.csv": "Simulation_Parameters,DAY_AHEAD,REAL_TIME\n"
     "Period_Resolution,3600,1800\n",
 }
 DAYS = {"days/20200301/load/Coast.csv": asset(50), "days/20200301/wind/A.csv": asset(20)}
 FORMATS = {
     "csv": ("folder", RICH, {}),
+    "network": ("folder", FOLDER | GRID, {}),
     "quantiles": ("folder", FLEET | {"quantiles.csv": SPREAD.format("percentile")}, {}),
     "zoned": ("folder", FLEET | {"scenarios.csv": SPREAD.format("scenario")}, {"timezone": "CET"}),
     "xlsx": ("folder", {"a.xlsx": workbook({k[:-4]: v for k, v in FOLDER.items()})}, {}),
     "parquet": ("folder", {k[:-3] + "parquet": parquet(v) for k, v in FOLDER.items()}, {}),
     "pglib": ("pglib", PGLIB_FILE, {}),
-    "rts_gmlc": ("rts_gmlc", RTS | OPTIONAL, {}),
-    "texas7k": ("texas7k", TEXAS | DAYS, {}),
+    "rts_gmlc": ("rts_gmlc", RTS_GRID | OPTIONAL, {}),
+    "texas7k": ("texas7k", TEXAS_GRID | DAYS, {}),
 }
 
 

@@ -29,6 +29,13 @@ _OTHER_NAMES = {
     "initial_hours": "initialstatus",
     "percentile": "quantile",
     "kind": "type",
+    "bus": "node busid busname busnumber busno",
+    "line": "name id uid branch link",
+    "from_bus": "from fbus bus0 source",
+    "to_bus": "to tbus bus1 target",
+    "reactance_pu": "x xpu",
+    "buses": "bus nodes",
+    "links": "dclinks dclines dcbranch hvdc",
 }
 # What else a header can say, in whatever words, to mean a column that has a default. The first
 # pattern that is found in the header's `key` decides.
@@ -51,6 +58,15 @@ _MEANINGS = {
     "round_trip_efficiency": "efficienc|roundtrip",
     "scarcity_usd_per_mw": "scarcity|penalty|shortage",
     "response_min": "response|timeframe",
+}
+_BRANCH_MEANINGS = {
+    "emergency_limit_mw": "emerg|^(ste|lte)(rat|lim|mw|$)|shortterm|^rat(e|ing)[bc](mw|mva)?$",
+    "limit_mw": "limit|rating|^rate|capacity|thermal|^snom|^[fps]?max(imum)?(flow|power|mw|mva|$)",
+    "tap_ratio": "^tap|^(tr|turns|transformer)?ratio$",
+    "phase_shift_deg": "shift|^(phase)?angle(deg|rad)?$",
+    "in_service": "status|service$|^(active|enabled|online|closed|open)$",
+    "contingency": "contingenc",
+    "min_mw": "^p?min|reverse",
 }
 
 
@@ -111,10 +127,11 @@ def match_headers(
     wanted = set(absent) - set(elsewhere)
     if "ramp_up_mw_per_h" in places:
         wanted.discard("ramp_mw_per_h")
+    meanings = _BRANCH_MEANINGS if "from_bus" in (*places, *absent) else _MEANINGS
     unread = []
     for place in extra:
         header, near = sheet.headers[place], None
-        meant = next((name for name, said in _MEANINGS.items() if re.search(said, key(header))), "")
+        meant = next((name for name, said in meanings.items() if re.search(said, key(header))), "")
         if not open_ended and meant in wanted and _has_values(sheet.cells[place], absent[meant]):
             near = meant
         # Past this many, comparing each with each would be slow, and the cause is plain anyway.

@@ -9,7 +9,7 @@ _SAME = dict.fromkeys(["hr", "hrs", "hour", "hours"], "h") | {"dollars": "usd"}
 _SAME |= dict.fromkeys(["mins", "minute", "minutes"], "min") | {"megawatts": "mw"}
 MEASURES = {
     *("mw", "kw", "gw", "mwh", "kwh", "gwh", "usd", "eur", "gbp", "per", "pct", "h", "min"),
-    *("mva", "mmbtu", "mbtu", "btu", "sec", "start", "utc", "local", *_SAME),
+    *("mva", "mmbtu", "mbtu", "btu", "sec", "start", "utc", "local", "pu", "deg", "ohm", *_SAME),
 }
 
 

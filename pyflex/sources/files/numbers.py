@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pyflex.case.problems import Problems
-from pyflex.case.schema import Column
+from pyflex.case.schema import FRACTION, Column
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.measures import is_own_measure
 from pyflex.sources.files.sheet import BLANKS, Sheet, as_text
@@ -127,8 +127,8 @@ def _readings(cell: str, column: Column) -> dict[str, float]:
         text = "0"
     text = re.sub(r"^\(\s*(.*?)\s*\)$|^(\d.*)-$", r"-\1\2", text)
     per = 1
-    if text.endswith("%") and column.most in (1, 100):
-        text, per = text[:-1].strip(BLANKS), round(100 / column.most)
+    if text.endswith("%") and (column.most in (1, 100) or column.measure == FRACTION):
+        text, per = text[:-1].strip(BLANKS), 1 if column.most == 100 else 100
     ways = {}
     for mark, form in _FORMS.items():
         if form.fullmatch(text):

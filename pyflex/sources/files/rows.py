@@ -115,7 +115,9 @@ def _called_totals(sheet: Sheet, places: Places, units: set[str]) -> dict[int, s
     if all(column.kind != "time" for column in places.values()):
         for place in [place for place, column in places.items() if column.kind != "number"][:1]:
             cells = sheet.cells[place]
-            called = [cell for cell in cells.unique() if mentions_total(as_text(cell))]
+            # Most names in a long table are numbers or codes, and are quickly passed over.
+            worded = cells[cells.astype("str").str.contains(r"[A-Za-z]{3}|[^ -~]", na=False)]
+            called = [cell for cell in worded.unique() if mentions_total(as_text(cell))]
             rows |= set(cells.index[cells.isin(called)])
     binding = [
         place

@@ -50,7 +50,7 @@ def typed_cells(
             result[name] = numbers[place]
         else:
             codes, distinct = pd.factorize(cells.astype("str") if cells.dtype == bool else cells)
-            texts = [as_text(cell) or None for cell in distinct]
+            texts = [as_text(cell) or None for cell in distinct.tolist()]
             values = [FLAGS.get(keyword(t or ""), t) for t in texts] if kind == "flag" else texts
             lookup = pd.Series([*values, None], dtype=object if kind == "flag" else "str")
             result[name] = lookup.take(codes).set_axis(cells.index)

@@ -1,6 +1,7 @@
 """A case folder, or one workbook with a sheet for each table."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 
 from pyflex.case.build import SERIES_KEYS, make_case
 from pyflex.case.conform import conform, conform_column, keyword
-from pyflex.case.limits import enforce
+from pyflex.case.limits import LIMITS, enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import CASE, CASE_KEYS, FORECASTS, FORMAT_VERSION, FUEL_USE, TABLES, Column
@@ -29,7 +30,9 @@ Source = tuple[str, str, Opener | None]
 _FORMS = [table.name for table in FORECASTS]
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
-_LATER = ("fuel_prices", "outages", "lines", "links", "buses", "shares")
+_GRID = ("lines", "links", "buses", "shares")
+"""Without the first, the others mean nothing, and neither does a `bus` column."""
+_LATER = ("fuel_prices", "outages", *_GRID)
 """Release 0.1.0 passed over a file such as `outages_2018.csv`, and its folders must still open."""
 
 
@@ -42,7 +45,11 @@ def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
     for name in sorted(openers, key=lambda name: (bool(TABLES[name].series), name != "units")):
         with problems.collecting():
             table, series = TABLES[name], _series(name, tables)
+            if "lines" not in openers:
+                table = replace(table, columns=tuple(c for c in table.columns if c.name != "bus"))
             sheet = openers[name]([column.name for column in (*table.columns, *series)])
+            if name in _GRID and name in LIMITS:
+                enforce(name, len(sheet.cells), sheet.name)
             optional = _optional(name, tables, series, "fuel_prices" in openers)
             tables[name] = timed.read(sheet, table, series, optional, curves)
             if name == "units" and "unit" in tables[name]:
@@ -103,15 +110,18 @@ def _files(folder: Path, dialect: Dialect, problems: Problems) -> list[Source]:
 def _assign(sources: list[Source], path: Path, problems: Problems) -> dict[str, Opener]:
     """The opener of each table. A missing, doubled or misnamed table is a problem."""
     openers: dict[str, Opener] = {}
+    gridded = any(_table(stem) == "lines" for stem, _, _ in sources)
+    known = [name for name in TABLES if gridded or name not in _GRID]
     for stem, shown, opener in sources:
         if (name := _table(stem)) in openers and opener:
             cause = f"{problems.files[name]} holds the {name} table too"
             problems.add(shown, cause, "keep one of them")
-        elif name in TABLES and opener:
+        elif name in known and opener:
             openers[name], problems.files[name] = opener, shown
     forms = [name for name in _FORMS if name in openers]
-    absent = [name for name in TABLES if name not in openers and not (forms and name in _FORMS)]
-    unread = []
+    absent = [name for name in known if name not in openers and not (forms and name in _FORMS)]
+    unread: list[str] = []
+    idle: list[str] = []
     for stem, shown, opener in sources:
         begun = (n for n in absent if key(stem).startswith(n) and n not in _LATER)
         near = nearest(stem, absent) or next(begun, None)
@@ -121,7 +131,9 @@ def _assign(sources: list[Source], path: Path, problems: Problems) -> dict[str, 
             fix = f"rename it {near}, or put # before its name to leave it out"
             problems.add(shown, f"the name nearly matches the table {near}", fix)
         elif shown not in problems.files.values():
-            unread.append(shown)
+            (idle if not gridded and nearest(stem, _GRID) else unread).append(shown)
+    if idle:
+        problems.note(f"Not read, as a network needs a table named lines: {listing(idle)}.")
     if unread:
         problems.note(f"Not read, as no table has that name: {listing(unread, 20)}.")
     for name in ("units", "resources"):
@@ -188,7 +200,10 @@ def _refuse_totals(table: pd.DataFrame | None, name: str, problems: Problems) ->
 
 
 def _drop_curves_of_commented(tables: dict[str, pd.DataFrame], problems: Problems) -> None:
-    """A unit that `#` leaves out takes its offers, start-up costs and outages with it."""
+    """What `#` leaves out takes its offers, start-up costs, outages and shares with it."""
+    if "resource" in tables.get("shares", ()) and "resource" in tables["resources"]:
+        gone = problems.commented - set(tables["resources"].resource.str.casefold())
+        tables["shares"] = tables["shares"][~tables["shares"].resource.str.casefold().isin(gone)]
     stores = tables.get("storage", pd.DataFrame()).get("unit", pd.Series(dtype="str"))
     gone = problems.commented - problems.units - set(stores.str.casefold())
     for name in (*_CURVES, "outages"):

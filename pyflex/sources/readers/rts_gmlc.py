@@ -15,6 +15,7 @@ from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.readers.curves import offer_curve
 from pyflex.sources.readers.gmlc import generators as gen
 from pyflex.sources.readers.gmlc.generators import FUEL_PRICE, NAME, PMAX, TYPE
+from pyflex.sources.readers.gmlc.network import Places, plant_sites, with_network
 from pyflex.sources.readers.gmlc.pointers import FILE, STAGES, Pointers
 from pyflex.sources.readers.gmlc.reserves import read_reserves
 from pyflex.sources.readers.gmlc.series import side_by_side
@@ -48,7 +49,7 @@ def read_rts_gmlc(
     everything["role"] = roles.mask(everything.Fuel.str.upper() == "STORAGE", "storage")
     everything = with_stores(source, everything)
     rows = gen.without_excluded(everything, exclude, problems)
-    problems.note("Left out: the network and forced outages. The system is one bus.")
+    problems.note("Left out: forced outages.")
     gen.left_out(rows[rows.role == "csp"], "as concentrating solar is not modelled", problems)
     gen.left_out(rows[rows.role == "sync_cond"], "as condensers give no energy", problems)
 
@@ -79,7 +80,7 @@ def read_rts_gmlc(
     problems.raise_if_any()
     problems.labels |= dict.fromkeys(["resources", "requirements"], FILE)
     problems.labels |= {"forecast": "the DAY_AHEAD series", "actuals": "the REAL_TIME series"}
-    return make_case(
+    case = make_case(
         name="rts_gmlc",
         units=units,
         offers=offers,
@@ -92,6 +93,10 @@ def read_rts_gmlc(
         requirements=requirements,
         problems=problems,
     )
+    loads = case.resources.index[case.resources.kind == "load"]
+    areas = {name: name.removeprefix("load_") for name in loads}
+    sites = plant_sites(everything) if supplied else None
+    return with_network(case, source, Places(everything, areas, {}, lambda _: sites))
 
 
 def _costs(

@@ -15,6 +15,7 @@ from pyflex.case.series import HOUR
 from pyflex.sources.files.sheet import key
 from pyflex.sources.files.source import read_bytes
 from pyflex.sources.readers.scenario_files import Asset, ScenarioFiles, read_asset
+from pyflex.sources.readers.scenario_places import with_places
 
 _SETTING = "system.scenarios"
 
@@ -95,7 +96,8 @@ def with_scenarios(case: Case, files: ScenarioFiles, every_file: bool) -> Case:
         forecast.read_day(day, problems)
     problems.raise_if_any()
     notes = (*case.notes, *problems.notes)
-    return replace(case, resources=resources, forecast=forecast, actuals=actuals, notes=notes)
+    new = replace(case, resources=resources, forecast=forecast, actuals=actuals, notes=notes)
+    return with_places(new, case, assets)
 
 
 def _match(
@@ -141,7 +143,9 @@ def _actuals(
     problems: Problems,
 ) -> tuple[pd.DataFrame | None, str]:
     """The `Actual` rows, else the case's own actuals; and a digest of all that was used."""
-    digest = hashlib.sha256(f"{case_fingerprint(case)} {files.dialect.decimal} {assets}".encode())
+    digest = hashlib.sha256(
+        f"{case_fingerprint(replace(case, network=None))} {files.dialect.decimal} {assets}".encode()
+    )
     digest.update(hours.as_unit("s").to_numpy().tobytes())
     days = hours.normalize().unique()
     mw = np.zeros((len(days), 24, len(assets)))

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from pyflex.case.build import make_case
+from pyflex.case.buses import plain
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import OFFERS
@@ -17,6 +19,7 @@ from pyflex.sources.files.sheet import as_text, key
 from pyflex.sources.files.source import find, plain_name, visible
 from pyflex.sources.readers.gmlc import generators as gen
 from pyflex.sources.readers.gmlc.generators import NAME, PMAX, RAMP, TYPE
+from pyflex.sources.readers.gmlc.network import Places, plant_sites, with_network
 from pyflex.sources.readers.gmlc.pointers import STAGES
 from pyflex.sources.readers.gmlc.series import read_series, side_by_side
 from pyflex.sources.readers.gmlc.source import Source, number, text
@@ -27,6 +30,10 @@ _FIXED_COST = "Fixed Cost($/hr)"
 _FUELS = {"WND": "wind", "SUN": "solar", "WAT": "hydro"}
 _PROFILES = {"wind": ("wind", "WIND"), "solar": ("solar", "PV"), "hydro": ("fixed", "Hydro")}
 """Each role's kind of resource, and its folder of series."""
+_MAPS = {
+    "wind": ("NREL Wind Site", "Texas7k BusNum", "Texas7k Max MW"),
+    "solar": ("Min_site", "BusNum", "MWMax"),
+}
 _KEYS = ("year", "month", "day", "period")
 ByStage = dict[str, dict[str, pd.Series]]
 
@@ -48,9 +55,9 @@ def read_texas7k(
     rows = gen.read_generators(source, sheet, columns)
     roles = rows.Fuel.str[:3].str.upper().map(_FUELS).fillna("thermal")
     rows["role"] = roles.mask(rows[TYPE].str.casefold() == "batteries", "storage")
-    rows = gen.without_excluded(rows, exclude, problems)
+    everything, rows = rows, gen.without_excluded(rows, exclude, problems)
     problems.note("Synthetic: Texas-7k resembles ERCOT, and describes no real unit.")
-    problems.note("Left out: the network. The data has no ancillary services or initial state.")
+    problems.note("The data has no ancillary services or initial state.")
     gen.left_out(rows[rows.role == "storage"], "as batteries with no stated energy", problems)
 
     thermal = rows[rows.role == "thermal"]
@@ -68,7 +75,7 @@ def read_texas7k(
     forecast, actuals = (side_by_side(series[s], f"{s} series", problems) for s in STAGES)
     problems.labels |= {"forecast": "the DAY_AHEAD series", "actuals": "the REAL_TIME series"}
     problems.labels |= {"resources": "the series"}
-    return make_case(
+    case = make_case(
         name="texas7k",
         units=units,
         offers=offers,
@@ -79,6 +86,22 @@ def read_texas7k(
         synthetic=True,
         problems=problems,
     )
+    kinds, solar = case.resources.kind, rows[rows.role == "solar"]
+    areas = {zone: zone for zone in kinds.index[kinds == "load"]}
+    pooled = dict.fromkeys(kinds.index[kinds == "solar"].difference(pd.Index(solar[NAME])), solar)
+    sites = partial(_sites, everything, supplied)
+    return with_network(case, source, Places(everything, areas, pooled, sites))
+
+
+def _sites(rows: pd.DataFrame, supplied: Collection[str], source: Source) -> pd.DataFrame | None:
+    """The plants, and the NREL sites that stand for them, which scenario files are named after."""
+    parts = [plant_sites(rows)]
+    for kind, (site, bus, mw) in _MAPS.items():
+        if kind in supplied and source.has(file := f"../Texas7k_NREL_{kind}_map.csv"):
+            columns = [text(site), text(bus, required=True), number(mw, required=True, least=0)]
+            table = source.table(file, columns).dropna().set_axis(["site", "bus", "mw"], axis=1)
+            parts.append(table.assign(kind=kind, bus=plain(table.bus)))
+    return pd.concat(parts, ignore_index=True) if supplied else None
 
 
 def _offers(rows: pd.DataFrame, curve: list[tuple[str, str]], problems: Problems) -> pd.DataFrame:

@@ -124,7 +124,7 @@ def test_the_template_has_the_columns_that_its_page_shows():
         ("folder", ".", {"scale": 2}, "system.scale does not apply to system=folder"),
         ("folder", ".", {"timezone": "Texas"}, "system.timezone must be"),
         ("folder", ".", {"encoding": "hex"}, "system.encoding must be"),
-        ("matpower", ".", {}, "system must be one of"),
+        ("plexos", ".", {}, "system must be one of"),
     ],
 )
 def test_a_request_that_cannot_be_met(system, path, options, said):

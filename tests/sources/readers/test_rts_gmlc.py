@@ -161,6 +161,11 @@ def test_the_published_system_against_pglibs_own_conversion(shared):
     assert case.storage.iloc[:, :4].to_numpy().tolist() == [[50, 150, 0.85, 75]]
     assert len(case.actuals) == 366 * 96 and len(case.resources) == 3 + 4 + 25 + 31 + 20
     assert any("212_CSP_1" in note for note in case.notes)
+    # Only the lines to buses 207 and 307 are radial in the three-area RTS-96.
+    lines, shares = case.network.lines, case.network.shares.set_index(["participant", "bus"]).share
+    assert (len(case.network.buses), len(lines), len(case.network.links)) == (73, 120, 1)
+    assert lines.from_bus[~lines.contingency].tolist() == ["207", "307"]
+    assert shares["load_1", "101"] == approx(108 / 2850) and shares["313_STORAGE_1", "313"] == 1
 
 
 def test_reserves_are_held_to_their_categories_and_regions(tmp_path):

@@ -31,6 +31,9 @@ def test_the_published_system_and_pgscens_scenarios(shared):
     # The first cells of Coast.csv, at 0600 UTC.
     assert (mw.shape, mw[0, 0, 0]) == ((1000, 9, 24), 9171.131511714737)
     assert case.actuals.Coast["2018-02-25 00:00"] == 9394.02
+    lines, shares = case.network.lines, case.network.shares
+    assert (len(case.network.buses), len(lines), sum(~lines.contingency)) == (6717, 9140, 1061)
+    assert (shares.participant.map(case.resources.kind) == "load").sum() == 4541
 
 
 def test_a_total_or_a_remark_is_no_zone(tmp_path):
