@@ -88,6 +88,10 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
         from pyflex.sources.readers.ucjl.read import read_ucjl
 
         case = read_ucjl(path, problems)
+    elif system == "matpower":
+        from pyflex.sources.readers.matpower.read import read_matpower
+
+        case = read_matpower(path, problems)
     elif system == "rts_gmlc":
         from pyflex.sources.readers.rts_gmlc import read_rts_gmlc
 

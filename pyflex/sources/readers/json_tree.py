@@ -72,6 +72,12 @@ def read_json(path: Path, form: str, problems: Problems) -> Node:
 
     text = decode(read_bytes(path), path.name, None, problems)
     try:
-        return Node(json.loads(text, object_pairs_hook=once_each), path.name, form)
+        value, end = json.JSONDecoder(object_pairs_hook=once_each).raw_decode(
+            text, len(text) - len(text.lstrip())
+        )
+        # Some of UnitCommitment.jl's own files end in a brace too many, which loses nothing.
+        if text[end:].strip() not in ("", "}"):
+            raise json.JSONDecodeError("Extra data", text, end)
+        return Node(value, path.name, form)
     except (ValueError, RecursionError) as error:
         raise refusal(path.name, f"this is not JSON ({error})", f"give a {form} file") from None

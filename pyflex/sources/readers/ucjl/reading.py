@@ -1,8 +1,8 @@
 """What the sections of one file share: its hours, its buses, and the remarks on its members."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from difflib import get_close_matches
 
 import numpy as np
 
@@ -39,9 +39,9 @@ class Reading(Horizon):
         for key, value in node.value.items():
             if key in known or value is None:
                 continue
-            spelt = {name.casefold(): name for name in known}
-            if meant := get_close_matches(key.casefold(), spelt, 1, 0.85):
-                raise node.refused(f"the key {key} is not known", f"write {spelt[meant[0]]}")
+            if meant := [name for name in known if _letters(name) == _letters(key)]:
+                fix = f"write {' or '.join(sorted(meant))}"
+                raise node.refused(f"the key {key} is not known", fix)
             self.remark(f"{self.file}: these keys are not read", key)
 
     def bus(self, node: Node) -> str:
@@ -85,6 +85,11 @@ class Reading(Horizon):
         start = self.hours[hour]
         end = start + np.timedelta64(1, "h")
         self.add("outages", unit=unit, start=start, end=end, available_mw=left_mw)
+
+
+def _letters(key: str) -> str:
+    """A key without its unit, letter case, spaces and signs."""
+    return re.sub(r"[^a-z]", "", key.casefold().partition("(")[0])
 
 
 def member(node: Node, among: Collection[str], section: str) -> str:

@@ -1,0 +1,1 @@
+"""A MATPOWER case of version 2, as one hour of DC optimal power flow."""
