@@ -19,13 +19,13 @@ from pyflex.evidence.verdict import Pair
 from pyflex.products import PRODUCTS
 from pyflex.products.base.day import dense, select
 from pyflex.results.reader import Results
+from pyflex.settlement.ledger import CONGESTION
 from pyflex.study.observations import pairs_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
 DIRECTIONS = ("up", "down")
 NOISE_MW = 1e-6
-CONGESTION = "congestion"
 
 
 def once(function: Callable[Concatenate[Results, P], T]) -> Callable[Concatenate[Results, P], T]:

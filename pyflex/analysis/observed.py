@@ -6,7 +6,6 @@ import pandas as pd
 
 from pyflex.analysis import flexibility, inputs, money
 from pyflex.analysis.digest import (
-    CONGESTION,
     digest,
     forecasting_product,
     has_network,
@@ -17,6 +16,7 @@ from pyflex.evidence.sample import Estimate, Sample
 from pyflex.evidence.verdict import Pair
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
+from pyflex.settlement.ledger import CONGESTION
 from pyflex.study.exposures import MOMENTS
 from pyflex.study.observations import best_evidence
 

@@ -47,6 +47,7 @@ def assumptions(results: Results) -> list[str]:
     """The reader's notes, then the choices that most shape these results."""
     market, firm = results.settings.market, results.summary.get("firm_price")
     surplus = firm or results.summary.get("surplus_price", market.surplus_price)
+    lost_load = results.summary.get("lost_load_price") or firm or market.lost_load_price
     absent = ["no network"] * (not has_network(results))
     absent += ["no outage"] * (not results.has("case/outages"))
     points = [
@@ -56,7 +57,7 @@ def assumptions(results: Results) -> list[str]:
         f"Prices are the duals of the market with {_PRICING[market.pricing]}."
         + f" A shortfall below {market.forgiven_mw:g} MW sets no price."
         * bool(market.forgiven_mw),
-        f"Lost load costs ${firm or market.lost_load_price:,.10g}/MWh and surplus energy "
+        f"Lost load costs ${lost_load:,.10g}/MWh and surplus energy "
         f"${surplus:,.10g}/MWh. No market is infeasible: every shortfall is "
         "priced and reported.",
     ]

@@ -14,6 +14,7 @@ from pyflex.report.words import count, dollars, joined, named, number, subject, 
 from pyflex.results.reader import Results
 
 MOST_LIMITS = 10
+WHEN = {"da": "Day-ahead", "rt": "In real time"}
 NO_NETWORK = "The out-of-sample model has no network: it takes every award as deliverable."
 
 
@@ -114,9 +115,8 @@ def lead(results: Results) -> str:
     said = [f"The grid has {joined(parts + [count(links, 'DC link')] * bool(links))}."]
     for stage in stages(results):
         binding = network.costliest_limits(results, stage)
-        when = "day-ahead" if stage == "da" else "in real time"
         lines = binding.line.nunique() if len(binding) else 0
-        said.append(f"{lines or 'None'} of them {'are' if lines > 1 else 'is'} ever full {when}.")
+        said.append(f"{WHEN[stage]}, limits bind on {count(lines, 'line') if lines else 'none'}.")
     return " ".join(said)
 
 
@@ -144,9 +144,8 @@ def findings(results: Results) -> Iterator[str]:
         worst = rows.loc[rows.mwh.idxmax()]
         amount = f"{number(worst.mwh, 1)} MWh {under(worst['product'])}"
         outside = ", which stand outside the cost" * (stage == "da")
-        when = "Day-ahead" if stage == "da" else "In real time"
         penalty = f"{dollars(worst.penalty_usd)} in penalties{outside}"
-        yield f"{when}, lines are overloaded by {amount}, for {penalty}."
+        yield f"{WHEN[str(stage)]}, lines are overloaded by {amount}, for {penalty}."
 
 
 def assumptions(results: Results) -> Iterator[str]:

@@ -12,7 +12,7 @@ LINK = '<a href="x">gas</a> & $x$ %{y}'
 FORMULA, PATH, DIGITS = "=1+1", "../x", "001"
 
 
-def small_case(days=3, error_mw=12.0, storage=True):
+def small_case(days=3, error_mw=12.0, storage=True, limit_mw=None):
     rng = np.random.default_rng(1)
     units = pd.DataFrame(
         {
@@ -34,19 +34,32 @@ def small_case(days=3, error_mw=12.0, storage=True):
     quantiles = [(median + error_mw * z).assign(percentile=q) for q, z in scores.items()]
     errors = pd.DataFrame(rng.normal(0, error_mw, median.shape), hours, median.columns)
     cell = pd.DataFrame({"unit": ["@cell"], "power_mw": 10.0, "energy_mwh": 20.0})
+    resources = pd.DataFrame({"resource": median.columns, "kind": ["load", "wind"]})
+    grid = {}
+    if limit_mw:  # A triangle, with the cheap units at one corner and the town at another.
+        units["bus"], resources["bus"] = [LINK, LINK, DIGITS, SCRIPT], [SCRIPT, DIGITS]
+        places = {"latitude": [50.0, 51.0, 50.0], "longitude": [0.0, 1.0, 2.0]}
+        grid["buses"] = pd.DataFrame({"bus": [LINK, DIGITS, SCRIPT], **places})
+        ends = {"from_bus": [LINK, LINK, DIGITS], "to_bus": [SCRIPT, DIGITS, SCRIPT]}
+        grid["lines"] = pd.DataFrame({"line": [PICTURE, FORMULA, PATH], **ends}).assign(
+            reactance_pu=0.1, limit_mw=[limit_mw, 500.0, 500.0]
+        )
     return make_case(
         name=PICTURE,
         units=units,
-        resources=pd.DataFrame({"resource": median.columns, "kind": ["load", "wind"]}),
+        resources=resources,
         forecast=pd.concat(quantiles).reset_index(),
         actuals=(median + errors).clip(lower=0).reset_index(),
         storage=cell if storage else None,
         synthetic=True,
         notes=(SCRIPT,),
+        **grid,
     )
 
 
 OUT_OF_SAMPLE = {"enabled": True, "check_scenarios": 1}
+GRID = {"storage": False, "limit_mw": 170.0}
+GRID_STUDY = {"days": 1, "scenarios": 10, "out_of_sample": {"enabled": True, "check_scenarios": 0}}
 # By name: the arguments of the case, and the settings.
 RUNS = {
     "both": ({}, {"study": {"days": 2}}),
@@ -66,6 +79,11 @@ RUNS = {
         },
     ),
     "certain": ({"storage": False, "error_mw": 0.0}, {"task": "clear", "study": {"days": 1}}),
+    "grid": (GRID, {"study": GRID_STUDY}),
+    "grid_wide": (
+        GRID,
+        {"products": ["fo"], "study": GRID_STUDY, "market": {"deployment_factor": 0}},
+    ),
     "weeks": (
         {"storage": False, "days": 21},
         {"task": "clear", "study": {"weeks": 2, "scenarios": 50, "out_of_sample": OUT_OF_SAMPLE}},
@@ -75,5 +93,6 @@ RUNS = {
 
 def run(folder, case, settings):
     rt = {"commit_every_min": 240, "commit_window_min": 255, "dispatch_window_min": 30}
-    base = {"out": str(folder), "executor": {"name": "inline"}, "market": {"rt": rt}}
-    return pyflex.run(small_case(**case), pyflex.Settings(**base | settings), report=False)
+    base = {"out": str(folder), "executor": {"name": "inline"}}
+    settings = base | settings | {"market": {"rt": rt, **settings.get("market", {})}}
+    return pyflex.run(small_case(**case), pyflex.Settings(**settings), report=False)

@@ -22,7 +22,7 @@ from pyflex.report.figures.style import (
 )
 
 PLACE = ["longitude", "latitude"]
-SHADES = [[0, "#2c5fa8"], [0.25, "#86b9d8"], [0.5, "#f3ecc2"], [0.75, "#f19a5b"], [1, "#b5182b"]]
+SHADES = [[0, "#2c5fa8"], [0.25, "#86b9d8"], [0.5, "#e8da8e"], [0.75, "#f19a5b"], [1, "#b5182b"]]
 MOST_NAMED, MOST_STEPS, MOST_CONGESTED = 30, 400, 60
 MANY_PLACES = 100  # beyond which the colours stop at the 1st and 99th percentiles
 PRICE = "Mean price of energy ($/MWh)"
@@ -48,7 +48,8 @@ def bus_prices(
             )
             parts[words.STAGES[stage]].append(trace)
     if len(buses) <= MOST_NAMED:
-        return panels(parts, categories("Bus", plain_list(buses.bus)), axis(PRICE))
+        names = sorted(buses.bus, key=lambda name: (len(name) * name.isdigit(), name))
+        return panels(parts, categories("Bus", plain_list(names)), axis(PRICE))
     return panels(parts, axis("Buses at this price or less (%)", range=[-1, 101]), axis(PRICE))
 
 
