@@ -20,10 +20,10 @@ mutable struct Options
     award_periods::Int       # how many consecutive periods' flexibility it backs together
     drain_price::Float64     # for each MWh that storage is below its floor, each hour
     overload_price::Float64
-    relax::Bool              # binaries may be fractions, so the problem is an LP and has duals
-    priced::Bool             # the markets' rows are dropped, and charged at the guessed prices
-    has_guess::Bool          # `on_guess` and `standby_guess` are a feasible schedule
-    root_only::Bool          # a MILP stops before it branches, with what it has found and proven
+    relax::Bool     # binaries may be fractions, so the problem is an LP and has duals
+    priced::Bool    # the markets' rows are dropped, and charged at the guessed prices
+    has_guess::Bool # `on_guess` and `standby_guess` are a feasible schedule
+    root_only::Bool # a MILP stops before it branches, with what it has found and proven
     gap_share::Float64
     gap_usd::Float64
     time_limit_s::Float64

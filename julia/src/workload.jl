@@ -24,7 +24,10 @@ end
 
 "Empty sums have a type of their own, so a problem is rehearsed with and without each `optional`."
 function rehearse(optional::Vector{Symbol})
-    sizes = (; period = 4, unit = 2, block = 2, category = 2, bus = 1, (axis => 2 for axis in optional)...)
+    sizes = (; period = 4, unit = 2, block = 2, category = 2, bus = 1, (
+        axis => 2
+        for axis in optional
+    )...)
     request = blank_request(sizes)
     for (name, array) in request
         startswith(name, "request.") || endswith(name, ".bus") || fill!(array, 1.0)

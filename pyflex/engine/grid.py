@@ -79,6 +79,11 @@ class Grid:
         """The grid for some positions along its first axis."""
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
+    def joined(self, other: Self) -> Self:
+        """This grid and then another, along the first axis."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(*map(np.concatenate, pairs))
+
     def as_read(self, sizes: Mapping[str, int]) -> Self:
         """What `from_arrow` would make of its table."""
         shape, columns = tuple([sizes[axis] for axis in self.axes]), {}

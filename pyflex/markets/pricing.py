@@ -6,7 +6,7 @@ import numpy as np
 
 from pyflex.engine import Engine, WarmStart, search
 from pyflex.engine.grid import Flags, Floats, padded
-from pyflex.engine.problem import Problem, Sheds
+from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.solution import Solution
 from pyflex.engine.watch import COPPER_PLATE, Watch
@@ -78,8 +78,7 @@ def _forgiving(problem: Problem, solution: Solution, most_mw: float) -> Problem 
         return None
     # Load that is forgiven at a bus is shed there for nothing.
     free = replace(problem.sheds, mw=unshed, price=0 * unshed).take(unshed.any(axis=1))
-    columns = zip(vars(problem.sheds).values(), vars(free).values(), strict=True)
-    problem = replace(problem, sheds=Sheds(*map(np.vstack, columns)))
+    problem = replace(problem, sheds=problem.sheds.joined(free))
     return (
         problem.edit("periods", demand_mw=problem.periods.demand_mw - energy)
         .edit("requirements", mw=np.maximum(problem.requirements.mw - services, 0))

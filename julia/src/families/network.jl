@@ -49,7 +49,9 @@ function awarded_flow(m::Formulation, l::Int, t::Int)
     iszero(limits.deployed[l, t]) && return none
     tiers(awards, bus) = driven(i -> sum(awards[i, t, r] for r in R; init = none), m, l, bus)
     sold = if upward
-        tiers(m.sell_up, units.bus) + tiers(m.sell_offline, units.bus) + tiers(m.store_up, stores.bus)
+        tiers(m.sell_up, units.bus) +
+            tiers(m.sell_offline, units.bus) +
+            tiers(m.store_up, stores.bus)
     else
         renewable = driven(w -> m.supply_down[w, t], m, l, supplies.bus)
         tiers(m.sell_down, units.bus) + tiers(m.store_down, stores.bus) + renewable

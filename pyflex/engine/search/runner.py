@@ -82,9 +82,9 @@ class Runner:
                 return problem, run
             memos = (run.memo,)
 
-    def with_few_sheds(self, problem: Problem) -> Problem:
-        """With only those that some LP has wanted."""
-        return sheds.only(problem, self._may_shed)
+    def with_few_sheds(self, problem: Problem, relaxed: bool) -> Problem:
+        """With those that the latest LPs have wanted, and the rest pooled if it must be `relaxed`."""
+        return (sheds.pooled if relaxed else sheds.only)(problem, self._may_shed)
 
     def relaxed(self, problem: Problem, memos: Memos = ()) -> Run:
         """The LP relaxation of a problem with the search's own units."""
@@ -109,13 +109,18 @@ class Runner:
     def _linear(self, problem: Problem, warm: WarmStart | None) -> Run:
         if not problem.sheds.shape[0]:
             return self._as_it_is(problem, warm)
-        allowed = sheds.paying(problem) | (self._may_shed & (not problem.options.priced))
+        if problem.options.priced:
+            allowed = sheds.paying(problem)
+        else:  # An earlier LP can serve again only if it has the same ones.
+            allowed = self._may_shed & bool(warm and warm.memos)
         while True:
             run = self._as_it_is(sheds.only(problem, allowed), warm)
-            wanted = sheds.paying(margins.with_guesses(problem, run.solution)) & ~allowed
+            if not problem.options.priced:
+                self._may_shed = allowed
+            wanted = sheds.keenest(margins.with_guesses(problem, run.solution), allowed)
             if problem.options.priced or not wanted.any():
                 return Run(sheds.completed(run.solution, allowed), run.memo)
-            self._may_shed = allowed = allowed | wanted
+            allowed = allowed | wanted
             warm = warm and replace(warm, memos=(run.memo.of_engine,))
 
     def _as_it_is(self, problem: Problem, warm: WarmStart | None) -> Run:
