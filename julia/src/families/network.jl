@@ -8,7 +8,8 @@ function add_network!(m::Formulation)
     excess = fill(zero(eltype(overload)), length(L), length(T))
     for t in T, l in L
         if limits.enforced[l, t]
-            room = limits.room_mw[l, t] + overload[limits.group[l, t] + 1, t]
+            first_l = limits.group[l, t] + 1
+            room = limits.room_mw[l, t] + overload[first_l, t]
             flow = scheduled_flow(m, l, t) + limits.deployed[l, t] * awarded_flow(m, l, t)
             excess[l, t] = room - flow - unused[l, t]
         end
@@ -23,7 +24,8 @@ function driven(mw::MW, m::Formulation, l::Int, bus::VecOrMat{Int}) where {MW}
     (; factors) = m.problem
     flow = zero(eltype(m.overload))
     for i in axes(bus, 1)
-        factor = factors.factor[l, bus[i] + 1]
+        v = bus[i] + 1
+        factor = factors.factor[l, v]
         iszero(factor) || (flow += factor * mw(i))
     end
     return flow

@@ -83,7 +83,7 @@ class Runner:
             memos = (run.memo,)
 
     def with_few_sheds(self, problem: Problem, relaxed: bool) -> Problem:
-        """With those that the latest LPs have wanted, and the rest pooled if it must be `relaxed`."""
+        """With those that the latest LPs wanted, and the rest pooled if it must be `relaxed`."""
         return (sheds.pooled if relaxed else sheds.only)(problem, self._may_shed)
 
     def relaxed(self, problem: Problem, memos: Memos = ()) -> Run:

@@ -34,8 +34,8 @@ def pooled(problem: Problem, apart: Flags) -> Problem:
     """A relaxation with few sheds. All but those kept `apart` are pooled with their like, at a bus
     that relieves each limit as much as the best of them does."""
     sheds, factor = problem.sheds, problem.factors.factor
-    rest = np.flatnonzero(~(apart := apart.any(axis=1)))
-    if len(rest) <= thresholds.SHED_POOLS:
+    kept = np.asarray(apart.any(axis=1))
+    if len(rest := np.flatnonzero(~kept)) <= thresholds.SHED_POOLS:
         return problem
     own, same = factor[:, sheds.bus[rest, 0]].T, np.zeros(len(rest), dtype=np.int64)
     pool = groups.split(own, np.ones(len(rest)), same, thresholds.SHED_POOLS) if own.size else same
@@ -48,7 +48,7 @@ def pooled(problem: Problem, apart: Flags) -> Problem:
         price=sheds.price.min(),
     )
     factors = Factors(np.hstack([factor, best]))
-    return replace(problem, sheds=sheds.take(apart).joined(pools), factors=factors)
+    return replace(problem, sheds=sheds.take(kept).joined(pools), factors=factors)
 
 
 def only(problem: Problem, allowed: Flags) -> Problem:

@@ -51,10 +51,10 @@ class Horizon:
             total, shares = part.sum(axis=0), part.sum(axis=1) / (part.sum() or 1.0)
             if len(used) > 1 and np.allclose(part, np.outer(shares, total), rtol=1e-13, atol=0):
                 self.resource(name, kind, total)
-                for at, share in zip(used, shares, strict=True):
+                for at, share in zip(used.tolist(), shares, strict=True):
                     self.add("shares", resource=name, bus=buses[at], share=share)
                 continue
-            for at, own in zip(used, part, strict=True):
+            for at, own in zip(used.tolist(), part, strict=True):
                 self.resource(f"{name} {buses[at]}", kind, own, bus=buses[at])
         if not (mw > 0).any():
             self.resource("load", "load", np.zeros(self.periods), bus=buses[0])

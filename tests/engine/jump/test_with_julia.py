@@ -42,7 +42,9 @@ def test_with_the_commitment_given_both_engines_award_and_pay_alike(jump, seed, 
 
 
 def test_a_julia_error_becomes_one_that_a_worker_can_send(jump):
-    with pytest.raises(EngineError, match="in Julia: the tables are of contract version 0") as caught:
+    with pytest.raises(
+        EngineError, match="in Julia: the tables are of contract version 0"
+    ) as caught:
         jump.solve(mixed_problem(0).edit("options", version=0).to_arrow())
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
