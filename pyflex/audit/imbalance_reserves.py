@@ -110,7 +110,8 @@ def _withdrawals(day: ReservesDay, total: Floats) -> None:
     check.equal(table, "the share", shares, 0, axes, 1e-9, ~day.uncertain[:, None, None])
     check.equal(table, "the sum of shares", shares.sum(axis=0), 1, axes[1:], 1e-6, total > HELD)
     stored, known = levels_of(day)[0], 100 - np.array(day.system.market.fo.percentiles)
-    widths = SIGN[:, None] * (day.forecast[:, None, None] - stored[:, None])
+    medians = day.forecast * day.uncertain[:, None]
+    widths = SIGN[:, None] * (medians[:, None, None] - stored[:, None])
     edges = np.array([rules.up_percentiles[-1], rules.down_percentiles[-1]])[:, None]
     beyond = (SIGN * (known - edges))[..., None]
     least = np.where(beyond <= 0, widths, 0).max(axis=2)

@@ -58,7 +58,9 @@ def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) ->
     what = f"{whose} energy price"
     if system.grid is None:  # a bus that can shed no more may be dearer
         check.at_most(table, what, prices[0], system.lost_load_price, times, PRICE)
-    check.at_least(table, what, prices[0], -system.surplus_price, times, PRICE)
+    # A commitment that foresees another load dumps its surplus by other weights than the mean's.
+    if system.grid is None or whose != "the RTC" or system.market.rt.foresight == "perfect":
+        check.at_least(table, what, prices[0], -system.surplus_price, times, PRICE)
     own, axes = _requirement_prices(day, prices), (system.services, stage.times)
     what = f"{whose} price, less those stacked in it,"
     check.at_least(table, what, own, 0, axes, PRICE)

@@ -261,10 +261,13 @@ class Clearing(Model):
             self.at_most(mw - level * ONE, volume)  # 8
             self.at_most(level * ONE - mw, volume)  # 9
 
+    def add_energy_balance(self, t):
+        lost = self.variable(price=self.market.lost_load_price)
+        self.equal(self.supply["energy", t] + lost, self.variable(price=self.market.surplus_price))
+
     def add_balances(self, t):
         market, supply = self.market, self.supply
-        lost = self.variable(price=market.lost_load_price)
-        self.equal(supply["energy", t] + lost, self.variable(price=market.surplus_price))
+        self.add_energy_balance(t)
         for service in self.case.services.itertuples():
             members = [service.Index, *filter(None, service.includes.split("+"))]
             short = self.variable(price=service.scarcity_usd_per_mw)

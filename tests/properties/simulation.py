@@ -109,6 +109,12 @@ def audited_system(case, market):
         if (table := getattr(case, name)) is not None:
             tables[name] = table.reset_index()
     summary = {"rules": RULES, "first_hour": case.forecast.hours[0], "firm_price": case.firm_price}
+    summary["lost_load_price"] = case.lost_load_price
+    if (network := case.network) and market.network != "none":
+        names = ("buses", "lines", "links", "shares")
+        tables |= {name: getattr(network, name).reset_index() for name in names}
+        limits = network.usual if market.network == "auto" else market.network
+        summary["network"] = {"limits": limits, "shared_overloads": network.shared_overloads}
     return System(tables, market, summary | {"surplus_price": surplus_price(case, market)})
 
 
