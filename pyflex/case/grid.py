@@ -46,6 +46,8 @@ def make_network(
     """
     for table in ("buses", "lines", "links"):
         enforce(table, grid.rows(table), problems.files.get(table, table))
+    if _unreadable(["lines"], problems) and not grid.rows("lines"):
+        return None
     if not grid.rows("lines") and not grid.rows("links"):
         unused = [f"the {table} table" for table in ("buses", "shares") if grid.rows(table)]
         unused += [f"bus in {name}" for name, rows in participants.items() if any(rows.bus != "")]
@@ -71,10 +73,17 @@ def make_network(
         grid.usual,
         grid.shared_overloads,
     )
-    connected = _connected(network, problems) if len(problems.found) == before else None
-    if connected is not None:
+    if len(problems.found) > before or _unreadable(["lines", "links"], problems):
+        return None
+    if (connected := _connected(network, problems)) is not None:
         _check_whole(connected, buses.listed, problems)
     return connected
+
+
+def _unreadable(tables: list[str], problems: Problems) -> bool:
+    """Whether one of their files has a fault, after which the grid's shape would mislead."""
+    files = {problems.files.get(table) for table in tables}
+    return any(problem.file in files for problem in problems.found)
 
 
 def as_given(network: Network) -> tuple[Grid, pd.Series]:
@@ -162,6 +171,8 @@ def _connected(network: Network, problems: Problems) -> Network | None:
         return None
     if (skipped := bridge & kept[start]).any():
         problems.note(f"N-1 skips the {skipped.sum():,} line(s) whose loss would split the grid.")
+    if (unlisted := ~lines.contingency & ~bridge & kept[start]).any():
+        problems.note(f"N-1 skips {unlisted.sum():,} line(s) that are not given as contingencies.")
     lines = lines.assign(contingency=lines.contingency & ~bridge)
     return replace(network, buses=buses[kept], lines=lines[kept[start]])
 

@@ -7,26 +7,27 @@ from pyflex.case.buses import ENDS, Buses
 from pyflex.case.problems import Problems, listing
 
 _LIMITS = ["limit_mw", "emergency_limit_mw"]
+_LEAST_REACTANCE = 1e-9
+"""Rounding would swamp the flows beside a smaller one."""
 
 
 def complete_lines(lines: pd.DataFrame, buses: Buses, problems: Problems) -> pd.DataFrame:
     """Those in service, with the tap in the reactance, and both limits."""
     _check_names(lines, "lines", lines.line[:0], problems)
-    if (out := ~lines.in_service).any():
-        problems.note(f"Out of service, and left out: the line(s) {listing(lines.line[out])}.")
-    lines = _between_buses(lines[~out], "lines", buses, problems)
+    lines = _between_buses(_in_service(lines, "line", problems), "lines", buses, problems)
+    lines["reactance_pu"] *= lines.tap_ratio.replace(0.0, 1.0)
     problems.rows(
         "lines",
-        lines.line,
-        lines.reactance_pu == 0,
+        lines,
+        lines.reactance_pu.abs() < _LEAST_REACTANCE,
         "reactance_pu",
-        lambda name: f"the line {name} has a reactance of zero",
+        lambda r: f"the line {r.line} has a reactance of {'almost ' * bool(r.reactance_pu)}zero",
         "give it a small one, such as 0.0001, or merge its two buses",
     )
-    lines["reactance_pu"] *= lines.tap_ratio.replace(0.0, 1.0)
     for column in _LIMITS:
         if (zero := lines[column] == 0).any():
-            problems.note(f"A {column} of 0 means no limit: {listing(lines.line[zero])}.")
+            header = problems.columns.get(column, column)
+            problems.note(f"In {header}, 0 means no limit: {listing(lines.line[zero])}.")
             lines.loc[zero, column] = np.inf
     lines["emergency_limit_mw"] = lines.emergency_limit_mw.fillna(lines.limit_mw)
     if (low := (lines.emergency_limit_mw < lines.limit_mw) & np.isfinite(lines.limit_mw)).any():
@@ -42,7 +43,7 @@ def complete_links(
 ) -> pd.DataFrame:
     """`taken` are the names of the lines."""
     _check_names(links, "links", taken, problems)
-    links = _between_buses(links, "links", buses, problems)
+    links = _between_buses(_in_service(links, "link", problems), "links", buses, problems)
     links["min_mw"] = links.min_mw.fillna(0.0 - links.max_mw)
     problems.rows(
         "links",
@@ -52,7 +53,13 @@ def complete_links(
         lambda r: f"{r.line} has a minimum of {r.min_mw:g} MW, above its maximum of {r.max_mw:g}",
         "lower min_mw or raise max_mw",
     )
-    return links
+    return links.drop(columns="in_service")
+
+
+def _in_service(rows: pd.DataFrame, what: str, problems: Problems) -> pd.DataFrame:
+    if (out := ~rows.in_service).any():
+        problems.note(f"Out of service, and left out: the {what}(s) {listing(rows.line[out])}.")
+    return rows[~out]
 
 
 def _check_names(rows: pd.DataFrame, table: str, taken: pd.Series, problems: Problems) -> None:

@@ -225,6 +225,7 @@ _BRANCH = (
     Column("from_bus", "name", "Flow is positive from here.", required=True),
     Column("to_bus", "name", "Its other end.", required=True),
 )
+_IN_SERVICE = Column("in_service", "flag", "If not, it is left out.", default=True)
 LINES = Table(
     "lines",
     "Lines and transformers, one row for each circuit. They give the case [a network](#a-network).",
@@ -250,7 +251,7 @@ LINES = Table(
             least=-360,
             most=360,
         ),
-        Column("in_service", "flag", "If not, it is left out.", default=True),
+        _IN_SERVICE,
         Column("contingency", "flag", "N-1 covers its loss.", default=True),
     ),
 )
@@ -261,6 +262,7 @@ LINKS = Table(
         *_BRANCH,
         _number("min_mw", "Least transfer. Negative toward `from_bus`.", derived="-`max_mw`"),
         _number("max_mw", "Greatest transfer.", required=True),
+        _IN_SERVICE,
     ),
 )
 BUSES = Table(

@@ -50,14 +50,16 @@ def test_lines_as_the_markets_get_them():
         in_service=[True, True, True, True, False, True],
         contingency=[True, False, None, True, True, True],
     )
-    found = case(lines=given, links=link())
+    links = pd.concat([link(), link(end="Q", line="cut")]).assign(in_service=[True, False])
+    found = case(lines=given, links=links)
     rows = found.network.lines
     assert rows.index.tolist() == ["ab", "bc", "ca", "ab2", "spur"]
     assert rows.reactance_pu.tolist() == pytest.approx([0.1, 0.3, 0.3, -0.5, 0.1])
     assert rows.limit_mw.tolist() == [100, math.inf, math.inf, 80, 60]
     assert rows.emergency_limit_mw.tolist() == [100, math.inf, 30, 70, math.inf]
     assert rows.contingency.tolist() == [True, False, True, True, False]
-    assert found.network.links.loc["dc"].tolist() == ["A", "C", -50, 50]
+    assert found.network.links.to_numpy().tolist() == [["A", "C", -50, 50]]
+    assert noted(found, "link(s) cut") and noted(found, "1 line(s) that are not given")
     for text in ("line(s) idle", "no limit: bc", "after a loss, for ab2.", "skips the 1 line"):
         assert noted(found, text)
     assert noted(found, "Only one line names each of the bus(es) D")
@@ -91,6 +93,7 @@ XY = lines(("xy", "X", "Y", 1))
         ({"buses": pd.DataFrame({"bus": ["A", "B"]})}, "the bus C of bc is not in the buses"),
         ({"buses": pd.DataFrame({"bus": list("ABCA")})}, "row 4, column bus: A is a duplicate"),
         ({"lines": lines(("z", "A", "B", 0))}, "the line z has a reactance of zero"),
+        ({"lines": lines(("z", "A", "B", -1e-30))}, "the line z has a reactance of almost zero"),
         ({"lines": lines(("z", "A", "A", 1))}, "z runs from the bus A to itself"),
         ({"lines": lines(("ab", "A", "B", 1))}, "row 4, column line: ab is a duplicate"),
         ({"lines": lines(("z", "a", "B", 1))}, "a may or may not be the bus A"),

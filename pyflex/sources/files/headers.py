@@ -33,7 +33,8 @@ _OTHER_NAMES = {
     "line": "name id uid branch link",
     "from_bus": "from fbus bus0 source",
     "to_bus": "to tbus bus1 target",
-    "reactance_pu": "x xpu",
+    "reactance_pu": "x xpu xohm reactanceohm susceptance",
+    "max_mw": "limit capacity rating pnom",
     "buses": "bus nodes",
     "links": "dclinks dclines dcbranch hvdc",
 }
@@ -60,8 +61,10 @@ _MEANINGS = {
     "response_min": "response|timeframe",
 }
 _BRANCH_MEANINGS = {
-    "emergency_limit_mw": "emerg|^(ste|lte)(rat|lim|mw|$)|shortterm|^rat(e|ing)[bc](mw|mva)?$",
-    "limit_mw": "limit|rating|^rate|capacity|thermal|^snom|^[fps]?max(imum)?(flow|power|mw|mva|$)",
+    "emergency_limit_mw": "emerg|^(ste|lte)(rat|lim|mw|$)|shortterm|^rat(e|ing)[bc](mw|mva)?$"
+    "|(contingency|^n1)(lim|rat)",
+    "limit_mw": "limit|rating|^rate|capacity|thermal|^snom|^[fps]?max(imum)?(flow|power|mw|mva|$)"
+    "|^(cap|normal|ttc|ntc)?(mw|mva)$|^(ttc|ntc)$",
     "tap_ratio": "^tap|^(tr|turns|transformer)?ratio$",
     "phase_shift_deg": "shift|^(phase)?angle(deg|rad)?$",
     "in_service": "status|service$|^(active|enabled|online|closed|open)$",
@@ -146,6 +149,13 @@ def match_headers(
     if unread and not open_ended:
         problems.note(f"{sheet.name}: these columns are not read: {listing(unread, 30)}.")
     return places
+
+
+def branch_columns_passed_over(sheet: Sheet, columns: Sequence[Column]) -> list[str]:
+    """The other headers of an open-ended table of lines that seem to bear on flows or limits."""
+    found, said = find_columns(sheet, columns), "|".join(_BRANCH_MEANINGS.values())
+    others = (header for place, header in enumerate(sheet.headers) if place not in found)
+    return [header for header in others if re.search(said, key(header)) and header[0] != "#"]
 
 
 def _has_values(cells: pd.Series, column: Column) -> bool:

@@ -79,11 +79,25 @@ def test_without_lines_a_folder_reads_as_it_always_did(tmp_path):
     [
         *((header, "limit_mw") for header in ("Rating", "rate_a", "max_mw", "limit (kW)")),
         *(("RATE_C", "emergency_limit_mw"), ("status", "in_service"), ("ratio", "tap_ratio")),
+        *(("N-1 limit", "emergency_limit_mw"), ("cap_mw", "limit_mw")),
     ],
 )
 def test_a_lines_column_in_other_words_is_not_passed_over(tmp_path, header, meant):
     lines = f"{HEAD},{header}\na,1,2,0.1,1\nb,2,3,0.1,1\n"
     assert f"nearly matches {meant}" in refused(tmp_path, GRID | {"lines.csv": lines})
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "",
+        f"{HEAD}\na,1,2,#DIV/0!\nb,2,3,0.1\nc,3,1,-0.01\n",
+        f"{HEAD},in_service\na,1,2,0.1,maybe\nb,2,3,0.1,yes\n",
+    ],
+)
+def test_one_mistake_in_lines_gets_one_message(tmp_path, lines):
+    files = {"lines.csv": lines, "links.csv": "line,from_bus,to_bus,max_mw\ndc,1,3,30\n"}
+    assert refused(tmp_path, GRID | files).startswith("lines.csv")
 
 
 def test_a_commented_resource_takes_its_shares_with_it(tmp_path):
@@ -118,6 +132,20 @@ def test_a_faulty_network_leaves_the_copper_plate(tmp_path, files, said):
     case = load_case("rts_gmlc", write(tmp_path, RTS_GRID | files))
     assert case.network is None and said in case.network_fault
     assert case.units.index.tolist() == ["G1", "G2"] and noted(case, "cannot be used")
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "said"),
+    [
+        ("branch", "Tr Ratio", "Tap Ratio", "not read: Tap Ratio"),
+        ("branch", "0.1,175", "0.1,", "no Cont Rating, these have no limit: A."),
+        ("bus", "1.0,30", "1.0,n/a", "MW Load counts as 0: the bus(es) 12."),
+    ],
+)
+def test_what_is_assumed_of_an_rts_gmlc_grid_is_noted(tmp_path, file, old, new, said):
+    file = f"Source/{file}.csv"
+    files = RTS_GRID | {file: RTS_GRID[file].replace(old, new)}
+    assert noted(load_case("rts_gmlc", write(tmp_path, files)), said)
 
 
 def test_a_small_texas7k_by_hand(tmp_path):

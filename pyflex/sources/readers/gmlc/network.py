@@ -12,6 +12,7 @@ from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import Column
 from pyflex.errors import InputError
+from pyflex.sources.files.headers import branch_columns_passed_over
 from pyflex.sources.files.sheet import key
 from pyflex.sources.readers.gmlc.generators import BUS, NAME, PMAX
 from pyflex.sources.readers.gmlc.source import Source, number, text
@@ -73,6 +74,8 @@ def _grid(source: Source, places: Places) -> Grid:
     lines = branches[list(_LINES)].rename(columns=_LINES)
     lines["emergency_limit_mw"] = branches[_RATINGS].bfill(axis=1).iloc[:, 0]
     lines["in_service"] = branches.Status != "open"
+    if (unrated := lines.limit_mw.isna()).any():
+        problems.note(f"With no Cont Rating, these have no limit: {listing(lines.line[unrated])}.")
     if lines.emergency_limit_mw.isna().all():
         problems.note(f"With no {_RATINGS[0]}, Cont Rating also holds after the loss of a line.")
     links = None
@@ -80,9 +83,11 @@ def _grid(source: Source, places: Places) -> Grid:
         links = _table(source, "dc_branch.csv", "links", [*ends, number(_LOAD, required=True)])
         links = links.rename(columns=_ENDS).assign(max_mw=links[_LOAD].abs()).drop(columns=_LOAD)
     columns = [text(BUS, required=True), text("Area"), number("lat"), number("lng")]
-    columns += [number(_LOAD, least=0, default=0.0), number(_SHUNT, default=0.0)]
+    columns += [number(_LOAD, least=0), number(_SHUNT, default=0.0)]
     buses = _table(source, "bus.csv", "buses", columns)
     problems.raise_if_any()
+    if (blank := buses[_LOAD].isna()).any():
+        problems.note(f"An empty {_LOAD} counts as 0: the bus(es) {listing(buses[BUS][blank])}.")
     if (drawing := buses[_SHUNT] != 0).any():
         problems.note(f"Left out: the {_SHUNT} of the bus(es) {listing(buses[BUS][drawing])}.")
 
@@ -95,6 +100,7 @@ def _grid(source: Source, places: Places) -> Grid:
     problems.files |= dict.fromkeys(["units", "resources"], "gen.csv")
     problems.labels |= {"storage": "gen.csv", "shares": "bus.csv or gen.csv"}
     problems.columns |= {ours: theirs for theirs, ours in (_BUSES | _LINES).items()}
+    problems.columns["emergency_limit_mw"] = " or ".join(_RATINGS)
     named = buses[list(_BUSES)].rename(columns=_BUSES)
     return Grid(named, lines, links, pd.concat(shares, ignore_index=True), "none")
 
@@ -103,6 +109,8 @@ def _table(source: Source, file: str, table: str, columns: list[Column]) -> pd.D
     sheet = source.sheet(file, [column.name for column in columns if column.required])
     enforce(table, len(sheet.cells), sheet.name)
     source.problems.files[table] = sheet.name
+    if table == "lines" and (unread := branch_columns_passed_over(sheet, columns)):
+        source.problems.note(f"{sheet.name}: these columns are not read: {listing(unread)}.")
     return source.typed(sheet, columns)
 
 
