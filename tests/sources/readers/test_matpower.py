@@ -10,7 +10,7 @@ from pyflex.case.limits import LIMITS
 from pyflex.settings import Market
 from pyflex.sources.load import load_case
 from tests.properties.simulation import simulate
-from tests.sources.readers.grid_files import MATPOWER
+from tests.sources.readers.grid_files import CONGESTED, MATPOWER
 from tests.sources.samples import refusal, write
 
 
@@ -53,7 +53,7 @@ def test_units_and_loads_by_hand(tmp_path):
     assert mw == {"load 20": 100, "injection 30": 20, "g4 (minimum)": -15}
     assert case.resources.kind.tolist() == ["load", "fixed", "fixed"]
     notes = " ".join(case.notes)
-    for said in ("7 MW of load: the bus(es) 40", "g2, g5", "l5, l6", "GS", "losses", "limit of l4"):
+    for said in ("(type 4): the bus(es) 40", "g2, g5", "l5, l6", "GS", "losses", "limit of l4"):
         assert said in notes
 
 
@@ -61,6 +61,15 @@ def test_the_hour_costs_what_a_dispatch_by_hand_does(tmp_path):
     # g4 bids $25 for 15 MW, g3 is at its minimum, and g1 gives the other 90 MW, with no start.
     day = simulate(read(tmp_path), market=Market(network="none"))
     assert day.cost("da") == pytest.approx(40 + 12 * 90 + 100 - 25 * 15)
+
+
+@pytest.mark.parametrize(("degrees", "usd"), [("3", 11_871.1934), ("-3", 14_364.5209)])
+def test_a_congested_hour_is_as_in_matpower(tmp_path, degrees, usd):
+    """The figures are from rundcopf of MATPOWER 8.1.1-dev, with toggle_dcline on."""
+    day = simulate(read(tmp_path, CONGESTED.replace("SHIFT", degrees)))
+    assert day.cost("da") == pytest.approx(usd, abs=0.001)
+    prices = day.table("da_bus_prices").set_index("bus").price.to_dict()
+    assert prices == pytest.approx({"1": 10, "2": 60.7143, "3": 35, "4": 39.7619}, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -133,6 +142,8 @@ def test_loads_keep_their_buses_and_an_endless_unit_can_serve_them(tmp_path):
             "50 1 5 0 0 0 1 1 0 230 1 1.1 0.9];\nmpc.gen =",
             "island of the bus(es) 50",
         ),
+        ("40 4 0", "40 4 7", "line 9, mpc.bus: in row 4, BUS_I 40 is isolated"),
+        ("100 0 60 0", "100 1 60 0", "line 16, mpc.gen: in row 5, GEN_BUS 40 is isolated"),
         ("200 10;", "200 210;", "PMIN 210 is above PMAX"),
         ("  2 0 0 2 1 0 0 0 0 0;\n", "", "4 rows for 5 generators"),
         ("1 0 0 3", "1 0 0 4", "line 29, mpc.gencost: NCOST is 4"),

@@ -88,23 +88,29 @@ def _live_buses(bus: Matrix) -> pd.DataFrame:
     dead = rows.BUS_TYPE == _ISOLATED
     if dead.all():
         raise bus.field.refused("no bus is in service", "add one of type 1, 2 or 3")
+    cause = "is isolated (type 4), and so an island that holds load"
+    fix = "make its PD 0 to leave the load out, or give it another type and a branch"
+    bus.check(~dead | (rows.PD == 0), "BUS_I", cause, fix)
     if dead.any():
-        bus.problems.note(
-            f"Isolated (type 4), and left out with their {rows.PD[dead].sum():,.6g} MW of load: "
-            f"the bus(es) {listing(bus_names(rows.BUS_I[dead]))}."
-        )
+        named = listing(bus_names(rows.BUS_I[dead]))
+        bus.problems.note(f"Left out, as they are isolated (type 4): the bus(es) {named}.")
     return rows[~dead]
 
 
 def _in_service(matrix: Matrix, bus: Matrix, live: pd.DataFrame) -> pd.Series:
-    """As in MATPOWER, what touches an isolated bus is out of service too."""
+    """As in MATPOWER, a line to an isolated bus is out of service too."""
     prefix, status, ends = _EQUIPMENT[matrix.field.name]
     rows = matrix.rows
     on = rows[status] > 0
     for end in ends:
         fix = "correct the number, or add the bus"
         matrix.check(rows[end].isin(bus.rows.BUS_I), end, "is not in mpc.bus", fix)
-        on &= rows[end].isin(live.BUS_I)
+        isolated = rows[end].isin(bus.rows.BUS_I) & ~rows[end].isin(live.BUS_I)
+        if matrix.field.name == "gen":
+            cause = "is isolated (type 4), and so an island that holds this unit"
+            fix = "make its GEN_STATUS 0 to leave it out, or give the bus another type and a branch"
+            matrix.check(~(on & isolated), end, cause, fix)
+        on &= ~isolated
     if not on.all():
         named = listing(f"{prefix}{row}" for row in rows.index[~on])
         matrix.problems.note(f"Out of service in mpc.{matrix.field.name}, and left out: {named}.")
