@@ -45,7 +45,7 @@ Main settings
   design        paper (default), matched (IR valued as FO is), flat_ir (CAISO's flat $55/MW),
                 fo_each (a trigger for each buyer)
   market        market.pricing=commitment, fixed, fast_start or relaxed; market.ir.ties;
-                market.net_load=paired or joint
+                market.net_load=paired or joint; market.network=auto, none, base or n-1
   engine        highs (default), jump
   solver        solver.gap=0.005, solver.time_limit_s=600, solver.strategy=fast or plain
   executor      local (default), inline, or dask with executor.address
