@@ -57,12 +57,13 @@ def _about_mean(values: Floats, weights: Floats) -> Floats:
 
 
 def _flexibility(flows: Flows, costs: Floats) -> None:
-    """A bus's price is less than the mean by what an award there adds to its state's flows."""
+    """A bus's price is less than the mean by what an award there adds to its state's flows.
+    Where nothing can be bought, all buses have the same."""
     day, grid = flows.day, flows.grid
     implied = day.flex_price + np.zeros(day.flex_bus_prices.shape)
     if len(costs):
         cost = day.system.market.deployment_factor * SIGN * costs.swapaxes(0, 1)
-        implied -= _about_mean(cost, day.flex_weights(grid))[:, :, None]
+        implied -= _about_mean(cost, day.flex_weights(grid))[:, :, None] * (day.wanted() > 0)
     axes = (grid.buses, pd.Index(PRODUCT_ITEMS), day.tiers, day.hours)
     tables = "da_bus_prices da_prices da_flows"
     day.check.equal(tables, "the price", day.flex_bus_prices, implied, axes, PRICE)

@@ -223,6 +223,14 @@ class Day:
         """The injections below which wind and solar are scheduled only down to zero."""
         return self.forecast
 
+    def highest(self) -> Floats:
+        """The injections at which load is least, and up to which it can be shed."""
+        return self.forecast
+
+    def wanted(self) -> Floats:
+        """The most that can be bought, by [direction, tier, hour]."""
+        return np.zeros(self.flex_price.shape)
+
     def tier_margins(self) -> tuple[Floats, Flags | bool]:
         """A MW's margin by [participant, direction, tier, hour], and where it can be sold."""
         return self.flex_price_at - self.system.flex_bid[..., None], self.trades

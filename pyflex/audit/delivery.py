@@ -23,7 +23,8 @@ def check_delivery(flows: Flows) -> None:
     one_mw = np.zeros((len(grid.buses), len(sellers)))
     one_mw[sellers, np.arange(len(sellers))] = 1
     sent, shares = grid.driven(one_mw), ratio(day.withdrawn(), total)
-    rise, fall = (np.maximum(grid.limit - sign * flows.mw[BASE], 0) for sign in (1, -1))
+    limit = np.maximum(grid.limit, np.abs(flows.mw[BASE]))
+    rise, fall = limit - flows.mw[BASE], limit + flows.mw[BASE]
     least, most = np.zeros((2, *total.shape))
     for way, sign in enumerate(SIGN[:, 0]):
         taken = grid.driven(grid.at_buses(shares[:, way]))

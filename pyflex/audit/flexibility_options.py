@@ -65,6 +65,12 @@ class OptionsDay(Day):
     def lowest(self) -> Floats:
         return self.levels[:, 0]
 
+    def highest(self) -> Floats:
+        return self.levels[:, -1]
+
+    def wanted(self) -> Floats:
+        return np.array([self.widths.sum(axis=0)] * 2)
+
     def tier_margins(self) -> tuple[Floats, Flags]:
         delivery = self.expected_mwh * self.offers.strike[:, :, None]
         return super().tier_margins()[0] - delivery, self.widths.sum(axis=0) > 1e-6

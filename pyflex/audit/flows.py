@@ -62,7 +62,7 @@ class Flows:
 
     def sheddable(self) -> Floats:
         day, system = self.day, self.day.system
-        load, fixed = (day.lowest(), day.forecast) if self.stage is day.da else [day.actuals] * 2
+        load, fixed = (day.highest(), day.forecast) if self.stage is day.da else [day.actuals] * 2
         mw = load * system.of_kind("load")[:, None] + fixed * system.of_kind("fixed")[:, None]
         return self.grid.at_buses(np.maximum(-mw, 0))
 

@@ -74,6 +74,9 @@ class ReservesDay(Day):
         needed, welcome = worth > high[:, None] + PRICE, worth >= low[:, None] - PRICE
         return (width * needed).sum(axis=1), (width * welcome).sum(axis=1)
 
+    def wanted(self) -> Floats:
+        return _curves(self)[0].sum(axis=1)[:, None]
+
     def flex_term(self) -> float:
         renewable = self.da.flex[self.system.of_kind("wind", "solar"), DOWN].sum()
         return self.system.market.ir.renewable_down_price * renewable

@@ -28,9 +28,10 @@ def line(name, limit=math.inf, **columns):
     return {"line": name, **ends, "reactance_pu": 0.1, "limit_mw": limit} | columns
 
 
-def hour(lines, units=(CHEAP, DEAR), actual=150, links=None, **fields):
-    """The load's median is 150 MW, and its quartiles are 130 and 170."""
-    levels = {"percentile": [0, 25, 50, 75, 100], "town": [120.0, 130, 150, 170, 180]}
+def hour(lines, units=(CHEAP, DEAR), actual=150, links=None, spread=10.0, **fields):
+    """The load's median is 150 MW, and its quartiles are 130 and 170 at the usual `spread`."""
+    town = [150 + spread * step for step in (-3, -2, 0, 2, 3)]
+    levels = {"percentile": [0, 25, 50, 75, 100], "town": town}
     quarters = pd.date_range(START, periods=4, freq="15min")
     return make_case(
         units=pd.DataFrame(units),
@@ -169,6 +170,25 @@ def test_load_is_shed_at_its_bus_if_that_is_cheaper_than_an_overload():
     assert prices(run) == approx({"west": 10, "east": 1000})
     assert paid(run, "da", "energy") == approx({"cheap": 1e3, "lost_load": 50e3, "town": -150e3})
     assert by(run, "rt_shortfalls", "item", "usd") == approx({"lost_load": 60e3})
+
+
+def test_under_options_load_is_shed_up_to_its_lowest_level():
+    """Only 130 MW can be shed. The link draws 10 more from the east, which overloads the line."""
+    link = {"line": "dc", "from_bus": "east", "to_bus": "west", "min_mw": 10, "max_mw": 10}
+    case = hour([line("tie", 1)], SELLERS[:1], links=[link], lost_load_price=1000)
+    run = simulate(case, "fo", Market(**RULES, pricing="fixed", deployment_factor=0))
+    assert by(run, "da_shed", "bus", "mw") == approx({"east": 130})
+    assert by(run, "da_shortfalls", "participant", "mwh", item="overload") == approx({"tie": 9})
+    assert prices(run)["east"] - prices(run)["west"] == approx(5000)
+
+
+@pytest.mark.parametrize("product", ["ir", "fo"])
+def test_flexibility_that_nobody_needs_has_no_price_at_any_bus(product):
+    """The line is overloaded in all three states, so each has a shadow price."""
+    case = hour([line("tie", 100)], SELLERS[:1], spread=0.0, lost_load_price=20_000)
+    run = simulate(case, product, Market(**RULES))
+    assert prices(run) == approx({"west": 10, "east": 10 + 3 * 5000})
+    assert prices(run, "flex_up") == prices(run, "flex_down") == {}
 
 
 def test_an_overload_is_priced_and_reported():
