@@ -10,6 +10,7 @@ from pyflex.case.model import Case
 from pyflex.cli.closing import show_summary
 from pyflex.cli.terminal import say, show_notes, show_warnings
 from pyflex.errors import InputError
+from pyflex.network.sites import security
 from pyflex.results.reader import Results, user_path
 from pyflex.results.sweep import MARK, read_points
 from pyflex.settings import Settings, Study, System, Task
@@ -74,6 +75,7 @@ def _study(settings: Settings) -> int:
 
 def _check(settings: Settings) -> int:
     case = read_case(settings, check_case)
+    security(case, settings.market)
     facts = describe(case)
     width = max(map(len, facts))
     for label, text in facts.items():
@@ -88,6 +90,9 @@ def _export(settings: Settings) -> int:
     if settings.out is None:
         raise InputError("task=export needs `out`, the folder to write: out=my_case.")
     case, study = read_case(settings), settings.study
+    limits = security(case, settings.market)
+    if case.network is not None:
+        case = replace(case, network=replace(case.network, usual=limits))
     if settings.system.name == "ercot_like":
         case = with_other_years(case, settings.seed)
     hours = None

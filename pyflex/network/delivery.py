@@ -18,12 +18,12 @@ def delivery(scene: Scene, problem: Problem, solution: Solution) -> tuple[Floats
     schedule already overloads may carry no more."""
     topology = scene.sites.topology
     base = topology.flows(scene.injections(problem, solution))
-    limit = np.maximum(topology.limit_mw[:, None], np.abs(base)) + _SLACK_MW
+    limit = np.maximum(topology.limit_mw[:, None], np.abs(base))
     awarded, undelivered = np.zeros((2, 2, base.shape[1]))
     for way, sign in enumerate((1, -1)):
         sold, withdrawn = scene.awards(problem, solution, sign > 0)
         awarded[way] = sold.sum(axis=0)
-        strained = np.abs(sign * base + topology.driven(sold - withdrawn)) > limit
+        strained = np.abs(sign * base + topology.driven(sold - withdrawn)) > limit + _SLACK_MW
         for now in np.flatnonzero(strained.any(axis=0) & (awarded[way] > _SLACK_MW)):
             columns = sign * base[:, now], limit[:, now], sold[:, now], withdrawn[:, now]
             undelivered[way, now] = awarded[way, now] - _most(topology, *columns)
@@ -44,7 +44,7 @@ def _most(
         backward = (flows < 0).astype(int)
         over = np.where(held[backward, np.arange(len(base))], 0, np.abs(flows) - limit)
         lines = np.argsort(-over, kind="stable")[:_MOST_AT_ONCE]
-        if not len(lines := lines[over[lines] > 0]):
+        if not len(lines := lines[over[lines] > _SLACK_MW]):
             return float(called.sum())
         held[backward[lines], lines], sign = True, np.sign(flows[lines])
         factors = topology.factors(lines) * sign[:, None]
