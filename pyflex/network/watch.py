@@ -15,6 +15,7 @@ from pyflex.network.scene import Scene
 _BROKEN_MW = 1e-5
 _MOST_AT_ONCE = 15  # in a period: relieving the worst lines relieves many of the others
 _NEAR = 0.95  # of a known limit: a flow above it is likely to be the next to break it
+_VERY_NEAR = 0.99  # in a large LP, a needless row costs more than finding one late
 
 
 class NetworkWatch(Watch):
@@ -48,7 +49,7 @@ class NetworkWatch(Watch):
         return True
 
     def keep_near(self, problem: Problem, solution: Solution) -> None:
-        self._enforce(self.near(problem, solution))
+        self._enforce(self._near(self._injections(problem, solution), _VERY_NEAR))
 
     def near(self, problem: Problem, solution: Solution) -> Flags:
         """By [known limit, period], where the solution's flow is close to it."""
@@ -96,8 +97,8 @@ class NetworkWatch(Watch):
             flows[known.state == state] = known.at_buses[known.state == state] @ injections[state]
         return flows + known.circulating_mw[:, None]
 
-    def _near(self, injections: dict[int, Floats]) -> Flags:
-        return self._flows(injections) >= _NEAR * self.known.limit_mw[:, None]
+    def _near(self, injections: dict[int, Floats], share: float = _NEAR) -> Flags:
+        return self._flows(injections) >= share * self.known.limit_mw[:, None]
 
     def _broken(self, injections: dict[int, Floats], solution: Solution) -> pd.DataFrame | None:
         """Of the limits that are not enforced: each line's worst in each period, for the worst

@@ -7,8 +7,10 @@ import numpy as np
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import alone, congestion, groups, margins, thresholds
-from pyflex.engine.search.runner import Runner
+from pyflex.engine.search.runner import Memos, Runner
 from pyflex.engine.search.schedules import best_schedule
+from pyflex.engine.solution import Solution
+from pyflex.engine.watch import COPPER_PLATE
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,8 @@ class Estimate:
 def estimate(whole: Problem, runner: Runner) -> Estimate:
     """Merge like units and solve, twice: the first prices show which units act alike.
 
-    The guessed prices of limits are kept, and charged to each unit before any are merged.
+    On a network, the first LP charges each unit the guessed prices of limits. The second has the
+    limits themselves, and merges units that load them alike.
     """
     problem = congestion.folded(whole)
     units, bounds = problem.units, problem.commitment
@@ -49,12 +52,34 @@ def estimate(whole: Problem, runner: Runner) -> Estimate:
     slow_weight = np.where(habit.any(axis=1), 1.0, thresholds.IDLE_WEIGHT)
     weight = size * np.where(fast, thresholds.FAST_WEIGHT, slow_weight)
     features = np.hstack([traits, habit / np.sqrt(habit.shape[1])])
-    group = groups.split(features, weight, kind, round(thresholds.GROUPS * _growth(len(size))))
-    merged = margins.best_tiers(groups.merged(problem, group), thresholds.OPEN_TIERS)
-    solution = runner.apart(merged).solution
     keenness = np.maximum(margin / size[:, None], -0.2 * usual).mean(axis=1) / max(usual, 1e-9)
-    priced = congestion.with_guess(margins.with_guesses(whole, solution), whole.limits.price_guess)
+    if runner.watch is COPPER_PLATE:
+        group = groups.split(features, weight, kind, round(thresholds.GROUPS * _growth(len(size))))
+        merged = margins.best_tiers(groups.merged(problem, group), thresholds.OPEN_TIERS)
+        solution = runner.apart(merged).solution
+    else:
+        loading = whole.factors.factor[whole.limits.enforced.any(axis=1)][:, units.bus].T
+        count = round(thresholds.NETWORK_GROUPS * _growth(len(size)))
+        group = groups.split(np.hstack([features, loading]), weight, kind, count)
+        guesses = {name: getattr(problem, name) for name in ("periods", "requirements", "tiers")}
+        solution = _within_limits(replace(whole, **guesses), group, runner)
+    priced = margins.with_guesses(runner.watch.applied(whole), solution)
     return Estimate(priced, group, solution.schedule.on, keenness)
+
+
+def _within_limits(problem: Problem, group: Ints, runner: Runner) -> Solution:
+    """The merged LP, in which each group's MW are spread over its units' buses by their size."""
+    merged = margins.best_tiers(groups.merged(problem, group), thresholds.OPEN_TIERS)
+    shares, own = groups.shares(problem, group), runner.of(merged)
+    memos: Memos = ()
+    for _ in range(thresholds.MERGED_LESSONS):
+        problem = runner.watch.applied(problem)
+        run = own.relaxed(groups.sited(merged, problem, shares), memos)
+        spread, memos = groups.spread(run.solution, shares), (run.memo,)
+        if not runner.watch.learns(problem, spread):
+            break
+    runner.watch.keep_near(problem, spread)
+    return run.solution
 
 
 def first_core(estimate: Estimate, chosen: Floats) -> Problem:

@@ -19,6 +19,8 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
     cost = abs(search.cost_of(relaxed.solution))
     guided = search.problem.guided
     negligible = (thresholds.GUIDED_NEGLIGIBLE if guided else thresholds.NEGLIGIBLE) * cost
+    if not guided and relaxed.solution.limit_results.price.any():
+        negligible = max(negligible, thresholds.CONGESTED_NEGLIGIBLE * search.solver.gap * cost)
     tolerated = max(thresholds.NEGLIGIBLE, thresholds.STEP_LOSS * search.solver.gap) * cost
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
     price = congestion.energy_price(

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from pyflex.engine.grid import Floats, Ints
-from pyflex.engine.problem import Offers, Problem
+from pyflex.engine.problem import Factors, Offers, Problem
+from pyflex.engine.solution import Solution
 
 _SUMMED = ("_mw", "_mw_per_h", "_usd", "_usd_per_h")
 _BLOCKS = 4
@@ -68,6 +69,30 @@ def merged(problem: Problem, group: Ints) -> Problem:
     bounds = tables["commitment"]
     tables["commitment"] = replace(bounds, on_max=total @ problem.commitment.on_max > 0)
     return replace(problem, offers=_merged_offers(problem.offers, group), **tables)
+
+
+def shares(problem: Problem, group: Ints) -> Floats:
+    """By [unit, group]."""
+    size = np.maximum(problem.units.pmax_mw, 1e-9)
+    return (group[:, None] == np.unique(group)) * size[:, None] / np.bincount(group, size)
+
+
+def sited(merged: Problem, problem: Problem, shares: Floats) -> Problem:
+    """With the problem's limits, and a bus for each group that is the mean of its units'."""
+    factor = problem.factors.factor
+    factors = Factors(np.hstack([factor, factor[:, problem.units.bus] @ shares]))
+    merged = merged.edit("units", bus=factor.shape[1] + np.arange(shares.shape[1]))
+    return replace(merged, limits=problem.limits, factors=factors)
+
+
+def spread(solution: Solution, shares: Floats) -> Solution:
+    """With each group's output and flexibility shared among its units."""
+
+    def shared(table: Any) -> Any:
+        return type(table)(*(np.tensordot(shares, mw, 1) for mw in vars(table).values()))
+
+    schedule, awards = shared(solution.schedule), shared(solution.flex_awards)
+    return replace(solution, schedule=schedule, flex_awards=awards)
 
 
 def _merged_offers(offers: Offers, group: Ints) -> Offers:

@@ -23,6 +23,8 @@ LEAST_TO_REST = 30  # with fewer units, leaving some out costs more than it save
 
 # The first core
 FIRST_GROUPS, GROUPS = 12, 60  # merged units: few to learn which act alike, and more for prices
+NETWORK_GROUPS = 45  # fewer, as limits make every step of that LP dearer
+MERGED_LESSONS = 2  # its LPs: the first finds the limits of deployment, and the second prices them
 PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # of the usual price, to see who runs
 FAST_WEIGHT, IDLE_WEIGHT = 3.0, 0.02  # fast units set the prices of reserves, and idle ones none
 OPEN_TIERS = 3  # of each kind, to a unit: estimated prices can miss its best, but not by far
@@ -61,6 +63,7 @@ OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of th
 FIXED_SHARE = 0.35  # of the fractional units in one step: the rest make up for their rounding
 NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
 GUIDED_NEGLIGIBLE = 5e-4  # most of a rolling window's statuses are chosen again before they bind
+CONGESTED_NEGLIGIBLE = 0.3  # of the gap: under priced limits, a step is several times as dear
 STEP_LOSS = 0.15  # of the gap: a step that loses more tries rounding further up
 SHORTAGE_WEIGHTS = (3.0, 100.0)  # how many times worse too little capacity is than too much
 CAPACITY_SLOPE = 2.0  # the charge on a MW too many, over the price, for each share of all output
