@@ -148,9 +148,11 @@ class Catalogue:
         name = f"egret_pglib_{case.parent.name}_{case.stem}"
         return Job(name, "peer_egret.run", {"path": str(case), "gap": GAP}, rival=True)
 
-    def ucjl(self, case: str) -> Job:
+    def ucjl(self, case: str, cut_offs: bool = False) -> Job:
         path = self.data / "ucjl" / f"{case}-2017-02-01.json.gz"
         arguments = {"system": "ucjl", "path": str(path), "gap": GAP}
+        if cut_offs:
+            return Job(f"fast_ucjl_cut_{case}", "cut_offs.from_file", arguments)
         return Job(f"fast_ucjl_{case}", "markets.from_file", arguments)
 
     def texas(self, day: str, product: str, network: str) -> Job:

@@ -15,6 +15,7 @@ PUBLISHED_USD = {
     "case3375wp": (17_616_645.69, 17_610_787.94),
     "case6468rte": (66_465_555.88, 66_339_905.48),
 }
+CONGESTED = ("case1888rte", "case3375wp", "case6468rte")
 
 
 def against_copper_plate(c: Catalogue) -> Rows:
@@ -45,9 +46,11 @@ def _published_case(c: Catalogue, case: str, cost: float, bound: float) -> Rows:
     def over_cost(record: Record) -> float:
         return 100 * (record["bound_usd"] / cost - 1)
 
-    jobs, title = [[c.ucjl(case)]], f"`{case}`, `n-1`"
-    yield Row(f"{title}: cost over the published bound", jobs, over_bound, "%", at_least=-0.1)
-    yield Row(f"{title}: bound over the published cost", jobs, over_cost, "%", at_most=0.1)
+    for cut_offs in (True, False) if case in CONGESTED else (False,):
+        jobs = [[c.ucjl(case, cut_offs)]]
+        title = f"`{case}`, `n-1`" + ", small factors dropped" * cut_offs
+        yield Row(f"{title}: cost over the published bound", jobs, over_bound, "%", at_least=-0.1)
+        yield Row(f"{title}: bound over the published cost", jobs, over_cost, "%", at_most=0.1)
     yield Row(f"{title}: gap", jobs, lambda record: 100 * record["gap"], "%", at_most=100 * GAP)
     yield Row(f"{title}: time", jobs, seconds, "s")
     yield Row(f"{title}: memory", jobs, lambda record: record["peak_mb"] / 1000, "GB", at_most=4)
