@@ -9,6 +9,7 @@ from scipy import sparse
 from benchmarks.work import Bench, markets
 from pyflex.case.network import Network
 from pyflex.engine.grid import Floats, Ints
+from pyflex.network import sites
 from pyflex.network.contingencies import Contingencies
 from pyflex.network.topology import Topology
 
@@ -45,8 +46,7 @@ class CutContingencies(Contingencies):
 
 
 def from_file(bench: Bench, **arguments: Any) -> markets.Found:
-    stand_ins = {"Topology": CutTopology, "Contingencies": CutContingencies}
-    with patch.multiple("pyflex.network.sites", **stand_ins):
+    with patch.multiple(sites, Topology=CutTopology, Contingencies=CutContingencies):
         return markets.from_file(bench, **arguments)
 
 
