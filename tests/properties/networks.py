@@ -21,7 +21,7 @@ def nodal_market(seed, **others):
     return random_market(seed, **drawn | others)
 
 
-def on_grid(case, seed, buses=5, rating=1.0, shuffled=False):
+def on_grid(case, seed, buses=5, rating=0.5, shuffled=False):
     """`rating` scales every limit. `shuffled` writes the same grid in another order and sense."""
     rng, size = np.random.default_rng([seed, 4]), case.units.pmax_mw.sum()
     names = [f"N{number}" for number in range(buses)]

@@ -22,36 +22,41 @@ from tests.properties.systems import committed_case, random_case
 PRODUCTS = ("fo", "ir", "none")
 
 
+def congested(run, stage):
+    return run.table(f"{stage}_flows").query("line.str.startswith('L')").shadow_price.any()
+
+
 @cache
-def problem_and_optimum(seed, units=4, buses=5):
+def problem_and_optimum(seed):
     outages = seed % 5 == 4
     storage = seed % 4 > 1 and not outages
-    case = random_case(seed, hours=3, units=units, storage=storage, through_time=outages)
-    case, product, market = on_grid(case, seed, buses), PRODUCTS[seed % 3], nodal_market(seed)
+    case = random_case(seed, hours=2 + outages, units=4, storage=storage, through_time=outages)
+    case, product, market = on_grid(case, seed), PRODUCTS[seed % 3], nodal_market(seed)
     model = (NodalThroughTime if outages else NodalClearing)(case, market, product)
     return (case, product, market), model.solve()
 
 
-def assert_encloses_the_optimum(seed, strategy, gap, **size):
-    problem, optimum = problem_and_optimum(seed, **size)
-    found = simulate(*problem, Solver(strategy=strategy, gap=gap)).table("da_solves").iloc[0]
-    rounding = 0.05 + 1e-6 * abs(optimum)
+def assert_encloses_the_optimum(seed, strategy, gap):
+    problem, optimum = problem_and_optimum(seed)
+    run = simulate(*problem, Solver(strategy=strategy, gap=gap))
+    found, rounding = run.table("da_solves").iloc[0], 0.05 + 1e-6 * abs(optimum)
+    assert congested(run, "da")
     assert found.gap_met
     assert found.bound_usd - rounding <= optimum <= found.objective_usd + rounding
     assert found.objective_usd - optimum <= gap * abs(found.cost_usd) + rounding
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", (0, 1, 26))
 def test_lazy_limits_give_the_optimum_of_every_row_written_out(seed):
     assert_encloses_the_optimum(seed, "plain", 0.0)
 
 
-@pytest.mark.parametrize("seed", (0, 1, 4))
+@pytest.mark.parametrize("seed", (0, 4))
 def test_fast_is_within_its_gap_and_its_bound_is_true(seed):
     assert_encloses_the_optimum(seed, "fast", (0.0, 0.005, 0.05, 0.5)[seed % 4])
 
 
-@pytest.mark.parametrize("seed", (1, 2, 4))
+@pytest.mark.parametrize("seed", (1, 26))
 def test_so_it_is_by_its_route_for_large_fleets(seed, as_a_large_fleet):
     assert_encloses_the_optimum(seed, "fast", (0.5, 0.05, 0.005, 0.0)[seed % 4])
 
@@ -68,6 +73,7 @@ def test_free_mw_at_any_bus_save_no_more_than_its_prices(seed):
     product, market = PRODUCTS[seed % 3], nodal_market(seed, forgiven_mw=0)
     run = simulate(case, product, market)
     prices, cost = run.table("da_bus_prices"), run.total("da_solves", "objective_usd")
+    assert congested(run, "da")
     keys = [
         ("energy", t, row.bus)
         if row.service == "energy"
@@ -90,6 +96,7 @@ def test_real_time_finds_the_optimum_of_every_row_written_out(seed):
     model, starts = NodalRealTime(case, market, run.days[0]), run.table("rt_costs").itertuples()
     changed_sunk = sum(row.startup_usd for row in starts if model.sunk[row.time, row.participant])
     cost = run.cost("rt") - changed_sunk + run.total("rt_shortfalls", "usd")
+    assert congested(run, "rt")
     assert cost == approx(model.least_cost(), abs=0.05, rel=1e-6)
 
 
@@ -109,10 +116,11 @@ def test_limits_too_large_to_bind_give_the_copper_plate(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", (0, 7))
 def test_the_order_of_buses_and_the_order_and_sense_of_lines_change_nothing(seed):
     cases = (on_grid(whole_case(seed), seed, shuffled=flag) for flag in (False, True))
     one, other = (simulate(case, PRODUCTS[seed % 3], nodal_market(seed)) for case in cases)
+    assert congested(one, "da") and congested(one, "rt")
     assert_same(one, other)
     for name in ("da_bus_prices", "rt_bus_prices"):
         assert one.values(name, "price", bus="N2") == approx(
@@ -136,6 +144,7 @@ def at(run, name, time):
 def test_energy_settles_at_each_bus_and_the_rent_is_flow_times_shadow_price(seed):
     case, _, run = two_short_days(seed)
     network, ledger = case.network, run.table("ledger")
+    assert congested(run, "da") and congested(run, "rt")
     assert ledger.groupby(["time", "stage"]).usd.sum().abs().max() < 1e-3
     operator = set(ledger["item"][(ledger.participant == "operator") & (ledger.usd.abs() > 0.01)])
     assert not operator & {"energy", *["flex_up", "flex_down"] * (PRODUCTS[seed % 3] == "fo")}

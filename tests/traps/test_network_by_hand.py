@@ -76,7 +76,7 @@ def test_system_wide_reserves_are_bought_where_they_cannot_be_delivered():
     assert run.total("da_solves", "objective_usd") == approx(100 * 10 + 50 * 30 + 20 * (1 + 3))
     assert prices(run, "flex_up") == approx({"west": 1, "east": 1})
     assert by(run, "da_delivery", "direction", "awarded_mw") == approx({"up": 20, "down": 20})
-    assert by(run, "da_delivery", "direction", "undelivered_mw") == approx({"up": 20}, abs=1e-3)
+    assert by(run, "da_delivery", "direction", "undelivered_mw") == approx({"up": 20})
     assert paid(run, "da", "congestion") == approx({"operator": 100 * 20})
     assert run.cost("rt") == approx(20 * 30)
 
@@ -107,7 +107,7 @@ def test_half_the_factor_keeps_half_the_room():
     run = behind_a_full_line("ir", 0.5)
     assert run.values("da_schedule", "mw", participant="cheap") == approx([90])
     assert prices(run, "flex_up") == approx({"west": 1, "east": 11})
-    assert by(run, "da_delivery", "direction", "undelivered_mw") == approx({"up": 10}, abs=1e-3)
+    assert by(run, "da_delivery", "direction", "undelivered_mw") == approx({"up": 10})
 
 
 def test_a_local_reserve_wins_if_it_costs_less_than_the_room():
@@ -129,7 +129,7 @@ def test_an_option_from_behind_a_full_line_leaves_its_buyer_the_basis_risk(facto
     objective = flow * 10 + (130 - flow) * 30 + 40 * 6 + 40 * 2
     assert run.total("da_solves", "objective_usd") == approx(objective)
     assert prices(run, "flex_up") == approx({"west": 6, "east": east})
-    assert run.total("da_delivery", "undelivered_mw") == approx(flow + 40 - 100, abs=1e-3)
+    assert run.total("da_delivery", "undelivered_mw") == approx(flow + 40 - 100, abs=1e-6)
     assert paid(run, "da", "flex_up") == approx({"cheap": 40, "town": -40 * (east - 5)})
     assert paid(run, "da", "congestion") == approx({"operator": 100 * 20})
     assert paid(run, "rt", "flex_up") == {}
