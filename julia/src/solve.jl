@@ -27,8 +27,10 @@ function solve!(session::Session, earlier::Vector{Session})
     elseif !options.relax
         return solve_milp!(solver, options)
     end
-    # Only the markets of a tiered product, from cold, repay the cost of steepest-edge weights.
-    if !isempty(earlier) || length(formulation.R) <= 1
+    # Steepest-edge weights repay their cost only from cold, with the markets of a tiered product
+    # or of flexibility under priced limits.
+    congested = any(!iszero, formulation.problem.limits.price_guess)
+    if !isempty(earlier) || length(formulation.R) + congested <= 1
         set_option!(solver, "simplex_dual_edge_weight_strategy", DEVEX)
     end
     if isempty(earlier)

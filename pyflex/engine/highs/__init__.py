@@ -50,8 +50,8 @@ class HighsEngine:
                 answer = solver.nothing(matrix)
             elif options.relax:
                 memo = _Memo(model, solver.Relaxation(matrix, options))
-                earlier, tiered = [each.lp for each in memos], problem.tiers.shape[1] > 1
-                answer = memo.lp.solve(earlier, model.market_rows, tiered)
+                earlier = [each.lp for each in memos]
+                answer = memo.lp.solve(earlier, model.market_rows, _is_dense(problem))
             else:
                 answer = solver.solve_milp(matrix, options, _guess(model))
         solution = read_solution(model, answer, built - began, time.perf_counter() - built)
@@ -71,6 +71,12 @@ def build_model(
     for add in families.values():
         add(model)
     return model
+
+
+def _is_dense(problem: Problem) -> bool:
+    """Whether it has the markets of a tiered product, or of flexibility under priced limits."""
+    tiers = problem.tiers.shape[1]
+    return tiers > 1 or bool(tiers and problem.limits.price_guess.any())
 
 
 def _read(tables: Mapping[str, pa.Table]) -> Problem:

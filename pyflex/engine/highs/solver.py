@@ -59,13 +59,13 @@ class Relaxation:
         self._highs.setOptionValue("simplex_scale_strategy", 0)
         self._x = self._matrix.lower
 
-    def solve(self, earlier: Sequence["Relaxation"], markets: Ints, tiered: bool) -> Answer:
+    def solve(self, earlier: Sequence["Relaxation"], markets: Ints, dense: bool) -> Answer:
         """Start from the bases of `earlier` LPs. With none, first solve without the `markets`
         rows: those steps are cheap, as each touches one unit, and at good guessed prices they
-        leave few of the dear ones to take. Only the markets of a `tiered` product repay the cost
-        of steepest-edge weights."""
+        leave few of the dear ones to take. Only `dense` markets repay the cost of steepest-edge
+        weights."""
         highs, matrix = self._highs, self._matrix
-        if earlier or not tiered:
+        if earlier or not dense:
             highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._start(self._matched(earlier) if earlier else crashed(matrix), repair=bool(earlier))
         if len(markets) and not earlier:

@@ -17,7 +17,7 @@ class WithOptions(HighsEngine):
         super().__init__()
 
         class Relaxation(solver.Relaxation):
-            def solve(self, earlier, markets, tiered):
+            def solve(self, earlier, markets, dense):
                 for name, value in options.items():
                     self._highs.setOptionValue(name, value)
                 return self._answer()
