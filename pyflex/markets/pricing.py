@@ -51,11 +51,13 @@ def priced(
     ):
         problem = problem.edit("flex_offers", **vars(whole.flex_offers))
     one_way, found = market.pricing != "relaxed", solution
+    # Any other choice for storage could cut off the schedule itself.
+    charging = solution.store_results.charge_mw > solution.store_results.discharge_mw
     if problem is not fixed or (whole.stores.shape[0] and not one_way):
         problem = margins.with_guesses(problem, solution)
-        found = search.linear(problem, engine, warm, memos, one_way, watch)[0]
+        found = search.linear(problem, engine, warm, memos, one_way, watch, charging)[0]
     if (eased := _forgiving(watch.applied(problem), found, market.forgiven_mw)) is not None:
-        found = search.linear(eased, engine, warm, memos, one_way, watch)[0]
+        found = search.linear(eased, engine, warm, memos, one_way, watch, charging)[0]
     return found
 
 

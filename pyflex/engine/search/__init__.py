@@ -1,8 +1,10 @@
 """From a scheduling problem to a schedule, its prices and a proven bound, on either engine."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from pyflex.engine import Engine, WarmStart, pulse
+from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import fast, improve, plain
 from pyflex.engine.search.gap import relative_gap, within
@@ -67,8 +69,11 @@ def linear(
     memos: Memos = (),
     one_way: bool = True,
     watch: Watch = COPPER_PLATE,
+    charging: Flags | None = None,
 ) -> tuple[Solution, Memo]:
-    """The problem's LP, and its memo. With `one_way`, no store charges and discharges at once."""
+    """The problem's LP, and its memo. With `one_way`, no store charges and discharges at once:
+    where one would, it keeps to `charging`, if that is given."""
     runner = Runner(engine, problem, warm, watch)
-    run = runner.watched(runner.fixed if one_way else runner.relaxed, problem, memos)[1]
+    solve = partial(runner.fixed, charging=charging) if one_way else runner.relaxed
+    run = runner.watched(solve, problem, memos)[1]
     return run.solution, run.memo
