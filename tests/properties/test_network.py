@@ -88,6 +88,15 @@ def test_free_mw_at_any_bus_save_no_more_than_its_prices(seed):
         assert cost - least <= gift @ prices.price + 0.01
 
 
+def test_the_pricing_lp_is_no_dearer_where_storage_would_rather_waste_energy():
+    """Below a price of zero a store is held to one direction, which must allow its schedule."""
+    case = on_grid(random_case(21, hours=4, units=3, storage=True), 21, buses=4, rating=0.25)
+    run = simulate(case, "fo", nodal_market(21, overload_price=5000), Solver(gap=0.05))
+    found = run.table("da_solves").iloc[0]
+    assert min(run.values("da_bus_prices", "price", service="energy")) < 0
+    assert found.pricing_objective_usd <= found.objective_usd + 0.05
+
+
 @pytest.mark.parametrize("seed", [1])
 def test_real_time_finds_the_optimum_of_every_row_written_out(seed):
     case = on_grid(random_case(seed, hours=2, units=4, actuals=True), seed)
