@@ -11,7 +11,7 @@ from pyflex.case.conform import conform
 from pyflex.case.limits import enforce
 from pyflex.case.lines import complete_lines, complete_links
 from pyflex.case.model import Case
-from pyflex.case.network import Network, Security
+from pyflex.case.network import NO_LIMITS, Network, Security
 from pyflex.case.problems import SHOWN_PER_KIND, Problems, listing
 from pyflex.case.schema import LINES, LINKS
 from pyflex.case.shares import complete_shares
@@ -138,7 +138,7 @@ def _check_whole(network: Network, listed: bool, problems: Problems) -> None:
                 f"Only one line names each of the bus(es) {listing(dead)}, and nothing is there. "
                 "If that is a misspelling, the line carries nothing."
             )
-    if network.usual == "none":
+    if network.usual == NO_LIMITS:
         problems.note(
             f"{_AT_HAND}, with {len(network.buses):,} buses and {len(lines):,} lines. It is used "
             "only with market.network=base or n-1."

@@ -1,12 +1,13 @@
 """A transmission grid, and where on it everyone is."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
 
 import pandas as pd
 
 BASE_MVA = 100.0
 Security = Literal["none", "base", "n-1"]
+NO_LIMITS: Final = "none"
 
 
 @dataclass(frozen=True, eq=False)

@@ -284,7 +284,7 @@ def copper_plate(periods: int) -> dict[str, Any]:
     """The tables of the network where there is none."""
     grids: dict[str, type[Grid]] = {"limits": Limits, "links": Links, "sheds": Sheds}
     empty: dict[str, Any] = {name: grid.filled((0, periods)) for name, grid in grids.items()}
-    return empty | {"factors": Factors.filled((0, 1))}
+    return empty | {"factors": Factors.filled((0, 0))}
 
 
 @dataclass(frozen=True)

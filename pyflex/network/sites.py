@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from pyflex.case.model import Case
-from pyflex.case.network import Network, Security
+from pyflex.case.network import NO_LIMITS, Network, Security
 from pyflex.engine.grid import Floats, Ints
 from pyflex.errors import InputError
 from pyflex.network.contingencies import Contingencies
@@ -18,8 +18,8 @@ from pyflex.settings import Market
 def security(case: Case, market: Market) -> Security:
     """The limits that hold."""
     if market.network == "auto":
-        return "none" if case.network is None else case.network.usual
-    if market.network != "none" and case.network is None:
+        return NO_LIMITS if case.network is None else case.network.usual
+    if market.network != NO_LIMITS and case.network is None:
         raise InputError(
             case.network_fault
             or f"market.network={market.network} needs a network, and {case.name} has none. "
@@ -31,7 +31,7 @@ def security(case: Case, market: Market) -> Security:
 def sites_of(case: Case, market: Market) -> "Sites | None":
     """None on a copper plate."""
     limits = security(case, market)
-    return None if case.network is None or limits == "none" else _sites(case.network, limits)
+    return None if case.network is None or limits == NO_LIMITS else _sites(case.network, limits)
 
 
 class Sites:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from pyflex.case.costs import offers_in_force
 from pyflex.case.model import Case
-from pyflex.case.network import Network
+from pyflex.case.network import NO_LIMITS, Network
 from pyflex.errors import Notice
 from pyflex.network.sites import security
 from pyflex.results.folder import hold, made_under_other_rules
@@ -149,7 +149,7 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
     if (run.out / "summary.json").exists():
         return
     tables = {f"case/{name}": table for name, table in _case_tables(case, run.plan).items()}
-    if case.network is not None and security(case, run.settings.market) != "none":
+    if case.network is not None and security(case, run.settings.market) != NO_LIMITS:
         tables |= {f"case/{name}": table for name, table in _network_tables(case.network).items()}
     tables |= {f"study/{name}": t for name, t in {**run.plan.tables, "days": run.plan.days}.items()}
     records = records_of(run)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyflex.case.costs import block_prices
 from pyflex.case.model import Case
+from pyflex.case.network import NO_LIMITS
 from pyflex.case.problems import listing
 from pyflex.markets.fleet import surplus_price
 from pyflex.network.sites import security
@@ -76,7 +77,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         },
         "seconds": seconds,
     }
-    if case.network is not None and (limits := security(case, settings.market)) != "none":
+    if case.network is not None and (limits := security(case, settings.market)) != NO_LIMITS:
         summary["network"] = {"limits": limits, "shared_overloads": case.network.shared_overloads}
     return finite(summary)
 

@@ -59,7 +59,7 @@ def folded(problem: Problem) -> Problem:
         .edit("supplies", price=supplies.price - _added(problem, supplies.bus[:, 0], guess))
     )
     return replace(
-        problem, limits=Limits.filled((0, guess.shape[1])), factors=Factors.filled((0, 1))
+        problem, limits=Limits.filled((0, guess.shape[1])), factors=Factors.filled((0, 0))
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyflex.case.grid import without_network
 from pyflex.case.model import Case, PointForecast, QuantileForecast
+from pyflex.case.network import NO_LIMITS
 from pyflex.case.problems import listing, refusal
 from pyflex.sources.files.sheet import key
 from pyflex.sources.readers.scenario_files import Asset
@@ -31,7 +32,7 @@ def with_places(case: Case, base: Case, assets: Mapping[str, list[Asset]]) -> Ca
             if len(lacking):
                 cause = f"the network lacks the bus(es) {listing(lacking)} of {name}"
             fix = f"give the case a {kinds[name]} resource at a bus of the network"
-            if network.usual != "none":
+            if network.usual != NO_LIMITS:
                 raise refusal("system.scenarios", cause, fix)
             return without_network(case, str(refusal("system.scenarios", cause, fix)))
         notes.append(f"On the network, {name} is spread over {len(mw):,} bus(es), {how}.")
