@@ -60,7 +60,7 @@ def small(
     Lost load costs 1,000 and surplus 250. `sizes` gives the other axes, and `tables` the columns
     that differ from this, each of which is spread over its table.
     """
-    axes = {"period": len(demand_mw), "unit": len(fleet), "block": 1, "category": 1, "bus": 1}
+    axes = {"period": len(demand_mw), "unit": len(fleet), "block": 1, "category": 1}
     axes |= sizes or {}
     axes["member"] = axes.get("service", 0)
     pmax, price = np.reshape(fleet, (-1, 2)).T
