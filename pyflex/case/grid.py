@@ -17,7 +17,7 @@ from pyflex.case.schema import LINES, LINKS
 from pyflex.case.shares import complete_shares
 from pyflex.case.topology import Numbers, cancel_out, islands_and_bridges
 
-_AT_HAND = "A network is at hand"
+_AT_HAND, _SKIPS = "A network is at hand", "N-1 skips"
 
 
 @dataclass(frozen=True)
@@ -114,6 +114,13 @@ def without_network(case: Case, fault: str) -> Case:
     return replace(case, network=None, network_fault=fault, notes=notes)
 
 
+def notes_under(case: Case, limits: Security) -> tuple[str, ...]:
+    """The case's notes, without those on limits other than the ones that hold."""
+    applies = {_AT_HAND: limits == NO_LIMITS, _SKIPS: limits == "n-1"}
+    idle = tuple(start for start in applies if not applies[start])
+    return tuple(note for note in case.notes if not note.startswith(idle))
+
+
 def _numbered_ends(network: Network) -> tuple[int, Numbers, Numbers]:
     """How many buses there are, and the place among them of each line's start and end."""
     buses = network.buses.index
@@ -170,9 +177,9 @@ def _connected(network: Network, problems: Problems) -> Network | None:
         problems.note("Everyone is at one bus, which no line reaches: the case is a copper plate.")
         return None
     if (skipped := bridge & kept[start]).any():
-        problems.note(f"N-1 skips the {skipped.sum():,} line(s) whose loss would split the grid.")
+        problems.note(f"{_SKIPS} the {skipped.sum():,} line(s) whose loss would split the grid.")
     if (unlisted := ~lines.contingency & ~bridge & kept[start]).any():
-        problems.note(f"N-1 skips {unlisted.sum():,} line(s) that are not given as contingencies.")
+        problems.note(f"{_SKIPS} {unlisted.sum():,} line(s) that are not given as contingencies.")
     lines = lines.assign(contingency=lines.contingency & ~bridge)
     return replace(network, buses=buses[kept], lines=lines[kept[start]])
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pyflex.case.describe import describe
+from pyflex.case.grid import notes_under
 from pyflex.case.model import Case
 from pyflex.cli.closing import show_summary
 from pyflex.cli.terminal import say, show_notes, show_warnings
@@ -45,10 +46,8 @@ def _study(settings: Settings) -> int:
     """Run a study or a clearing to its closing table and report."""
     case = read_case(settings)
     study = (sensitivity.prepared if settings.task == "sensitivity" else prepare)(case, settings)
-    when, notes = (
-        f"days drawn at random for up to {settings.study.budget_min or 0:g} min",
-        case.notes,
-    )
+    when = f"days drawn at random for up to {settings.study.budget_min or 0:g} min"
+    notes = notes_under(case, security(case, settings.market))
     if plan := study.plan:
         days, notes = plan.days.day, notes + plan.notes
         blocks = f" in {len(plan.blocks)} weeks" if len(plan.blocks) > 1 else ""
@@ -159,7 +158,7 @@ def _tune(settings: Settings) -> int:
 
     case = read_case(settings)
     out = results_folder(settings, case)
-    show_notes(case.notes)
+    show_notes(notes_under(case, security(case, settings.market)))
     say(f"Results: {out}")
     with progress_bar() as watcher:
         found = tune(case, settings, out, watcher)

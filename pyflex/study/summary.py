@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.costs import block_prices
+from pyflex.case.grid import notes_under
 from pyflex.case.model import Case
 from pyflex.case.network import NO_LIMITS
 from pyflex.case.problems import listing
@@ -54,6 +55,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
             totals["replays"] = _replays(best_evidence(rows, (product,)), own)
     days_a_year = HOURS_A_YEAR / np.average(rows.hours, weights=rows.weight)
     first = min(job.block.days[0] for job, _ in records)
+    limits = security(case, settings.market)
     summary = {
         **Maker.current().record(),
         "task": settings.task,
@@ -64,7 +66,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "lost_load_price": case.lost_load_price,
         "first_hour": f"{case.forecast.hours[0]:%Y-%m-%d %H:%M}",
         "surplus_price": surplus_price(case, settings.market),
-        "notes": [*case.notes, *plan.notes, *_price_notes(case, settings.market)],
+        "notes": [*notes_under(case, limits), *plan.notes, *_price_notes(case, settings.market)],
         "warnings": [
             *forecast_warnings(case, settings, first),
             *find_warnings(products, settings),
@@ -77,7 +79,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         },
         "seconds": seconds,
     }
-    if case.network is not None and (limits := security(case, settings.market)) != NO_LIMITS:
+    if case.network is not None and limits != NO_LIMITS:
         summary["network"] = {"limits": limits, "shared_overloads": case.network.shared_overloads}
     return finite(summary)
 

@@ -5,8 +5,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pyflex.case.grid import notes_under
 from pyflex.case.model import Case
 from pyflex.errors import InputError
+from pyflex.network.sites import security
 from pyflex.results.folder import hold, made_under_other_rules
 from pyflex.results.formats import read_record, write_record
 from pyflex.results.rules import Maker
@@ -31,7 +33,7 @@ def tune(
         raise InputError(
             f"task=tune searches {Tuned.name}'s settings, so products must include {Tuned.key}."
         )
-    asked = claim(settings, case)
+    asked, notes = claim(settings, case), notes_under(case, security(case, settings.market))
     if made_under_other_rules(out, asked):
         return read_record(out / "tune.json")
     plans = split_weeks(case, settings)
@@ -47,7 +49,7 @@ def tune(
             **Maker.current().record(),
             "system": case.name,
             "synthetic": case.synthetic,
-            "notes": [*case.notes, *plans["choose"].notes],
+            "notes": [*notes, *plans["choose"].notes],
             "warnings": trials.warnings,
             "budget": settings.tune.budget,
             "days": {name: [f"{d:%Y-%m-%d}" for d in p.days["day"]] for name, p in plans.items()},

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 import pytest
 
+import pyflex
 from pyflex.case.describe import describe
 from pyflex.case.fingerprint import case_fingerprint
 from pyflex.sources.export import export_case
@@ -51,6 +52,17 @@ def test_a_folder_and_its_export(tmp_path):
     pd.concat([lines, lines[2:3].assign(line="c2")]).to_csv(out / "lines.csv", index=False)
     edited = load_case("folder", out)
     assert edited.network.lines.contingency.all() and not noted(edited, "N-1 skips")
+
+
+@pytest.mark.parametrize(
+    ("limits", "said"), [("auto", {"at hand"}), ("base", set()), ("n-1", {"N-1 skips"})]
+)
+def test_a_run_has_only_the_notes_on_its_own_limits(tmp_path, limits, said):
+    case = read(tmp_path / "in", GRID | {"case.csv": "key,value\nnetwork,none\n"})
+    given = {"task": "clear", "products": ["none"], "market": {"network": limits}}
+    settings = pyflex.Settings.from_dict(given | {"out": str(tmp_path / "out")})
+    notes = " ".join(pyflex.run(case, settings, report=False).summary["notes"])
+    assert {words for words in ("at hand", "N-1 skips") if words in notes} == said
 
 
 def test_numbered_buses_across_kinds_of_file(tmp_path):
