@@ -1,6 +1,7 @@
 import pytest
 
 from pyflex.engine.search import thresholds
+from pyflex.engine.search.spans import Spans
 
 
 @pytest.fixture
@@ -17,3 +18,18 @@ def as_a_large_fleet(monkeypatch):
 def as_a_huge_fleet(as_a_large_fleet, monkeypatch):
     """Make it also commit the fleet in parts, of about one unit each."""
     monkeypatch.setattr(thresholds, "USUAL_UNITS", 1.3)
+
+
+@pytest.fixture
+def in_spans(as_a_large_fleet, monkeypatch):
+    """Make it also solve its LPs two hours at a time. Returns the problems that it so solved."""
+    monkeypatch.setattr(thresholds, "SPAN_HOURS", 2)
+    monkeypatch.setattr(thresholds, "SPARE_IN_SPANS", 0.2)
+    solved, relaxed = [], Spans.relaxed
+
+    def noted(self, problem, memos=()):
+        solved.append(problem)
+        return relaxed(self, problem, memos)
+
+    monkeypatch.setattr(Spans, "relaxed", noted)
+    return solved

@@ -66,6 +66,18 @@ def test_and_by_its_route_for_huge_fleets(seed, as_a_huge_fleet):
     assert_encloses_the_optimum(seed, "fast", (0.5, 0.05)[seed % 2])
 
 
+@pytest.mark.parametrize("seed", (10, 11))
+def test_spans_lead_to_a_schedule_and_a_bound_that_agree_with_plain(seed, in_spans):
+    case = random_case(seed, hours=7, units=5, storage=seed % 3 > 0, through_time=seed % 4 > 1)
+    problem = on_grid(case, seed), PRODUCTS[seed % 2], nodal_market(seed)
+    fast, plain = (
+        simulate(*problem, Solver(strategy=strategy, gap=0.01)).table("da_solves").iloc[0]
+        for strategy in ("fast", "plain")
+    )
+    assert in_spans and fast.gap_met
+    assert max(fast.bound_usd, plain.bound_usd) <= min(fast.objective_usd, plain.objective_usd) + 1
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_free_mw_at_any_bus_save_no_more_than_its_prices(seed):
     """With no status to choose the cost is convex, so either way this holds of true duals alone."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import alone, congestion, groups, margins, thresholds
+from pyflex.engine.search import alone, congestion, groups, margins, spans, thresholds
 from pyflex.engine.search.runner import Memos, Runner
 from pyflex.engine.search.schedules import best_schedule
 from pyflex.engine.solution import Solution
@@ -21,6 +21,7 @@ class Estimate:
     group: Ints
     share_on: Floats  # by [group, period]
     keenness: Floats  # by unit: the higher, the sooner it runs
+    stored_mwh: Floats  # by [store, period], from an LP of the whole horizon
 
 
 def estimate(whole: Problem, runner: Runner) -> Estimate:
@@ -43,7 +44,8 @@ def estimate(whole: Problem, runner: Runner) -> Estimate:
     traits = _traits(problem)
 
     group = groups.split(traits, size, kind, thresholds.FIRST_GROUPS)
-    problem = margins.with_guesses(problem, runner.apart(groups.merged(problem, group)).solution)
+    rough = runner.apart(groups.merged(problem, group)).solution
+    problem, stored_mwh = margins.with_guesses(problem, rough), rough.store_results.stored_mwh
 
     margin = alone.running_margin(problem)[0]
     usual = margins.usual_price(problem) * problem.options.period_hours
@@ -62,15 +64,17 @@ def estimate(whole: Problem, runner: Runner) -> Estimate:
         count = round(thresholds.NETWORK_GROUPS * _growth(len(size)))
         group = groups.split(np.hstack([features, loading]), weight, kind, count)
         guesses = {name: getattr(problem, name) for name in ("periods", "requirements", "tiers")}
-        solution = _within_limits(replace(whole, **guesses), group, runner)
+        solution = _within_limits(replace(whole, **guesses), group, runner, stored_mwh)
     priced = margins.with_guesses(runner.watch.applied(whole), solution)
-    return Estimate(priced, group, solution.schedule.on, keenness)
+    return Estimate(priced, group, solution.schedule.on, keenness, stored_mwh)
 
 
-def _within_limits(problem: Problem, group: Ints, runner: Runner) -> Solution:
+def _within_limits(problem: Problem, group: Ints, runner: Runner, stored_mwh: Floats) -> Solution:
     """The merged LP, in which each group's MW are spread over its units' buses by their size."""
     merged = margins.best_tiers(groups.merged(problem, group), thresholds.OPEN_TIERS)
     shares, own = groups.shares(problem, group), runner.of(merged)
+    if spans.are_worth_it(problem):
+        own = spans.Spans(own, merged, stored_mwh)
     memos: Memos = ()
     for _ in range(thresholds.MERGED_LESSONS):
         problem = runner.watch.applied(problem)
@@ -95,7 +99,8 @@ def first_core(estimate: Estimate, chosen: Floats) -> Problem:
 
     padded = np.pad(share, ((0, 0), (1, 1)), mode="edge")
     nearby = np.stack([padded[:, :-2], share, padded[:, 2:]])
-    spare = (thresholds.SPARE_UNITS * _growth(len(size)) / np.bincount(group))[:, None]
+    units = thresholds.SPARE_IN_SPANS if spans.are_worth_it(problem) else thresholds.SPARE_UNITS
+    spare = (units * _growth(len(size)) / np.bincount(group))[:, None]
     may = (share + spare * (nearby.max(axis=0) > 1e-3))[group] > place
     must = (share - spare * (nearby.min(axis=0) < 1 - 1e-3))[group] > place
     core = _between(problem, must & (chosen > 0.01), may | (chosen > 0.99))

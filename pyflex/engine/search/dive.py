@@ -7,9 +7,10 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import congestion, margins, rounding, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.runner import Memos, Run, Runner
+from pyflex.engine.search.thresholds import Dive
 
 
-def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> Run:
+def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run, dive: Dive) -> Run:
     """The LP that is left when little or nothing is fractional.
 
     The smaller units that are still free make up for each step's rounding. Too much capacity costs
@@ -21,7 +22,7 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
     negligible = (thresholds.GUIDED_NEGLIGIBLE if guided else thresholds.NEGLIGIBLE) * cost
     if not guided and relaxed.solution.limit_results.price.any():
         negligible = max(negligible, thresholds.CONGESTED_NEGLIGIBLE * search.solver.gap * cost)
-    tolerated = max(thresholds.NEGLIGIBLE, thresholds.STEP_LOSS * search.solver.gap) * cost
+    tolerated = max(thresholds.NEGLIGIBLE, dive.step_loss * search.solver.gap) * cost
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
     price = congestion.energy_price(
         margins.with_guesses(problem, relaxed.solution), problem.units.bus
@@ -39,9 +40,9 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run) -> R
         if at_stake <= negligible or search.seconds_left <= 0:
             break
         rows = np.flatnonzero(doubtful.any(axis=1))
-        count = max(2 + step, int(thresholds.FIXED_SHARE * len(rows)))
+        count = max(2 + step, int(dive.fixed_share * len(rows)))
         rows = rows[np.argsort(-size[rows], kind="stable")[:count]]
-        if step >= thresholds.OPEN_STEPS:
+        if step >= dive.open_steps:
             # Or else each unit that is fixed hands its fraction to another as large.
             whole = ~doubtful.any(axis=1) & (size >= size[rows].min())
             problem = _fixed(problem, np.flatnonzero(whole), status[whole] > 0.5)

@@ -1,6 +1,6 @@
 """The default search: a good schedule and a proven bound from LPs, and a MILP only if need be."""
 
-from pyflex.engine.search import core, improve, parts, settled, thresholds
+from pyflex.engine.search import core, improve, parts, settled, spans, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.rounds import Rounds
 from pyflex.engine.search.runner import Memos
@@ -32,7 +32,7 @@ def _directly(search: Search) -> parts.Part:
     problem = settled.at_guesses(whole) if whole.guided else whole
     memos: Memos = ()
     for number in range(thresholds.RECALLS + 1):
-        relaxed = parts.whole(search, problem, memos)
+        relaxed = parts.whole(search.runner, problem, memos)
         search.relaxation, memos = relaxed.run.solution, (relaxed.run.memo,)
         whole, problem = search.problem, relaxed.problem
         regret = settled.regrets(whole, problem, search.relaxation).sum()
@@ -48,13 +48,16 @@ def _directly(search: Search) -> parts.Part:
 
 def _through_a_core(search: Search) -> parts.Part:
     """Estimate prices, bound at them, and go round the core of what they leave in doubt: in parts
-    if the fleet is very large, and whole unless that was enough."""
+    if the fleet is very large or in spans if limits bind, and whole unless that was enough."""
     estimate = core.estimate(search.screen(), search.runner)
     best = search.bound_at(estimate.problem)
     rounds = Rounds(search, core.first_core(estimate, best.on), best)
     count = round(search.problem.units.shape[0] / thresholds.USUAL_UNITS)
     if count >= thresholds.LEAST_PARTS and search.runner.watch is COPPER_PLATE:
         rounds.run(thresholds.CORE_IN_PARTS, parts.dealt(rounds.core, estimate.group, count))
+    elif spans.are_worth_it(estimate.problem):
+        runner = spans.Spans(search.runner, rounds.core, estimate.stored_mwh)
+        rounds.run(thresholds.CORE_IN_SPANS, runner)
     if not search.finished:
-        rounds.run(thresholds.WHOLE_CORE)
+        rounds.run(thresholds.WHOLE_CORE, search.runner)
     return rounds.relaxed[0]

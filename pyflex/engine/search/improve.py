@@ -69,7 +69,7 @@ def shortfalls(search: Search) -> None:
             chosen & ~on & (needed | best_schedule(more, np.where(around, 100.0, -1.0) + 0.0 * on))
         )
         wider = margins.with_guesses(_freed(search, more, free, free), solution)
-        relaxed = parts.whole(search, wider, (best.run.memo,))
+        relaxed = parts.whole(search.runner, wider, (best.run.memo,))
         if relaxed.run.objective < best.run.objective - thresholds.WORTH_USD:
             parts.dive(search, [relaxed])
 

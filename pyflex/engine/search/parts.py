@@ -14,7 +14,8 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import margins
 from pyflex.engine.search.dive import descend, offer
 from pyflex.engine.search.progress import Search
-from pyflex.engine.search.runner import Memo, Memos, Run
+from pyflex.engine.search.runner import Memo, Memos, Run, Runner
+from pyflex.engine.search.thresholds import USUAL_DIVE, Dive
 
 _SHARED = (
     *("periods", "requirements", "steps", "supplies"),
@@ -28,20 +29,21 @@ class Part:
     the engine would need too much memory to keep them all."""
 
     rows: Ints
+    runner: Runner
     problem: Problem
     run: Run
     rounded: Run | None = None
 
 
-def whole(search: Search, problem: Problem, memos: Memos = ()) -> Part:
-    runner = search.runner
-    return Part(np.arange(problem.units.shape[0]), *runner.watched(runner.relaxed, problem, memos))
+def whole(runner: Runner, problem: Problem, memos: Memos = ()) -> Part:
+    rows = np.arange(problem.units.shape[0])
+    return Part(rows, runner, *runner.watched(runner.relaxed, problem, memos))
 
 
-def relax(search: Search, problem: Problem, split: Sequence[Ints] | None) -> list[Part]:
-    """Solve the LP whole, or in a part for each of the sets of units in `split`."""
-    if split is None:
-        return [whole(search, problem)]
+def relax(search: Search, problem: Problem, split: Sequence[Ints] | Runner) -> list[Part]:
+    """Solve the LP with a runner, or in a part for each of the sets of units in `split`."""
+    if isinstance(split, Runner):
+        return [whole(split, problem)]
     return [_part(search, problem, rows) for rows in split]
 
 
@@ -50,21 +52,26 @@ def _part(search: Search, problem: Problem, rows: Ints) -> Part:
     part = _with_share(problem.with_units(rows), size[rows].sum() / size.sum())
     runner = search.runner.of(part)
     run = runner.relaxed(part)
-    runs = (Run(each.solution, Memo(None)) for each in (run, descend(search, runner, part, run)))
-    return Part(rows, part, *runs)
+    rounded = descend(search, runner, part, run, USUAL_DIVE)
+    runs = (Run(each.solution, Memo(None)) for each in (run, rounded))
+    return Part(rows, runner, part, *runs)
 
 
-def dive(search: Search, parts: Sequence[Part]) -> None:
+def dive(search: Search, parts: Sequence[Part], how: Dive = USUAL_DIVE) -> None:
     """Round each part, and offer the search their schedules as one."""
     problem = search.problem
     status, standby = np.zeros(problem.commitment.shape), np.zeros(problem.flex_offers.shape)
     runs = [
-        each.rounded or descend(search, search.runner, each.problem, each.run) for each in parts
+        each.rounded or descend(search, each.runner, each.problem, each.run, how) for each in parts
     ]
     solutions = [run.solution for run in runs]
     for part, last in zip(parts, solutions, strict=True):
         status[part.rows], standby[part.rows] = last.schedule.on, last.flex_awards.standby
-    if parts[0].rounded or problem.options.standby or problem.tiers.shape[1] > 1:
+    if (
+        parts[0].runner is not search.runner
+        or problem.options.standby
+        or problem.tiers.shape[1] > 1
+    ):
         # The parts' prices are only near the whole's, so their bound is loose.
         priced = margins.with_guesses(problem, *solutions)
         offer(search, priced, status, standby, bound=len(parts) > 1)

@@ -7,6 +7,7 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.search import core, margins, parts, thresholds
 from pyflex.engine.search.lagrangian import Response
 from pyflex.engine.search.progress import Search
+from pyflex.engine.search.runner import Runner
 from pyflex.engine.search.thresholds import Pace
 
 
@@ -17,7 +18,7 @@ class Rounds:
         self.search, self.core, self.best = search, first_core, best
         self.relaxed: list[parts.Part] = []
 
-    def run(self, pace: Pace, split: list[Ints] | None = None) -> None:
+    def run(self, pace: Pace, split: list[Ints] | Runner) -> None:
         slack_before = np.inf
         for number in range(thresholds.WIDENINGS + 1):
             self.relaxed = parts.relax(self.search, self.core, split)
@@ -81,7 +82,7 @@ class _Round:
 
     def round(self) -> None:
         search = self.search
-        parts.dive(search, self.relaxed)
+        parts.dive(search, self.relaxed, self.pace.dive)
         self.rounded = True
         self.snug = search.finished and search.gap_usd <= thresholds.SNUG_GAP * search.allowed_usd
 

@@ -29,6 +29,8 @@ PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # of the usual price,
 FAST_WEIGHT, IDLE_WEIGHT = 3.0, 0.02  # fast units set the prices of reserves, and idle ones none
 OPEN_TIERS = 3  # of each kind, to a unit: estimated prices can miss its best, but not by far
 SPARE_UNITS = 3  # of a group, left free on each side of what the group's LP committed
+SPARE_IN_SPANS = 1.5  # fewer, as a wider core costs more there than a further round
+SPAN_HOURS = 6  # shorter spans differ at more ends, and longer ones are dearer by the hour
 
 # Rounds of a core
 WIDENINGS = 8  # after these, a MILP is likelier to close the gap than another round
@@ -40,18 +42,32 @@ REACH, REACH_GROWTH = 0.5, 3  # of the usual price: how far a round moves from t
 
 
 @dataclass(frozen=True)
+class Dive:
+    open_steps: int  # after these, whole units are fixed too, down to the size of the step's
+    fixed_share: float  # of the fractional units in one step: the rest make up for their rounding
+    step_loss: float  # of the gap: a step that loses more tries rounding further up
+
+
+USUAL_DIVE = Dive(open_steps=2, fixed_share=0.35, step_loss=0.15)
+# A step in spans seems to lose more than it does, as it also settles what they differ on.
+DIVE_IN_SPANS = Dive(open_steps=0, fixed_share=0.5, step_loss=0.4)
+
+
+@dataclass(frozen=True)
 class Pace:
-    """What differs between a core that is solved whole and one that is solved in parts."""
+    """What differs between a core that is solved whole, in parts and in spans."""
 
     leeway: float  # how many times the slacks above still let it be rounded
     own_prices_within: float  # the slack up to which its own prices are worth a bound
     stalled_above: float  # the share of the last round's slack at which widening is given up
+    dive: Dive = USUAL_DIVE
 
 
 WHOLE_CORE = Pace(leeway=1.0, own_prices_within=inf, stalled_above=inf)
 # Parts cannot trade with each other, so their LPs cost more than their schedules will together,
 # and their prices are only near the whole's. If they stall, the whole core is still to be tried.
 CORE_IN_PARTS = Pace(leeway=2.0, own_prices_within=2.0, stalled_above=0.8)
+CORE_IN_SPANS = Pace(leeway=1.0, own_prices_within=inf, stalled_above=0.8, dive=DIVE_IN_SPANS)
 
 # Bounds
 UNITS_IN_ONE_LP = 20  # many small LPs are much quicker than one large one
@@ -59,12 +75,9 @@ FIXED_UNITS_IN_ONE_LP = 60  # with no status to choose, a unit's LP is much smal
 
 # The dive
 DIVE_STEPS = 12  # whatever is fractional after these is rounded up
-OPEN_STEPS = 2  # after these, whole units are fixed too, down to the size of the step's
-FIXED_SHARE = 0.35  # of the fractional units in one step: the rest make up for their rounding
 NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
 GUIDED_NEGLIGIBLE = 5e-4  # most of a rolling window's statuses are chosen again before they bind
 CONGESTED_NEGLIGIBLE = 0.3  # of the gap: under priced limits, a step is several times as dear
-STEP_LOSS = 0.15  # of the gap: a step that loses more tries rounding further up
 SHORTAGE_WEIGHTS = (3.0, 100.0)  # how many times worse too little capacity is than too much
 CAPACITY_SLOPE = 2.0  # the charge on a MW too many, over the price, for each share of all output
 SWEEPS = 4  # the times that each unit chooses its rounding, knowing the others'
