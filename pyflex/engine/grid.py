@@ -73,7 +73,8 @@ class Grid:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return np.shape(next(iter(vars(self).values())))
+        first = next(iter(vars(self).values()))
+        return first.shape if type(first) is np.ndarray else np.shape(first)
 
     def take(self, rows: NDArray[Any]) -> Self:
         """The grid for some positions along its first axis."""
@@ -86,17 +87,16 @@ class Grid:
 
     def as_read(self, sizes: Mapping[str, int]) -> Self:
         """What `from_arrow` would make of its table."""
-        shape, columns = tuple([sizes[axis] for axis in self.axes]), {}
+        shape, columns, own = tuple([sizes[axis] for axis in self.axes]), {}, vars(self)
         for name, kind in self.types().items():
-            given = getattr(self, name)
+            given = own[name]
             if type(given) is np.ndarray and given.shape == shape and given.dtype == kind and shape:
-                columns[name] = given
                 continue
             column: NDArray[Any] = np.ascontiguousarray(given, dtype=kind)
             if column.size != prod(shape):
                 raise _misshapen(type(self), column.size, shape)
             columns[name] = column.reshape(shape) if shape else column.item()
-        return type(self)(**columns)
+        return type(self)(**own | columns) if columns else self
 
     def to_arrow(self) -> pa.Table:
         values = [

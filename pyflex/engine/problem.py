@@ -340,4 +340,5 @@ class Problem(Bundle):
 
     def edit(self, table: str, **columns: object) -> "Problem":
         """The same problem with some columns of one table replaced."""
-        return replace(self, **{table: replace(getattr(self, table), **columns)})
+        grid = getattr(self, table)
+        return Problem(**vars(self) | {table: type(grid)(**vars(grid) | columns)})

@@ -151,10 +151,14 @@ class Linear:
         """All terms as one triple."""
         if not self.terms:
             return np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0)
+        if len(self.terms) == 1:
+            return self.terms[0]
         cells, columns, values = zip(*self.terms, strict=True)
         return np.concatenate(cells), np.concatenate(columns), np.concatenate(values)
 
     def value(self, x: Floats) -> Floats:
+        if not self.terms:
+            return self.constant + 0.0
         cells, columns, values = self.flat()
         total = np.bincount(cells, values * x[columns], minlength=self.constant.size)
         return self.constant + total.reshape(self.shape)

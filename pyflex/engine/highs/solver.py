@@ -105,8 +105,9 @@ class Relaxation:
         if highs.getModelStatus() != status.kOptimal:
             return nothing(matrix, highs.getModelStatus() == status.kTimeLimit)
         solution, objective = highs.getSolution(), highs.getObjectiveValue()
-        self._x = np.clip(solution.col_value, matrix.lower, matrix.upper)
-        x, duals = self._x * self._scaled.columns, solution.row_dual * self._scaled.rows
+        x, duals = (np.fromiter(v, float, len(v)) for v in (solution.col_value, solution.row_dual))
+        self._x = x.clip(matrix.lower, matrix.upper)
+        x, duals = self._x * self._scaled.columns, duals * self._scaled.rows
         return Answer(True, False, objective, objective, x, duals)
 
     def _matched(self, earlier: Sequence["Relaxation"]) -> Ints:
