@@ -6,7 +6,7 @@ guesses if it was priced. Binaries come back as numbers, since they may have bee
 
 from dataclasses import dataclass, replace
 
-from pyflex.engine.grid import Bundle, Floats, Grid, padded
+from pyflex.engine.grid import Bundle, Flags, Floats, Grid, padded
 
 
 @dataclass(frozen=True)
@@ -160,6 +160,11 @@ class Solution(Bundle):
     def lost_load_mw(self) -> Floats:
         """By period, wherever it is shed."""
         return self.balance.lost_load_mw + self.shed_results.mw.sum(axis=0)
+
+    @property
+    def charging(self) -> Flags:
+        """By [store, period]."""
+        return self.store_results.charge_mw > self.store_results.discharge_mw
 
     def with_prices_of(self, other: "Solution") -> "Solution":
         """Either may be of a problem with further limits."""

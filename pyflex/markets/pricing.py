@@ -52,7 +52,7 @@ def priced(
         problem = problem.edit("flex_offers", **vars(whole.flex_offers))
     one_way, found = market.pricing != "relaxed", solution
     # Any other choice for storage could cut off the schedule itself.
-    charging = solution.store_results.charge_mw > solution.store_results.discharge_mw
+    charging = solution.charging
     if problem is not fixed or (whole.stores.shape[0] and not one_way):
         problem = margins.with_guesses(problem, solution)
         found = search.linear(problem, engine, warm, memos, one_way, watch, charging)[0]

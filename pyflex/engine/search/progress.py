@@ -182,7 +182,7 @@ class Search:
             self.best is None or found.objective < self.best.run.objective
         ):
             on, standby = solution.schedule.on > 0.5, solution.flex_awards.standby > 0.5
-            self.try_schedule(priced, on, standby, found.charging)
+            self.try_schedule(priced, on, standby, solution.charging)
 
     def whole_milp(self) -> None:
         """The last resort. It asks for a little less than the gap, as the cost may yet fall."""

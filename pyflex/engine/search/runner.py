@@ -38,11 +38,6 @@ class Run:
     def objective(self) -> float:
         return self.solution.outcome.objective_usd
 
-    @property
-    def charging(self) -> Flags:
-        stores = self.solution.store_results
-        return stores.charge_mw > stores.discharge_mw
-
 
 class Runner:
     def __init__(

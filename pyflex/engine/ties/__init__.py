@@ -45,8 +45,7 @@ def broken(
 
 
 def _broken(problem: Problem, solution: Solution, rules: Sequence[Rule]) -> list[Solution] | None:
-    stores = solution.store_results
-    charging = stores.charge_mw > stores.discharge_mw
+    charging = solution.charging
     one_way = problem.edit("store_plans", charging_min=charging, charging_max=charging)
     for tie in _TIES_USD:
         for attempt in (problem, one_way)[: 1 + bool(charging.size)]:
