@@ -8,7 +8,8 @@ function solution_tables(
 )
     (; periods, requirements, tiers, limits) = m.problem
     (; found, timed_out, objective_usd, bound_usd) = answer
-    amounts(array) = Float64[found ? evaluate(cell, answer.x) : 0.0 for cell in array]
+    (; sums) = m.model
+    amounts(array) = Float64[found ? evaluate(cell, sums, answer.x) : 0.0 for cell in array]
     prices(market, guess) = market_prices(m, answer, market, guess)
     return (
         outcome = (; found, timed_out, objective_usd, bound_usd, build_s, solve_s),

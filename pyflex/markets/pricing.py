@@ -54,7 +54,9 @@ def priced(
     # Any other choice for storage could cut off the schedule itself.
     charging = solution.charging
     if problem is not fixed or (whole.stores.shape[0] and not one_way):
-        problem = margins.with_guesses(problem, solution)
+        # Fixed standby gives spikes. The guesses that the search left had it relaxed.
+        if not (whole.options.standby and problem.tiers.up_guess.any()):
+            problem = margins.with_guesses(problem, solution)
         found = search.linear(problem, engine, warm, memos, one_way, watch, charging)[0]
     if (eased := _forgiving(watch.applied(problem), found, market.forgiven_mw)) is not None:
         found = search.linear(eased, engine, warm, memos, one_way, watch, charging)[0]

@@ -26,6 +26,7 @@ Base.@kwdef mutable struct Program <: AbstractModel
     last_place::Vector{Cint} = Cint[] # of each column among the entries
     infeasible::Bool = false          # a row of constants does not hold
 
+    sums::Vector{Sum} = new_sums!()
     named::Dict{Symbol, Any} = Dict{Symbol, Any}()
 end
 
@@ -79,9 +80,9 @@ end
 
 "Append one entry for each column of the row. Returns the least and the most that they add up to."
 function gather_entries!(program::Program, row::Linear, before::Cint)
-    isnothing(row.terms) && return 0.0, 0.0
+    iszero(row.terms) && return 0.0, 0.0
     (; entries, entry_columns, last_place) = program
-    each_term(row.terms, row.factor) do at, coefficient
+    each_term(program.sums, row.terms, row.factor) do at, coefficient
         if last_place[at] > 0
             entries[last_place[at]] += coefficient
         else
@@ -108,7 +109,7 @@ end
 function JuMP.set_objective(program::Program, sense::MOI.OptimizationSense, total::Linear)
     sense == MOI.MIN_SENSE || error("a Program is minimised")
     cost = zeros(length(program.lower))
-    each_term((at, usd) -> cost[at] += usd, total.terms, total.factor)
+    each_term((at, usd) -> cost[at] += usd, program.sums, total.terms, total.factor)
     program.cost, program.offset = cost, total.constant
     return nothing
 end
