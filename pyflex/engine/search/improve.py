@@ -69,7 +69,8 @@ def shortfalls(search: Search) -> None:
             chosen & ~on & (needed | best_schedule(more, np.where(around, 100.0, -1.0) + 0.0 * on))
         )
         wider = margins.with_guesses(_freed(search, more, free, free), solution)
-        relaxed = parts.whole(search.runner, wider, (best.run.memo,))
+        # A day's LP is quicker from cold at these prices than from another LP's basis.
+        relaxed = parts.whole(search.runner, wider, (best.run.memo,) if problem.guided else ())
         if relaxed.run.objective < best.run.objective - thresholds.WORTH_USD:
             parts.dive(search, [relaxed])
 
