@@ -10,21 +10,38 @@ const SESSIONS = Dict{Int, Session}()
 "The last reply, which Python copies before it calls again."
 const REPLY = Ref(UInt8[])
 
+"The bytes that requests have allocated since the last collection, and the most that they may."
+const GARBAGE, MOST_GARBAGE = Ref(0), 2^28
+
 """
 What Python calls. The two integers at `address` are the address and the length of a request's
 Arrow stream, and become those of the reply's. If it returns false, the reply is an error's text.
 """
 function exchange(address::Int)
     slots, answered = Ptr{Int}(address), true
-    stream = unsafe_wrap(Array, Ptr{UInt8}(unsafe_load(slots, 1)), unsafe_load(slots, 2))
+    # A collection within a request keeps the model that is being built. Julia takes that for a
+    # growing heap, and then marks all its packages too. So we collect between requests.
+    if GARBAGE[] > MOST_GARBAGE
+        GC.gc(false)
+        GARBAGE[] = 0
+    end
+    was_enabled = GC.enable(false)
     try
-        REPLY[] = write_message(respond(read_message(stream)))
+        GARBAGE[] += @allocated answer!(slots)
     catch failure
         REPLY[], answered = Vector{UInt8}(Base.invokelatest(sprint, showerror, failure)), false
+    finally
+        GC.enable(was_enabled)
     end
     unsafe_store!(slots, Int(pointer(REPLY[])), 1)
     unsafe_store!(slots, length(REPLY[]), 2)
     return answered
+end
+
+function answer!(slots::Ptr{Int})
+    stream = unsafe_wrap(Array, Ptr{UInt8}(unsafe_load(slots, 1)), unsafe_load(slots, 2))
+    REPLY[] = write_message(respond(read_message(stream)))
+    return nothing
 end
 
 function respond(request::Message)

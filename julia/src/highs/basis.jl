@@ -25,6 +25,7 @@ const BY_UNIT = [
     :sell_down,
     :sell_offline,
 ]
+const BY_TIER = [:sell_up, :sell_down, :sell_offline]
 const BY_PERIOD = [:lost_load, :surplus, :step_short]
 const BY_OTHER = [
     :supply,
@@ -55,22 +56,27 @@ const BY_OTHER = [
 """
 A column's key is its variable's name and labels. A market's row is known by its cell. Any other
 row is known by its entries in its latest period, as the first period of a window has no earlier.
+A unit's tiers count as one there, so that a row keeps its key when more of them are opened.
 """
 function lp_keys(m::Formulation{Program}, labels::Labels)
     program = m.model
     columns, periods = zeros(UInt, length(program.lower)), zeros(Int, length(program.lower))
+    kinds = zero(columns)
     for name in [BY_UNIT; BY_PERIOD; BY_OTHER]
         array = program[name]::Union{Vector{Linear}, Matrix{Linear}, Array{Linear, 3}}
         cube = reshape(array, size(array, 1), size(array, 2), size(array, 3))
-        key_columns!(columns, periods, name, cube, labels)
+        key_columns!(columns, kinds, periods, name, cube, labels)
     end
     rows, seen = zeros(UInt, length(program.row_lower)), Set{UInt}()
     for row in eachindex(rows)
         latest = maximum(place -> periods[program.entry_columns[place]], places(program, row))
-        key = UInt(0)
+        key, kind = UInt(0), UInt(0)
         for place in places(program, row)
             at = program.entry_columns[place]
-            periods[at] == latest && (key += hash(program.entries[place], columns[at]))
+            if periods[at] == latest && kinds[at] != kind
+                kind = kinds[at]
+                key += hash(program.entries[place], kind)
+            end
         end
         while key in seen
             key = hash(key)
@@ -92,21 +98,22 @@ end
 
 function key_columns!(
     columns::Vector{UInt},
+    kinds::Vector{UInt},
     periods::Vector{Int},
     name::Symbol,
     array::Array{Linear, 3},
     labels::Labels,
 )
     by_unit, period_first = name in BY_UNIT, name in BY_PERIOD
+    by_tier, seed = name in BY_TIER, hash(name)
     for cell in CartesianIndices(array)
         at = column(array[cell])
         at > 0 || continue
         whose, period = period_first ? (cell[2], cell[1]) : (cell[1], cell[2])
         periods[at] = period + labels.first_period
-        columns[at] = hash(
-            (by_unit ? labels.units[whose] : whose, periods[at], cell[3]),
-            hash(name),
-        )
+        own = hash((by_unit ? labels.units[whose] : whose, periods[at]), seed)
+        columns[at] = hash(cell[3], own)
+        kinds[at] = by_tier ? own : columns[at]
     end
     return nothing
 end

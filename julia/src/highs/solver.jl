@@ -1,6 +1,7 @@
 # A `Program` in HiGHS, on one thread, through the C API that HiGHS.jl wraps.
 
 const DEVEX = 1
+const LONG_LP_ROWS = 40_000 # a smaller LP ends within seconds, and a call at each step would slow it
 
 # For a MILP that has a schedule to start from. pyflex/engine/highs/solver.py gives the reasons.
 const LIGHT_SEARCH = Pair{
@@ -99,7 +100,10 @@ end
 "HiGHS refuses to run with other `threads` than the last model had, which may be a user's own."
 function run!(solver::Solver)
     HiGHS.Highs_resetGlobalScheduler(true)
-    listen!(solver.highs, !isempty(solver.program.integers))
+    whole = !isempty(solver.program.integers)
+    if whole || length(solver.program.row_lower) >= LONG_LP_ROWS
+        listen!(solver.highs, whole)
+    end
     status = HiGHS.Highs_run(solver.highs)
     HiGHS.Highs_resetGlobalScheduler(true)
     return status
