@@ -1,7 +1,7 @@
 """From a day-ahead problem to all that is published of it."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,6 +55,7 @@ def clear(
     prices = pricing.priced(
         market, engine, problem, cleared.fixed, cleared.solution, free, watch, memos=(cleared.memo,)
     )
+    cleared = replace(cleared, memo=search.Memo(None))  # its LP would add to the peak of memory
     rivals = [
         pricing.priced(market, engine, problem, rival.problem, rival.run.solution, free, watch)
         for rival in cleared.rivals

@@ -14,7 +14,7 @@ from pyflex.engine.solution import Solution
 from pyflex.engine.watch import COPPER_PLATE, Watch
 from pyflex.settings import Solver
 
-__all__ = ["Cleared", "Memos", "linear", "relative_gap", "solve", "within"]
+__all__ = ["Cleared", "Memo", "Memos", "linear", "relative_gap", "solve", "within"]
 
 
 @dataclass(frozen=True)

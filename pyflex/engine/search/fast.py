@@ -1,6 +1,6 @@
 """The default search: a good schedule and a proven bound from LPs, and a MILP only if need be."""
 
-from pyflex.engine.search import core, improve, parts, settled, spans, thresholds
+from pyflex.engine.search import core, improve, parts, redive, settled, spans, thresholds
 from pyflex.engine.search.progress import Search
 from pyflex.engine.search.rounds import Rounds
 from pyflex.engine.search.runner import Memos
@@ -10,11 +10,17 @@ from pyflex.engine.watch import COPPER_PLATE
 def run(search: Search) -> None:
     small = _is_small(search)
     relaxed = _directly(search) if small else _through_a_core(search)
+    dives = not search.problem.guided and search.problem.units.shape[0] >= thresholds.LEAST_TO_DIVE
+    if dives and not search.finished:
+        redive.run(search, relaxed)
     if not search.finished:
         improve.doubtful_units(search, relaxed.problem, relaxed.run.solution)
     if small and not search.finished:  # on a large fleet, it takes as long as whole units did
         improve.doubtful_cells(search, relaxed.problem, relaxed.run.solution)
-    if not small or search.gap_usd <= thresholds.WINDOWS_WITHIN * search.allowed_usd:
+    # After further dives, windows add little to a small fleet's schedule.
+    if not small or (
+        search.gap_usd <= thresholds.WINDOWS_WITHIN * search.allowed_usd and not dives
+    ):
         improve.windows(search, relaxed.problem)
     search.whole_milp()
 

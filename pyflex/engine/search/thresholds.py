@@ -82,6 +82,12 @@ SHORTAGE_WEIGHTS = (3.0, 100.0)  # how many times worse too little capacity is t
 CAPACITY_SLOPE = 2.0  # the charge on a MW too many, over the price, for each share of all output
 SWEEPS = 4  # the times that each unit chooses its rounding, knowing the others'
 
+# Further dives
+LEAST_TO_DIVE = 40  # units: with fewer, a small MILP finds more in the same time
+DIVE_PERIODS, DIVE_UNITS = 10, 0.4  # what one frees: a stretch of time, or this share of the units
+DIVE_GAIN = 0.02  # of the gap: a dive that gains less has failed
+FAILED_DIVES = 12  # in a row, before a MILP is tried
+
 # Small MILPs around the best schedule
 FEW_UNITS = 0.1  # of the fleet: a MILP of more than these is hardly easier than the whole
 FEW_UNITS_GAP = 0.6  # the rest of the gap is for the distance from their optimum to the bound

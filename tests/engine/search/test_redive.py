@@ -1,0 +1,41 @@
+"""Further dives improve a poor schedule, and prove nothing that is not so."""
+
+import numpy as np
+import pytest
+
+from pyflex.engine import load_engine, search
+from pyflex.engine.doctor.known import small, solve
+from pyflex.engine.doctor.mixed import mixed_problem
+from pyflex.engine.search import parts, redive, thresholds
+from pyflex.engine.search.progress import Search
+from pyflex.engine.search.runner import Runner
+from pyflex.settings import Solver
+from tests.properties.simulation import ENGINE
+
+
+def test_a_needless_unit_is_taken_off_in_every_stretch_of_the_day():
+    """100 MW at $10 serve the load. The second unit costs $500 an hour, and starts out on."""
+    commitment = {"on_min": [[True], [False]], "pmin_usd_per_h": [[0], [500]]}
+    problem = small([80] * 24, [(100, 10), (100, 20)], commitment=commitment)
+    runner = Runner(load_engine(ENGINE), problem, None)
+    found = Search(problem, runner, Solver(gap=0.001), lambda _: 0.0)
+    found.try_schedule(problem, np.ones((2, 24), dtype=bool), np.zeros((2, 24, 0), dtype=bool))
+    assert found.cost == pytest.approx(24 * (800 + 500))
+    redive.run(found, parts.whole(runner, problem))
+    assert found.cost == pytest.approx(24 * 800) and found.bound == -np.inf
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_optimum_stays_between_the_bound_and_the_schedule(seed, monkeypatch):
+    problem = mixed_problem(seed, units=5, periods=8).edit("options", relax=False)
+    problem = problem.edit("periods", price_guess=np.zeros(8))
+    problem = problem.edit("requirements", price_guess=0 * problem.requirements.mw)
+    dives, run = [], redive.run
+    monkeypatch.setattr(thresholds, "LEAST_TO_DIVE", 0)
+    monkeypatch.setattr(redive, "run", lambda *given: dives.append(run(*given)))
+    optimum = solve(load_engine(ENGINE), problem).outcome.objective_usd
+    found = search.solve(problem, load_engine(ENGINE), Solver(gap=1e-4))
+    assert (
+        dives and found.bound_usd - 0.01 <= optimum <= found.solution.outcome.objective_usd + 0.01
+    )
+    assert found.solution.outcome.objective_usd - optimum <= 1e-4 * abs(found.cost_usd) + 0.01
