@@ -1,6 +1,6 @@
 """The out-of-sample model of one scenario as a MILP: the yardstick for the fast search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,7 @@ from scipy import sparse
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.solver import LIGHT_SEARCH, solve_milp
 from pyflex.engine.problem import Options
+from pyflex.engine.search.rounding import fractional
 from pyflex.errors import EngineError
 from pyflex.forecast.distribution import Array
 from pyflex.study.out_of_sample.awards import Awards, Batteries, Sellers, Starters
@@ -57,14 +58,29 @@ class _Model:
         low, high = np.hstack(self.limits)
         columns = np.zeros(self.width), upper, whole > 0
         matrix = Matrix(cost, 0.0, *columns, entries, low, high, keys=np.arange(0))
-        options = Options(1.0, 0.0, 0.0, gap_usd=tolerance_usd, time_limit_s=np.inf)
-        # The relaxation is nearly whole, and presolve would take many times as long as it does.
-        found = solve_milp(
-            matrix, options, None, presolve="off", mip_max_nodes=NODE_LIMIT, **LIGHT_SEARCH
-        )
-        if not found.found:
-            raise EngineError("The exact out-of-sample model has no solution.")
-        return ExactCost(found.objective, found.bound)
+        return _least(matrix, Options(1.0, 0.0, 0.0, gap_usd=tolerance_usd, time_limit_s=np.inf))
+
+
+def _least(matrix: Matrix, options: Options) -> ExactCost:
+    """The relaxation is nearly whole, and the whole MILP's presolve and cuts take many times as
+    long as it does. So first only the binaries that it leaves in doubt are searched."""
+    light = {"mip_max_nodes": NODE_LIMIT, **LIGHT_SEARCH}
+    linear = replace(matrix, integer=np.zeros_like(matrix.integer))
+    relaxed = solve_milp(linear, options, None, presolve="off")
+    settled = matrix.integer & ~fractional(relaxed.x)
+    if relaxed.found and (settled == matrix.integer).all():
+        return ExactCost(relaxed.objective, relaxed.objective)
+    lower, upper = (np.where(settled, relaxed.x.round(), x) for x in (matrix.lower, matrix.upper))
+    closer = replace(options, gap_usd=options.gap_usd / 4)
+    near = solve_milp(replace(matrix, lower=lower, upper=upper), closer, None, **light)
+    if near.found and near.objective - relaxed.objective <= options.gap_usd:
+        return ExactCost(near.objective, min(relaxed.objective, near.objective))
+    binaries = np.flatnonzero(matrix.integer)
+    guess = (binaries, near.x[binaries].round()) if near.found else None
+    found = solve_milp(matrix, options, guess, presolve="off", **light)
+    if not found.found:
+        raise EngineError("The exact out-of-sample model has no solution.")
+    return ExactCost(found.objective, found.bound)
 
 
 def solve_exact(
