@@ -10,6 +10,8 @@ from pyflex import Settings
 from pyflex.evidence.sample import Estimate
 from pyflex.evidence.verdict import Comparison, compare
 from pyflex.study.observations import comparison_of
+from pyflex.study.resolve.allocate import next_steps
+from pyflex.study.resolve.design import Design
 from tests.evidence.years import DAYS, STRATUM, known_year
 
 PAIR = ("ir", "fo")
@@ -94,3 +96,17 @@ def test_a_planted_difference_is_found_and_stopping_early_keeps_the_coverage():
 def test_no_difference_is_seldom_taken_for_one():
     verdicts = [resolved(seed, 0.0)[0] for seed in range(10)]
     assert sum(verdict in PAIR for verdict in verdicts) <= 1
+
+
+def test_no_budget_ends_with_an_interval_before_every_stressed_day_is_cleared():
+    """The strata within the top tenth have 11 and 18 days, and an interval needs two of each."""
+    strata = pd.DataFrame({"day": DAYS, "stratum": STRATUM})
+    design, rounds = Design.after(Settings(), strata, []), []
+    while min(design.days) < 3:
+        rounds.append(next_steps(design, pd.DataFrame(), pd.DataFrame(), 0.0))
+        for step in rounds[-1]:
+            design.take(step)
+            cleared = np.add(design.days, design.screened)[:2].tolist()
+            assert min(design.days) < 2 or cleared == [11, 18]
+    assert [step.kind for step in rounds[0]] == ["day"] * 6
+    assert (design.days, design.screened) == ([3] * 6, [8, 15, 0, 0, 0, 0])

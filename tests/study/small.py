@@ -75,6 +75,6 @@ def assert_same_results(one, other):
 
 def _untimed_summary(folder):
     def untimed(pairs):
-        return {key: value for key, value in pairs if "seconds" not in key}
+        return {key: value for key, value in pairs if "seconds" not in key and key != "minutes"}
 
     return json.loads((folder / "summary.json").read_bytes(), object_pairs_hook=untimed)

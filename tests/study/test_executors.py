@@ -12,6 +12,7 @@ import pytest
 import pyflex
 from pyflex.study import executors, worker
 from pyflex.study.plan import make_plan
+from pyflex.study.resolve.design import Step
 from pyflex.study.run import run_plan
 from tests.study import small
 
@@ -54,6 +55,25 @@ def test_a_long_solve_shows_its_gap_and_is_stopped_in_the_middle(name, request, 
         while any(client.run(worker.standings).values()):
             assert time.monotonic() < deadline
             time.sleep(0.1)
+
+
+def test_replays_screening_and_variants_are_the_same_on_dask(
+    client, small_case, tmp_path, monkeypatch
+):
+    steps = [Step("day", 0, 1), Step("screen", 0, 1)]
+    monkeypatch.setattr(
+        "pyflex.study.resolve.next_steps", lambda design, *_: [] if design.days[0] else steps
+    )
+    study, only = {"scenarios": 50, "replays": 1, "budget_min": 100}, {"only": ["foresight"]}
+    given = {"task": "sensitivity", "study": study, "sensitivity": only}
+    there, here = (
+        small.run(small_case, tmp_path / executor["name"], executor=executor, **given)
+        for executor in ({"name": "dask", "address": client.scheduler.address}, {"name": "inline"})
+    )
+    assert {"replay_ledger", "screened_da_solves"} <= set(there.names)
+    small.assert_same_results(there.path, here.path)
+    varied = [pyflex.analyse(each, "sensitivity") for each in (there, here)]
+    assert len(varied[0]) == 1 and varied[0].equals(varied[1])
 
 
 def test_dask_uses_both_workers_outlives_one_and_gives_the_same_results(

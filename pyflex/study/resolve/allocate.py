@@ -49,17 +49,17 @@ def _is_settled(found: Comparison, study: Study) -> bool:
 
 
 def _pilot(design: Design) -> list[Step]:
-    """One more day in each stratum that has too few. Then every other day of the most stressed
-    strata is screened, since a few of their days say little of the rest."""
-    least = max(PILOT_DAYS, -(-LEAST_DAYS // len(design.days)))
-    wanting = [h for h, size in enumerate(design.sizes) if design.days[h] < min(least, size)]
-    if wanting:
-        return [_day(design, stratum) for stratum in wanting]
-    left = np.subtract(design.sizes, np.add(design.days, design.screened))
-    stressed = np.cumsum(design.sizes) <= ALL_CLEARED * sum(design.sizes)
-    return [
-        _screen(design, int(stratum)) for stratum in np.repeat(range(len(left)), left * stressed)
-    ]
+    """A day of each stratum. Then every day of the most stressed strata, simulated or screened,
+    since a few of them say little of the rest. The other strata's second days, without which there
+    is no interval, come only after that."""
+    least = np.minimum(max(PILOT_DAYS, -(-LEAST_DAYS // len(design.days))), design.sizes)
+    strata, wanting = np.arange(len(least)), np.maximum(least - design.days, 0)
+    # The first round must hold nothing else, as no budget cuts it short.
+    stressed = (np.cumsum(design.sizes) <= ALL_CLEARED * sum(design.sizes)) & any(design.days)
+    unseen = np.maximum(design.sizes - wanting - design.days - design.screened, 0)
+    steps = [_screen(design, int(h)) for h in strata.repeat(unseen * stressed)]
+    steps += [_day(design, int(h)) for h in strata.repeat(wanting * stressed)]
+    return steps or [_day(design, int(h)) for h in strata[wanting > 0]]
 
 
 def _round(design: Design, widths: list["_Width"], work: float) -> list[Step]:
