@@ -69,6 +69,8 @@ def inside_solver() -> Iterator[Callable[[float, float], bool]]:
     try:
         yield go_on
     finally:
+        # HiGHS keeps `go_on`, and the listener's search keeps HiGHS. Python cannot see that cycle.
+        listener = None
         for number in caught:
             signal.signal(number, signal.default_int_handler)
         if held:

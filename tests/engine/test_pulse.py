@@ -1,6 +1,8 @@
 """A solve that would last for minutes says where it stands, and can be stopped."""
 
+import gc
 import signal
+import weakref
 from math import inf, isfinite
 
 import pytest
@@ -49,6 +51,21 @@ def test_an_lp_is_stopped_too(hard, monkeypatch):
     monkeypatch.setattr(solver, "_LONG_LP_ROWS", 0)
     with pulse.listening(pulse.of_engine, lambda *_: enough()), pytest.raises(Enough):
         solve(load_engine("highs"), hard.edit("options", relax=True))
+
+
+def test_an_lp_that_told_its_standing_is_freed_with_its_search(monkeypatch):
+    loaded, load = [], solver._load
+
+    def watched(*given, **more):
+        highs = load(*given, **more)
+        loaded.append(weakref.ref(highs))
+        return highs
+
+    monkeypatch.setattr(solver, "_LONG_LP_ROWS", 0)
+    monkeypatch.setattr(solver, "_load", watched)
+    search.solve(small([100], [(150, 10)]), load_engine("highs"), Solver())
+    gc.collect()
+    assert loaded and not any(highs() for highs in loaded)
 
 
 def two_ways():
