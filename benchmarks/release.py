@@ -57,7 +57,8 @@ def small_fleets(c: Catalogue) -> Rows:
         pairs = [[replace(job.by_release(), rival=True), job] for job in jobs]
         yield Row(f"{FASTER}, {title}", pairs, ratio(), "times", at_least=3)
         pairs = [[as_plain(job, 1), job] for job in jobs]
-        yield Row(f"Faster than `plain`, {title}", pairs, ratio(), "times", at_least=1)
+        title = f"Always faster than `plain`, {title}"
+        yield Row(title, pairs, ratio(), "times", at_least=1, always=True)
 
 
 def _pairs(jobs: Iterable[Job]) -> list[list[Job]]:

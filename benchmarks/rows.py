@@ -25,6 +25,7 @@ class Row:
     at_most: float | None = None
     same_results: bool = False
     same_problem: bool = False
+    always: bool = False  # the target is for the worst sample, and not for the median
 
 
 Rows = Iterator[Row]
@@ -49,6 +50,7 @@ def evaluate(row: Row, records: Records) -> dict[str, Any] | None:
     cut = [each[0]["status"] == "cut off" for each in found]
     highs = [math.inf if stopped else low for low, stopped in zip(lows, cut, strict=True)]
     worst = max if row.at_least is None else min
+    judged = worst if row.always else median
     faults = sorted({fault for each in found for fault in _faults(row, each)})
     return {
         "title": row.title,
@@ -63,7 +65,7 @@ def evaluate(row: Row, records: Records) -> dict[str, Any] | None:
         "worst": worst(lows),
         "worst_is_bound": worst(highs) > worst(lows),
         "faults": faults,
-        "met": False if faults else _met(row, median(lows), median(highs)),
+        "met": False if faults else _met(row, judged(lows), judged(highs)),
     }
 
 

@@ -196,3 +196,11 @@ def test_another_machines_results_are_not_mixed_in(tmp_path, capsys):
     (tmp_path / "hardware.txt").write_text("an abacus")
     assert main(["quick", "demo", "--out", str(tmp_path)]) == 2
     assert "measured on an abacus" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("always", "met"), [(False, True), (True, False)])
+def test_a_target_for_every_sample_is_missed_by_one(always, met):
+    records = {str(s): {"status": "done", "seconds": s} for s in (1, 2, 3, 4)}
+    samples = [[Job(rival, ""), Job("2", "")] for rival in "134"]
+    row = Row("Race", samples, ratio(), "times", at_least=1, always=always)
+    assert evaluate(row, records)["met"] is met
