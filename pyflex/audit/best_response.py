@@ -8,26 +8,17 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from pyflex.audit.day import Day, before
-from pyflex.audit.findings import USD, Floats
-from pyflex.audit.system import DOWN, UP
-from pyflex.audit.units import derate_falls
+from pyflex.audit.findings import USD, Flags, Floats
+from pyflex.audit.room import Room, Rule
 
 UNITS_AT_ONCE = 40
 
 
-def check_best_response(day: Day, lines_gain: float) -> Floats:
+def check_best_response(room: Room, lines_gain: float) -> Floats:
     """At the schedule's own duals, nothing. At another LP's, all together gain no more than that
     LP saves, the lines included. Returns each unit's gain."""
-    system = day.system
-    running = np.flatnonzero(day.da.on.any(axis=1))
-    margins, ceilings, earned = _choices(day)
-    rules = _rules(day)
-    best = earned.copy()
-    matrix, limits = _matrix(rules, len(day.hours)), np.stack([rule[2] for rule in rules], axis=2)
-    for first in range(0, len(running), UNITS_AT_ONCE):
-        group = running[first : first + UNITS_AT_ONCE]
-        best[group] = _most_profit(margins[group], ceilings[group], matrix, limits[group])
+    day, system, earned = room.day, room.day.system, room.earned.sum(axis=1)
+    best = most_profit(room, room.rules, day.da.on).sum(axis=1)
     tables, axes = "da_prices da_schedule da_reserves flex_awards", (day.da.unit_axes[0],)
     tables += " da_bus_prices da_flows" * bool(day.buses)
     date = f"on {day.hours[0]:%Y-%m-%d}"
@@ -51,86 +42,26 @@ def check_best_response(day: Day, lines_gain: float) -> Floats:
     return gains
 
 
-def _choices(day: Day) -> tuple[Floats, Floats, Floats]:
-    """Margins and ceilings by [unit, hour, choice], and what each unit's schedule earns.
-
-    The choices are the offer blocks, flexibility up and down in the best tier, and the services.
-    """
-    system, da, who = day.system, day.da, day.system.units
-    pmin, on = system.unit("pmin_mw"), da.on[:, None]
-    foot = np.maximum(day.offers.foot, pmin[..., None])
-    width = np.maximum(day.offers.top - foot, 0)
-    block_margin = day.energy_price_at[who, None] - day.offers.price
-    block_mw = np.clip(da.mw[who, None] - foot, 0, width)
-
-    tier_margin, open_tiers = day.tier_margins()
-    tier_margin = tier_margin[who]
-    flex_margin = np.where(open_tiers, tier_margin, 0).max(axis=2)
-
-    earned = (
-        (block_margin * block_mw).sum(axis=1)
-        + (tier_margin * day.sold[who]).sum(axis=(1, 2))
-        + (day.service_price * da.reserves[who]).sum(axis=1)
-    )
-    service_margin = np.broadcast_to(day.service_price, da.reserves[who].shape)
-    margins = np.concatenate([block_margin, flex_margin, service_margin], axis=1)
-    span = (system.unit("pmax_mw") - pmin)[:, :, None]
-    awards = np.hstack([np.full((len(pmin), 2), np.inf), system.online_limits()])[:, :, None]
-    ceilings = np.concatenate([width * on, np.minimum(awards, span) * on], axis=1)
-    unpaid = margins <= 0
-    unpaid[:, : width.shape[1]] = False
-    ceilings[unpaid] = 0
-    return margins.swapaxes(1, 2), ceilings.swapaxes(1, 2), (earned * da.on).sum(axis=1)
-
-
-def _rules(day: Day) -> list[tuple[Floats, Floats, Floats]]:
-    """Each limit as: weights on this hour's choices + weights on the last hour's <= limit."""
-    system, da, past = day.system, day.da, day.da.past
-    blocks = day.offers.top.shape[1]
-    choice = np.eye(blocks + 2 + len(system.services))
-    output, up, down = choice[:blocks].sum(axis=0), choice[blocks + UP], choice[blocks + DOWN]
-    services, nothing = choice[blocks + 2 :], np.zeros(len(choice))
-    shares = services * system.service("ramp_share")
-    top = output + up + services[system.upward].sum(axis=0)
-    foot = output - down - services[~system.upward].sum(axis=0)
-
-    pmin, zero = system.unit("pmin_mw"), np.zeros(da.on.shape)
-    last_hour = np.roll(da.stops & ~da.out, -1, axis=1)
-    last_hour[:, -1] = False
-    cap = np.minimum(
-        np.where(da.starts, system.edge_limit("startup", 1.0), np.inf),
-        np.where(last_hour, system.edge_limit("shutdown", 1.0), np.inf),
-    )
-    ramp_up, ramp_down = system.reach("up", 1.0) + zero, system.reach("down", 1.0) + zero
-    above = past.mw - pmin * da.was_on[:, :1]
-    rise = ramp_up + np.nan_to_num(before(above - past.down_mw, zero), nan=np.inf)
-    fall = ramp_down + np.nan_to_num(-before(above + past.up_mw, zero), nan=np.inf)
-    cut, eased = derate_falls(da, pmin, before(past.mw + past.up_mw, zero))
-    fall = np.where(da.out, np.inf, fall + cut + eased)
-    return [
-        (top, nothing, np.maximum(np.minimum(cap, da.pmax) - pmin, 0)),
-        (-foot, nothing, zero),
-        (up + shares[system.upward].sum(axis=0), nothing, ramp_up),
-        (down + shares[~system.upward].sum(axis=0), nothing, ramp_down),
-        (top, down - output, rise),
-        (-foot, output + up, fall),
-    ]
-
-
-def _matrix(rules: list[tuple[Floats, Floats, Floats]], hours: int) -> sparse.csr_array:
-    """Rows by (unit, hour, rule) and columns by (unit, hour, choice), for a group of units."""
-    now, earlier = (np.array([rule[part] for rule in rules]) for part in (0, 1))
+def most_profit(room: Room, rules: list[Rule], on: Flags) -> Floats:
+    """Above Pmin, by [unit, hour], of units that are `on`. NaN where the rules allow nothing."""
+    now, earlier, limits = (np.stack(part) for part in zip(*rules, strict=True))
+    hours = on.shape[1]
     one_unit = sparse.csr_array(np.kron(np.eye(hours), now) + np.kron(np.eye(hours, k=-1), earlier))
-    return sparse.block_diag([one_unit] * UNITS_AT_ONCE, format="csr")
+    matrix = sparse.block_diag([one_unit] * UNITS_AT_ONCE, format="csr")
+    ceilings, limits = room.worth_choosing * on[..., None], np.moveaxis(limits, 0, 2)
+    running, best = np.flatnonzero(on.any(axis=1)), np.zeros(on.shape)
+    for first in range(0, len(running), UNITS_AT_ONCE):
+        group = running[first : first + UNITS_AT_ONCE]
+        best[group] = _solved(room.margins[group], ceilings[group], matrix, limits[group])
+    return best
 
 
-def _most_profit(
-    margins: Floats, ceilings: Floats, matrix: sparse.csr_array, limits: Floats
-) -> Floats:
-    """Several units' LPs solved as one, which is quicker. NaN if one of them has no solution."""
+def _solved(margins: Floats, ceilings: Floats, matrix: sparse.csr_array, limits: Floats) -> Floats:
+    """Several units' LPs as one, which is quicker. The matrix has rows by (unit, hour, rule) and
+    columns by (unit, hour, choice)."""
     free, upper = np.flatnonzero(ceilings), limits.ravel() + 1e-7
     if not len(free):
-        return np.zeros(len(margins))
+        return np.zeros(margins.shape[:2])
     rows, most = matrix[: len(upper)][:, free], ceilings.ravel()[free]
     can_bind = rows.maximum(0) @ most > upper
     solved = milp(
@@ -141,4 +72,4 @@ def _most_profit(
     )
     chosen = np.zeros(margins.size)
     chosen[free] = solved.x if solved.success else np.nan
-    return (margins * chosen.reshape(margins.shape)).sum(axis=(1, 2))
+    return (margins * chosen.reshape(margins.shape)).sum(axis=2)

@@ -21,6 +21,8 @@ from pyflex.audit.imbalance_reserves import MatchedDay, ReservesDay
 from pyflex.audit.ledger import check_ledger
 from pyflex.audit.offers import check_offers
 from pyflex.audit.prices import check_prices, cleared_prices
+from pyflex.audit.room import Room
+from pyflex.audit.shares import check_shares
 from pyflex.audit.storage import check_storage
 from pyflex.audit.system import System
 from pyflex.audit.totals import day_figures, exposures
@@ -59,11 +61,14 @@ class Chain:
         if flows is not None:
             check_delivery(flows)
             lines_gain = unused_room_usd(flows)
-        gains, planned = check_best_response(day, lines_gain), costs.day_ahead_costs(day)
+        room = Room(day)
+        gains, planned = check_best_response(room, lines_gain), costs.day_ahead_costs(day)
         costs.check_costs(day, day.da, planned)
         costs.check_objective(day, planned, self.solver)
+        if self.system.rules > 2:
+            check_shares(room)
         if "lost_opportunity" in tables:
-            check_lost_opportunity(day, gains, planned)
+            check_lost_opportunity(room, gains, planned)
             check_other_ties(day)
         figures = self._settled(day, planned)
         self.da, self.rt = day.da.end, self.rt if day.rt is None else day.rt.end

@@ -3,18 +3,22 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.best_response import most_profit
 from pyflex.audit.day import Day
-from pyflex.audit.findings import HELD, USD, Floats
+from pyflex.audit.findings import HELD, USD, Flags, Floats
 from pyflex.audit.imbalance_reserves import ReservesDay
 from pyflex.audit.payments import SIGN, day_ahead_payments
+from pyflex.audit.room import Room
 from pyflex.audit.system import DIRECTIONS, UP
 
 RULES = pd.Index(["cheapest", "dearest"], name="rule")
 
 
-def check_lost_opportunity(day: Day, gains: Floats, costs: Floats) -> None:
-    """A unit loses at least the `gains` of moving, and any loss that staying off would avoid."""
-    check, system, table = day.check, day.system, "lost_opportunity"
+def check_lost_opportunity(room: Room, gains: Floats, costs: Floats) -> None:
+    """A unit loses at least the `gains` of moving, and any loss that staying off would avoid. It
+    loses no more than it could gain with no ramps between hours, and no minimum times."""
+    day, table = room.day, "lost_opportunity"
+    check, system = day.check, day.system
     axes = (system.names[system.sellers], day.hours[:1])
     usd, bound = (day.sheets.grid(table, column, axes)[:, 0] for column in ("usd", "bound_usd"))
     check.at_least(table, "usd", usd, 0, axes[:1], USD)
@@ -22,10 +26,34 @@ def check_lost_opportunity(day: Day, gains: Floats, costs: Floats) -> None:
     who, past = system.units, day.da.past
     bids = (system.flex_bid * day.da.flex).sum(axis=(1, 2))
     loss = (costs.sum(axis=(0, 2)) + bids - day_ahead_payments(day).sum(axis=(1, 2)))[who]
+    loss += day.standby_usd()
     may_rest = (past.on[:, 0] == 0) & (system.unit("must_run")[:, 0] == 0)
     least = np.maximum(gains, loss * may_rest)
     tables = f"{table} da_prices da_schedule da_costs"
     check.at_least(tables, "bound_usd", bound[who], least, (system.names[who],), 10 * USD)
+    claims = usd[who] > 0
+    most, rounding = _ceiling(room, claims) + loss, 10 * USD + 1e-6 * np.abs(loss)
+    check.at_most(tables, "usd", usd[who], most, (system.names[who],), rounding, claims)
+
+
+def _ceiling(room: Room, which: Flags) -> Floats:
+    """The most that some units could earn in a day, at the cost of their cheapest start."""
+    day, system, who = room.day, room.day.system, room.day.system.units
+    offers, da, pmin = day.offers, day.da, system.unit("pmin_mw")
+    running = most_profit(room, room.in_an_hour, which[:, None] & ~da.out)
+    running += day.energy_price_at[who] * pmin - offers.cost(pmin) - offers.no_load
+    running[da.out] = -np.inf
+    flex = room.margins[..., room.blocks + UP]
+    services = np.where(
+        system.offline_limits()[:, None] > 0, room.margins[..., room.blocks + 2 :], 0
+    )
+    idle = np.maximum(flex, services.max(axis=2, initial=0)) * system.offline_reach(1.0)
+    start = system.startup_usd[:, :1] + offers.start_fuel
+    on, off = np.where(da.past.on[:, 0] == 0, -np.inf, 0.0), np.zeros(len(pmin))
+    for hour in range(len(day.hours)):
+        on, off = np.maximum(on, off - start[:, hour]), np.maximum(on, off)
+        on, off = on + running[:, hour], off + idle[:, hour]
+    return np.maximum(on, off)
 
 
 def check_other_ties(day: Day) -> None:

@@ -243,6 +243,10 @@ class Day:
         """What the product adds to the objective, beyond its sellers' bids and `volume_term`."""
         return 0.0
 
+    def standby_usd(self) -> Floats:
+        """By unit, the expected cost of the starts behind what it sells while off."""
+        return np.zeros(self.system.units.stop)
+
     def volume_term(self) -> float:
         return 0.0
 

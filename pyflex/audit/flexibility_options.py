@@ -97,9 +97,12 @@ class OptionsDay(Day):
         total -= (mwh * system.resource_cost[..., None, None] * (self.bought + self.hedged)).sum()
         total += (mwh * scarcity * self.hedged).sum()
         total += ((system.resource_cost - rules.scarcity_down) * self.spill).sum()
-        standing_by = (self.sold[system.units, UP] > 0) & ~self.da.on[:, None]
-        start = system.startup_usd[:, -1:] + self.offers.start_fuel
-        return total + (mwh[UP] * start[:, None] * standing_by).sum()
+        return total + self.standby_usd().sum()
+
+    def standby_usd(self) -> Floats:
+        standing_by = (self.sold[self.system.units, UP] > 0) & ~self.da.on[:, None]
+        start = self.system.startup_usd[:, -1:] + self.offers.start_fuel
+        return (self.expected_mwh[UP] * start[:, None] * standing_by).sum(axis=(1, 2))
 
     def volume_term(self) -> float:
         """M times the volume that each buyer would exercise at each of its levels."""

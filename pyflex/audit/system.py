@@ -97,6 +97,11 @@ class System:
         reach = np.where(self.upward, self.reach("up", hours), self.reach("down", hours))
         return np.where(self.may_sell("units"), reach, 0.0)
 
+    def offline_limits(self) -> Floats:
+        """The same for a unit that is off."""
+        eligible = (self.service("offline").T > 0) & self.may_sell("units") & self.upward
+        return np.where(eligible, self.offline_reach(self.service("response_min").T / 60), 0.0)
+
     def may_sell(self, table: str) -> Flags:
         """By [unit or store, service]."""
         rows = self.case[table]

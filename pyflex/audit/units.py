@@ -118,9 +118,7 @@ def _awards_while_off(day: Day, stage: Stage) -> None:
     """Only a fast unit, only upward, and only what it can reach after starting."""
     check, system, tables = day.check, day.system, _tables(stage) + " case/services"
     held, off = stage.reserves[system.units], ~stage.on
-    eligible = (system.service("offline").T > 0) & system.may_sell("units")
-    reach = system.offline_reach(system.service("response_min").T / 60)
-    limits = np.where(eligible & system.upward, reach, 0.0)[:, :, None]
+    limits = system.offline_limits()[:, :, None]
     by_service = (stage.unit_axes[0], system.services, stage.times)
     check.at_most(tables, "the award while off", held, limits, by_service, where=off[:, None])
     flex, axes = stage.flex[system.units], stage.unit_axes
