@@ -45,8 +45,11 @@ def trial(
         if not (more := next_steps(design, rows, screened, sum(step.work for step in steps))):
             break
         # A known year needs no merit order: screening a day shows what it cost.
-        steps += [step._replace(kind="day") if step.kind == "screen" else step for step in more]
-        design = Design.after(settings, strata, steps)
+        for step in more:
+            step = step._replace(kind="day") if step.kind in ("screen", "replay") else step
+            if step.kind != "day" or design.days[step.stratum] < design.sizes[step.stratum]:
+                design.take(step)
+                steps.append(step)
         rows = observe(design.plan(pd.Timestamp.min, {})).assign(**SOLVED)
     return rows
 

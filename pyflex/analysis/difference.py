@@ -5,7 +5,7 @@ import pandas as pd
 
 from pyflex.analysis.digest import Pair, digest, has_real_time, once
 from pyflex.analysis.inputs import weights_at
-from pyflex.analysis.observed import observed
+from pyflex.analysis.observed import observed, screened
 from pyflex.analysis.period import period_days, period_factor, weeks
 from pyflex.analysis.risk import STATISTICS, technology_risk
 from pyflex.evidence.sample import DAYS_A_YEAR, Estimate, Sample
@@ -67,8 +67,7 @@ def comparisons(results: Results, pair: Pair) -> dict[str, Comparison]:
     """By measure of cost, the best first, in dollars a day."""
     found, share = {}, results.settings.study.margin
     if has_real_time(results) and (rows := best_evidence(observed(results), pair)).draw.any():
-        screened = results.study_table("screened") if results.has("study/screened") else None
-        found["replayed"] = compare(rows, pair, "system_cost_usd", share, screened)
+        found["replayed"] = compare(rows, pair, "system_cost_usd", share, screened(results))
     days = daily_costs(results).merge(results.days.drop(columns="weight"), on="day")
     for measure in _measures(results, *pair):
         # Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict.

@@ -18,7 +18,7 @@ from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 from pyflex.settlement.ledger import CONGESTION
 from pyflex.study.exposures import MOMENTS
-from pyflex.study.observations import best_evidence
+from pyflex.study.observations import best_evidence, less_luck
 
 KEYS = ["product", "day"]
 # Two volumes or schedules differ if they are apart by this share of the [5, 95] interval.
@@ -43,6 +43,15 @@ def observed(results: Results) -> pd.DataFrame:
         items=["sellers_revenue_usd", "sellers_margin_usd", "buyers_payment_usd"]
     )
     return table.join((squared**2).add_suffix("_squared"))
+
+
+@once
+def screened(results: Results) -> pd.DataFrame | None:
+    """The clearings of the screened days, and their replays less their luck."""
+    names = [name for name in ("screened", "screened_replays") if results.has(f"study/{name}")]
+    if not names:
+        return None
+    return less_luck(pd.concat(map(results.study_table, names), ignore_index=True))
 
 
 def _replayed_rents(results: Results, replays: pd.DataFrame) -> list[float]:

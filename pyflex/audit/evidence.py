@@ -1,5 +1,6 @@
 """The replays' weights and figures, and each comparison with its interval and its verdict."""
 
+from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -13,45 +14,46 @@ from pyflex.audit.totals import HOURS_A_YEAR, compare_figures
 from pyflex.results.reader import Results
 
 TABLE = "study/replays"
-SCREENED = "study/screened"
-# Of all the scenarios, which are not stored, so these are taken as they are.
-GIVEN = ["rank", "share", "foreseen_usd", "luck_usd", "luck_penalty_usd"]
+SCREENED, SCREENED_REPLAYS = "study/screened", "study/screened_replays"
+FORESEEN = ["foreseen_usd", "luck_usd", "luck_penalty_usd"]
+GIVEN = ["rank", "share"]  # drawn at random, and held only to their strata
 KEYS = ["product", "day", "draw"]
 
 
-def draws_of(results: Results, product: str, day: pd.Timestamp) -> list[int]:
-    if not results.has(TABLE):
-        return []
-    rows = results.study_table("replays")
-    return rows.draw[(rows["product"] == product) & (rows.day == day)].tolist()
+def draws_of(results: Results, product: str, day: pd.Timestamp) -> dict[int, float]:
+    """The rank of each."""
+    table = TABLE if (results.days.day == day).any() else SCREENED_REPLAYS
+    if not results.has(table):
+        return {}
+    rows = results.study_table(table.removeprefix("study/"))
+    rows = rows[(rows["product"] == product) & (rows.day == day)]
+    return dict(zip(rows.draw, rows["rank"], strict=True))
+
+
+def foreseen(
+    check: Checks, tables: Mapping[str, pd.DataFrame], rank: float = 0.0
+) -> dict[str, float]:
+    """The mean over all the scenarios, and how far from it the one at `rank` lies. Whatever the
+    merit order foresaw, luck then averages zero."""
+    rows = tables["foreseen"].sort_values("place")
+    check.equal("foreseen", "a scenario's place", rows.place, np.arange(len(rows)))
+    usd = pd.DataFrame({"luck_usd": rows.rt_cost_usd, "luck_penalty_usd": rows.rt_penalty_usd})
+    usd["luck_usd"] += rows.rt_penalty_usd
+    drawn = usd.iloc[int(np.clip(rank * len(usd), 0, len(usd) - 1))]
+    mean = tables["da_solves"].cost_usd.sum() + usd.luck_usd.mean()
+    return {"foreseen_usd": mean, **(drawn - usd.mean()).to_dict()}
 
 
 def check_evidence(
     check: Checks, results: Results, rows: pd.DataFrame, screened: pd.DataFrame
 ) -> None:
     """`rows` are the recomputed figures of each product, day and draw, and `screened` those of
-    the days that were only cleared."""
+    the screened days."""
     if len(screened):
         screened = _checked_screening(check, results, screened)
     rows = rows.merge(results.days.drop(columns="weight"), on="day").assign(share=1.0, rank=0.0)
     if results.has(TABLE):
-        stored = results.study_table("replays")
-        _check_draws(check, results, stored)
-        found = stored[KEYS].merge(rows, on=KEYS)
-        axes = (pd.Index([f"{p}, {d:%Y-%m-%d}, draw {n}" for p, d, n in stored[KEYS].values]),)
-        for name in stored.columns.drop([*KEYS, *GIVEN]):
-            check.equal(
-                TABLE,
-                name,
-                stored[name],
-                found[name],
-                axes,
-                10 * USD + 1e-7 * stored[name].abs().max(),
-            )
-        found[GIVEN] = stored[GIVEN]
-        found["system_cost_usd"] -= found.luck_usd
-        found["rt_cost_usd"] -= found.luck_usd - found.luck_penalty_usd
-        found["rt_penalty_usd"] -= found.luck_penalty_usd
+        found = _checked_replays(check, results, TABLE, rows, results.days.day, results.products)
         rows = pd.concat([rows[rows.draw == 0], found], ignore_index=True)
         for product, own in found.groupby("product"):
             annual = results.summary["products"][product]["replays"]["annual"]
@@ -68,10 +70,40 @@ def check_evidence(
         _check_comparison(check, results, key, record, rows, screened)
 
 
-def _check_draws(check: Checks, results: Results, stored: pd.DataFrame) -> None:
+def _checked_replays(
+    check: Checks,
+    results: Results,
+    table: str,
+    audited: pd.DataFrame,
+    days: Iterable[pd.Timestamp],
+    products: Iterable[str],
+) -> pd.DataFrame:
+    """The audited rows of a table of replays, with luck taken off their costs."""
+    stored = results.study_table(table.removeprefix("study/"))
+    _check_draws(check, results, table, stored, days, products)
+    found = stored[KEYS].merge(audited, on=KEYS)
+    axes = (pd.Index([f"{p}, {d:%Y-%m-%d}, draw {n}" for p, d, n in stored[KEYS].values]),)
+    for name in stored.columns.drop([*KEYS, *GIVEN]):
+        rounding = 10 * USD + 1e-7 * stored[name].abs().max()
+        check.equal(table, name, stored[name], found[name], axes, rounding)
+    found[GIVEN] = stored[GIVEN]
+    found["system_cost_usd"] -= found.luck_usd
+    found["rt_cost_usd"] -= found.luck_usd - found.luck_penalty_usd
+    found["rt_penalty_usd"] -= found.luck_penalty_usd
+    return found
+
+
+def _check_draws(
+    check: Checks,
+    results: Results,
+    table: str,
+    stored: pd.DataFrame,
+    days: Iterable[pd.Timestamp],
+    products: Iterable[str],
+) -> None:
     """A day's strata cover all ranks, each draw lies in its own, and all products had the same."""
-    replayed = [product for product in results.products if product != PerfectDay.product]
-    for day in results.days.day:
+    replayed = [product for product in products if product != PerfectDay.product]
+    for day in days:
         place, first = f"{day:%Y-%m-%d}", None
         for product in replayed:
             own = stored[(stored["product"] == product) & (stored.day == day)].sort_values("rank")
@@ -79,7 +111,7 @@ def _check_draws(check: Checks, results: Results, stored: pd.DataFrame) -> None:
             inside = (own["rank"] <= ends + 1e-9) & (own["rank"] >= ends - own.share - 1e-9)
             enough = len(own) >= results.settings.study.replays
             if not (inside.all() and enough and abs(own.share.sum() - 1) < 1e-9):
-                check.report(TABLE, f"the draws of {product} do not cover the day's ranks", place)
+                check.report(table, f"the draws of {product} do not cover the day's ranks", place)
                 continue
             weather = results.table("replay_rt_actuals", product, day, ["mw"]).mw.to_numpy()
             first = weather if first is None else first
@@ -88,29 +120,32 @@ def _check_draws(check: Checks, results: Results, stored: pd.DataFrame) -> None:
 
 
 def _checked_screening(check: Checks, results: Results, audited: pd.DataFrame) -> pd.DataFrame:
-    """The screened days are the last of their stratum's order, and none is simulated too."""
+    """The screened days are the last of their stratum's order, and none is simulated too. The last
+    of those are the ones with replays. Returns a row for each clearing and for each replay."""
     year, stored = results.study_table("strata"), results.study_table("screened")
     year["stratum_days"] = year.groupby("stratum").day.transform("size")
-    rows = stored.merge(audited, on=["product", "day"]).merge(year, on=["day", "stratum"])
+    audited = audited.merge(year, on="day").assign(share=1.0, rank=0.0)
+    keys = ["product", "day", "stratum"]
+    rows = stored.merge(audited[audited.draw == 0], on=keys, suffixes=("_stored", ""))
     if len(rows) != len(stored) or rows.day.isin(results.days.day).any():
         check.report(f"{SCREENED} study/strata study/days", "a day is not one that was screened")
-    axes, count = (
-        (pd.DatetimeIndex(rows.day),),
-        rows.groupby(["product", "stratum"]).day.transform("size"),
-    )
-    check.at_least(SCREENED, "the day's turn", rows.turn, rows.stratum_days - count, axes)
+    axes, tables = (pd.DatetimeIndex(rows.day),), f"{SCREENED} screened_foreseen"
     proven = (rows.da_objective_usd - rows.da_bound_usd).clip(lower=0)
     check.equal(SCREENED, "da_gap_usd", rows.da_gap_usd, proven, axes, USD)
-    return rows
+    check.equal(tables, "foreseen_usd", rows.foreseen_usd_stored, rows.foreseen_usd, axes, USD)
+    samples = {SCREENED: rows}
+    if results.has(table := SCREENED_REPLAYS):
+        days, products = audited.day[audited.draw > 0].unique(), rows["product"].unique()
+        samples[table] = _checked_replays(check, results, table, audited, days, products)
+    for table, own in samples.items():
+        first = own.stratum_days - own.groupby(["product", "stratum"]).day.transform("nunique")
+        check.at_least(table, "the day's turn", own.turn, first, (pd.DatetimeIndex(own.day),))
+    return pd.concat(samples.values(), ignore_index=True)
 
 
-def _as_one_sample(simulated: pd.DataFrame, screened: pd.DataFrame) -> pd.DataFrame:
-    days = pd.concat([simulated.drop_duplicates("day"), screened]).sort_values(
-        "day", ignore_index=True
-    )
-    return days.assign(
-        share=1.0, weight=days.stratum_days / days.groupby("stratum").day.transform("size")
-    )
+def _as_one_sample(*parts: pd.DataFrame) -> pd.DataFrame:
+    rows = pd.concat(parts).sort_values(["day", "rank"], ignore_index=True)
+    return rows.assign(weight=rows.stratum_days / rows.groupby("stratum").day.transform("nunique"))
 
 
 def _a_year(rows: pd.DataFrame, values: Any) -> float:
@@ -132,17 +167,22 @@ def _check_comparison(
     cleared = sides = [rows[rows["product"] == product].reset_index() for product in pair]
     parts = [(sides, [side.system_cost_usd for side in sides], replayed)]
     if len(screened) and set(pair) <= set(screened["product"]):
+        more = [screened[screened["product"] == product] for product in pair]
         cleared = [
-            _as_one_sample(s, screened[screened["product"] == p])
-            for s, p in zip(sides, pair, strict=True)
+            _as_one_sample(side.drop_duplicates("day").assign(share=1.0), own[own.draw == 0])
+            for side, own in zip(sides, more, strict=True)
         ]
+        sides = [_as_one_sample(s, own[own.draw > 0]) for s, own in zip(sides, more, strict=True)]
         missed = [side.system_cost_usd - side.foreseen_usd for side in sides]
         parts = [(cleared, [side.foreseen_usd for side in cleared], False), (sides, missed, True)]
     usd = sum(_a_year(these[0], first - second) for these, (first, second), _ in parts)
     cost = abs(sum(_a_year(these[0], first) for these, (first, _), _ in parts))
     gap = max(_a_year(r, (r.da_objective_usd - r.da_bound_usd).clip(lower=0)) for r in cleared)
     variance, freedom = np.transpose(
-        [_variance(these[0].assign(usd=a - b), drawn) for these, (a, b), drawn in parts]
+        [
+            _variance(these[0].assign(usd=a - b), drawn, len(parts) > 1 and not drawn)
+            for these, (a, b), drawn in parts
+        ]
     )
     together = variance.sum() ** 2 / (variance**2 / freedom).sum() if variance.any() else 1.0
     half = 365 * stdtrit(together, 0.975) * variance.sum() ** 0.5
@@ -159,7 +199,7 @@ def _check_comparison(
         )
 
 
-def _variance(rows: pd.DataFrame, replayed: bool) -> tuple[float, float]:
+def _variance(rows: pd.DataFrame, replayed: bool, wild: bool) -> tuple[float, float]:
     """Of the mean a day of `usd`, with its degrees of freedom, as docs/evidence.md gives them."""
     if "stratum" not in rows:
         return np.nan, np.nan
@@ -182,7 +222,7 @@ def _variance(rows: pd.DataFrame, replayed: bool) -> tuple[float, float]:
         )
         unseen = max(riskier - apart.mean(), 0) / (count + 1)
         variance += parts[-1].sum() + (size / population) ** 2 * (1 - taken) * unseen / count
-        riskier = apart.mean()
+        riskier = max(riskier * wild, apart.mean())
     each, freedom = np.concatenate(parts), min(map(len, strata)) - 1.0
     if each.any():
         by_stratum = sum(part.sum() ** 2 / (len(part) - 1) for part in parts)

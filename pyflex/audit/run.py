@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pyflex.audit.chain import DAYS, TERMS, Chain
-from pyflex.audit.evidence import check_evidence, draws_of
+from pyflex.audit.evidence import FORESEEN, check_evidence, draws_of, foreseen
 from pyflex.audit.findings import Checks
 from pyflex.audit.out_of_sample import check_out_of_sample
 from pyflex.audit.system import System, check_case
@@ -74,7 +74,8 @@ def audit_run(check: Checks, results: Results) -> None:
                 continue
             with readable(scoped, "results"):
                 rows = pd.DataFrame(_audit_days(scoped, results, system, product))
-                check_summary(scoped, results.summary["products"][product], rows[rows.draw == 0])
+                happened = rows[rows.draw == 0].drop(columns=FORESEEN, errors="ignore")
+                check_summary(scoped, results.summary["products"][product], happened)
                 audited.append(rows.assign(product=product))
         if system.rules > 2 and len(audited) == len(results.products):
             with readable(check, "study/replays summary.json"):
@@ -86,12 +87,15 @@ def _audit_days(
     check: Checks, results: Results, system: System, product: str
 ) -> Iterator[dict[str, Any]]:
     settings = results.settings
-    real_time = _stored(system, REAL_TIME)
-    names = [*_stored(system, DAY_AHEAD), *(real_time if settings.task == "study" else ())]
+    names = list(_stored(system, DAY_AHEAD))
+    if settings.task == "study":
+        names += _stored(system, REAL_TIME)
     if settings.study.out_of_sample.enabled:
         names += [*OUT_OF_SAMPLE, *(["oos_ties"] if system.rules > 2 else [])]
     if system.rules > 2:
         names += CHOICES
+    if results.has("study/replays"):
+        names.append("foreseen")
     for _, block in results.days.groupby("block"):
         chain = None
         for date, weight in zip(block.day, block.weight, strict=True):
@@ -111,31 +115,42 @@ def _audit_days(
             if "oos_costs" in tables:
                 check_out_of_sample(check, settings.study.out_of_sample, tables, hours[0])
             labels = {"day": date, "weight": weight}
-            for draw in draws_of(results, product, date):
-                scoped = Checks(f"{check.scope}, draw {draw}", check.found)
-                own = {
-                    n: results.table(REPLAY + n, product, date, draw=draw)
-                    for n in (*real_time, *SETTLED)
-                }
-                for name, table in own.items():
-                    if ((table.draw != draw) | (table["product"] != product)).any():
-                        scoped.report(
-                            REPLAY + name, "a row is of another replay", f"{date:%Y-%m-%d}"
-                        )
-                yield chain.replay(scoped, hours, tables | own) | labels | {"draw": draw}
+            for figures in _audit_replays(results, chain, date, hours, tables):
+                yield figures | labels
             yield chain.audit(hours, tables) | labels | {"draw": 0}
+
+
+def _audit_replays(
+    results: Results,
+    chain: Chain,
+    date: pd.Timestamp,
+    hours: pd.DatetimeIndex,
+    tables: dict[str, pd.DataFrame],
+) -> Iterator[dict[str, Any]]:
+    product, names = chain.product, (*_stored(chain.system, REAL_TIME), *SETTLED)
+    for draw, rank in draws_of(results, product, date).items():
+        check = Checks(f"{chain.check.scope}, draw {draw}", chain.check.found)
+        own = {name: results.table(REPLAY + name, product, date, draw=draw) for name in names}
+        for name, table in own.items():
+            if ((table.draw != draw) | (table["product"] != product)).any():
+                check.report(REPLAY + name, "a row is of another replay", f"{date:%Y-%m-%d}")
+        figures = chain.replay(check, hours, tables | own) | foreseen(check, tables, rank)
+        yield figures | {"draw": draw}
 
 
 def _audit_screened(check: Checks, results: Results, system: System) -> Iterator[dict[str, Any]]:
     rows = results.study_table("screened") if results.has("study/screened") else None
     for product, date in () if rows is None else zip(rows["product"], rows.day, strict=True):
         scoped = Checks(", ".join(filter(None, (check.scope, product, "screened"))), check.found)
-        names = (*_stored(system, DAY_AHEAD), *CHOICES)
+        names = (*_stored(system, DAY_AHEAD), "foreseen")
         tables = {name: results.table(SCREENED + name, product, date) for name in names}
         chain = Chain(scoped, system, results.settings.solver, product, tables["initial_state"])
         chain.check_start(own_state=False)
         hours = _hours(scoped, date, tables["net_load_forecast"])
-        yield chain.audit(hours, tables) | {"product": product, "day": date}
+        labels = {"product": product, "day": date}
+        for figures in _audit_replays(results, chain, date, hours, tables):
+            yield figures | labels
+        yield chain.audit(hours, tables) | foreseen(scoped, tables) | labels | {"draw": 0}
 
 
 def _stored(system: System, stage: tuple[str, ...]) -> tuple[str, ...]:

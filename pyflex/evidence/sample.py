@@ -65,8 +65,9 @@ class Sample:
     def supports_intervals(self) -> bool:
         return self.random and self.days >= LEAST_DAYS and bool(self.taken.min() >= 2)
 
-    def mean(self, values: ArrayLike, rare: bool = False) -> Estimate:
-        """Of a quantity that may be `rare`, a sample with too few events says nothing."""
+    def mean(self, values: ArrayLike, rare: bool = False, wild: bool = False) -> Estimate:
+        """A `wild` quantity has a few days far out. So has one that may be `rare`, and of that a
+        sample with too few events says nothing."""
         values = np.asarray(values, float)
         daily = self._daily(values)
         value = float(self._weights @ daily)
@@ -75,7 +76,7 @@ class Sample:
         known = (self.taken >= self.sizes).all() and not self._drawn
         if rare and not known and np.count_nonzero(daily.round(6)) < LEAST_EVENTS:
             return Estimate(value)
-        spread, noise = self.spreads(values, rare)
+        spread, noise = self.spreads(values, rare or wild)
         weight, left = self.sizes / self.sizes.sum(), 1 - self.taken / self.sizes
         variance = float(weight**2 @ ((left * spread + (1 - left) * noise) / self.taken))
         if variance <= 0:
@@ -109,17 +110,17 @@ class Sample:
         linear = self.mean(columns.to_numpy(float) @ slopes, rare)
         return Estimate(float(value), linear.error, linear.freedom)
 
-    def spreads(self, values: Floats, rare: bool = False) -> tuple[Floats, Floats]:
+    def spreads(self, values: Floats, wild: bool = False) -> tuple[Floats, Floats]:
         """By stratum: the variance between its days' estimates, and the draws' part in one's.
 
         What a few calm days have not shown may still be there. So each stratum's variance counts
-        one more day, as far out as is usual in the next more stressed one. Of a `rare` quantity,
+        one more day, as far out as is usual in the next more stressed one. Of a `wild` quantity,
         that day is as far out as is usual in any more stressed one.
         """
         spread = np.bincount(self.stratum, self._deviations(self._daily(values))) / self.taken
         noise = np.bincount(self.stratum, self._noise(values)) / self.taken
         riskier = np.append(0.0, spread[:-1])
-        riskier = np.maximum.accumulate(riskier) if rare else riskier
+        riskier = np.maximum.accumulate(riskier) if wild else riskier
         return spread + np.maximum(riskier - spread, 0) / (self.taken + 1), noise
 
     def _daily(self, values: Floats) -> Floats:

@@ -91,29 +91,43 @@ def compare(
     """`rows` are a `Sample`'s for each `product`, in the same order, with `da_gap_usd`.
 
     With further days that were only `screened`, the mean is that of `foreseen_usd` over all days,
-    plus the mean of what it missed on the days of `rows`.
+    plus the mean of what it missed on those with replays. Scarcity makes the first wild.
     """
-    parts = [(rows, rows[column])]
+    parts = [(rows, rows[column], False)]
     if screened is not None and set(pair) <= set(screened["product"]):
-        cleared = with_screened(rows, screened)
-        parts = [(cleared, cleared.foreseen_usd), (rows, rows[column] - rows.foreseen_usd)]
+        cleared, rows = with_screened(rows, screened)
+        parts = [
+            (cleared, cleared.foreseen_usd, True),
+            (rows, rows[column] - rows.foreseen_usd, False),
+        ]
     difference, cost = Estimate(0.0, 0.0), 0.0
-    for these, usd in parts:
+    for these, usd, wild in parts:
         first, second = (usd[these["product"] == key].to_numpy(float) for key in pair)
         sample = Sample(these[these["product"] == pair[0]])
-        difference, cost = difference + sample.mean(first - second), cost + sample.mean(first).value
+        difference += sample.mean(first - second, wild=wild)
+        cost += sample.mean(first).value
     sides = [parts[0][0][parts[0][0]["product"] == key] for key in pair]
     proven = all(np.isfinite(side.da_gap_usd).all() for side in sides)
     gap = max(Sample(side).mean(side.da_gap_usd).value for side in sides) if proven else np.inf
     return Comparison(pair, difference, cost, gap, share)
 
 
-def with_screened(rows: pd.DataFrame, screened: pd.DataFrame) -> pd.DataFrame:
-    """A row for each product and day that was cleared, weighted as one sample."""
-    days = rows.drop_duplicates(["product", "day"]).drop(columns=["share", "rank"], errors="ignore")
-    if len(screened):
-        days = pd.concat([days, screened[screened["product"].isin(days["product"])]])
-    days = days.sort_values(["product", "day"], ignore_index=True)
-    strata = days.groupby(["product", "stratum"])
+def with_screened(rows: pd.DataFrame, screened: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Two samples: a row for each product and day that was cleared, and for each of its replays.
+
+    `screened` has both kinds of row, and a replay is one with a `share`.
+    """
+    days = rows.drop_duplicates(["product", "day"])
+    drawn = screened.get("share", pd.Series(np.nan, screened.index)).notna()
+    cleared = pooled(days, screened[~drawn]).drop(columns=["share", "rank"], errors="ignore")
+    return cleared, pooled(rows, screened[drawn]) if drawn.any() else rows
+
+
+def pooled(rows: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
+    """With `more` days of the same products and strata, weighted as one sample."""
+    if len(more):
+        rows = pd.concat([rows, more[more["product"].isin(rows["product"])]])
+    rows = rows.sort_values(["product", "day"], kind="stable", ignore_index=True)
+    strata = rows.groupby(["product", "stratum"])
     sizes = strata.stratum_days.transform("first")
-    return days.assign(stratum_days=sizes, weight=sizes / strata.day.transform("size"))
+    return rows.assign(stratum_days=sizes, weight=sizes / strata.day.transform("nunique"))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pyflex.case.model import UNCERTAIN_KINDS, Case
 from pyflex.forecast.distribution import Array
@@ -51,37 +52,34 @@ def _rank(place: float) -> float:
     return round(float(np.sin(np.pi * place / 2) ** 2), 12)
 
 
-@dataclass(frozen=True)
-class Weather:
-    """One draw's `actuals`, and the number of its `scenario` among the `net_loads` of them all,
-    which are by [scenario, quarter hour]."""
-
-    actuals: pd.DataFrame
-    scenario: int
-    net_loads: Array
+def place_of(rank: float, scenarios: int) -> int:
+    """Which of the ranked scenarios stands at the share `rank` of them."""
+    return min(int(rank * scenarios), scenarios - 1)
 
 
 def drawn_weather(
     case: Case, hours: pd.DatetimeIndex, scenarios: int, seed: int, rank: float, before: pd.Series
-) -> Weather:
+) -> pd.DataFrame:
     """The day's actuals, moved to the hourly means of the scenario at `rank`.
 
     So a path keeps the real movement within each hour. It sets out from the MW `before` the day.
     """
     mw = scenario_mw(case, hours, scenarios, seed)
-    net_load = _net_load(case, mw)
-    usual = net_load.mean(axis=0)
-    height = (usual - usual.min()) / max(np.ptp(usual), 1e-9)
-    order = np.argsort((net_load @ (1 + (_PEAK_WEIGHT - 1) * height**2)).round(6), kind="stable")
-    scenario = int(order[min(int(rank * len(order)), len(order) - 1)])
-    path = _path(case, _actuals(case, hours), mw, scenario, before)
-    return Weather(path, scenario, net_load_paths(case, hours, mw))
+    scenario = _order(_net_load(case, mw))[place_of(rank, len(mw))]
+    return _path(case, _actuals(case, hours), mw, scenario, before)
 
 
-def net_load_paths(case: Case, hours: pd.DatetimeIndex, mw: Array) -> Array:
-    """By [scenario, quarter hour], for scenarios by [scenario, resource, hour]."""
+def net_load_paths(case: Case, hours: pd.DatetimeIndex, scenarios: int, seed: int) -> Array:
+    """By [scenario in order of rank, quarter hour]."""
+    hourly = _net_load(case, scenario_mw(case, hours, scenarios, seed))
     actual = _net_load(case, _actuals(case, hours).to_numpy(float).T[None])[0]
-    return actual + _smooth(_net_load(case, mw) - actual.reshape(-1, 4).mean(axis=1))
+    return actual + _smooth(hourly[_order(hourly)] - actual.reshape(-1, 4).mean(axis=1))
+
+
+def _order(net_loads: Array) -> NDArray[np.intp]:
+    usual = net_loads.mean(axis=0)
+    height = (usual - usual.min()) / max(np.ptp(usual), 1e-9)
+    return np.argsort((net_loads @ (1 + (_PEAK_WEIGHT - 1) * height**2)).round(6), kind="stable")
 
 
 def _net_load(case: Case, mw: Array) -> Array:
@@ -117,5 +115,6 @@ def _path(
 def _smooth(hourly: Array) -> Array:
     """By [row, quarter hour]: a line through the hours, shifted to keep each one's mean."""
     middles, quarters = np.arange(hourly.shape[1]) + 0.5, (np.arange(4 * hourly.shape[1]) + 0.5) / 4
-    line = np.array([np.interp(quarters, middles, row) for row in hourly]).reshape(*hourly.shape, 4)
+    weights = np.array([np.interp(quarters, middles, hour) for hour in np.eye(len(middles))])
+    line = (hourly @ weights).reshape(*hourly.shape, 4)
     return (line + (hourly - line.mean(axis=2))[..., None]).reshape(len(hourly), -1)

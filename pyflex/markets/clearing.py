@@ -46,8 +46,15 @@ def schedule(
 
 
 def clear(
-    fleet: Fleet, demand: Demand, problem: Problem, solver: Solver, engine: Engine, watch: Watch
+    fleet: Fleet,
+    demand: Demand,
+    problem: Problem,
+    solver: Solver,
+    engine: Engine,
+    watch: Watch,
+    choices: bool,
 ) -> Clearing:
+    """Without the `choices` not made, it has no other ties and no lost opportunities."""
     order, market = NameOrder(fleet.case, with_units=True), fleet.market
     problem, free = order.sorted(problem), pricing.relaxed_units(market, fleet.fast[order.units])
     cleared = search.solve(problem, engine, solver, demand.cost_usd, watch=watch)
@@ -61,20 +68,24 @@ def clear(
         for rival in cleared.rivals
         if not free.all()
     ]
-    found = ties.broken(cleared.fixed, cleared.solution, demand.ties, watch)
-    solution, *others = found or [cleared.solution] * len(demand.ties)
+    rules = demand.ties if choices else demand.ties[:1]
+    found = ties.broken(cleared.fixed, cleared.solution, rules, watch)
+    solution, *others = found or [cleared.solution] * len(rules)
     solution, problem = solution.with_prices_of(prices), watch.applied(problem)
     means = [_mean_price(problem, each) for each in (prices, *rivals)]
-    open_usd = _OPEN_SHARE * solver.gap * abs(cleared.cost_usd)
-    losses = order.restored(opportunity.lost(problem, solution, engine, open_usd))
+    lost = {}
+    if choices:
+        open_usd = _OPEN_SHARE * solver.gap * abs(cleared.cost_usd)
+        losses = order.restored(opportunity.lost(problem, solution, engine, open_usd))
+        lost = {name: np.append(usd, losses.stores.usd) for name, usd in vars(losses.units).items()}
     return Clearing(
         order.restored(solution),
         cleared.bound_usd,
         prices.outcome.objective_usd,
         (min(means), max(means)),
-        dict(zip(demand.ties[1:], map(order.restored, others), strict=True)),
+        dict(zip(rules[1:], map(order.restored, others), strict=True)),
         found is not None,
-        {name: np.append(usd, losses.stores.usd) for name, usd in vars(losses.units).items()},
+        lost,
         {"solve": cleared.solve_s, "price": cleared.price_s + time.perf_counter() - began},
         watch,
     )

@@ -34,12 +34,14 @@ def clear_day(
     product: Product,
     outlook: Outlook,
     state: State,
+    choices: bool = True,
 ) -> Stage:
-    """Clear the outlook's hours, from `state`."""
+    """Clear the outlook's hours, from `state`. The `choices` not made are lost opportunities, and
+    the awards under other rules for ties."""
     began = time.perf_counter()
     fleet, demand, state, problem = _posed(case, market, product, outlook, state)
     problem, watch = grid.day_ahead(fleet, demand, problem)
-    cleared = clearing.clear(fleet, demand, problem, solver, engine, watch)
+    cleared = clearing.clear(fleet, demand, problem, solver, engine, watch, choices)
     results = day_ahead_tables(fleet, demand, outlook, state, problem, cleared, solver, product)
     seconds = {"build": time.perf_counter() - began - sum(cleared.seconds.values())}
     return Stage(results, _end(fleet, state, cleared.solution), seconds | cleared.seconds)

@@ -82,18 +82,11 @@ def day_ahead_tables(
     }
     names = {"participant": demand.resources.names}
     flex_awards = _flex_awards(fleet, demand, hours, solution, awards)
-    others = [
-        _flex_awards(fleet, demand, hours, other, demand.awards(other)).assign(rule=rule)
-        for rule, other in cleared.other_ties.items()
-    ]
-    others = others or [flex_awards.iloc[:0].assign(rule="")]
-    lost = {name: usd[:, None] for name, usd in cleared.lost_opportunity.items()}
     return {
         "da_schedule": done.schedule(fleet, hours),
         "da_reserves": done.reserve_awards(fleet, hours),
         "flex_awards": flex_awards,
-        "tie_awards": stack(others, ["rule", "participant", "direction", "mw"]),
-        "lost_opportunity": long(hours[:1], {"participant": frames.sellers(fleet)}, lost, True),
+        **_choices(fleet, demand, cleared, flex_awards),
         "da_spill": long(hours, dict(names), {"mw": awards.spill}, sparse=True),
         "da_prices": _prices(fleet, demand, solution, energy_price, flex_price),
         "da_forecast": long(hours, dict(names), {"mw": demand.median}),
@@ -106,6 +99,25 @@ def day_ahead_tables(
         "da_shortfalls": shortfalls,
         "da_solves": pd.DataFrame(solves),
         **network,
+    }
+
+
+def _choices(
+    fleet: Fleet, demand: Demand, cleared: Clearing, flex_awards: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """The tables of the choices not made, if the clearing found them."""
+    if not cleared.lost_opportunity:
+        return {}
+    hours = demand.hours
+    others = [
+        _flex_awards(fleet, demand, hours, other, demand.awards(other)).assign(rule=rule)
+        for rule, other in cleared.other_ties.items()
+    ]
+    others = others or [flex_awards.iloc[:0].assign(rule="")]
+    lost = {name: usd[:, None] for name, usd in cleared.lost_opportunity.items()}
+    return {
+        "tie_awards": stack(others, ["rule", "participant", "direction", "mw"]),
+        "lost_opportunity": long(hours[:1], {"participant": frames.sellers(fleet)}, lost, True),
     }
 
 

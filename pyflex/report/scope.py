@@ -1,5 +1,7 @@
 """What a run covers, in words."""
 
+import pandas as pd
+
 from pyflex.analysis.digest import digest, has_network, has_real_time
 from pyflex.analysis.period import is_annual, week_weights
 from pyflex.report.words import count
@@ -39,7 +41,8 @@ def subtitle(results: Results) -> str:
         )
     stages = "day-ahead and real time" if has_real_time(results) else "day-ahead market only"
     if results.has("study/replays"):
-        replays = results.study_table("replays").drop_duplicates(["day", "draw"])
+        names = [name for name in ("replays", "screened_replays") if results.has(f"study/{name}")]
+        replays = pd.concat(map(results.study_table, names)).drop_duplicates(["day", "draw"])
         stages = f"{count(len(replays), 'draw')} of the weather"
     units = count(len(results.case_table("units")), "unit")
     if has_network(results):

@@ -109,6 +109,8 @@ class Results:
                 list(rows.day.unique()),
                 [p for p in products if p in set(rows["product"])],
             )
+        if name.startswith(REPLAY):
+            days = list(self._replays.day.unique())
         if day is not None:
             asked = pd.to_datetime(day, errors="coerce")
             if pd.isna(asked) or asked.normalize() not in days:
@@ -127,7 +129,9 @@ class Results:
 
     @cached_property
     def _replays(self) -> pd.DataFrame:
-        return self.study_table("replays")
+        """Those of the simulated days, and of the screened ones."""
+        names = [name for name in ("replays", "screened_replays") if self.has(f"study/{name}")]
+        return pd.concat(self.study_table(name) for name in names)
 
 
 def read_settings(folder: Path) -> Settings:

@@ -22,6 +22,8 @@ def day_figures(
     figures: dict[str, float] = {}
     if "da_solves" in tables:
         figures |= _day_ahead(tables)
+    if "lost_opportunity" in tables:
+        figures["lost_opportunity_usd"] = tables["lost_opportunity"].usd.sum()
     if "rt_solves" in tables:
         figures |= _real_time(tables, settings.market.rt.settlement_price)
     if "ledger" in tables:
@@ -53,7 +55,6 @@ def _day_ahead(tables: dict[str, pd.DataFrame]) -> dict[str, float]:
         "da_price_sum": energy.sum(),
         "da_gap_asked": solves.gap_asked.max(),
         "da_ties_left": (~solves.ties_broken).sum(),
-        "lost_opportunity_usd": tables["lost_opportunity"].usd.sum(),
         "da_price_low": solves.mean_price_low.mean(),
         "da_price_high": solves.mean_price_high.mean(),
         **_quality("da", solves, tables["da_shortfalls"]),

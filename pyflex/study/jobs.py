@@ -19,7 +19,7 @@ class Job:
     """A block's initial state, or one product's day-ahead or real-time market on one day.
 
     Real time with a `draw` is a replay, under other weather than the day's own. Screening is
-    a day-ahead market whose real time is only foreseen, by a merit order.
+    a day-ahead market whose real time is foreseen by a merit order, and may be replayed.
     """
 
     step: Step
@@ -67,7 +67,8 @@ class Job:
         if self.step != "rt":
             return []
         ahead = 2 if self.day + DAY in self.block.days and not self.draw else 1
-        return [replace(self, step="da", index=self.index + i, draw=0) for i in range(ahead)]
+        step: Step = "screen" if self.block.screened else "da"
+        return [replace(self, step=step, index=self.index + i, draw=0) for i in range(ahead)]
 
     @property
     def needs(self) -> list["Job"]:
@@ -88,6 +89,7 @@ def list_jobs(settings: Settings, plan: Plan) -> Iterator[Job]:
     for _, block in plan.screened:
         for product, _ in block.gaps:
             yield from (Job("start", block, 0, product), Job("screen", block, 0, product))
+            yield from (Job("rt", block, 0, product, draw + 1) for draw in range(block.draws))
     for block in plan.blocks:
         for product in settings.products if block.own_warm_up else (BASELINE,):
             yield Job("start", block, 0, product)

@@ -12,25 +12,25 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import Case
-from pyflex.case.outages import available_mw
+from pyflex.case.outages import Available, available_mw
 from pyflex.forecast.distribution import Array
+from pyflex.forecast.draws import place_of
 from pyflex.markets.outages import QUARTER
 from pyflex.markets.windows import Plan
 from pyflex.settings import Market
 
 RUN_HOURS = 3.0  # over which a fast unit's start is spread
+CLIMBING = 0.5  # of the reserves that a unit could hold just after its start: they slow its climb
 
 
-def foreseen(
-    case: Case,
-    market: Market,
-    day_ahead: Mapping[str, pd.DataFrame],
-    net_loads: Array,
-    scenario: int | None = None,
-) -> dict[str, float]:
-    """The mean system cost over `net_loads` [scenario, quarter hour], and one scenario's luck."""
+def foresee(
+    case: Case, market: Market, day_ahead: Mapping[str, pd.DataFrame], net_loads: Array
+) -> pd.DataFrame:
+    """The table `foreseen`, for `net_loads` by [scenario in order of rank, quarter hour]."""
     plan = Plan(case, market, [day_ahead])
-    floor, mw, price = _blocks(plan)
+    left = available_mw(case, plan.times, QUARTER)
+    top, beyond = _reach(plan, left)
+    floor, mw, price, planned = _blocks(plan, left, top)
     spare = floor + mw.sum(axis=0) - net_loads
     cost, penalty = np.zeros((2, len(net_loads)))
     for now, need in enumerate((net_loads - floor).T):
@@ -39,49 +39,74 @@ def foreseen(
         cost += np.interp(
             need, sizes.cumsum(), (sizes * np.append(0.0, price[order, now])).cumsum()
         )
-        penalty += _penalty(plan, now, spare[:, now])
-    planned = (mw * price)[: len(plan.on)].sum()
-    total, penalty = (cost - planned + penalty) * plan.fleet.hours, penalty * plan.fleet.hours
+        penalty += _penalty(plan, now, spare[:, now], beyond[now])
+    usd = {"rt_cost_usd": cost - planned, "rt_penalty_usd": penalty}
+    places = pd.DataFrame({"time": plan.times[0], "place": np.arange(len(net_loads))})
+    return places.assign(**{name: each * plan.fleet.hours for name, each in usd.items()})
+
+
+def foreseen_figures(
+    day_ahead: Mapping[str, pd.DataFrame], rank: float | None = None
+) -> dict[str, float]:
+    """The mean system cost over all scenarios, and the luck of the one at `rank`."""
+    table = day_ahead["foreseen"]
+    penalty = table.rt_penalty_usd.to_numpy()
+    total = table.rt_cost_usd.to_numpy() + penalty
     found = {"foreseen_usd": day_ahead["da_solves"].cost_usd.sum() + total.mean()}
-    if scenario is not None:
-        found["luck_usd"] = total[scenario] - total.mean()
-        found["luck_penalty_usd"] = penalty[scenario] - penalty.mean()
+    if rank is not None:
+        place = place_of(rank, len(table))
+        found["luck_usd"] = total[place] - total.mean()
+        found["luck_penalty_usd"] = penalty[place] - penalty.mean()
     return {name: float(usd) for name, usd in found.items()}
 
 
-def _blocks(plan: Plan) -> tuple[Array, Array, Array]:
-    """The output that cannot be avoided, and the MW and prices of all more by [block, interval]."""
-    fleet, units = plan.fleet, slice(len(plan.on))
-    left, fast, costs = (
-        available_mw(fleet.case, plan.times, QUARTER),
-        fleet.fast[:, None],
-        fleet.costs,
-    )
-    # A slow unit has less to give just after its start, and just before its stop.
-    now = np.arange(len(plan.times))
-    since = now - np.maximum.accumulate(np.where(plan.on, -np.inf, now), axis=1)
-    rise = fleet.hours * np.minimum(fleet.case.units.ramp_up_mw_per_h.to_numpy(float), 1e9)[:, None]
-    reach = np.minimum(
-        fleet.pmin[:, None] + rise * np.clip(since - 1, 0, 1e9),
-        plan.descent(plan.on, left.out[units]),
-    )
-    top = np.minimum(left.mw[units] * ~left.out[units], np.where(fast, np.inf, reach * plan.on))
-    least = np.minimum(fleet.pmin[:, None], top) * plan.on
+def _reach(plan: Plan, left: Available) -> tuple[Array, Array]:
+    """The most output by [unit, interval], and by interval the reserves that can be held beyond it.
+
+    A slow unit has less output to give just after its start, and just before its stop.
+    """
+    fleet, on, now = plan.fleet, plan.on, np.arange(len(plan.times))
+    out, fast = left.out[: len(on)], fleet.fast[:, None]
+    available = left.mw[: len(on)] * ~out
+    since = now - np.maximum.accumulate(np.where(on, -np.inf, now), axis=1)
+    ramp = np.minimum(fleet.case.units.ramp_up_mw_per_h.to_numpy(float), 1e9)[:, None]
+    climb = fleet.pmin[:, None] + fleet.hours * ramp * np.clip(since - 1, 0, 1e9)
+    descent = plan.descent(on, out)
+    top = np.minimum(available, np.where(fast, np.inf, np.minimum(climb, descent) * on))
+    offered = np.minimum((fleet.reserve_offers.online_mw @ fleet.services.upward)[:, None], ramp)
+    running = on & (since > 1) & np.column_stack([on[:, 1:] | out[:, 1:], on[:, -1]])
+    beyond = np.minimum(available - top, offered) * running * np.where(climb < descent, CLIMBING, 1)
+    return top, beyond.sum(axis=0)
+
+
+def _blocks(plan: Plan, left: Available, top: Array) -> tuple[Array, Array, Array, float]:
+    """The output that cannot be avoided, the MW and prices of all more by [block, interval], and
+    the sum over intervals of the dollars an hour that the plan costs more than that output.
+
+    A fast unit that may stop offers all its output, with its no-load cost spread over it.
+    """
+    fleet, costs, units = plan.fleet, plan.fleet.costs, slice(len(plan.on))
+    may_stop = (fleet.fast & ~fleet.must_run)[:, None] | (top == 0)
+    least = np.minimum(fleet.pmin[:, None], top) * plan.on * ~may_stop
     planned = np.clip(plan.unit_mw, least, top)
-    start = fleet.startups.usd[:, -1:] + costs.start_fuel
-    idle = ~plan.on * (costs.no_load + start / RUN_HOURS) / np.maximum(top, 1e-9)
+    down, up = costs.strike_down[units], costs.strike_up[units]
+    start = (fleet.startups.usd[:, -1:] + costs.start_fuel) / RUN_HOURS
+    running = (costs.no_load - plan.unsaved_usd_per_h + start * ~plan.on) * may_stop
+    first = down + running / np.maximum(planned, 1e-9)
+    whole = (running + down * planned + up * (top - planned)) / np.maximum(top, 1e-9)
+    lumped = may_stop & ((first > up) | (planned == 0))
     mw = np.vstack([planned - least, top - planned, left.mw[units.stop :] - plan.store_mw])
-    up = costs.strike_up
-    price = np.vstack([costs.strike_down[units], up[units] + idle, up[units.stop :]])
-    return least.sum(axis=0) + plan.store_mw.sum(axis=0), mw.clip(min=0), price
+    price = np.vstack([*np.where(lumped, whole, [first, up]), costs.strike_up[units.stop :]])
+    above = (down * (plan.unit_mw - least) + running * plan.on).sum()
+    return least.sum(axis=0) + plan.store_mw.sum(axis=0), mw.clip(min=0), price, float(above)
 
 
-def _penalty(plan: Plan, now: int, spare: Array) -> Array:
+def _penalty(plan: Plan, now: int, spare: Array, beyond: float) -> Array:
     """Dollars an hour. Upward services go short from the cheapest, and then load is lost."""
     fleet = plan.fleet
     counts, upward = fleet.nesting.counts.astype(float), fleet.services.upward
     own = (np.linalg.pinv(counts) @ plan.requirements[:, now]).clip(min=0) * upward
     worth = fleet.services.scarcity_price @ counts
     order = np.argsort(-worth, kind="stable")
-    short = np.clip(own[order].cumsum() - spare[:, None], 0, own[order])
+    short = np.clip(own[order].cumsum() - beyond - spare.clip(min=0)[:, None], 0, own[order])
     return short @ worth[order] + np.maximum(-spare, 0) * fleet.options().lost_load_price

@@ -35,49 +35,54 @@ COLUMNS = [
 
 def observations(settings: Settings, plan: Plan, records: Records) -> pd.DataFrame:
     """By product, day and draw, with what a `Sample` needs. Draw 0 is the day as it happened."""
-    cleared = {(job.product, job.day): r["figures"] for job, r in records if job.step == "da"}
-    draws = {
-        day: strata(day, block.draws, settings.seed) for block in plan.blocks for day in block.days
-    }
+    last = "rt" if settings.task == "study" else "da"
+    table = _rows(settings, [(job, r) for job, r in records if not job.block.screened], {last})
+    return table.merge(plan.days, on="day")
+
+
+def screenings(settings: Settings, plan: Plan, records: Records) -> pd.DataFrame:
+    """The same of the screened days, with their stratum. Draw 0 is the clearing."""
+    if not plan.screened:
+        return pd.DataFrame(columns=[*SCREENED_COLUMNS, "draw"])
+    table = _rows(
+        settings, [(job, r) for job, r in records if job.block.screened], {"screen", "rt"}
+    )
+    return table.assign(stratum=table.day.map({block.days[0]: h for h, block in plan.screened}))
+
+
+def _rows(settings: Settings, records: Records, steps: set[str]) -> pd.DataFrame:
+    cleared = {(j.product, j.day): r["figures"] for j, r in records if j.step in ("da", "screen")}
     rows = []
     for job, record in records:
-        if job.step == ("rt" if settings.task == "study" else "da"):
+        if job.step in steps:
             row = {"product": job.product, "day": job.day, "draw": job.draw}
             if job.draw:
-                draw = draws[job.day][job.draw - 1]
+                draw = strata(job.day, job.block.draws, settings.seed)[job.draw - 1]
                 row |= {"rank": draw.rank, "share": draw.high - draw.low}
             rows.append(row | cleared[job.product, job.day] | record["figures"])
-    table = pd.DataFrame(rows).merge(plan.days, on="day").sort_values(["product", "day", "draw"])
+    table = pd.DataFrame(rows).sort_values(["product", "day", "draw"], ignore_index=True)
     costs = table.filter(items=["da_cost_usd", "rt_cost_usd", "rt_penalty_usd"])
     gap = (table.da_objective_usd - table.da_bound_usd).clip(lower=0)
-    return table.assign(system_cost_usd=costs.sum(axis=1), da_gap_usd=gap).reset_index(drop=True)
-
-
-def screenings(plan: Plan, records: Records) -> pd.DataFrame:
-    """By product and screened day: its stratum, its foreseen cost and its gap."""
-    strata = {block.days[0]: stratum for stratum, block in plan.screened}
-    rows = [
-        {"product": job.product, "day": job.day, "stratum": strata[job.day]} | record["figures"]
-        for job, record in records
-        if job.step == "screen"
-    ]
-    if not rows:
-        return pd.DataFrame(columns=SCREENED_COLUMNS)
-    table = pd.DataFrame(rows).sort_values(["product", "day"], ignore_index=True)
-    return table.assign(da_gap_usd=(table.da_objective_usd - table.da_bound_usd).clip(lower=0))
+    return table.assign(system_cost_usd=costs.sum(axis=1), da_gap_usd=gap)
 
 
 def best_evidence(rows: pd.DataFrame, products: tuple[str, ...]) -> pd.DataFrame:
     """The products' replays less their luck, if all have some. Else their days as they happened."""
     rows = rows[rows["product"].isin(products)]
     if set(rows["product"][rows.draw > 0]) == set(products):
-        rows = rows[rows.draw > 0]
-        return rows.assign(
-            system_cost_usd=rows.system_cost_usd - rows.luck_usd,
-            rt_cost_usd=rows.rt_cost_usd - rows.luck_usd + rows.luck_penalty_usd,
-            rt_penalty_usd=rows.rt_penalty_usd - rows.luck_penalty_usd,
-        )
+        return less_luck(rows[rows.draw > 0])
     return rows[rows.draw == 0].drop(columns=["rank", "share"], errors="ignore")
+
+
+def less_luck(rows: pd.DataFrame) -> pd.DataFrame:
+    """Only a replay has any."""
+    if "luck_usd" not in rows:
+        return rows
+    return rows.assign(
+        system_cost_usd=rows.system_cost_usd - rows.luck_usd,
+        rt_cost_usd=rows.rt_cost_usd - rows.luck_usd + rows.luck_penalty_usd,
+        rt_penalty_usd=rows.rt_penalty_usd - rows.luck_penalty_usd,
+    )
 
 
 def pairs_of(products: tuple[str, ...] | list[str]) -> list[Pair]:
@@ -101,6 +106,7 @@ def comparison_of(
     rows = best_evidence(rows, pair)
     if settings.task != "study":
         rows = rows.drop(columns="stratum", errors="ignore")
+    screened = None if screened is None else less_luck(screened)
     return compare(rows, pair, "system_cost_usd", settings.study.margin, screened)
 
 

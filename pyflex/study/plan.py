@@ -20,8 +20,9 @@ class Block:
     """Consecutive days that hand their state on, and how many of the year's weeks they stand for.
 
     `own_state` says that the case's initial state, as far as it is given, holds on the first day.
-    With `own_warm_up`, each product clears the day before for itself. `gaps` are those asked of
-    some products' clearings in place of `solver.gap`.
+    With `own_warm_up`, each product clears the evening before for itself. `gaps` are those asked of
+    some products' clearings in place of `solver.gap`. A `screened` day is cleared only by those
+    products, and has no real time but that of its draws.
     """
 
     days: tuple[pd.Timestamp, ...]
@@ -30,6 +31,7 @@ class Block:
     draws: int = 0
     own_warm_up: bool = False
     gaps: tuple[tuple[str, float], ...] = ()
+    screened: bool = False
 
     def __hash__(self) -> int:
         # Hashing every day would make scheduling a long block's jobs quadratic.
@@ -41,8 +43,7 @@ class Plan:
     """The blocks, the tables that show how they were chosen, and notes for the user.
 
     If the days are all that there are, or a random sample, `strata` has each block's stratum and
-    the number of days in that. `screened` are further days of the strata, which only the products
-    in their `gaps` clear.
+    the number of days in that. `screened` are further days, each with its stratum.
     """
 
     blocks: tuple[Block, ...]

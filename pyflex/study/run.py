@@ -156,10 +156,15 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
     if any(job.draw for job, _ in records):
         rows = observations(run.settings, run.plan, records)
         tables["study/replays"] = rows.loc[rows.draw > 0, COLUMNS]
-    if run.plan.screened:
-        tables["study/screened"] = screenings(run.plan, records)[SCREENED_COLUMNS]
-    else:  # Every day that once was screened may have been simulated since.
-        (run.out / "study" / "screened.parquet").unlink(missing_ok=True)
+    screened = screenings(run.settings, run.plan, records)
+    for name, rows, columns in (
+        ("study/screened", screened[screened.draw == 0], SCREENED_COLUMNS),
+        ("study/screened_replays", screened[screened.draw > 0], [*COLUMNS, "stratum"]),
+    ):
+        if len(rows):
+            tables[name] = rows[columns]
+        else:  # Every day that once was screened may have been simulated since.
+            (run.out / f"{name}.parquet").unlink(missing_ok=True)
     summary = summarise(case, run.settings, run.plan, records) | dict(more or {})
     Store(run.out).close(tables, summary | {"wall_seconds": time.perf_counter() - began})
 

@@ -42,10 +42,10 @@ OPEN_PRICE_SHARE, OPEN_PRICE = 0.1, 1.0
 
 def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> dict[str, Any]:
     """The content of summary.json, from the records of all the run's jobs."""
-    rows, replays = observations(settings, plan, records), [(j, r) for j, r in records if j.draw]
+    rows, screened = observations(settings, plan, records), screenings(settings, plan, records)
     seconds = _seconds(record for _, record in records)
-    screened = screenings(plan, records)
-    records = [(job, r) for job, r in records if not job.draw and job.step != "screen"]
+    replays = [(job, r) for job, r in records if job.draw and not job.block.screened]
+    records = [(job, r) for job, r in records if not job.draw and not job.block.screened]
     products: dict[str, dict[str, Any]] = {
         product: _product([(j, r) for j, r in records if j.product == product and r["figures"]])
         for product in settings.products
@@ -70,6 +70,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "warnings": [
             *forecast_warnings(case, settings, first),
             *find_warnings(products, settings),
+            *_screening_warnings(screened),
             *open_prices(records),
         ],
         "products": products,
@@ -139,6 +140,15 @@ def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> li
             "the solver's. A smaller solver.gap narrows it."
         )
     return found
+
+
+def _screening_warnings(screened: pd.DataFrame) -> Iterator[str]:
+    for product, rows in screened.groupby("product"):
+        missed = rows.da_gaps_missed[rows.draw == 0].sum() + np.nansum(
+            rows.get("rt_gaps_missed", 0)
+        )
+        if missed:
+            yield f"{product}: {missed:.0f} solve(s) of screened days stopped above the asked gap."
 
 
 def open_prices(records: Records) -> Iterator[str]:

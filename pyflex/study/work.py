@@ -12,13 +12,12 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import load_engine
-from pyflex.forecast.draws import Weather, drawn_weather, net_load_paths, strata
+from pyflex.forecast.draws import drawn_weather, net_load_paths, strata
 from pyflex.forecast.outlook import (
     INJECTION_SIGN,
     Outlook,
     known_outlook,
     make_outlook,
-    scenario_mw,
 )
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.outages import QUARTER
@@ -31,11 +30,13 @@ from pyflex.settings import Settings
 from pyflex.settlement import settle
 from pyflex.study.figures import day_figures
 from pyflex.study.jobs import Job
-from pyflex.study.merit_order import foreseen
+from pyflex.study.merit_order import foresee, foreseen_figures
 from pyflex.study.plan import clearing_hours, warm_up_day, whole_days
 
 Tables = dict[str, pd.DataFrame]
 PERCENTILES = np.arange(1, 100)
+# The warm-up of a day that stands alone. It ends as near to a run of days as a whole day's does.
+EVENING_HOURS = 8
 
 
 def perform(case: Case, settings: Settings, job: Job, inputs: Inputs) -> Output:
@@ -84,7 +85,10 @@ class _Work:
         day, product = warm_up_day(self.case, self.job.day), self.job.product
         if PRODUCTS[product].knows_actuals and day not in whole_days(self.case):
             product = BASELINE
-        outlook = self._outlook(day, product)
+        hours = clearing_hours(self.case, day)
+        if self.job.block.own_warm_up and day != self.job.day:
+            hours = hours[-EVENING_HOURS:]
+        outlook = self._outlook(hours, product)
         with self.timed("warm_up"):
             if day == self.job.day:
                 return warm_up(*self.rules, outlook, state, None, product)
@@ -93,8 +97,8 @@ class _Work:
             return state.filled_from(end, self.case.units.pmin_mw.to_numpy(float))
 
     def day_ahead(self, state: State) -> tuple[Tables, State]:
-        outlook = self._outlook(self.job.day, self.job.product)
-        stage = clear_day(*self.rules, self.job.product, outlook, state)
+        outlook = self._outlook(clearing_hours(self.case, self.job.day), self.job.product)
+        stage = clear_day(*self.rules, self.job.product, outlook, state, self.job.step != "screen")
         self.seconds.update(stage.seconds)
         tables = dict(stage.tables)
         with self.timed("data"):
@@ -104,13 +108,11 @@ class _Work:
             tables["initial_state"] = initial if self.job.index == 0 else initial.iloc[:0]
         if self.settings.task != "study" or self.job.step == "screen":
             tables |= self._settle(stage.tables)
-        if self.job.step == "screen":
+        if self.job.step == "screen" or self.job.block.draws:
             with self.timed("data"):
-                case, settings, hours = self.case, self.settings, outlook.hours
-                mw = scenario_mw(case, hours, settings.study.scenarios, settings.seed)
-                self.foreseen = foreseen(
-                    case, settings.market, tables, net_load_paths(case, hours, mw)
-                )
+                tables["foreseen"] = self._foresee(tables, outlook.hours)
+        if self.job.step == "screen":
+            self.foreseen = foreseen_figures(tables)
         elif (rules := self.settings.study.out_of_sample).enabled:
             from pyflex.study.out_of_sample import evaluate_day
 
@@ -122,20 +124,29 @@ class _Work:
     def real_time(self, state: State, inputs: Inputs) -> tuple[Tables, State]:
         with self.timed("data"):
             today, *later = (
-                {name: decode(content).drop(columns="product") for name, content in day.items()}
+                {
+                    name.removeprefix(SCREENED): decode(content).drop(columns="product")
+                    for name, content in day.items()
+                }
                 for day in inputs.clearings
             )
             if self.job.draw:
-                weather = self.weather(today)
-                scenarios = weather.net_loads, weather.scenario
-                self.foreseen = foreseen(self.case, self.settings.market, today, *scenarios)
-                self.case = replace(self.case, actuals=weather.actuals)
+                rank = strata(self.job.day, self.job.draw, self.settings.seed)[-1].rank
+                self.foreseen = foreseen_figures(today, rank)
+                self.case = replace(self.case, actuals=self._weather(today, rank))
         self.day_ahead_tables = today
         stage = operate_day(self.case, *self.rules[1:], today, later[0] if later else None, state)
         self.seconds.update(stage.seconds)
         return stage.tables | self._settle(today | stage.tables), stage.state
 
-    def weather(self, today: Tables) -> Weather:
+    def _foresee(self, tables: Tables, hours: pd.DatetimeIndex) -> pd.DataFrame:
+        """Perfect foresight has no replays, so its table has no rows."""
+        case, settings = self.case, self.settings
+        paths = net_load_paths(case, hours, settings.study.scenarios, settings.seed)
+        known = PRODUCTS[self.job.product].knows_actuals
+        return foresee(case, settings.market, tables, paths[:0] if known else paths)
+
+    def _weather(self, today: Tables, rank: float) -> pd.DataFrame:
         """A block's first state is that of a day-ahead schedule, and a later one of real time."""
         case, job, seed = self.case, self.job, self.settings.seed
         hours, kinds = clearing_hours(case, job.day), case.resources.kind
@@ -144,12 +155,10 @@ class _Work:
         else:
             first = today["da_forecast"].drop_duplicates("participant").set_index("participant").mw
             before = first * kinds.map(INJECTION_SIGN)
-        rank = strata(job.day, job.draw, seed)[-1].rank
         return drawn_weather(case, hours, self.settings.study.scenarios, seed, rank, before)
 
-    def _outlook(self, day: pd.Timestamp, product: str) -> Outlook:
+    def _outlook(self, hours: pd.DatetimeIndex, product: str) -> Outlook:
         with self.timed("data"):
-            hours = clearing_hours(self.case, day)
             if PRODUCTS[product].knows_actuals:
                 return known_outlook(self.case, hours)
             settings, joint = self.settings, self.settings.market.net_load == "joint"

@@ -102,11 +102,21 @@ def test_no_budget_ends_with_an_interval_before_every_stressed_day_is_cleared():
     """The strata within the top tenth have 11 and 18 days, and an interval needs two of each."""
     strata = pd.DataFrame({"day": DAYS, "stratum": STRATUM})
     design, rounds = Design.after(Settings(), strata, []), []
-    while min(design.days) < 3:
+    while min(np.add(design.days, design.replayed)) < 3:
         rounds.append(next_steps(design, pd.DataFrame(), pd.DataFrame(), 0.0))
         for step in rounds[-1]:
             design.take(step)
             cleared = np.add(design.days, design.screened)[:2].tolist()
             assert min(design.days) < 2 or cleared == [11, 18]
     assert [step.kind for step in rounds[0]] == ["day"] * 6
-    assert (design.days, design.screened) == ([3] * 6, [8, 15, 0, 0, 0, 0])
+    assert (design.days, design.replayed) == ([2] * 6, [1] * 6)
+    assert design.screened == [9, 16, 1, 1, 1, 1]
+
+
+def test_perfect_foresight_is_never_screened():
+    strata = pd.DataFrame({"day": DAYS, "stratum": STRATUM})
+    design = Design.after(Settings(products=("ir", "perfect")), strata, [])
+    while min(design.days) < 3:
+        for step in next_steps(design, pd.DataFrame(), pd.DataFrame(), 0.0):
+            design.take(step)
+    assert (design.days, design.screened) == ([11, 18, 3, 3, 3, 3], [0] * 6)

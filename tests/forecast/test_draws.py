@@ -36,7 +36,7 @@ def test_the_tails_have_more_draws_and_the_weights_make_up_for_it():
 
 def test_a_path_has_its_scenarios_hourly_means_and_sets_out_from_the_state(case):
     before, mw = case.actuals.loc[DAY - pd.Timedelta(minutes=15)], scenario_mw(case, HOURS, 200, 0)
-    low, high = (drawn_weather(case, HOURS, 200, 0, rank, before).actuals for rank in (0.02, 0.98))
+    low, high = (drawn_weather(case, HOURS, 200, 0, rank, before) for rank in (0.02, 0.98))
     sign = np.where(case.resources.kind == "load", 1, -1)
     assert (high @ sign).mean() > (low @ sign).mean()
     for path in (low, high):

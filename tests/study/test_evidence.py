@@ -66,6 +66,8 @@ def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
         ("replay_rt_dispatch.parquet/fo-draw001-2021-03-01.parquet", "mw"),
         ("replay_ledger.parquet/ir-draw001-2021-03-01.parquet", "usd"),
         ("study/replays.parquet", "share"),
+        ("study/replays.parquet", "luck_usd"),
+        ("foreseen.parquet/fo-2021-03-01.parquet", "rt_penalty_usd"),
         ("study/replays.parquet", "sellers_margin_usd"),
         ("tie_awards.parquet/ir-2021-03-01.parquet", "mw"),
         ("oos_ties.parquet/ir-2021-03-01.parquet", "total_alt_usd"),
@@ -74,7 +76,7 @@ def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
 def test_the_audit_sees_a_changed_value(replayed, tmp_path, file, column):
     copy = shutil.copytree(replayed.path, tmp_path / "out")
     table = pd.read_parquet(copy / file)
-    table.loc[0, column] += 1e6 if "oos" in file else 3
+    table.loc[0, column] += 1e6 if file.startswith(("oos", "foreseen")) else 3
     table.to_parquet(copy / file)
     assert pyflex.verify(copy, digests=False)
 
@@ -96,9 +98,9 @@ def test_the_audit_sees_a_changed_verdict(replayed, tmp_path):
 def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
     small_case, tmp_path, monkeypatch
 ):
-    """One day is simulated and one screened. Then that is simulated too, and a gap is tightened."""
+    """One day is simulated and one replayed. Then that is simulated too, and a gap is tightened."""
     later = [Step("day", 0, 1), Step("gap", 0, 1, 1, "ir", 1e-4)]
-    rounds = [[Step("day", 0, 1), Step("screen", 0, 1)], later, []]
+    rounds = [[Step("day", 0, 1), Step("replay", 0, 1)], later, []]
     monkeypatch.setattr(
         "pyflex.study.resolve.next_steps", lambda design, *_: rounds[design.days[0]]
     )
@@ -113,13 +115,24 @@ def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
     assert "1 of 2 days from March 2021, at random, and 1 more" in write_report(first).read_text(
         "utf-8"
     )
+    replays = first.study_table("screened_replays").drop(columns="stratum")
+    (day,) = replays.day.unique()
+    assert first.table("replay_ledger", "ir", day).draw.unique().tolist() == [1]
+    costs = pd.concat([replays, first.study_table("replays")]).groupby("product")
+    usd = costs.system_cost_usd.mean() - costs.luck_usd.mean()
+    found = first.summary["comparison"]["ir-none"]["difference_usd"]
+    assert found == approx(365 * (usd["ir"] - usd["none"]))
     second, after = resolve(100), snapshot(tmp_path)
     assert (list(second.days.weight), second.summary["resolve"]["stopped_at"]) == (
         [1, 1],
         "exhausted",
     )
-    assert sorted(second.table("da_solves", "ir").gap_asked) == [1e-4, 0.002]
-    kept = [path for path in before if path.match("progress/*.json") and "screen" not in path.name]
+    same = second.study_table("replays").query("day == @day and product == 'none'")
+    assert same.system_cost_usd.item() == approx(replays.system_cost_usd.iloc[-1])
+    assert not second.has("study/screened_replays")
+    assert sorted(second.table("da_solves", "ir").gap_asked) == [1e-4, 0.003]
+    again = (f"{day:%m-%d}-screen", f"{day:%m-%d}-rt001")
+    kept = [p for p in before if p.match("progress/*.json") and not p.stem.endswith(again)]
     assert len(kept) == 10 and all(after[path] == before[path] for path in kept)
     assert not any("screened_" in name for name in second.names) and pyflex.verify(tmp_path) == []
 

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 from pyflex.settings import Market
-from pyflex.study.merit_order import foreseen
+from pyflex.study.merit_order import foresee, foreseen_figures
 from tests.properties.simulation import simulate, small_case, unit
 
 
@@ -17,7 +17,8 @@ def test_what_is_foreseen_by_hand():
     spin = {"service": "spin", "direction": "up", "requirement_mw": 20, "scarcity_usd_per_mw": 900}
     case = small_case(units, {"load": [80]}, {"load": [80]}, services=[spin])
     net_loads = np.repeat([[60.0], [140.0]], 4, axis=1)
-    found = foreseen(case, Market(), simulate(case).days[0], net_loads, 1)
+    day = simulate(case).days[0]
+    found = foreseen_figures(day | {"foreseen": foresee(case, Market(), day, net_loads)}, 0.7)
     low, high = -200, 200 + 40 * 60 + 10 * 900
     expected = {"foreseen_usd": 800 + (low + high) / 2, "luck_usd": (high - low) / 2}
     assert found == approx(expected | {"luck_penalty_usd": 4500})

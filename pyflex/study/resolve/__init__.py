@@ -93,10 +93,8 @@ def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None =
                 finally:
                     write_record(out / _FILE, asdict(ledger))
                 records = records_of(run)
-                rows, screened = (
-                    observations(settings, run.plan, records),
-                    screenings(run.plan, records),
-                )
+                rows = observations(settings, run.plan, records)
+                screened = screenings(settings, run.plan, records)
                 standing = _standing(comparison_of(rows, pairs[0], settings, screened))
             if ledger.taken == len(ledger.steps):
                 if (steps := next_steps(design, rows, screened, ledger.work)) is None:

@@ -12,15 +12,16 @@ from pyflex.evidence.sample import LEAST_DAYS, Sample
 from pyflex.evidence.verdict import UNRESOLVED, Comparison, Pair, with_screened
 from pyflex.products import PRODUCTS
 from pyflex.settings import Study
-from pyflex.study.observations import best_evidence, comparison_of, headline_pairs
+from pyflex.study.observations import best_evidence, comparison_of, headline_pairs, less_luck
 from pyflex.study.resolve.design import Design, Step
 
 # To stop before the budget, a verdict must hold at this level. Looking again and again then adds
 # little to the chance that the 95% interval misses (the rule of Haybittle and Peto).
 STOPPING_LEVEL = 0.998
-WARM_UP, CLEARING = 0.5, 1.0  # in days of real time
+WARM_UP, CLEARING = 0.2, 0.8  # in days of real time
 TIGHTER = 2.0  # a clearing to a share of the first gap takes this over that share
-PILOT_DAYS = 3  # in each stratum, before its variance is believed
+WHOLE_DAYS, PILOT_DAYS = 2, 3  # of each stratum, for an interval; and with its replayed ones
+REPLAYED_A_DAY = 6  # screened days that are replayed, for each whole day that the yardsticks get
 ALL_CLEARED = 0.1  # the strata within this share of the days, from the most stressed
 GROWTH = 0.2  # of the work so far, in one round
 MOST_DRAWS = 32
@@ -52,14 +53,20 @@ def _pilot(design: Design) -> list[Step]:
     """A day of each stratum. Then every day of the most stressed strata, simulated or screened,
     since a few of them say little of the rest. The other strata's second days, without which there
     is no interval, come only after that."""
-    least = np.minimum(max(PILOT_DAYS, -(-LEAST_DAYS // len(design.days))), design.sizes)
+    least = np.minimum(max(WHOLE_DAYS, -(-LEAST_DAYS // len(design.days))), design.sizes)
     strata, wanting = np.arange(len(least)), np.maximum(least - design.days, 0)
     # The first round must hold nothing else, as no budget cuts it short.
     stressed = (np.cumsum(design.sizes) <= ALL_CLEARED * sum(design.sizes)) & any(design.days)
     unseen = np.maximum(design.sizes - wanting - design.days - design.screened, 0)
-    steps = [_screen(design, int(h)) for h in strata.repeat(unseen * stressed)]
+    clear = _screen if design.screens else _day
+    steps = [clear(design, int(h)) for h in strata.repeat(unseen * stressed)]
     steps += [_day(design, int(h)) for h in strata.repeat(wanting * stressed)]
-    return steps or [_day(design, int(h)) for h in strata[wanting > 0]]
+    few = np.add(design.days, design.replayed) < np.minimum(PILOT_DAYS, design.sizes)
+    return (
+        steps
+        or [_day(design, int(h)) for h in strata[wanting > 0]]
+        or [_more_real_time(design, int(h)) for h in strata[few]]
+    )
 
 
 def _round(design: Design, widths: list["_Width"], work: float) -> list[Step]:
@@ -88,11 +95,20 @@ def _screen(design: Design, stratum: int) -> Step:
     return Step("screen", stratum, len(design.compared) * (WARM_UP + CLEARING))
 
 
+def _more_real_time(design: Design, stratum: int) -> Step:
+    """Replays of one more screened day, or now and then a whole day."""
+    replayed = design.replayed[stratum]
+    if not design.screens or replayed >= REPLAYED_A_DAY * design.days[stratum]:
+        return _day(design, stratum)
+    clearing = _screen(design, stratum).work * (replayed == design.screened[stratum])
+    return Step("replay", stratum, clearing + len(design.compared) * design.draws[stratum])
+
+
 class _Width:
     """How one pair's half interval and band would follow the design.
 
     The variance of what is foreseen falls with all the days that are cleared, and that of the rest
-    with the days and draws that are simulated.
+    with the days and draws that are replayed.
     """
 
     def __init__(
@@ -100,8 +116,9 @@ class _Width:
     ) -> None:
         rows = best_evidence(rows, pair)
         rows = rows if "foreseen_usd" in rows and rows.draw.any() else rows.assign(foreseen_usd=0.0)
-        days = with_screened(rows, screened).merge(design.strata[["day", "turn"]])
-        self.foreseen = _spreads(days, days.foreseen_usd, pair)[0]
+        days, rows = with_screened(rows, less_luck(screened))
+        days = days.merge(design.strata[["day", "turn"]])
+        self.foreseen = _spreads(days, days.foreseen_usd, pair, wild=True)[0]
         spread, self.noise = _spreads(rows, rows.system_cost_usd - rows.foreseen_usd, pair)
         # The noise errs on the wide side, and more draws can take no more than there is.
         self.between = np.maximum(spread - self.noise, spread / 4)
@@ -121,17 +138,19 @@ class _Width:
 
     def options(self, design: Design) -> list[Step]:
         steps = []
-        for stratum, (days, draws) in enumerate(zip(design.days, design.draws, strict=True)):
-            if days < design.sizes[stratum]:
-                steps.append(_day(design, stratum))
-            if days + design.screened[stratum] < design.sizes[stratum] and self.foreseen.any():
+        for stratum, counts in enumerate(zip(*design.counts.values(), strict=True)):
+            (days, draws, screened, replayed), size = counts, design.sizes[stratum]
+            if days + replayed < size:
+                steps.append(_more_real_time(design, stratum))
+            if days + screened < size and self.foreseen.any():
                 steps.append(_screen(design, stratum))
             if draws < MOST_DRAWS and _replayed(design):
-                steps.append(Step("draw", stratum, days * _replayed(design)))
+                work = days * _replayed(design) + replayed * len(design.compared)
+                steps.append(Step("draw", stratum, work))
         for (stratum, turn, product), (_, proven, asked) in self.clearings.items():
             if design.gap(stratum, turn, product) == asked and proven > LEAST_GAP:
                 gap = float(f"{proven / 2:.2g}")
-                again = (1 + design.draws[stratum]) * (turn < design.days[stratum])
+                again = design.draws_of(stratum, turn) + (turn < design.days[stratum])
                 work = TIGHTER * design.gap(-1, -1, product) / gap + again
                 steps.append(Step("gap", stratum, work, turn, product, gap))
         return steps
@@ -139,21 +158,23 @@ class _Width:
     def gain(self, design: Design, step: Step) -> float:
         if step.kind == "gap":
             return self.clearings.get((step.stratum, step.turn, step.product), (0.0,))[0] / 2
-        now = {"day": design.days, "draw": design.draws, "screen": design.screened}
-        before = np.array(list(now.values()))
+        before = np.array(list(design.counts.values()))
         after = before.copy()
-        after[list(now).index(step.kind), step.stratum] += 1
+        after[list(design.counts).index(step.kind), step.stratum] += 1
         return self._half(before, design.sizes) - self._half(after, design.sizes)
 
     def _half(self, counts: np.ndarray, most: list[int]) -> float:
-        days, draws, screened = counts
+        whole, draws, screened, replayed = counts
+        days, cleared = whole + replayed, np.minimum(whole + np.maximum(screened, replayed), most)
         taken, fewer = days / self.sizes, self.draws / draws
         rest = (1 - taken) * (self.between + self.within * fewer) + taken * self.noise * fewer
-        foreseen = self.foreseen * (1 / np.minimum(days + screened, most) - 1 / self.sizes)
+        foreseen = self.foreseen * (1 / cleared - 1 / self.sizes)
         variance = (self.sizes / self.sizes.sum()) ** 2 @ (rest / days + foreseen)
         return TIMES_ERROR * float(variance) ** 0.5
 
 
-def _spreads(rows: pd.DataFrame, usd: pd.Series, pair: Pair) -> tuple[np.ndarray, np.ndarray]:
+def _spreads(
+    rows: pd.DataFrame, usd: pd.Series, pair: Pair, wild: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
     first, second = (usd[rows["product"] == key].to_numpy(float) for key in pair)
-    return Sample(rows[rows["product"] == pair[0]]).spreads(first - second)
+    return Sample(rows[rows["product"] == pair[0]]).spreads(first - second, wild)

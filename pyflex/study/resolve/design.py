@@ -8,21 +8,22 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from pyflex.products import PRODUCTS
 from pyflex.settings import Settings
 from pyflex.study.observations import headline_pairs
 from pyflex.study.plan import Block, Plan
 
 FIRST_DRAWS = 4  # the fourth is of the highest 4% of net load, in which most scarcity lies
-FIRST_GAP = 2.0  # times study.margin. The gap that is proven is usually half of that asked
+FIRST_GAP = 3.0  # times study.margin. The gap that is proven is usually a third of that asked
 
 
 class Step(NamedTuple):
-    """A stratum's next day, draw or screened day; or a tighter `gap` for one of its clearings.
+    """A stratum's next day, draw, screened day or replayed one; or a tighter `gap` for a clearing.
 
     `work` is in days of real time for one product.
     """
 
-    kind: Literal["day", "draw", "screen", "gap"]
+    kind: Literal["day", "draw", "screen", "replay", "gap"]
     stratum: int
     work: float
     turn: int = 0
@@ -33,25 +34,21 @@ class Step(NamedTuple):
 @dataclass
 class Design:
     """By stratum, how many `days` are taken in turn, the `draws` of each, and how many more are
-    `screened`, from the last turn backward."""
+    `screened`, from the last turn backward. The first of those are `replayed` too."""
 
     settings: Settings
     strata: pd.DataFrame
     days: list[int]
     draws: list[int]
     screened: list[int]
+    replayed: list[int]
     gaps: dict[tuple[int, int, str], float] = field(default_factory=dict)
 
     @classmethod
     def after(cls, settings: Settings, strata: pd.DataFrame, steps: Iterable[Step]) -> "Design":
         count = strata.stratum.nunique()
-        design = cls(
-            settings,
-            strata,
-            [0] * count,
-            [settings.study.replays or FIRST_DRAWS] * count,
-            [0] * count,
-        )
+        draws = [settings.study.replays or FIRST_DRAWS] * count
+        design = cls(settings, strata, [0] * count, draws, [0] * count, [0] * count)
         for step in steps:
             design.take(step)
         return design
@@ -65,16 +62,29 @@ class Design:
     def sizes(self) -> list[int]:
         return self.strata.groupby("stratum").size().tolist()
 
+    @property
+    def screens(self) -> bool:
+        """Perfect foresight has no scenarios to foresee."""
+        return not any(PRODUCTS[key].knows_actuals for key in self.compared)
+
+    @property
+    def counts(self) -> dict[str, list[int]]:
+        """By the kind of step that adds to them."""
+        kinds = ("day", "draw", "screen", "replay")
+        return dict(zip(kinds, (self.days, self.draws, self.screened, self.replayed), strict=True))
+
     def take(self, step: Step) -> None:
         if step.kind == "gap":
             self.gaps[step.stratum, step.turn, step.product] = step.gap
-        else:
-            counts, h = (
-                {"day": self.days, "draw": self.draws, "screen": self.screened},
-                step.stratum,
-            )
-            counts[step.kind][h] += 1
-            self.screened[h] = min(self.screened[h], self.sizes[h] - self.days[h])
+            return
+        h = step.stratum
+        self.counts[step.kind][h] += 1
+        self.replayed[h] = min(self.replayed[h], left := self.sizes[h] - self.days[h])
+        self.screened[h] = min(max(self.screened[h], self.replayed[h]), left)
+
+    def draws_of(self, stratum: int, turn: int) -> int:
+        replayed = not self.days[stratum] <= turn < self.sizes[stratum] - self.replayed[stratum]
+        return self.draws[stratum] * replayed
 
     def gap(self, stratum: int, turn: int, product: str) -> float:
         first = min(self.settings.solver.gap, FIRST_GAP * self.settings.study.margin)
@@ -93,5 +103,7 @@ class Design:
                 strata.append((stratum, sizes[stratum]))
             elif turn >= sizes[stratum] - self.screened[stratum]:
                 gaps = tuple((key, self.gap(stratum, turn, key)) for key in self.compared)
-                screened.append((stratum, Block((day,), 0.0, day == first_day, 0, True, gaps)))
+                draws = self.draws_of(stratum, turn)
+                block = Block((day,), 0.0, day == first_day, draws, True, gaps, screened=True)
+                screened.append((stratum, block))
         return Plan(tuple(blocks), tables, strata=tuple(strata), screened=tuple(screened))
