@@ -3,10 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
-from pyflex.settings import Market, Solver
+from pyflex import load_case
+from pyflex.results.store import Inputs
+from pyflex.settings import Market, Settings, Solver
+from pyflex.study.jobs import Job
+from pyflex.study.plan import Block
+from pyflex.study.work import perform
 from tests.properties.simulation import assert_same, simulate, small_case, unit
 from tests.properties.systems import committed_case, random_case, random_market
 
@@ -98,3 +104,13 @@ def test_with_the_commitment_given_nor_do_the_names(seed):
     one = simulate(case, *rules)
     assert one.table("da_solves").ties_broken.all()
     assert_same(one, simulate(other, *rules), names)
+
+
+def test_rounding_does_not_defeat_the_rule():
+    """On this day, the awards' rows disagree by a rounding error once the energy is shared."""
+    case, day = load_case(scale=0.05), pd.Timestamp("2018-01-03")
+    settings = Settings(study={"scenarios": 100}, solver={"gap": 0.05})
+    block = Block((day,), own_warm_up=True)
+    start = perform(case, settings, Job("start", block, 0, "ir"), Inputs(None, []))
+    cleared = perform(case, settings, Job("da", block, 0, "ir"), Inputs(start.state, []))
+    assert cleared.figures["da_ties_left"] == 0

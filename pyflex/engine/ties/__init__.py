@@ -116,9 +116,12 @@ class _Ties:
         cost += self._by_column((m.step_short, 2 * np.abs(cost).max() + 1))
         free, entries = face.free, sparse.csc_array(face.entries)
         ends = face.lower[free], face.upper[free], free[free]
-        rows = entries[:, free], face.row_lower, face.row_upper
         keys = np.arange(0, dtype=np.int64)
-        duals = Relaxation(Matrix(cost[free], 0.0, *ends, *rows, keys), _LP).duals_without(keys)
+        for each in (face, face.loosened()):
+            rows = entries[:, free], each.row_lower, each.row_upper
+            duals = Relaxation(Matrix(cost[free], 0.0, *ends, *rows, keys), _LP).duals_without(keys)
+            if duals is not None:
+                break
         return _optima(face, cost, duals, _TIES_USD[0]).tightened()
 
     def _by_column(self, *parts: tuple[Linear, Values]) -> Floats:
@@ -136,7 +139,7 @@ class _Ties:
         new = read_solution(self.model, answer, 0.0, 0.0)
         both = np.minimum(new.store_results.charge_mw, new.store_results.discharge_mw)
         dearer = abs(matrix.cost @ x + matrix.offset - objective)
-        if (both > 1e-6).any() or dearer > 0.005 + 1e-9 * abs(objective):
+        if (both > 1e-6).any() or dearer > 0.005 + 5e-9 * abs(objective):
             raise Unsolved
         return replace(new.with_prices_of(old), outcome=old.outcome)
 

@@ -35,6 +35,12 @@ class Face:
         lower, upper = (np.where(columns, x, end) for end in (self.lower, self.upper))
         return replace(self, lower=lower, upper=upper)
 
+    def loosened(self) -> "Face":
+        """With room in each row for the rounding that can leave the set empty."""
+        return replace(
+            self, row_lower=self.row_lower - _SLACK_MW, row_upper=self.row_upper + _SLACK_MW
+        )
+
     def reach(self) -> Floats:
         """The most that each column can be, as far as any one row shows."""
         return self._pass().upper
@@ -51,6 +57,12 @@ class Face:
     def most_even(self, sizes: Floats, costs: Floats) -> Floats:
         """The x with the least sum of cost x + x^2 / (2 size). So columns that share a total
         take it in proportion to their sizes."""
+        try:
+            return self._most_even(sizes, costs)
+        except Unsolved:
+            return self.loosened()._most_even(sizes, costs)
+
+    def _most_even(self, sizes: Floats, costs: Floats) -> Floats:
         x, free = self.lower.copy(), np.flatnonzero(self.free)
         if not len(free):
             return x
