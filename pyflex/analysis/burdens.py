@@ -4,13 +4,12 @@ import numpy as np
 import pandas as pd
 
 from pyflex.analysis.digest import has_real_time
-from pyflex.analysis.observed import Statistic, estimate, has_spread, is_rare, observed
+from pyflex.analysis.observed import Statistic, estimate, evidence, has_spread, is_rare, observed
 from pyflex.analysis.period import period_days
 from pyflex.evidence.sample import Sample
 from pyflex.evidence.verdict import Pair
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
-from pyflex.study.observations import best_evidence
 
 # By column: who bears it, and the sign that makes it a cost to them.
 BURDENS = {
@@ -30,10 +29,11 @@ def who_pays(results: Results, pair: Pair) -> pd.DataFrame:
     """Each amount over the period under both products, and half the interval of its difference."""
     if not has_real_time(results):
         return pd.DataFrame()
-    rows, days, found = best_evidence(observed(results), pair), period_days(results), []
-    sides = [rows[rows["product"] == key] for key in pair]
-    sample = Sample(sides[0])
-    for column in (name for name in BURDENS if name in rows):
+    days, found = period_days(results), []
+    for column in (name for name in BURDENS if name in observed(results)):
+        rows = evidence(results, pair, [column])
+        sides = [rows[rows["product"] == key] for key in pair]
+        sample = Sample(sides[0])
         label, sign = BURDENS[column]
         first, second = (sign * days * side[column].to_numpy() for side in sides)
         apart = sample.mean(first - second, is_rare([column]))
@@ -56,7 +56,7 @@ def imbalance_risk(results: Results) -> pd.DataFrame:
     for column, party in PARTIES.items():
         for key in PRODUCTS:
             if key in results.products and not PRODUCTS[key].knows_actuals:
-                rows = best_evidence(observed(results), (key,))
+                rows = evidence(results, (key,), [column])
                 mean, spread = (
                     Sample(rows).mean(rows[column]),
                     estimate(results, key, *variance(column)),

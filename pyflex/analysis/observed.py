@@ -13,7 +13,7 @@ from pyflex.analysis.digest import (
     once,
 )
 from pyflex.evidence.sample import Estimate, Sample
-from pyflex.evidence.verdict import Pair
+from pyflex.evidence.verdict import Pair, pooled
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 from pyflex.settlement.ledger import CONGESTION
@@ -39,10 +39,12 @@ def observed(results: Results) -> pd.DataFrame:
     table = pd.concat(rows, ignore_index=True).sort_values([*KEYS, "draw"], ignore_index=True)
     if has_network(results):
         table["congestion_usd"] = table.filter(regex="^(da|rt)_congestion_usd$").sum(axis=1)
-    squared = table.filter(
-        items=["sellers_revenue_usd", "sellers_margin_usd", "buyers_payment_usd"]
-    )
-    return table.join((squared**2).add_suffix("_squared"))
+    return _with_squares(table)
+
+
+def _with_squares(table: pd.DataFrame) -> pd.DataFrame:
+    flows = table.filter(items=["sellers_revenue_usd", "sellers_margin_usd", "buyers_payment_usd"])
+    return table.join((flows**2).add_suffix("_squared"))
 
 
 @once
@@ -51,7 +53,16 @@ def screened(results: Results) -> pd.DataFrame | None:
     names = [name for name in ("screened", "screened_replays") if results.has(f"study/{name}")]
     if not names:
         return None
-    return less_luck(pd.concat(map(results.study_table, names), ignore_index=True))
+    return _with_squares(less_luck(pd.concat(map(results.study_table, names), ignore_index=True)))
+
+
+def evidence(results: Results, products: tuple[str, ...], columns: list[str]) -> pd.DataFrame:
+    """The best rows for the products, with the screened days' replays if those have the columns."""
+    rows, more = best_evidence(observed(results), products), screened(results)
+    if more is None or not {"share", *columns} <= set(more):
+        return rows
+    more = more[more.share.notna()]
+    return pooled(rows, more) if set(products) <= set(more["product"]) else rows
 
 
 def _replayed_rents(results: Results, replays: pd.DataFrame) -> list[float]:
@@ -74,7 +85,7 @@ def has_spread(results: Results) -> bool:
 
 def estimate(results: Results, product: str, statistic: Statistic, columns: list[str]) -> Estimate:
     """A function of the means of some columns, from the best evidence that there is."""
-    rows = best_evidence(observed(results), (product,))
+    rows = evidence(results, (product,), columns)
     return Sample(rows).of(statistic, rows[columns], is_rare(columns))
 
 
@@ -87,9 +98,10 @@ def contrast(
 ) -> Estimate:
     """The same under the first product less that under the second, on their common draws. With a
     `rule` for ties, the first one's awards are those of that rule."""
-    rows = best_evidence(observed(results), pair)
+    names = [f"{name}@{rule}" if rule else name for name in columns]
+    rows = evidence(results, pair, names)
     first, second = (rows[rows["product"] == key].reset_index(drop=True) for key in pair)
-    own = first[[f"{name}@{rule}" if rule else name for name in columns]].set_axis(columns, axis=1)
+    own = first[names].set_axis(columns, axis=1)
     both = pd.concat([own, second[columns]], axis=1, ignore_index=True)
 
     def apart(means: pd.Series) -> float:

@@ -29,9 +29,10 @@ def strata(results: Results) -> pd.DataFrame:
     draws = results.study_table("replays").merge(days, on="day").groupby("stratum").draw.max()
     columns = {"median_spare_mw": year.spare_mw.median(), "days": year.size()}
     table = pd.DataFrame(columns | {"simulated": days.groupby("stratum").size(), "draws": draws})
-    if results.has("study/screened"):
-        more = results.study_table("screened").groupby("stratum").day.nunique()
-        table["screened"] = more.reindex(table.index, fill_value=0)
+    for column, name in (("screened", "screened"), ("replayed", "screened_replays")):
+        if results.has(f"study/{name}"):
+            more = results.study_table(name).groupby("stratum").day.nunique()
+            table[column] = more.reindex(table.index, fill_value=0)
     return table.set_axis(table.index + 1).reset_index()
 
 
