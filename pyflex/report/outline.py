@@ -86,7 +86,8 @@ EVIDENCE = [
         "The sample",
         "Days are drawn at random within strata, from the most stressed. Those that are screened "
         "are cleared day-ahead, and a merit order foresees their real time in every scenario. "
-        "The replays correct its mean error.{merit_order} {stopped}",
+        "The replays correct its mean error, and some screened days are replayed for that."
+        "{merit_order} {stopped}",
     ),
 ]
 
