@@ -22,7 +22,7 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run, dive
     negligible = (thresholds.GUIDED_NEGLIGIBLE if guided else thresholds.NEGLIGIBLE) * cost
     if not guided and relaxed.solution.limit_results.price.any():
         negligible = max(negligible, thresholds.CONGESTED_NEGLIGIBLE * search.solver.gap * cost)
-    tolerated = max(thresholds.NEGLIGIBLE, dive.step_loss * search.solver.gap) * cost
+    tolerated = max(dive.least_loss, dive.step_loss * search.solver.gap) * cost
     # About what a needless period on wastes: its loss at Pmin, and its part of a start.
     price = congestion.energy_price(
         margins.with_guesses(problem, relaxed.solution), problem.units.bus

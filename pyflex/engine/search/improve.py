@@ -52,27 +52,38 @@ def shortfalls(search: Search) -> None:
         avoidable = np.maximum(avoidable - _penalties(problem, search.relaxation), 0)
     if search.seconds_left <= 0 or min(avoidable.sum(), search.gap_usd) < thresholds.WORTH_USD:
         return
-    short, hours = avoidable > 0, problem.options.period_hours
-    more = problem.edit("commitment", on_min=on)
-    needed = best_schedule(more, np.where(short, 100.0, -1.0) + 0.0 * on)
-    usual = np.median(solution.balance.price[~short]) if (~short).any() else 0.0
-    loss = (problem.commitment.pmin_usd_per_h - usual * problem.units.pmin_mw[:, None]) * hours
-    cost = (loss * (needed & ~on)).sum(axis=1) + start_costs(more, needed) - start_costs(more, on)
-    able = np.flatnonzero((needed & ~on & short).any(axis=1) & (cost < avoidable.sum()))
-    chosen = np.zeros((len(on), 1), dtype=bool)
-    for measure in (cost, cost / np.maximum(problem.units.pmax_mw, 1e-9)):
-        chosen[able[np.argsort(measure[able], kind="stable")[: thresholds.COVERING_UNITS]]] = True
-    if chosen.any():
-        # A unit gives little in its first period and its last.
-        around = np.convolve(np.pad(short, 1), np.ones(3), "valid") > 0
-        free = (
-            chosen & ~on & (needed | best_schedule(more, np.where(around, 100.0, -1.0) + 0.0 * on))
-        )
+    more, free = problem.edit("commitment", on_min=on), np.zeros(on.shape, dtype=bool)
+    usual = float(np.median(solution.balance.price[avoidable == 0])) if not avoidable.all() else 0.0
+    stretch = np.cumsum(avoidable == 0)
+    for number in np.unique(stretch[avoidable > 0]):
+        free |= _covering(more, avoidable * (stretch == number), usual)
+    if free.any():
         wider = margins.with_guesses(_freed(search, more, free, free), solution)
         # A day's LP is quicker from cold at these prices than from another LP's basis.
         relaxed = parts.whole(search.runner, wider, (best.run.memo,) if problem.guided else ())
         if relaxed.run.objective < best.run.objective - thresholds.WORTH_USD:
-            parts.dive(search, [relaxed])
+            parts.dive(search, [relaxed], thresholds.COVERING_DIVE)
+
+
+def _covering(more: Problem, penalties: Floats, usual_price: float) -> Flags:
+    """The statuses to free for one stretch of shortfall, given those that must stay on."""
+    units, on, short = more.units, more.commitment.on_min, penalties > 0
+    needed = best_schedule(more, np.where(short, 100.0, -1.0) + 0.0 * on)
+    loss = more.commitment.pmin_usd_per_h - usual_price * units.pmin_mw[:, None]
+    cost = (loss * (needed & ~on)).sum(axis=1) * more.options.period_hours
+    cost += start_costs(more, needed) - start_costs(more, on)
+    able = (needed & ~on & short).any(axis=1) & (cost < penalties.sum())
+    chosen = np.zeros((len(on), 1), dtype=bool)
+    # A unit that sells while it is off adds reserves that spin, but no capacity.
+    for among in map(np.flatnonzero, (able, able & (units.offline_mw == 0))):
+        for measure in (cost, cost / np.maximum(units.pmax_mw, 1e-9)):
+            cheapest = np.argsort(measure[among], kind="stable")[: thresholds.COVERING_UNITS]
+            chosen[among[cheapest]] = True
+    if not chosen.any():
+        return chosen & on
+    # A unit gives little in its first period and its last.
+    around = np.convolve(np.pad(short, 1), np.ones(3), "valid") > 0
+    return chosen & ~on & (needed | best_schedule(more, np.where(around, 100.0, -1.0) + 0.0 * on))
 
 
 def _penalties(problem: Problem, solution: Solution) -> Floats:

@@ -40,17 +40,22 @@ SNUG_GAP = 0.3  # above this, a second bound is cheap and usually much closer
 NO_SLACK = 0.1  # a wider core could gain no more than this
 REACH, REACH_GROWTH = 0.5, 3  # of the usual price: how far a round moves from the best prices
 
+NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake in a dive, the rest is rounded up
+
 
 @dataclass(frozen=True)
 class Dive:
     open_steps: int  # after these, whole units are fixed too, down to the size of the step's
     fixed_share: float  # of the fractional units in one step: the rest make up for their rounding
     step_loss: float  # of the gap: a step that loses more tries rounding further up
+    least_loss: float = NEGLIGIBLE  # of the cost: but not one that loses less than this
 
 
 USUAL_DIVE = Dive(open_steps=2, fixed_share=0.35, step_loss=0.15)
 # A step in spans seems to lose more than it does, as it also settles what they differ on.
 DIVE_IN_SPANS = Dive(open_steps=0, fixed_share=0.5, step_loss=0.4)
+# A sliver of a shortfall costs less than any step may usually lose, and would be rounded back in.
+COVERING_DIVE = Dive(open_steps=2, fixed_share=0.35, step_loss=0.0, least_loss=1e-6)
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,6 @@ FIXED_UNITS_IN_ONE_LP = 60  # with no status to choose, a unit's LP is much smal
 
 # The dive
 DIVE_STEPS = 12  # whatever is fractional after these is rounded up
-NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake, all that is left is rounded up
 GUIDED_NEGLIGIBLE = 5e-4  # most of a rolling window's statuses are chosen again before they bind
 CONGESTED_NEGLIGIBLE = 0.3  # of the gap: under priced limits, a step is several times as dear
 SHORTAGE_WEIGHTS = (3.0, 100.0)  # how many times worse too little capacity is than too much
@@ -103,5 +107,5 @@ SHED_POOLS = 16  # so many keep a pool's bus from seeming much better than any r
 
 # Covering a shortfall
 WORTH_USD = 1.0  # a smaller gain is not looked for
-COVERING_UNITS = 6  # the cheapest to add, and as many of the cheapest by MW
+COVERING_UNITS = 4  # the cheapest to add, as many by MW, and the same of the slow units
 SCARCE = 5.0  # times the median price of energy: a demand curve's step above it is a scarcity price
