@@ -164,3 +164,22 @@ def test_lost_opportunity_is_the_best_of_all_a_units_schedules_less_its_own(seed
             expected, abs=0.02
         )
     assert run.total("lost_opportunity", "usd") > 0
+
+
+def test_no_sliver_of_reserve_is_left_short_where_covering_it_is_cheaper(monkeypatch):
+    """Spin is 0.2 MW short, for $900. A hundredth of a small unit covers that in the LP. A whole
+    one costs $410, and both losses are far within the gap."""
+
+    def first_schedule_is_short(search):
+        bounds, offers = search.problem.commitment, search.problem.flex_offers
+        search.try_schedule(search.problem, bounds.on_min, offers.standby_min)
+        search.prove(999_000.0)
+
+    monkeypatch.setattr("pyflex.engine.search.fast.run", first_schedule_is_short)
+    units = [
+        unit("big", 20_020, 50, must_run=True),
+        unit("small", 21, 60, pmin_mw=1, startup_usd=400, **OFF),
+    ]
+    case = small_case(units, {"load": [20_000]}, services=[SPIN | {"requirement_mw": 20.2}])
+    run = simulate(case, solver=Solver(gap=0.05))
+    assert run.table("da_shortfalls").empty and run.cost("da") == approx(1_000_000 + 410)
