@@ -1,57 +1,66 @@
 """How often the 95% intervals hold the truth, when study=resolve samples a year that is all known.
 
-    python -m pyflex study.weeks=all out=YEAR
     python -m benchmarks.coverage YEAR
 
-Each trial takes the real steps of study=resolve, and stops by its rule or at a budget of days.
+YEAR is a run of `study.weeks=all`, or one of `study=resolve` that cleared nearly every day. Each
+trial takes the real steps of study=resolve, and stops by its rule or at a budget of days.
 """
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from pyflex import Results
 from pyflex.analysis.burdens import variance
-from pyflex.analysis.observed import observed
+from pyflex.analysis.observed import observed, screened
 from pyflex.cli.tasks import read_case
 from pyflex.evidence.sample import Estimate, Sample
+from pyflex.evidence.verdict import with_screened
 from pyflex.report.tables import markdown
-from pyflex.settings import Settings
-from pyflex.study.observations import SCREENED_COLUMNS, best_evidence
-from pyflex.study.plan import Plan
+from pyflex.settings import Settings, changed
+from pyflex.study.observations import SCREENED_COLUMNS, best_evidence, comparison_of, headline_pairs
 from pyflex.study.resolve.allocate import next_steps
-from pyflex.study.resolve.design import Design, Step
+from pyflex.study.resolve.design import Design
 from pyflex.study.resolve.strata import stratify
 
 # What the steps read of a clearing. A known year's gaps cannot be tightened.
 SOLVED = {"da_gap_usd": 0.0, "da_gap_max": 0.0, "da_gap_asked": 0.0, "da_gaps_missed": 0}
+# A replay that is all there is to know of its day.
+ONE_DRAW = {"draw": 1, "rank": 0.5, "share": 1.0}
+
+Held = dict[str, tuple[Estimate, float]]  # by quantity, a trial's estimate and the truth
 
 
 def trial(
-    settings: Settings,
-    strata: pd.DataFrame,
-    observe: Callable[[Plan], pd.DataFrame],
-    most_days: int,
-    rng: np.random.Generator,
-) -> pd.DataFrame:
-    """The observations at which one run of study=resolve ends."""
-    luck = pd.Series(rng.random(len(strata))).groupby(strata.stratum)
-    strata = strata.assign(turn=luck.rank().astype(int) - 1)
-    steps, rows, screened = list[Step](), pd.DataFrame(), pd.DataFrame(columns=SCREENED_COLUMNS)
-    design = Design.after(settings, strata, steps)
-    while sum(design.days) < most_days:
-        if not (more := next_steps(design, rows, screened, sum(step.work for step in steps))):
+    settings: Settings, year: pd.DataFrame, most_days: int, rng: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The simulated and the screened days at which one run of study=resolve ends.
+
+    `year` has a row for each product and day, with its `stratum`. If nothing is foreseen in it,
+    screening a day shows what it cost.
+    """
+    strata, year = year.drop_duplicates("day")[["day", "stratum"]], year.assign(**SOLVED)
+    luck = pd.Series(rng.random(len(strata)), strata.index).groupby(strata.stratum)
+    design = Design.after(settings, strata.assign(turn=luck.rank().astype(int) - 1), [])
+    work, rows, screened = 0.0, pd.DataFrame(), pd.DataFrame(columns=SCREENED_COLUMNS)
+    while sum(design.days) + sum(design.replayed) < most_days:
+        if not (steps := next_steps(design, rows, screened, work)):
             break
-        # A known year needs no merit order: screening a day shows what it cost.
-        for step in more:
-            step = step._replace(kind="day") if step.kind in ("screen", "replay") else step
+        for step in steps:
+            if step.kind in ("screen", "replay") and "foreseen_usd" not in year:
+                step = step._replace(kind="day")
             if step.kind != "day" or design.days[step.stratum] < design.sizes[step.stratum]:
                 design.take(step)
-                steps.append(step)
-        rows = observe(design.plan(pd.Timestamp.min, {})).assign(**SOLVED)
-    return rows
+                work += step.work
+        plan = design.plan(pd.Timestamp.min, {})
+        rows = year.drop(columns="stratum").merge(plan.days)
+        if draws := {block.days[0]: block.draws for _, block in plan.screened}:
+            cleared = year[year.day.isin(draws)].assign(draw=0, share=np.nan)
+            screened = pd.concat([cleared, year[year.day.map(draws) > 0]], ignore_index=True)
+    return rows, screened
 
 
 def estimates(rows: pd.DataFrame, pair: tuple[str, str]) -> Iterator[tuple[str, Estimate]]:
@@ -71,22 +80,50 @@ def estimates(rows: pd.DataFrame, pair: tuple[str, str]) -> Iterator[tuple[str, 
             yield f"{party} variance, {key}", sample.of(statistic, own[columns], rare=True)
 
 
-def coverage(results: Results, most_days: int, trials: int) -> pd.DataFrame:
+def _simulated(results: Results, most_days: int, rng: np.random.Generator) -> Iterator[Held]:
     settings, pair = results.settings, (results.products[0], results.products[1])
     year = observed(results).query("draw == 0")
     truth = {name: found.value for name, found in estimates(year, pair)}
-    strata = stratify(read_case(settings), settings)["strata"]
-    strata = strata[strata.day.isin(year.day)].reset_index(drop=True)
-    year = year.drop(columns=results.days.columns.drop("day"))
-    rng, found = np.random.default_rng(0), []
-    for _ in range(trials):
-        rows = trial(settings, strata, lambda plan: year.merge(plan.days), most_days, rng)
-        for name, each in estimates(rows, pair):
-            if not np.isnan(margin := each.margin()):
-                found.append((name, abs(each.value - truth[name]) <= margin + 1e-6))
+    strata = stratify(read_case(settings), settings)["strata"][["day", "stratum"]]
+    year = year.drop(columns=results.days.columns.drop("day")).merge(strata)
+    while True:
+        rows = trial(settings, year, most_days, rng)[0]
+        yield {name: (found, truth[name]) for name, found in estimates(rows, pair)}
+
+
+def _cleared(results: Results, most_days: int, rng: np.random.Generator) -> Iterator[Held]:
+    """Each day costs what is foreseen, plus what that missed on one of its stratum's replayed
+    days. The runs are of the first pair alone, and stop at its verdict."""
+    pair, more = headline_pairs(results.products)[0], screened(results)
+    assert more is not None
+    year, replays = with_screened(best_evidence(observed(results), pair), more)
+    missed = replays.share * (replays.system_cost_usd - replays.foreseen_usd)
+    missed = missed.groupby([replays["product"], replays.day]).sum()
+    known = replays.groupby("stratum").day.unique()
+    like = year.groupby("day").stratum.first().map(lambda h: rng.choice(known[h]))
+    year = year[["product", "day", "stratum", "foreseen_usd"]].assign(**ONE_DRAW)
+    cells = list(zip(year["product"], year.day.map(like), strict=True))
+    year["system_cost_usd"] = year.foreseen_usd + missed[cells].to_numpy()
+    means = year.groupby("product").system_cost_usd.mean()
+    settings = changed(results.settings, {"products": pair, "study.precision": None})
+    while True:
+        rows, days = trial(settings, year, most_days, rng)
+        found = comparison_of(rows, pair, settings, days).difference
+        yield {"System cost, {} less {}".format(*pair): (found, means[pair[0]] - means[pair[1]])}
+
+
+def coverage(results: Results, most_days: int, trials: int) -> pd.DataFrame:
+    sampler = _cleared if results.has("study/screened") else _simulated
+    runs = list(islice(sampler(results, most_days, np.random.default_rng(0)), trials))
+    found = [
+        (name, abs(each.value - truth) <= margin + 1e-6)
+        for run in runs
+        for name, (each, truth) in run.items()
+        if not np.isnan(margin := each.margin())
+    ]
     held = pd.DataFrame(found, columns=["quantity", "held"]).groupby("quantity", sort=False).held
     table = {"claimed_pct": 100 * held.size() / trials, "covered_pct": 100 * held.mean()}
-    return pd.DataFrame(table).reindex(list(truth)).rename_axis("quantity").reset_index()
+    return pd.DataFrame(table).reindex(list(runs[0])).rename_axis("quantity").reset_index()
 
 
 if __name__ == "__main__":

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from benchmarks.coverage import trial
+from benchmarks.coverage import ONE_DRAW, trial
 from pyflex import Settings
 from pyflex.evidence.sample import Estimate
 from pyflex.evidence.verdict import Comparison, compare
 from pyflex.study.observations import comparison_of
 from pyflex.study.resolve.allocate import next_steps
 from pyflex.study.resolve.design import Design
-from tests.evidence.years import DAYS, STRATUM, known_year
+from tests.evidence.years import COST, DAYS, STRATUM, known_year
 
 PAIR = ("ir", "fo")
 
@@ -71,6 +71,42 @@ def test_screened_days_narrow_the_interval_and_a_poor_foresight_does_not_bias_it
     assert np.mean(held) >= 0.9 and np.median(gains) > 2
 
 
+def wild_year(seed):
+    """Scarcity makes FO dearer on a few days of any stratum, and a merit order foresees most."""
+    rng = np.random.default_rng([seed, 8])
+    scarce = rng.lognormal(11.5, 1.5, 357) * np.array([3, 2, 2, 1.5, 1, 0.3])[STRATUM]
+    missed = rng.normal(3e4, 3e4, 357) + rng.normal(0, 0.05, 357) * scarce
+    days = pd.DataFrame({"day": DAYS, "stratum": STRATUM, "da_gap_usd": 0.0, **ONE_DRAW})
+    ir = days.assign(product="ir", foreseen_usd=COST, system_cost_usd=COST + missed)
+    fo = days.assign(product="fo", foreseen_usd=COST + scarce, system_cost_usd=COST + scarce)
+    return pd.concat([ir, fo]), (missed - scarce).mean()
+
+
+@pytest.mark.parametrize("cleared", [3, 25, 107])
+def test_intervals_hold_where_scarcity_is_wild_however_many_days_are_cleared(cleared):
+    held, halves, sizes = [], [], np.bincount(STRATUM)
+    for seed in range(40):
+        (year, truth), rng = wild_year(seed), np.random.default_rng(seed)
+        turn = year.index.map(pd.Series(rng.random(357)).groupby(STRATUM).rank())
+        rows = year[turn <= 2].assign(stratum_days=lambda r: sizes[r.stratum], weight=1.0)
+        seen = (turn > 2) & ((turn <= cleared) | (year.stratum < 2))
+        more = pd.concat([year[seen].assign(share=np.nan), year[seen & (turn <= 9)]])
+        found = compare(rows, PAIR, "system_cost_usd", 0.001, more).difference
+        held.append(abs(found.value - truth) <= found.margin())
+        halves.append(found.margin())
+    assert np.mean(held) >= 0.9 and (np.median(halves) < 0.002 * COST) == (cleared == 107)
+
+
+def test_where_scarcity_is_wild_far_more_days_are_cleared_than_replayed():
+    settings, (year, truth) = Settings(), wild_year(0)
+    rows, more = trial(settings, year, 70, np.random.default_rng(0))
+    found = comparison_of(rows, PAIR, settings, more)
+    assert (
+        found.verdict() == "ir" and abs(found.difference.value - truth) < found.difference.margin()
+    )
+    assert more.day.nunique() > 5 * more.day[more.draw > 0].nunique()
+
+
 def resolved(seed, planted):
     """Where study=resolve ends, in a year in which IR truly costs the share `planted` more."""
     year, settings = known_year(seed), Settings()
@@ -79,10 +115,8 @@ def resolved(seed, planted):
         year.assign(product=p, system_cost_usd=usd)
         for p, usd in (("ir", dearer), ("fo", year.cost))
     ]
-    rows, strata = pd.concat(both).assign(draw=0), pd.DataFrame({"day": DAYS, "stratum": STRATUM})
-    seen = trial(
-        settings, strata, lambda plan: rows.merge(plan.days), 70, np.random.default_rng(seed)
-    )
+    rows = pd.concat([each.assign(draw=0, stratum=STRATUM) for each in both])
+    seen = trial(settings, rows, 70, np.random.default_rng(seed))[0]
     found = comparison_of(seen, PAIR, settings)
     error = found.difference.value - planted * year.cost.mean()
     return found.verdict(), abs(error) <= found.difference.margin(), seen.day.nunique()

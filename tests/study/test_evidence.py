@@ -11,6 +11,7 @@ import pyflex
 from pyflex.report import answer, write_report
 from pyflex.settings import changed
 from pyflex.study.resolve.design import Step
+from tests.audit.runs import change_one
 from tests.study.small import run, snapshot
 
 PRODUCTS = ["ir", "ir_matched", "fo", "none", "perfect"]
@@ -135,6 +136,39 @@ def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
     kept = [p for p in before if p.match("progress/*.json") and not p.stem.endswith(again)]
     assert len(kept) == 10 and all(after[path] == before[path] for path in kept)
     assert not any("screened_" in name for name in second.names) and pyflex.verify(tmp_path) == []
+
+
+@pytest.fixture(scope="module")
+def screened(small_case, tmp_path_factory):
+    """One day is simulated, and the other replayed."""
+    rounds, out = [[Step("day", 0, 1), Step("replay", 0, 1)], []], tmp_path_factory.mktemp("two")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pyflex.study.resolve.next_steps", lambda design, *_: rounds[design.days[0]])
+        return run(small_case, out, study={"scenarios": 50, "replays": 1, "budget_min": 9})
+
+
+def test_who_pays_counts_the_replays_of_screened_days(screened):
+    replays = pd.concat(map(screened.study_table, ("replays", "screened_replays")))
+    bill = pyflex.analyse(screened, "who_pays").set_index("amount").fo_usd["Load's whole bill"]
+    assert bill == approx(365 * replays.query("product == 'fo'").load_bill_usd.mean())
+    assert pyflex.analyse(screened, "strata").replayed.tolist() == [1]
+    assert pyflex.verify(screened.path) == []
+
+
+@pytest.mark.parametrize(
+    ("table", "column"),
+    [
+        ("study/screened", "foreseen_usd"),
+        ("study/screened_replays", "rt_cost_usd"),
+        ("study/screened_replays", "luck_usd"),
+        ("screened_foreseen", "rt_cost_usd"),
+    ],
+)
+def test_the_audit_sees_a_changed_value_of_a_screened_day(screened, tmp_path, table, column):
+    copy = shutil.copytree(screened.path, tmp_path / "out")
+    change_one(copy, table, column, 50)
+    named = {name for finding in pyflex.verify(copy, digests=False) for name in finding.tables}
+    assert table in named
 
 
 def test_a_variant_moves_the_difference_as_a_run_of_its_own_does(small_case, tmp_path):

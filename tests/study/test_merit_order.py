@@ -22,3 +22,33 @@ def test_what_is_foreseen_by_hand():
     low, high = -200, 200 + 40 * 60 + 10 * 900
     expected = {"foreseen_usd": 800 + (low + high) / 2, "luck_usd": (high - low) / 2}
     assert found == approx(expected | {"luck_penalty_usd": 4500})
+
+
+def foreseen_for(case, net_load):
+    day = simulate(case).days[0]
+    paths = np.array([net_load], dtype=float).repeat(4, axis=1)
+    return foresee(case, Market(), day, paths).iloc[0]
+
+
+def test_a_fast_unit_that_stops_saves_its_no_load_cost():
+    """Day-ahead, the jet makes 30 MW. At 30 MW less, it saves 30 x $50 + $500."""
+    units = [
+        unit("coal", 100, 10, must_run=True, start_time_h=5),
+        unit("jet", 50, 50, pmin_mw=20, no_load_usd_per_h=500, initial_hours=-9),
+    ]
+    case = small_case(units, {"load": [130]}, {"load": [130]})
+    assert foreseen_for(case, [100]).rt_cost_usd == approx(-2000)
+
+
+def test_a_unit_on_its_way_down_holds_reserves_beyond_its_output():
+    """Steam stops after an hour, so it can make only 40, 30, 20 and 10 MW in that hour's quarters.
+    But for the last, it can hold 20 MW more. So the reserves are short only in that quarter."""
+    slow = {"start_time_h": 5, "initial_hours": 9, "initial_mw": 10, "ramp_mw_per_h": 40}
+    units = [
+        unit("coal", 100, 10, must_run=True, start_time_h=5),
+        unit("steam", 80, 50, pmin_mw=10, no_load_usd_per_h=1, **slow),
+    ]
+    spin = {"service": "spin", "requirement_mw": 20, "scarcity_usd_per_mw": 900, "response_min": 30}
+    case = small_case(units, {"load": [100, 50]}, {"load": [100, 50]}, services=[spin])
+    # At 110 MW there are 30, 20, 10 and 0 MW of output to spare.
+    assert foreseen_for(case, [110, 50]).rt_penalty_usd == approx(20 * 900 / 4)
