@@ -107,7 +107,7 @@ def test_with_the_commitment_given_nor_do_the_names(seed):
 
 
 def test_rounding_does_not_defeat_the_rule():
-    """On this day, the awards' rows disagree by a rounding error once the energy is shared."""
+    """On this day, so few awards are optimal that a solver can take them for none."""
     case, day = load_case(scale=0.05), pd.Timestamp("2018-01-03")
     settings = Settings(study={"scenarios": 100}, solver={"gap": 0.05})
     block = Block((day,), own_warm_up=True)

@@ -11,6 +11,7 @@ from pyflex.engine.grid import Flags, Floats
 _SAME_MW = 1e-7
 _SLACK_MW = 1e-6  # by which rounding may break a row
 _PASSES = 30
+_CONVERGED = 1e-3  # a share's error, and that of their sum of squares in MW
 
 
 class Unsolved(Exception):
@@ -75,6 +76,7 @@ class Face:
         solver.settings.eps_abs = _SAME_MW
         solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-12
         solver.settings.max_iter, solver.settings.num_threads = 100, 1
+        solver.settings.eps_primal_inf = 1e-12  # or else it takes thin sets for empty ones
         solver.setup(
             sparse.csc_matrix(sparse.diags(curvature)),
             costs[free] + curvature * x[free],
@@ -87,6 +89,9 @@ class Face:
             span,
         )
         solver.solve()
+        # It can give up at a point that is in the set, but far from the most even one.
+        if not max(solver.result.info.dual_res, abs(solver.result.info.duality_gap)) <= _CONVERGED:
+            raise Unsolved
         rise = np.array(solver.result.x)
         rise = np.where(rise < _SAME_MW, 0.0, np.where(rise > span - _SAME_MW, span, rise))
         used = rows @ rise
