@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -12,8 +13,11 @@ from pyflex.report import answer, write_report
 from pyflex.settings import changed
 from pyflex.study.resolve.design import Step
 from tests.audit.runs import change_one
-from tests.study.small import run, snapshot
+from tests.properties.simulation import ENGINE
+from tests.study import small
+from tests.study.small import snapshot
 
+run = partial(small.run, engine=ENGINE)
 PRODUCTS = ["ir", "ir_matched", "fo", "none", "perfect"]
 STUDY = {"scenarios": 50, "days": 1, "replays": 1, "out_of_sample": {"enabled": True}}
 
