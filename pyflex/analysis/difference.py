@@ -70,8 +70,10 @@ def comparisons(results: Results, pair: Pair) -> dict[str, Comparison]:
         found["replayed"] = compare(rows, pair, "system_cost_usd", share, screened(results))
     days = daily_costs(results).merge(results.days.drop(columns="weight"), on="day")
     for measure in _measures(results, *pair):
-        # Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict.
-        rows = days.drop(columns="stratum", errors="ignore") if measure == "day_ahead" else days
+        # Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict. Nor
+        # can one weather on a few days, which will have missed the scarcity that screening finds.
+        blind = measure == "day_ahead" or ("replayed" in found and results.has("study/screened"))
+        rows = days.drop(columns="stratum", errors="ignore") if blind else days
         found[measure] = compare(rows, pair, measure, share)
     return found
 

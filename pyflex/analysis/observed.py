@@ -61,8 +61,7 @@ def evidence(results: Results, products: tuple[str, ...], columns: list[str]) ->
     rows, more = best_evidence(observed(results), products), screened(results)
     if more is None or not {"share", *columns} <= set(more):
         return rows
-    more = more[more.share.notna()]
-    return pooled(rows, more) if set(products) <= set(more["product"]) else rows
+    return pooled(rows, more[more.share.notna()])
 
 
 def _replayed_rents(results: Results, replays: pd.DataFrame) -> list[float]:

@@ -135,7 +135,7 @@ def _checked_screening(check: Checks, results: Results, audited: pd.DataFrame) -
     check.equal(tables, "foreseen_usd", rows.foreseen_usd_stored, rows.foreseen_usd, axes, USD)
     samples = {SCREENED: rows}
     if results.has(table := SCREENED_REPLAYS):
-        days, products = audited.day[audited.draw > 0].unique(), rows["product"].unique()
+        days, products = (audited[key][audited.draw > 0].unique() for key in ("day", "product"))
         samples[table] = _checked_replays(check, results, table, audited, days, products)
     for table, own in samples.items():
         first = own.stratum_days - own.groupby(["product", "stratum"]).day.transform("nunique")
@@ -167,7 +167,9 @@ def _check_comparison(
     cleared = sides = [rows[rows["product"] == product].reset_index() for product in pair]
     parts = [(sides, [side.system_cost_usd for side in sides], replayed)]
     if len(screened) and set(pair) <= set(screened["product"]):
-        more = [screened[screened["product"] == product] for product in pair]
+        both = screened[screened["product"].isin(pair)]
+        both = both[both.duplicated(["day", "draw"], keep=False)]
+        more = [both[both["product"] == product] for product in pair]
         cleared = [
             _as_one_sample(side.drop_duplicates("day").assign(share=1.0), own[own.draw == 0])
             for side, own in zip(sides, more, strict=True)

@@ -124,9 +124,11 @@ def with_screened(rows: pd.DataFrame, screened: pd.DataFrame) -> tuple[pd.DataFr
 
 
 def pooled(rows: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
-    """With `more` days of the same products and strata, weighted as one sample."""
-    if len(more):
-        rows = pd.concat([rows, more[more["product"].isin(rows["product"])]])
+    """With those of `more` days that have all the same products, weighted as one sample."""
+    more = more[more["product"].isin(rows["product"])]
+    common = more.groupby("day")["product"].transform("nunique") == rows["product"].nunique()
+    if common.any():
+        rows = pd.concat([rows, more[common]])
     rows = rows.sort_values(["product", "day"], kind="stable", ignore_index=True)
     strata = rows.groupby(["product", "stratum"])
     sizes = strata.stratum_days.transform("first")

@@ -163,9 +163,8 @@ def _needs(results: Results, compared: list[Pair]) -> Iterator[str]:
             days, draws = len(results.days), rounded(times, 2)
             most = results.days.groupby("stratum").stratum_days.first().sum()
             more_days = f"about {count(math.ceil(times * days), 'day')} in place of {days}"
-            wanted.append(
-                more_days if times * days <= most else f"{draws} times the days and draws"
-            )
+            countable = times * days <= most and not results.has("study/screened")
+            wanted.append(more_days if countable else f"{draws} times the days and draws")
         if gap * abs(found.cost) < found.gap * (1 - 1e-9):
             wanted.append(f"proven gaps of {rounded(100 * gap, 2)}%")
         takes = joined(wanted or ["a little more"])

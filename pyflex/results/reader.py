@@ -101,37 +101,38 @@ class Results:
             raise InputError(f"{self.path} has no table {name}. It has: {', '.join(self.names)}.")
         if product is not None and product not in self.products:
             raise InputError(f"{self.path} has no product {product}. It has: {self.products}.")
-        days = list(self.days.day)
-        products = self.products if product is None else [product]
-        if name.startswith(SCREENED):
-            rows = self.study_table("screened")
-            days, products = (
-                list(rows.day.unique()),
-                [p for p in products if p in set(rows["product"])],
-            )
-        if name.startswith(REPLAY):
-            days = list(self._replays.day.unique())
+        parts = self._parts(name)
         if day is not None:
             asked = pd.to_datetime(day, errors="coerce")
-            if pd.isna(asked) or asked.normalize() not in days:
+            if pd.isna(asked) or asked.normalize() not in {date for _, date, _ in parts}:
                 raise InputError(f"{day} is not one of the days simulated in {self.path}.")
-            days = [asked]
-        parts = [(p, d, 0) for p in products for d in days if draw is None]
-        if name.startswith(REPLAY):
-            rows = self._replays[["product", "day", "draw"]].itertuples(index=False)
-            dates = {each.normalize() for each in days}
-            parts = [
-                (p, d, n) for p, d, n in rows if p in products and d in dates and draw in (None, n)
-            ]
+            parts = [part for part in parts if part[1] == asked.normalize()]
+        parts = [
+            (p, d, n) for p, d, n in parts if product in (None, p) and draw in (None, n or None)
+        ]
         if not parts:
             raise InputError(f"{self.path} has no part of {name} for that product, day and draw.")
         return _read([part_path(self.path, name, *part) for part in parts], columns)
 
+    def _parts(self, name: str) -> list[tuple[str, pd.Timestamp, int]]:
+        """The product, day and draw of each of a table's files."""
+        if name.startswith(REPLAY):
+            return self._replays
+        if name.startswith(SCREENED):
+            return self._screened
+        return [(product, day, 0) for product in self.products for day in self.days.day]
+
     @cached_property
-    def _replays(self) -> pd.DataFrame:
+    def _screened(self) -> list[tuple[str, pd.Timestamp, int]]:
+        rows = self.study_table("screened")
+        return [(product, day, 0) for product, day in zip(rows["product"], rows.day, strict=True)]
+
+    @cached_property
+    def _replays(self) -> list[tuple[str, pd.Timestamp, int]]:
         """Those of the simulated days, and of the screened ones."""
         names = [name for name in ("replays", "screened_replays") if self.has(f"study/{name}")]
-        return pd.concat(self.study_table(name) for name in names)
+        rows = pd.concat(self.study_table(name) for name in names)
+        return list(zip(rows["product"], rows.day, rows.draw, strict=True))
 
 
 def read_settings(folder: Path) -> Settings:

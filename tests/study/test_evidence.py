@@ -144,11 +144,21 @@ def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
 
 @pytest.fixture(scope="module")
 def screened(small_case, tmp_path_factory):
-    """One day is simulated, and the other replayed."""
+    """One day is simulated, and the other replayed under IR and FO, and screened with neither."""
     rounds, out = [[Step("day", 0, 1), Step("replay", 0, 1)], []], tmp_path_factory.mktemp("two")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("pyflex.study.resolve.next_steps", lambda design, *_: rounds[design.days[0]])
-        return run(small_case, out, study={"scenarios": 50, "replays": 1, "budget_min": 9})
+        study = {"scenarios": 50, "replays": 1, "budget_min": 9}
+        return run(small_case, out, products=["ir", "fo", "none"], study=study)
+
+
+def test_a_saving_is_what_is_foreseen_on_both_days_and_what_that_missed_on_one(screened):
+    replays = screened.study_table("replays").set_index("product")
+    foreseen = screened.study_table("screened").set_index("product").foreseen_usd
+    usd = replays.eval("system_cost_usd - luck_usd") + (foreseen - replays.foreseen_usd) / 2
+    saving = pyflex.analyse(screened, "savings").set_index("product").saving_usd["fo"]
+    assert saving == approx(365 * (usd["none"] - usd["fo"]))
+    assert screened.table("screened_da_solves")["product"].tolist() == ["fo", "ir", "none"]
 
 
 def test_who_pays_counts_the_replays_of_screened_days(screened):

@@ -108,7 +108,7 @@ def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None =
             ledger.taken = count
             write_record(out / _FILE, asdict(ledger))
         for block in run.plan.blocks:  # A day may have been screened before it was simulated.
-            for product in design.compared:
+            for product in settings.products:
                 Store(out).remove(Job("screen", block, 0, product))
         asked.write(out)  # with the latest budget
         record = {"stopped_at": ending, "minutes": ledger.seconds / 60}

@@ -1,19 +1,20 @@
 """How much of each stratum is simulated, and the steps by which that grows."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from pyflex.products import PRODUCTS
+from pyflex.products import BASELINE, PRODUCTS
 from pyflex.settings import Settings
 from pyflex.study.observations import headline_pairs
 from pyflex.study.plan import Block, Plan
 
 FIRST_DRAWS = 4  # the fourth is of the highest 4% of net load, in which most scarcity lies
+BASELINE_DAYS = 12  # of each stratum's screened days: those that are cleared with no product too
 FIRST_GAP = 3.0  # times study.margin. The gap that is proven is usually a third of that asked
 
 
@@ -93,6 +94,7 @@ class Design:
     def plan(self, first_day: pd.Timestamp, tables: dict[str, pd.DataFrame]) -> Plan:
         """Each day stands alone. The case's own state is that of its `first_day`."""
         blocks, strata, screened, sizes = [], [], [], self.sizes
+        baseline = BASELINE in self.settings.products and BASELINE not in self.compared
         for day, stratum, turn in self.strata[["day", "stratum", "turn"]].itertuples(index=False):
             if turn < self.days[stratum]:
                 gaps = tuple((key, self.gap(stratum, turn, key)) for key in self.settings.products)
@@ -106,4 +108,7 @@ class Design:
                 draws = self.draws_of(stratum, turn)
                 block = Block((day,), 0.0, day == first_day, draws, True, gaps, screened=True)
                 screened.append((stratum, block))
+                if baseline and turn >= sizes[stratum] - BASELINE_DAYS:
+                    gaps = ((BASELINE, self.gap(stratum, turn, BASELINE)),)
+                    screened.append((stratum, replace(block, draws=0, gaps=gaps)))
         return Plan(tuple(blocks), tables, strata=tuple(strata), screened=tuple(screened))
