@@ -2,7 +2,7 @@
 
     python -m benchmarks.coverage YEAR
 
-YEAR is a run of `study.weeks=all`, or one of `study=resolve` that cleared nearly every day. Each
+YEAR is a run of `study.weeks=all`, or one of `study=resolve` that cleared most days. Each
 trial takes the real steps of study=resolve, and stops by its rule or at a budget of days.
 """
 
