@@ -100,4 +100,5 @@ tune:
 
 sensitivity:
   days: 12
+  draws: 4
   only: [] # names of assumptions; none is all

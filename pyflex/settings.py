@@ -242,13 +242,15 @@ class Tune(Section, key="tune"):
 
 @dataclass(frozen=True)
 class Sensitivity(Section, key="sensitivity"):
-    """Each assumption is varied on at most `days` of the study's days. `only` names some."""
+    """The most of the study's days and draws on which assumptions are varied. `only` names some."""
 
     days: int = 12
+    draws: int = 4
     only: tuple[str, ...] = ()
 
     def _check(self) -> None:
         self._within(1, MOST_DAYS, "days")
+        self._within(1, MOST_DRAWS, "draws")
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,8 @@ def sensitivity(results: Results, pair: Pair) -> pd.DataFrame:
     usd = rows[["difference_usd", "shift_usd", "sampling_margin_usd", "gap_usd"]].astype(float)
     usd = usd.set_axis(["varied_usd", "shift_usd", "sampling_margin_usd", "gap_band_usd"], axis=1)
     table = pd.DataFrame({"assumption": rows.title, "change": rows.change})
-    table = table.join(usd * period_days(results) / DAYS_A_YEAR).join(rows[["verdict", "flips"]])
+    table = table.join(usd * period_days(results) / DAYS_A_YEAR)
+    table = table.join(rows[["verdict", "flips", "sure"]])
     reach = table.shift_usd.abs().groupby(table.assumption).transform("max")
     return table.loc[reach.sort_values(ascending=False, kind="stable").index].reset_index(drop=True)
 

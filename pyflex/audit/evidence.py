@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,25 @@ from pyflex.results.reader import Results
 
 TABLE = "study/replays"
 SCREENED, SCREENED_REPLAYS = "study/screened", "study/screened_replays"
-FORESEEN = ["foreseen_usd", "luck_usd", "luck_penalty_usd"]
+FORESEEN = ["foreseen_usd", "foreseen_penalty_usd", "luck_usd", "luck_penalty_usd"]
 GIVEN = ["rank", "share"]  # drawn at random, and held only to their strata
 KEYS = ["product", "day", "draw"]
+
+
+class Evidence(NamedTuple):
+    """Audited figures less luck, by product, day and draw: of simulated and of screened days."""
+
+    rows: pd.DataFrame
+    screened: pd.DataFrame
+
+
+class Difference(NamedTuple):
+    """For a year. `variances` has each independent part's, with its degrees of freedom."""
+
+    usd: float
+    cost: float
+    gap: float
+    variances: list[tuple[float, float]]
 
 
 def draws_of(results: Results, product: str, day: pd.Timestamp) -> dict[int, float]:
@@ -41,12 +57,13 @@ def foreseen(
     usd["luck_usd"] += rows.rt_penalty_usd
     drawn = usd.iloc[int(np.clip(rank * len(usd), 0, len(usd) - 1))]
     mean = tables["da_solves"].cost_usd.sum() + usd.luck_usd.mean()
-    return {"foreseen_usd": mean, **(drawn - usd.mean()).to_dict()}
+    means = {"foreseen_usd": mean, "foreseen_penalty_usd": usd.luck_penalty_usd.mean()}
+    return {**means, **(drawn - usd.mean()).to_dict()}
 
 
 def check_evidence(
     check: Checks, results: Results, rows: pd.DataFrame, screened: pd.DataFrame
-) -> None:
+) -> Evidence:
     """`rows` are the recomputed figures of each product, day and draw, and `screened` those of
     the screened days."""
     if len(screened):
@@ -67,7 +84,8 @@ def check_evidence(
     ):
         check.report("summary.json", "its comparisons are not those of every two products")
     for key, record in stored_pairs.items():
-        _check_comparison(check, results, key, record, rows, screened)
+        _check_comparison(check, results, key, record, Evidence(rows, screened))
+    return Evidence(rows, screened)
 
 
 def _checked_replays(
@@ -153,15 +171,8 @@ def _a_year(rows: pd.DataFrame, values: Any) -> float:
     return float(HOURS_A_YEAR * (weights @ np.asarray(values)) / (weights @ rows.hours.to_numpy()))
 
 
-def _check_comparison(
-    check: Checks,
-    results: Results,
-    key: str,
-    record: dict[str, Any],
-    rows: pd.DataFrame,
-    screened: pd.DataFrame,
-) -> None:
-    pair = key.split("-")
+def difference(pair: list[str], evidence: Evidence) -> Difference:
+    rows, screened = evidence
     replayed = all((rows.draw[rows["product"] == product] > 0).any() for product in pair)
     rows = rows[(rows.draw > 0) == replayed].sort_values(["day", "rank"])
     cleared = sides = [rows[rows["product"] == product].reset_index() for product in pair]
@@ -180,15 +191,25 @@ def _check_comparison(
     usd = sum(_a_year(these[0], first - second) for these, (first, second), _ in parts)
     cost = abs(sum(_a_year(these[0], first) for these, (first, _), _ in parts))
     gap = max(_a_year(r, (r.da_objective_usd - r.da_bound_usd).clip(lower=0)) for r in cleared)
-    variance, freedom = np.transpose(
-        [
-            _variance(these[0].assign(usd=a - b), drawn, len(parts) > 1 and not drawn)
-            for these, (a, b), drawn in parts
-        ]
-    )
+    variances = [
+        _variance(these[0].assign(usd=a - b), drawn, len(parts) > 1 and not drawn)
+        for these, (a, b), drawn in parts
+    ]
+    return Difference(usd, cost, gap, variances)
+
+
+def half_interval(variances: list[tuple[float, float]]) -> float:
+    variance, freedom = np.transpose(variances)
     together = variance.sum() ** 2 / (variance**2 / freedom).sum() if variance.any() else 1.0
-    half = 365 * stdtrit(together, 0.975) * variance.sum() ** 0.5
-    half = half if results.settings.task == "study" else np.nan
+    return float(365 * stdtrit(together, 0.975) * variance.sum() ** 0.5)
+
+
+def _check_comparison(
+    check: Checks, results: Results, key: str, record: dict[str, Any], evidence: Evidence
+) -> None:
+    pair = key.split("-")
+    usd, cost, gap, variances = difference(pair, evidence)
+    half = half_interval(variances) if results.settings.task == "study" else np.nan
     expected = {"difference_usd": usd, "low_usd": usd - half, "high_usd": usd + half}
     expected |= {"gap_usd": gap, "margin_usd": results.settings.study.margin * cost}
     compare_figures(check, f"comparison.{key}.", record, expected, 365 * USD)

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from pyflex.audit import tuning
+from pyflex.audit.evidence import Evidence
 from pyflex.audit.findings import Checks, Finding
 from pyflex.audit.run import audit_run, readable
 from pyflex.audit.sensitivity import check_sensitivity
@@ -25,27 +26,31 @@ def verify(path: str | os.PathLike[str], *, digests: bool = True) -> list[Findin
     return list(dict.fromkeys(check.found))
 
 
-def _audit(check: Checks, root: Path, folder: Path, digests: bool) -> None:
-    inner = _points(folder)
-    if (folder / "summary.json").exists() or not inner:
-        audit_run(check, Results(folder))
+def _audit(check: Checks, root: Path, folder: Path, digests: bool) -> Evidence | None:
+    def inner(point: Path) -> Evidence | None:
+        scoped = Checks(point.relative_to(root).as_posix(), check.found)
+        with readable(scoped, "results"):
+            return _audit(scoped, root, point, digests)
+
+    points = _points(folder)
+    if (folder / "summary.json").exists() or not points:
+        evidence = audit_run(check, Results(folder))
         if digests:
             with readable(check, "digests.json"):
                 for change in (*changes(folder), *extra_parts(folder)):
                     check.report(*change)
-        inner = []
         if (folder / SENSITIVITY).exists():
             with readable(check, SENSITIVITY):
-                inner = check_sensitivity(check, folder)
-    elif (folder / tuning.FILE).exists():
+                check_sensitivity(check, folder, evidence, inner)
+        return evidence
+    if (folder / tuning.FILE).exists():
         with readable(check, tuning.FILE):
             tuning.check_tuning(check, folder)
     elif (folder / "candidates").is_dir():
         raise InputError(f"The tuning in {folder} is not finished. Run it again to resume.")
-    for point in inner:
-        scoped = Checks(point.relative_to(root).as_posix(), check.found)
-        with readable(scoped, "results"):
-            _audit(scoped, root, point, digests)
+    for point in points:
+        inner(point)
+    return None
 
 
 def _points(folder: Path) -> list[Path]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from pyflex.audit.chain import DAYS, TERMS, Chain
-from pyflex.audit.evidence import FORESEEN, check_evidence, draws_of, foreseen
+from pyflex.audit.evidence import FORESEEN, Evidence, check_evidence, draws_of, foreseen
 from pyflex.audit.findings import Checks
 from pyflex.audit.out_of_sample import check_out_of_sample
 from pyflex.audit.system import System, check_case
@@ -53,7 +53,7 @@ def readable(check: Checks, what: str) -> Iterator[None]:
         check.report(what, f"could not be audited, as it is not laid out as stored: {error!r}")
 
 
-def audit_run(check: Checks, results: Results) -> None:
+def audit_run(check: Checks, results: Results) -> Evidence | None:
     with readable(check, "case"):
         names = [*CASE, *(name for name in OPTIONAL if results.has(f"case/{name}"))]
         names += GRID if results.summary.get("network") else ()
@@ -80,7 +80,9 @@ def audit_run(check: Checks, results: Results) -> None:
         if system.rules > 2 and len(audited) == len(results.products):
             with readable(check, "study/replays summary.json"):
                 screened = pd.DataFrame(_audit_screened(check, results, system))
-                check_evidence(check, results, pd.concat(audited, ignore_index=True), screened)
+                rows = pd.concat(audited, ignore_index=True)
+                return check_evidence(check, results, rows, screened)
+    return None
 
 
 def _audit_days(

@@ -89,12 +89,17 @@ def check_summary(check: Checks, stored: Mapping[str, Any], days: pd.DataFrame) 
 
 
 def compare_figures(
-    check: Checks, prefix: str, stored: Mapping[str, Any], totals: Mapping[str, float], usd: float
+    check: Checks,
+    prefix: str,
+    stored: Mapping[str, Any],
+    totals: Mapping[str, float],
+    usd: float,
+    file: str = "summary.json",
 ) -> None:
     """JSON holds what is infinite, such as a bound that was never proven, as null."""
     for name, expected in totals.items():
         value = stored.get(name)
-        tables = "summary.json study/days" if prefix else "summary.json"
+        tables = f"{file} study/days" if prefix else file
         if value is None and not np.isfinite(expected):
             continue
         if not isinstance(value, int | float):

@@ -73,10 +73,18 @@ def verdict_of(record: dict[str, Any], usd: float, pair: Pair) -> str:
     return _verdict(usd, reach, record["margin_usd"], pair)
 
 
-def flips(record: dict[str, Any], usd: float, verdict: str) -> bool:
+def flips(record: dict[str, Any], usd: float, pair: Pair) -> bool:
     """Whether that is another verdict or, where there is none, another sign."""
+    verdict = verdict_of(record, usd, pair)
     turned = verdict == UNRESOLVED and usd * record["difference_usd"] < 0 and abs(usd) >= 1
     return bool(verdict != record["verdict"] or turned)
+
+
+def is_sure(record: dict[str, Any], usd: float, margin: float, pair: Pair) -> bool:
+    """Whether all the differences within `margin` of `usd` flip the verdict, or none does."""
+    ends = usd - margin, usd + margin
+    nearest = float(np.clip(record["difference_usd"], *ends))
+    return margin >= 0 and len({flips(record, each, pair) for each in (*ends, nearest)}) == 1
 
 
 def _verdict(usd: float, reach: float, margin: float, pair: Pair) -> str:

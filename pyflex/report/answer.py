@@ -235,17 +235,30 @@ def _risk(results: Results) -> Iterator[str]:
 
 
 def _flips(results: Results, compared: list[Pair]) -> Iterator[str]:
-    tables = {pair: table for pair in compared if len(table := sensitivity(results, pair))}
-    if compared and not tables:
+    if not compared:
+        return
+    if (table := sensitivity(results, compared[0])).empty:
         yield "Not tested. The same command with task=sensitivity varies pyflex's own assumptions."
-    for pair, table in tables.items():
-        flipped = table[table.flips]
-        names = [
-            f"{a[0].lower() + a[1:] if a[1].islower() else a} ({c})"
-            for a, c in zip(flipped.assumption, flipped.change, strict=True)
-        ]
-        tried = count(table.assumption.nunique(), "assumption")
-        yield f"{less(*pair)}: {joined(names) if names else f'none of the {tried} tried'}."
+        return
+    if table.sampling_margin_usd.isna().all():
+        tried = f"none of the {count(len(table), 'change')} tried"
+        yield f"On the days that were varied, {_changes(table[table.flips]) or tried}."
+        yield "They give no interval."
+        return
+    if flipping := _changes(table[table.flips & table.sure]):
+        yield f"It changes with {flipping}."
+    if possible := _changes(table[~table.sure]):
+        yield f"Too few days were varied to rule out {possible}."
+    if standing := int((table.sure & ~table.flips).sum()):
+        yield f"It stands under {standing} of the {count(len(table), 'change')} tried."
+
+
+def _changes(table: pd.DataFrame) -> str:
+    names = [
+        f"{name[0].lower() + name[1:] if name[1].islower() else name} ({' or '.join(changes)})"
+        for name, changes in table.groupby("assumption", sort=False).change.agg(list).items()
+    ]
+    return joined(names) if names else ""
 
 
 def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:

@@ -74,9 +74,9 @@ EVIDENCE = [
     Item(
         "sensitivity",
         "What moves {first} less {second}",
-        "Each of pyflex's own assumptions is varied alone, on {varied_days} of the study. Bars "
-        "start at the study's difference. Dark ones change the verdict or, where there is none, "
-        "the sign. A shift inside its gap band may be the solver's.",
+        "Each of pyflex's own assumptions is varied alone, on {varied_days}. Bars start at the "
+        "study's difference, and lines are the shifts' 95% intervals. A flip is another verdict "
+        "or, where there is none, another sign. A shift inside its gap band may be the solver's.",
         evidence.tornado,
         table=True,
         folded=True,

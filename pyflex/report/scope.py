@@ -1,11 +1,9 @@
 """What a run covers, in words."""
 
-import pandas as pd
-
 from pyflex.analysis.digest import digest, has_network, has_real_time
 from pyflex.analysis.period import is_annual, week_weights
 from pyflex.report.words import count
-from pyflex.results.reader import Results
+from pyflex.results.reader import Results, all_replays
 
 
 def hours_a_day(results: Results) -> float:
@@ -41,8 +39,7 @@ def subtitle(results: Results) -> str:
         )
     stages = "day-ahead and real time" if has_real_time(results) else "day-ahead market only"
     if results.has("study/replays"):
-        names = [name for name in ("replays", "screened_replays") if results.has(f"study/{name}")]
-        replays = pd.concat(map(results.study_table, names)).drop_duplicates(["day", "draw"])
+        replays = all_replays(results).drop_duplicates(["day", "draw"])
         stages = f"{count(len(replays), 'draw')} of the weather"
     units = count(len(results.case_table("units")), "unit")
     if has_network(results):

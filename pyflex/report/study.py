@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -82,11 +83,19 @@ def write_report(results: Results) -> Path:
     return write_page(page, results.path / "report.html")
 
 
+def _varied_days(record: dict[str, Any]) -> str:
+    said = f"{words.count(len(record['days']), 'day')} of the study"
+    if record["draws"]:
+        said += f" with {words.count(record['draws'], 'draw')} each"
+    if record["screened_days"]:
+        said += f". Some are screened on {record['screened_days']} stressed days too"
+    return said
+
+
 def caption_facts(results: Results) -> dict[str, str]:
     rules, real_time = results.settings.study.out_of_sample, has_real_time(results)
     replayed, ending = results.has("study/replays"), results.summary.get("resolve", {})
     file = results.path / SENSITIVITY
-    varied = read_record(file) if file.exists() else {}
     prices = (
         f" Out of sample, a shortfall costs ${rules.shortfall_price:,g}/MWh; the other shortfall "
         f"price is ${rules.alt_shortfall_price:,g}/MWh."
@@ -109,7 +118,7 @@ def caption_facts(results: Results) -> dict[str, str]:
             "tie_costs": (" The last two columns are the paper's proxy." + on_grid["proxy"])
             * results.has("oos_ties"),
             "stopped": _ENDINGS.get(ending.get("stopped_at", ""), "").format(ending.get("minutes")),
-            "varied_days": words.count(len(varied.get("days", ())), "day"),
+            "varied_days": _varied_days(read_record(file)) if file.exists() else "",
             "most_participants": str(MOST_PARTICIPANTS),
             "make_whole": "They are in the ledger, and load pays them."
             if results.settings.market.make_whole

@@ -129,10 +129,14 @@ class Results:
 
     @cached_property
     def _replays(self) -> list[tuple[str, pd.Timestamp, int]]:
-        """Those of the simulated days, and of the screened ones."""
-        names = [name for name in ("replays", "screened_replays") if self.has(f"study/{name}")]
-        rows = pd.concat(self.study_table(name) for name in names)
+        rows = all_replays(self)
         return list(zip(rows["product"], rows.day, rows.draw, strict=True))
+
+
+def all_replays(results: Results) -> pd.DataFrame:
+    """Those of the simulated days, and of the screened ones."""
+    names = [name for name in ("replays", "screened_replays") if results.has(f"study/{name}")]
+    return pd.concat(map(results.study_table, names))
 
 
 def read_settings(folder: Path) -> Settings:

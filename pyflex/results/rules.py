@@ -33,6 +33,7 @@ CHANGES: list[Change] = [
     Change(3, "study.budget_min", was=None, now=None),
     Change(3, "study.precision", was=None, now=None),
     Change(3, "sensitivity.days", was=12, now=12),
+    Change(3, "sensitivity.draws", was=4, now=4),
     Change(3, "sensitivity.only", was=[], now=[]),
     Change(3, "market.network", was="none", now="auto"),
     Change(3, "market.deployment_factor", was=1.0, now=1.0),

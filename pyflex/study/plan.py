@@ -1,6 +1,6 @@
 """Which days a run simulates, in which blocks, and with which weights."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -64,6 +64,17 @@ class Plan:
         if self.strata:
             days[["stratum", "stratum_days"]] = [self.strata[block] for block in days.block]
         return days
+
+    def of(self, products: Collection[str]) -> "Plan":
+        """Without the other products' screening."""
+        screened = tuple(
+            (
+                stratum,
+                replace(block, gaps=tuple(each for each in block.gaps if each[0] in products)),
+            )
+            for stratum, block in self.screened
+        )
+        return replace(self, screened=screened)
 
 
 def make_plan(case: Case, settings: Settings) -> Plan:

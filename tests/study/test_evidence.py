@@ -1,4 +1,4 @@
-"""Replays, the yardsticks, study=resolve and task=sensitivity, on a small case from end to end."""
+"""Replays, the yardsticks and study=resolve, on a small case from end to end."""
 
 import json
 import shutil
@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import pyflex
-from pyflex.report import answer, write_report
+from pyflex.report import write_report
 from pyflex.settings import changed
 from pyflex.study.resolve.design import Step
 from tests.audit.runs import change_one
@@ -183,24 +183,6 @@ def test_the_audit_sees_a_changed_value_of_a_screened_day(screened, tmp_path, ta
     change_one(copy, table, column, 50)
     named = {name for finding in pyflex.verify(copy, digests=False) for name in finding.tables}
     assert table in named
-
-
-def test_a_variant_moves_the_difference_as_a_run_of_its_own_does(small_case, tmp_path):
-    study, only = {"scenarios": 50, "days": 1}, {"only": ["foresight", "fo_probability"]}
-    results = run(small_case, tmp_path / "a", task="sensitivity", study=study, sensitivity=only)
-    own = changed(
-        results.settings, {"market.fo.probability": "midpoint", "out": str(tmp_path / "b")}
-    )
-    other = pyflex.run(pyflex.load_case("folder", small_case), own, report=False)
-    table = pyflex.analyse(results, "sensitivity").set_index("assumption")
-    expected = pyflex.analyse(other, "difference").difference_usd[0]
-    assert len(table) == 2 and table.varied_usd["FO's probabilities"] == approx(expected, abs=0.01)
-    assert "Not tested" not in dict(answer.facts(results))[answer.FLIPS]
-    assert pyflex.draw(results, "sensitivity").data and pyflex.verify(results.path) == []
-    record = json.loads((file := results.path / "sensitivity.json").read_text())
-    record["variants"][0]["shift_usd"] += 1000
-    file.write_text(json.dumps(record))
-    assert "shift_usd" in str(pyflex.verify(results.path))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pyflex.evidence.verdict import Pair
 from pyflex.report import words
 from pyflex.report.figures.style import INK, Spec, axis, bars, by_product, categories, figure
 
-_QUIET = "#aab3be"
+_UNSURE, _QUIET = "#7d8ea3", "#cfd5dd"
 
 
 def imbalance_risk(table: pd.DataFrame) -> Spec:
@@ -23,11 +23,12 @@ def tornado(table: pd.DataFrame, pair: Pair) -> Spec:
     scale = words.money_scale(table[["varied_usd", "shift_usd"]])
     names = table.assumption + ": " + table.change
     own, traces = (table.varied_usd - table.shift_usd).iloc[0] / scale.usd, []
-    for flips, name, colour in (
-        (True, "Flips the verdict", INK),
-        (False, "Leaves the verdict", _QUIET),
+    for these, name, colour in (
+        (table.sure & table.flips, "Flips the verdict", INK),
+        (~table.sure, "May flip it", _UNSURE),
+        (table.sure & ~table.flips, "Leaves it", _QUIET),
     ):
-        if (these := table.flips == flips).any():
+        if these.any():
             usd, margin = (
                 table[c][these] / scale.usd for c in ("shift_usd", "sampling_margin_usd")
             )

@@ -22,7 +22,6 @@ WARM_UP, CLEARING = 0.2, 0.8  # in days of real time
 TIGHTER = 2.0  # a clearing to a share of the first gap takes this over that share
 WHOLE_DAYS, PILOT_DAYS = 2, 3  # of each stratum, for an interval; and with its replayed ones
 REPLAYED_A_DAY = 6  # screened days that are replayed, for each whole day that the yardsticks get
-ALL_CLEARED = 0.1  # the strata within this share of the days, from the most stressed
 GROWTH = 0.2  # of the work so far, in one round
 MOST_DRAWS = 32
 LEAST_GAP = 1e-5
@@ -56,7 +55,7 @@ def _pilot(design: Design) -> list[Step]:
     least = np.minimum(max(WHOLE_DAYS, -(-LEAST_DAYS // len(design.days))), design.sizes)
     strata, wanting = np.arange(len(least)), np.maximum(least - design.days, 0)
     # The first round must hold nothing else, as no budget cuts it short.
-    stressed = (np.cumsum(design.sizes) <= ALL_CLEARED * sum(design.sizes)) & any(design.days)
+    stressed = design.stressed & any(design.days)
     unseen = np.maximum(design.sizes - wanting - design.days - design.screened, 0)
     clear = _screen if design.screens else _day
     steps = [clear(design, int(h)) for h in strata.repeat(unseen * stressed)]

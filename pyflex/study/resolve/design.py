@@ -6,7 +6,9 @@ from functools import cached_property
 from itertools import chain
 from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pyflex.products import BASELINE, PRODUCTS
 from pyflex.settings import Settings
@@ -15,6 +17,7 @@ from pyflex.study.plan import Block, Plan
 
 FIRST_DRAWS = 4  # the fourth is of the highest 4% of net load, in which most scarcity lies
 BASELINE_DAYS = 12  # of each stratum's screened days: those that are cleared with no product too
+ALL_CLEARED = 0.1  # the strata within this share of the days, from the most stressed
 FIRST_GAP = 3.0  # times study.margin. The gap that is proven is usually a third of that asked
 
 
@@ -62,6 +65,11 @@ class Design:
     @cached_property
     def sizes(self) -> list[int]:
         return self.strata.groupby("stratum").size().tolist()
+
+    @property
+    def stressed(self) -> NDArray[np.bool_]:
+        """The strata of which a few days say little, so that all are cleared."""
+        return np.cumsum(self.sizes) <= ALL_CLEARED * sum(self.sizes)
 
     @property
     def screens(self) -> bool:

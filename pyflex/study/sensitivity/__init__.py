@@ -9,8 +9,8 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.errors import InputError
-from pyflex.evidence.sample import DAYS_A_YEAR, Sample
-from pyflex.evidence.verdict import Pair, flips, verdict_of
+from pyflex.evidence.sample import DAYS_A_YEAR
+from pyflex.evidence.verdict import Comparison, flips, is_sure, verdict_of
 from pyflex.results.folder import hold, refusal, short_digest
 from pyflex.results.formats import write_record
 from pyflex.results.reader import SENSITIVITY, Results
@@ -19,10 +19,12 @@ from pyflex.results.store import Store
 from pyflex.settings import Settings, changed
 from pyflex.study.identity import claim
 from pyflex.study.jobs import Job, list_jobs
-from pyflex.study.observations import best_evidence, comparison_of, headline_pairs, observations
-from pyflex.study.run import Run, Watcher, records_of, run_plans
+from pyflex.study.observations import headline_pairs
+from pyflex.study.plan import Plan
+from pyflex.study.run import Run, Watcher, run_plans
 from pyflex.study.sensitivity.assumptions import Variant, variants
-from pyflex.study.sensitivity.days import part_of
+from pyflex.study.sensitivity.days import plans_of
+from pyflex.study.sensitivity.shift import Costs, shift
 from pyflex.study.studies import Prepared, prepare
 from pyflex.study.summary import finite
 
@@ -39,35 +41,27 @@ def vary(study: Prepared, results: Results, watcher: Watcher | None = None) -> N
     """Fill the study's `variants`, going on from what they hold, and write sensitivity.json."""
     if (maker := Maker.of(results.summary)) != Maker.current():
         raise refusal(f"{study.out} holds a run", maker, "vary")
-    case, pairs = study.case, headline_pairs(study.settings.products)
-    plan = part_of(results, study.settings.sensitivity.days)
+    case, pair = study.case, headline_pairs(study.settings.products)[0]
     plain = {
+        "products": list(pair),
+        "study.replays": min(study.settings.study.replays, study.settings.sensitivity.draws),
         "study.budget_min": None,
         "study.precision": None,
         "study.out_of_sample.enabled": False,
     }
-    products = [key for key in study.settings.products if any(key in pair for pair in pairs)]
-    settings = changed(study.settings, plain | {"products": products})
-    folder = study.out / "variants" / short_digest(repr(plan))
-    base, ends = Run(settings, plan, folder / "base"), set(results.days.groupby("block").day.max())
+    settings = changed(study.settings, plain)
+    plans = plans_of(study, results, settings)
+    folder = study.out / "variants" / short_digest(repr(replace(plans.stressed, tables={})))
+    whole = Run(study.settings, plans.whole, study.out)
+    base = Run(settings, plans.stressed, folder / "base")
     with hold(study.out, claim(study.settings, case, study.plan)):
-        # The study's real time looked into the next day, where this plan's may end.
-        _copy(
-            case,
-            Store(study.out),
-            base,
-            lambda job: (
-                job.step != "rt"
-                or bool(job.draw)
-                or job.day != job.block.days[-1]
-                or job.day in ends
-            ),
-        )
+        _copy(case, Store(study.out), base, partial(_is_the_same_in, _by_name(whole)))
         run_plans(case, [base], watcher)
         runs = []
         for variant in variants(case, study.settings):
-            reach = {key: variant.reach(settings, key) for key in products}
-            if affected := [key for key in products if any(reach[key])]:
+            reach = {key: variant.reach(settings, key) for key in pair}
+            if affected := [key for key in pair if any(reach[key])]:
+                plan = (plans.stressed if variant.stressed else plans.varied).of(affected)
                 values = variant.values | {"products": affected}
                 run = Run(changed(settings, values), plan, folder / variant.folder)
                 _copy(variant.case(case), Store(base.out), run, partial(_is_unchanged, reach))
@@ -75,23 +69,41 @@ def vary(study: Prepared, results: Results, watcher: Watcher | None = None) -> N
         for factor in dict.fromkeys(variant.scarcity for variant, _ in runs):
             together = [(variant, run) for variant, run in runs if variant.scarcity == factor]
             run_plans(together[0][0].case(case), [run for _, run in together], watcher)
+        replayed = all("replays" in results.summary["products"][key] for key in pair)
+        costs = partial(Costs.of, pair=pair, replayed=replayed)
+        shifted = partial(shift, costs(whole), costs(base))
         record = {
             **Maker.current().record(),
-            "days": [f"{day:%Y-%m-%d}" for day in plan.days.day],
+            "days": [f"{day:%Y-%m-%d}" for day in _days(plans.varied)],
+            "screened_days": len(_days(plans.stressed)) - len(_days(plans.varied)),
+            "draws": max(block.draws for block in plans.varied.blocks) * replayed,
             "base": base.out.relative_to(study.out).as_posix(),
             "variants": [
-                finite(_outcome(results, base, variant, run, pair))
+                finite(_outcome(results, variant, run, shifted(costs(run), variant.scarcity)))
                 for variant, run in runs
-                for pair in pairs
-                if set(pair) & set(run.settings.products)
             ],
         }
         (study.out / "report.html").unlink(missing_ok=True)
         write_record(study.out / SENSITIVITY, record)
 
 
+def _days(plan: Plan) -> list[pd.Timestamp]:
+    return sorted([*plan.days.day, *(block.days[0] for _, block in plan.screened)])
+
+
+def _by_name(run: Run) -> dict[str, Job]:
+    return {job.name: job for job in list_jobs(run.settings, run.plan)}
+
+
+def _is_the_same_in(study: dict[str, Job], job: Job) -> bool:
+    """The study may have asked a tighter gap, or looked into a day after this plan's last."""
+    if (own := study.get(job.name)) is None:
+        return False
+    return own.gap == job.gap and [c.name for c in own.clearings] == [c.name for c in job.clearings]
+
+
 def _is_unchanged(reach: dict[str, tuple[bool, bool]], job: Job) -> bool:
-    return job.step == "start" or (job.step == "da" and not reach[job.product][0])
+    return job.step == "start" or (job.step != "rt" and not reach[job.product][0])
 
 
 def _copy(case: Case, source: Store, run: Run, same: Callable[[Job], bool]) -> None:
@@ -107,30 +119,24 @@ def _copy(case: Case, source: Store, run: Run, same: Callable[[Job], bool]) -> N
                 target.save(job, replace(output, tables=tables, figures=figures))
 
 
-def _outcome(results: Results, base: Run, variant: Variant, run: Run, pair: Pair) -> dict[str, Any]:
-    """The study's own comparison for a year, moved by what the variant changes on these days."""
-    old, new = (observations(each.settings, each.plan, records_of(each)) for each in (base, run))
-    new = pd.concat([new, old[~old["product"].isin(run.settings.products)]])
-    before, after = (
-        [rows.system_cost_usd[rows["product"] == key].to_numpy() for key in pair]
-        for rows in (best_evidence(old, pair), best_evidence(new, pair))
-    )
-    sample = Sample(best_evidence(old, pair).query("product == @pair[0]"))
-    shift = sample.mean(after[0] - after[1] - (before[0] - before[1]))
-    own = results.summary["comparison"]["-".join(pair)]
-    usd = own["difference_usd"] + DAYS_A_YEAR * shift.value
-    verdict = verdict_of(own, usd, pair)
+def _outcome(results: Results, variant: Variant, run: Run, found: Comparison) -> dict[str, Any]:
+    """The study's own comparison for a year, moved by the shift that was `found`."""
+    own = results.summary["comparison"]["-".join(found.pair)]
+    moved, margin = DAYS_A_YEAR * found.difference.value, DAYS_A_YEAR * found.difference.margin()
+    usd = own["difference_usd"] + moved
     return {
-        "pair": "-".join(pair),
+        "pair": "-".join(found.pair),
         "assumption": variant.assumption,
         "title": variant.title,
         "change": variant.change,
         "settings": variant.values,
+        "scarcity": variant.scarcity,
         "folder": run.out.relative_to(results.path).as_posix(),
-        "shift_usd": DAYS_A_YEAR * shift.value,
-        "sampling_margin_usd": DAYS_A_YEAR * shift.margin(),
-        "gap_usd": DAYS_A_YEAR * comparison_of(new, pair, base.settings).gap,
+        "shift_usd": moved,
+        "sampling_margin_usd": margin,
+        "gap_usd": DAYS_A_YEAR * found.gap,
         "difference_usd": usd,
-        "verdict": verdict,
-        "flips": flips(own, usd, verdict),
+        "verdict": verdict_of(own, usd, found.pair),
+        "flips": flips(own, usd, found.pair),
+        "sure": is_sure(own, usd, margin, found.pair),
     }

@@ -14,13 +14,17 @@ FACTORS = {"halved": 0.5, "doubled": 2.0}
 
 @dataclass(frozen=True)
 class Variant:
-    """Other `values` of some settings, or a factor on the services' scarcity prices."""
+    """Other `values` of some settings, and a factor on the prices of `scarcity`.
+
+    One that changes how much is held for a shortage is screened on the `stressed` days too.
+    """
 
     assumption: str
     title: str
     change: str
     values: dict[str, Any] = field(default_factory=dict)
     scarcity: float = 1.0
+    stressed: bool = False
 
     @property
     def folder(self) -> str:
@@ -34,7 +38,7 @@ class Variant:
         """Whether it changes the product's day-ahead market, and whether its real time."""
         old, new = settings.market, changed(settings, self.values).market
         shared = [key for key in self.values if not key.startswith(("market.ir.", "market.fo."))]
-        day_ahead = any(not key.startswith("market.rt.") for key in shared) or self.scarcity != 1
+        day_ahead = any(not key.startswith("market.rt.") for key in shared)
         day_ahead |= old.product(product) != new.product(product)
         return day_ahead, day_ahead or bool(shared)
 
@@ -54,10 +58,6 @@ def variants(case: Case, settings: Settings) -> list[Variant]:
 def _all(case: Case, settings: Settings) -> Iterator[Variant]:
     market, ir, rt = settings.market, settings.market.ir, settings.market.rt
 
-    def scaled(name: str, title: str, key: str, value: float) -> Iterator[Variant]:
-        for change, factor in FACTORS.items():
-            yield Variant(name, title, change, {key: factor * value})
-
     def other(name: str, title: str, key: str, now: Any, *choices: tuple[Any, str]) -> Variant:
         value, change = next(choice for choice in choices if choice[0] != now)
         return Variant(name, title, change, {key: value})
@@ -67,7 +67,7 @@ def _all(case: Case, settings: Settings) -> Iterator[Variant]:
         for change, factor in FACTORS.items():
             prices = [*head, *(min(factor * price, head[-1]) for price in tail)]
             values = {"market.ir.up_prices": prices}
-            yield Variant("ir_tail", "IR's last upward steps", change, values)
+            yield Variant("ir_tail", "IR's last upward steps", change, values, stressed=True)
         halved = {"market.ir.down_prices": [price / 2 for price in ir.down_prices]}
         yield Variant("ir_down", "IR's downward curve", "halved", halved)
     title, key = "The price of IR down from wind and solar", "market.ir.renewable_down_price"
@@ -78,16 +78,18 @@ def _all(case: Case, settings: Settings) -> Iterator[Variant]:
     yield other("ir_ties", "IR's rule for ties", "market.ir.ties", ir.ties, *rules)
     rules = ("midpoint", "at midpoint"), ("lower", "at lower percentile")
     key = "market.fo.probability"
-    yield other("fo_probability", "FO's probabilities", key, market.fo.probability, *rules)
+    variant = other("fo_probability", "FO's probabilities", key, market.fo.probability, *rules)
+    yield replace(variant, stressed=True)
     rules = ("joint", "joint"), ("paired", "paired")
-    yield other("net_load", "Net load's percentiles", "market.net_load", market.net_load, *rules)
-    yield from scaled(
-        "lost_load", "The price of lost load", "market.lost_load_price", market.lost_load_price
+    variant = other(
+        "net_load", "Net load's percentiles", "market.net_load", market.net_load, *rules
     )
+    yield replace(variant, stressed=True)
+    for change, factor in FACTORS.items():
+        price = {"market.lost_load_price": factor * market.lost_load_price}
+        yield Variant("scarcity", "The prices of lost load and of services", change, price, factor)
     doubled = {"market.surplus_price": 2 * market.surplus_price}
     yield Variant("surplus", "The price of surplus", "doubled", doubled)
-    for change, factor in FACTORS.items() if len(case.services) else ():
-        yield Variant("scarcity", "The scarcity prices of services", change, scarcity=factor)
     if rt.commit_every_min > 15:
         often = {"market.rt.commit_every_min": 15}
         yield Variant("commitment", "Real-time commitment", "every 15 minutes", often)
@@ -100,4 +102,6 @@ def _all(case: Case, settings: Settings) -> Iterator[Variant]:
     yield Variant("ramp_slack", "The price of a broken ramp", "doubled", doubled)
     if len(case.storage):
         hours = {"market.storage.award_hours": min(2 * market.storage.award_hours, 24)}
-        yield Variant("storage", "The energy behind storage's awards", "doubled", hours)
+        yield Variant(
+            "storage", "The energy behind storage's awards", "doubled", hours, stressed=True
+        )
