@@ -3,13 +3,23 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis.digest import has_real_time
-from pyflex.analysis.observed import Statistic, estimate, evidence, has_spread, is_rare, observed
+from pyflex.analysis.digest import has_real_time, once
+from pyflex.analysis.observed import (
+    KEYS,
+    Statistic,
+    estimate,
+    evidence,
+    has_spread,
+    is_rare,
+    observed,
+    screened,
+)
 from pyflex.analysis.period import period_days
-from pyflex.evidence.sample import Sample
-from pyflex.evidence.verdict import Pair
+from pyflex.evidence.sample import Estimate, Sample
+from pyflex.evidence.verdict import Pair, combined
 from pyflex.products import PRODUCTS
-from pyflex.results.reader import Results
+from pyflex.results.reader import SCREENED, Results
+from pyflex.study.observations import best_evidence
 
 # By column: who bears it, and the sign that makes it a cost to them.
 BURDENS = {
@@ -31,16 +41,43 @@ def who_pays(results: Results, pair: Pair) -> pd.DataFrame:
         return pd.DataFrame()
     days, found = period_days(results), []
     for column in (name for name in BURDENS if name in observed(results)):
-        rows = evidence(results, pair, [column])
-        sides = [rows[rows["product"] == key] for key in pair]
-        sample = Sample(sides[0])
         label, sign = BURDENS[column]
-        first, second = (sign * days * side[column].to_numpy() for side in sides)
-        apart = sample.mean(first - second, is_rare([column]))
-        means = (sample.mean(usd).value + 0.0 for usd in (first, second))
-        found.append((label, *means, apart.value, apart.margin()))
+        first, second, apart = (
+            _mean(results, pair, column, weights) for weights in ((1, 0), (0, 1), (1, -1))
+        )
+        usd = (sign * days * each.value + 0.0 for each in (first, second, apart))
+        found.append((label, *usd, days * apart.margin()))
     names = [*(f"{key}_usd" for key in pair), "difference_usd", "sampling_margin_usd"]
     return pd.DataFrame(found, columns=["amount", *names])
+
+
+def _mean(results: Results, pair: Pair, column: str, times: tuple[int, int]) -> Estimate:
+    """Load's bill is mostly day-ahead, and that part is known of the screened days too."""
+    rows, more = best_evidence(observed(results), pair), screened(results)
+    if column == "load_bill_usd" and more is not None and rows.draw.any():
+        more = more[more["product"].isin(pair)]
+        rows = rows.assign(da_usd=_day_ahead_bills(results, "ledger", rows))
+        more = more.assign(da_usd=_day_ahead_bills(results, f"{SCREENED}ledger", more))
+        return combined(rows, dict(zip(pair, times, strict=True)), column, more, "da_usd")
+    rows = evidence(results, pair, [column])
+    first, second = (rows[rows["product"] == key] for key in pair)
+    usd = times[0] * first[column].to_numpy() + times[1] * second[column].to_numpy()
+    return Sample(first).mean(usd, is_rare([column]))
+
+
+def _day_ahead_bills(results: Results, table: str, rows: pd.DataFrame) -> list[float]:
+    return [_day_ahead_bill(results, table, *day) for day in rows[KEYS].itertuples(index=False)]
+
+
+@once
+def _day_ahead_bill(results: Results, table: str, product: str, day: pd.Timestamp) -> float:
+    ledger = results.table(table, product, day, ["stage", "participant", "usd"])
+    return -ledger.usd[(ledger.stage == "da") & ledger.participant.isin(_loads(results))].sum()
+
+
+@once
+def _loads(results: Results) -> pd.Series:
+    return results.case_table("resources").query("kind == 'load'").resource
 
 
 def variance(column: str) -> tuple[Statistic, list[str]]:

@@ -8,12 +8,12 @@ from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.observed import observed, screened
 from pyflex.analysis.period import period_days, period_factor, weeks
 from pyflex.analysis.risk import STATISTICS, technology_risk
-from pyflex.evidence.sample import DAYS_A_YEAR, Estimate, Sample
-from pyflex.evidence.verdict import Comparison, compare
+from pyflex.evidence.sample import DAYS_A_YEAR, Estimate
+from pyflex.evidence.verdict import Comparison, combined, compare
 from pyflex.products import BASELINE, PRODUCTS
 from pyflex.results.formats import read_record
 from pyflex.results.reader import SENSITIVITY, Results
-from pyflex.study.observations import best_evidence
+from pyflex.study.observations import cost_evidence
 
 MEASURES = ("day_ahead", "simulated", "out_of_sample", "out_of_sample_alt")
 
@@ -66,7 +66,7 @@ def weekly_difference(results: Results, pair: Pair) -> pd.DataFrame:
 def comparisons(results: Results, pair: Pair) -> dict[str, Comparison]:
     """By measure of cost, the best first, in dollars a day."""
     found, share = {}, results.settings.study.margin
-    if has_real_time(results) and (rows := best_evidence(observed(results), pair)).draw.any():
+    if has_real_time(results) and (rows := cost_evidence(observed(results), pair)).draw.any():
         found["replayed"] = compare(rows, pair, "system_cost_usd", share, screened(results))
     days = daily_costs(results).merge(results.days.drop(columns="weight"), on="day")
     for measure in _measures(results, *pair):
@@ -119,13 +119,18 @@ def savings(results: Results) -> pd.DataFrame:
 
 
 def _share_of(results: Results, product: str, best: str) -> Estimate:
-    """In percent, on the days as they happened, which is all that the `best` one has."""
-    rows = best_evidence(observed(results), (BASELINE, product, best))
-    cost = rows.pivot(index="day", columns="product", values="system_cost_usd")
-    saved = pd.DataFrame(
-        {"own": cost[BASELINE] - cost[product], "most": cost[BASELINE] - cost[best]}
-    )
-    return Sample(rows[rows["product"] == best]).of(lambda usd: 100 * usd.own / usd.most, saved)
+    """In percent of what the `best` one saves, on the days that all three have."""
+    rows = cost_evidence(observed(results), (BASELINE, product, best))
+
+    def beyond(share: float) -> Estimate:
+        """What the product saves beyond that share of the best one's saving."""
+        weights = {BASELINE: 1 - share, best: share}
+        weights[product] = weights.get(product, 0.0) - 1
+        return combined(rows, weights, "system_cost_usd", screened(results))
+
+    most = (own := beyond(0.0).value) - beyond(1.0).value
+    miss = beyond(own / most)
+    return Estimate(100 * own / most, 100 * miss.error / abs(most), miss.freedom)
 
 
 def sensitivity(results: Results, pair: Pair) -> pd.DataFrame:

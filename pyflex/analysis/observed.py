@@ -18,6 +18,7 @@ from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 from pyflex.settlement.ledger import CONGESTION
 from pyflex.study.exposures import MOMENTS
+from pyflex.study.merit_order import foreseen_figures
 from pyflex.study.observations import best_evidence, less_luck
 
 KEYS = ["product", "day"]
@@ -33,6 +34,9 @@ def observed(results: Results) -> pd.DataFrame:
     rows = [days.assign(draw=0)]
     if results.has("study/replays"):
         replays = results.study_table("replays")
+        known = days.loc[~days["product"].isin(replays["product"]), KEYS]
+        luck = [_luck(results, *day) for day in known.itertuples(index=False)]
+        rows[0] = rows[0].join(pd.DataFrame(luck, known.index))
         if has_network(results) and "rt_congestion_usd" not in replays:
             replays = replays.assign(rt_congestion_usd=_replayed_rents(results, replays))
         rows.append(replays.merge(days[[*KEYS, *days.columns.difference(replays.columns)]]))
@@ -40,6 +44,10 @@ def observed(results: Results) -> pd.DataFrame:
     if has_network(results):
         table["congestion_usd"] = table.filter(regex="^(da|rt)_congestion_usd$").sum(axis=1)
     return _with_squares(table)
+
+
+def _luck(results: Results, product: str, day: pd.Timestamp) -> dict[str, float]:
+    return foreseen_figures({n: results.table(n, product, day) for n in ("foreseen", "da_solves")})
 
 
 def _with_squares(table: pd.DataFrame) -> pd.DataFrame:

@@ -50,15 +50,18 @@ def foreseen(
     check: Checks, tables: Mapping[str, pd.DataFrame], rank: float = 0.0
 ) -> dict[str, float]:
     """The mean over all the scenarios, and how far from it the one at `rank` lies. Whatever the
-    merit order foresaw, luck then averages zero."""
+    merit order foresaw, luck then averages zero. Perfect foresight's is that of the actual day."""
     rows = tables["foreseen"].sort_values("place")
-    check.equal("foreseen", "a scenario's place", rows.place, np.arange(len(rows)))
+    actual = int((rows["product"] == PerfectDay.product).all())
+    check.equal("foreseen", "a scenario's place", rows.place, np.arange(len(rows)) - actual)
     usd = pd.DataFrame({"luck_usd": rows.rt_cost_usd, "luck_penalty_usd": rows.rt_penalty_usd})
     usd["luck_usd"] += rows.rt_penalty_usd
-    drawn = usd.iloc[int(np.clip(rank * len(usd), 0, len(usd) - 1))]
-    mean = tables["da_solves"].cost_usd.sum() + usd.luck_usd.mean()
-    means = {"foreseen_usd": mean, "foreseen_penalty_usd": usd.luck_penalty_usd.mean()}
-    return {**means, **(drawn - usd.mean()).to_dict()}
+    drawn, mean = usd.iloc[int(np.clip(rank * len(usd), 0, len(usd) - 1))], usd[actual:].mean()
+    return {
+        "foreseen_usd": tables["da_solves"].cost_usd.sum() + mean.luck_usd,
+        "foreseen_penalty_usd": mean.luck_penalty_usd,
+        **(drawn - mean).to_dict(),
+    }
 
 
 def check_evidence(
@@ -71,7 +74,9 @@ def check_evidence(
     rows = rows.merge(results.days.drop(columns="weight"), on="day").assign(share=1.0, rank=0.0)
     if results.has(TABLE):
         found = _checked_replays(check, results, TABLE, rows, results.days.day, results.products)
-        rows = pd.concat([rows[rows.draw == 0], found], ignore_index=True)
+        known = rows[rows["product"] == PerfectDay.product].drop(columns=["draw", *GIVEN])
+        known = _less_luck(known.merge(found[["day", "draw", *GIVEN]].drop_duplicates()))
+        rows = pd.concat([rows[rows.draw == 0], found, known], ignore_index=True)
         for product, own in found.groupby("product"):
             annual = results.summary["products"][product]["replays"]["annual"]
             expected = {name: _a_year(own, own[name]) for name in annual}
@@ -105,10 +110,14 @@ def _checked_replays(
         rounding = 10 * USD + 1e-7 * stored[name].abs().max()
         check.equal(table, name, stored[name], found[name], axes, rounding)
     found[GIVEN] = stored[GIVEN]
-    found["system_cost_usd"] -= found.luck_usd
-    found["rt_cost_usd"] -= found.luck_usd - found.luck_penalty_usd
-    found["rt_penalty_usd"] -= found.luck_penalty_usd
-    return found
+    return _less_luck(found)
+
+
+def _less_luck(rows: pd.DataFrame) -> pd.DataFrame:
+    rows["system_cost_usd"] -= rows.luck_usd
+    rows["rt_cost_usd"] -= rows.luck_usd - rows.luck_penalty_usd
+    rows["rt_penalty_usd"] -= rows.luck_penalty_usd
+    return rows
 
 
 def _check_draws(

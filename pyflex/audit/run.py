@@ -119,6 +119,8 @@ def _audit_days(
             labels = {"day": date, "weight": weight}
             for figures in _audit_replays(results, chain, date, hours, tables):
                 yield figures | labels
+            if "foreseen" in tables:
+                labels |= foreseen(check, tables)
             yield chain.audit(hours, tables) | labels | {"draw": 0}
 
 

@@ -1,8 +1,9 @@
 """Which of two products is cheaper, and what it would take to say."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -96,28 +97,46 @@ def _verdict(usd: float, reach: float, margin: float, pair: Pair) -> str:
 def compare(
     rows: pd.DataFrame, pair: Pair, column: str, share: float, screened: pd.DataFrame | None = None
 ) -> Comparison:
-    """`rows` are a `Sample`'s for each `product`, in the same order, with `da_gap_usd`.
-
-    With further days that were only `screened`, the mean is that of `foreseen_usd` over all days,
-    plus the mean of what it missed on those with replays. Scarcity makes the first wild.
-    """
-    parts = [(rows, rows[column], False)]
-    if screened is not None and set(pair) <= set(screened["product"]):
-        cleared, rows = with_screened(rows, screened)
-        parts = [
-            (cleared, cleared.foreseen_usd, True),
-            (rows, rows[column] - rows.foreseen_usd, False),
-        ]
-    difference, cost = Estimate(0.0, 0.0), 0.0
-    for these, usd, wild in parts:
-        first, second = (usd[these["product"] == key].to_numpy(float) for key in pair)
-        sample = Sample(these[these["product"] == pair[0]])
-        difference += sample.mean(first - second, wild=wild)
-        cost += sample.mean(first).value
-    sides = [parts[0][0][parts[0][0]["product"] == key] for key in pair]
+    """`rows` are a `Sample`'s for each `product`, in the same order, with `da_gap_usd`."""
+    rows = rows[rows["product"].isin(pair)]
+    difference, cost = (
+        combined(rows, weights, column, screened)
+        for weights in ({pair[0]: 1, pair[1]: -1}, {pair[0]: 1})
+    )
+    cleared = with_screened(rows, screened)[0] if _has_all(screened, rows) else rows
+    sides = [cleared[cleared["product"] == key] for key in pair]
     proven = all(np.isfinite(side.da_gap_usd).all() for side in sides)
     gap = max(Sample(side).mean(side.da_gap_usd).value for side in sides) if proven else np.inf
-    return Comparison(pair, difference, cost, gap, share)
+    return Comparison(pair, difference, cost.value, gap, share)
+
+
+def combined(
+    rows: pd.DataFrame,
+    weights: Mapping[str, float],
+    column: str,
+    screened: pd.DataFrame | None = None,
+    known: str = "foreseen_usd",
+) -> Estimate:
+    """The mean a day of a weighted sum of the products' amounts, on the days that all rows' have.
+
+    With further days that were only `screened`, it is the mean of what is `known` of all days, plus
+    the mean of what that missed on those with replays. Scarcity makes the first wild.
+    """
+    parts = [(rows, rows[column], False)]
+    if _has_all(screened, rows):
+        cleared, rows = with_screened(rows, screened)
+        parts = [(cleared, cleared[known], True), (rows, rows[column] - rows[known], False)]
+    total = Estimate(0.0, 0.0)
+    for these, usd, wild in parts:
+        own = (
+            times * usd[these["product"] == key].to_numpy(float) for key, times in weights.items()
+        )
+        total += Sample(these[these["product"] == min(weights)]).mean(sum(own), wild=wild)
+    return total
+
+
+def _has_all(screened: pd.DataFrame | None, rows: pd.DataFrame) -> TypeGuard[pd.DataFrame]:
+    return screened is not None and set(rows["product"]) <= set(screened["product"])
 
 
 def with_screened(rows: pd.DataFrame, screened: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -192,7 +192,7 @@ def _savings(results: Results) -> Iterator[str]:
             if PRODUCTS[row["product"]].trades
         ]
         if shares:
-            yield f"As the days happened, the share of that last saving is {joined(shares)}."
+            yield f"The share of that last saving is {joined(shares)}."
     elif any(PRODUCTS[key].knows_actuals for key in results.products):
         yield "That last saving may be nothing, so no shares of it are given."
 

@@ -53,8 +53,8 @@ EVIDENCE = [
     Item(
         "savings",
         "What each saves against having no product, {period}",
-        "Perfect foresight clears on each hour's actuals, so its saving and the shares of it are "
-        "of the days as they happened. Shares are given only if that saving is clearly above zero. "
+        "Perfect foresight clears on each hour's actuals. Beside replays, a merit order carries "
+        "its cost over to their weather. Shares are given if its saving is clearly above zero. "
         "It knows no forced outage, so a product can save more.",
     ),
     Item(

@@ -4,12 +4,16 @@ A draw's *luck* is its foreseen cost less the mean over all scenarios. So luck a
 replay's cost less its luck has the same expectation but varies far less: the rare scenario that
 exhausts the fleet is counted whether or not it is drawn. A poor merit order would widen an
 interval, but cannot bias its middle.
+
+Perfect foresight would clear anew for each scenario. So its merit order is of the whole fleet,
+whatever was committed, and its one draw is the day as it happened.
 """
 
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pyflex.case.model import Case
 from pyflex.case.outages import Available, available_mw
@@ -20,6 +24,7 @@ from pyflex.markets.windows import Plan
 from pyflex.settings import Market
 
 RUN_HOURS = 3.0  # over which a fast unit's start is spread
+ACTUAL = -1  # the place of the day as it happened
 CLIMBING = 0.5  # of the reserves that a unit could hold just after its start: they slow its climb
 
 
@@ -31,6 +36,47 @@ def foresee(
     left = available_mw(case, plan.times, QUARTER)
     top, beyond = _reach(plan, left)
     floor, mw, price, planned = _blocks(plan, left, top)
+    cost, penalty = _dispatch(plan, floor, mw, price, beyond, net_loads)
+    return _table(plan, np.arange(len(net_loads)), cost - planned, penalty)
+
+
+def foresee_known(
+    case: Case, market: Market, day_ahead: Mapping[str, pd.DataFrame], net_loads: Array
+) -> pd.DataFrame:
+    """The same for a market that knows the weather. Its cost is that beyond the actual day's."""
+    plan = Plan(case, market, [day_ahead])
+    fleet, costs, units = plan.fleet, plan.fleet.costs, len(plan.on)
+    left = available_mw(case, plan.times, QUARTER)
+    top = (left.mw * ~left.out)[:units]
+    least = np.minimum(fleet.pmin[:, None], top) * fleet.must_run[:, None]
+    usd = costs.energy(top) - costs.energy(least) + costs.no_load * ~fleet.must_run[:, None]
+    price = np.vstack([usd / np.maximum(top - least, 1e-9), costs.strike_up[units:]])
+    mw, paths = (
+        np.vstack([top - least, left.mw[units:]]),
+        np.vstack([-plan.actuals.sum(0), net_loads]),
+    )
+    cost, penalty = _dispatch(plan, least.sum(axis=0), mw, price, np.zeros(len(plan.times)), paths)
+    return _table(plan, np.arange(ACTUAL, len(net_loads)), cost - cost[0], penalty)
+
+
+def foreseen_figures(
+    day_ahead: Mapping[str, pd.DataFrame], rank: float | None = None
+) -> dict[str, float]:
+    """The mean system cost over all scenarios, and the luck of that at `rank` or the actual."""
+    table = day_ahead["foreseen"].set_index("place")
+    penalty = table.rt_penalty_usd
+    usd = pd.DataFrame({"luck_usd": table.rt_cost_usd + penalty, "luck_penalty_usd": penalty})
+    scenarios = usd.drop(ACTUAL, errors="ignore")
+    found = {"foreseen_usd": day_ahead["da_solves"].cost_usd.sum() + scenarios.luck_usd.mean()}
+    if (place := ACTUAL if rank is None else place_of(rank, len(scenarios))) in usd.index:
+        found |= (usd.loc[place] - scenarios.mean()).to_dict()
+    return {name: float(usd) for name, usd in found.items()}
+
+
+def _dispatch(
+    plan: Plan, floor: Array, mw: Array, price: Array, beyond: Array, net_loads: Array
+) -> tuple[Array, Array]:
+    """By path, the sums over intervals of the dollars an hour above the floor, and of penalties."""
     spare = floor + mw.sum(axis=0) - net_loads
     cost, penalty = np.zeros((2, len(net_loads)))
     for now, need in enumerate((net_loads - floor).T):
@@ -40,24 +86,12 @@ def foresee(
             need, sizes.cumsum(), (sizes * np.append(0.0, price[order, now])).cumsum()
         )
         penalty += _penalty(plan, now, spare[:, now], beyond[now])
-    usd = {"rt_cost_usd": cost - planned, "rt_penalty_usd": penalty}
-    places = pd.DataFrame({"time": plan.times[0], "place": np.arange(len(net_loads))})
-    return places.assign(**{name: each * plan.fleet.hours for name, each in usd.items()})
+    return cost, penalty
 
 
-def foreseen_figures(
-    day_ahead: Mapping[str, pd.DataFrame], rank: float | None = None
-) -> dict[str, float]:
-    """The mean system cost over all scenarios, and the luck of the one at `rank`."""
-    table = day_ahead["foreseen"]
-    penalty = table.rt_penalty_usd.to_numpy()
-    total = table.rt_cost_usd.to_numpy() + penalty
-    found = {"foreseen_usd": day_ahead["da_solves"].cost_usd.sum() + total.mean()}
-    if rank is not None:
-        place = place_of(rank, len(table))
-        found["luck_usd"] = total[place] - total.mean()
-        found["luck_penalty_usd"] = penalty[place] - penalty.mean()
-    return {name: float(usd) for name, usd in found.items()}
+def _table(plan: Plan, places: ArrayLike, cost: Array, penalty: Array) -> pd.DataFrame:
+    usd = {"rt_cost_usd": cost * plan.fleet.hours, "rt_penalty_usd": penalty * plan.fleet.hours}
+    return pd.DataFrame({"time": plan.times[0], "place": places, **usd})
 
 
 def _reach(plan: Plan, left: Available) -> tuple[Array, Array]:

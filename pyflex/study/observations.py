@@ -74,8 +74,20 @@ def best_evidence(rows: pd.DataFrame, products: tuple[str, ...]) -> pd.DataFrame
     return rows[rows.draw == 0].drop(columns=["rank", "share"], errors="ignore")
 
 
+def cost_evidence(rows: pd.DataFrame, products: tuple[str, ...]) -> pd.DataFrame:
+    """The same, but that perfect foresight's day, less its luck, stands for each draw of it."""
+    rows = rows[rows["product"].isin(products)]
+    drawn = rows[rows.draw > 0]
+    if drawn.empty:
+        return best_evidence(rows, products)
+    draws = drawn[["day", "draw", "rank", "share"]].drop_duplicates(["day", "draw"])
+    known = rows[~rows["product"].isin(drawn["product"])].drop(columns=["draw", "rank", "share"])
+    both = pd.concat([drawn, known.merge(draws, on="day")]) if len(known) else drawn
+    return less_luck(both.sort_values(["product", "day", "draw"], ignore_index=True))
+
+
 def less_luck(rows: pd.DataFrame) -> pd.DataFrame:
-    """Only a replay has any."""
+    """Only a replay has any, or a day of perfect foresight beside replays."""
     if "luck_usd" not in rows:
         return rows
     return rows.assign(
@@ -103,7 +115,7 @@ def comparison_of(
     rows: pd.DataFrame, pair: Pair, settings: Settings, screened: pd.DataFrame | None = None
 ) -> Comparison:
     """Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict."""
-    rows = best_evidence(rows, pair)
+    rows = cost_evidence(rows, pair)
     if settings.task != "study":
         rows = rows.drop(columns="stratum", errors="ignore")
     screened = None if screened is None else less_luck(screened)

@@ -18,6 +18,7 @@ from pyflex.results.rules import Maker
 from pyflex.settings import Market, Settings
 from pyflex.study.forecast_warnings import forecast_warnings
 from pyflex.study.observations import (
+    FORESEEN,
     REPLAYED,
     Records,
     best_evidence,
@@ -169,6 +170,7 @@ def open_prices(records: Records) -> Iterator[str]:
 
 def _product(records: Records) -> dict[str, Any]:
     jobs = pd.DataFrame([record["figures"] for _, record in records]).fillna(0.0)
+    jobs = jobs.drop(columns=FORESEEN, errors="ignore")
     for name in ("rt_cost_usd", "rt_penalty_usd"):
         jobs[name] = jobs.get(name, 0.0)
     jobs["system_cost_usd"] = jobs.da_cost_usd + jobs.rt_cost_usd + jobs.rt_penalty_usd

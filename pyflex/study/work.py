@@ -30,7 +30,7 @@ from pyflex.settings import Settings
 from pyflex.settlement import settle
 from pyflex.study.figures import day_figures
 from pyflex.study.jobs import Job
-from pyflex.study.merit_order import foresee, foreseen_figures
+from pyflex.study.merit_order import foresee, foresee_known, foreseen_figures
 from pyflex.study.plan import clearing_hours, warm_up_day, whole_days
 
 Tables = dict[str, pd.DataFrame]
@@ -111,9 +111,9 @@ class _Work:
         if self.job.step == "screen" or self.job.block.draws:
             with self.timed("data"):
                 tables["foreseen"] = self._foresee(tables, outlook.hours)
-        if self.job.step == "screen":
-            self.foreseen = foreseen_figures(tables)
-        elif (rules := self.settings.study.out_of_sample).enabled:
+            if self.job.step == "screen" or PRODUCTS[self.job.product].knows_actuals:
+                self.foreseen = foreseen_figures(tables)
+        if self.job.step != "screen" and (rules := self.settings.study.out_of_sample).enabled:
             from pyflex.study.out_of_sample import evaluate_day
 
             with self.timed("out_of_sample"):
@@ -140,11 +140,10 @@ class _Work:
         return stage.tables | self._settle(today | stage.tables), stage.state
 
     def _foresee(self, tables: Tables, hours: pd.DatetimeIndex) -> pd.DataFrame:
-        """Perfect foresight has no replays, so its table has no rows."""
         case, settings = self.case, self.settings
         paths = net_load_paths(case, hours, settings.study.scenarios, settings.seed)
         known = PRODUCTS[self.job.product].knows_actuals
-        return foresee(case, settings.market, tables, paths[:0] if known else paths)
+        return (foresee_known if known else foresee)(case, settings.market, tables, paths)
 
     def _weather(self, today: Tables, rank: float) -> pd.DataFrame:
         """A block's first state is that of a day-ahead schedule, and a later one of real time."""

@@ -147,7 +147,7 @@ def test_no_budget_ends_with_an_interval_before_every_stressed_day_is_cleared():
     assert design.screened == [9, 16, 1, 1, 1, 1]
 
 
-def test_perfect_foresight_is_never_screened():
+def test_a_study_of_perfect_foresight_takes_whole_days():
     strata = pd.DataFrame({"day": DAYS, "stratum": STRATUM})
     design = Design.after(Settings(products=("ir", "perfect")), strata, [])
     while min(design.days) < 3:

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 from pyflex.settings import Market
-from pyflex.study.merit_order import foresee, foreseen_figures
+from pyflex.study.merit_order import foresee, foresee_known, foreseen_figures
 from tests.properties.simulation import simulate, small_case, unit
 
 
@@ -22,6 +22,22 @@ def test_what_is_foreseen_by_hand():
     low, high = -200, 200 + 40 * 60 + 10 * 900
     expected = {"foreseen_usd": 800 + (low + high) / 2, "luck_usd": (high - low) / 2}
     assert found == approx(expected | {"luck_penalty_usd": 4500})
+
+
+def test_perfect_foresight_has_the_whole_fleet_and_the_actual_as_its_draw():
+    """The actual is 80 MW. At 140 MW coal adds 20, and the slow unit 40 at $40 + $90 / 90 MW. At
+    200 MW all of it runs, and 10 MW are lost."""
+    units = [
+        unit("coal", 100, 10, must_run=True, start_time_h=5),
+        unit("slow", 90, 40, no_load_usd_per_h=90, start_time_h=5, initial_hours=-9),
+    ]
+    case = small_case(units, {"load": [80]}, {"load": [80]})
+    day, net_loads = simulate(case).days[0], np.repeat([[140.0], [200.0]], 4, axis=1)
+    found = foreseen_figures(day | {"foreseen": foresee_known(case, Market(), day, net_loads)})
+    more = (200 + 40 * 41 + 200 + 90 * 41 + 10 * 9000) / 2
+    assert found == approx(
+        {"foreseen_usd": 800 + more, "luck_usd": -more, "luck_penalty_usd": -45000}
+    )
 
 
 def foreseen_for(case, net_load):

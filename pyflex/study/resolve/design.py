@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyflex.products import BASELINE, PRODUCTS
+from pyflex.products import PRODUCTS
 from pyflex.settings import Settings
 from pyflex.study.observations import headline_pairs
 from pyflex.study.plan import Block, Plan
 
 FIRST_DRAWS = 4  # the fourth is of the highest 4% of net load, in which most scarcity lies
-BASELINE_DAYS = 12  # of each stratum's screened days: those that are cleared with no product too
+YARDSTICK_DAYS = 12  # of each stratum's screened days: those that the other products clear too
 ALL_CLEARED = 0.1  # the strata within this share of the days, from the most stressed
 FIRST_GAP = 3.0  # times study.margin. The gap that is proven is usually a third of that asked
 
@@ -73,7 +73,7 @@ class Design:
 
     @property
     def screens(self) -> bool:
-        """Perfect foresight has no scenarios to foresee."""
+        """Perfect foresight has no replays, so a comparison with it needs whole days."""
         return not any(PRODUCTS[key].knows_actuals for key in self.compared)
 
     @property
@@ -102,7 +102,7 @@ class Design:
     def plan(self, first_day: pd.Timestamp, tables: dict[str, pd.DataFrame]) -> Plan:
         """Each day stands alone. The case's own state is that of its `first_day`."""
         blocks, strata, screened, sizes = [], [], [], self.sizes
-        baseline = BASELINE in self.settings.products and BASELINE not in self.compared
+        yardsticks = [key for key in self.settings.products if key not in self.compared]
         for day, stratum, turn in self.strata[["day", "stratum", "turn"]].itertuples(index=False):
             if turn < self.days[stratum]:
                 gaps = tuple((key, self.gap(stratum, turn, key)) for key in self.settings.products)
@@ -116,7 +116,7 @@ class Design:
                 draws = self.draws_of(stratum, turn)
                 block = Block((day,), 0.0, day == first_day, draws, True, gaps, screened=True)
                 screened.append((stratum, block))
-                if baseline and turn >= sizes[stratum] - BASELINE_DAYS:
-                    gaps = ((BASELINE, self.gap(stratum, turn, BASELINE)),)
+                if yardsticks and turn >= sizes[stratum] - YARDSTICK_DAYS:
+                    gaps = tuple((key, self.gap(stratum, turn, key)) for key in yardsticks)
                     screened.append((stratum, replace(block, draws=0, gaps=gaps)))
         return Plan(tuple(blocks), tables, strata=tuple(strata), screened=tuple(screened))

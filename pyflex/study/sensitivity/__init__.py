@@ -69,14 +69,13 @@ def vary(study: Prepared, results: Results, watcher: Watcher | None = None) -> N
         for factor in dict.fromkeys(variant.scarcity for variant, _ in runs):
             together = [(variant, run) for variant, run in runs if variant.scarcity == factor]
             run_plans(together[0][0].case(case), [run for _, run in together], watcher)
-        replayed = all("replays" in results.summary["products"][key] for key in pair)
-        costs = partial(Costs.of, pair=pair, replayed=replayed)
+        costs = partial(Costs.of, pair=pair)
         shifted = partial(shift, costs(whole), costs(base))
         record = {
             **Maker.current().record(),
             "days": [f"{day:%Y-%m-%d}" for day in _days(plans.varied)],
             "screened_days": len(_days(plans.stressed)) - len(_days(plans.varied)),
-            "draws": max(block.draws for block in plans.varied.blocks) * replayed,
+            "draws": max(block.draws for block in plans.varied.blocks),
             "base": base.out.relative_to(study.out).as_posix(),
             "variants": [
                 finite(_outcome(results, variant, run, shifted(costs(run), variant.scarcity)))

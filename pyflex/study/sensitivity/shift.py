@@ -1,46 +1,48 @@
 """How far a variant moves the difference between two products, and how sure that is."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import pandas as pd
 
 from pyflex.evidence.verdict import Comparison, Pair, compare
 from pyflex.results.reader import SCREENED, part_path
-from pyflex.study.observations import less_luck, observations, screenings
+from pyflex.study.merit_order import ACTUAL
+from pyflex.study.observations import cost_evidence, less_luck, observations, screenings
 from pyflex.study.run import Run, records_of
 
 _KEYS = ["product", "day", "draw"]
-_PENALTIES = {"system_cost_usd": "rt_penalty_usd", "foreseen_usd": "foreseen_penalty_usd"}
+_PENALTIES = {
+    "system_cost_usd": "rt_penalty_usd",
+    "foreseen_usd": "foreseen_penalty_usd",
+    "luck_usd": "luck_penalty_usd",
+}
 
 
 @dataclass(frozen=True)
 class Costs:
-    """A run's rows of a pair's products, less luck."""
+    """A run's rows of a pair's products."""
 
     pair: Pair
     simulated: pd.DataFrame
     screened: pd.DataFrame
 
     @classmethod
-    def of(cls, run: Run, pair: Pair, replayed: bool) -> "Costs":
+    def of(cls, run: Run, pair: Pair) -> "Costs":
         records = [(job, record) for job, record in records_of(run) if job.product in pair]
-        rows, screened = (
-            each(run.settings, run.plan, records) for each in (observations, screenings)
+        return cls(
+            pair,
+            _with_penalty(run, "foreseen", observations(run.settings, run.plan, records)),
+            _with_penalty(run, f"{SCREENED}foreseen", screenings(run.settings, run.plan, records)),
         )
-        if not replayed:
-            rows = rows[rows.draw == 0].drop(columns=["rank", "share"], errors="ignore")
-            return cls(pair, rows.assign(foreseen_usd=0.0, foreseen_penalty_usd=0.0), screened[:0])
-        rows = _with_penalty(run, "foreseen", less_luck(rows[rows.draw > 0]))
-        return cls(pair, rows, _with_penalty(run, f"{SCREENED}foreseen", less_luck(screened)))
 
     def compared(self) -> Comparison:
-        return compare(self.simulated, self.pair, "system_cost_usd", 0.0, self.screened)
+        rows = cost_evidence(self.simulated, self.pair)
+        return compare(rows, self.pair, "system_cost_usd", 0.0, less_luck(self.screened))
 
     def repriced(self, factor: float) -> "Costs":
         """What the same schedules would cost more, with their penalties times `factor`."""
-        return Costs(
-            self.pair, *(_repriced(rows, factor) for rows in (self.simulated, self.screened))
-        )
+        return Costs(self.pair, _repriced(self.simulated, factor), _repriced(self.screened, factor))
 
     def less(self, base: "Costs", factor: float) -> "Costs":
         """What these cost more than the repriced `base`, which stands in for a product not here."""
@@ -60,16 +62,22 @@ def shift(study: Costs, base: Costs, varied: Costs, factor: float) -> Comparison
 
 
 def _with_penalty(run: Run, table: str, rows: pd.DataFrame) -> pd.DataFrame:
-    days = list(zip(rows["product"], rows.day, strict=True))
-    files = {day: part_path(run.out, table, *day) for day in days}
-    usd = {day: pd.read_parquet(file).rt_penalty_usd.mean() for day, file in files.items()}
-    return rows.assign(foreseen_penalty_usd=[usd[day] for day in days])
+    """With every cost and its penalty, which is missing where the cost is."""
+
+    @cache
+    def mean(product: str, day: pd.Timestamp) -> float:
+        foreseen = pd.read_parquet(part_path(run.out, table, product, day))
+        return foreseen.rt_penalty_usd[foreseen.place != ACTUAL].mean()
+
+    amounts = [*_PENALTIES, *_PENALTIES.values(), "rt_cost_usd"]
+    rows = rows.reindex(columns=rows.columns.union(amounts))
+    days = rows.loc[rows.foreseen_usd.notna(), ["product", "day"]]
+    usd = [mean(*day) for day in days.itertuples(index=False)]
+    return rows.assign(foreseen_penalty_usd=pd.Series(usd, days.index, float))
 
 
 def _repriced(rows: pd.DataFrame, factor: float) -> pd.DataFrame:
-    """A screened day that has no replay has no penalty but the foreseen one."""
-    penalties = rows.reindex(columns=list(_PENALTIES.values()))
-    return rows.assign(**{cost: (factor - 1) * penalties[own] for cost, own in _PENALTIES.items()})
+    return rows.assign(**{cost: (factor - 1) * rows[own] for cost, own in _PENALTIES.items()})
 
 
 def _less(new: pd.DataFrame, old: pd.DataFrame, factor: float) -> pd.DataFrame:
