@@ -4,7 +4,7 @@ The *slack* is how far a relaxation's objective is above the best bound. Slacks 
 multiples of the gap that is allowed, in dollars.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 # Which way to the relaxation
@@ -55,7 +55,7 @@ USUAL_DIVE = Dive(open_steps=2, fixed_share=0.35, step_loss=0.15)
 # A step in spans seems to lose more than it does, as it also settles what they differ on.
 DIVE_IN_SPANS = Dive(open_steps=0, fixed_share=0.5, step_loss=0.4)
 # A sliver of a shortfall costs less than any step may usually lose, and would be rounded back in.
-COVERING_DIVE = Dive(open_steps=2, fixed_share=0.35, step_loss=0.0, least_loss=1e-6)
+COVERING_DIVE = replace(USUAL_DIVE, step_loss=0.0, least_loss=1e-6)
 
 
 @dataclass(frozen=True)
