@@ -88,7 +88,7 @@ def cost_evidence(rows: pd.DataFrame, products: tuple[str, ...]) -> pd.DataFrame
 
 def less_luck(rows: pd.DataFrame) -> pd.DataFrame:
     """Only a replay has any, or a day of perfect foresight beside replays."""
-    if "luck_usd" not in rows:
+    if "luck_usd" not in rows or "rt_cost_usd" not in rows:
         return rows
     return rows.assign(
         system_cost_usd=rows.system_cost_usd - rows.luck_usd,
