@@ -107,6 +107,14 @@ def test_where_scarcity_is_wild_far_more_days_are_cleared_than_replayed():
     assert more.day.nunique() > 5 * more.day[more.draw > 0].nunique()
 
 
+@pytest.mark.parametrize("precision", [0.002, 0.003])
+def test_a_run_goes_on_to_its_precision_and_little_further(precision):
+    settings = Settings(study={"budget_min": 1, "precision": precision})
+    rows, more = trial(settings, wild_year(0)[0], 357, np.random.default_rng(0))
+    found = comparison_of(rows, PAIR, settings, more)
+    assert 0.9 < found.difference.margin() / (precision * found.cost) <= 1
+
+
 def resolved(seed, planted):
     """Where study=resolve ends, in a year in which IR truly costs the share `planted` more."""
     year, settings = known_year(seed), Settings()

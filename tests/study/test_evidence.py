@@ -144,21 +144,30 @@ def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
 
 @pytest.fixture(scope="module")
 def screened(small_case, tmp_path_factory):
-    """One day is simulated, and the other replayed under IR and FO, and screened with neither."""
-    rounds, out = [[Step("day", 0, 1), Step("replay", 0, 1)], []], tmp_path_factory.mktemp("two")
+    """One day is simulated. The other is screened under every product, and then replayed."""
+    rounds = iter([[Step("day", 0, 1), Step("screen", 0, 1)], [Step("replay", 0, 1)], []])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pyflex.study.resolve.next_steps", lambda design, *_: rounds[design.days[0]])
-        study = {"scenarios": 50, "replays": 1, "budget_min": 9}
-        return run(small_case, out, products=["ir", "fo", "none"], study=study)
+        patch.setattr("pyflex.study.resolve.next_steps", lambda *_: next(rounds))
+        study = {"scenarios": 50, "replays": 1, "budget_min": 9, "margin": 1e-5}
+        products = ["ir", "fo", "none", "perfect"]
+        return run(small_case, tmp_path_factory.mktemp("two"), products=products, study=study)
 
 
 def test_a_saving_is_what_is_foreseen_on_both_days_and_what_that_missed_on_one(screened):
     replays = screened.study_table("replays").set_index("product")
     foreseen = screened.study_table("screened").set_index("product").foreseen_usd
     usd = replays.eval("system_cost_usd - luck_usd") + (foreseen - replays.foreseen_usd) / 2
-    saving = pyflex.analyse(screened, "savings").set_index("product").saving_usd["fo"]
-    assert saving == approx(365 * (usd["none"] - usd["fo"]))
-    assert screened.table("screened_da_solves")["product"].tolist() == ["fo", "ir", "none"]
+    happened = screened.summary["products"]["perfect"]
+    table = screened.table("foreseen", "perfect").eval("usd = rt_cost_usd + rt_penalty_usd")
+    mean = happened["da_cost_usd"] + table.usd[1:].mean()
+    missed = happened["rt_cost_usd"] + happened["rt_penalty_usd"] - table.usd[0]
+    usd["perfect"] = (mean + foreseen["perfect"]) / 2 + missed
+    saved = pyflex.analyse(screened, "savings").set_index("product")
+    expected = usd["none"] - usd.drop("none")
+    assert saved.saving_usd.to_dict() == approx((365 * expected).to_dict())
+    assert saved.of_perfect_pct.to_dict() == approx(
+        (100 * expected / expected["perfect"]).to_dict()
+    )
 
 
 def test_who_pays_counts_the_replays_of_screened_days(screened):

@@ -23,6 +23,7 @@ TIGHTER = 2.0  # a clearing to a share of the first gap takes this over that sha
 WHOLE_DAYS, PILOT_DAYS = 2, 3  # of each stratum, for an interval; and with its replayed ones
 REPLAYED_A_DAY = 6  # screened days that are replayed, for each whole day that the yardsticks get
 GROWTH = 0.2  # of the work so far, in one round
+AIM = 0.97  # of study.precision, so that the last round seldom just misses it
 MOST_DRAWS = 32
 LEAST_GAP = 1e-5
 TIMES_ERROR = 2.0  # the interval's half, in standard errors
@@ -35,17 +36,23 @@ def next_steps(
     settings, pairs = design.settings, headline_pairs(design.settings.products)
     if steps := _pilot(design):
         return steps
-    if all(
-        _is_settled(comparison_of(rows, pair, settings, screened), settings.study) for pair in pairs
-    ):
-        return None
-    return _round(design, [_Width(design, rows, screened, pair) for pair in pairs], work)
+    wanted = {
+        pair: _wanted(comparison_of(rows, pair, settings, screened), settings.study)
+        for pair in pairs
+    }
+    widths = [
+        _Width(design, rows, screened, p, usd) for p, usd in wanted.items() if any(usd.values())
+    ]
+    return _round(design, widths, work) if widths else None
 
 
-def _is_settled(found: Comparison, study: Study) -> bool:
-    wide = max(found.difference.margin(), found.gap)
-    precise = study.precision is None or wide <= study.precision * abs(found.cost)
-    return found.verdict(STOPPING_LEVEL) != UNRESOLVED and precise
+def _wanted(found: Comparison, study: Study) -> dict[str, float]:
+    """The dollars a day by which the interval's half and the band are still to be narrowed."""
+    if found.verdict(STOPPING_LEVEL) == UNRESOLVED:
+        return {"interval": np.inf, "band": np.inf}
+    most = np.inf if study.precision is None else study.precision * abs(found.cost)
+    widths = {"interval": found.difference.margin(), "band": found.gap}
+    return {part: usd - AIM * most if usd > most else 0.0 for part, usd in widths.items()}
 
 
 def _pilot(design: Design) -> list[Step]:
@@ -77,8 +84,14 @@ def _round(design: Design, widths: list["_Width"], work: float) -> list[Step]:
         if not options or max(gains) <= 0:
             break
         steps.append(options[int(np.argmax(gains))])
+        for width in widths:
+            width.wanted[_part(steps[-1])] -= width.gain(design, steps[-1])
         design.take(steps[-1])
     return steps
+
+
+def _part(step: Step) -> str:
+    return "band" if step.kind == "gap" else "interval"
 
 
 def _replayed(design: Design) -> int:
@@ -111,8 +124,14 @@ class _Width:
     """
 
     def __init__(
-        self, design: Design, rows: pd.DataFrame, screened: pd.DataFrame, pair: Pair
+        self,
+        design: Design,
+        rows: pd.DataFrame,
+        screened: pd.DataFrame,
+        pair: Pair,
+        wanted: dict[str, float],
     ) -> None:
+        self.wanted = wanted
         rows = best_evidence(rows, pair)
         rows = rows if "foreseen_usd" in rows and rows.draw.any() else rows.assign(foreseen_usd=0.0)
         days, rows = with_screened(rows, less_luck(screened))
@@ -155,6 +174,8 @@ class _Width:
         return steps
 
     def gain(self, design: Design, step: Step) -> float:
+        if self.wanted[_part(step)] <= 0:
+            return 0.0
         if step.kind == "gap":
             return self.clearings.get((step.stratum, step.turn, step.product), (0.0,))[0] / 2
         before = np.array(list(design.counts.values()))
