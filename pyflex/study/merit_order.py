@@ -5,8 +5,8 @@ replay's cost less its luck has the same expectation but varies far less: the ra
 exhausts the fleet is counted whether or not it is drawn. A poor merit order would widen an
 interval, but cannot bias its middle.
 
-Perfect foresight would clear anew for each scenario. So its merit order is of the whole fleet,
-whatever was committed, and its one draw is the day as it happened.
+Perfect foresight would clear anew for each scenario. So its luck is by a merit order of the whole
+fleet, whatever was committed, and its one draw is the day as it happened.
 """
 
 from collections.abc import Mapping
@@ -43,7 +43,8 @@ def foresee(
 def foresee_known(
     case: Case, market: Market, day_ahead: Mapping[str, pd.DataFrame], net_loads: Array
 ) -> pd.DataFrame:
-    """The same for a market that knows the weather. Its cost is that beyond the actual day's."""
+    """The same for a market that knows each hour's weather, but not its quarters: what is foreseen
+    of its schedule on the actual day, plus what the whole fleet would spend more in a scenario."""
     plan = Plan(case, market, [day_ahead])
     fleet, costs, units = plan.fleet, plan.fleet.costs, len(plan.on)
     left = available_mw(case, plan.times, QUARTER)
@@ -56,7 +57,10 @@ def foresee_known(
         np.vstack([-plan.actuals.sum(0), net_loads]),
     )
     cost, penalty = _dispatch(plan, least.sum(axis=0), mw, price, np.zeros(len(plan.times)), paths)
-    return _table(plan, np.arange(ACTUAL, len(net_loads)), cost - cost[0], penalty)
+    table = _table(plan, np.arange(ACTUAL, len(net_loads)), cost - cost[0], penalty - penalty[0])
+    amounts = ["rt_cost_usd", "rt_penalty_usd"]
+    table[amounts] += foresee(case, market, day_ahead, paths[:1])[amounts].to_numpy()
+    return table
 
 
 def foreseen_figures(
