@@ -55,7 +55,7 @@ EVIDENCE = [
         "What each saves against having no product, {period}",
         "Perfect foresight clears on each hour's actuals. Beside replays, a merit order carries "
         "its cost over to their weather. Shares are given if its saving is clearly above zero. "
-        "It knows no forced outage, so a product can save more.",
+        "It knows neither forced outages nor swings within the hour, so a product can save more.",
     ),
     Item(
         "who_pays",

@@ -25,19 +25,18 @@ def test_what_is_foreseen_by_hand():
 
 
 def test_perfect_foresight_has_the_whole_fleet_and_the_actual_as_its_draw():
-    """The actual is 80 MW. At 140 MW coal adds 20, and the slow unit 40 at $40 + $90 / 90 MW. At
-    200 MW all of it runs, and 10 MW are lost."""
+    """The schedule is for 80 MW, so at the actual 110 coal adds 20 and 10 are lost. With the whole
+    fleet, 140 MW take 30 more of the slow unit, at $40 + $90 / 90 MW. 200 take 80, and lose 10."""
     units = [
         unit("coal", 100, 10, must_run=True, start_time_h=5),
         unit("slow", 90, 40, no_load_usd_per_h=90, start_time_h=5, initial_hours=-9),
     ]
-    case = small_case(units, {"load": [80]}, {"load": [80]})
+    case = small_case(units, {"load": [80]}, {"load": [110]})
     day, net_loads = simulate(case).days[0], np.repeat([[140.0], [200.0]], 4, axis=1)
     found = foreseen_figures(day | {"foreseen": foresee_known(case, Market(), day, net_loads)})
-    more = (200 + 40 * 41 + 200 + 90 * 41 + 10 * 9000) / 2
-    assert found == approx(
-        {"foreseen_usd": 800 + more, "luck_usd": -more, "luck_penalty_usd": -45000}
-    )
+    more = (30 * 41 + 80 * 41 + 10 * 9000) / 2
+    expected = {"foreseen_usd": 800 + 200 + 10 * 9000 + more, "luck_usd": -more}
+    assert found == approx(expected | {"luck_penalty_usd": -45000})
 
 
 def foreseen_for(case, net_load):
