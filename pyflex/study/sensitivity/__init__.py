@@ -98,7 +98,8 @@ def _is_the_same_in(study: dict[str, Job], job: Job) -> bool:
     """The study may have asked a tighter gap, or looked into a day after this plan's last."""
     if (own := study.get(job.name)) is None:
         return False
-    return own.gap == job.gap and [c.name for c in own.clearings] == [c.name for c in job.clearings]
+    theirs, ours = ([(j.name, j.gap) for j in (each, *each.clearings)] for each in (own, job))
+    return theirs == ours
 
 
 def _is_unchanged(reach: dict[str, tuple[bool, bool]], job: Job) -> bool:
