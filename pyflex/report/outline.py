@@ -74,9 +74,10 @@ EVIDENCE = [
     Item(
         "sensitivity",
         "What moves {first} less {second}",
-        "Each of pyflex's own assumptions is varied alone, on {varied_days}. Bars start at the "
-        "study's difference, and lines are the shifts' 95% intervals. A flip is another verdict "
-        "or, where there is none, another sign. A shift inside its gap band may be the solver's.",
+        "Assumptions that are pyflex's own are varied one at a time, on {varied_days}. Bars start "
+        "at the study's difference. Lines are the shifts' 95% intervals, and may run off the "
+        "chart. A flip is another verdict or, where there is none, another sign. A shift inside "
+        "its gap band may be the solver's.",
         evidence.tornado,
         table=True,
         folded=True,

@@ -37,6 +37,9 @@ def tornado(table: pd.DataFrame, pair: Pair) -> Spec:
                 bars(usd, names[these], name, colour, base=own, orientation="h", error_x=error)
             )
     line = {"type": "line", "x0": own, "x1": own, "yref": "paper", "y0": 0, "y1": 1}
-    x = axis(f"{words.less(*pair)} ({scale.unit})", rangemode="tozero")
+    # One wide interval would shrink every bar to nothing, so the bars alone set the range.
+    ends = [0.0, own, *(table.varied_usd / scale.usd)]
+    room = 0.15 * (max(ends) - min(ends)) or 1.0
+    x = axis(f"{words.less(*pair)} ({scale.unit})", range=[min(ends) - room, max(ends) + room])
     y = categories("Assumption", names, autorange="reversed", dtick=1)
     return figure(traces, x, y, shapes=[line], barmode="overlay", height=130 + 26 * len(table))
