@@ -158,8 +158,14 @@ class Bundle:
     @property
     def sizes(self) -> dict[str, int]:
         """The length of every axis."""
-        grids = [getattr(self, name) for name in self.grids()]
-        return {axis: n for grid in grids for axis, n in zip(grid.axes, grid.shape, strict=True)}
+        return {axis: vars(self)[name].shape[place] for axis, (name, place) in self._axes().items()}
+
+    @classmethod
+    @cache
+    def _axes(cls) -> dict[str, tuple[str, int]]:
+        """For each axis, a grid that has it, and its place there."""
+        grids = cls.grids().items()
+        return {axis: (name, at) for name, grid in grids for at, axis in enumerate(grid.axes)}
 
     def along(self, orders: Mapping[str, NDArray[Any]]) -> Self:
         """The same tables with some axes, given by name, in another order."""

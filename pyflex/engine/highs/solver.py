@@ -58,6 +58,7 @@ class Relaxation:
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_scale_strategy", 0)
         self._x = self._matrix.lower
+        self._read: tuple[Ints, Ints] | None = None  # the basis, until the next solve
 
     def solve(self, earlier: Sequence["Relaxation"], markets: Ints, dense: bool) -> Answer:
         """Start from the bases of `earlier` LPs. With none, first solve without the `markets`
@@ -96,6 +97,7 @@ class Relaxation:
 
     def _answer(self) -> Answer:
         highs, matrix, status = self._highs, self._matrix, highspy.HighsModelStatus
+        self._read = None
         _run(highs)
         if highs.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
             # The way that it was started must never be the reason for a failure.
@@ -116,7 +118,7 @@ class Relaxation:
         keys, columns = self._matrix.keys, len(self._matrix.cost)
         statuses = np.where(np.arange(len(keys)) < columns, LOWER, BASIC)
         for lp in reversed(earlier):
-            known, known_statuses = lp._basis()
+            known, known_statuses = lp._read = lp._read or lp._basis()
             at = np.minimum(np.searchsorted(known, keys), len(known) - 1)
             statuses = np.where(known[at] == keys, known_statuses[at], statuses)
         return statuses

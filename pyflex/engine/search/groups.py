@@ -20,9 +20,11 @@ def split(features: Floats, weight: Floats, kind: Ints, count: int) -> Ints:
     main direction until there are `count`."""
 
     def entry(members: Ints) -> tuple[float, int, Ints, Floats]:
-        centred = features[members] - np.average(features[members], 0, weight[members])
-        spread = (centred.T * weight[members]) @ centred
-        return -np.trace(spread), members[0], members, centred @ np.linalg.eigh(spread)[1][:, -1]
+        these, weights = features[members], weight[members]
+        centred = these - (these * weights[:, None]).sum(axis=0) / weights.sum()
+        spread = (centred.T * weights) @ centred
+        side = centred[:, 0] if len(spread) == 1 else centred @ np.linalg.eigh(spread)[1][:, -1]
+        return -spread.trace(), members[0], members, side
 
     heap = [entry(np.flatnonzero(kind == k)) for k in np.unique(kind)]
     heapq.heapify(heap)

@@ -11,9 +11,13 @@ _MOST_RUNS = 500_000  # in memory at once
 def best_schedule(problem: Problem, worth: Floats, pay_starts: bool = False) -> Flags:
     """The statuses that maximise the `worth` of the periods on, by [unit, period], less start-up
     costs if asked, within the problem's bounds on status. Every such schedule is feasible."""
-    bounds = problem.commitment
-    free = np.flatnonzero((bounds.on_max & ~bounds.on_min).any(axis=1))
-    on, size = bounds.on_min.copy(), max(_MOST_RUNS // bounds.shape[1] ** 2, 1)
+    units, bounds = problem.units, problem.commitment
+    on = np.where(bounds.on_max & ~bounds.on_min, worth > 0, bounds.on_min)
+    # A unit that is best as it is in every period stays so, unless a start itself would pay.
+    stays = ((on == units.initial_on[:, None]) & (worth != 0)).all(axis=1) & units.status_known
+    stays &= problem.startups.usd.min(axis=1) + bounds.start_fuel_usd.min(axis=1) >= 0
+    free = np.flatnonzero((bounds.on_max & ~bounds.on_min).any(axis=1) & ~stays)
+    size = max(_MOST_RUNS // bounds.shape[1] ** 2, 1)
     for first in range(0, len(free), size):
         rows = free[first : first + size]
         on[rows] = _best_path(_runs(problem, rows, worth[rows], pay_starts)).T

@@ -48,3 +48,16 @@ def test_it_finds_the_best_schedule_that_keeps_minimum_times(seed):
     found = value(best_schedule(problem, worth[None], pay_starts=True)[0], *rules)
 
     assert found == pytest.approx(max(total for total in every if total is not None))
+
+
+@pytest.mark.parametrize(("start_fuel_usd", "periods_on"), [(0, 0), (-5, 2)])
+def test_a_unit_that_loses_in_every_period_starts_only_if_a_start_pays(start_fuel_usd, periods_on):
+    """Three periods have room for two starts. Each is paid $5, and its period loses $1."""
+    problem = small(
+        [0] * 3,
+        [(10, 1)],
+        units={"min_up": 1, "min_down": 1, "status_known": True, "initial_on": False},
+        commitment={"on_min": False, "start_fuel_usd": start_fuel_usd},
+    )
+
+    assert best_schedule(problem, np.full((1, 3), -1.0), pay_starts=True).sum() == periods_on
