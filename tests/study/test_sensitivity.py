@@ -4,6 +4,7 @@ import json
 import shutil
 from functools import partial
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -11,7 +12,10 @@ import pyflex
 from pyflex.evidence.verdict import flips, is_sure
 from pyflex.report import answer
 from pyflex.settings import changed
+from pyflex.study.jobs import Job
+from pyflex.study.plan import Block
 from pyflex.study.resolve.design import Step
+from pyflex.study.sensitivity import _is_the_same_in
 from tests.properties.simulation import ENGINE
 from tests.study import small
 
@@ -36,6 +40,15 @@ def test_a_variant_moves_the_difference_as_a_run_of_its_own_does(small_case, tmp
     assert "They give no interval" in dict(answer.facts(results))[answer.FLIPS]
     assert not table.sure.any()
     assert pyflex.draw(results, "sensitivity").data and pyflex.verify(results.path) == []
+
+
+@pytest.mark.parametrize(("gap", "copied"), [(0.003, True), (0.001, False)])
+def test_real_time_is_copied_only_if_the_study_cleared_its_day_to_the_same_gap(gap, copied):
+    def replay(gap):
+        block = Block((pd.Timestamp("2021-03-01"),), draws=1, gaps=(("ir", gap),))
+        return Job("rt", block, 0, "ir", 1)
+
+    assert _is_the_same_in({replay(gap).name: replay(gap)}, replay(0.003)) == copied
 
 
 @pytest.fixture(scope="module")

@@ -38,7 +38,7 @@ def difference(table: pd.DataFrame, pair: Pair) -> Spec:
     if "run" in table:
         table = table.groupby("run", sort=False).head(1)
         names, title, per = plain_list(table.run), "Run", " a day"
-    scale = words.money_scale(table[["difference_usd", "sampling_margin_usd", "gap_band_usd"]])
+    scale = words.money_scale(table.filter(like="_usd"))  # that of the table beside it
     usd, gap = table.difference_usd / scale.usd, table.gap_band_usd / scale.usd
     margin = (table.sampling_margin_usd / scale.usd).fillna(0.0)
     reach = 1.15 * max((usd.abs() + margin).max(), gap[np.isfinite(gap)].max(), 0.01)
