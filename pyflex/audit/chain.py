@@ -22,7 +22,7 @@ from pyflex.audit.ledger import check_ledger
 from pyflex.audit.offers import check_offers
 from pyflex.audit.prices import check_prices, cleared_prices
 from pyflex.audit.room import Room
-from pyflex.audit.shares import check_shares
+from pyflex.audit.shares import check_real_time_shares, check_shares
 from pyflex.audit.storage import check_storage
 from pyflex.audit.system import System
 from pyflex.audit.totals import day_figures, exposures
@@ -93,7 +93,9 @@ class Chain:
             incurred += change.sum(axis=(0, 2))
             figures["rt_cost_usd"] = change.sum()
             figures["rt_penalty_usd"] = day.tables["rt_shortfalls"].usd.sum()
-            others |= exposures(day, change) if self.system.rules > 2 else {}
+            if self.system.rules > 2:
+                check_real_time_shares(day, day.rt)
+                others |= exposures(day, change)
         figures["system_cost_usd"] = sum(figures.values())
         return figures | check_ledger(day, incurred) | others
 

@@ -1,13 +1,14 @@
-"""The rule for ties: units with equal offers take equal shares of what each could.
+"""The rule for ties: sellers with equal offers take equal shares of what each could.
 
-A unit is *free* if none of its limits binds, so that it could trade places with another. The free
-ones among equals have one share, and no other has more of an award. What a unit could hold of an
-award is the most that its schedule leaves room for, with no other award.
+A seller is *free* if none of its limits binds, so that it could trade places with another. The free
+ones among equals have one share, and no other has more of an award.
 """
 
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.award_limits import Limits, held_by, of_stores, of_units_in_real_time
+from pyflex.audit.day import Day, Stage
 from pyflex.audit.findings import Flags, Floats
 from pyflex.audit.imbalance_reserves import ReservesDay
 from pyflex.audit.room import Room
@@ -18,19 +19,18 @@ SHARE, SHARED_MW = 0.002, 0.02  # the accuracy of a share, and of its MW
 
 
 def check_shares(room: Room) -> None:
-    day, system, who, blocks = room.day, room.day.system, room.day.system.units, room.blocks
+    day, system, who, blocks = room.day, room.day.system, room.day.system.sellers, room.blocks
     if not day.tables["da_solves"].ties_broken.all():
         return
-    (size, free), held = _sizes(room), room.held
+    size, spare = _sizes(room)
+    size = size * _uncongested(day)[:, None]
+    output = size[..., :blocks], spare[..., :blocks], room.held[..., :blocks]
+    _check(day, day.da, "da_schedule", "output", *output, day.offers.price.swapaxes(1, 2))
 
-    def check(table: str, what: str, choice: int | slice, mw: Floats, price: Floats) -> None:
-        own = np.atleast_3d(size[..., choice]), np.atleast_3d(free[..., choice])
-        _check(room, table, what, *own, np.atleast_3d(mw), np.atleast_3d(price))
-
-    price = day.offers.price.swapaxes(1, 2)
-    check("da_schedule", "output", slice(blocks), held[..., :blocks], price)
-    for at, name in enumerate(system.services, blocks + 2):
-        check("da_reserves", name, at, held[..., at], np.zeros(day.da.on.shape))
+    stores = of_stores(day, day.da)
+    size = np.vstack([size[..., blocks:], np.where(_uncongested(day)[:, None], stores.size, 0.0)])
+    spare = np.vstack([spare[..., blocks:], stores.spare])
+    _check_services(day, day.da, Limits(size, spare))
     cost = (day.flex_price_at - day.tier_margins()[0])[who]
     if isinstance(day, ReservesDay) and system.market.ir.ties != "pro_rata":
         cost = cost + 1j * day.offers.strike[who, :, None]  # equals have the same strike too
@@ -38,11 +38,24 @@ def check_shares(room: Room) -> None:
         what = (
             f"{DIRECTIONS[way]}ward flexibility" + f" in tier {day.tiers[tier]}" * day.has_standby
         )
-        check("flex_awards", what, blocks + way, day.sold[who, way, tier], cost[:, way, tier])
+        own = size[..., way], spare[..., way], day.sold[who, way, tier], cost[:, way, tier]
+        _check(day, day.da, "flex_awards", what, *own)
 
 
-def _sizes(room: Room) -> tuple[Floats, Flags]:
-    """By [unit, hour, choice]: the most of each, and whether the unit is free to move it."""
+def check_real_time_shares(day: Day, rt: Stage) -> None:
+    both = zip(of_units_in_real_time(day, rt), of_stores(day, rt), strict=True)
+    _check_services(day, rt, Limits(*map(np.vstack, both)))
+
+
+def _check_services(day: Day, stage: Stage, limits: Limits) -> None:
+    held = held_by(stage, day.system.sellers)
+    for at, name in enumerate(day.system.services, 2):
+        own = limits.size[..., at], limits.spare[..., at], held[..., at], np.zeros(held.shape[:2])
+        _check(day, stage, f"{stage.name}_reserves", name, *own)
+
+
+def _sizes(room: Room) -> Limits:
+    """By [unit, hour, choice]: day-ahead, where the first choices are offer blocks."""
     day, system, on = room.day, room.day.system, room.day.da.on[..., None]
     awards = np.arange(room.most.shape[2]) >= room.blocks
     size, spare = room.most * on, np.where(awards, room.most - room.chosen, np.inf)
@@ -64,32 +77,30 @@ def _sizes(room: Room) -> tuple[Floats, Flags]:
     idle[..., room.blocks + UP] = reach[..., 0] * (not day.has_standby)
     idle[..., room.blocks + 2 :] = np.minimum(system.offline_limits()[:, None], reach)
     unused = np.minimum(idle - held, reach - held.sum(axis=2, keepdims=True))
-    return np.where(on, size, idle), np.where(on, spare, unused) > SPARE_MW
+    return Limits(np.where(on, size, idle), np.where(on, spare, unused))
 
 
-def _check(
-    room: Room, table: str, what: str, size: Floats, free: Flags, mw: Floats, price: Floats
-) -> None:
-    """The arrays are by [unit, hour, block]. Only output has several blocks."""
-    day, cells = room.day, (size > SPARE_MW) & _uncongested(room)[:, None]
-    unit, hour, _ = np.nonzero(cells)
+def _check(day: Day, stage: Stage, table: str, what: str, *arrays: Floats) -> None:
+    """Sizes, spare MW, MW and prices, by [seller, time]. Those of output are by block too."""
+    size, spare, mw, price = map(np.atleast_3d, arrays)
+    cells, free = size > SPARE_MW, spare > SPARE_MW
+    seller, time, _ = np.nonzero(cells)
     equal = np.unique(price[cells].round(9), return_inverse=True)[1]
     rows = pd.DataFrame({"size": size[cells], "mw": mw[cells], "free": free[cells]})
-    rows = rows.groupby([unit, hour, equal]).agg({"size": "sum", "mw": "sum", "free": "all"})
+    rows = rows.groupby([seller, time, equal]).agg({"size": "sum", "mw": "sum", "free": "all"})
     common = rows[["mw", "size"]].mul(rows.free, axis=0).groupby(level=[1, 2]).transform("sum")
     due = (rows["size"] * common.mw / common["size"]).to_numpy()
     excess = np.where(rows.free, abs(rows.mw - due), (rows.mw - due) * (what != "output"))
     wrong = np.flatnonzero(excess > SHARED_MW + SHARE * rows["size"])
     place = tuple(rows.index.get_level_values(level)[wrong] for level in (0, 1))
-    stored, expected = np.zeros((2, *day.da.on.shape))
+    stored, expected = np.zeros((2, *size.shape[:2]))
     stored[place], expected[place] = rows.mw.to_numpy()[wrong], due[wrong]
     what = f"as its share among equal offers, its {what}"
-    day.check.equal(table, what, stored, expected, day.da.unit_axes)
+    day.check.equal(table, what, stored, expected, (day.system.names[: len(size)], stage.times))
 
 
-def _uncongested(room: Room) -> Flags:
+def _uncongested(day: Day) -> Flags:
     """By hour. Where a line is full, equal offers at two buses cannot trade places."""
-    day = room.day
     if not day.buses:
         return np.ones(len(day.hours), dtype=bool)
     flows = day.tables["da_flows"]

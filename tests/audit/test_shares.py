@@ -49,6 +49,38 @@ def test_a_trade_between_equals_is_found(cleared, tmp_path, table, other, proble
     assert any(problem in finding.problem for finding in verify(folder, digests=False))
 
 
+@pytest.fixture(scope="module")
+def operated(tmp_path_factory):
+    """`a` and `b` have 80 and 40 MW to spare, and the idle store's energy backs 20 of its 40 MW.
+    So 14 MW of spinning reserve go 8, 4 and 2."""
+    running = {"must_run": True, "initial_hours": 9}
+    units = [
+        unit("a", 120, 10, initial_mw=40, **running),
+        unit("b", 60, 10, initial_mw=20, **running),
+    ]
+    spin = {"service": "spin", "requirement_mw": 14, "scarcity_usd_per_mw": 80}
+    battery = {"unit": "s", "power_mw": 40, "energy_mwh": 90, "initial_mwh": 20}
+    battery["round_trip_efficiency"] = 0.8
+    load = {"load": [60] * 24}
+    case = small_case(units, load, load, services=[spin], storage=[battery])
+    return store(tmp_path_factory.mktemp("shares") / "run", case, products=("none",), market={})
+
+
+@pytest.mark.parametrize("other", ["b", "s"])
+@pytest.mark.parametrize("table", ["da_reserves", "rt_reserves"])
+def test_a_trade_is_found_at_either_stage_and_with_storage(operated, tmp_path, table, other):
+    noon = "time.dt.hour == 12 and time.dt.minute == 0"
+    awards = pyflex.Results(operated).table(table).query(noon).set_index("participant").mw
+    assert awards.to_dict() == pytest.approx({"a": 8, "b": 4, "s": 2}, abs=1e-3)
+    assert verify(operated) == []
+
+    folder = shutil.copytree(operated, tmp_path / "run")
+    change_one(folder, table, "mw", 1, f"participant == 'a' and {noon}")
+    change_one(folder, table, "mw", -1, f"participant == '{other}' and {noon}")
+    found = [str(each) for each in verify(folder, digests=False)]
+    assert any(table in each and "among equal offers, its spin is" in each for each in found)
+
+
 @pytest.mark.parametrize(("usd", "passes"), [(50, True), (51, False)])
 def test_no_unit_loses_more_than_it_could_gain(cleared, tmp_path, usd, passes):
     """Its minimum up time holds it on, which the ceiling does not count."""
