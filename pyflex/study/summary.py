@@ -122,9 +122,12 @@ def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> li
             if missed := totals.get(f"{stage}_gaps_missed"):
                 worst = totals[f"{stage}_gap_max"]
                 proven = f"the worst at {worst:.3%}" if math.isfinite(worst) else "one unbounded"
+                asked = f"the asked gap of {settings.solver.gap:.3%}"
+                if stage == "da" and settings.study.budget_min:
+                    asked = "the gap that the study asked of each"
                 found.append(
-                    f"{name}: {missed} {title} solve(s) stopped above the asked gap of "
-                    f"{settings.solver.gap:.3%}, {proven}. A longer solver.time_limit_s may help."
+                    f"{name}: {missed} {title} solve(s) stopped above {asked}, {proven}. "
+                    "A longer solver.time_limit_s may help."
                 )
             if (lost := totals.get(f"{stage}_lost_load_mwh", 0)) >= 0.05:
                 found.append(f"{name}: {lost:,.1f} MWh of load is unserved in the {title} market.")

@@ -14,7 +14,7 @@ from pyflex.cli.main import main
 from pyflex.engine import search
 from pyflex.study.jobs import Job
 from pyflex.study.plan import Block, Plan
-from pyflex.study.summary import open_prices, summarise
+from pyflex.study.summary import find_warnings, open_prices, summarise
 from tests.study import small
 
 HOURS = pd.date_range("2021-03-01", periods=24, freq="h", name="time")
@@ -94,6 +94,13 @@ def test_a_bound_that_was_never_proven_is_null():
     summary = summary_of(("fo", 1, 100, -math.inf), ("fo", 1, 100, 100))
     totals = json.loads(json.dumps(summary, allow_nan=False))["products"]["fo"]
     assert totals["da_bound_usd"] is None and totals["da_gap_max"] is None
+
+
+def test_a_study_that_tightens_gaps_does_not_name_the_settings_gap():
+    settings = pyflex.Settings(study={"budget_min": 5}, solver={"gap": 0.01})
+    totals = {"da_gap": 0.005, "da_gaps_missed": 2, "da_gap_max": 0.009}
+    (warning,) = find_warnings({"none": totals}, settings)
+    assert "the gap that the study asked of each, the worst at 0.900%" in warning
 
 
 def test_a_solve_above_the_asked_gap_says_so(small_case, tmp_path, monkeypatch, capsys):
