@@ -183,6 +183,8 @@ def _savings(results: Results) -> Iterator[str]:
         )
         parts.append(f"{named(row['product'])} {verb} {amount}")
     yield f"Against having no product, {period(results)}: {joined(parts)}."
+    if any("±" in part for part in parts):
+        yield "Each ± is half a 95% interval plus the solver's gaps."
     if "of_perfect_pct" in table:
         shares = [
             f"{number(row.of_perfect_pct, 0)}%"
