@@ -10,7 +10,8 @@ from pyflex.engine.watch import COPPER_PLATE
 def run(search: Search) -> None:
     small = _is_small(search)
     relaxed = _directly(search) if small else _through_a_core(search)
-    dives = not search.problem.guided and search.problem.units.shape[0] >= thresholds.LEAST_TO_DIVE
+    least = thresholds.GUIDED_LEAST_TO_DIVE if search.problem.guided else thresholds.LEAST_TO_DIVE
+    dives = search.problem.units.shape[0] >= least
     if dives and not search.finished:
         redive.run(search, relaxed)
     if not search.finished:

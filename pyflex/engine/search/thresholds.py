@@ -88,6 +88,7 @@ SWEEPS = 4  # the times that each unit chooses its rounding, knowing the others'
 
 # Further dives
 LEAST_TO_DIVE = 40  # units: with fewer, a small MILP finds more in the same time
+GUIDED_LEAST_TO_DIVE = 150  # in a rolling window, dives gain with 470 units and lose with 73
 DIVE_PERIODS, DIVE_UNITS = 10, 0.4  # what one frees: a stretch of time, or this share of the units
 DIVE_GAIN = 0.02  # of the gap: a dive that gains less has failed
 FAILED_DIVES = 12  # in a row, before a MILP is tried

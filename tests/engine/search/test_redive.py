@@ -25,13 +25,16 @@ def test_a_needless_unit_is_taken_off_in_every_stretch_of_the_day():
     assert found.cost == pytest.approx(24 * 800) and found.bound == -np.inf
 
 
+@pytest.mark.parametrize("guess, least", [(0, "LEAST_TO_DIVE"), (30, "GUIDED_LEAST_TO_DIVE")])
 @pytest.mark.parametrize("seed", range(4))
-def test_the_optimum_stays_between_the_bound_and_the_schedule(seed, monkeypatch):
+def test_the_optimum_stays_between_the_bound_and_the_schedule(seed, guess, least, monkeypatch):
     problem = mixed_problem(seed, units=5, periods=8).edit("options", relax=False)
-    problem = problem.edit("periods", price_guess=np.zeros(8))
+    problem = problem.edit("periods", price_guess=np.full(8, float(guess)))
     problem = problem.edit("requirements", price_guess=0 * problem.requirements.mw)
+    # The search takes it that a unit may stop wherever its bounds allow, as a market's do.
+    problem = problem.edit("units", output_known=np.zeros(5, dtype=bool))
     dives, run = [], redive.run
-    monkeypatch.setattr(thresholds, "LEAST_TO_DIVE", 0)
+    monkeypatch.setattr(thresholds, least, 0)
     monkeypatch.setattr(redive, "run", lambda *given: dives.append(run(*given)))
     optimum = solve(load_engine(ENGINE), problem).outcome.objective_usd
     found = search.solve(problem, load_engine(ENGINE), Solver(gap=1e-4))
