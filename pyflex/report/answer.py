@@ -182,9 +182,8 @@ def _savings(results: Results) -> Iterator[str]:
             row.sampling_margin_usd + row.gap_band_usd
         )
         parts.append(f"{named(row['product'])} {verb} {amount}")
-    yield f"Against having no product, {period(results)}: {joined(parts)}."
-    if any("±" in part for part in parts):
-        yield "Each ± is half a 95% interval plus the solver's gaps."
+    reach = " (± half a 95% interval and the solver's gaps)" * any("±" in part for part in parts)
+    yield f"Against having no product, {period(results)}{reach}: {joined(parts)}."
     if "of_perfect_pct" in table:
         shares = [
             f"{number(row.of_perfect_pct, 0)}%"
