@@ -9,6 +9,7 @@ import numpy as np
 
 from pyflex.audit.day import Day, Stage, before
 from pyflex.audit.findings import Flags, Floats
+from pyflex.audit.room import by_choice
 from pyflex.audit.system import DOWN, UP
 
 
@@ -20,7 +21,7 @@ class Limits(NamedTuple):
 
 
 def held_by(stage: Stage, who: slice) -> Floats:
-    return np.concatenate([stage.flex[who], stage.reserves[who]], axis=1).swapaxes(1, 2)
+    return by_choice(stage.flex[who], stage.reserves[who])
 
 
 def of_stores(day: Day, stage: Stage) -> Limits:

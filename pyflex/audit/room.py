@@ -39,14 +39,14 @@ class Room:
         width = np.maximum(np.minimum(day.offers.top, da.pmax[:, None]) - foot, 0)
         self.blocks = width.shape[1]
         block_mw = np.clip(da.mw[who, None] - foot, 0, width)
-        self.held = _by_choice(block_mw, da.flex[who], da.reserves[who])
+        self.held = by_choice(block_mw, da.flex[who], da.reserves[who])
         self.chosen = self.held * da.on[..., None]
 
         block_margin = day.energy_price_at[who, None] - day.offers.price
         tier_margin, open_tiers = day.tier_margins()
         flex_margin = np.where(open_tiers, tier_margin[who], 0).max(axis=2)
         service_margin = np.broadcast_to(day.service_price, da.reserves[who].shape)
-        self.margins = _by_choice(block_margin, flex_margin, service_margin)
+        self.margins = by_choice(block_margin, flex_margin, service_margin)
         self.earned = da.on * (
             (block_margin * block_mw).sum(axis=1)
             + (tier_margin[who] * day.sold[who]).sum(axis=(1, 2))
@@ -55,7 +55,7 @@ class Room:
 
         span = np.maximum(da.pmax - pmin, 0)[:, None]
         awards = np.hstack([np.full((len(pmin), 2), np.inf), system.online_limits()])[:, :, None]
-        self.most = _by_choice(width, np.minimum(awards, span))
+        self.most = by_choice(width, np.minimum(awards, span))
         self.in_an_hour, self.rules = self._rules()
 
     @property
@@ -95,6 +95,6 @@ class Room:
         return [Rule(top, nothing, ceiling), *held], [Rule(top, nothing, edges), *held, *swings]
 
 
-def _by_choice(*parts: Floats) -> Floats:
+def by_choice(*parts: Floats) -> Floats:
     """From parts by [unit, choice, hour]."""
     return np.concatenate(parts, axis=1).swapaxes(1, 2)

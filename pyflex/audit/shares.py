@@ -22,13 +22,13 @@ def check_shares(room: Room) -> None:
     day, system, who, blocks = room.day, room.day.system, room.day.system.sellers, room.blocks
     if not day.tables["da_solves"].ties_broken.all():
         return
-    size, spare = _sizes(room)
-    size = size * _uncongested(day)[:, None]
+    (size, spare), uncongested = _sizes(room), _uncongested(day)[:, None]
+    size = size * uncongested
     output = size[..., :blocks], spare[..., :blocks], room.held[..., :blocks]
     _check(day, day.da, "da_schedule", "output", *output, day.offers.price.swapaxes(1, 2))
 
     stores = of_stores(day, day.da)
-    size = np.vstack([size[..., blocks:], np.where(_uncongested(day)[:, None], stores.size, 0.0)])
+    size = np.vstack([size[..., blocks:], np.where(uncongested, stores.size, 0.0)])
     spare = np.vstack([spare[..., blocks:], stores.spare])
     _check_services(day, day.da, Limits(size, spare))
     cost = (day.flex_price_at - day.tier_margins()[0])[who]

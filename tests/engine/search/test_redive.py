@@ -31,8 +31,8 @@ def test_the_optimum_stays_between_the_bound_and_the_schedule(seed, guess, least
     problem = mixed_problem(seed, units=5, periods=8).edit("options", relax=False)
     problem = problem.edit("periods", price_guess=np.full(8, float(guess)))
     problem = problem.edit("requirements", price_guess=0 * problem.requirements.mw)
-    # The search takes it that a unit may stop wherever its bounds allow, as a market's do.
-    problem = problem.edit("units", output_known=np.zeros(5, dtype=bool))
+    if guess:  # Guesses may stop a unit wherever its bounds allow, which a market's bounds ensure.
+        problem = problem.edit("units", output_known=np.zeros(5, dtype=bool))
     dives, run = [], redive.run
     monkeypatch.setattr(thresholds, least, 0)
     monkeypatch.setattr(redive, "run", lambda *given: dives.append(run(*given)))
