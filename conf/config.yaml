@@ -17,6 +17,7 @@ system:
   path: null
   scenarios: null # a folder of ORFEUS or PGscen scenarios
   exclude: [] # units or unit types to leave out (rts_gmlc, texas7k)
+  ignore: [] # files, columns or fields to leave out on purpose
   # How to read a case folder, where its files leave it open:
   timezone: null
   time_label: null # start, end: what a stamp marks

@@ -198,6 +198,7 @@ class System(Section, key="system"):
     battery_gw: float = 0.0
     battery_hours: float = 2.0
     time_label: Literal["start", "end"] | None = None
+    ignore: tuple[str, ...] = ()
 
     def _check(self) -> None:
         self._within(0, 5, "error_scale")

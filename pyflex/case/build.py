@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pyflex.case import series
-from pyflex.case.conform import conform, numbered
+from pyflex.case.conform import conform, numbered, without_unused
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.fuels import check_first_prices
 from pyflex.case.grid import Grid, make_network
@@ -57,6 +57,7 @@ def make_case(
     buses: pd.DataFrame | None = None,
     lines: pd.DataFrame | None = None,
     links: pd.DataFrame | None = None,
+    interfaces: pd.DataFrame | None = None,
     shares: pd.DataFrame | None = None,
     security: Security = "base",
     shared_overloads: bool = False,
@@ -89,10 +90,11 @@ def make_case(
     _check_names(units, storage, resources, problems)
     resources = resources.dropna(subset="resource").drop_duplicates("resource")
     resources = resources[~resources.resource.isin(SERIES_KEYS)]
-    grid = Grid(buses, lines, links, shares, security, shared_overloads)
+    grid = Grid(buses, lines, links, interfaces, shares, security, shared_overloads)
     placed = {"units": units, "storage": storage, "resources": resources}
     network = make_network(grid, placed, problems)
     units, storage, resources = (rows.drop(columns="bus") for rows in placed.values())
+    resources = without_unused(resources, sheddable=True)
     if (paid := (resources.kind == "load") & (resources.cost_usd_per_mwh != 0)).any():
         named = listing(resources.resource[paid])
         problems.note(f"A load has no cost, so cost_usd_per_mwh is left out for {named}.")

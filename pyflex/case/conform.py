@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.problems import Problems, listing
-from pyflex.case.schema import Column, Table
+from pyflex.case.schema import LARGEST, Column, Table
 
 
 def numbered(frame: pd.DataFrame | None, table: Table, problems: Problems) -> pd.DataFrame:
@@ -58,6 +58,8 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
         values = pd.to_numeric(cells, errors="coerce").astype(float)
         reject(values.isna() & ~empty, "is not a number", "write a number")
         low = values < column.least if column.above is None else values <= column.above
+        if column.unlimited and column.least == -LARGEST:
+            low &= ~np.isinf(values)
         high = (values > column.most) & ~(np.isinf(values) & column.unlimited)
         values = values.mask(reject(low | high, "is out of range", f"write {allowed(column)}"))
     elif column.kind == "flag":
@@ -84,6 +86,12 @@ def conform_column(cells: pd.Series, column: Column, table: str, problems: Probl
         values = values.fillna(column.default)
         return values.astype(bool) if column.kind == "flag" else values
     return values
+
+
+def without_unused(rows: pd.DataFrame, **usual: object) -> pd.DataFrame:
+    """The table without those of the named columns that have their `usual` value in every row."""
+    unused = [name for name, value in usual.items() if (rows[name] == value).all()]
+    return rows.drop(columns=unused)
 
 
 def keyword(text: str) -> str:

@@ -60,7 +60,10 @@ def costs_at(case: Case, times: pd.DatetimeIndex) -> Costs:
     if len(case.storage):
         efficiency = case.storage.round_trip_efficiency.to_numpy(float)[:, None]
         reference = reference_price(tops, prices)
-        strikes.append(_strikes(case.storage, reference / efficiency, reference * efficiency))
+        charge_cost, discharge_cost = storage_costs(case)
+        default_up = reference / efficiency + discharge_cost
+        default_down = reference * efficiency - charge_cost
+        strikes.append(_strikes(case.storage, default_up, default_down))
     up, down = np.concatenate(strikes, axis=1)
     return Costs(
         *(
@@ -68,6 +71,13 @@ def costs_at(case: Case, times: pd.DatetimeIndex) -> Costs:
             for each in (tops, prices, no_load, start, up, down)
         )
     )
+
+
+def storage_costs(case: Case) -> Floats:
+    """$ a MWh by [charge or discharge, store, 1]."""
+    names = ["charge_cost_usd_per_mwh", "discharge_cost_usd_per_mwh"]
+    costs = case.storage.reindex(columns=names, fill_value=0.0)
+    return costs.to_numpy(float).T[..., None]
 
 
 def price_above(tops: Floats, prices: Floats, pmin_mw: pd.Series | Floats) -> Floats:

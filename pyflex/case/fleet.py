@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.case.conform import conform, keyword, known_names
+from pyflex.case.conform import conform, keyword, known_names, without_unused
 from pyflex.case.costs import reference_price
 from pyflex.case.fuels import complete_fuels
 from pyflex.case.offers import PRICE, complete_offers, of_unit, owners
@@ -68,6 +68,15 @@ def complete_storage(
 ) -> pd.DataFrame:
     storage = conform(storage, STORAGE, problems)
     storage["initial_mwh"] = storage.initial_mwh.fillna(storage.energy_mwh / 2)
+    storage["final_mwh"] = storage.final_mwh.fillna(storage.initial_mwh)
+    problems.rows(
+        "storage",
+        storage,
+        (storage.final_mwh > storage.energy_mwh) & (storage.final_mwh != storage.initial_mwh),
+        "final_mwh",
+        lambda s: f"{s.unit} must end with {s.final_mwh:g} MWh but holds {s.energy_mwh:g}",
+        "lower final_mwh or raise energy_mwh",
+    )
     problems.rows(
         "storage",
         storage,
@@ -78,8 +87,15 @@ def complete_storage(
     )
     reference = np.nan if {"time", HEAT_RATE} & set(offers) else _median_offer(offers)
     efficiency = storage.round_trip_efficiency
-    _strikes(storage, reference / efficiency, reference * efficiency, "storage", problems)
-    return storage
+    up = reference / efficiency + storage.discharge_cost_usd_per_mwh
+    down = reference * efficiency - storage.charge_cost_usd_per_mwh
+    _strikes(storage, up, down, "storage", problems)
+    return without_unused(
+        storage,
+        final_mwh=storage.initial_mwh,
+        charge_cost_usd_per_mwh=0.0,
+        discharge_cost_usd_per_mwh=0.0,
+    )
 
 
 def _median_offer(offers: pd.DataFrame) -> float:

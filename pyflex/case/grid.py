@@ -27,6 +27,7 @@ class Grid:
     buses: pd.DataFrame | None = None
     lines: pd.DataFrame | None = None
     links: pd.DataFrame | None = None
+    interfaces: pd.DataFrame | None = None
     shares: pd.DataFrame | None = None
     usual: Security = "base"
     shared_overloads: bool = False
@@ -99,6 +100,7 @@ def as_given(network: Network) -> tuple[Grid, pd.Series]:
         network.buses.reset_index(),
         lines.reset_index(),
         network.links.reset_index(),
+        None,
         shares[spread].rename(columns={"participant": "resource"}),
         network.usual,
         network.shared_overloads,

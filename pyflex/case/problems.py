@@ -49,6 +49,7 @@ class Problems:
 
     Attributes:
         strict: a case that can be simulated, but only by shedding load, is a problem too.
+        ignore: the files, columns and fields that `system.ignore` leaves out on purpose.
         files: the file behind each table. The index of such a table is its row in the file.
         labels: where a table came from, if that has no rows to name.
         columns: the source's own name for a column of the schema.
@@ -59,6 +60,7 @@ class Problems:
     """
 
     strict: bool = False
+    ignore: tuple[str, ...] = ()
     files: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
@@ -117,6 +119,28 @@ class Problems:
         if len(places) > SHOWN_PER_KIND and len(self.found) > before:
             more = f"{len(places) - SHOWN_PER_KIND:,} more rows have the same problem"
             self.add(table, more, fix, None, column)
+
+    def ignored(self, *names: str) -> bool:
+        """Whether `system.ignore` has any of these names for one thing, in any letter case."""
+        listed = {name.strip().casefold() for name in self.ignore}
+        found = [name for name in names if name.strip().casefold() in listed]
+        if found:
+            self.note(f"Left out, as system.ignore asks: {found[0]}.")
+        return bool(found)
+
+    def unread(
+        self,
+        name: str,
+        table: str,
+        cause: str,
+        fix: str,
+        row: int | None = None,
+        column: str | None = None,
+    ) -> None:
+        """Record input that would change the result and is not read, unless it is ignored."""
+        if not self.ignored(name):
+            fix = f"{fix}, or leave it out on purpose by listing {name!r} in system.ignore"
+            self.add(table, cause, fix, row, column)
 
     def note(self, text: str) -> None:
         """Tell the user of something that was left out or assumed."""

@@ -84,7 +84,7 @@ _TIME = Column(
 HEAT_RATE = "heat_rate_mmbtu_per_mwh"
 FUEL_USE = (HEAT_RATE, "no_load_mmbtu_per_h", "startup_mmbtu")
 
-_BUS = Column("bus", "text", "Where it is. Needed with `lines`.", default="")
+_BUS = Column("bus", "text", "Where it is. Needed on a network.", default="")
 _SERVICES_SOLD = Column(
     "services", "text", "The services that it may hold, joined by `+`, or `none`.", derived="all"
 )
@@ -199,7 +199,13 @@ RESOURCES = Table(
             default=math.inf,
             unlimited=True,
         ),
-        Column("bus", "text", "Where it is. With `lines`, it needs this or `shares`.", default=""),
+        Column("bus", "text", "Where it is. On a network, it needs this or `shares`.", default=""),
+        Column(
+            "sheddable",
+            "flag",
+            "What a `fixed` profile withdraws may be shed, at the value of lost load.",
+            default=True,
+        ),
     ),
 )
 STORAGE = Table(
@@ -214,8 +220,18 @@ STORAGE = Table(
             "round_trip_efficiency", "All losses fall on charging.", default=0.85, above=0, most=1
         ),
         _amount("initial_mwh", "In store before the first hour.", derived="half of `energy_mwh`"),
+        _amount(
+            "final_mwh",
+            "The least in store at the end of each day-ahead horizon.",
+            derived="`initial_mwh`",
+        ),
+        _amount("charge_cost_usd_per_mwh", "Cost of each MWh taken from the grid.", default=0.0),
+        _amount("discharge_cost_usd_per_mwh", "Cost of each MWh given to the grid.", default=0.0),
         _SERVICES_SOLD,
-        *_flexibility("reference price / efficiency", "reference price * efficiency"),
+        *_flexibility(
+            "reference price / efficiency + discharge cost",
+            "reference price * efficiency - charge cost",
+        ),
         _BUS,
     ),
 )
@@ -226,6 +242,12 @@ _BRANCH = (
     Column("to_bus", "name", "Its other end.", required=True),
 )
 _IN_SERVICE = Column("in_service", "flag", "If not, it is left out.", default=True)
+_OVERLOAD_PRICE = _number(
+    "overload_usd_per_mwh",
+    "Price of a MW over its limit for an hour.",
+    derived="`market.overload_price`",
+    above=0,
+)
 LINES = Table(
     "lines",
     "Lines and transformers, one row for each circuit. They give the case [a network](#a-network).",
@@ -253,11 +275,13 @@ LINES = Table(
         ),
         _IN_SERVICE,
         Column("contingency", "flag", "N-1 covers its loss.", default=True),
+        _OVERLOAD_PRICE,
     ),
 )
 LINKS = Table(
     "links",
-    "DC links: lossless transfers that the market chooses, between two buses of the grid.",
+    "DC links and transfer limits between zones: lossless transfers that the market chooses. "
+    "They need no `lines`, and may join AC islands.",
     (
         *_BRANCH,
         _number("min_mw", "Least transfer. Negative toward `from_bus`.", derived="-`max_mw`"),
@@ -265,9 +289,23 @@ LINKS = Table(
         _IN_SERVICE,
     ),
 )
+INTERFACES = Table(
+    "interfaces",
+    "Limits on weighted sums of flows, one row for each line or link of an interface. Give an "
+    "interface's limits and price in any one of its rows. An interface of one line gives that "
+    "line a limit in each direction.",
+    (
+        Column("interface", "name", "A name that no line or link has.", required=True),
+        Column("line", "name", "A line or a link.", required=True),
+        _number("weight", "Multiplies its flow from `from_bus`.", default=1.0),
+        _number("min_mw", "The least that the sum may be.", derived="no limit", unlimited=True),
+        _number("max_mw", "The most that the sum may be.", derived="no limit", unlimited=True),
+        _OVERLOAD_PRICE,
+    ),
+)
 BUSES = Table(
     "buses",
-    "Every bus. Without this table, the buses are the ends of `lines`.",
+    "Every bus. Without this table, the buses are the ends of `lines` and `links`.",
     (
         Column("bus", "name", "Its name or number.", required=True),
         Column("zone", "text", "A label for a group of buses.", default=""),
@@ -385,7 +423,7 @@ CASE_KEYS = (
     Column(
         "network",
         "text",
-        "What `market.network=auto` stands for, with `lines`.",
+        "What `market.network=auto` stands for, on a network.",
         default="base",
         choices=("none", "base", "n-1"),
     ),
@@ -398,6 +436,6 @@ TABLES = {
     table.name: table
     for table in (
         *(UNITS, OFFERS, STARTUPS, FUEL_PRICES, OUTAGES, RESOURCES, *FORECASTS, ACTUALS),
-        *(SERVICES, REQUIREMENTS, STORAGE, LINES, LINKS, BUSES, SHARES, CASE),
+        *(SERVICES, REQUIREMENTS, STORAGE, LINES, LINKS, INTERFACES, BUSES, SHARES, CASE),
     )
 }

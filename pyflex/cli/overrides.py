@@ -44,7 +44,7 @@ class Overrides:
             head = head if self.own_config else key
         elif key != head and is_setting(key):
             head = f"++{key}"  # Hydra refuses one `+` before a key that is there already.
-        if key == "system.exclude":
+        if key in ("system.exclude", "system.ignore"):
             lists = re.split(r"(?<=\]),(?=\[)", value) if self.multirun else [value]
             value = ",".join(self._remember(key, v, self._names(v)) for v in lists)
         elif key in (*AS_TYPED, *_HYDRAS_FOLDERS):

@@ -7,7 +7,7 @@ import pyflex
 
 # Raise this whenever the same command gives other numbers: after a change to the search, a price,
 # a default or the built-in system. 1 is release 0.1.0.
-RULES = 3
+RULES = 4
 
 
 class Change(NamedTuple):
@@ -38,6 +38,7 @@ CHANGES: list[Change] = [
     Change(3, "market.network", was="none", now="auto"),
     Change(3, "market.deployment_factor", was=1.0, now=1.0),
     Change(3, "market.overload_price", was=5000.0, now=5000.0),
+    Change(4, "system.ignore", was=[], now=[]),
 ]
 
 

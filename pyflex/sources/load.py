@@ -12,12 +12,12 @@ from pyflex.errors import InputError
 _DIALECT = ("timezone", "time_label", "date_order", "decimal", "encoding")
 OPTIONS = {
     "ercot_like": ("scenarios", "error_scale", "scale", "buyers", "battery_gw", "battery_hours"),
-    "folder": ("scenarios", *_DIALECT),
-    "rts_gmlc": ("scenarios", "exclude", "decimal", "encoding"),
-    "texas7k": ("scenarios", "exclude", "decimal", "encoding"),
-    "pglib": (),
-    "ucjl": (),
-    "matpower": (),
+    "folder": ("scenarios", "ignore", *_DIALECT),
+    "rts_gmlc": ("scenarios", "ignore", "exclude", "decimal", "encoding"),
+    "texas7k": ("scenarios", "ignore", "exclude", "decimal", "encoding"),
+    "pglib": ("ignore",),
+    "ucjl": ("ignore",),
+    "matpower": ("ignore",),
 }
 PathLike = str | os.PathLike[str]
 
@@ -52,11 +52,16 @@ def _load(
 ) -> Case:
     options = {name: value for name, value in options.items() if value is not None}
     _check_request(system, path, options)
+    problems.ignore = _names(options.pop("ignore", ()))
     try:
         return _read(system, Path(path or "").expanduser(), seed, options, problems)
     except OSError as error:
         cause = f"{error.filename or path}: {error.strerror or error}"
         raise InputError(printable(f"{cause}. Fix: give a path that can be read.")) from None
+
+
+def _names(given: str | Iterable[object]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(str(name) for name in given)
 
 
 def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems: Problems) -> Case:
@@ -68,8 +73,7 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
         from pyflex.sources.readers.scenario_files import find_scenarios
 
         scenarios = find_scenarios(Path(options.pop("scenarios")).expanduser(), dialect)
-    exclude = options.get("exclude", ())
-    exclude = [exclude] if isinstance(exclude, str) else [str(name) for name in exclude]
+    exclude = _names(options.get("exclude", ()))
     supplied = scenarios.kinds if scenarios else ()
 
     if system == "ercot_like":
