@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -99,6 +100,7 @@ class Case:
         lost_load_price: replaces the price of lost load alone, and comes before `firm_price`.
         sites: kind, site, bus and mw of the source's plants, by which to place scenarios that come
             from elsewhere. Each plant has a row with no `site`, and one for any that stands for it.
+        source: the folder or file that it was read from, as an absolute path.
     """
 
     name: str
@@ -122,6 +124,7 @@ class Case:
     network_fault: str | None = None
     lost_load_price: float | None = None
     sites: pd.DataFrame | None = None
+    source: Path | None = None
 
     @property
     def fast(self) -> pd.Series:

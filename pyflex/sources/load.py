@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -53,11 +54,13 @@ def _load(
     options = {name: value for name, value in options.items() if value is not None}
     _check_request(system, path, options)
     problems.ignore = _names(options.pop("ignore", ()))
+    place = Path(path or "").expanduser()
     try:
-        return _read(system, Path(path or "").expanduser(), seed, options, problems)
+        case = _read(system, place, seed, options, problems)
     except OSError as error:
         cause = f"{error.filename or path}: {error.strerror or error}"
         raise InputError(printable(f"{cause}. Fix: give a path that can be read.")) from None
+    return case if path is None else replace(case, source=place.resolve())
 
 
 def _names(given: str | Iterable[object]) -> tuple[str, ...]:
