@@ -3,7 +3,7 @@
     PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/releases/pin.py tests/releases/v0_1_0
 
 Run it once, when the release is made. It writes `stored.tar.xz`, which holds the folders and
-`pinned.json`: where each folder lies, each command's settings, and each analysis of `study`.
+`pinned.json`: where each folder lies, each command's settings, and each folder's analyses.
 """
 
 import contextlib
@@ -21,7 +21,7 @@ from unittest import mock
 import yaml
 
 import pyflex
-from pyflex.analysis import ANALYSES
+from pyflex.analysis import ANALYSES, PAIRED
 from pyflex.cli.main import main
 from pyflex.report import DAY_FIGURES, DRAWINGS
 
@@ -54,6 +54,15 @@ def plain(member):
         return member.replace(uid=0, gid=0, uname="", gname="", mtime=0, deep=False)
 
 
+def analyses_of(folder):
+    """The columns of each analysis that has rows for this run."""
+    if not Path(folder, "summary.json").exists():
+        return {}
+    results = pyflex.Results(folder)
+    frames = {name: pyflex.analyse(results, name) for name in [*ANALYSES, *PAIRED]}
+    return {name: list(map(str, frame.columns)) for name, frame in frames.items() if len(frame)}
+
+
 def pin(release):
     commands = yaml.safe_load((release / "commands.yaml").read_bytes())
     shutil.copytree(release / "inputs", ".", dirs_exist_ok=True)
@@ -63,10 +72,11 @@ def pin(release):
         command(line)
         (places[name],) = (path.as_posix() for path in folders() - before)
     stop_after_first_clearing(commands["unfinished"])
-    command(commands["export"])
+    for line in commands["export"]:
+        command(line)
     runpy.run_path(release / "program.py")
     Path("comparison.html").unlink()
-    analyses = {name: pyflex.analyse("study", name) for name in ANALYSES}
+    shutil.rmtree("mine")
     pinned = {
         "version": pyflex.__version__,
         "public": pyflex.__all__,
@@ -75,11 +85,11 @@ def pin(release):
             line: list(yaml.safe_load_all(command(f"{line} --cfg job")))
             for line in commands["composed"]
         },
-        "analyses": {name: list(map(str, frame.columns)) for name, frame in analyses.items()},
+        "analyses": {name: analyses_of(place) for name, place in places.items()},
         "figures": [*DRAWINGS, *DAY_FIGURES],
     }
     Path("pinned.json").write_text(json.dumps(pinned, indent=1))
-    with tarfile.open(release / "stored.tar.xz", "w:xz") as archive:
+    with tarfile.open(release / "stored.tar.xz", "w:xz", preset=9) as archive:
         for path in sorted(folders() - inputs):
             archive.add(path, filter=plain)
     for line in commands["run"]:

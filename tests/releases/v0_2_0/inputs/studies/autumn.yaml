@@ -1,0 +1,9 @@
+defaults:
+  - config
+  - override system: folder
+  - _self_
+
+data: .
+system:
+  path: ${data}/coast
+products: [fo]
