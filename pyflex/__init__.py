@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pyflex.settings import Settings
     from pyflex.sources.load import load_case
 
-__version__ = "0.2.0"
+__version__ = "0.3.0.dev0"
 __all__ = [
     "EngineError",
     "InputError",

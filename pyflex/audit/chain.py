@@ -65,8 +65,7 @@ class Chain:
         gains, planned = check_best_response(room, lines_gain), costs.day_ahead_costs(day)
         costs.check_costs(day, day.da, planned)
         costs.check_objective(day, planned, self.solver)
-        if self.system.rules > 2:
-            check_shares(room)
+        check_shares(room)
         if "lost_opportunity" in tables:
             check_lost_opportunity(room, gains, planned)
             check_other_ties(day)
@@ -93,9 +92,8 @@ class Chain:
             incurred += change.sum(axis=(0, 2))
             figures["rt_cost_usd"] = change.sum()
             figures["rt_penalty_usd"] = day.tables["rt_shortfalls"].usd.sum()
-            if self.system.rules > 2:
-                check_real_time_shares(day, day.rt)
-                others |= exposures(day, change)
+            check_real_time_shares(day, day.rt)
+            others |= exposures(day, change)
         figures["system_cost_usd"] = sum(figures.values())
         return figures | check_ledger(day, incurred) | others
 

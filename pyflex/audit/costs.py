@@ -33,10 +33,9 @@ def real_time_costs(day: Day, rt: Stage) -> Floats:
     strikes = by_quarter(day.offers.strike)
     strike = np.where(move > 0, strikes[:, UP], strikes[:, DOWN])
     costs[0] = rt.hours * move * (strike + system.resource_cost)
-    if system.rules > 1:
-        unsaved = by_quarter(day.offers.unsaved_by_a_stop() * day.da.on)
-        costs[0, system.units] += rt.hours * unsaved * ~rt.on
-        costs[0, system.storage] = _value_taken_from_store(day, rt)
+    unsaved = by_quarter(day.offers.unsaved_by_a_stop() * day.da.on)
+    costs[0, system.units] += rt.hours * unsaved * ~rt.on
+    costs[0, system.storage] = _value_taken_from_store(day, rt)
     return costs
 
 

@@ -47,6 +47,11 @@ class Checks:
     scope: str = ""
     found: list[Finding] = field(default_factory=list)
 
+    def within(self, *labels: str) -> "Checks":
+        """Checks of a narrower scope, whose findings join these."""
+        scope = ", ".join(part for part in (self.scope, *labels) if part)
+        return Checks(scope, self.found)
+
     def report(self, tables: str, problem: str, place: str = "") -> None:
         place = ", ".join(part for part in (self.scope, place) if part)
         self.found.append(Finding(tuple(tables.split()), place, problem))

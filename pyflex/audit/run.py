@@ -39,7 +39,7 @@ ON_A_GRID = {
     DAY_AHEAD: ("da_bus_prices", "da_flows", "da_shed", "da_withdrawals", "da_delivery"),
     REAL_TIME: ("rt_bus_prices", "rt_flows", "rt_shed", "basis_risk"),
 }
-OUT_OF_SAMPLE = ("oos_costs", "oos_check")
+OUT_OF_SAMPLE = ("oos_costs", "oos_check", "oos_ties")
 
 
 @contextmanager
@@ -66,7 +66,7 @@ def audit_run(check: Checks, results: Results) -> Evidence | None:
             check.report("summary.json settings.yaml", "they list different products")
         audited = []
         for product in results.products:
-            scoped = Checks(", ".join(filter(None, (check.scope, product))), check.found)
+            scoped = check.within(product)
             if product not in DAYS:
                 scoped.report(
                     "results", "could not be audited: the audit lacks this product's rules"
@@ -77,7 +77,7 @@ def audit_run(check: Checks, results: Results) -> Evidence | None:
                 happened = rows[rows.draw == 0].drop(columns=FORESEEN, errors="ignore")
                 check_summary(scoped, results.summary["products"][product], happened)
                 audited.append(rows.assign(product=product))
-        if system.rules > 2 and len(audited) == len(results.products):
+        if len(audited) == len(results.products):
             with readable(check, "study/replays summary.json"):
                 screened = pd.DataFrame(_audit_screened(check, results, system))
                 rows = pd.concat(audited, ignore_index=True)
@@ -93,9 +93,8 @@ def _audit_days(
     if settings.task == "study":
         names += _stored(system, REAL_TIME)
     if settings.study.out_of_sample.enabled:
-        names += [*OUT_OF_SAMPLE, *(["oos_ties"] if system.rules > 2 else [])]
-    if system.rules > 2:
-        names += CHOICES
+        names += OUT_OF_SAMPLE
+    names += CHOICES
     if results.has("study/replays"):
         names.append("foreseen")
     for _, block in results.days.groupby("block"):
@@ -133,7 +132,7 @@ def _audit_replays(
 ) -> Iterator[dict[str, Any]]:
     product, names = chain.product, (*_stored(chain.system, REAL_TIME), *SETTLED)
     for draw, rank in draws_of(results, product, date).items():
-        check = Checks(f"{chain.check.scope}, draw {draw}", chain.check.found)
+        check = chain.check.within(f"draw {draw}")
         own = {name: results.table(REPLAY + name, product, date, draw=draw) for name in names}
         for name, table in own.items():
             if ((table.draw != draw) | (table["product"] != product)).any():
@@ -145,7 +144,7 @@ def _audit_replays(
 def _audit_screened(check: Checks, results: Results, system: System) -> Iterator[dict[str, Any]]:
     rows = results.study_table("screened") if results.has("study/screened") else None
     for product, date in () if rows is None else zip(rows["product"], rows.day, strict=True):
-        scoped = Checks(", ".join(filter(None, (check.scope, product, "screened"))), check.found)
+        scoped = check.within(product, "screened")
         names = (*_stored(system, DAY_AHEAD), "foreseen")
         tables = {name: results.table(SCREENED + name, product, date) for name in names}
         chain = Chain(scoped, system, results.settings.solver, product, tables["initial_state"])

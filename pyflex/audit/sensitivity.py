@@ -28,7 +28,7 @@ def check_sensitivity(
     if not base.days.day.isin(study.days.day).all():
         check.report(f"{SENSITIVITY} study/days", "the variants' days are not the study's")
     for row in record["variants"]:
-        scoped = Checks(", ".join(filter(None, (check.scope, row["folder"]))), check.found)
+        scoped = check.within(row["folder"])
         variant, pair = Results(stored[row["folder"]]), row["pair"].split("-")
         values, after = flatten(variant.settings.to_dict()), audit(variant.path)
         prices = [each.case_table("services").scarcity_usd_per_mw for each in (variant, base)]

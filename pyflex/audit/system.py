@@ -26,7 +26,6 @@ class System:
     ) -> None:
         self.case = case
         self.market = market
-        self.rules = summary.get("rules", 1)
         self.first_hour = summary.get("first_hour")
         firm_price = summary["firm_price"]
         self.lost_load_price = (

@@ -25,7 +25,7 @@ def check_tuning(check: Checks, folder: Path) -> None:
     daily = {}
     levers: dict[int, Any] = {}
     for trial in record["trials"]:
-        scoped = Checks(", ".join(filter(None, (check.scope, trial["folder"]))), check.found)
+        scoped = check.within(trial["folder"])
         results = Results(stored[trial["folder"]])
         daily[trial["sample"], trial["candidate"]] = days = _daily_figures(results)
         _check_trial(scoped, trial, results, days, record["days"][trial["sample"]])

@@ -126,15 +126,23 @@ def _stored_run(settings: Settings) -> Path:
 
 
 def _verify(settings: Settings) -> int:
-    from pyflex.audit import verify
+    from pyflex.audit.folders import Audit
 
     out = _stored_run(settings)
-    findings = verify(out)
+    audit = Audit(out)
+    findings = audit.run()
     for finding in findings[:MOST_FINDINGS_SHOWN]:
         say(str(finding))
     if len(findings) > MOST_FINDINGS_SHOWN:
         say(f"... and {len(findings) - MOST_FINDINGS_SHOWN} more; pyflex.verify returns them all.")
-    say(f"{out}: {len(findings)} finding(s)." if findings else f"{out}: every check passed.")
+    if findings:
+        say(f"{out}: {len(findings)} finding(s).")
+    elif audit.other_makers:
+        say(f"{out}: no file has changed, and the books balance.")
+    else:
+        say(f"{out}: every check passed.")
+    if audit.other_makers:
+        say(audit.limitation())
     return 1 if findings else 0
 
 

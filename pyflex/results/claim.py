@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from pyflex.results.atomic import write_atomic
 from pyflex.results.formats import Damaged, read_record, write_record
 from pyflex.results.lock import SPARE
 from pyflex.results.reader import read_settings
-from pyflex.results.rules import Maker, differing
+from pyflex.results.rules import Maker
 from pyflex.settings import Settings
 from pyflex.validation import flatten
 
@@ -22,8 +22,6 @@ FILES = (MARK, "settings.yaml")
 PLACE = ("executor.", "workers", "out")
 _DATES = ("study.start", "study.days")
 _EFFORT = ("study.budget_min", "study.precision")  # how far study=resolve goes, not which way
-# What release 0.1.0 made its built-in system from.
-_FIRST_RECIPE = ("error_scale", "scale", "buyers", "battery_gw", "battery_hours")
 
 # Each block of days: its first, their number and its weight. A tuning has none, nor has a run
 # that chooses its days as it goes.
@@ -34,8 +32,7 @@ Days = list[list[Any]]
 class Claim:
     """A run's settings, the fingerprint of its input, and its days.
 
-    `recipe` is what the built-in system was made from: None for any other input, and empty where
-    the folder does not say.
+    `recipe` is what the built-in system was made from, and None for any other input.
     """
 
     settings: Settings
@@ -67,48 +64,20 @@ class Claim:
         write_atomic(out / "settings.yaml", text.encode())
 
     def conflict(self, asked: "Claim") -> str | None:
-        """How the command behind `asked` differs from the one that made this run, if it does.
-
-        Under other rules the same command may have had other defaults, another built-in system
-        and other days.
-        """
-        if changes := self._changes(self.values, asked.decisive):
+        """How the command behind `asked` differs from the one that made this run, if it does."""
+        if changes := _changes(self.values, asked.decisive):
             return f"a run with other settings: {changes}"
-        if self.input != asked.input and not self._same_recipe(asked):
+        if self.input != asked.input:
             cause = (
-                self._changes(self.recipe or {}, asked.recipe or {})
-                or self._changes(self.values, _only(asked.values, ["system."]))
+                _changes(self.recipe or {}, asked.recipe or {})
+                or _changes(self.values, _only(asked.values, ["system."]))
                 or "the case's data has changed since"
-                + f", or {self.maker} read it differently" * (not self.is_current)
             )
             return f"a run on other input: {cause}"
-        dates = self._changes(self.values, _only(asked.values, _DATES))
-        if self.days != asked.days and (dates or self.is_current):
-            return f"a run of other days: {dates or 'other weeks were chosen'}"
-        if self.settings.task == "tune" and not self.is_current:
-            budget = self._changes(self.values, _only(asked.values, ["tune.budget"]))
-            return f"a tuning of {self.maker}, which cannot go on: {budget}" if budget else None
-        return None
-
-    def departures(self, asked: "Claim") -> list[str]:
-        """What the same command would now do otherwise than in this run."""
-        stored = self.values
-        found = [f"{k}={stored[k]} (now {v})" for k, v in asked.decisive.items() if stored[k] != v]
-        if self.input != asked.input:
-            unknown = ", whose options it did not record" * (not self.recipe)
-            found.append(f"that release's built-in system{unknown}")
         if self.days != asked.days:
-            found.append("that release's choice of days")
-        return found
-
-    def _same_recipe(self, asked: "Claim") -> bool:
-        if self.is_current or self.recipe is None or asked.recipe is None:
-            return False
-        return not self._changes(self.recipe, asked.recipe)
-
-    def _changes(self, stored: dict[str, Any], asked: dict[str, Any]) -> str:
-        keys = differing(stored, asked, self.maker.rules)
-        return "; ".join(f"{key} was {stored[key]} and is now {asked[key]}" for key in keys)
+            dates = _changes(self.values, _only(asked.values, _DATES))
+            return f"a run of other days: {dates or 'other weeks were chosen'}"
+        return None
 
 
 def read_claim(out: Path) -> Claim:
@@ -126,11 +95,6 @@ def keep_spares(out: Path) -> None:
             write_atomic(target / name, content)
 
 
-def ending(out: Path, claim: Claim) -> Path:
-    """The file that only a finished run has."""
-    return out / ("tune.json" if claim.settings.task == "tune" else "summary.json")
-
-
 def _whole_copy(out: Path) -> tuple[Path, Claim]:
     try:
         return out, _read(out)
@@ -143,25 +107,12 @@ def _whole_copy(out: Path) -> tuple[Path, Claim]:
 def _read(out: Path) -> Claim:
     record = read_record(out / MARK, "pyflex_version", "input", "days")
     settings = read_settings(out)
-    claim = Claim(settings, record["input"], record["days"], record.get("recipe"), Maker.of(record))
-    if claim.is_current:
-        return claim
-    try:
-        end = read_record(ending(out, claim))
-    except Damaged:
-        end = {}
-    if "budget" in end:  # A tuning may have gone on with a larger one than it began with.
-        tune = replace(settings.tune, budget=end["budget"])
-        claim = replace(claim, settings=replace(settings, tune=tune))
-    return claim if "recipe" in record else replace(claim, recipe=_first_recipe(claim, end))
+    return Claim(settings, record["input"], record["days"], record.get("recipe"), Maker.of(record))
 
 
-def _first_recipe(claim: Claim, end: dict[str, Any]) -> dict[str, Any] | None:
-    """Release 0.1.0 recorded no recipe. Its command line's is in the settings; Python's is lost."""
-    system = claim.settings.system
-    if system.name == "ercot_like" and system.scenarios is None:
-        return _only(claim.values, ["seed", *(f"system.{name}" for name in _FIRST_RECIPE)])
-    return {} if system.name == "python" and end.get("system") == "ercot_like" else None
+def _changes(stored: dict[str, Any], asked: dict[str, Any]) -> str:
+    keys = [key for key in asked if key in stored and stored[key] != asked[key]]
+    return "; ".join(f"{key} was {stored[key]} and is now {asked[key]}" for key in keys)
 
 
 def _only(values: dict[str, Any], prefixes: Iterable[str]) -> dict[str, Any]:

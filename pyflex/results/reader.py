@@ -13,7 +13,7 @@ import yaml
 
 from pyflex.errors import InputError
 from pyflex.results.formats import Damaged, read_record
-from pyflex.results.rules import add_later_settings
+from pyflex.results.rules import stored_settings
 from pyflex.settings import Settings
 
 # Every release stores these, so a settings.yaml without one of them was cut short.
@@ -52,7 +52,7 @@ class Results:
                 raise InputError(f"The run in {self.path} is not finished. {_RESUME}")
             raise InputError(f"{self.path} is not a results folder: it has no summary.json.")
         try:
-            self.summary: dict[str, Any] = read_record(file, "products")
+            self.summary: dict[str, Any] = read_record(file, "products", "pyflex_version")
             self.products: list[str] = list(self.summary["products"])
         except (Damaged, TypeError):
             raise Damaged(f"{file} is damaged. {_REMEDY}") from None
@@ -81,11 +81,11 @@ class Results:
 
     def case_table(self, name: str) -> pd.DataFrame:
         """One of the case's tables, with every default filled in."""
-        return _read([self.path / "case" / f"{name}.parquet"])
+        return read_parquet([self.path / "case" / f"{name}.parquet"])
 
     def study_table(self, name: str) -> pd.DataFrame:
         """A table about the choice of days."""
-        return _read([self.path / "study" / f"{name}.parquet"])
+        return read_parquet([self.path / "study" / f"{name}.parquet"])
 
     def table(
         self,
@@ -112,7 +112,7 @@ class Results:
         ]
         if not parts:
             raise InputError(f"{self.path} has no part of {name} for that product, day and draw.")
-        return _read([part_path(self.path, name, *part) for part in parts], columns)
+        return read_parquet([part_path(self.path, name, *part) for part in parts], columns)
 
     def _parts(self, name: str) -> list[tuple[str, pd.Timestamp, int]]:
         """The product, day and draw of each of a table's files."""
@@ -146,7 +146,7 @@ def read_settings(folder: Path) -> Settings:
         stored = yaml.safe_load(file.read_bytes())
         if not stored.keys() >= _SECTIONS:
             raise ValueError
-        return Settings.from_dict(add_later_settings(stored))
+        return stored_settings(stored)
     except (OSError, yaml.YAMLError, ValueError, TypeError, AttributeError):
         raise Damaged(f"{file} cannot be read: it is missing or damaged.") from None
     except InputError as error:
@@ -154,7 +154,8 @@ def read_settings(folder: Path) -> Settings:
         raise Damaged(f"{file} cannot be read: {error} {later}") from None
 
 
-def _read(files: Sequence[Path], columns: Sequence[str] | None = None) -> pd.DataFrame:
+def read_parquet(files: Sequence[Path], columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """Stored files as one table."""
     tables = []
     for file in files:
         try:

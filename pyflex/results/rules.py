@@ -1,45 +1,29 @@
-"""Which rules made a results folder, and what a command meant under them."""
+"""Which release made a results folder, and how the settings that it stored are read."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 import pyflex
+from pyflex.settings import Settings
+from pyflex.validation import Section
 
 # Raise this whenever the same command gives other numbers: after a change to the search, a price,
-# a default or the built-in system. 1 is release 0.1.0.
+# a default or the built-in system. 1 is release 0.1.0, and 3 is release 0.2.0.
 RULES = 4
 
-
-class Change(NamedTuple):
-    """From `rules` on, a command that does not name `setting` gets `now`, where it got `was`."""
-
-    rules: int
-    setting: str
-    was: Any
-    now: Any
-
-
-# Oldest first: every new setting, and every change to a default or to a preset's value. A new
-# setting's `was` is what earlier releases did without it, and is how their folders are read.
-CHANGES: list[Change] = [
-    Change(2, "system.time_label", was="start", now=None),
-    Change(3, "market.pricing", was="fixed", now="commitment"),
-    Change(3, "market.forgiven_mw", was=0.0, now=0.1),
-    Change(3, "market.net_load", was="paired", now="paired"),
-    Change(3, "market.ir.ties", was="pro_rata", now="pro_rata"),
-    Change(3, "market.ir.matched", was=False, now=False),
-    Change(3, "study.replays", was=0, now=0),
-    Change(3, "study.margin", was=0.001, now=0.001),
-    Change(3, "study.budget_min", was=None, now=None),
-    Change(3, "study.precision", was=None, now=None),
-    Change(3, "sensitivity.days", was=12, now=12),
-    Change(3, "sensitivity.draws", was=4, now=4),
-    Change(3, "sensitivity.only", was=[], now=[]),
-    Change(3, "market.network", was="none", now="auto"),
-    Change(3, "market.deployment_factor", was=1.0, now=1.0),
-    Change(3, "market.overload_price", was=5000.0, now=5000.0),
-    Change(4, "system.ignore", was=[], now=[]),
-]
+# What earlier releases did before each of these settings existed, and so how their folders are
+# read. Any other setting that a folder lacks is read as its default.
+BEFORE_IT_EXISTED: dict[str, Any] = {
+    "system.time_label": "start",
+    "market.pricing": "fixed",
+    "market.forgiven_mw": 0.0,
+    "market.net_load": "paired",
+    "market.network": "none",
+    "market.ir.ties": "pro_rata",
+    "market.ir.matched": False,
+    "study.replays": 0,
+}
 
 
 class Maker(NamedTuple):
@@ -61,25 +45,29 @@ class Maker(NamedTuple):
 
     def __str__(self) -> str:
         current = self.current()
-        unreleased = self.release == current.release and self != current
-        return f"pyflex {self.release}" + f" (rules {self.rules})" * unreleased
+        if self.release == current.release and self != current:
+            return f"pyflex {self.release} (rules {self.rules})"
+        return f"pyflex {self.release}"
 
 
-def add_later_settings(stored: dict[str, Any]) -> dict[str, Any]:
-    """Give stored settings each one that is newer than they are, as their release behaved."""
-    for change in CHANGES:
-        *path, name = change.setting.split(".")
+def stored_settings(stored: dict[str, Any]) -> Settings:
+    """Any release's settings as today's. Keys that no longer exist are passed over."""
+    for setting, value in BEFORE_IT_EXISTED.items():
+        *path, name = setting.split(".")
         section = stored
         for key in path:
             section = section.setdefault(key, {})
-        section.setdefault(name, change.was)
-    return stored
+        section.setdefault(name, value)
+    return Settings.from_dict(_known_keys(stored, Settings))
 
 
-def differing(stored: Mapping[str, Any], asked: Mapping[str, Any], rules: int) -> list[str]:
-    """The dotted settings that one command cannot have given as `stored` then and `asked` now."""
-    earlier = {key: [value] for key, value in asked.items()}
-    for change in reversed(CHANGES):
-        if change.rules > rules and change.now in earlier.get(change.setting, ()):
-            earlier[change.setting].append(change.was)
-    return [key for key in asked if key in stored and stored[key] not in earlier[key]]
+def _known_keys(values: Mapping[str, Any], section: type[Section]) -> dict[str, Any]:
+    known = {}
+    for field in fields(section):
+        if field.name not in values:
+            continue
+        value = values[field.name]
+        if isinstance(field.type, type) and issubclass(field.type, Section):
+            value = _known_keys(value, field.type)
+        known[field.name] = value
+    return known

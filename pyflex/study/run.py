@@ -18,7 +18,7 @@ from pyflex.case.model import Case
 from pyflex.case.network import NO_LIMITS, Network
 from pyflex.errors import Notice
 from pyflex.network.sites import security
-from pyflex.results.folder import hold, made_under_other_rules
+from pyflex.results.folder import hold
 from pyflex.results.reader import Results
 from pyflex.results.store import Output, Store
 from pyflex.settings import Settings
@@ -46,9 +46,7 @@ class Run:
 def run_plan(
     case: Case, settings: Settings, plan: Plan, out: Path, watcher: Watcher | None = None
 ) -> Results:
-    """Fill one results folder, going on from whatever it holds. One of other rules only opens."""
-    if made_under_other_rules(out, claim(settings, case, plan)):
-        return Results(out)
+    """Fill one results folder, going on from whatever it holds."""
     return run_plans(case, [Run(settings, plan, out)], watcher)[0]
 
 

@@ -72,8 +72,8 @@ def test_results_of_unknown_origin_are_not_adopted(lost, small_case, out):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"pyflex_version": "9.0"}, "unfinished run of pyflex 9.0"),
-        ({"rules": 99}, r"unfinished run of pyflex .* \(rules 99\)"),
+        ({"pyflex_version": "9.0"}, "results of pyflex 9.0"),
+        ({"rules": 99}, r"results of pyflex .* \(rules 99\)"),
         ({"format_version": 2}, "format version 2"),
     ],
 )

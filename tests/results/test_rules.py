@@ -4,51 +4,44 @@ import json
 import shutil
 
 import pytest
+import yaml
 
 import pyflex
-from pyflex.errors import Notice
 from pyflex.results import formats, rules
-from pyflex.results.rules import Change, differing
-from pyflex.sources.ercot_like import fleet
 from tests.study import small
 
 
-def test_only_changes_since_a_folder_was_made_excuse_a_difference(monkeypatch):
-    changes = [Change(3, "gap", 0.5, 0.2), Change(4, "gap", 0.2, 0.1)]
-    monkeypatch.setattr(rules, "CHANGES", changes)
-    same = {
-        (made, stored, asked)
-        for made in (2, 3, 4)
-        for stored in (0.5, 0.2, 0.1)
-        for asked in (0.5, 0.2, 0.1)
-        if stored != asked and not differing({"gap": stored}, {"gap": asked}, made)
-    }
-    assert same == {(2, 0.5, 0.2), (2, 0.5, 0.1), (2, 0.2, 0.1), (3, 0.2, 0.1)}
+@pytest.fixture
+def out(small_run, tmp_path):
+    return shutil.copytree(small_run, tmp_path / "out")
 
 
-def test_a_programs_default_folder_is_found_after_a_refit(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    settings = pyflex.Settings(
-        task="clear",
-        products=["none"],
-        study={"days": 1, "scenarios": 5},
-        solver={"gap": 0.5},
-        executor={"name": "inline"},
-    )
-
-    def run(seed):
-        return pyflex.run(pyflex.load_case(seed=seed, scale=0.01), settings, report=False).path
-
-    first, services = run(0), fleet.services
-    monkeypatch.setattr(rules, "RULES", rules.RULES + 1)
-    monkeypatch.setattr(fleet, "services", lambda scale: services(1.5 * scale))
-    with pytest.warns(Notice, match="that release's built-in system. To run"):
-        assert run(0) == first
-    assert run(1) != first
+def edit_settings(out, edit):
+    file = out / "settings.yaml"
+    stored = yaml.safe_load(file.read_bytes())
+    edit(stored)
+    file.write_text(yaml.safe_dump(stored))
 
 
-def test_a_later_format_migrates_what_it_reads(small_run, tmp_path, monkeypatch):
-    out = shutil.copytree(small_run, tmp_path / "out")
+def test_settings_that_no_longer_exist_are_passed_over(small_run, out):
+    def add_retired_keys(stored):
+        stored["retired"] = {"section": 1}
+        stored["market"]["rt"]["retired_min"] = 5
+        stored["market"]["fo"]["retired"] = [1, 2]
+
+    edit_settings(out, add_retired_keys)
+    assert pyflex.Results(out).settings == pyflex.Results(small_run).settings
+
+
+def test_a_setting_that_came_later_reads_as_the_release_behaved(out, monkeypatch):
+    """As if make-whole payments had always been made, and only later became a choice."""
+    edit_settings(out, lambda stored: stored["market"].pop("make_whole"))
+    assert not pyflex.Results(out).settings.market.make_whole
+    monkeypatch.setitem(rules.BEFORE_IT_EXISTED, "market.make_whole", True)
+    assert pyflex.Results(out).settings.market.make_whole
+
+
+def test_a_later_format_migrates_what_it_reads(out, monkeypatch):
     before = small.snapshot(out)
     monkeypatch.setattr(formats, "FORMAT_VERSION", 2)
     monkeypatch.setitem(formats.MIGRATIONS, 1, lambda file, content: content | {"of": file.name})

@@ -11,7 +11,7 @@ import pandas as pd
 from pyflex.case.model import Case
 from pyflex.errors import InputError
 from pyflex.evidence.verdict import Comparison
-from pyflex.results.folder import hold, made_under_other_rules
+from pyflex.results.folder import hold
 from pyflex.results.formats import read_record, write_record
 from pyflex.results.reader import Results
 from pyflex.results.store import Store
@@ -62,8 +62,6 @@ def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None =
     began, asked = time.perf_counter(), claim(settings, case)
     if not (pairs := headline_pairs(settings.products)):
         raise InputError("study=resolve compares products, so products must name at least two.")
-    if made_under_other_rules(out, asked):
-        return Results(out)
     tables, first_day = stratify(case, settings), case.forecast.hours[0].normalize()
     with hold(out, asked), ExitStack() as stack:
         ledger = Ledger.read(out)

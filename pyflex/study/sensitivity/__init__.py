@@ -11,7 +11,7 @@ from pyflex.case.model import Case
 from pyflex.errors import InputError
 from pyflex.evidence.sample import DAYS_A_YEAR
 from pyflex.evidence.verdict import Comparison, flips, is_sure, verdict_of
-from pyflex.results.folder import hold, refusal, short_digest
+from pyflex.results.folder import hold, short_digest
 from pyflex.results.formats import write_record
 from pyflex.results.reader import SENSITIVITY, Results
 from pyflex.results.rules import Maker
@@ -39,8 +39,6 @@ def prepared(case: Case, settings: Settings) -> Prepared:
 
 def vary(study: Prepared, results: Results, watcher: Watcher | None = None) -> None:
     """Fill the study's `variants`, going on from what they hold, and write sensitivity.json."""
-    if (maker := Maker.of(results.summary)) != Maker.current():
-        raise refusal(f"{study.out} holds a run", maker, "vary")
     case, pair = study.case, headline_pairs(study.settings.products)[0]
     plain = {
         "products": list(pair),

@@ -9,7 +9,7 @@ from pyflex.case.grid import notes_under
 from pyflex.case.model import Case
 from pyflex.errors import InputError
 from pyflex.network.sites import security
-from pyflex.results.folder import hold, made_under_other_rules
+from pyflex.results.folder import hold
 from pyflex.results.formats import read_record, write_record
 from pyflex.results.rules import Maker
 from pyflex.settings import Settings
@@ -34,8 +34,6 @@ def tune(
             f"task=tune searches {Tuned.name}'s settings, so products must include {Tuned.key}."
         )
     asked, notes = claim(settings, case), notes_under(case, security(case, settings.market))
-    if made_under_other_rules(out, asked):
-        return read_record(out / "tune.json")
     plans = split_weeks(case, settings)
     start = getattr(settings.market, Tuned.key)
     trials = Trials(case, settings, plans, out, watcher)
