@@ -1,9 +1,10 @@
 """Collect everything that is wrong with an input, so that it is reported at once."""
 
 import re
-from collections.abc import Callable, Iterator
+import shlex
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -71,6 +72,8 @@ class Problems:
     found: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _cells: set[tuple[str, int, str]] = field(default_factory=set)
+    _ignored: set[str] = field(default_factory=set)
+    _unread: list[str] = field(default_factory=list)
 
     def add(
         self, table: str, cause: str, fix: str, row: int | None = None, column: str | None = None
@@ -126,7 +129,14 @@ class Problems:
         found = [name for name in names if name.strip().casefold() in listed]
         if found:
             self.note(f"Left out, as system.ignore asks: {found[0]}.")
+        self._ignored.update(name.strip().casefold() for name in found)
         return bool(found)
+
+    def note_idle_ignores(self) -> None:
+        """Say which names of `system.ignore` left nothing out, as they may be misspelt."""
+        idle = [name for name in self.ignore if name.strip().casefold() not in self._ignored]
+        if idle:
+            self.note(f"Nothing in the input has these names of system.ignore: {listing(idle)}.")
 
     def unread(
         self,
@@ -138,9 +148,17 @@ class Problems:
         column: str | None = None,
     ) -> None:
         """Record input that would change the result and is not read, unless it is ignored."""
-        if not self.ignored(name):
-            fix = f"{fix}, or leave it out on purpose by listing {name!r} in system.ignore"
-            self.add(table, cause, fix, row, column)
+        if self.ignored(name):
+            return
+        before = len(self.found)
+        self.add(table, cause, fix, row, column)
+        if len(self.found) > before:
+            # Added afterwards, since `add` puts the source's own column names into a fix.
+            setting = ignore_setting([*self.ignore, name])
+            problem = self.found[-1]
+            fix = f"{problem.fix}, or leave it out on purpose with {setting}"
+            self.found[-1] = replace(problem, fix=fix)
+            self._unread.append(name)
 
     def note(self, text: str) -> None:
         """Tell the user of something that was left out or assumed."""
@@ -155,7 +173,24 @@ class Problems:
             lines = "\n".join(f"- {problem}" for problem in self.found[:MOST_SHOWN])
             if len(self.found) > MOST_SHOWN:
                 lines += f"\n... and {len(self.found) - MOST_SHOWN:,} more."
+            if 1 < len(set(self._unread)) <= MOST_SHOWN:
+                setting = ignore_setting([*self.ignore, *self._unread])
+                lines += f"\nTo leave out all that is not read: {printable(setting)}"
             raise InputError(f"{len(self.found)} problems in the input:\n{lines}")
+
+
+def ignore_setting(names: Iterable[str]) -> str:
+    """`system.ignore` with these names, quoted for the shell and for the settings' parser."""
+    values = ",".join(_quoted(name) for name in dict.fromkeys(names))
+    return shlex.quote(f"system.ignore=[{values}]")
+
+
+def _quoted(name: str) -> str:
+    is_keyword = name.lower() in ("true", "false", "null", "inf", "nan")
+    if re.fullmatch(r"[A-Za-z_][A-Za-z0-9_.]*", name) and not is_keyword:
+        return name
+    escaped = name.replace('"', '\\"').replace("${", "\\${")
+    return f'"{escaped}"'
 
 
 def printable(text: str) -> str:

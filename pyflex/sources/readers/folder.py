@@ -30,8 +30,9 @@ Source = tuple[str, str, Opener | None]
 _FORMS = [table.name for table in FORECASTS]
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
-_GRID = ("lines", "links", "buses", "shares")
-"""Without the first, the others mean nothing, and neither does a `bus` column."""
+_BRANCHES = ("lines", "links")
+_GRID = (*_BRANCHES, "interfaces", "buses", "shares")
+"""Without lines or links, the others mean nothing, and neither does a `bus` column."""
 _LATER = ("fuel_prices", "outages", *_GRID)
 """Release 0.1.0 passed over a file such as `outages_2018.csv`, and its folders must still open."""
 
@@ -45,7 +46,7 @@ def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
     for name in sorted(openers, key=lambda name: (bool(TABLES[name].series), name != "units")):
         with problems.collecting():
             table, series = TABLES[name], _series(name, tables)
-            if "lines" not in openers:
+            if not any(branches in openers for branches in _BRANCHES):
                 table = replace(table, columns=tuple(c for c in table.columns if c.name != "bus"))
             sheet = openers[name]([column.name for column in (*table.columns, *series)])
             if name in _GRID and name in LIMITS:
@@ -110,7 +111,7 @@ def _files(folder: Path, dialect: Dialect, problems: Problems) -> list[Source]:
 def _assign(sources: list[Source], path: Path, problems: Problems) -> dict[str, Opener]:
     """The opener of each table. A missing, doubled or misnamed table is a problem."""
     openers: dict[str, Opener] = {}
-    gridded = any(_table(stem) == "lines" for stem, _, _ in sources)
+    gridded = any(_table(stem) in _BRANCHES for stem, _, _ in sources)
     known = [name for name in TABLES if gridded or name not in _GRID]
     for stem, shown, opener in sources:
         if (name := _table(stem)) in openers and opener:

@@ -50,7 +50,7 @@ def plant_sites(rows: pd.DataFrame) -> pd.DataFrame:
 
 def with_network(case: Case, source: Source, places: Places) -> Case:
     """The case with its network at hand, or else with the reason why it has none."""
-    problems = Problems()
+    problems = Problems(ignore=source.problems.ignore)
     source = replace(source, problems=problems)
     try:
         grid = _grid(source, places)
@@ -102,7 +102,7 @@ def _grid(source: Source, places: Places) -> Grid:
     problems.columns |= {ours: theirs for theirs, ours in (_BUSES | _LINES).items()}
     problems.columns["emergency_limit_mw"] = " or ".join(_RATINGS)
     named = buses[list(_BUSES)].rename(columns=_BUSES)
-    return Grid(named, lines, links, pd.concat(shares, ignore_index=True), "none")
+    return Grid(named, lines, links, shares=pd.concat(shares, ignore_index=True), usual="none")
 
 
 def _table(source: Source, file: str, table: str, columns: list[Column]) -> pd.DataFrame:
