@@ -24,7 +24,7 @@ from omegaconf import DictConfig
 
 from pyflex.cli.config import as_written, hydras_errors
 from pyflex.cli.jobs import Point, launch, run_alone, single_point, sweep_points
-from pyflex.cli.outputs import wants_folder
+from pyflex.cli.outputs import keep_out_of_input, wants_folder
 from pyflex.cli.overrides import AS_TYPED, Overrides
 from pyflex.cli.terminal import say, show_warnings
 from pyflex.errors import InputError
@@ -52,6 +52,8 @@ def run(command: argparse.Namespace) -> int:
         if command.cfg:
             say("---\n".join(_listing(point, config, command.resolve) for point in points).rstrip())
             return 0
+        for point in points:
+            keep_out_of_input(point.settings)
         if not multirun:
             return run_alone(hydra, config, points[0])
 

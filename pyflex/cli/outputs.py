@@ -9,6 +9,7 @@ from omegaconf import DictConfig, OmegaConf, flag_override
 
 from pyflex.cli.config import as_written, job_text
 from pyflex.cli.overrides import literal, quoted
+from pyflex.results.ownership import refuse_input_folder
 from pyflex.results.reader import user_path
 from pyflex.settings import Settings
 
@@ -46,6 +47,14 @@ def placed(settings: Settings, config: DictConfig, folder: str) -> Settings:
     if config.hydra.job.chdir:
         return replace(settings, out=str(Path(folder).absolute() / user_path(settings.out or "")))
     return replace(settings, out=settings.out or folder)
+
+
+def keep_out_of_input(settings: Settings) -> None:
+    """Refuse an `out` that is the input's own folder, before the input is read."""
+    if settings.out is None or settings.task in ("check", "doctor", "verify", "report"):
+        return
+    inputs = [user_path(path) for path in (settings.system.path, settings.system.scenarios) if path]
+    refuse_input_folder(user_path(settings.out), inputs)
 
 
 def leave_no_trace(config: DictConfig, folder: Path) -> None:

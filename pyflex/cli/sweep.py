@@ -11,6 +11,7 @@ from pyflex.cli.terminal import say, show_table
 from pyflex.errors import InputError
 from pyflex.results.folder import short_digest
 from pyflex.results.lock import RESUME
+from pyflex.results.ownership import refuse_foreign_page
 from pyflex.results.reader import Results, user_path
 from pyflex.results.sweep import default_root, hold_sweep
 
@@ -41,7 +42,9 @@ def sweep(points: list[Point], launch: Launch, hydras_folder: Path | None) -> in
     above = Path(os.path.commonpath([os.path.abspath(folder.parent) for folder in folders]))
     above = above.relative_to(Path.cwd()) if above.is_relative_to(Path.cwd()) else above
     name = short_digest(sorted(os.path.relpath(folder, above) for folder in folders))
-    _compare(_run(folders, launch, above), points, above / f"comparison-{name}.html")
+    page = above / f"comparison-{name}.html"
+    refuse_foreign_page(page)
+    _compare(_run(folders, launch, above), points, page)
     return 0
 
 

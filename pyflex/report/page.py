@@ -12,6 +12,7 @@ from pyflex import __version__
 from pyflex.report.figures.style import COLOURS, FONT, Spec, jsonable, mark_synthetic
 from pyflex.report.tables import as_csv, readable
 from pyflex.results.atomic import write_atomic
+from pyflex.results.ownership import refuse_foreign_page
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Page:
 
 
 def write_page(page: Page, path: Path) -> Path:
+    refuse_foreign_page(path)
     sections = [section for section in page.sections if section.exhibits]
     exhibits = [exhibit for section in sections for exhibit in section.exhibits]
     payload: dict[str, dict[str, Any]] = {"figures": {}, "days": {}, "csv": {}}

@@ -1,138 +1,114 @@
-"""Digests of stored tables, for the values that no other table can vouch for.
+"""Manifests: the SHA-256 digest of each stored file, by its path in the results folder.
 
-A digest depends on the values alone: not on row or column order, or on the library that wrote
-them. It shows accidents and edits, not forgery, since anybody can seal a folder again. Every
-release's folders hold them, so how they are computed cannot change.
+Each finished step has one, and a finished run has one of all its results, in digests.json. They
+show accidents and edits, not forgery, since anybody can compute them again.
 """
 
 import hashlib
-import json
-from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
-import yaml
-from numpy.typing import NDArray
-
+from pyflex.results import value_digests
 from pyflex.results.formats import Damaged, read_record, write_record
-from pyflex.results.reader import visible
+from pyflex.results.reader import PART, visible
 
 FILE = "digests.json"
-SECONDS_A_DAY = 86_400
-_PART = "*-????-??-??.parquet"
+_SEALED = (
+    "settings.yaml",
+    "summary.json",
+    "case/*.parquet",
+    "study/*.parquet",
+    f"*.parquet/{PART}",
+)
 
-Words = NDArray[np.uint64]
+Manifest = dict[str, str]
+
+
+class Change(NamedTuple):
+    """A stored table or file, what happened to it, and which part of it, if it has parts."""
+
+    name: str
+    what: str
+    part: str = ""
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def manifest_of(folder: Path, files: Iterable[Path]) -> Manifest:
+    return {file.relative_to(folder).as_posix(): digest(file.read_bytes()) for file in files}
+
+
+def differing(folder: Path, manifest: Mapping[str, str]) -> Iterator[str]:
+    """The paths in a manifest whose files are missing, or are not as they were written."""
+    for path, expected in manifest.items():
+        file = folder / path
+        if not file.is_file() or digest(file.read_bytes()) != expected:
+            yield path
 
 
 def seal(out: Path) -> None:
-    """Record the digests of what a run has stored."""
-    write_record(out / FILE, {"digests": _digest_folder(out)})
+    """Write the manifest of a finished run."""
+    files = [file for pattern in _SEALED for file in visible(out, pattern) if file.is_file()]
+    write_record(out / FILE, {"sha256": manifest_of(out, files)})
 
 
-def changes(folder: Path) -> Iterator[tuple[str, str, str]]:
-    """What is not as it was when the run ended: the table, what happened, and the part."""
+def is_sealed(out: Path) -> bool:
+    """Whether a run has its manifest, and every file in it is as it was written."""
     try:
-        record = read_record(folder / FILE, "digests")
-        sealed = {name: dict(parts) for name, parts in record["digests"].items()}
-    except (Damaged, ValueError, TypeError, AttributeError):
-        yield FILE, "is missing or unreadable: the run did not finish, or it was removed", ""
+        manifest = _read_manifest(out)
+    except Damaged:
+        return False
+    return not any(differing(out, manifest))
+
+
+def changes(folder: Path) -> Iterator[Change]:
+    """What is not as it was when the run ended, whichever release sealed it."""
+    try:
+        record = read_record(folder / FILE)
+        if "digests" in record:
+            yield from map(Change._make, value_digests.changes(folder, record["digests"]))
+            return
+        manifest = _read_manifest(folder)
+    except Damaged:
+        yield Change(FILE, "is missing or unreadable: the run did not finish, or it was removed")
         return
-    present = _digest_folder(folder)
-    for name, parts in sealed.items():
-        if name not in present:
-            yield name, "was stored by the run but is missing", ""
-            continue
-        for part in sorted(parts.keys() | present[name].keys()):
-            if parts.get(part) != present[name].get(part):
-                yield name, "has changed since the run stored it", part
+    for path in differing(folder, manifest):
+        name, part = _table_and_part(PurePosixPath(path))
+        if (folder / path).exists():
+            yield Change(name, "has changed since the run stored it", part)
+        else:
+            yield Change(name, "was stored by the run but is missing", part)
+    for file in visible(folder, f"*.parquet/{PART}"):
+        if file.relative_to(folder).as_posix() not in manifest:
+            yield _extra(file)
 
 
-def extra_parts(folder: Path) -> Iterator[tuple[str, str, str]]:
+def extra_parts(folder: Path) -> Iterator[Change]:
     """Parquet files that are no product's day, such as a sync tool's copy of one."""
     for file in visible(folder, "*.parquet/*.parquet"):
-        if not file.match(_PART):
-            what = f"holds {file.name}, which the run did not store and pandas would read as well"
-            yield file.parent.stem, what, ""
+        if not file.match(PART):
+            yield _extra(file)
 
 
-def _digest_folder(folder: Path) -> dict[str, dict[str, str]]:
-    tables = {path: visible(path, _PART) for path in visible(folder, "*.parquet") if path.is_dir()}
-    for pattern in ("case/*.parquet", "study/*.parquet"):
-        tables |= {path: [path] for path in visible(folder, pattern)}
-    digests = {}
-    for path, files in tables.items():
-        name = path.relative_to(folder).with_suffix("").as_posix()
-        try:
-            digests[name] = _digest_table(files)
-        except (OSError, pa.ArrowException):
-            digests[name] = {"": "unreadable"}
-    with suppress(OSError, yaml.YAMLError, AttributeError):
-        settings = yaml.safe_load((folder / "settings.yaml").read_bytes())
-        rules = {key: json.dumps(settings.get(key), sort_keys=True) for key in ("market", "solver")}
-        digests["settings.yaml"] = {key: f"{_word(text):016x}" for key, text in rules.items()}
-    return digests
+def _extra(file: Path) -> Change:
+    what = f"holds {file.name}, which the run did not store and pandas would read as well"
+    return Change(file.parent.stem, what)
 
 
-def _digest_table(files: list[Path]) -> dict[str, str]:
-    """The sum of the rows' hashes for each product and day, or for the whole of another table."""
-    sums: dict[str, int] = {}
-    for file in files:
-        with pq.ParquetFile(file) as stored:
-            batches = stored.read(use_threads=False).to_batches()
-        for batch in batches:
-            rows = np.zeros(batch.num_rows, dtype=np.uint64)
-            for name in batch.schema.names:
-                if not name.startswith("__index_level_"):
-                    rows += _scramble(_words(batch[name]) ^ np.uint64(_word(name)))
-            rows = _scramble(rows)
-            for part, members in _parts(batch).items():
-                sums[part] = (sums.get(part, 0) + int(rows[members].sum())) % 2**64
-    return {part: f"{total:016x}" for part, total in sorted(sums.items())}
+def _read_manifest(folder: Path) -> Manifest:
+    manifest = read_record(folder / FILE, "sha256")["sha256"]
+    if not isinstance(manifest, dict) or "summary.json" not in manifest:
+        raise Damaged(f"{folder / FILE} is damaged.")
+    return manifest
 
 
-def _parts(batch: pa.RecordBatch) -> dict[str, NDArray[np.bool_]]:
-    if not batch.num_rows:
-        return {}
-    if not {"product", "time"} <= set(batch.schema.names):
-        return {"": np.ones(batch.num_rows, dtype=bool)}
-    products, codes = _distinct(batch["product"])
-    days = _words(batch["time"]).view(np.int64) // SECONDS_A_DAY
-    return {
-        f"{product}, {np.datetime64(int(day), 'D')}": (codes == code) & (days == day)
-        for code, product in enumerate(products)
-        for day in np.unique(days[codes == code])
-    }
-
-
-def _words(column: pa.Array) -> Words:
-    """Each value as 64 bits: seconds for a time, a double for a number, a hash for the rest."""
-    kind = column.type
-    if pa.types.is_timestamp(kind):
-        return column.to_numpy(zero_copy_only=False).astype("datetime64[s]").view(np.uint64)
-    if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind):
-        numbers = column.to_numpy(zero_copy_only=False).astype(np.float64)
-        return np.where(np.isnan(numbers), np.nan, numbers + 0.0).view(np.uint64)
-    texts, codes = _distinct(column)
-    return np.array([_word(text) for text in texts], dtype=np.uint64)[codes]
-
-
-def _distinct(column: pa.Array) -> tuple[list[str], NDArray[np.int32]]:
-    if pa.types.is_nested(column.type):
-        column = pa.array([json.dumps(value) for value in column.to_pylist()], pa.string())
-    encoded = pc.dictionary_encode(column.cast(pa.string()).fill_null("\0"))
-    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
-
-
-def _word(text: str) -> int:
-    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), "big")
-
-
-def _scramble(words: Words) -> Words:
-    """The SplitMix64 finaliser: one to one, and every input bit moves every output bit."""
-    words = (words ^ (words >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    words = (words ^ (words >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return words ^ (words >> np.uint64(31))
+def _table_and_part(path: PurePosixPath) -> tuple[str, str]:
+    """`ledger.parquet/fo-2018-06-04.parquet` is the part `fo, 2018-06-04` of `ledger`."""
+    if path.parent.suffix == ".parquet":
+        owner = path.stem.rsplit("-", 3)[0]
+        day = path.stem.removeprefix(f"{owner}-")
+        return path.parent.stem, f"{owner}, {day}"
+    return str(path).removesuffix(".parquet"), ""

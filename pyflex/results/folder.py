@@ -11,6 +11,7 @@ from pyflex.errors import InputError
 from pyflex.results.claim import MARK, Claim, keep_spares, read_claim
 from pyflex.results.formats import Damaged, read_record
 from pyflex.results.lock import contents, is_marked, lock
+from pyflex.results.ownership import refuse_foreign_files
 from pyflex.results.rules import Maker
 
 RUNS = Path("runs")
@@ -39,6 +40,7 @@ def hold(out: Path, asked: Claim) -> Iterator[None]:
                 asked.write(out)
         except Damaged as error:
             raise InputError(f"{error} {_WAY_OUT}") from None
+        refuse_foreign_files(out)
         keep_spares(out)
         yield
 

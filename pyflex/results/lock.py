@@ -11,6 +11,7 @@ from pathlib import Path
 import filelock
 
 from pyflex.errors import EngineError, InputError
+from pyflex.results.ownership import foreign
 from pyflex.results.reader import visible
 
 # Second copies of the files that say whose a folder is, since nothing else could make them again.
@@ -19,7 +20,8 @@ RESUME = "Finished days are kept: the same command goes on from there."
 _LOCK = ".lock"
 _OURS = (
     *("case", "study", "progress", "candidates", "variants", "*.parquet"),
-    *("settings.yaml", "summary.json", "digests.json", "tune.json", "sweep.json", "report.html"),
+    *("settings.yaml", "summary.json", "digests.json", "report.html"),
+    *("sensitivity.json", "tune.json", "sweep.json"),
 )
 
 
@@ -43,6 +45,8 @@ def lock(out: Path, mark: str) -> Iterator[None]:
                 f"{out} already holds {', '.join(taken[:3])}, not from a run of this kind. "
                 "Nothing was changed. Choose another `out`."
             )
+        if (out / _LOCK).is_file() and (out / _LOCK).stat().st_size:  # Ours is always empty.
+            raise foreign(out / _LOCK)
         held = _acquire(out)
     except filelock.Timeout:
         raise InputError(

@@ -19,6 +19,7 @@ from pyflex.settings import Settings
 # Every release stores these, so a settings.yaml without one of them was cut short.
 _SECTIONS = {"task", "system", "study", "products", "market", "solver", "engine", "tune", "seed"}
 SENSITIVITY = "sensitivity.json"
+PART = "*-????-??-??.parquet"  # the name of one product's day of a table
 SCREENED = "screened_"  # before the name of a day-ahead table, for days with no real time
 REPLAY = "replay_"  # before the name of a real-time table
 _REMEDY = "The same command, in the release that made the run, makes it again."

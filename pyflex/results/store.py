@@ -1,8 +1,7 @@
 """How a job's output is stored. Its record is written last, and only that makes it done."""
 
-import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +14,7 @@ import pyarrow.parquet as pq
 from pyflex.results import digests
 from pyflex.results.atomic import write_atomic, write_json
 from pyflex.results.formats import write_record
+from pyflex.results.ownership import REPORT, refuse_foreign_files
 from pyflex.results.reader import SENSITIVITY, part_path
 
 Encoded = dict[str, bytes]
@@ -75,11 +75,8 @@ def _stored_type(kind: pa.DataType) -> pa.DataType:
     return pa.timestamp("us") if pa.types.is_timestamp(kind) else kind
 
 
-def _checksum(contents: Iterable[bytes], figures: Any = None) -> str:
-    digest = hashlib.sha256(json.dumps(figures).encode())
-    for content in contents:
-        digest.update(hashlib.sha256(content).digest())
-    return digest.hexdigest()
+def _digest_of(figures: Mapping[str, float]) -> str:
+    return digests.digest(json.dumps(figures).encode())
 
 
 class Store:
@@ -87,16 +84,17 @@ class Store:
 
     def __init__(self, out: Path) -> None:
         self.out = out
-        self._closing = out / "progress" / "closing"
 
     def save(self, job: Job, output: Output) -> None:
-        for name, content in output.tables.items():
-            write_atomic(self._table(job, name), content)
-        write_atomic(self._file(job, "state"), output.state)
+        files = {self._table(job, name): content for name, content in output.tables.items()}
+        files[self._file(job, "state")] = output.state
+        for file, content in files.items():
+            write_atomic(file, content)
         record = {
             "tables": list(output.tables),
-            "checksum": _checksum([*output.tables.values(), output.state], output.figures),
+            "sha256": digests.manifest_of(self.out, files),
             "figures": output.figures,
+            "figures_sha256": _digest_of(output.figures),
             "seconds": output.seconds,
         }
         write_json(self._file(job, "json"), record)
@@ -127,39 +125,34 @@ class Store:
         """Whether the job has a record, and every file in it is as it was written."""
         try:
             record = self.record(job)
-            files = [*(self._table(job, t) for t in record["tables"]), self._file(job, "state")]
-            return _checksum(map(Path.read_bytes, files), record["figures"]) == record["checksum"]
+            if _digest_of(record["figures"]) != record["figures_sha256"]:
+                return False
+            files = [self._table(job, name) for name in record["tables"]]
+            files.append(self._file(job, "state"))
+            return digests.manifest_of(self.out, files) == record["sha256"]
         except (OSError, ValueError, KeyError, TypeError):
             return False
 
     def close(self, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> None:
-        """Store the whole run's tables, its digests and the summary that marks it as finished."""
+        """Store the whole run's tables, the summary that marks it as finished, and its manifest."""
         for name, table in tables.items():
             write_atomic(self.out / f"{name}.parquet", encode(table))
-        digests.seal(self.out)
         write_record(self.out / "summary.json", summary)
-        names = [*(f"{name}.parquet" for name in tables), digests.FILE, "summary.json"]
-        write_json(self._closing, {"files": names, "checksum": self._checksum_of(names)})
+        digests.seal(self.out)
 
     def is_closed(self) -> bool:
-        """Whether all that `close` wrote is as it was written."""
-        try:
-            record = json.loads(self._closing.read_bytes())
-            return self._checksum_of(record["files"]) == record["checksum"]
-        except (OSError, ValueError, KeyError, TypeError):
-            return False
+        return digests.is_sealed(self.out)
 
     def reopen(self) -> None:
-        for stale in ("summary.json", digests.FILE, "report.html", SENSITIVITY):
+        """Delete the files that speak for the whole run, since it is about to change."""
+        refuse_foreign_files(self.out)
+        for stale in (REPORT, SENSITIVITY, "summary.json", digests.FILE):
             (self.out / stale).unlink(missing_ok=True)
 
     def inputs(self, job: Job) -> Inputs:
         previous = job.previous
         state = None if previous is None else self._file(previous, "state").read_bytes()
         return Inputs(state, [self.load(da).tables for da in job.clearings])
-
-    def _checksum_of(self, names: Iterable[str]) -> str:
-        return _checksum((self.out / name).read_bytes() for name in names)
 
     def _table(self, job: Job, name: str) -> Path:
         return part_path(self.out, name, job.product, job.day, job.draw)

@@ -10,6 +10,7 @@ from pyflex.results.claim import PLACE, Claim, read_claim
 from pyflex.results.folder import RUNS, another_release, short_digest
 from pyflex.results.formats import Damaged, read_record, write_record
 from pyflex.results.lock import lock
+from pyflex.results.ownership import refuse_foreign_files
 from pyflex.results.reader import Results
 from pyflex.results.rules import Maker
 from pyflex.settings import Settings
@@ -34,6 +35,7 @@ def hold_sweep(root: Path, points: Mapping[str, Any]) -> Iterator[None]:
         for claim in _claims(root):
             if not claim.is_current:
                 raise another_release(root, claim.maker)
+        refuse_foreign_files(root)
         if not (root / MARK).exists():
             write_record(root / MARK, {"points": points})
         yield
@@ -42,7 +44,9 @@ def hold_sweep(root: Path, points: Mapping[str, Any]) -> Iterator[None]:
 
 def read_points(root: Path) -> list[Results]:
     if not (names := _indexed(root)):
-        raise InputError(f"{root / MARK} is damaged. Run the sweep again to mend it.")
+        raise InputError(
+            f"{root / MARK} is damaged. Delete it and report.html, and run the sweep again."
+        )
     return [Results(root / name) for name in names]
 
 

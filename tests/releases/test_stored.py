@@ -100,6 +100,14 @@ def test_a_changed_value_is_found(file, column, problem, pinned):
     assert problem is None or any(problem in text for text in problems)
 
 
+@pytest.mark.filterwarnings("ignore:.*The full audit needs")
+@pytest.mark.parametrize("release", ["v0_2_0"])
+def test_a_changed_summary_is_found(pinned):
+    file = Path("network", "summary.json")
+    file.write_text(file.read_text().replace('"synthetic": true', '"synthetic": false'))
+    assert [finding.tables for finding in pyflex.verify("network")] == [("summary.json",)]
+
+
 @pytest.mark.parametrize("release", RELEASES)
 def test_its_unfinished_run_is_neither_opened_nor_finished(release, pinned, capsys):
     with pytest.raises(pyflex.InputError, match="not finished"):

@@ -40,7 +40,7 @@ def test_every_kind_of_file_is_made_again(how, small_case, whole, out, monkeypat
         DAMAGE[how](out / name, (whole / name).read_bytes())
         small.run(small_case, out, **SETTINGS)
         assert len(jobs) == (name in steps), name
-        if name not in ("summary.json", steps[-1]):  # These hold timings.
+        if name not in ("summary.json", "digests.json", steps[-1]):  # These follow timings.
             assert (out / name).read_bytes() == (whole / name).read_bytes(), name
     small.assert_same_results(out, whole)
     assert pyflex.verify(out) == []
@@ -70,7 +70,7 @@ def test_stray_files_are_passed_over(small_case, whole, out):
     assert pyflex.verify(out) == []
     (out / "summary.json").unlink()
     assert small.run(small_case, out, **SETTINGS).names == pyflex.Results(whole).names
-    assert (out / "digests.json").read_bytes() == (whole / "digests.json").read_bytes()
+    assert pyflex.verify(out) == []
 
 
 def test_a_copy_of_a_day_is_named_since_pandas_would_count_it_twice(out):

@@ -108,7 +108,8 @@ def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None =
         for block in run.plan.blocks:  # A day may have been screened before it was simulated.
             for product in settings.products:
                 Store(out).remove(Job("screen", block, 0, product))
-        asked.write(out)  # with the latest budget
+        if not (out / "summary.json").exists():
+            asked.write(out)  # with the latest budget
         record = {"stopped_at": ending, "minutes": ledger.seconds / 60}
         finish(case, run, began, {"resolve": record})
     return Results(out)

@@ -13,6 +13,7 @@ from pyflex.evidence.sample import DAYS_A_YEAR
 from pyflex.evidence.verdict import Comparison, flips, is_sure, verdict_of
 from pyflex.results.folder import hold, short_digest
 from pyflex.results.formats import write_record
+from pyflex.results.ownership import REPORT, refuse_foreign_files
 from pyflex.results.reader import SENSITIVITY, Results
 from pyflex.results.rules import Maker
 from pyflex.results.store import Store
@@ -80,7 +81,8 @@ def vary(study: Prepared, results: Results, watcher: Watcher | None = None) -> N
                 for variant, run in runs
             ],
         }
-        (study.out / "report.html").unlink(missing_ok=True)
+        refuse_foreign_files(study.out)
+        (study.out / REPORT).unlink(missing_ok=True)
         write_record(study.out / SENSITIVITY, record)
 
 

@@ -11,6 +11,7 @@ from pyflex.errors import InputError
 from pyflex.network.sites import security
 from pyflex.results.folder import hold
 from pyflex.results.formats import read_record, write_record
+from pyflex.results.ownership import REPORT, refuse_foreign_files
 from pyflex.results.rules import Maker
 from pyflex.settings import Settings
 from pyflex.study.identity import claim
@@ -57,6 +58,7 @@ def tune(
             "trials": [finite(row) for row in trials.rows()],
             "gain": {name: finite(asdict(saved)) for name, saved in gains.items()},
         }
-        (out / "report.html").unlink(missing_ok=True)
+        refuse_foreign_files(out)
+        (out / REPORT).unlink(missing_ok=True)
         write_record(out / "tune.json", outcome)
         return read_record(out / "tune.json")
