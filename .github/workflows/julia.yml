@@ -16,8 +16,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # Julia 1.12 needs a Python that is built with OpenSSL 3.5.
-        julia: ["1.10", "1.11"]
+        julia: ["1.10", "1.12"]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -29,24 +28,29 @@ jobs:
           version: ${{ matrix.julia }}
       - uses: julia-actions/cache@v2
 
-      - name: Install pyflex
-        run: python -m pip install --editable ".[test]"
-
       - name: Julia tests
         run: julia --project=julia -e 'using Pkg; Pkg.instantiate(); Pkg.test()'
 
+      # The rest leaves out Julia 1.12, which needs a Python that is built with OpenSSL 3.5.
+      - name: Install pyflex
+        if: matrix.julia == '1.10'
+        run: python -m pip install --editable ".[test]"
+
       # This first use also installs the Julia packages, which the Python tests never download.
       - name: Doctor
+        if: matrix.julia == '1.10'
         run: python -m pyflex task=doctor engine=jump
 
       # PYFLEX_ENGINE=jump makes a missing Julia a failure, where it would be a reason to skip.
       - name: Differential test
+        if: matrix.julia == '1.10'
         run: python -m pytest tests/engine/jump/test_differential.py
         env:
           PYFLEX_ENGINE: jump
 
       # With CI=true, the tests that need third-party data sets would fail here rather than skip.
       - name: Python tests with engine=jump
+        if: matrix.julia == '1.10'
         run: CI=false python -m pytest --numprocesses=2 --ignore=tests/engine/jump/test_differential.py
         env:
           PYFLEX_ENGINE: jump

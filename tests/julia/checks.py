@@ -185,7 +185,7 @@ def declares_its_packages(files):
     yield from _differences("juliapkg.json", wanted["packages"], packages)
     imported = re.findall(r"^(?:import|using) (\w+)", files[MAIN], re.MULTILINE)
     yield from _differences(MAIN, dict.fromkeys(imported), dict.fromkeys(packages))
-    if wanted["julia"] != "^" + project["compat"]["julia"]:
+    if wanted["julia"] != project["compat"]["julia"]:
         yield "the two files ask for different versions of Julia"
 
 
