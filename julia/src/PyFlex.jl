@@ -10,7 +10,7 @@ An index is always the same letter, and its set is the capital:
 
     g unit      t, τ period     k offer block    c start-up category    s, n service
     r tier      j IR step       w wind or solar  b FO buyer             e store
-    l limit     y DC link       d load that can be shed
+    l limit     y DC link       d energy bid
 """
 module PyFlex
 

@@ -70,7 +70,7 @@ mutable struct Formulation{M <: AbstractModel, X}
     step_short::Matrix{X}
 
     transfer::Matrix{X}
-    shed::Matrix{X}
+    accepted::Matrix{X}
     overload::Matrix{X}
     unused::Matrix{X}
 
@@ -109,7 +109,7 @@ function index_sets(problem::Problem)
         E = axes(stores.power_mw, 1),
         L = axes(problem.limits.enforced, 1),
         Y = axes(problem.links.bus, 1),
-        D = axes(problem.sheds.bus, 1),
+        D = axes(problem.bids.bus, 1),
     )
 end
 

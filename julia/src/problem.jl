@@ -5,7 +5,7 @@
 # Nothing changes them. They are mutable so that Julia passes them by reference: copying so many
 # fields into each of JuMP's closures makes the package much slower to compile and to run.
 
-const CONTRACT_VERSION = 2
+const CONTRACT_VERSION = 3
 
 "The market's constants, and how to solve."
 mutable struct Options
@@ -19,11 +19,10 @@ mutable struct Options
     award_hours::Float64     # how long storage must be able to sustain an award
     award_periods::Int       # how many consecutive periods' flexibility it backs together
     drain_price::Float64     # for each MWh that storage is below its floor, each hour
-    overload_price::Float64
-    relax::Bool     # binaries may be fractions, so the problem is an LP and has duals
-    priced::Bool    # the markets' rows are dropped, and charged at the guessed prices
-    has_guess::Bool # `on_guess` and `standby_guess` are a feasible schedule
-    root_only::Bool # a MILP stops before it branches, with what it has found and proven
+    relax::Bool              # binaries may be fractions, so the problem is an LP and has duals
+    priced::Bool             # the markets' rows are dropped, and charged at the guessed prices
+    has_guess::Bool          # `on_guess` and `standby_guess` are a feasible schedule
+    root_only::Bool          # a MILP stops before it branches, with what it has found and proven
     gap_share::Float64
     gap_usd::Float64
     time_limit_s::Float64
@@ -209,8 +208,8 @@ mutable struct Limits
     enforced::Matrix{Bool}
     room_mw::Matrix{Float64}        # the limit, less the flow that certain injections drive
     deployed::Matrix{Float64}       # the share of awards that flows too: negative for downward ones
-    surplus_factor::Matrix{Float64} # the factor of where a surplus is dumped
-    steps_factor::Matrix{Float64}   # that of where IR is withdrawn
+    steps_factor::Matrix{Float64}   # the factor of where IR is withdrawn
+    overload_price::Matrix{Float64} # of a MW over the limit
     group::Matrix{Int}              # the limit, counted from 0, whose overload is this one's too
     price_guess::Matrix{Float64}
 end
@@ -230,13 +229,13 @@ mutable struct Links
 end
 axis_names(::Type{Links}) = (:link, :period)
 
-"Load that can be shed at a bus."
-mutable struct Sheds
+"Blocks of energy at a price: supply up to a positive `mw`, or demand down to a negative one."
+mutable struct Bids
     bus::Matrix{Int}
     mw::Matrix{Float64}
     price::Matrix{Float64}
 end
-axis_names(::Type{Sheds}) = (:shed, :period)
+axis_names(::Type{Bids}) = (:bid, :period)
 
 "One scheduling problem, of any stage and product."
 mutable struct Problem
@@ -262,5 +261,5 @@ mutable struct Problem
     limits::Limits
     factors::Factors
     links::Links
-    sheds::Sheds
+    bids::Bids
 end

@@ -59,7 +59,7 @@ function solution_tables(
             overload_mw = amounts(m.overload),
         ),
         link_results = (mw = amounts(m.transfer),),
-        shed_results = (mw = amounts(m.shed),),
+        bid_results = (mw = amounts(m.accepted),),
     )
 end
 

@@ -205,7 +205,7 @@ function plenty_mw(problem::Problem, sets)
     demand = maximum(abs, periods.demand_mw)
     wind = maximum(sum(supplies.mw[:, t]) for t in T)
     bought = maximum(sum(abs, buyers.lowest_mw[:, t]) + sum(widths.mw[:, t, :]) for t in T)
-    moved = maximum(sum(problem.sheds.mw[:, t]) + sum(problem.links.high_mw[:, t]) for t in T)
+    moved = maximum(sum(abs, problem.bids.mw[:, t]) + sum(problem.links.high_mw[:, t]) for t in T)
     return 1.0 + demand + sum(units.pmax_mw) + 4 * sum(stores.power_mw) + wind + bought + moved
 end
 
@@ -224,7 +224,7 @@ end
 "Only the limit that a group is named for has an overload. `unused` is what a flow leaves of it."
 function network_variables(model::AbstractModel, problem::Problem, sets)
     (; L, Y, D, T) = sets
-    (; limits, factors, links, sheds) = problem
+    (; limits, factors, links, bids) = problem
     largest(array) = maximum(abs, array; init = 0.0)
     most = 4 * plenty_mw(problem, sets) * (1 + largest(limits.deployed)) + largest(limits.room_mw)
     most *= max(1.0, largest(factors.factor))
@@ -233,10 +233,10 @@ function network_variables(model::AbstractModel, problem::Problem, sets)
         leads[limits.group[l, t] + 1, t] |= limits.enforced[l, t]
     end
     @variable(model, links.low_mw[y, t] <= transfer[y in Y, t in T] <= links.high_mw[y, t])
-    @variable(model, 0 <= shed[d in D, t in T] <= sheds.mw[d, t])
+    @variable(model, min(bids.mw[d, t], 0) <= accepted[d in D, t in T] <= max(bids.mw[d, t], 0))
     @variable(model, 0 <= overload[l in L, t in T] <= most * leads[l, t])
     @variable(model, 0 <= unused[l in L, t in T] <= most * limits.enforced[l, t])
-    return (; transfer, shed, overload, unused)
+    return (; transfer, accepted, overload, unused)
 end
 
 "The variables of the problem, in a model that has no constraints or costs yet."

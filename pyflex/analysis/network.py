@@ -38,6 +38,18 @@ def branches(results: Results) -> pd.DataFrame:
     return pd.concat([frame for frame in frames if len(frame)] or frames).set_index("line")
 
 
+def _overloads(results: Results, rows: pd.DataFrame) -> pd.Series:
+    """The MW by which each of some flows is beyond its limit. A link's never is."""
+    ends = branches(results)
+    over = (rows.mw.abs() - rows.limit_mw).where(~rows.line.isin(ends.index[ends.link]))
+    if not results.has("case/interfaces"):
+        return over
+    limits = results.case_table("interfaces").groupby("interface").first()
+    above = rows.mw - rows.line.map(limits.max_mw)
+    below = rows.line.map(limits.min_mw) - rows.mw
+    return over.mask(rows.line.isin(limits.index), np.maximum(above, below))
+
+
 @once
 def costliest_limits(results: Results, stage: str) -> pd.DataFrame:
     """Each limit that ever binds, with totals over the period, the largest rent first."""
@@ -47,7 +59,7 @@ def costliest_limits(results: Results, stage: str) -> pd.DataFrame:
     for product in results.products:
         for day, weight in _weights(results):
             rows = results.table(f"{stage}_flows", product, day)
-            over = (rows.mw.abs() - rows.limit_mw).where(~rows.line.isin(ends.index[ends.link]))
+            over = _overloads(results, rows)
             amounts = {
                 "binding_h": (rows.shadow_price.abs() > LEAST_PRICE) | (over > LEAST_MW),
                 "shadow_usd_per_mwh": rows.shadow_price.abs(),
@@ -61,6 +73,7 @@ def costliest_limits(results: Results, stage: str) -> pd.DataFrame:
         return pd.DataFrame()
     keys = ["line", "from_bus", "to_bus", "state", "product"]
     table = pd.concat(frames).join(ends.drop(columns="link"), on="line")
+    table = table.fillna({"from_bus": "", "to_bus": ""})  # an interface has no ends
     table = table.groupby(keys, sort=False).sum().reset_index()
     table["shadow_usd_per_mwh"] /= table.binding_h
     largest = table.rent_usd.abs().groupby([table.line, table.state]).transform("max")

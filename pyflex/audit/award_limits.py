@@ -57,7 +57,8 @@ def of_units_in_real_time(day: Day, rt: Stage) -> Limits:
         np.where(_next(rt.stops & ~rt.out), system.edge_limit("shutdown", hours), np.inf),
     )
     ramp_up, ramp_down = system.reach("up", 1.0), system.reach("down", 1.0)
-    above = np.minimum(np.minimum(top, rt.pmax) - mw, ramp_up - rise)
+    ramp_left = np.where(rt.starts, np.inf, ramp_up - rise)
+    above = np.minimum(np.minimum(top, rt.pmax) - mw, ramp_left)
     offline = np.minimum(system.offline_reach(1.0), rt.pmax) * ~rt.out
     share = _with_flexibility(system.service("ramp_share").T, 0.0)[0]
     rooms = [

@@ -15,6 +15,8 @@ def check_balance(day: Day, stage: Stage) -> None:
     check.equal(table, "the sum of injections", mw[:OPERATOR].sum(axis=0), 0, times, 10 * MW)
     check.equal(table, "the operator's injection", mw[OPERATOR], 0, times)
     check.at_least(table, "lost load", mw[LOST_LOAD], 0, times)
+    if system.unsheddable.any():
+        check.at_most(table, "lost load", mw[LOST_LOAD], day.sheddable(stage).sum(axis=0), times)
     check.at_most(table, "surplus, as an injection,", mw[SURPLUS], 0, times)
 
     source, available = (

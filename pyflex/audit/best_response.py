@@ -15,31 +15,38 @@ UNITS_AT_ONCE = 40
 
 
 def check_best_response(room: Room, lines_gain: float) -> Floats:
-    """At the schedule's own duals, nothing. At another LP's, all together gain no more than that
-    LP saves, the lines included. Returns each unit's gain."""
-    day, system, earned = room.day, room.day.system, room.earned.sum(axis=1)
-    best = most_profit(room, room.rules, day.da.on).sum(axis=1)
-    tables, axes = "da_prices da_schedule da_reserves flex_awards", (day.da.unit_axes[0],)
-    tables += " da_bus_prices da_flows" * bool(day.buses)
+    """At the schedule's own duals, no unit gains by moving. At another LP's, all together gain no
+    more than that LP saves, the lines included. Returns each unit's gain."""
+    day = room.day
+    gains = gains_by_moving(room)
+    tables = "da_prices da_schedule da_reserves flex_awards"
+    if day.buses:
+        tables += " da_bus_prices da_flows"
     date = f"on {day.hours[0]:%Y-%m-%d}"
-    if np.isnan(best).any():
+    if np.isnan(gains).any():
         day.check.report("da_schedule", f"{date} some unit's commitment leaves it no feasible day")
-    prices = np.abs(day.energy_price_at[system.units]).sum(axis=1)
-    rounding = 5 * USD + 1e-6 * system.unit("pmax_mw")[:, 0] * prices
-    what = f"{date} it would rather move: its profit above Pmin"
-    gains = np.nan_to_num(best - earned - rounding).clip(min=0)
+    gains = np.nan_to_num(gains)
     if day.own_prices:
-        day.check.at_least(tables, what, earned, best, axes, rounding, ~np.isnan(best))
-    if "pricing_objective_usd" in (solves := day.tables["da_solves"]):
-        saved = (solves.objective_usd - solves.pricing_objective_usd).sum()
-        what, tables = (
-            f"{date}, against the gains of all who would rather move, what the pricing LP saves",
-            f"da_solves {tables}",
-        )
-        gained = gains.sum() + day.buyers_gain() + lines_gain
+        what = f"{date} it would rather move: its gain"
+        day.check.at_most(tables, what, gains, 0, (day.da.unit_axes[0],), 0)
+    solves = day.tables["da_solves"]
+    saved = (solves.objective_usd - solves.pricing_objective_usd).sum()
+    what = f"{date}, against the gains of all who would rather move, what the pricing LP saves"
+    tables = f"da_solves {tables}"
+    gained = gains.sum() + day.buyers_gain() + lines_gain
+    if not day.hides_duals(day.da):
         day.check.at_least(tables, what, saved, gained, tolerance=5 * USD)
-        day.check.equal(tables, what, saved, 0, tolerance=5 * USD, where=day.own_prices)
+    day.check.equal(tables, what, saved, 0, tolerance=5 * USD, where=day.own_prices)
     return gains
+
+
+def gains_by_moving(room: Room) -> Floats:
+    """By unit, beyond rounding. NaN where its commitment leaves it no feasible day."""
+    day, system = room.day, room.day.system
+    best = most_profit(room, room.rules, day.da.on).sum(axis=1)
+    prices = np.abs(day.energy_dual_at[system.units]).sum(axis=1)
+    rounding = 5 * USD + 1e-6 * system.unit("pmax_mw")[:, 0] * prices
+    return np.maximum(best - room.earned.sum(axis=1) - rounding, 0)
 
 
 def most_profit(room: Room, rules: list[Rule], on: Flags) -> Floats:

@@ -13,6 +13,7 @@ class Buses:
 
     Attributes:
         prices: of energy, as it settles. `mean` is the one in `da_prices` or `rt_prices`.
+        duals: by island, the price at its reference bus before any cap.
         weights: each bus's share of the load.
     """
 
@@ -21,7 +22,11 @@ class Buses:
     ) -> None:
         """`load` is what each participant that is a load withdraws."""
         axes, table = (grid.buses, times), f"{stage}_bus_prices"
-        self.mean, self.shed = mean, sheets.grid(f"{stage}_shed", "mw", axes)
+        self.mean = mean
+        self.shed = sheets.grid(f"{stage}_shed", "mw", axes)
+        self.dumped = sheets.grid(f"{stage}_dumped", "mw", axes)
+        references = (grid.buses[grid.references], times)
+        self.duals = sheets.grid(f"{stage}_islands", "price", references, True)
         rows = sheets.tables[table]
         if stage == "da":
             rows = rows[(rows.service == "energy") & (rows.tier == 0)]

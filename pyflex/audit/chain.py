@@ -8,12 +8,12 @@ import pandas as pd
 
 from pyflex.audit import costs
 from pyflex.audit.balance import check_balance, check_holders, check_shortfalls
-from pyflex.audit.best_response import check_best_response
-from pyflex.audit.bus_prices import check_bus_prices, unused_room_usd
+from pyflex.audit.best_response import check_best_response, gains_by_moving
+from pyflex.audit.bus_prices import check_bus_prices, participants_duals, unused_room_usd
 from pyflex.audit.choices import check_lost_opportunity, check_other_ties
 from pyflex.audit.day import Day, Past, PerfectDay, Stage
 from pyflex.audit.delivery import check_delivery
-from pyflex.audit.findings import Checks, Floats
+from pyflex.audit.findings import PRICE, Checks, Floats
 from pyflex.audit.flexibility_options import OptionsDay
 from pyflex.audit.flows import Flows, check_flows
 from pyflex.audit.forecasts import check_forecasts
@@ -57,16 +57,23 @@ class Chain:
             kind.check_terms(day, net_load)
         check_holders(day)
         day.check_knowledge()
-        flows, lines_gain = _check_stage(day, day.da, day.check_awards()), 0.0
+        flows = _flows(day, day.da)
+        if flows is not None:
+            day.energy_dual_at = participants_duals(flows)
+        _check_stage(day, day.da, flows, day.check_awards())
+        lines_gain = 0.0
         if flows is not None:
             check_delivery(flows)
             lines_gain = unused_room_usd(flows)
-        room = Room(day)
+        room = Room(day, day.energy_dual_at)
         gains, planned = check_best_response(room, lines_gain), costs.day_ahead_costs(day)
         costs.check_costs(day, day.da, planned)
         costs.check_objective(day, planned, self.solver)
         check_shares(room)
         if "lost_opportunity" in tables:
+            if not np.allclose(day.energy_dual_at, day.energy_price_at, rtol=0, atol=PRICE):
+                room = Room(day, day.energy_price_at)
+                gains = np.nan_to_num(gains_by_moving(room))
             check_lost_opportunity(room, gains, planned)
             check_other_ties(day)
         figures = self._settled(day, planned)
@@ -85,7 +92,7 @@ class Chain:
         figures = {"da_cost_usd": planned.sum(), "rt_cost_usd": 0.0, "rt_penalty_usd": 0.0}
         others = day_figures(day)
         if day.rt is not None:
-            _check_stage(day, day.rt, np.zeros(0))
+            _check_stage(day, day.rt, _flows(day, day.rt), np.zeros(0))
             change = costs.real_time_costs(day, day.rt)
             costs.check_costs(day, day.rt, change)
             costs.check_commitment_runs(day, self.solver)
@@ -115,15 +122,17 @@ class Chain:
         check.at_least(tables, "output less downward awards", foot, pmin, axes, where=known)
 
 
-def _check_stage(day: Day, stage: Stage, unbought: Floats) -> Flows | None:
+def _flows(day: Day, stage: Stage) -> Flows | None:
+    return None if day.system.grid is None else Flows(day, stage, day.system.grid)
+
+
+def _check_stage(day: Day, stage: Stage, flows: Flows | None, unbought: Floats) -> None:
     check_balance(day, stage)
     check_units(day, stage, check_shortfalls(day, stage, unbought))
     check_storage(day, stage)
-    price, grid = cleared_prices(day, stage)[0], day.system.grid
-    if grid is None:
-        check_prices(day, stage, np.broadcast_to(price, stage.mw.shape))
-        return None
-    flows = Flows(day, stage, grid)
+    if flows is None:
+        check_prices(day, stage, np.broadcast_to(cleared_prices(day, stage)[0], stage.mw.shape))
+        return
     check_flows(flows)
-    check_prices(day, stage, grid.paid_to_each(check_bus_prices(flows), price))
-    return flows
+    check_bus_prices(flows)
+    check_prices(day, stage, participants_duals(flows))

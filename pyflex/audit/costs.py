@@ -20,6 +20,7 @@ def day_ahead_costs(day: Day) -> Floats:
     costs = _commitment_costs(day, da)
     costs[0] = system.resource_cost * da.mw
     costs[0, system.units] = day.offers.cost(da.mw[system.units])
+    costs[0, system.storage] = system.cycling_cost(da.mw[system.storage])
     return costs
 
 
@@ -35,7 +36,9 @@ def real_time_costs(day: Day, rt: Stage) -> Floats:
     costs[0] = rt.hours * move * (strike + system.resource_cost)
     unsaved = by_quarter(day.offers.unsaved_by_a_stop() * day.da.on)
     costs[0, system.units] += rt.hours * unsaved * ~rt.on
-    costs[0, system.storage] = _value_taken_from_store(day, rt)
+    planned_cycling = by_quarter(system.cycling_cost(day.da.mw[system.storage]))
+    cycling = rt.hours * (system.cycling_cost(rt.mw[system.storage]) - planned_cycling)
+    costs[0, system.storage] = _value_taken_from_store(day, rt) + cycling
     return costs
 
 
@@ -49,7 +52,9 @@ def _value_taken_from_store(day: Day, rt: Stage) -> Floats:
     taken[:, -1] += planned.sum(axis=1)
     first = pd.DatetimeIndex([system.first_hour or day.hours[0]])
     strike = Offers(system, first).strike[system.storage]
-    return taken * (strike[:, UP] + strike[:, DOWN] / efficiency) / 2
+    asked = strike[:, UP] - system.cycling_price("discharge")
+    bid = (strike[:, DOWN] + system.cycling_price("charge")) / efficiency
+    return taken * (asked + bid) / 2
 
 
 def _commitment_costs(day: Day, stage: Stage) -> Floats:

@@ -130,6 +130,8 @@ class Day:
         rt_price: [stage, energy and then each service, time]. `settling` is one of its stages.
         energy_price_at, flex_price_at, rt_price_at: each participant's own, on one more axis in
             front. The last is the price of energy that settles real time.
+        energy_dual_at: `energy_price_at` before the cap at the value of lost load. The schedule is
+            each participant's best at these.
         buses: by the name of a stage. It is empty on a copper plate.
         flex_bus_prices: [bus, direction, tier, hour], on a network.
     """
@@ -168,6 +170,7 @@ class Day:
         self._read_prices()
         self.buses: dict[str, Buses] = {}
         self.energy_price_at = self._energy_at(self.da, self.forecast, self.energy_price)
+        self.energy_dual_at = self.energy_price_at
         self.flex_price_at = np.broadcast_to(self.flex_price, self.sold.shape)
         if system.grid is not None:
             self._read_flex_at_buses(system.grid)
@@ -195,9 +198,35 @@ class Day:
         if self.buses:
             over = self.tables["da_flows"].mw.abs() - self.tables["da_flows"].limit_mw
             lines = self.tables["da_flows"].line.isin(self.system.case["lines"].line)
-            short = pd.concat([short, self.tables["da_shed"].mw, over[lines & (over > SLIVER)]])
+            slivers = over[lines & (over > SLIVER)]
+            slacks = [self.tables[name].mw for name in ("da_shed", "da_dumped")]
+            short = pd.concat([short, *slacks, slivers])
         unrelaxed = ("fixed",) if self.has_standby else ("fixed", "commitment")
-        return market.pricing in unrelaxed and not (short < market.forgiven_mw).any()
+        tolerated = (short < market.forgiven_mw).any()
+        return market.pricing in unrelaxed and not tolerated and not self.hides_duals(self.da)
+
+    def hides_duals(self, stage: Stage) -> bool:
+        """Whether a copper plate's price may have been capped, as it served what is never shed."""
+        system = self.system
+        price = self.energy_price if stage.name == "da" else self.rt_price[1, 0]
+        at_cap = (price > system.lost_load_price - PRICE).any()
+        return bool(system.grid is None and system.unsheddable.any() and at_cap)
+
+    def sheddable(self, stage: Stage) -> Floats:
+        """MW by [participant, time]."""
+        mw = self._certain(stage, self.highest())
+        return np.maximum(-mw, 0) * ~self.system.unsheddable
+
+    def dumpable(self, stage: Stage) -> Floats:
+        """The same: units' output, and what resources inject that cannot be curtailed."""
+        made = stage.mw * self.system.of_kind("unit")[:, None]
+        return made + np.maximum(self._certain(stage, self.lowest()), 0)
+
+    def _certain(self, stage: Stage, planned_load: Floats) -> Floats:
+        """The injections of loads and fixed profiles."""
+        load, fixed = (planned_load, self.forecast) if stage.name == "da" else [self.actuals] * 2
+        of_kind = self.system.of_kind
+        return load * of_kind("load")[:, None] + fixed * of_kind("fixed")[:, None]
 
     def check_knowledge(self) -> None:
         """What the day-ahead market knew."""

@@ -5,12 +5,14 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from pyflex.audit.findings import HELD, Floats
 from pyflex.audit.flows import BASE, Flows
+from pyflex.audit.grid import Grid
 from pyflex.audit.payments import SIGN, ratio
 from pyflex.audit.system import DIRECTIONS
 
 
 def check_delivery(flows: Flows) -> None:
-    """A line that the schedule already overloads may carry no more than it does."""
+    """Links between islands may change their transfers. A line or an interface that the schedule
+    already overloads may carry no more than it does."""
     day, grid, axes = flows.day, flows.grid, (DIRECTIONS, flows.day.hours)
     awarded, undelivered = (
         day.sheets.grid("da_delivery", column, axes) for column in ("awarded_mw", "undelivered_mw")
@@ -22,32 +24,57 @@ def check_delivery(flows: Flows) -> None:
     sellers = np.flatnonzero(offered.any(axis=(0, 2)))
     one_mw = np.zeros((len(grid.buses), len(sellers)))
     one_mw[sellers, np.arange(len(sellers))] = 1
-    sent, shares = grid.driven(one_mw), ratio(day.withdrawn(), total)
-    limit = np.maximum(grid.limit, np.abs(flows.mw[BASE]))
-    rise, fall = limit - flows.mw[BASE], limit + flows.mw[BASE]
+    sent = _effect(grid, one_mw)
+    one_transfer = np.eye(len(grid.links))[:, grid.joins]
+    moved = _effect(grid, -grid.link_ends.T @ one_transfer, one_transfer)
+
+    balanced = ((0, len(grid.references)), (0, 0))
+    rise = np.pad(np.maximum(grid.most - flows.mw[BASE], 0), balanced)
+    fall = np.pad(np.maximum(flows.mw[BASE] - grid.least, 0), balanced)
+    lowest = np.minimum(grid.link_min - flows.transfer[BASE], 0)[grid.joins]
+    highest = np.maximum(grid.link_max - flows.transfer[BASE], 0)[grid.joins]
+    shares = ratio(day.withdrawn(), total)
     least, most = np.zeros((2, *total.shape))
     for way, sign in enumerate(SIGN[:, 0]):
-        taken = grid.driven(grid.at_buses(shares[:, way]))
+        taken = _effect(grid, grid.at_buses(shares[:, way]))
         full = sign * (sent @ offered[way, sellers] - taken * total[way])
         for hour in np.flatnonzero((np.maximum(full - rise, -full - fall) > 1e-7).any(axis=0)):
-            moved, mw = sign * (sent - taken[:, [hour]]), offered[way, sellers, hour]
+            effects = np.hstack([sign * (sent - taken[:, [hour]]), moved])
+            awards = offered[way, sellers, hour]
+            bounds = Bounds(
+                np.append(0 * awards, lowest[:, hour]), np.append(awards, highest[:, hour])
+            )
             least[way, hour], most[way, hour] = (
-                _left_over(moved, mw, rise[:, hour] + room, fall[:, hour] + room)
-                for room in (HELD, 0.0)
+                _left_over(effects, bounds, awards, rise[:, hour] + room, fall[:, hour] + room)
+                for room in (HELD, 1e-9)
             )
     tables = "da_delivery da_schedule flex_awards da_withdrawals case/lines"
     day.check.at_least(tables, "what is undelivered", undelivered, least, axes, 10 * HELD)
     day.check.at_most(tables, "what is undelivered", undelivered, most, axes, 10 * HELD)
 
 
-def _left_over(moved: Floats, awards: Floats, rise: Floats, fall: Floats) -> float:
-    """What is left when the most is called that fits. `moved` is by [line, selling bus], a MW."""
-    can_bind = (moved.clip(min=0) @ awards > rise) | (moved.clip(max=0) @ awards < -fall)
-    limits = LinearConstraint(moved[can_bind], -fall[can_bind], rise[can_bind])
+def _effect(grid: Grid, injections: Floats, transfers: Floats | None = None) -> Floats:
+    """The change in each gate's flow, and then in each island's net injection."""
+    if transfers is None:
+        transfers = np.zeros((len(grid.links), injections.shape[1]))
+    on_gates = grid.at_gates(grid.driven(injections), transfers)
+    return np.vstack([on_gates, grid.by_island(injections)])
+
+
+def _left_over(
+    effects: Floats, bounds: Bounds, awards: Floats, rise: Floats, fall: Floats
+) -> float:
+    """What is left when the most is called that fits.
+
+    The columns of `effects` are a MW from each selling bus, and then a MW over each link.
+    """
+    highest = effects.clip(min=0) @ bounds.ub + effects.clip(max=0) @ bounds.lb
+    lowest = effects.clip(min=0) @ bounds.lb + effects.clip(max=0) @ bounds.ub
+    can_bind = (highest > rise) | (lowest < -fall)
     solved = milp(
-        -np.ones(len(awards)),
-        constraints=limits,
-        bounds=Bounds(0, awards),
+        -1.0 * (np.arange(effects.shape[1]) < len(awards)),
+        constraints=LinearConstraint(effects[can_bind], -fall[can_bind], rise[can_bind]),
+        bounds=bounds,
         options={"presolve": False},
     )
     return float(awards.sum() + solved.fun) if solved.success else np.nan

@@ -81,7 +81,7 @@ class OptionsDay(Day):
         who = self.uncertain
         price = self.flex_price_at[who]
         side = rules.volume_penalty * np.array([tier, len(tier) + 1 - tier]) + 0 * price
-        side[:, UP] -= self.energy_price_at[who, None]
+        side[:, UP] -= self.energy_dual_at[who, None]
         costs, mw = (
             np.array([side + price, side + own]),
             np.array([self.bought[who], self.hedged[who]]),
@@ -205,7 +205,7 @@ def _positions(day: OptionsDay, cover_price: Floats) -> None:
     worth = cover_price[:, UP] - cover_price[:, DOWN] + volume
     up, down = _holders(day.bought[who] + day.hedged[who]).swapaxes(0, 1)
     tables, axes = _priced(day, "flex_awards"), (day.system.names[who], day.tiers, day.hours)
-    what, price = "with the tier covered {}ward, the energy price", day.energy_price_at[who, None]
+    what, price = "with the tier covered {}ward, the energy price", day.energy_dual_at[who, None]
     check.at_least(tables, what.format("up"), price, worth, axes, PRICE, up)
     check.at_most(tables, what.format("down"), price, worth, axes, PRICE, down)
 
@@ -216,7 +216,7 @@ def _spills(day: OptionsDay) -> None:
     could_spill = day.system.of_kind("wind", "solar")[:, None] & (
         day.levels[:, 0] > day.spill + HELD
     )
-    tables, what, price = _priced(day, "da_spill"), "the energy price", day.energy_price_at
+    tables, what, price = _priced(day, "da_spill"), "the energy price", day.energy_dual_at
     check.at_most(tables, f"with a spill, {what}", price, worth, axes, PRICE, day.spill > HELD)
     check.at_least(tables, f"with more to spill, {what}", price, worth, axes, PRICE, could_spill)
 

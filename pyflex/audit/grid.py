@@ -30,10 +30,18 @@ class Grid:
         shares: [bus, participant]. The slacks and the operator are at no bus.
         ends, link_ends: [line or link, bus], 1 where it starts and -1 where it ends.
         outages: the lines whose loss the limits must survive.
+        island: by bus. `references` has each island's first bus by name.
+        joins: by link, whether its ends are in two islands.
+        gates: the lines, and then the interfaces. `least`, `most` and `overload_price` are theirs.
+        line_weights, link_weights: [gate, line or link].
     """
 
     def __init__(
-        self, case: Mapping[str, pd.DataFrame], names: pd.Index, rules: Mapping[str, Any]
+        self,
+        case: Mapping[str, pd.DataFrame],
+        names: pd.Index,
+        rules: Mapping[str, Any],
+        overload_price: float,
     ) -> None:
         lines, links, shares = case["lines"], case["links"], case["shares"]
         self.shared_overloads = bool(rules["shared_overloads"])
@@ -45,7 +53,8 @@ class Grid:
         self.shares = sparse.csr_array(
             (shares.share.to_numpy(dtype=float), places), shape=(len(self.buses), len(names))
         )
-        self.limit, self.emergency_limit = _columns(lines, "limit_mw", "emergency_limit_mw")
+        self._read_gates(case, overload_price)
+        (self.emergency_limit,) = _columns(lines, "emergency_limit_mw")
         self.link_min, self.link_max = _columns(links, "min_mw", "max_mw")
         secure = {"base": False, "n-1": True}[rules["limits"]]
         self.outages = np.flatnonzero(lines.contingency.to_numpy(dtype=bool) & secure)
@@ -53,12 +62,14 @@ class Grid:
         reactance, shift = _columns(lines, "reactance_pu", "phase_shift_deg")
         if not (np.abs(reactance) > 0).all():
             raise ValueError("a line of case/lines has no reactance")
-        if connected_components(abs(self.ends).T @ abs(self.ends))[0] > 1:
-            raise ValueError("case/lines does not join all buses")
+        self.island = connected_components(abs(self.ends).T @ abs(self.ends))[1]
+        by_name = self.buses.argsort()
+        self.references = by_name[np.unique(self.island[by_name], return_index=True)[1]]
+        self.joins = self.link_ends @ self.island != 0
         self._mw_per_radian = BASE_MVA / reactance
         weighted = sparse.diags_array(self._mw_per_radian[:, 0]) @ self.ends
-        # The first bus is tied to an angle of zero. Balanced injections send nothing down that tie.
-        tie = sparse.csc_array(([BASE_MVA], ([0], [0])), shape=(len(self.buses),) * 2)
+        # A reference is tied to an angle of zero. Balanced injections send nothing down that tie.
+        tie = sparse.diags_array(BASE_MVA * np.isin(np.arange(len(self.buses)), self.references))
         try:
             self._angles = splu(sparse.csc_array(self.ends.T @ weighted + tie)).solve
         except RuntimeError:
@@ -69,6 +80,16 @@ class Grid:
     def driven(self, injections: Floats) -> Floats:
         """The flows of injections by [bus, any]. The phase shifters add `shifted` to them."""
         return self._mw_per_radian * (self.ends @ self._angles(injections))
+
+    def at_gates(self, on_lines: Floats, transfers: Floats) -> Floats:
+        """From flows by [line, any] and by [link, any]."""
+        return self.line_weights @ on_lines + self.link_weights @ transfers
+
+    def by_island(self, mw: Floats) -> Floats:
+        """The sums of MW by [bus, any]."""
+        total = np.zeros((len(self.references), *mw.shape[1:]))
+        np.add.at(total, self.island, mw)
+        return total
 
     def at_buses(self, mw: Floats) -> Floats:
         """From MW by [participant, time]."""
@@ -81,7 +102,7 @@ class Grid:
         return own
 
     def cost_of_injecting(self, shadow_prices: Floats) -> Floats:
-        """What a MW sent from each bus to the first costs, at shadow prices by [line, time]."""
+        """What a MW sent from each bus to its reference costs, at prices by [line, time]."""
         return self._angles(self.ends.T @ (self._mw_per_radian * shadow_prices))
 
     def taken_over(self, lines: Places, outages: Places) -> Floats:
@@ -115,6 +136,26 @@ class Grid:
             moved /= around
             moved[itself] = -1
             yield lost, moved
+
+    def _read_gates(self, case: Mapping[str, pd.DataFrame], overload_price: float) -> None:
+        lines = case["lines"]
+        alone = lines.assign(
+            interface=lines.line, weight=1.0, min_mw=-lines.limit_mw, max_mw=lines.limit_mw
+        )
+        columns = ["interface", "line", "weight", "min_mw", "max_mw", "overload_usd_per_mwh"]
+        parts = [alone, *([case["interfaces"]] if "interfaces" in case else [])]
+        members = pd.concat([part.reindex(columns=columns) for part in parts])
+        gates = members.drop_duplicates("interface")
+        self.gates = pd.Index(list(gates.interface), name="line")
+        self.least, self.most, own_price = _columns(gates, *columns[3:])
+        self.overload_price = np.nan_to_num(own_price, nan=overload_price)
+        branches = self.lines.append(self.links)
+        places = _places(self.gates, members.interface), _places(branches, members.line)
+        weights = sparse.csr_array(
+            (members.weight.to_numpy(dtype=float), places), shape=(len(gates), len(branches))
+        )
+        self.line_weights = weights[:, : len(self.lines)]
+        self.link_weights = weights[:, len(self.lines) :]
 
     def _ends(self, rows: pd.DataFrame) -> sparse.csr_array:
         buses = _places(self.buses, pd.concat([rows.from_bus, rows.to_bus]))

@@ -77,8 +77,8 @@ class Offers:
         default[system.units, UP], default[system.units, DOWN] = self.price.max(axis=1), self.lowest
         if np.isnan(stated[system.storage]).any():
             median, efficiency = self._median_price(), system.store("round_trip_efficiency")
-            default[system.storage, UP] = median / efficiency
-            default[system.storage, DOWN] = median * efficiency
+            default[system.storage, UP] = median / efficiency + system.cycling_price("discharge")
+            default[system.storage, DOWN] = median * efficiency - system.cycling_price("charge")
         default[:, UP] = np.fmax(default[:, UP], stated[:, DOWN])
         default[:, DOWN] = np.fmin(default[:, DOWN], stated[:, UP])
         return np.where(np.isnan(stated), default, stated)

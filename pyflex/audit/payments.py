@@ -4,7 +4,7 @@ import numpy as np
 
 from pyflex.audit.day import Day, Stage, by_quarter
 from pyflex.audit.findings import Floats
-from pyflex.audit.system import LOST_LOAD
+from pyflex.audit.system import LOST_LOAD, SURPLUS
 
 SIGN = np.array([1.0, -1.0])[:, None]  # the energy that follows an award, by direction
 
@@ -27,6 +27,7 @@ def day_ahead_payments(day: Day) -> Floats:
     energy = day.energy_price_at * da.mw
     if day.buses:
         energy[LOST_LOAD] = (day.buses["da"].prices * day.buses["da"].shed).sum(axis=0)
+        energy[SURPLUS] = -(day.buses["da"].prices * day.buses["da"].dumped).sum(axis=0)
     return np.concatenate([energy[:, None], services, flex], axis=1)
 
 
@@ -36,6 +37,8 @@ def real_time_payments(day: Day, rt: Stage) -> Floats:
     if day.buses:
         shed = day.buses["rt"].shed - by_quarter(day.buses["da"].shed)
         energy[LOST_LOAD] = rt.hours * (day.buses["rt"].prices * shed).sum(axis=0)
+        dumped = day.buses["rt"].dumped - by_quarter(day.buses["da"].dumped)
+        energy[SURPLUS] = -rt.hours * (day.buses["rt"].prices * dumped).sum(axis=0)
     change = rt.reserves - by_quarter(day.da.reserves)
     services = _charged_to_load(day, rt, rt.hours * day.settling[1:] * change)
     flex = day.flex_charges(rt)

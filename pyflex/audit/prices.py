@@ -40,7 +40,7 @@ def are_own(day: Day, stage: Stage) -> bool:
     """Whether those are duals of the LP whose solution is stored."""
     if stage.name == "da":
         return day.own_prices
-    return day.system.market.pricing in ("fixed", "commitment")
+    return day.system.market.pricing in ("fixed", "commitment") and not day.hides_duals(stage)
 
 
 def some_mw(day: Day, stage: Stage) -> float:
@@ -56,10 +56,8 @@ def _requirement_prices(day: Day, prices: Floats) -> Floats:
 def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) -> None:
     check, system, times = day.check, day.system, (stage.times,)
     what = f"{whose} energy price"
-    if system.grid is None:  # a bus that can shed no more may be dearer
-        check.at_most(table, what, prices[0], system.lost_load_price, times, PRICE)
-    # A commitment that foresees another load dumps its surplus by other weights than the mean's.
-    if system.grid is None or whose != "the RTC" or system.market.rt.foresight == "perfect":
+    check.at_most(table, what, prices[0], system.lost_load_price, times, PRICE)
+    if system.grid is None:  # a bus that can dump nothing may be cheaper
         check.at_least(table, what, prices[0], -system.surplus_price, times, PRICE)
     own, axes = _requirement_prices(day, prices), (system.services, stage.times)
     what = f"{whose} price, less those stacked in it,"
@@ -75,7 +73,8 @@ def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
     if system.grid is None:
         what = "with load lost, the price"
         check.equal(tables, what, energy, system.lost_load_price, times, PRICE, short)
-    check.equal(tables, "in surplus, the price", energy, -system.surplus_price, times, PRICE, long)
+        what = "in surplus, the price"
+        check.equal(tables, what, energy, -system.surplus_price, times, PRICE, long)
     tables, axes = f"{table} {stage.name}_reserves", (system.services, stage.times)
     own, missing = _requirement_prices(day, prices), unmet(day, stage)
     scarcity = system.service("scarcity_usd_per_mw")

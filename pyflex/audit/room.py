@@ -32,7 +32,7 @@ class Room:
         in_an_hour: the rules of any hour on, and `rules` all those of the stored commitment.
     """
 
-    def __init__(self, day: Day) -> None:
+    def __init__(self, day: Day, energy_price_at: Floats) -> None:
         system, da, who = day.system, day.da, day.system.units
         self.day, pmin = day, system.unit("pmin_mw")
         foot = np.maximum(day.offers.foot, pmin[..., None])
@@ -42,7 +42,7 @@ class Room:
         self.held = by_choice(block_mw, da.flex[who], da.reserves[who])
         self.chosen = self.held * da.on[..., None]
 
-        block_margin = day.energy_price_at[who, None] - day.offers.price
+        block_margin = energy_price_at[who, None] - day.offers.price
         tier_margin, open_tiers = day.tier_margins()
         flex_margin = np.where(open_tiers, tier_margin[who], 0).max(axis=2)
         service_margin = np.broadcast_to(day.service_price, da.reserves[who].shape)
@@ -84,7 +84,8 @@ class Room:
         rise = ramp_up + np.nan_to_num(before(above - past.down_mw, zero), nan=np.inf)
         fall = ramp_down + np.nan_to_num(-before(above + past.up_mw, zero), nan=np.inf)
         cut, eased = derate_falls(da, pmin, before(past.mw + past.up_mw, zero))
-        fall = np.where(da.out, np.inf, fall + cut + eased)
+        rise = np.where(da.starts, np.inf, rise)
+        fall = np.where(da.out | da.stops, np.inf, fall + cut + eased)
         held = [
             Rule(-foot, nothing, zero),
             Rule(up + shares[system.upward].sum(axis=0), nothing, ramp_up),

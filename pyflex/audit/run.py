@@ -17,7 +17,7 @@ from pyflex.errors import InputError
 from pyflex.results.reader import REPLAY, SCREENED, Results
 
 CASE = ("units", "offers", "startups", "resources", "services", "storage")
-OPTIONAL = ("requirements", "fuel_prices", "outages")
+OPTIONAL = ("requirements", "fuel_prices", "outages", "interfaces")
 DAY_AHEAD = (
     *(
         "initial_state",
@@ -36,8 +36,11 @@ CHOICES = ("lost_opportunity", "tie_awards")
 SETTLED = ("ledger", "uplift", "exposure")
 GRID = ("buses", "lines", "links", "shares")
 ON_A_GRID = {
-    DAY_AHEAD: ("da_bus_prices", "da_flows", "da_shed", "da_withdrawals", "da_delivery"),
-    REAL_TIME: ("rt_bus_prices", "rt_flows", "rt_shed", "basis_risk"),
+    DAY_AHEAD: (
+        *("da_bus_prices", "da_islands", "da_flows", "da_shed", "da_dumped"),
+        *("da_withdrawals", "da_delivery"),
+    ),
+    REAL_TIME: ("rt_bus_prices", "rt_islands", "rt_flows", "rt_shed", "rt_dumped", "basis_risk"),
 }
 OUT_OF_SAMPLE = ("oos_costs", "oos_check", "oos_ties")
 

@@ -6,6 +6,8 @@ ones among equals have one share, and no other has more of an award.
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from pyflex.audit.award_limits import Limits, held_by, of_stores, of_units_in_real_time
 from pyflex.audit.day import Day, Stage
@@ -103,5 +105,12 @@ def _uncongested(day: Day) -> Flags:
     """By hour. Where a line is full, equal offers at two buses cannot trade places."""
     if not day.buses:
         return np.ones(len(day.hours), dtype=bool)
-    flows = day.tables["da_flows"]
-    return ~day.hours.isin(flows.time[flows.mw.abs() > flows.limit_mw - SPARE_MW])
+    grid, flows = day.system.grid, day.tables["da_flows"]
+    assert grid is not None
+    branches = sparse.vstack([abs(grid.ends), abs(grid.link_ends)])
+    if connected_components(branches.T @ branches)[0] > 1:
+        return np.zeros(len(day.hours), dtype=bool)
+    links = day.system.case["links"].set_index("line").reindex(flows.line)
+    link_room = np.minimum(links.max_mw.to_numpy() - flows.mw, flows.mw - links.min_mw.to_numpy())
+    room = link_room.fillna(flows.limit_mw - flows.mw.abs())
+    return ~day.hours.isin(flows.time[room < SPARE_MW])

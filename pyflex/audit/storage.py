@@ -21,7 +21,8 @@ def check_storage(day: Day, stage: Stage) -> None:
     check.equal(tables, "stored energy", stored, before(first, stored) + gained, axes)
     if stage.name == "da" and rules.refill_daily:
         last = (axes[0], stage.times[-1:])
-        target = np.minimum(initial, first + efficiency * power.sum(axis=1, keepdims=True))
+        final = system.store("final_mwh") if "final_mwh" in system.case["storage"] else initial
+        target = np.minimum(final, first + efficiency * power.sum(axis=1, keepdims=True))
         check.at_least(tables, "stored energy at the day's end", stored[:, -1:], target, last)
 
     tables += f" {stage.name}_reserves" + (" flex_awards" if stage.name == "da" else "")

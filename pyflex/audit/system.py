@@ -38,7 +38,9 @@ class System:
             [*units.unit, *storage.unit, *resources.resource, "lost_load", "surplus", "operator"],
             name="participant",
         )
-        self.grid = Grid(case, self.names, summary["network"]) if summary.get("network") else None
+        self.grid = None
+        if summary.get("network"):
+            self.grid = Grid(case, self.names, summary["network"], market.overload_price)
         self.units = slice(0, len(units))
         self.storage = slice(len(units), len(units) + len(storage))
         self.sellers = slice(0, self.storage.stop)
@@ -56,6 +58,9 @@ class System:
         self.flex_bid = self.by_direction("flex_bid_{}_usd_per_mw")
         self.resource_cost = np.zeros((len(self.names), 1))
         self.resource_cost[self.resources, 0] = resources.cost_usd_per_mwh
+        self.unsheddable = np.zeros((len(self.names), 1), dtype=bool)
+        if "sheddable" in resources:
+            self.unsheddable[self.resources, 0] = ~resources.sheddable & (resources.kind == "fixed")
 
         self.startup_after = self.by_unit(case["startups"], "after_hours_off")
         self.startup_usd = self.by_unit(case["startups"], "startup_usd")
@@ -75,6 +80,16 @@ class System:
 
     def store(self, column: str) -> Floats:
         return self.case["storage"][column].to_numpy(dtype=float)[:, None]
+
+    def cycling_price(self, way: str) -> Floats:
+        """What a store pays for a MWh of `charge` or of `discharge`."""
+        column = f"{way}_cost_usd_per_mwh"
+        return self.store(column) if column in self.case["storage"] else 0 * self.store("power_mw")
+
+    def cycling_cost(self, mw: Floats) -> Floats:
+        """Dollars an hour, for net output by [store, time]."""
+        discharged = self.cycling_price("discharge") * np.maximum(mw, 0)
+        return discharged + self.cycling_price("charge") * np.maximum(-mw, 0)
 
     def service(self, column: str) -> Floats:
         return self.case["services"][column].to_numpy(dtype=float)[:, None]
@@ -117,7 +132,11 @@ class System:
 
     def edge_limit(self, edge: str, hours: float) -> Floats:
         """The cap in the first (`startup`) or last (`shutdown`) interval of a run."""
-        return np.maximum(self.unit("pmin_mw"), hours * self.unit(f"{edge}_limit_mw"))
+        hourly = self.unit(f"{edge}_limit_mw")
+        rest_of_hour = self.reach("up" if edge == "startup" else "down", 1 - hours)
+        with np.errstate(invalid="ignore"):
+            limit = np.fmax(hours * hourly, hourly - rest_of_hour)
+        return np.maximum(self.unit("pmin_mw"), limit)
 
     def by_direction(self, column: str) -> Floats:
         values = np.zeros((len(self.names), 2, 1))

@@ -58,7 +58,10 @@ def _output(day: Day, stage: Stage) -> None:
 
 
 def _ramps(day: Day, stage: Stage, slack: Floats) -> None:
-    """A full swing between intervals is possible, across starts, stops and midnight too."""
+    """A full swing between intervals is possible, across midnight too.
+
+    A start and a stop have limits of their own.
+    """
     check, system, axes, tables = day.check, day.system, stage.unit_axes, _tables(stage)
     past, h, pmin = stage.past, stage.hours, system.unit("pmin_mw")
     mw = stage.mw[system.units]
@@ -70,7 +73,8 @@ def _ramps(day: Day, stage: Stage, slack: Floats) -> None:
     down_before = before(past.down_mw, stage.online_down)
 
     rise = above + stage.online_up + h * stage.online_reserve_up - (above_before - down_before)
-    check.at_most(tables, "the swing up", rise, system.reach("up", h), axes, where=known)
+    running = known & ~stage.starts & ~stage.stops
+    check.at_most(tables, "the swing up", rise, system.reach("up", h), axes, where=running)
 
     lowest = above - stage.online_down - h * stage.reserve_down[system.units]
     fall = above_before + up_before - lowest
@@ -78,10 +82,10 @@ def _ramps(day: Day, stage: Stage, slack: Floats) -> None:
     cut, eased = derate_falls(stage, pmin, mw_before + up_before)
     fall, last = (np.where(stage.out, 0.0, each) for each in (fall - cut - eased, last - cut))
     ramp, shutdown = system.reach("down", h), system.edge_limit("shutdown", h)
-    check.at_most(tables, "the swing down", fall, ramp + slack, axes, where=known)
+    check.at_most(tables, "the swing down", fall, ramp + slack, axes, where=running)
     what = "output plus awards before a stop"
     check.at_most(tables, what, last, shutdown + slack, axes, where=known & stage.stops)
-    needed = np.maximum(np.maximum(fall - ramp, np.where(stage.stops, last - shutdown, 0.0)), 0.0)
+    needed = np.maximum(np.where(stage.stops, last - shutdown, fall - ramp), 0.0)
     check.at_most("rt_shortfalls rt_dispatch", "the ramp slack", slack, needed, axes, where=known)
 
 

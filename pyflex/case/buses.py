@@ -1,5 +1,7 @@
 """The names of buses, which files spell in many ways."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from pyflex.case.conform import conform
@@ -23,12 +25,15 @@ def _key(names: pd.Series) -> pd.Series:
 
 
 class Buses:
-    """The buses of the `buses` table, or else those at the ends of lines."""
+    """The buses of the `buses` table, or else those at the ends of lines and links."""
 
-    def __init__(self, given: pd.DataFrame | None, lines: pd.DataFrame, problems: Problems) -> None:
+    def __init__(
+        self, given: pd.DataFrame | None, branches: Mapping[str, pd.DataFrame], problems: Problems
+    ) -> None:
+        """`branches` are the tables `lines` and `links`."""
         self.problems = problems
         self.listed = given is not None and len(given) > 0
-        rows = self._listed(given) if self.listed else self._at_ends(lines)
+        rows = self._listed(given) if self.listed else self._at_ends(branches)
         self.table = rows.dropna(subset="bus").drop_duplicates("bus").set_index("bus")
         names = self.table.index.to_series()
         by_key = names.set_axis(pd.Index(_key(names)))
@@ -49,17 +54,23 @@ class Buses:
         )
         return rows
 
-    def _at_ends(self, lines: pd.DataFrame) -> pd.DataFrame:
-        ends = lines[ENDS].melt(var_name="end", value_name="bus", ignore_index=False)
-        ends = ends.assign(bus=plain(ends.bus.astype("str"))).dropna().sort_index(kind="stable")
-        ends = ends.drop_duplicates("bus")
-        ends["other"] = ends.bus.groupby(_key(ends.bus).to_numpy()).transform("first")
-        for end, rows in ends.groupby("end"):
+    def _at_ends(self, branches: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+        parts = []
+        for table, rows in branches.items():
+            own = rows[ENDS].melt(var_name="end", value_name="bus", ignore_index=False)
+            own = own.assign(bus=plain(own.bus.astype("str")), table=table)
+            parts.append(own.dropna().sort_index(kind="stable"))
+        ends = pd.concat(parts).drop_duplicates("bus")
+        ends["other"] = ends.bus.groupby(_key(ends.bus).to_numpy()).transform("first").to_numpy()
+        # A link may spell a line's bus in its own way, as units and resources may.
+        of_lines = ends.bus[ends.table == "lines"]
+        ends = ends[(ends.table == "lines") | ~ends.other.isin(of_lines)]
+        for (table, end), rows in ends.groupby(["table", "end"]):
             self.problems.rows(
-                "lines",
+                table,
                 rows,
                 rows.bus != rows.other,
-                str(end),
+                end,
                 lambda r: f"{r.bus} may or may not be the bus {r.other}",
                 "spell them alike, or list both in a buses table",
             )
@@ -74,7 +85,7 @@ class Buses:
         if (respelt := other & found.notna()).any():
             pairs = (given[respelt] + " as " + found[respelt]).unique()
             self.problems.note(f"In {table}, buses are read thus: {listing(pairs)}.")
-        where = "in the buses table" if self.listed else "at the end of any line"
+        where = "in the buses table" if self.listed else "at the end of any line or link"
         self.problems.rows(
             table,
             rows,

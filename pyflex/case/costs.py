@@ -80,6 +80,12 @@ def storage_costs(case: Case) -> Floats:
     return costs.to_numpy(float).T[..., None]
 
 
+def cycling_cost(case: Case, mw: Floats) -> Floats:
+    """$ an hour for stores' net output by [store, time]."""
+    charge_cost, discharge_cost = storage_costs(case)
+    return np.where(mw > 0, discharge_cost, charge_cost) * np.abs(mw)
+
+
 def price_above(tops: Floats, prices: Floats, pmin_mw: pd.Series | Floats) -> Floats:
     """The price of the first block that reaches above Pmin, or else of the last."""
     below = (tops <= np.asarray(pmin_mw)[:, None, None]).sum(axis=2, keepdims=True)

@@ -35,7 +35,10 @@ def complete_lines(lines: pd.DataFrame, buses: Buses, problems: Problems) -> pd.
             "The emergency limit is below the normal one, and holds as given after a loss, for "
             f"{listing(lines.line[low])}."
         )
-    return lines[["line", *ENDS, "reactance_pu", *_LIMITS, "phase_shift_deg", "contingency"]]
+    columns = ["line", *ENDS, "reactance_pu", *_LIMITS, "phase_shift_deg", "contingency"]
+    if lines.overload_usd_per_mwh.notna().any():
+        columns.append("overload_usd_per_mwh")
+    return lines[columns]
 
 
 def complete_links(

@@ -43,13 +43,15 @@ def islands_and_bridges(
 
 
 def cancel_out(buses: int, start: Numbers, end: Numbers, reactance: NDArray[np.float64]) -> bool:
-    """Whether negative reactances leave a connected grid's angles undetermined."""
+    """Whether negative reactances leave a grid's angles undetermined."""
     from scipy.sparse import csc_array, diags_array
     from scipy.sparse.linalg import splu
 
     line = np.tile(np.arange(len(start)), 2)
     signs = np.repeat([1.0, -1.0], len(start))
-    ends = csc_array((signs, (line, np.append(start, end))), shape=(len(start), buses))[:, 1:]
+    ends = csc_array((signs, (line, np.append(start, end))), shape=(len(start), buses))
+    first_bus = islands_and_bridges(buses, start, end)[0]
+    ends = ends[:, first_bus != np.arange(buses)]
     try:
         factors = splu(csc_array(ends.T @ diags_array(1 / reactance) @ ends))
     except RuntimeError:

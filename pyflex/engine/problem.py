@@ -13,7 +13,7 @@ import numpy as np
 
 from pyflex.engine.grid import Bundle, Flags, Floats, Grid, Ints
 
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,6 @@ class Options(Grid):
     award_hours: float = 1.0  # how long storage must be able to sustain an award
     award_periods: int = 1  # how many consecutive periods' flexibility it must back together
     drain_price: float = 0.0  # for each MWh that storage lacks of its floor or room, each hour
-    overload_price: float = 0.0
     relax: bool = False  # binaries may be fractions, so the problem is an LP and has duals
     priced: bool = False  # the system's rows are dropped, and charged at the guessed prices
     has_guess: bool = False  # `on_guess` and `standby_guess` are a feasible schedule
@@ -245,15 +244,15 @@ class Limits(Grid):
     enforced: Flags
     room_mw: Floats  # the limit, less the flow that certain injections drive
     deployed: Floats  # the share of upward awards that flows too, or if negative, of downward ones
-    surplus_factor: Floats  # the factor of where a surplus is dumped
-    steps_factor: Floats  # that of where IR is withdrawn
+    steps_factor: Floats  # the factor of where IR is withdrawn
+    overload_price: Floats
     group: Ints  # the limit whose overload is this one's too, and else itself
     price_guess: Floats  # 0 unless it is enforced
 
 
 @dataclass(frozen=True)
 class Factors(Grid):
-    """The flow that a MW drives, from a bus to where `lost_load_price` is paid."""
+    """The flow that a MW drives, from a bus to where the balance has its price."""
 
     axes = ("limit", "bus")
     factor: Floats
@@ -270,10 +269,13 @@ class Links(Grid):
 
 
 @dataclass(frozen=True)
-class Sheds(Grid):
-    """Load that can be shed at a bus."""
+class Bids(Grid):
+    """Blocks of energy at a price: supply up to a positive `mw`, or demand down to a negative one.
 
-    axes = ("shed", "period")
+    Load that can be shed at a bus is supply, and surplus that can be dumped there is demand.
+    """
+
+    axes = ("bid", "period")
     bus: Ints
     mw: Floats
     price: Floats
@@ -282,7 +284,7 @@ class Sheds(Grid):
 @cache
 def copper_plate(periods: int) -> dict[str, Any]:
     """The tables of the network where there is none."""
-    grids: dict[str, type[Grid]] = {"limits": Limits, "links": Links, "sheds": Sheds}
+    grids: dict[str, type[Grid]] = {"limits": Limits, "links": Links, "bids": Bids}
     empty: dict[str, Any] = {name: grid.filled((0, periods)) for name, grid in grids.items()}
     return empty | {"factors": Factors.filled((0, 0))}
 
@@ -311,7 +313,7 @@ class Problem(Bundle):
     limits: Limits
     factors: Factors
     links: Links
-    sheds: Sheds
+    bids: Bids
 
     @property
     def top_mw(self) -> Floats:

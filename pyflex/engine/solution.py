@@ -131,9 +131,9 @@ class LinkResults(Grid):
 
 
 @dataclass(frozen=True)
-class ShedResults(Grid):
-    axes = ("shed", "period")
-    mw: Floats
+class BidResults(Grid):
+    axes = ("bid", "period")
+    mw: Floats  # an injection, and so negative for demand
 
 
 @dataclass(frozen=True)
@@ -154,12 +154,17 @@ class Solution(Bundle):
     store_flex: StoreFlex
     limit_results: LimitResults
     link_results: LinkResults
-    shed_results: ShedResults
+    bid_results: BidResults
 
     @property
     def lost_load_mw(self) -> Floats:
         """By period, wherever it is shed."""
-        return self.balance.lost_load_mw + self.shed_results.mw.sum(axis=0)
+        return self.balance.lost_load_mw + self.bid_results.mw.clip(min=0).sum(axis=0)
+
+    @property
+    def surplus_mw(self) -> Floats:
+        """By period, wherever it is dumped."""
+        return self.balance.surplus_mw - self.bid_results.mw.clip(max=0).sum(axis=0)
 
     @property
     def charging(self) -> Flags:

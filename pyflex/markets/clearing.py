@@ -2,16 +2,18 @@
 
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from pyflex.case.costs import cycling_cost
 from pyflex.engine import Engine, search, ties
 from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import congestion, opportunity
+from pyflex.engine.search import opportunity
 from pyflex.engine.solution import Solution
 from pyflex.engine.watch import Watch
-from pyflex.markets import pricing
+from pyflex.markets import bus_prices, pricing
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.order import NameOrder
 from pyflex.products.base.demand import Demand
@@ -40,7 +42,8 @@ def schedule(
 ) -> Solution:
     """The awards alone, for a clearing that is not published."""
     order = NameOrder(fleet.case, with_units=True)
-    cleared = search.solve(order.sorted(problem), engine, solver, demand.cost_usd, watch=watch)
+    other_cost = partial(_other_cost, fleet, demand, order)
+    cleared = search.solve(order.sorted(problem), engine, solver, other_cost, watch=watch)
     found = ties.broken(cleared.fixed, cleared.solution, demand.ties[:1], watch)
     return order.restored(found[0] if found else cleared.solution)
 
@@ -57,7 +60,8 @@ def clear(
     """Without the `choices` not made, it has no other ties and no lost opportunities."""
     order, market = NameOrder(fleet.case, with_units=True), fleet.market
     problem, free = order.sorted(problem), pricing.relaxed_units(market, fleet.fast[order.units])
-    cleared = search.solve(problem, engine, solver, demand.cost_usd, watch=watch)
+    other_cost = partial(_other_cost, fleet, demand, order)
+    cleared = search.solve(problem, engine, solver, other_cost, watch=watch)
     began = time.perf_counter()
     prices = pricing.priced(
         market, engine, problem, cleared.fixed, cleared.solution, free, watch, memos=(cleared.memo,)
@@ -72,11 +76,13 @@ def clear(
     found = ties.broken(cleared.fixed, cleared.solution, rules, watch)
     solution, *others = found or [cleared.solution] * len(rules)
     solution, problem = solution.with_prices_of(prices), watch.applied(problem)
-    means = [_mean_price(problem, each) for each in (prices, *rivals)]
+    voll = fleet.lost_load_price
+    means = [bus_prices.mean_energy_price(watch, each, voll).mean() for each in (prices, *rivals)]
     lost = {}
     if choices:
         open_usd = _OPEN_SHARE * solver.gap * abs(cleared.cost_usd)
-        losses = order.restored(opportunity.lost(problem, solution, engine, open_usd))
+        paid = bus_prices.at_published_prices(watch, problem, solution, voll)
+        losses = order.restored(opportunity.lost(*paid, engine, open_usd))
         lost = {name: np.append(usd, losses.stores.usd) for name, usd in vars(losses.units).items()}
     return Clearing(
         order.restored(solution),
@@ -91,7 +97,9 @@ def clear(
     )
 
 
-def _mean_price(problem: Problem, solution: Solution) -> float:
-    """Of energy, by load, which is also where a surplus is dumped."""
-    added = congestion.of_surplus(congestion.with_guess(problem, solution.limit_results.price))
-    return float((solution.balance.price + added).mean())
+def _other_cost(fleet: Fleet, demand: Demand, order: NameOrder, solution: Solution) -> float:
+    """What resources and storage add to the units' cost."""
+    stores = solution.store_results
+    mw = np.empty(stores.charge_mw.shape)
+    mw[order.stores] = stores.discharge_mw - stores.charge_mw
+    return demand.cost_usd(solution) + float(cycling_cost(fleet.case, mw).sum())

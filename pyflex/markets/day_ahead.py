@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyflex.case.costs import storage_costs
 from pyflex.case.model import Case
 from pyflex.engine import Engine
 from pyflex.engine import problem as tables
@@ -109,8 +110,10 @@ def day_ahead_problem(
     stores = fleet.stores(state)
     if fleet.market.storage.refill_daily:
         reach = stores.initial_mwh + stores.efficiency * left.mw[shape[0] :].sum(axis=1)
-        target = np.minimum(case.storage.initial_mwh.to_numpy(float), reach)
+        final = case.storage.get("final_mwh", case.storage.initial_mwh)
+        target = np.minimum(final.to_numpy(float), reach)
         stores = replace(stores, final_mwh=target)
+    charge_cost, discharge_cost = storage_costs(case)
     requirements = fleet.requirements(outlook.hours)
     return tables.Problem(
         options=replace(fleet.options(), **demand.options),
@@ -135,7 +138,11 @@ def day_ahead_problem(
         ),
         stores=stores,
         store_plans=tables.StorePlans.filled(
-            (len(case.storage), shape[1]), charging_max=True, **fleet.store_terms(left)
+            (len(case.storage), shape[1]),
+            up_price=discharge_cost,
+            down_price=-charge_cost,
+            charging_max=True,
+            **fleet.store_terms(left),
         ),
         store_services=fleet.store_services,
         **_demand_tables(demand),

@@ -5,12 +5,13 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
+from pyflex.case.costs import cycling_cost
 from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import relative_gap, within
 from pyflex.engine.solution import Solution
 from pyflex.forecast.outlook import Outlook
-from pyflex.markets import frames, grid_tables
+from pyflex.markets import bus_prices, frames, grid_tables
 from pyflex.markets.clearing import Clearing
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import Operation, long, stack
@@ -42,18 +43,22 @@ def day_ahead_tables(
         resource_mw=awards.mw,
         reserves=np.vstack([solution.reserve_awards.mw, solution.store_reserves.mw]),
         lost_load_mw=solution.lost_load_mw,
-        surplus_mw=solution.balance.surplus_mw,
+        surplus_mw=solution.surplus_mw,
         service_short_mw=solution.service_results.short_mw,
     )
     resource_cost = awards.mw * demand.resources.cost[:, None]
-    energy = np.vstack([fleet.costs.energy(done.unit_mw), done.store_mw * 0.0, resource_cost])
+    store_cost = cycling_cost(fleet.case, done.store_mw)
+    energy = np.vstack([fleet.costs.energy(done.unit_mw), store_cost, resource_cost])
     no_load = done.on * fleet.costs.no_load
     costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(state, done.on))
     short = [done.shortfalls(fleet, hours), _curve_shortfalls(hours, problem, solution)]
-    energy_price, tiers, network = solution.balance.price, solution.tier_results, {}
+    voll = fleet.lost_load_price
+    energy_price = bus_prices.mean_energy_price(cleared.watch, solution, voll)
+    tiers = solution.tier_results
+    network = {}
     flex_price = demand.prices(np.stack([tiers.up_price, tiers.down_price]))
     if isinstance(watch := cleared.watch, NetworkWatch):
-        energy_price, flex_price, by_bus = grid_tables.day_ahead_prices(watch, demand, solution)
+        flex_price, by_bus = bus_prices.day_ahead_prices(watch, demand, solution, voll)
         loading = grid_tables.Loading.of(watch, problem, solution)
         network = {"da_bus_prices": by_bus, **loading.tables("da", watch.known, hours)}
         network |= grid_tables.deliverability(watch, demand, problem, solution)

@@ -12,9 +12,11 @@ from pyflex.engine import problem as tables
 from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.markets.state import State
 from pyflex.network.sites import sites_of
+from pyflex.products.base.resources import Resources
 from pyflex.settings import Market
 
 _MW_TOLERANCE = 1e-6
+_LAST_RESORT = 100  # times the dearest of the market's other penalties
 
 
 def _padded(frame: pd.DataFrame, units: pd.Index, column: str) -> Floats:
@@ -60,11 +62,13 @@ class Fleet:
         self._units = self._static_units()
         self.step_down = hours * self._units.ramp_down_mw_per_h
         # The most output above Pmin from which a unit can stop.
-        self.stop_room = np.minimum(self._units.shutdown_mw - self.pmin, self.step_down)
+        self.stop_room = self._units.shutdown_mw - self.pmin
         self.reserve_offers = self._reserve_offers()
         self.store_services = tables.StoreServices(~self._may_sell(case.storage))
         self._stores = self._static_stores()
-        self._surplus_price = surplus_price(case, market)
+        self.surplus_price = surplus_price(case, market)
+        penalties = (self.lost_load_price, self.surplus_price, market.overload_price)
+        self.last_resort_price = _LAST_RESORT * max(penalties)
 
     def periods(self, hours: Floats) -> Ints:
         """Times rounded up to whole intervals."""
@@ -75,11 +79,23 @@ class Fleet:
         return tables.Options(
             period_hours=self.hours,
             lost_load_price=self.lost_load_price,
-            surplus_price=self._surplus_price,
+            surplus_price=self.surplus_price,
             award_hours=market.storage.award_hours,
             award_periods=round(market.storage.consecutive_hours / self.hours),
             drain_price=market.storage.drain_price,
         )
+
+    def with_sheddable(
+        self, problem: tables.Problem, resources: Resources, mw: Floats
+    ) -> tables.Problem:
+        """A copper plate's problem in which lost load never serves what cannot be shed.
+
+        `mw` is what can be, by [resource, period].
+        """
+        if resources.all_sheddable:
+            return problem
+        shed = tables.Bids.filled((1, mw.shape[1]), mw=mw.sum(axis=0), price=self.lost_load_price)
+        return replace(problem, bids=shed).edit("options", lost_load_price=self.last_resort_price)
 
     def site(self, participants: pd.DataFrame) -> Ints:
         """Where each row is. A copper plate is one place."""
@@ -182,12 +198,19 @@ class Fleet:
         reach = np.minimum(self.pmax[:, None], self.pmin[:, None] + ramp * np.maximum(left, 0))
         return np.where(self.fast[:, None] & (left >= -1e-9), reach, 0.0)
 
+    def _edge_limit(self, limit: str, ramp: str) -> Floats:
+        """The most output in a run's first or last interval.
+
+        It is that interval's share of the hour's limit, or more if the ramp could not otherwise
+        cover the rest within the hour.
+        """
+        hourly = self._column(limit)
+        ramped = np.minimum(self._column(ramp), 1e12) * (1 - self.hours)
+        return np.clip(np.maximum(hourly * self.hours, hourly - ramped), self.pmin, self.pmax)
+
     def _static_units(self) -> tables.Units:
         # A ramp at which no limit can bind stands in for an infinite one.
         free_ramp = self.pmax * self.services.ramp_share.max(initial=1.0) / self.hours
-
-        def limit(name: str) -> Floats:
-            return np.clip(self._column(name) * self.hours, self.pmin, self.pmax)
 
         return tables.Units.filled(
             self.pmin.shape,
@@ -196,8 +219,8 @@ class Fleet:
             pmax_mw=self.pmax,
             ramp_up_mw_per_h=np.minimum(self._column("ramp_up_mw_per_h"), free_ramp),
             ramp_down_mw_per_h=np.minimum(self._column("ramp_down_mw_per_h"), free_ramp),
-            startup_mw=limit("startup_limit_mw"),
-            shutdown_mw=limit("shutdown_limit_mw"),
+            startup_mw=self._edge_limit("startup_limit_mw", "ramp_up_mw_per_h"),
+            shutdown_mw=self._edge_limit("shutdown_limit_mw", "ramp_down_mw_per_h"),
             min_up=np.maximum(self.periods(self._min_up_h), 1),
             min_down=np.maximum(self.periods(self._min_down_h), 1),
             offline_mw=self._from_off(np.ones(1))[:, 0],

@@ -11,6 +11,7 @@ from pyflex.engine.solution import Solution
 from pyflex.engine.watch import COPPER_PLATE, Watch
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.windows import PER_HOUR, Plan
+from pyflex.network.flowgates import flowgates_of
 from pyflex.network.limits import KnownLimits
 from pyflex.network.scene import Scene, load_weights
 from pyflex.network.sites import Sites
@@ -18,23 +19,22 @@ from pyflex.network.watch import NetworkWatch
 from pyflex.products.base.demand import Demand
 from pyflex.products.base.resources import Resources
 
-# Load is shed at buses. The engine's own lost load has none, and is priced out of the way.
-_LAST_RESORT = 100
-
 
 def day_ahead(
     fleet: Fleet, demand: Demand, problem: tables.Problem
 ) -> tuple[tables.Problem, Watch]:
-    if (sites := fleet.sites) is None:
-        return problem, COPPER_PLATE
     resources = demand.resources
-    scene = _scene(sites, resources, demand.median, demand.certain, demand.sheddable)
+    if (sites := fleet.sites) is None:
+        return fleet.with_sheddable(problem, resources, demand.sheddable), COPPER_PLATE
+    scene = _scene(
+        sites, resources, demand.median, demand.certain, demand.sheddable, demand.dumpable
+    )
     if demand.withdrawals is not None:
         shares = [sites.at_buses((resources.site, each)) for each in demand.withdrawals]
         scene = replace(scene, withdrawals=np.stack(shares))
     if len(demand.tiers):
         scene = replace(scene, deployment_factor=fleet.market.deployment_factor)
-    watch = NetworkWatch(KnownLimits(sites, scene.weights.mean(axis=1)), scene)
+    watch = NetworkWatch(_no_limits_yet(fleet, scene), scene)
     return _connected(fleet, problem, watch), watch
 
 
@@ -44,9 +44,10 @@ class RealTimeGrid:
 
     def __init__(self, plan: Plan, sites: Sites, flows: pd.DataFrame) -> None:
         self._plan, self._sites = plan, sites
-        self.weights = self._scene(plan.actuals).weights
-        self.known = known = KnownLimits(sites, self.weights.mean(axis=1))
-        flows = flows.assign(at=sites.topology.lines.index.get_indexer(pd.Index(flows.line)))
+        scene = self._scene(plan.actuals)
+        self.weights = scene.weights
+        self.known = known = _no_limits_yet(plan.fleet, scene)
+        flows = flows.assign(at=known.gates.names.get_indexer(pd.Index(flows.line)))
         flows = flows[(flows.shadow_price != 0) & (flows["at"] >= 0)]
         sign = np.sign(flows.shadow_price.to_numpy()).astype(np.int64)
         places = known.add(flows["at"].to_numpy(), known.states_named(flows.state), sign)
@@ -74,35 +75,72 @@ class RealTimeGrid:
 
     def _scene(self, injections: Floats) -> Scene:
         resources = self._plan.resources
-        certain = injections * ~resources.curtailable[:, None]
-        return _scene(self._sites, resources, injections, certain, np.maximum(-certain, 0))
+        return _scene(
+            self._sites,
+            resources,
+            injections,
+            resources.certain(injections),
+            resources.sheddable(injections),
+            resources.dumpable(injections),
+        )
 
 
 def _scene(
-    sites: Sites, resources: Resources, expected: Floats, certain: Floats, sheddable: Floats
+    sites: Sites,
+    resources: Resources,
+    expected: Floats,
+    certain: Floats,
+    sheddable: Floats,
+    dumpable: Floats,
 ) -> Scene:
     load = np.maximum(-expected, 0) * (resources.sign < 0)[:, None]
-    certain, sheddable, load = (
-        sites.at_buses((resources.site, mw)) for mw in (certain, sheddable, load)
+    certain, sheddable, dumpable, load = (
+        sites.at_buses((resources.site, mw)) for mw in (certain, sheddable, dumpable, load)
     )
-    return Scene(sites, certain, sheddable, load_weights(load))
+    return Scene(sites, certain, sheddable, dumpable, load_weights(load))
+
+
+def _no_limits_yet(fleet: Fleet, scene: Scene) -> KnownLimits:
+    reference = scene.weights.mean(axis=1)
+    last_resort = _last_resort_price(fleet, scene.sites)
+    return KnownLimits(scene.sites, reference, fleet.market.overload_price, last_resort)
+
+
+def _last_resort_price(fleet: Fleet, sites: Sites) -> float:
+    dearest_overload = np.nanmax(flowgates_of(sites).own_price, initial=0.0)
+    return max(fleet.last_resort_price, 2 * float(dearest_overload))
 
 
 def _connected(fleet: Fleet, problem: tables.Problem, watch: NetworkWatch) -> tables.Problem:
-    sites, sheddable = watch.scene.sites, watch.scene.sheddable_mw
-    periods, buses = sheddable.shape[1], np.flatnonzero(sheddable.any(axis=1))
-    least, most = (sites.links[name].to_numpy(float) for name in ("min_mw", "max_mw"))
-    links = tables.Links.filled(
-        (len(sites.of_links), periods),
-        bus=sites.of_links[:, None],
+    """Load is shed and surplus is dumped at buses. The engine's own slacks have no bus, and are
+    priced out of the way."""
+    sites = watch.scene.sites
+    price = _last_resort_price(fleet, sites)
+    problem = replace(problem, links=_links(watch), bids=_slack_bids(fleet, problem, watch.scene))
+    return watch.applied(problem.edit("options", lost_load_price=price, surplus_price=price))
+
+
+def _links(watch: NetworkWatch) -> tables.Links:
+    sites = watch.scene.sites
+    needed = sites.transfers.state.isin(watch.states).to_numpy()
+    least, most = sites.transfers[["min_mw", "max_mw"]].to_numpy(float).T * needed
+    return tables.Links.filled(
+        (sites.of_transfers.size, watch.scene.weights.shape[1]),
+        bus=sites.of_transfers.reshape(-1, 1),
         low_mw=np.append(least, -most).clip(0)[:, None],
         high_mw=np.append(most, -least).clip(0)[:, None],
     )
-    lost, overload = fleet.lost_load_price, fleet.market.overload_price
-    sheds = tables.Sheds.filled(
-        (len(buses), periods), bus=buses[:, None], mw=sheddable[buses], price=lost
+
+
+def _slack_bids(fleet: Fleet, problem: tables.Problem, scene: Scene) -> tables.Bids:
+    """A plant's own flowgate holds its dump to its output, so its bid is a MW more than that."""
+    capacity = scene.sites.gathered((problem.units.bus, problem.top_mw * problem.commitment.on_max))
+    dumpable = padded(scene.dumpable_mw, len(capacity)) + capacity + (capacity > 0)
+    shed_at = np.flatnonzero(scene.sheddable_mw.any(axis=1))
+    dumped_at = np.flatnonzero(dumpable.any(axis=1))
+    mw = np.vstack([scene.sheddable_mw[shed_at], -dumpable[dumped_at]])
+    prices = np.repeat(
+        [fleet.lost_load_price, -fleet.surplus_price], [len(shed_at), len(dumped_at)]
     )
-    problem = replace(problem, links=links, sheds=sheds).edit(
-        "options", overload_price=overload, lost_load_price=_LAST_RESORT * max(lost, overload)
-    )
-    return watch.applied(problem)
+    bus = np.append(shed_at, dumped_at)
+    return tables.Bids.filled(mw.shape, bus=bus[:, None], mw=mw, price=prices[:, None])

@@ -1,50 +1,65 @@
-"""Flows, prices by bus and load that is shed, as the tables of a results folder."""
+"""Flows, and what is shed and dumped at each bus, as the tables of a results folder."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from pyflex.case.problems import listing
 from pyflex.engine.grid import Floats, padded
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
+from pyflex.errors import InputError
+from pyflex.markets.bus_prices import energy_duals, limit_prices
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import NEGLIGIBLE, long, stack
 from pyflex.network.delivery import delivery
-from pyflex.network.limits import DOWN, UP, KnownLimits
+from pyflex.network.limits import STATE_NAMES, KnownLimits
+from pyflex.network.sites import BASE
 from pyflex.network.watch import NetworkWatch
 from pyflex.products.base.arrays import SIGNS
 from pyflex.products.base.demand import Demand
 
 OVERLOAD = "overload"
 _FLOWS = ["line", "state", "mw", "limit_mw", "shadow_price"]
+_UNBALANCED_MW = 1e-3
 
 
 @dataclass(frozen=True)
 class Loading:
-    """What a solution does to the network, by known limit, link, line or bus, and then period."""
+    """What a solution does to the network. Each array is by period, after the axis named here."""
 
-    enforced: Floats
+    enforced: Floats  # known limit
     mw: Floats
     price: Floats
-    link_mw: Floats
-    link_price: Floats
-    overload_mw: Floats
-    shed_mw: Floats
+    transfer_cleared: Floats  # transfer
+    transfer_mw: Floats
+    transfer_price: Floats
+    overload_mw: Floats  # flowgate
+    shed_mw: Floats  # bus
+    dumped_mw: Floats
+    island_price: Floats  # island
+    unplaced_mw: Floats  # one row: the imbalance that no bus could take
 
     @classmethod
     def of(cls, watch: NetworkWatch, problem: Problem, solution: Solution) -> "Loading":
         known, sites = watch.known, watch.scene.sites
-        price = _limit_prices(known, solution)
+        price = limit_prices(known, solution)
         forward, backward = np.split(solution.link_results.mw, 2)
+        cleared = sites.transfers.state.isin(watch.states).to_numpy(float)
+        bid_at, accepted = problem.bids.bus[:, 0], solution.bid_results.mw
         return cls(
-            watch.enforced.astype(float),
-            watch.flows(problem, solution),
-            price,
-            forward - backward,
-            -known.factors[:, sites.of_links[: len(forward)]].T @ price,
-            watch.overloads(solution),
-            sites.at_buses((problem.sheds.bus[:, 0], solution.shed_results.mw)),
+            enforced=watch.enforced.astype(float),
+            mw=watch.flows(problem, solution),
+            price=price,
+            transfer_cleared=cleared[:, None] + np.zeros(forward.shape),
+            transfer_mw=forward - backward,
+            transfer_price=-known.factors[:, sites.of_transfers[0]].T @ price,
+            overload_mw=watch.overloads(solution),
+            shed_mw=sites.at_buses((bid_at, accepted.clip(min=0))),
+            dumped_mw=sites.at_buses((bid_at, -accepted.clip(max=0))),
+            island_price=energy_duals(known, solution)[sites.topology.references],
+            unplaced_mw=(solution.balance.lost_load_mw + solution.balance.surplus_mw)[None],
         )
 
     def first_period(self) -> "Loading":
@@ -59,67 +74,80 @@ class Loading:
     def tables(
         self, stage: str, known: KnownLimits, times: pd.DatetimeIndex
     ) -> dict[str, pd.DataFrame]:
-        topology, links, count = known.sites.topology, known.sites.links, len(self.mw)
-        limit, now = np.nonzero(self.enforced)
-        columns = {
-            "time": times[now],
-            "line": topology.lines.index[known.line[limit]],
-            "state": pd.Index(known.state_names(), dtype="str")[limit],
-            "mw": (known.sign[:count, None] * self.mw)[limit, now],
-            "limit_mw": known.limit_mw[limit],
-            "shadow_price": (known.sign[:count, None] * self.price)[limit, now],
-        }
-        # A line can have been held back in both directions, but only one of them has a price.
-        merged = {"mw": "first", "limit_mw": "first", "shadow_price": "sum"}
-        lines = pd.DataFrame(columns).groupby(["time", "line", "state"], as_index=False).agg(merged)
-        most, least = (links[name].to_numpy(float)[:, None] for name in ("max_mw", "min_mw"))
-        way = np.where(np.abs(self.link_price) > NEGLIGIBLE, self.link_price, self.link_mw)
-        values = {
-            "mw": self.link_mw,
-            "limit_mw": np.abs(np.where(way < 0, least, most)),
-            "shadow_price": self.link_price,
-        }
-        flows = stack([lines, long(times, {"line": links.index}, values, state="base")], _FLOWS)
+        self._refuse_imbalance(known, times)
+        topology = known.sites.topology
+        flows = stack([self._gate_rows(known, times), self._link_rows(known, times)], _FLOWS)
         flows["shadow_price"] = flows.shadow_price.round(9) + 0.0
-        shed = long(times, {"bus": topology.buses}, {"mw": self.shed_mw}, sparse=True)
-        return {f"{stage}_flows": flows, f"{stage}_shed": shed}
+        buses = topology.buses
+        island_price = self.island_price.round(9) + 0.0
+        return {
+            f"{stage}_flows": flows,
+            f"{stage}_shed": long(times, {"bus": buses}, {"mw": self.shed_mw}, sparse=True),
+            f"{stage}_dumped": long(times, {"bus": buses}, {"mw": self.dumped_mw}, sparse=True),
+            f"{stage}_islands": long(
+                times, {"bus": buses[topology.references]}, {"price": island_price}
+            ),
+        }
 
     def shortfalls(self, fleet: Fleet, known: KnownLimits, times: pd.DatetimeIndex) -> pd.DataFrame:
-        mwh = np.where(self.overload_mw > NEGLIGIBLE, self.overload_mw, 0.0) * fleet.hours
-        values = {"mwh": mwh, "usd": mwh * fleet.market.overload_price}
-        lines = known.sites.topology.lines.index
-        return long(times, {"participant": lines}, values, sparse=True, item=OVERLOAD)
+        names = known.gates.names
+        mw = self.overload_mw[: len(names)]
+        mwh = np.where(mw > NEGLIGIBLE, mw, 0.0) * fleet.hours
+        values = {"mwh": mwh, "usd": mwh * known.gate_price[: len(names), None]}
+        return long(times, {"participant": names}, values, sparse=True, item=OVERLOAD)
 
+    def _gate_rows(self, known: KnownLimits, times: pd.DatetimeIndex) -> pd.DataFrame:
+        """Of lines and interfaces."""
+        names = known.gates.names
+        limit, now = np.nonzero(self.enforced * (known.gate[: len(self.mw), None] < len(names)))
+        sign = known.sign[limit]
+        rows = pd.DataFrame(
+            {
+                "time": times[now],
+                "line": names[known.gate[limit]],
+                "state": pd.Index(known.state_names(), dtype="str")[limit],
+                "mw": sign * self.mw[limit, now],
+                "limit_mw": np.abs(known.limit_mw[limit]),
+                "shadow_price": sign * self.price[limit, now],
+                "room_mw": known.limit_mw[limit] - self.mw[limit, now],
+            }
+        )
+        # A flow can have been held back in both directions. Its row has the nearer limit.
+        merged = {"mw": "first", "limit_mw": "first", "shadow_price": "sum"}
+        rows = rows.sort_values("room_mw", kind="stable")
+        return rows.groupby(["time", "line", "state"], as_index=False).agg(merged)
 
-def energy_prices(known: KnownLimits, solution: Solution) -> Floats:
-    """By [bus, period]."""
-    return solution.balance.price - known.at_buses.T @ _limit_prices(known, solution)
+    def _link_rows(self, known: KnownLimits, times: pd.DatetimeIndex) -> pd.DataFrame:
+        transfers = known.sites.transfers
+        least, most = transfers[["min_mw", "max_mw"]].to_numpy(float).T[..., None]
+        price = self.transfer_price
+        way = np.where(np.abs(price) > NEGLIGIBLE, price, self.transfer_mw)
+        transfer, now = np.nonzero(self.transfer_cleared)
+        states = pd.Index(STATE_NAMES)[transfers.state.to_numpy(int) - BASE]
+        return pd.DataFrame(
+            {
+                "time": times[now],
+                "line": pd.Index(transfers.line, dtype="str")[transfer],
+                "state": states[transfer],
+                "mw": self.transfer_mw[transfer, now],
+                "limit_mw": np.abs(np.where(way < 0, least, most))[transfer, now],
+                "shadow_price": price[transfer, now],
+            }
+        )
 
-
-def flexibility_prices(watch: NetworkWatch, solution: Solution) -> Floats:
-    """By [direction, bus, period, tier]."""
-    known, tiers = watch.known, solution.tier_results
-    price = _limit_prices(known, solution) * watch.scene.deployment_factor
-    up, down = (known.at_buses.T @ (price * (known.state == way)[:, None]) for way in (UP, DOWN))
-    return np.stack([tiers.up_price - up[..., None], tiers.down_price + down[..., None]])
-
-
-def day_ahead_prices(
-    watch: NetworkWatch, demand: Demand, solution: Solution
-) -> tuple[Floats, Floats, pd.DataFrame]:
-    """Energy's mean by period, flexibility's by [direction, period, tier], and `da_bus_prices`."""
-    scene, tiers = watch.scene, demand.tiers
-    energy = energy_prices(watch.known, solution)
-    flex = flexibility_prices(watch, solution) * (np.stack(demand.wanted) > 0)[:, None]
-    weights = scene.weights if scene.withdrawals is None else scene.withdrawals
-    prices = np.dstack([energy, *flex]).round(9) + 0.0
-    axes = {"bus": scene.sites.topology.buses, "service": np.arange(prices.shape[2])}
-    table = long(demand.hours, dict(axes), {"price": prices})
-    column = table.service.to_numpy()
-    services = pd.Index(["energy", "flex_up", "flex_down"]).repeat([1, len(tiers), len(tiers)])
-    table["service"] = services.take(column)
-    table.insert(3, "tier", np.concatenate([[0], tiers, tiers])[column])
-    return (scene.weights * energy).sum(axis=0), (weights[..., None] * flex).sum(axis=1), table
+    def _refuse_imbalance(self, known: KnownLimits, times: pd.DatetimeIndex) -> None:
+        """Shedding and dumping balance any island, unless the case itself forces a flow."""
+        topology = known.sites.topology
+        mw = np.vstack([self.unplaced_mw, self.overload_mw[known.gates.islands]])
+        island, now = np.unravel_index(mw.argmax(), mw.shape)
+        if mw[island, now] > _UNBALANCED_MW:
+            buses = listing(topology.buses[topology.island == island])
+            raise InputError(
+                f"At {times[now]:%Y-%m-%d %H:%M}, the network is {mw[island, now]:,.6g} MW out of "
+                f"balance at or next to the bus(es) {buses}, whatever is shed or dumped. Fix: "
+                "check min_mw and max_mw in `links`, and that each store can charge to its "
+                "final_mwh."
+            )
 
 
 def deliverability(
@@ -135,7 +163,3 @@ def deliverability(
         "da_delivery": long(demand.hours, {"direction": list(SIGNS)}, values),
         "da_withdrawals": long(demand.hours, dict(axes), {"share": np.dstack(list(shares))}, True),
     }
-
-
-def _limit_prices(known: KnownLimits, solution: Solution) -> Floats:
-    return padded(solution.limit_results.price, len(known)).clip(0)

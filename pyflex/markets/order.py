@@ -11,14 +11,17 @@ Tables = TypeVar("Tables", bound=Bundle)
 
 
 class NameOrder:
-    """`units` are the case's rows in order. Without `with_units`, the caller takes those itself."""
+    """`units` and `stores` are the case's rows in order.
+
+    Without `with_units`, the caller takes the units' rows itself.
+    """
 
     def __init__(self, case: Case, with_units: bool) -> None:
-        self.units, stores, services = (
+        self.units, self.stores, services = (
             np.argsort(table.index.to_numpy(str))
             for table in (case.units, case.storage, case.services)
         )
-        orders = {"store": stores, "service": services, "member": services}
+        orders = {"store": self.stores, "service": services, "member": services}
         orders |= {"unit": self.units} if with_units else {}
         self._orders = {axis: rows for axis, rows in orders.items() if (np.diff(rows) < 0).any()}
         self._back = {axis: np.argsort(rows) for axis, rows in self._orders.items()}

@@ -75,14 +75,19 @@ def _forgiving(problem: Problem, solution: Solution, most_mw: float) -> Problem 
     for side in (steps.upward, ~steps.upward):
         total = (short * side).sum(axis=1, keepdims=True)
         unbought += crumbs(total) * side * short / np.maximum(total, NEGLIGIBLE)
-    shed, limits = solution.shed_results.mw, problem.limits
-    unshed = crumbs(total := shed.sum(axis=0)) * shed / np.maximum(total, NEGLIGIBLE)
+    accepted, limits = solution.bid_results.mw, problem.limits
+    forgiven = np.zeros(accepted.shape)
+    for side in (accepted.clip(min=0), accepted.clip(max=0)):
+        total = np.abs(side.sum(axis=0))
+        forgiven += crumbs(total) * side / np.maximum(total, NEGLIGIBLE)
     overload = crumbs(padded(solution.limit_results.overload_mw, len(limits.group)))
-    if not any(mw.any() for mw in (energy, services, unbought, unshed, overload)):
+    if not any(mw.any() for mw in (energy, services, unbought, forgiven, overload)):
         return None
-    # Load that is forgiven at a bus is shed there for nothing.
-    free = replace(problem.sheds, mw=unshed, price=0 * unshed).take(unshed.any(axis=1))
-    problem = replace(problem, sheds=problem.sheds.joined(free))
+    # What is forgiven at a bus is shed or dumped there for nothing.
+    free = replace(problem.bids, mw=forgiven, price=0 * forgiven).take(
+        np.flatnonzero(forgiven.any(axis=1))
+    )
+    problem = replace(problem, bids=problem.bids.joined(free))
     return (
         problem.edit("periods", demand_mw=problem.periods.demand_mw - energy)
         .edit("requirements", mw=np.maximum(problem.requirements.mw - services, 0))

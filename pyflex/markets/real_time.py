@@ -166,7 +166,9 @@ class _Operator:
         injections = self.plan.seen(window, known)
         problem = self.plan.problem(window, state, injections, bounds)
         if self._grid is None:
-            return problem, COPPER_PLATE
+            resources = self.plan.resources
+            sheddable = resources.sheddable(injections)
+            return self.fleet.with_sheddable(problem, resources, sheddable), COPPER_PLATE
         return self._grid.connected(problem, window, injections)
 
     def _priced(

@@ -65,9 +65,8 @@ def _limits(plan: Plan, initial: State, done: Operation) -> tuple[Floats, Floats
     top = np.minimum(top, np.where(stops_next, units.shutdown_mw[:, None], np.inf))
     ramp_up, ramp_down = units.ramp_up_mw_per_h[:, None], units.ramp_down_mw_per_h[:, None]
     offline = np.minimum(units.offline_mw[:, None], fleet.top_mw(left)) * ~out
-    rise = np.where(
-        ramp_up * hours < fleet.pmax[:, None] - pmin, ramp_up - (above - before) / hours, np.inf
-    )
+    ramps_up = (ramp_up * hours < fleet.pmax[:, None] - pmin) & ~starts
+    rise = np.where(ramps_up, ramp_up - (above - before) / hours, np.inf)
     fall = np.where(
         ramp_down * hours < fleet.pmax[:, None] - pmin, ramp_down + (above - before) / hours, np.inf
     )

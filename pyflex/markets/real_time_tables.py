@@ -7,9 +7,10 @@ from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.search import Cleared, relative_gap, within
 from pyflex.engine.solution import Solution
 from pyflex.markets import frames
+from pyflex.markets.bus_prices import energy_prices
 from pyflex.markets.frames import Operation, long, stack
 from pyflex.markets.grid import RealTimeGrid
-from pyflex.markets.grid_tables import Loading, energy_prices
+from pyflex.markets.grid_tables import Loading
 from pyflex.markets.real_time_awards import shared_awards
 from pyflex.markets.state import State
 from pyflex.markets.windows import PRICE_DECIMALS, Plan
@@ -61,7 +62,7 @@ class Log:
         done.reserves[rows, now] = solution.reserve_awards.mw[:, 0]
         done.reserves[len(done.on) :, now] = solution.store_reserves.mw[:, 0]
         done.lost_load_mw[now] = solution.lost_load_mw[0]
-        done.surplus_mw[now] = solution.balance.surplus_mw[0]
+        done.surplus_mw[now] = solution.surplus_mw[0]
         done.service_short_mw[:, now] = solution.service_results.short_mw[:, 0]
         self._ramp_slack[:, now] = np.where(ramp_slack > _RAMP_TOLERANCE_MW, ramp_slack, 0.0)
         self._publish("rtd", now, 1, solution)
@@ -122,9 +123,11 @@ class Log:
 
     def _publish(self, stage: str, first: int, count: int, solution: Solution) -> None:
         """The prices of the solution's first `count` periods."""
-        energy, these = solution.balance.price[:count], slice(first, first + count)
+        these = slice(first, first + count)
+        voll = self.fleet.lost_load_price
+        energy = np.minimum(solution.balance.price[:count], voll)
         if self._grid is not None:
-            by_bus = energy_prices(self._grid.known, solution)[:, :count]
+            by_bus = energy_prices(self._grid.known, solution, voll)[:, :count]
             energy = (self._grid.weights[:, these] * by_bus).sum(axis=0)
             if stage == self.fleet.market.rt.settlement_price:
                 self._bus_prices[:, these] = by_bus.round(PRICE_DECIMALS) + 0.0

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyflex.case.costs import costs_at
+from pyflex.case.costs import costs_at, cycling_cost, storage_costs
 from pyflex.case.model import Case
 from pyflex.engine import problem as tables
 from pyflex.engine.grid import Floats
@@ -20,7 +20,10 @@ def stored_value(case: Case) -> Floats:
         return np.zeros(0)
     costs, stores = costs_at(case, case.forecast.hours[:1]), slice(len(case.units), None)
     efficiency = case.storage.round_trip_efficiency.to_numpy(float)
-    return (costs.strike_up[stores, 0] + costs.strike_down[stores, 0] / efficiency) / 2
+    charge_cost, discharge_cost = storage_costs(case)[..., 0]
+    asked = costs.strike_up[stores, 0] - discharge_cost
+    bid = (costs.strike_down[stores, 0] + charge_cost) / efficiency
+    return (asked + bid) / 2
 
 
 class StoragePlan:
@@ -31,6 +34,7 @@ class StoragePlan:
         self, fleet: Fleet, mw: Floats, hourly_mwh: Floats, sold: Sequence[Floats], tie: float
     ) -> None:
         storage, per_hour = fleet.case.storage, round(1 / fleet.hours)
+        self._case = fleet.case
         self._mw, self._hours, self._tie = mw, fleet.hours, tie
         self._efficiency = storage.round_trip_efficiency.to_numpy(float)[:, None]
         self._value = stored_value(fleet.case)[:, None]
@@ -66,7 +70,7 @@ class StoragePlan:
         )
 
     def cost_usd(self, mw: Floats) -> Floats:
-        """A day's cost: the value of what left the store.
+        """A day's cost: the value of what left the store, and the change in the cost of cycling.
 
         Charging and losses are already in the units' costs. Each interval counts its move from the
         plan, and the last one also the plan's own change over the day.
@@ -74,7 +78,8 @@ class StoragePlan:
         planned = self._gain[:, : mw.shape[1]]
         taken = planned - self._gained(mw)
         taken[:, -1] -= planned.sum(axis=1)
-        return taken * self._value
+        cycled = cycling_cost(self._case, mw) - cycling_cost(self._case, self._mw[:, : mw.shape[1]])
+        return taken * self._value + cycled * self._hours
 
     def _gained(self, mw: Floats) -> Floats:
         return -mw * np.where(mw < 0, self._efficiency, 1.0) * self._hours

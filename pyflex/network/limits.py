@@ -4,27 +4,38 @@ import numpy as np
 import pandas as pd
 
 from pyflex.engine.grid import Floats, Ints
-from pyflex.network.sites import Sites
+from pyflex.network.flowgates import flowgates_of
+from pyflex.network.sites import BASE, Sites
 
-# A state is one of these, or else the number of the line that is lost.
-BASE, UP, DOWN = -3, -2, -1
-_NAMES = ("base", "up", "down")
+STATE_NAMES = ("base", "up", "down")
 _LOST = "out:"
 _ROUNDING = 1e-11
 
 
 class KnownLimits:
-    """Each is a line, a state, and the sign of the flow that it holds back. Factors are to the
-    buses by `reference` weights, and they and `circulating_mw` count in the limit's direction."""
+    """Each is a flowgate, a state, and the sign of the flow that it holds back.
 
-    def __init__(self, sites: Sites, reference: Floats) -> None:
-        self.sites, self._reference = sites, reference
-        self.line, self.state, self.sign = np.zeros((3, 0), dtype=np.int64)
-        self.factors = np.zeros((0, sites.shares.shape[0]))
+    Factors are to the buses by `reference` weights. They, `limit_mw` and `circulating_mw` count in
+    the limit's direction.
+
+    Attributes:
+        gate_price: by flowgate, the price of an overload.
+    """
+
+    def __init__(
+        self, sites: Sites, reference: Floats, overload_price: float, last_resort_price: float
+    ) -> None:
+        self.sites = sites
+        self.gates = gates = flowgates_of(sites)
+        self.gate_price = np.full(len(gates), last_resort_price)
+        self.gate_price[: len(gates.names)] = np.nan_to_num(gates.own_price, nan=overload_price)
+        self._reference = reference
+        self.gate, self.state, self.sign = np.zeros((3, 0), dtype=np.int64)
+        self.factors = np.zeros((0, len(sites)))
         self.limit_mw, self.circulating_mw = np.zeros((2, 0))
 
     def __len__(self) -> int:
-        return len(self.line)
+        return len(self.gate)
 
     @property
     def at_buses(self) -> Floats:
@@ -35,46 +46,55 @@ class KnownLimits:
         """For each, the limit whose overload is its own too."""
         if not self.sites.shared_overloads:
             return np.arange(len(self))
-        _, first, group = np.unique(self.line, return_index=True, return_inverse=True)
+        _, first, group = np.unique(self.gate, return_index=True, return_inverse=True)
         return first[group]
 
-    def places(self, line: Ints, state: Ints, sign: Ints) -> Ints:
+    def places(self, gate: Ints, state: Ints, sign: Ints) -> Ints:
         """-1 for those that are not known."""
-        known = pd.Index(self._keys(self.line, self.state, self.sign))
-        return known.get_indexer(self._keys(line, state, sign))
+        known = pd.Index(self._keys(self.gate, self.state, self.sign))
+        return known.get_indexer(self._keys(gate, state, sign))
 
-    def add(self, line: Ints, state: Ints, sign: Ints) -> Ints:
+    def add(self, gate: Ints, state: Ints, sign: Ints) -> Ints:
         """The places of these limits, which are added unless they are known."""
-        new = np.unique(self._keys(line, state, sign), return_index=True)[1]
-        if len(new := new[self.places(line, state, sign)[new] < 0]):
-            self._append(line[new], state[new], sign[new])
-        return self.places(line, state, sign)
+        new = np.unique(self._keys(gate, state, sign), return_index=True)[1]
+        if len(new := new[self.places(gate, state, sign)[new] < 0]):
+            self._append(gate[new], state[new], sign[new])
+        return self.places(gate, state, sign)
+
+    def add_island_balances(self, states: tuple[int, ...]) -> None:
+        """Each is a pair of limits, one in each direction."""
+        gate, state, sign = np.meshgrid(self.gates.islands, states, (1, -1), indexing="ij")
+        self.add(gate.ravel(), state.ravel(), sign.ravel())
 
     def state_names(self) -> list[str]:
         lines = self.sites.topology.lines.index
-        return [_NAMES[state] if state < 0 else _LOST + lines[state] for state in self.state]
+        return [STATE_NAMES[state] if state < 0 else _LOST + lines[state] for state in self.state]
 
     def states_named(self, names: pd.Series) -> Ints:
         """With `base` for a state of deployment."""
         lost = self.sites.topology.lines.index.get_indexer(pd.Index(names.str[len(_LOST) :]))
         return np.where(names.str.startswith(_LOST), lost, BASE)
 
-    def _keys(self, line: Ints, state: Ints, sign: Ints) -> Ints:
-        return ((state - BASE) * len(self.sites.topology.lines) + line) * 2 + (sign > 0)
+    def _keys(self, gate: Ints, state: Ints, sign: Ints) -> Ints:
+        return ((state - BASE) * len(self.gates) + gate) * 2 + (sign > 0)
 
-    def _append(self, line: Ints, state: Ints, sign: Ints) -> None:
-        topology, contingencies = self.sites.topology, self.sites.contingencies
-        factors, circulating = topology.factors(line), topology.circulating_mw[line]
-        if contingencies is not None and len(rows := np.flatnonzero(state >= 0)):
-            share = contingencies.factors(line[rows])[np.arange(len(rows)), state[rows]]
-            factors[rows] += share[:, None] * topology.factors(state[rows])
-            circulating[rows] += share * topology.circulating_mw[state[rows]]
+    def _append(self, gate: Ints, state: Ints, sign: Ints) -> None:
+        sites, gates = self.sites, self.gates
+        factors = gates.bus_factors(gate)
+        circulating = gates.circulating_mw[gate]
+        limit = np.where(sign > 0, gates.most_mw[gate], -gates.least_mw[gate])
+        if sites.contingencies is not None and len(rows := np.flatnonzero(state >= 0)):
+            lost = state[rows]
+            share = sites.contingencies.factors(gate[rows])[np.arange(len(rows)), lost]
+            factors[rows] += share[:, None] * sites.topology.factors(lost)
+            circulating[rows] += share * sites.topology.circulating_mw[lost]
+            limit[rows] = sites.topology.emergency_mw[gate[rows]]
         factors -= (factors @ self._reference)[:, None]
-        factors = (self.sites.shares @ factors.T).T * sign[:, None]
-        limit = np.where(state >= 0, topology.emergency_mw[line], topology.limit_mw[line])
+        factors = gates.site_factors(gate, factors) * sign[:, None]
+        factors *= [sites.in_state(each) for each in state]
         self.factors = np.vstack([self.factors, factors * (np.abs(factors) > _ROUNDING)])
         self.limit_mw = np.append(self.limit_mw, limit)
         self.circulating_mw = np.append(self.circulating_mw, sign * circulating)
-        self.line, self.state, self.sign = np.hstack(
-            [[self.line, self.state, self.sign], [line, state, sign]]
+        self.gate, self.state, self.sign = np.hstack(
+            [[self.gate, self.state, self.sign], [gate, state, sign]]
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.grid import Floats, Ints, padded
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
 from pyflex.network.sites import Sites
@@ -17,23 +17,27 @@ class Scene:
     sites: Sites
     certain_mw: Floats  # injections
     sheddable_mw: Floats
+    dumpable_mw: Floats  # what resources inject that cannot be curtailed
     weights: Floats  # by load
     withdrawals: Floats | None = None
     deployment_factor: float = 0.0
 
     def injections(self, problem: Problem, solution: Solution) -> Floats:
-        stores, hedges, balance = solution.store_results, solution.hedges, solution.balance
-        hedged = (hedges.buy_up_mw + hedges.self_up_mw).sum(axis=2)
+        """By [site, period]."""
+        stores = solution.store_results
+        hedged = (solution.hedges.buy_up_mw + solution.hedges.self_up_mw).sum(axis=2)
         bought = problem.buyers.lowest_mw + hedged - solution.buyer_results.spill_mw
-        mw = self.sites.at_buses(
+        mw = self.sites.gathered(
             (problem.units.bus, solution.schedule.mw),
             (problem.stores.bus, stores.discharge_mw - stores.charge_mw),
             (problem.supplies.bus[:, 0], solution.supply_results.mw),
             (problem.buyers.bus[:, 0], bought),
             (problem.links.bus[:, 0], solution.link_results.mw),
-            (problem.sheds.bus[:, 0], solution.shed_results.mw),
+            (problem.bids.bus[:, 0], solution.bid_results.mw),
         )
-        return mw + self.certain_mw + self.weights * (balance.lost_load_mw - balance.surplus_mw)
+        last_resort = solution.balance.lost_load_mw - solution.balance.surplus_mw
+        mw[: len(self.weights)] += self.certain_mw + self.weights * last_resort
+        return mw
 
     def awards(self, problem: Problem, solution: Solution, upward: bool) -> tuple[Floats, Floats]:
         """The MW of one direction that are sold at each bus, and those that are withdrawn there."""
@@ -50,9 +54,10 @@ class Scene:
         return sold, self.sites.at_buses((problem.buyers.bus[:, 0], bought))
 
     def deployed(self, problem: Problem, solution: Solution, upward: bool) -> Floats:
-        """What deploying one direction's awards adds to the injections."""
+        """By [site, period], what deploying one direction's awards adds to the injections."""
         sold, withdrawn = self.awards(problem, solution, upward)
-        return (1 if upward else -1) * self.deployment_factor * (sold - withdrawn)
+        sign = 1 if upward else -1
+        return padded(sign * self.deployment_factor * (sold - withdrawn), len(self.sites))
 
 
 def load_weights(load_mw: Floats) -> Floats:

@@ -10,19 +10,30 @@ from pyflex.errors import InputError
 
 
 class Topology:
-    """Buses and lines are in order of name, so that a case's order of rows decides nothing."""
+    """Buses and lines are in order of name, so that a case's order of rows decides nothing.
+
+    Attributes:
+        island: by bus, the number of its AC island.
+        references: by island, its first bus, whose angle is 0.
+    """
 
     def __init__(self, network: Network) -> None:
+        from scipy.sparse.csgraph import connected_components
         from scipy.sparse.linalg import splu
 
-        self.buses, self.lines = network.buses.index.sort_values(), network.lines.sort_index()
+        self.buses = network.buses.index.sort_values()
+        self.lines = network.lines.sort_index()
         self.limit_mw = self.lines.limit_mw.to_numpy(float)
         self.emergency_mw = self.lines.emergency_limit_mw.to_numpy(float)
         self.ends = self.between(self.lines)
+        self.island = connected_components(abs(self.ends).T @ abs(self.ends))[1]
+        self.references = np.unique(self.island, return_index=True)[1]
+
         susceptance = 1 / self.lines.reactance_pu.to_numpy(float)
         self._by_angle = sparse.csr_array(self.ends * susceptance[:, None])
+        self._free = np.delete(np.arange(len(self.buses)), self.references)
+        laplacian = sparse.csc_array(self.ends.T @ self._by_angle)[self._free][:, self._free]
         try:
-            laplacian = sparse.csc_array(self.ends.T @ self._by_angle)[1:, 1:]
             self._factorised = splu(laplacian, "MMD_AT_PLUS_A", options={"SymmetricMode": True})
         except RuntimeError:
             raise InputError(
@@ -47,12 +58,16 @@ class Topology:
         return self.driven(injections) + self.circulating_mw[:, None]
 
     def factors(self, lines: Ints) -> Floats:
-        """By [line, bus], the flow that a MW drives on its way to the first bus."""
+        """The PTDF by [line, bus]: the flow that a MW drives on its way to the reference."""
         return self._angles(self._by_angle[lines].T.toarray()).T
+
+    def factors_of_sums(self, weights: sparse.csr_array) -> Floats:
+        """The same of sums of flows, whose `weights` are by [sum, line]."""
+        return self._angles((weights @ self._by_angle).T.toarray()).T
 
     def _angles(self, injections: Floats) -> Floats:
         angles = np.zeros(injections.shape)
-        angles[1:] = self._factorised.solve(np.asfortranarray(injections[1:]))
+        angles[self._free] = self._factorised.solve(np.asfortranarray(injections[self._free]))
         return angles
 
 

@@ -1,30 +1,35 @@
 """Check a solution against every limit with exact factors, and add the worst that it breaks."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from pyflex.engine.grid import Flags, Floats, padded
+from pyflex.engine.grid import Flags, Floats, Ints, padded
 from pyflex.engine.problem import Factors, Limits, Problem
 from pyflex.engine.solution import Solution
 from pyflex.engine.watch import Watch
-from pyflex.network.limits import BASE, DOWN, UP, KnownLimits
+from pyflex.network.limits import KnownLimits
 from pyflex.network.scene import Scene
+from pyflex.network.sites import BASE, DOWN, UP
 
 _BROKEN_MW = 1e-5
 _MOST_AT_ONCE = 15  # in a period: relieving the worst lines relieves many of the others
-_NEAR = 0.95  # of a known limit: a flow above it is likely to be the next to break it
-_VERY_NEAR = 0.99  # in a large LP, a needless row costs more than finding one late
+_NEAR = 0.05  # of a known limit: a flow so close is likely to be the next to break it
+_VERY_NEAR = 0.01  # in a large LP, a needless row costs more than finding one late
 
 
 class NetworkWatch(Watch):
     """Of one problem's periods. `enforced` is by [known limit, period]."""
 
     def __init__(self, known: KnownLimits, scene: Scene, enforced: Flags | None = None) -> None:
-        self.known, self.scene = known, scene
+        self.known = known
+        self.scene = scene
+        self.states = (BASE, UP, DOWN) if scene.deployment_factor else (BASE,)
+        known.add_island_balances(self.states)
         nothing = np.zeros((len(known), scene.weights.shape[1]), dtype=bool)
-        self._enforce(nothing if enforced is None else nothing | enforced)
+        self._enforce(nothing if enforced is None else nothing | padded(enforced, len(known)))
 
     def applied(self, problem: Problem) -> Problem:
         old, new = problem.limits, self._limits
@@ -41,7 +46,7 @@ class NetworkWatch(Watch):
         injections = self._injections(problem, solution)
         if (broken := self._broken(injections, solution)) is None:
             return False
-        places = self.known.add(*(broken[name].to_numpy() for name in ("line", "state", "sign")))
+        places = self.known.add(*(broken[name].to_numpy() for name in ("gate", "state", "sign")))
         enforced = padded(self.enforced, len(self.known)) | self._near(injections)
         enforced[places, broken.period] = True
         self._enforce(enforced)
@@ -60,75 +65,86 @@ class NetworkWatch(Watch):
         return self._flows(self._injections(problem, solution))
 
     def overloads(self, solution: Solution) -> Floats:
-        """By [line, period], the MW that are paid for."""
+        """By [flowgate, period], the MW that are paid for."""
         mw = solution.limit_results.overload_mw
-        by_line = np.zeros((len(self.known.sites.topology.lines), mw.shape[1]))
-        np.add.at(by_line, self.known.line[: len(mw)], mw)
-        return by_line
+        by_gate = np.zeros((len(self.known.gates), mw.shape[1]))
+        np.add.at(by_gate, self.known.gate[: len(mw)], mw)
+        return by_gate
 
     def _enforce(self, enforced: Flags) -> None:
         known, scene, factors = self.known, self.scene, self.known.at_buses
         up, down = known.state[:, None] == UP, known.state[:, None] == DOWN
         steps = np.zeros((2, 1, 1)) if scene.withdrawals is None else factors @ scene.withdrawals
-        self.enforced = enforced
+        self.enforced = enforced | np.isin(known.gate, known.gates.islands)[:, None]
         limits = Limits.filled(
             enforced.shape,
             room_mw=(known.limit_mw - known.circulating_mw)[:, None] - factors @ scene.certain_mw,
             deployed=scene.deployment_factor * (up * 1.0 - down),
-            surplus_factor=factors @ scene.weights,
             steps_factor=up * steps[0] + down * steps[1],
+            overload_price=known.gate_price[known.gate, None],
             group=known.groups[:, None],
         )
-        self._limits = replace(limits, enforced=enforced)
+        self._limits = replace(limits, enforced=self.enforced)
 
     def _injections(self, problem: Problem, solution: Solution) -> dict[int, Floats]:
-        """By state, but for those of a lost line, which has the same as `BASE`."""
-        scene, base = self.scene, self.scene.injections(problem, solution)
-        states = (UP, DOWN) if scene.deployment_factor else ()
-        deployed = {
-            state: base + scene.deployed(problem, solution, state == UP) for state in states
-        }
-        return {BASE: base} | deployed
+        """By state and then [site, period]. That of a lost line has the same as `BASE`."""
+        base = self.scene.injections(problem, solution)
+        by_state = {BASE: base}
+        for state in self.states[1:]:
+            by_state[state] = base + self.scene.deployed(problem, solution, state == UP)
+        return by_state
 
     def _flows(self, injections: dict[int, Floats]) -> Floats:
         known = self.known
-        flows = known.at_buses @ injections[BASE]
-        for state in injections.keys() - {BASE}:
-            flows[known.state == state] = known.at_buses[known.state == state] @ injections[state]
+        flows = known.factors @ injections[BASE]
+        for state in self.states[1:]:
+            flows[known.state == state] = known.factors[known.state == state] @ injections[state]
         return flows + known.circulating_mw[:, None]
 
     def _near(self, injections: dict[int, Floats], share: float = _NEAR) -> Flags:
-        return self._flows(injections) >= share * self.known.limit_mw[:, None]
+        limit = self.known.limit_mw[:, None]
+        return self._flows(injections) >= limit - share * np.abs(limit) - _BROKEN_MW
+
+    def _excesses(
+        self, injections: dict[int, Floats]
+    ) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
+        """Flowgates and states, with their MW above the upper limit and below the lower one."""
+        gates, sites = self.known.gates, self.known.sites
+        flows = {state: gates.flows(mw, state) for state, mw in injections.items()}
+        for state, mw in flows.items():
+            held = np.arange(len(gates) if state == BASE else len(gates.names))
+            above = mw[held] - gates.most_mw[held, None]
+            below = gates.least_mw[held, None] - mw[held]
+            yield held, np.full(len(held), state), above, below
+        if sites.contingencies is not None:
+            on_lines = flows[BASE][: len(sites.topology.lines)]
+            lines, lost, after = sites.contingencies.straining(on_lines)
+            limit = sites.topology.emergency_mw[lines, None]
+            yield lines, lost, after - limit, -limit - after
 
     def _broken(self, injections: dict[int, Floats], solution: Solution) -> pd.DataFrame | None:
-        """Of the limits that are not enforced: each line's worst in each period, for the worst
-        lines. A line whose overload is already being paid for has all of its own."""
-        sites, paid = self.known.sites, self.overloads(solution)
-        topology, found = sites.topology, []
-        every = np.arange(len(topology.lines))
-        states = [
-            (every, np.full(len(every), state), topology.flows(mw), topology.limit_mw)
-            for state, mw in injections.items()
-        ]
-        if sites.contingencies is not None:
-            lines, lost, after = sites.contingencies.straining(states[0][2])
-            states.append((lines, lost, after, topology.emergency_mw[lines]))
-        for line, state, flow, limit in states:
-            over = np.abs(flow) - limit[:, None] - (paid[line] if sites.shared_overloads else 0)
+        """Of the limits that are not enforced: each flowgate's worst in each period, for the worst
+        flowgates. A plant, or one whose overload is already being paid for, has all of its own."""
+        shared = self.known.sites.shared_overloads
+        paid = self.overloads(solution)
+        found = []
+        for gate, state, above, below in self._excesses(injections):
+            over = np.maximum(above, below) - (paid[gate] if shared else 0)
             row, period = np.nonzero(over > _BROKEN_MW)
-            sign = np.where(flow[row, period] > 0, 1, -1)
-            found.append((line[row], state[row], sign, period, over[row, period].round(6)))
-        line, state, sign, period, mw = map(np.concatenate, zip(*found, strict=True))
-        if not len(line):
+            sign = np.where(above[row, period] > below[row, period], 1, -1)
+            found.append((gate[row], state[row], sign, period, over[row, period].round(6)))
+        gate, state, sign, period, mw = map(np.concatenate, zip(*found, strict=True))
+        if not len(gate):
             return None
         enforced = padded(self.enforced, len(self.known) + 1)  # the last row is for the unknown
-        new = ~enforced[self.known.places(line, state, sign), period]
+        new = ~enforced[self.known.places(gate, state, sign), period]
         if not new.any():
             return None
         rows = pd.DataFrame(
-            {"line": line, "state": state, "sign": sign, "period": period, "mw": mw}
+            {"gate": gate, "state": state, "sign": sign, "period": period, "mw": mw}
         )
-        rows["every"] = (paid[line, period] > _BROKEN_MW) & (not sites.shared_overloads)
+        is_paid = (paid[gate, period] > _BROKEN_MW) & (not shared)
+        rows["every"] = is_paid | np.isin(gate, self.known.gates.plants)
         rows = rows[new].sort_values("mw", ascending=False, kind="stable")
-        worst = rows.drop_duplicates(["line", "period"]).groupby("period").head(_MOST_AT_ONCE)
+        worst = rows.drop_duplicates(["gate", "period"]).groupby("period").head(_MOST_AT_ONCE)
         return pd.concat([worst, rows[rows.every]])

@@ -132,7 +132,9 @@ class Buyers(Demand):
         sites = np.unique(resources.site[resources.uncertain] if resources.uncertain.any() else [0])
         self._pool = np.minimum(np.searchsorted(sites, resources.site), len(sites) - 1)
         self._count, uncertain = len(sites), resources.uncertain[:, None]
-        self.certain, self.sheddable = self.median * ~uncertain, np.maximum(-levels[:, -1], 0)
+        self.certain = self.median * ~uncertain
+        self.sheddable = resources.sheddable(levels[:, -1])
+        self.dumpable = resources.dumpable(self._lowest)
         buyers = {
             "bus": sites[:, None],
             "lowest_mw": self._pooled(self._lowest * uncertain),

@@ -110,13 +110,16 @@ def lead(results: Results) -> str:
     if not has_network(results):
         return ""
     links = int(network.branches(results).link.sum())
+    numbers = {"line": len(network.branches(results)) - links, "link": links}
+    if results.has("case/interfaces"):
+        numbers["interface"] = results.case_table("interfaces").interface.nunique()
     parts = [f"{len(results.case_table('buses')):,} buses"]
-    parts += [count(len(network.branches(results)) - links, "line")]
-    said = [f"The grid has {joined(parts + [count(links, 'DC link')] * bool(links))}."]
+    parts += [count(number, noun) for noun, number in numbers.items() if number]
+    said = [f"The grid has {joined(parts)}."]
     for stage in stages(results):
         binding = network.costliest_limits(results, stage)
-        lines = binding.line.nunique() if len(binding) else 0
-        said.append(f"{WHEN[stage]}, limits bind on {count(lines, 'line') if lines else 'none'}.")
+        paths = binding.line.nunique() if len(binding) else 0
+        said.append(f"{WHEN[stage]}, limits bind on {count(paths, 'path') if paths else 'none'}.")
     return " ".join(said)
 
 
@@ -158,8 +161,8 @@ def assumptions(results: Results) -> Iterator[str]:
     pays = "a line's worst state" if grid["shared_overloads"] else "each state"
     yield (
         f"The network is a lossless DC one. Its limits hold {states}. A MW over a limit costs "
-        f"${market.overload_price:,.10g} an hour in {pays}. Everyone settles at their own bus, "
-        "and ancillary services are system-wide."
+        f"${market.overload_price:,.10g} an hour in {pays}, unless the case gives its own "
+        "price. Everyone settles at their own bus, and ancillary services are system-wide."
     )
     if traded := flexible_products(results):
         factor = market.deployment_factor

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pyflex.case.model import LOST_LOAD
+from pyflex.case.model import LOST_LOAD, SURPLUS
 from pyflex.products.base.arrays import INTERVAL_H, Entry
 from pyflex.products.base.day import Day, select
 
@@ -13,7 +13,8 @@ def settle_energy(day: Day) -> Iterator[Entry]:
         ahead = stage == "da"
         usd = (day.schedule if ahead else day.redispatch) * day.energy_price(stage)
         if day.on_network:
-            usd[day.participants.get_loc(LOST_LOAD)] += day.shed_congestion(stage)
+            usd[day.participants.get_loc(LOST_LOAD)] += day.slack_congestion(stage, "shed")
+            usd[day.participants.get_loc(SURPLUS)] -= day.slack_congestion(stage, "dumped")
         times, usd = (day.hours, usd) if ahead else (day.intervals, INTERVAL_H * usd)
         yield Entry(stage, "energy", times, usd, 0.0 if day.on_network else None)
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from pyflex.case.costs import offers_in_force
 from pyflex.case.model import Case
-from pyflex.case.network import NO_LIMITS, Network
+from pyflex.case.network import NO_LIMITS
 from pyflex.errors import Notice
 from pyflex.network.sites import security
 from pyflex.results.folder import hold
@@ -148,7 +148,7 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
         return
     tables = {f"case/{name}": table for name, table in _case_tables(case, run.plan).items()}
     if case.network is not None and security(case, run.settings.market) != NO_LIMITS:
-        tables |= {f"case/{name}": table for name, table in _network_tables(case.network).items()}
+        tables |= {f"case/{name}": table for name, table in case.network.tables().items()}
     tables |= {f"study/{name}": t for name, t in {**run.plan.tables, "days": run.plan.days}.items()}
     records = records_of(run)
     if any(job.draw for job, _ in records):
@@ -165,11 +165,6 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
             (run.out / f"{name}.parquet").unlink(missing_ok=True)
     summary = summarise(case, run.settings, run.plan, records) | dict(more or {})
     Store(run.out).close(tables, summary | {"wall_seconds": time.perf_counter() - began})
-
-
-def _network_tables(network: Network) -> dict[str, pd.DataFrame]:
-    indexed = {name: getattr(network, name).reset_index() for name in ("buses", "lines", "links")}
-    return indexed | {"shares": network.shares}
 
 
 def _case_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:

@@ -30,6 +30,10 @@ def link(start="A", end="C", line="dc", **more):
     return pd.DataFrame([{"line": line, "from_bus": start, "to_bus": end, "max_mw": 50, **more}])
 
 
+def path(*members, **columns):
+    return pd.DataFrame({"interface": "west", "line": members or ["ab"]}).assign(**columns)
+
+
 def case(unit="A", load="B", **tables):
     return make_case(
         units=pd.DataFrame({"unit": ["coal"], "pmax_mw": 100.0, "bus": unit}),
@@ -83,6 +87,13 @@ def test_empty_islands_are_left_out():
     assert noted(found, "3 bus(es), Z, Y, X") and not noted(found, "N-1 skips")
 
 
+def test_an_interface_takes_its_limits_from_any_row_and_skips_lines_out_of_service():
+    given = path("ab", "BC", "dc", weight=[1, None, -2], min_mw=[-5, None, None])
+    found = case(lines=lines(in_service=[False, True, True]), links=link(), interfaces=given)
+    rows = found.network.interfaces[["line", "weight", "min_mw", "max_mw"]]
+    assert rows.to_numpy().tolist() == [["bc", 1, -5, math.inf], ["dc", -2, -5, math.inf]]
+
+
 XY = lines(("xy", "X", "Y", 1))
 
 
@@ -100,14 +111,27 @@ XY = lines(("xy", "X", "Y", 1))
         ({"lines": lines(reactance_pu=[0.1, 0.2, -0.3])}, "negative reactance of ca cancels"),
         ({"links": link(line="ab")}, "links, row 1, column line: ab is a duplicate"),
         ({"links": link(min_mw=60)}, "dc has a minimum of 60 MW"),
-        ({"links": link(), "lines": None}, "DC links but no lines"),
+        (
+            {"links": link(), "lines": None},
+            "the bus B of town is not at the end of any line or link",
+        ),
         ({"unit": None}, "coal has no bus"),
         ({"shares": shares(("town", "A", 1))}, "town has both the bus B and rows"),
         ({"shares": shares(("coal", "A", 1))}, "coal is not in the resources table"),
         ({"load": None, "shares": shares(("town", "A", 0.99))}, "town add up to 0.99, not 1"),
         ({"load": None, "shares": shares(*[("town", "A", 0.5)] * 2)}, "duplicate row for the bus"),
-        ({"lines": XY, "load": "Y"}, "bus(es) X, Y is cut off from the grid, and holds town"),
-        ({"lines": XY, "unit": "X", "links": link("X")}, "and holds coal, dc"),
+        ({"lines": XY, "load": "Y"}, "bus(es) X, Y is cut off from the grid, and holds only town"),
+        ({"interfaces": path(max_mw=9), "lines": None}, "there are interfaces, but no lines"),
+        ({"interfaces": path("ab", "zz", max_mw=9)}, "row 2, column line: zz is in neither"),
+        ({"interfaces": path("ab", "AB", max_mw=9)}, "west has a duplicate row for ab"),
+        ({"interfaces": path("ab", "bc", max_mw=[9, 8])}, "row 2, column max_mw: west has both"),
+        ({"interfaces": path("ab")}, "west has no limit"),
+        ({"interfaces": path(min_mw=9, max_mw=8)}, "no flow of west lies between 9 and 8 MW"),
+        ({"interfaces": path(interface="bc", max_mw=9)}, "bc is also the name of a line"),
+        (
+            {"interfaces": path(min_mw=1), "lines": lines(in_service=[False, True, True])},
+            "west must carry flow, but none of its lines is in service",
+        ),
         ({"lines": lines(in_service=[False, True, False])}, "bus(es) A is cut off"),
     ],
 )

@@ -20,7 +20,7 @@ MAIN = "src/PyFlex.jl"
 AXIS_OF = {
     **{"g": "unit", "t": "period", "τ": "period", "k": "block", "c": "category"},
     **{"s": "service", "n": "service", "r": "tier", "j": "step"},
-    **{"w": "supply", "b": "buyer", "e": "store", "l": "limit", "y": "link", "d": "shed"},
+    **{"w": "supply", "b": "buyer", "e": "store", "l": "limit", "y": "link", "d": "bid"},
     **{"first_l": "limit", "v": "bus"},
 }
 _ELEMENTS = {"double": "Float64", "int64": "Int", "bool": "Bool"}

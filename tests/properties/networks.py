@@ -21,8 +21,11 @@ def nodal_market(seed, **others):
     return random_market(seed, **drawn | others)
 
 
-def on_grid(case, seed, buses=5, rating=0.5, shuffled=False):
-    """`rating` scales every limit. `shuffled` writes the same grid in another order and sense."""
+def on_grid(case, seed, buses=5, rating=0.5, shuffled=False, islands=1):
+    """`rating` scales every limit. `shuffled` writes the same grid in another order and sense.
+
+    With several `islands`, the lines between them become links, and there are interfaces.
+    """
     rng, size = np.random.default_rng([seed, 4]), case.units.pmax_mw.sum()
     names = [f"N{number}" for number in range(buses)]
     lines, links = _lines(rng, names, size * rating), _links(rng, names, size)
@@ -38,7 +41,13 @@ def on_grid(case, seed, buses=5, rating=0.5, shuffled=False):
     stores = case.storage[["power_mw", "energy_mwh"]]
     units, stores = (t.assign(bus=rng.choice(names, len(t))).reset_index() for t in (units, stores))
     shared = bool(rng.random() < 0.4)
+    interfaces = None
+    if islands > 1:
+        lines, links = _split(rng, names, lines, links, islands, size * rating)
+        interfaces = _interfaces(rng, [*lines.line, *links.line], size * rating)
     if shuffled:
+        if interfaces is not None:
+            interfaces = interfaces.assign(weight=-interfaces.weight)[::-1].reset_index(drop=True)
         names, shares = names[::-1], shares[::-1]
         lines, links = _turned(lines).sample(frac=1, random_state=seed), _turned(links)[::-1]
         lines = lines.assign(phase_shift_deg=-lines.phase_shift_deg)
@@ -51,6 +60,7 @@ def on_grid(case, seed, buses=5, rating=0.5, shuffled=False):
         buses=pd.DataFrame({"bus": names}),
         lines=lines.reset_index(drop=True),
         links=links.reset_index(drop=True) if len(links) else None,
+        interfaces=interfaces,
         shares=shares.reset_index(drop=True),
         shared_overloads=shared,
     )
@@ -86,6 +96,28 @@ def _links(rng, names, size):
         for number, most in enumerate(size * rng.uniform(0.01, 0.08, rng.integers(0, 3)))
     ]
     return pd.DataFrame(rows, columns=["line", "from_bus", "to_bus", "min_mw", "max_mw"])
+
+
+def _split(rng, names, lines, links, islands, size):
+    island = dict(zip(names, np.arange(len(names)) * islands // len(names), strict=True))
+    crosses = lines.from_bus.map(island) != lines.to_bus.map(island)
+    most = size * rng.uniform(0.03, 0.2, crosses.sum())
+    ties = lines[crosses][["line", "from_bus", "to_bus"]]
+    ties = ties.assign(min_mw=-most * rng.choice([1, 0.4, 0], len(most)), max_mw=most)
+    own_price = rng.choice([np.nan, 60, 2000], (~crosses).sum())
+    free_links = links.assign(min_mw=links.min_mw.clip(upper=0))
+    return lines[~crosses].assign(overload_usd_per_mwh=own_price), pd.concat([ties, free_links])
+
+
+def _interfaces(rng, branches, size):
+    rows = []
+    for name in ("I0", "I1"):
+        least, most = size * rng.uniform(-0.1, 0.01), size * rng.uniform(0.02, 0.1)
+        limits = (rng.choice([least, least, -np.inf]), most, rng.choice([np.nan, 80]))
+        for member in rng.choice(branches, 2, replace=False):
+            rows.append((name, member, rng.choice([1, -1, 0.5]), *limits))
+    columns = ["interface", "line", "weight", "min_mw", "max_mw", "overload_usd_per_mwh"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def flows(network, net, state="base"):

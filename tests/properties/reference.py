@@ -120,8 +120,10 @@ class Clearing(Model):
         pmin, pmax = unit.pmin_mw, unit.pmax_mw
         ramp = {"up": unit.ramp_up_mw_per_h, "down": unit.ramp_down_mw_per_h}
         ramp = {direction: min(rate, NO_LIMIT) for direction, rate in ramp.items()}
-        first = np.clip(self.h * unit.startup_limit_mw, pmin, NO_LIMIT)
-        last = np.clip(self.h * unit.shutdown_limit_mw, pmin, NO_LIMIT)
+        first, last = (
+            np.clip(max(self.h * mw, mw - (1 - self.h) * ramp[way]), pmin, NO_LIMIT)
+            for mw, way in ((unit.startup_limit_mw, "up"), (unit.shutdown_limit_mw, "down"))
+        )
         top = min(unit.initial_mw, max(self.in_force(unit, 0).pmax_mw, pmin)) * ONE
         high = low = top - pmin * on[-1]
 
@@ -133,6 +135,7 @@ class Clearing(Model):
             derated = max(self.in_force(unit, max(t - 1, 0)).pmax_mw - now.pmax_mw, 0) * on[t]
             mw = self.output(unit, on[t], t)
             self.supply["energy", t] += mw
+            self.supply["made", t] += mw
             up, down = self.flexibility(now, "up", t), self.flexibility(now, "down", t)
             held_up, share_up = self.reserves("up", t, limit)
             held_down, share_down = self.reserves("down", t, limit)
@@ -143,9 +146,12 @@ class Clearing(Model):
             self.at_most(top, last * ONE + pmax * on[t] + waived)
             top, above = mw + up + held_up, mw - pmin * on[t]
             self.at_most(top, first * ONE + pmax * on[t - 1])
-            self.at_most(above + up + self.h * held_up - low, self.h * ramp["up"] * ONE)
+            rise = above + up + self.h * held_up - low
+            self.at_most(rise, self.h * ramp["up"] * ONE + pmax * (ONE - on[t - 1]))
             fall = high - (above - down - self.h * held_down)
-            self.at_most(fall, self.h * ramp["down"] * ONE + derated + waived)
+            self.at_most(
+                fall, self.h * ramp["down"] * ONE + derated + waived + pmax * (ONE - on[t])
+            )
             high, low = above + up, above - down
             if is_fast(unit):
                 self.add_offline(now, ONE - on[t], t)
@@ -207,7 +213,9 @@ class Clearing(Model):
         rules, power, efficiency = self.market.storage, store.power_mw, store.round_trip_efficiency
         stored, ups, downs = store.initial_mwh * ONE, [], []
         for t in self.hours:
-            charge, discharge, mode = self.variable(), self.variable(), self.variable(1, whole=True)
+            charge = self.variable(price=getattr(store, "charge_cost_usd_per_mwh", 0))
+            discharge = self.variable(price=getattr(store, "discharge_cost_usd_per_mwh", 0))
+            mode = self.variable(1, whole=True)
             self.at_most(charge, power * mode)
             self.at_most(discharge, power * (ONE - mode))
             self.supply["energy", t] += discharge - charge
@@ -222,7 +230,7 @@ class Clearing(Model):
             absorbed = efficiency * rules.award_hours * (held_down + sum(downs[recent]))
             self.at_most(stored + absorbed, store.energy_mwh * ONE)
         if rules.refill_daily:
-            self.at_most(store.initial_mwh * ONE, stored)
+            self.at_most(getattr(store, "final_mwh", store.initial_mwh) * ONE, stored)
 
     def add_resource(self, resource, t):
         median, price = self.injection(resource.Index, 50, t), resource.cost_usd_per_mwh

@@ -111,8 +111,7 @@ def audited_system(case, market):
     summary = {"rules": RULES, "first_hour": case.forecast.hours[0], "firm_price": case.firm_price}
     summary["lost_load_price"] = case.lost_load_price
     if (network := case.network) and market.network != "none":
-        names = ("buses", "lines", "links", "shares")
-        tables |= {name: getattr(network, name).reset_index() for name in names}
+        tables |= network.tables()
         limits = network.usual if market.network == "auto" else market.network
         summary["network"] = {"limits": limits, "shared_overloads": network.shared_overloads}
     return System(tables, market, summary | {"surplus_price": surplus_price(case, market)})

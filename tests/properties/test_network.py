@@ -194,7 +194,9 @@ def test_every_real_time_flow_is_within_its_limit_or_reported(seed):
     for time, actual in case.actuals.iterrows():
         mw = at(run, "rt_dispatch", time).set_index("participant").mw
         load, told = at_buses(network, actual[kinds == "load"]), at(run, "rt_flows", time)
-        net = at_buses(network, mw) + mw.get("surplus", 0.0) * load / load.sum()
+        net = at_buses(network, mw)
+        for row in at(run, "rt_dumped", time).itertuples():
+            net[row.bus] -= row.mw
         for row in at(run, "rt_shed", time).itertuples():
             assert row.mw <= load[row.bus] + 1e-4
             net[row.bus] += row.mw

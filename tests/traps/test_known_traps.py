@@ -34,12 +34,12 @@ def test_a_slow_unit_ramps_down_to_its_day_ahead_stop():
 
 
 def test_a_stop_that_real_time_cannot_reach_is_a_priced_and_reported_slack():
-    """It may stop from 160 MW in an hour, but only from Pmin in a quarter: 60 MW too many."""
+    """It may stop from 160 MW in an hour, and so from 115 MW in a quarter: 45 MW too many."""
     run = simulate(exact([steam(shutdown_limit_mw=160), SPARE], [20, 20]))
     assert output(run, "rt_dispatch", "steam") == [0] * 8
     slack = run.table("rt_shortfalls")
     assert slack[["item", "participant"]].to_numpy().tolist() == [["ramp", "steam"]]
-    assert (slack.mwh[0], slack.usd[0]) == approx((15, 15_000))
+    assert (slack.mwh[0], slack.usd[0]) == approx((11.25, 11_250))
 
 
 def test_initial_output_above_pmax_is_an_error_that_names_the_unit_and_both_numbers():

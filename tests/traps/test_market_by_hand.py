@@ -98,3 +98,15 @@ def test_the_audit_finds_a_service_that_its_seller_may_not_hold(seller, sold):
     chain = Chain(check, audited_system(strict, Market()), EXACT, "none", start)
     chain.audit(case.forecast.hours, simulate(case).days[0])
     assert any(seller in str(found) and "reg_up" in str(found) for found in check.found)
+
+
+def test_start_up_and_shut_down_limits_above_the_ramp_hold_as_given():
+    limits = {"ramp_mw_per_h": 8, "startup_limit_mw": 70, "shutdown_limit_mw": 75}
+    slow = unit("slow", 100, 10, pmin_mw=25, initial_hours=-9, start_time_h=4, **limits)
+    load = {"load": [0, 90, 90, 90, 0]}
+    run = simulate(small_case([slow, unit("peak", 100, 40, initial_mw=0)], load, load))
+    assert run.values("da_schedule", "mw", participant="slow") == approx([0, 70, 78, 75, 0])
+    # Real time ramps by 2 MW a quarter hour, and reaches each limit within its hour.
+    dispatch = run.values("rt_dispatch", "mw", participant="slow")
+    assert dispatch[4:8] == approx([64, 66, 68, 70])
+    assert dispatch[12:17] == approx([75, 73, 71, 69, 0])

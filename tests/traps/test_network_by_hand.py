@@ -179,7 +179,8 @@ def test_under_options_load_is_shed_up_to_its_lowest_level():
     run = simulate(case, "fo", Market(**RULES, pricing="fixed", deployment_factor=0))
     assert by(run, "da_shed", "bus", "mw") == approx({"east": 130})
     assert by(run, "da_shortfalls", "participant", "mwh", item="overload") == approx({"tie": 9})
-    assert prices(run)["east"] - prices(run)["west"] == approx(5000)
+    assert by(run, "da_flows", "line", "shadow_price") == approx({"tie": 5000, "dc": -5000})
+    assert prices(run) == approx({"west": 10, "east": 1000})
 
 
 @pytest.mark.parametrize("product", ["ir", "fo"])

@@ -120,3 +120,32 @@ def test_real_time_does_not_drain_what_the_plan_kept_for_later():
     unguarded = simulate(case, market=Market(storage={"refill_daily": False, "drain_price": 1e-3}))
     assert unguarded.values("rt_storage", "stored_mwh")[3] == approx(0, abs=1e-6)
     assert unguarded.cost("rt") > run.cost("rt") + 1000
+
+
+@pytest.mark.parametrize(("final", "discharged"), [(None, 0), (0, 30), (10, 20)])
+def test_it_ends_the_day_with_what_the_case_asks(final, discharged):
+    case = small_case(TWO_PRICES, {"load": [60, 60]}, storage=battery(20, 40, 30, final_mwh=final))
+    assert simulate(case).cost("da") == approx((120 - discharged) * 10)
+
+
+@pytest.mark.parametrize(("discharge_cost", "cycled"), [(6, 20), (39, 0)])
+def test_it_cycles_only_if_the_spread_pays_its_costs(discharge_cost, cycled):
+    costs = {"charge_cost_usd_per_mwh": 2, "discharge_cost_usd_per_mwh": discharge_cost}
+    load = {"load": [60, 140]}
+    run = simulate(small_case(TWO_PRICES, load, load, storage=battery(20, 40, 0, 1.0, **costs)))
+    assert run.values("da_schedule", "mw", participant="B") == approx([-cycled, cycled])
+    assert run.total("da_costs", "energy_usd", participant="B") == approx(cycled * 8)
+    assert run.cost("da") == approx(160 * 10 + 40 * 50 - cycled * (50 - 10 - 8))
+    assert run.total("lost_opportunity", "usd") == approx(0)
+
+
+def test_real_time_counts_the_change_in_the_cost_of_cycling():
+    """Load turns out too low for the planned discharge. Nothing leaves the store, so the day
+    saves the dear unit's energy and all of the cycling."""
+    store = battery(20, 40, 20, 1.0, final_mwh=0, discharge_cost_usd_per_mwh=15)
+    rigid = [RIGID, running("dear", 90, 50)]
+    run = simulate(small_case(rigid, {"load": [130]}, {"load": [100]}, storage=store))
+    assert run.values("da_schedule", "mw", participant="B") == approx([20])
+    assert run.values("rt_dispatch", "mw", participant="B") == approx([0] * 4)
+    assert run.cost("da") == approx(100 * 10 + 10 * 50 + 20 * 15)
+    assert run.cost("rt") == approx(-10 * 50 - 20 * 15)

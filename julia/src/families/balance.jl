@@ -1,8 +1,8 @@
 "Supply meets demand, or load is lost or the surplus is paid for."
 function add_balance!(m::Formulation)
     (; model, h, G, E, W, B, D, T, output, store_output, supply, buyer_output) = m
-    (; lost_load, shed, surplus) = m
-    (; options, periods, sheds) = m.problem
+    (; lost_load, accepted, surplus) = m
+    (; options, periods, bids) = m.problem
     @expression(
         model,
         left[t in T],
@@ -11,7 +11,7 @@ function add_balance!(m::Formulation)
             sum(store_output[e, t] for e in E) -
             sum(supply[w, t] for w in W) -
             sum(buyer_output[b, t] for b in B) -
-            sum(shed[d, t] for d in D)
+            sum(accepted[d, t] for d in D)
     )
     @expression(model, excess_energy[t in T], sum(output[g, t] for g in G) - surplus[t] - left[t])
     clear!(m, :energy, excess_energy, periods.price_guess)
@@ -19,7 +19,7 @@ function add_balance!(m::Formulation)
         add_cost!(m, h * options.lost_load_price * lost_load[t])
         add_cost!(m, h * options.surplus_price * surplus[t])
         for d in D
-            add_cost!(m, h * sheds.price[d, t] * shed[d, t])
+            add_cost!(m, h * bids.price[d, t] * accepted[d, t])
         end
         if !(options.relax || options.priced)
             add_adequacy!(m, t, left[t])

@@ -4,7 +4,7 @@ overload between them.
 """
 function add_network!(m::Formulation)
     (; h, L, T, overload, unused) = m
-    (; options, limits) = m.problem
+    (; limits) = m.problem
     excess = fill(zero(eltype(overload)), length(L), length(T))
     for t in T, l in L
         if limits.enforced[l, t]
@@ -13,7 +13,7 @@ function add_network!(m::Formulation)
             flow = scheduled_flow(m, l, t) + limits.deployed[l, t] * awarded_flow(m, l, t)
             excess[l, t] = room - flow - unused[l, t]
         end
-        add_cost!(m, h * options.overload_price * overload[l, t])
+        add_cost!(m, h * limits.overload_price[l, t] * overload[l, t])
     end
     clear!(m, :limits, excess, limits.price_guess)
     return nothing
@@ -32,15 +32,14 @@ function driven(mw::MW, m::Formulation, l::Int, bus::VecOrMat{Int}) where {MW}
 end
 
 function scheduled_flow(m::Formulation, l::Int, t::Int)
-    (; output, store_output, supply, buyer_output, transfer, shed, surplus) = m
-    (; units, stores, supplies, buyers, links, sheds, limits) = m.problem
+    (; output, store_output, supply, buyer_output, transfer, accepted) = m
+    (; units, stores, supplies, buyers, links, bids) = m.problem
     return driven(g -> output[g, t], m, l, units.bus) +
         driven(e -> store_output[e, t], m, l, stores.bus) +
         driven(w -> supply[w, t], m, l, supplies.bus) +
         driven(b -> buyer_output[b, t], m, l, buyers.bus) +
         driven(y -> transfer[y, t], m, l, links.bus) +
-        driven(d -> shed[d, t], m, l, sheds.bus) -
-        limits.surplus_factor[l, t] * surplus[t]
+        driven(d -> accepted[d, t], m, l, bids.bus)
 end
 
 "The flow from the sellers of the limit's direction to FO's buyers, and to where IR is withdrawn."

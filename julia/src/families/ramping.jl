@@ -42,7 +42,8 @@ end
 """
 A full swing is possible between two periods: from the low end of one period's flexibility to the
 high end of the next's, with its reserves called, and the mirror of that. A fall may also be by what
-a derate has grown, and into an outage it has no limit.
+a derate has grown, and into an outage it has no limit. At a start or a stop, the start-up or
+shut-down limit takes the place of the ramp.
 """
 function ramp_between_periods!(m::Formulation)
     (; model, h, G, T, on, was_on, start, stop, above_min) = m
@@ -57,7 +58,7 @@ function ramp_between_periods!(m::Formulation)
         t > 1 || units.output_known[g] || continue
         step_up = h * units.ramp_up_mw_per_h[g]
         if step_up < span(units, g)
-            start_cut = max(units.pmin_mw[g] + step_up - units.startup_mw[g], 0.0)
+            start_cut = units.pmin_mw[g] + step_up - units.startup_mw[g]
             @constraint(
                 model,
                 high[g, t] + h * reserve_up[g, t] - was_low[g, t] <=
@@ -66,7 +67,7 @@ function ramp_between_periods!(m::Formulation)
         end
         step_down = h * units.ramp_down_mw_per_h[g]
         if step_down < span(units, g) && !commitment.out[g, t]
-            stop_cut = max(units.pmin_mw[g] + step_down - units.shutdown_mw[g], 0.0)
+            stop_cut = units.pmin_mw[g] + step_down - units.shutdown_mw[g]
             eased = derate_growth(commitment, g, t)
             @constraint(
                 model,

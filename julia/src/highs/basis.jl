@@ -48,7 +48,7 @@ const BY_OTHER = [
     :service_short,
     :service_spare,
     :transfer,
-    :shed,
+    :accepted,
     :overload,
     :unused,
 ]

@@ -13,7 +13,7 @@ import numpy as np
 from pyflex.engine import Engine, load_engine
 from pyflex.engine.doctor.known import small, solve
 from pyflex.engine.grid import Floats
-from pyflex.engine.problem import Factors, Limits, Links, Problem, Sheds
+from pyflex.engine.problem import Bids, Factors, Limits, Links, Problem
 from pyflex.engine.solution import Solution
 
 SEEDS = range(8)
@@ -87,16 +87,16 @@ def on_a_network(problem: Problem, seed: int) -> Problem:
         enforced=random.random(shape) < 0.8,
         room_mw=random.uniform(-5, 25, shape),
         deployed=[[0], [0], [1], [-0.5]],
-        surplus_factor=random.uniform(-0.3, 0.3, shape),
+        overload_price=random.uniform(80, 160, shape),
         steps_factor=random.uniform(-0.3, 0.3, shape),
         group=[[0], [0], [2], [3]],
     )
     return replace(
-        problem.edit("options", overload_price=120.0),
+        problem,
         limits=limits,
         factors=Factors(random.uniform(-0.6, 0.6, (len(limits.group), buses))),
         links=Links.filled((1, periods), bus=1, low_mw=1, high_mw=8),
-        sheds=Sheds.filled((2, periods), bus=[[2], [3]], mw=10, price=90),
+        bids=Bids.filled((2, periods), bus=[[2], [3]], mw=[[10], [-10]], price=[[90], [15]]),
     )
 
 

@@ -6,7 +6,7 @@ from pyflex.engine.doctor.known import OBJECTIVE, Known, small
 
 _LINE = {"limit": 1, "bus": 2}
 _BEHIND = {"factor": [[0, 1]]}
-_PRICE = {"overload_price": 500.0}
+_HELD = {"enforced": True, "overload_price": 500.0}
 
 
 def problems() -> Iterator[Known]:
@@ -16,9 +16,8 @@ def problems() -> Iterator[Known]:
             [100, 100],
             [(100, 20), (100, 50)],
             {"limit": 1, "bus": 3, "link": 1},
-            options=_PRICE,
             units={"bus": [1, 0]},
-            limits={"enforced": [[True, False]], "room_mw": 60},
+            limits={**_HELD, "enforced": [[True, False]], "room_mw": 60},
             factors={"factor": [[0, 1, -1]]},
             links={"bus": 2, "high_mw": [[10, 0]]},
         ),
@@ -33,18 +32,30 @@ def problems() -> Iterator[Known]:
         small(
             [100],
             [(200, 20)],
-            {"limit": 2, "bus": 2, "shed": 1},
-            options=_PRICE,
-            limits={"enforced": True, "room_mw": [[70 - 100], [80 - 100]], "group": 0},
+            {"limit": 2, "bus": 2, "bid": 1},
+            limits={**_HELD, "room_mw": [[70 - 100], [80 - 100]], "group": 0},
             factors={"factor": [[0, -1], [0, -1]]},
-            sheds={"bus": 1, "mw": 5, "price": 300},
+            bids={"bus": 1, "mw": 5, "price": 300},
         ),
         {
             OBJECTIVE: 95 * 20 + 5 * 300 + 25 * 500,
-            "shed_results.mw": 5,
+            "bid_results.mw": 5,
             "limit_results.overload_mw": [25, 0],
             "limit_results.price": [500, 0],
         },
+    )
+    yield Known(
+        "surplus is dumped behind a full line",
+        small(
+            [50],
+            [(120, 10)],
+            {**_LINE, "bid": 1},
+            units={"bus": 1, "pmin_mw": 100},
+            limits={**_HELD, "room_mw": 60},
+            factors=_BEHIND,
+            bids={"bus": 1, "mw": -120, "price": -200},
+        ),
+        {OBJECTIVE: 50 * 200, "bid_results.mw": -50, "balance.price": -200},
     )
     yield Known(
         "IR behind a full line is bought elsewhere",  # 50 + up / 2 <= 55
@@ -52,11 +63,10 @@ def problems() -> Iterator[Known]:
             [50],
             [(100, 20), (100, 50)],
             {**_LINE, "tier": 1, "step": 1},
-            options=_PRICE,
             units={"bus": [1, 0], "bid_up": [1, 4]},
             steps={"upward": True, "mw": 30, "price": 80},
             flex_offers={"up": True},
-            limits={"enforced": True, "room_mw": 55, "deployed": 0.5},
+            limits={**_HELD, "room_mw": 55, "deployed": 0.5},
             factors=_BEHIND,
         ),
         {

@@ -110,6 +110,8 @@ class Model:
         # A buyer injects its lowest level, plus all that it hedges upward, less what it spills.
         hedged = (self.buy_up + self.self_up).sum_last()
         self.buyer_output = hedged - self.spill + problem.buyers.lowest_mw
+        bid_mw = problem.bids.mw
+        self.accepted = new("accepted", "bid period", bid_mw.clip(min=0), bid_mw.clip(max=0))
         self.transfer = new("transfer", "link period", problem.links.high_mw, problem.links.low_mw)
 
     def _storage(self) -> None:
@@ -136,10 +138,9 @@ class Model:
             + 4 * problem.stores.power_mw.sum()
             + problem.supplies.mw.sum(axis=0).max()
             + (np.abs(problem.buyers.lowest_mw) + problem.widths.mw.sum(axis=2)).sum(axis=0).max()
-            + (problem.sheds.mw.sum(axis=0) + problem.links.high_mw.sum(axis=0)).max()
+            + (np.abs(problem.bids.mw).sum(axis=0) + problem.links.high_mw.sum(axis=0)).max()
         )
         self.lost_load = new("lost load", "period", self.plenty)
-        self.shed = new("shed", "shed period", problem.sheds.mw)
         self.overload = self.program.zeros(LIMIT)
         self.surplus = new("surplus", "period", self.plenty)
         self.service_short = new("service short", "period service", problem.requirements.mw.T + 1)

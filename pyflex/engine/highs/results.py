@@ -48,5 +48,5 @@ def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> o
         out.StoreFlex(value(m.store_up), value(m.store_down)),
         out.LimitResults(price("limits", problem.limits.price_guess), value(m.overload)),
         out.LinkResults(value(m.transfer)),
-        out.ShedResults(value(m.shed)),
+        out.BidResults(value(m.accepted)),
     )

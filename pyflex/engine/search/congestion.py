@@ -26,11 +26,6 @@ def of_steps(problem: Problem) -> tuple[Floats, Floats]:
     return up, down
 
 
-def of_surplus(problem: Problem) -> Floats:
-    """What is added to the price of energy where a surplus is dumped."""
-    return -(problem.limits.price_guess * problem.limits.surplus_factor).sum(axis=0)
-
-
 def with_guess(problem: Problem, price: Floats) -> Problem:
     """`price` may be of a problem with more or fewer limits. Any gives a true bound."""
     enforced = problem.limits.enforced

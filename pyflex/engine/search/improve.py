@@ -91,7 +91,7 @@ def _penalties(problem: Problem, solution: Solution) -> Floats:
     steps = problem.steps.price
     scarce = steps > thresholds.SCARCE * max(np.median(np.abs(solution.balance.price)), 1.0)
     usd = solution.balance.lost_load_mw * problem.options.lost_load_price
-    usd = usd + (solution.shed_results.mw * problem.sheds.price).sum(axis=0)
+    usd = usd + (solution.bid_results.mw.clip(min=0) * problem.bids.price).sum(axis=0)
     usd = usd + problem.services.scarcity_price @ solution.service_results.short_mw
     usd += (solution.step_results.short_mw * steps * scarce).sum(axis=1)
     return np.where(usd > 1e-3, usd, 0.0) * problem.options.period_hours

@@ -60,7 +60,7 @@ def units_alone(problem: Problem) -> Problem:
         "store_plans",
         "store_services",
     )
-    others += ("links", "sheds")
+    others += ("links", "bids")
     nobody = np.arange(0)
     problem = replace(problem, **{name: getattr(problem, name).take(nobody) for name in others})
     return (

@@ -20,8 +20,7 @@ def with_guesses(problem: Problem, *solutions: Solution) -> Problem:
 
     options, scarcity = problem.options, problem.services.scarcity_price[:, None]
     problem = congestion.with_guess(problem, price("limit_results.price"))
-    least = -options.surplus_price - congestion.of_surplus(problem)
-    energy = np.minimum(np.maximum(price("balance.price"), least), options.lost_load_price)
+    energy = np.clip(price("balance.price"), -options.surplus_price, options.lost_load_price)
     up, down = price("tier_results.up_price"), price("tier_results.down_price")
     return (
         problem.edit("periods", price_guess=energy)

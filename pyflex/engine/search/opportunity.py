@@ -90,7 +90,11 @@ def _store_profits(priced: Problem, solution: Solution) -> Floats:
     up, down = margins.tier_margins(priced, priced.stores, priced.store_plans)
     flex = awards.up_mw * up + awards.down_mw * down
     mw = stores.discharge_mw - stores.charge_mw
-    return _paid(priced, priced.stores.bus, mw, solution.store_reserves.mw, flex)
+    plans = priced.store_plans
+    moved = mw - plans.planned_mw
+    cost = moved * np.where(moved > 0, plans.up_price, plans.down_price)
+    paid = _paid(priced, priced.stores.bus, mw, solution.store_reserves.mw, flex)
+    return paid - cost.sum(axis=1) * priced.options.period_hours
 
 
 def _paid(priced: Problem, bus: Ints, mw: Floats, reserves: Floats, flex_usd: Floats) -> Floats:

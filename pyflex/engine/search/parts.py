@@ -18,7 +18,7 @@ from pyflex.engine.search.runner import Memo, Memos, Run, Runner
 from pyflex.engine.search.thresholds import USUAL_DIVE, Dive
 
 _SHARED = (
-    *("periods", "requirements", "steps", "supplies"),
+    *("periods", "requirements", "steps", "supplies", "bids"),
     *("buyers", "widths", "stores", "store_plans"),
 )
 

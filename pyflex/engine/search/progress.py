@@ -158,7 +158,7 @@ class Search:
     ) -> None:
         """Hand a MILP to the engine, with the best schedule as a start. Its bound counts only if
         it is the `whole` problem."""
-        problem = self.runner.with_few_sheds(self.runner.watch.applied(problem), relaxed=whole)
+        problem = self.runner.with_few_bids(self.runner.watch.applied(problem), relaxed=whole)
         problem = problem.edit(
             "options",
             gap_usd=gap_usd,

@@ -8,7 +8,7 @@ import numpy as np
 from pyflex.engine import Engine, WarmStart, pulse
 from pyflex.engine.grid import Flags
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import duals, lean, margins, sheds, working_set
+from pyflex.engine.search import bids, duals, lean, margins, working_set
 from pyflex.engine.solution import Solution
 from pyflex.engine.watch import COPPER_PLATE, Watch
 from pyflex.errors import EngineError
@@ -44,7 +44,7 @@ class Runner:
         self, engine: Engine, problem: Problem, warm: WarmStart | None, watch: Watch = COPPER_PLATE
     ) -> None:
         self.engine, self.watch = engine, watch
-        self._may_shed = np.zeros(problem.sheds.shape, dtype=bool)
+        self._open_bids = np.zeros(problem.bids.shape, dtype=bool)
         self.warm = warm or WarmStart(tuple(range(problem.units.shape[0])))
         self._solves_s: list[float] = []
 
@@ -77,9 +77,9 @@ class Runner:
                 return problem, run
             memos = (run.memo,)
 
-    def with_few_sheds(self, problem: Problem, relaxed: bool) -> Problem:
+    def with_few_bids(self, problem: Problem, relaxed: bool) -> Problem:
         """With those that the latest LPs wanted, and the rest pooled if it must be `relaxed`."""
-        return (sheds.pooled if relaxed else sheds.only)(problem, self._may_shed)
+        return (bids.pooled if relaxed else bids.only)(problem, self._open_bids)
 
     def relaxed(self, problem: Problem, memos: Memos = ()) -> Run:
         """The LP relaxation of a problem with the search's own units."""
@@ -102,19 +102,19 @@ class Runner:
         return self._linear(problem, None)
 
     def _linear(self, problem: Problem, warm: WarmStart | None) -> Run:
-        if not problem.sheds.shape[0]:
+        if not problem.bids.shape[0]:
             return self._as_it_is(problem, warm)
         if problem.options.priced:
-            allowed = sheds.paying(problem)
+            allowed = bids.paying(problem)
         else:  # An earlier LP can serve again only if it has the same ones.
-            allowed = self._may_shed & bool(warm and warm.memos)
+            allowed = self._open_bids & bool(warm and warm.memos)
         while True:
-            run = self._as_it_is(sheds.only(problem, allowed), warm)
+            run = self._as_it_is(bids.only(problem, allowed), warm)
             if not problem.options.priced:
-                self._may_shed = allowed
-            wanted = sheds.keenest(margins.with_guesses(problem, run.solution), allowed)
+                self._open_bids = allowed
+            wanted = bids.keenest(margins.with_guesses(problem, run.solution), allowed)
             if problem.options.priced or not wanted.any():
-                return Run(sheds.completed(run.solution, allowed), run.memo)
+                return Run(bids.completed(run.solution, allowed), run.memo)
             allowed = allowed | wanted
             warm = warm and replace(warm, memos=(run.memo.of_engine,))
 

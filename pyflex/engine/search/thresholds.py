@@ -102,9 +102,9 @@ WINDOW_PERIODS = (12, 18)  # long enough to move a start and its stop together
 WINDOW_CELLS = 2000  # in a larger window, only the statuses that the core leaves free are freed
 WINDOW_GAP = 0.1  # each window gains little, so it is solved closely
 
-# Load that a network may shed
-SHEDS_AT_ONCE = 20  # of a period, that an LP is given at first
-SHED_POOLS = 16  # so many keep a pool's bus from seeming much better than any real one
+# Bids to shed load and to dump surplus
+BIDS_AT_ONCE = 20  # of a period, that an LP is given at first
+BID_POOLS = 16  # so many keep a pool's bus from seeming much better than any real one
 
 # Covering a shortfall
 WORTH_USD = 1.0  # a smaller gain is not looked for

@@ -19,7 +19,7 @@ from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.results import read_solution
 from pyflex.engine.highs.solver import Answer, Relaxation
 from pyflex.engine.problem import Options, Problem
-from pyflex.engine.search import margins, sheds
+from pyflex.engine.search import bids, margins
 from pyflex.engine.solution import Solution
 from pyflex.engine.ties.face import Face, Unsolved
 from pyflex.engine.watch import COPPER_PLATE, Watch
@@ -72,7 +72,8 @@ class _Ties:
         costs = self._by_column(
             *((slack, FIRST) for slack in (m.lost_load, m.surplus, m.service_short, m.step_short)),
             *((each, FIRST) for each in (m.self_up, m.self_down, m.spill, m.charge, m.discharge)),
-            *((slack, FIRST) for slack in (m.shed, m.overload)),
+            (m.accepted, FIRST * np.sign(m.problem.bids.mw)),
+            (m.overload, FIRST),
             *((held, FIRST * counted) for held in (m.reserve, m.offline_reserve, m.store_reserve)),
         )
         offers = (
@@ -83,7 +84,7 @@ class _Ties:
             m.spill,
             m.lost_load,
             m.surplus,
-            m.shed,
+            m.accepted,
         )
         energy = self._by_column(*((each, 1.0) for each in offers)) > 0
         if (energy & face.free).any():
@@ -91,14 +92,24 @@ class _Ties:
             face = face.with_fixed(energy, face.most_even(sizes, costs * energy)).tightened()
         awards = [m.sell_up, m.sell_offline, m.sell_down, m.supply_down, m.store_up, m.store_down]
         awards += [m.reserve, m.offline_reserve, m.store_reserve, m.buy_up, m.buy_down]
-        awards += [m.transfer] + [m.self_up, m.self_down] * (m.problem.buyers.shape[0] > 1)
+        awards += [m.self_up, m.self_down] * (m.problem.buyers.shape[0] > 1)
         held = self._by_column(*((each, 1.0) for each in awards)) > 0
         own = np.delete(np.arange(entries.shape[0]), m.market_rows)
         alone = Face(
             entries[own], whole.row_lower[own], whole.row_upper[own], whole.lower, whole.upper
         )
         sizes = np.where(held, alone.with_fixed(~held & ~face.free, face.lower).reach(), np.inf)
-        return [self._read(self._under(rule, face).most_even(sizes, costs)) for rule in rules]
+        return [self._read(self._shared(self._under(rule, face), sizes, costs)) for rule in rules]
+
+    def _shared(self, face: Face, sizes: Floats, costs: Floats) -> Floats:
+        """The awards in proportion to their `sizes`, then the least transfers that carry all."""
+        x = face.most_even(sizes, costs)
+        transfers = self._by_column((self.model.transfer, 1.0)) > 0
+        if not (transfers & face.free).any():
+            return x
+        decided = np.isfinite(sizes) | (costs != 0)
+        capacities = np.where(transfers, self.matrix.upper, np.inf)
+        return face.with_fixed(decided, x).tightened().most_even(capacities, costs)
 
     def _under(self, rule: Rule, face: Face) -> Face:
         """Cheapest is the lowest strikes upward and the highest downward."""
@@ -148,7 +159,7 @@ def _in_best_tiers(priced: Problem, tie_usd: float) -> Problem:
     """The LP without the tiers that pay a unit less than another, or than selling nothing."""
     every, best = margins.flex_margins(priced), margins.best_flex_margins(priced)
     kept = {way: every[way] >= best[way][..., None] - tie_usd for way in ("up", "down")}
-    priced = priced.edit("sheds", mw=priced.sheds.mw * sheds.paying(priced, -tie_usd))
+    priced = priced.edit("bids", mw=priced.bids.mw * bids.paying(priced, -tie_usd))
     return priced.edit("flex_offers", **kept).edit("options", relax=True)
 
 

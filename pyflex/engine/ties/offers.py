@@ -18,7 +18,7 @@ _SOME_MW = _SAME_USD = 1e-6
 def shared_equally(problem: Problem, solution: Solution, watch: Watch = COPPER_PLATE) -> Solution:
     """Units with equal offers share what they produce and hold together, by size.
 
-    On a network so do supplies and sheds, as far as the limits allow, which takes the whole LP.
+    On a network so do supplies and bids, as far as the limits allow, which takes the whole LP.
     """
     rows = _tied(problem, solution)
     if watch is not COPPER_PLATE:
@@ -43,11 +43,12 @@ def shared_equally(problem: Problem, solution: Solution, watch: Watch = COPPER_P
 
 
 def _curtails(problem: Problem, solution: Solution) -> bool:
-    """Whether the first period sheds load, or has several supplies that its prices leave open."""
+    """Whether the first period accepts a bid, or has several supplies that prices leave open."""
     supplies = problem.supplies
     price = congestion.energy_price(margins.with_guesses(problem, solution), supplies.bus[:, 0])
     indifferent = (np.abs(price - supplies.price) < _SAME_USD) & (supplies.mw > _SOME_MW)
-    return bool(indifferent[:, 0].sum() > 1 or solution.lost_load_mw[0] > _SOME_MW)
+    accepted_mw = np.abs(solution.bid_results.mw[:, 0]).sum()
+    return bool(indifferent[:, 0].sum() > 1 or accepted_mw > _SOME_MW)
 
 
 def _tied(problem: Problem, solution: Solution) -> Ints:
@@ -59,6 +60,7 @@ def _tied(problem: Problem, solution: Solution) -> Ints:
     used = np.clip(above_min[:, None] - (np.cumsum(sizes, axis=1) - sizes), 0, sizes)
     top = np.minimum(problem.top_mw[:, 0], np.where(units.initial_on, np.inf, units.startup_mw))
     ramp = units.initial_low_mw + hours * units.ramp_up_mw_per_h - above_min
+    ramp = np.where(units.initial_on, ramp, np.inf)
     rise = np.minimum(np.minimum(top, bounds.cap_mw[:, 0]) - mw, ramp)
     fall = above_min - units.initial_high_mw + hours * units.ramp_down_mw_per_h
     # Room that is paid for as a reserve can be used only if the other unit takes that over.

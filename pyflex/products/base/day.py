@@ -98,13 +98,14 @@ class Day:
         mean = self.da_price("energy") if stage == "da" else self.rt_price("energy")
         return mean + self._own(self._congestion[stage]) if self.on_network else mean
 
-    def shed_congestion(self, stage: str) -> Array:
-        """By time, $ an hour: what the shed that settles at a stage is worth beyond the mean."""
-        shed = dense(self.tables["da_shed"], "mw", bus=self._buses, time=self.hours)
+    def slack_congestion(self, stage: str, table: str) -> Array:
+        """By time, $ an hour: what the MW of `shed` or `dumped` that settle at a stage are worth
+        beyond the mean price."""
+        mw = dense(self.tables[f"da_{table}"], "mw", bus=self._buses, time=self.hours)
         if stage == "rt":
-            now = dense(self.tables["rt_shed"], "mw", bus=self._buses, time=self.intervals)
-            shed = now - self.by_interval(shed)
-        return (shed * self._congestion[stage]).sum(axis=0)
+            now = dense(self.tables[f"rt_{table}"], "mw", bus=self._buses, time=self.intervals)
+            mw = now - self.by_interval(mw)
+        return (mw * self._congestion[stage]).sum(axis=0)
 
     @cached_property
     def _congestion(self) -> dict[str, Array]:

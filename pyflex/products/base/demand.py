@@ -34,7 +34,7 @@ class Demand:
         ties: the rule that decides between equal sellers, then others to show beside it.
         constant_usd: the part of the objective that no decision changes.
         certain: by [resource, hour], the injections that no decision changes.
-        sheddable: likewise, the most that a network may shed.
+        sheddable, dumpable: likewise, the most that may be shed, and dumped as surplus.
         withdrawals: by [direction, resource, hour], the shares in which a network must deliver
             the awards, unless they go to their buyers.
     """
@@ -50,8 +50,9 @@ class Demand:
             "periods": ((hours,), {"demand_mw": resources.demand(self.median)}),
             "supplies": resources.supplies(self.median),
         }
-        self.certain = self.median * ~resources.curtailable[:, None]
-        self.sheddable = np.maximum(-self.certain, 0)
+        self.certain = resources.certain(self.median)
+        self.sheddable = resources.sheddable(self.median)
+        self.dumpable = resources.dumpable(self.median)
         self.withdrawals: Array | None = None
         firm_cost = resources.cost * ~resources.curtailable
         self.constant_usd = float(firm_cost @ self.median.sum(axis=1))

@@ -20,11 +20,29 @@ class Resources:
         self.sign = np.where(kinds == "load", -1.0, 1.0)
         self.uncertain = kinds.isin(UNCERTAIN_KINDS).to_numpy(bool)
         self.curtailable = kinds.isin(CURTAILABLE_KINDS).to_numpy(bool)
+        self._firm = ~case.resources.get("sheddable", kinds.notna()).to_numpy(bool)
+        self._firm &= ~self.uncertain
         self.cost = case.resources.cost_usd_per_mwh.to_numpy(float)
         self.site = np.zeros(len(kinds), dtype=np.int64) + site
         terms = np.column_stack([self.cost, self.site])
         self._pools = np.unique(terms[self.curtailable], axis=0)
         self._members = ((terms == self._pools[:, None]).all(axis=2) & self.curtailable) * 1.0
+
+    @property
+    def all_sheddable(self) -> bool:
+        return not self._firm.any()
+
+    def certain(self, injections: Array) -> Array:
+        """Those that cannot be curtailed, and 0 for the rest."""
+        return injections * ~self.curtailable[:, None]
+
+    def sheddable(self, injections: Array) -> Array:
+        """The part of each withdrawal that can be shed."""
+        return np.maximum(-self.certain(injections), 0) * ~self._firm[:, None]
+
+    def dumpable(self, injections: Array) -> Array:
+        """The part of each injection that must be dumped if it cannot be used."""
+        return np.maximum(self.certain(injections), 0)
 
     def demand(self, injections: Array) -> Array:
         """What cannot be curtailed, as demand by period."""

@@ -8,16 +8,16 @@ from pyflex.engine.highs.model import Model
 
 
 def add(m: Model) -> None:
-    """Units + storage + supplies + buyers + lost load - surplus = demand."""
+    """Units + storage + supplies + buyers + bids + lost load - surplus = demand."""
     problem, options = m.problem, m.problem.options
     left = problem.periods.demand_mw - m.lost_load
-    for injections in (m.store_output, m.supply, m.buyer_output, m.shed):
+    for injections in (m.store_output, m.supply, m.buyer_output, m.accepted):
         left = left - injections.sum_first()
     excess = m.output.sum_first() - m.surplus - left
     m.clear("energy", "period", excess, problem.periods.price_guess)
     penalty = m.lost_load * options.lost_load_price + m.surplus * options.surplus_price
     m.program.charge(penalty * m.hours)
-    m.program.charge(m.shed * (problem.sheds.price * m.hours))
+    m.program.charge(m.accepted * (problem.bids.price * m.hours))
     if not (options.relax or options.priced):
         _adequacy(m, left)
 

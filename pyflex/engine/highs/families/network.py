@@ -35,8 +35,8 @@ def add(m: Model) -> None:
         (m.supply, supplies),
         (m.buyer_output, buyers),
         (m.transfer, problem.links.bus[:, 0]),
-        (m.shed, problem.sheds.bus[:, 0]),
-    ) - each(m.surplus, limits.surplus_factor * enforced)
+        (m.accepted, problem.bids.bus[:, 0]),
+    )
     up, down = (end(limits.deployed, 0) * enforced for end in (np.maximum, np.minimum))
     flow += driven(
         up,
@@ -62,4 +62,4 @@ def add(m: Model) -> None:
     unused = program.variables("unused", LIMIT, most * enforced)
     excess = m.overload.through(groups * 1.0, enforced) - flow - unused + limits.room_mw * enforced
     m.clear("limits", LIMIT, excess, limits.price_guess)
-    program.charge(m.overload * (problem.options.overload_price * m.hours))
+    program.charge(m.overload * (limits.overload_price * m.hours))

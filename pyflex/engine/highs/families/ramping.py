@@ -11,7 +11,8 @@ def add(m: Model) -> None:
 
     Between periods, with q the output above Pmin and h the period's hours:
     (q + up + h x reserves up)[t] - (q - down)[t-1] <= h x ramp up, and its mirror. A fall may
-    also be by what a derate has grown, and into an outage it has no limit.
+    also be by what a derate has grown, and into an outage it has no limit. At a start or a
+    stop, the start-up or shut-down limit takes the place of the ramp.
     """
     units, services = m.problem.units, m.problem.services
     ramp_up, ramp_down = units.ramp_up_mw_per_h[:, None], units.ramp_down_mw_per_h[:, None]
@@ -36,11 +37,11 @@ def add(m: Model) -> None:
     stop_room = (units.shutdown_mw - units.pmin_mw)[:, None]
 
     rise = high + m.reserve_up * m.hours - low.lag(first=units.initial_low_mw[:, None])
-    limit = m.on * step_up - m.start * np.maximum(step_up - start_room, 0)
+    limit = m.on * step_up - m.start * (step_up - start_room)
     m.program.at_most("ramp up", UNIT, rise, limit, where=linked & (step_up < m.span))
 
     fall = high.lag(first=units.initial_high_mw[:, None]) - low + m.reserve_down * m.hours
-    limit = m.was_on * step_down - m.stop * np.maximum(step_down - stop_room, 0)
+    limit = m.was_on * step_down - m.stop * (step_down - stop_room)
     bounds = m.problem.commitment
     if bounds.derate_mw.any():
         grown = np.diff(bounds.derate_mw, prepend=bounds.derate_mw[:, :1])

@@ -1,0 +1,94 @@
+"""Locational marginal prices (LMPs), from the duals of the balance and of the limits."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pyflex.engine.grid import Floats, padded
+from pyflex.engine.problem import Factors, Limits, Problem
+from pyflex.engine.solution import LimitResults, Solution
+from pyflex.engine.watch import Watch
+from pyflex.markets.frames import long
+from pyflex.network.limits import KnownLimits
+from pyflex.network.sites import DOWN, UP
+from pyflex.network.watch import NetworkWatch
+from pyflex.products.base.demand import Demand
+
+
+def limit_prices(known: KnownLimits, solution: Solution) -> Floats:
+    """By [known limit, period]."""
+    return padded(solution.limit_results.price, len(known)).clip(0)
+
+
+def energy_duals(known: KnownLimits, solution: Solution) -> Floats:
+    """By [bus, period], what a MW more of load would cost if it could not be shed."""
+    return solution.balance.price - known.at_buses.T @ limit_prices(known, solution)
+
+
+def energy_prices(known: KnownLimits, solution: Solution, lost_load_price: float) -> Floats:
+    """By [bus, period]. A MW more of load can always be shed, so none passes that price."""
+    return np.minimum(energy_duals(known, solution), lost_load_price)
+
+
+def mean_energy_price(watch: Watch, solution: Solution, lost_load_price: float) -> Floats:
+    """By period, over buses by their load."""
+    if not isinstance(watch, NetworkWatch):
+        return np.minimum(solution.balance.price, lost_load_price)
+    return (watch.scene.weights * energy_prices(watch.known, solution, lost_load_price)).sum(axis=0)
+
+
+def at_published_prices(
+    watch: Watch, problem: Problem, solution: Solution, lost_load_price: float
+) -> tuple[Problem, Solution]:
+    """A problem and a solution whose duals give every participant the LMP that it is paid.
+
+    The plants' flowgates lose their prices, and each bus that is capped gets a limit of its own,
+    whose price is what the cap takes off.
+    """
+    if not isinstance(watch, NetworkWatch):
+        price = mean_energy_price(watch, solution, lost_load_price)
+        return problem, replace(solution, balance=replace(solution.balance, price=price))
+    known = watch.known
+    prices = limit_prices(known, solution) * ~np.isin(known.gate, known.gates.plants)[:, None]
+    excess = np.maximum(energy_duals(known, solution) - lost_load_price, 0)
+    capped = np.flatnonzero(excess.any(axis=1))
+    caps = Limits.filled(
+        excess[capped].shape,
+        enforced=True,
+        overload_price=excess[capped],
+        group=len(known) + np.arange(len(capped))[:, None],
+    )
+    factors = np.vstack([known.factors, known.sites.shares[:, capped].T.toarray()])
+    prices = np.vstack([prices, excess[capped]])
+    overloads = padded(solution.limit_results.overload_mw, len(prices))
+    return (
+        replace(problem, limits=problem.limits.joined(caps), factors=Factors(factors)),
+        replace(solution, limit_results=LimitResults(prices, overloads)),
+    )
+
+
+def day_ahead_prices(
+    watch: NetworkWatch, demand: Demand, solution: Solution, lost_load_price: float
+) -> tuple[Floats, pd.DataFrame]:
+    """Flexibility's mean price by [direction, period, tier], and `da_bus_prices`."""
+    scene, tiers = watch.scene, demand.tiers
+    energy = energy_prices(watch.known, solution, lost_load_price)
+    flex = _flexibility_prices(watch, solution) * (np.stack(demand.wanted) > 0)[:, None]
+    weights = scene.weights if scene.withdrawals is None else scene.withdrawals
+    prices = np.dstack([energy, *flex]).round(9) + 0.0
+    axes = {"bus": scene.sites.topology.buses, "service": np.arange(prices.shape[2])}
+    table = long(demand.hours, dict(axes), {"price": prices})
+    column = table.service.to_numpy()
+    services = pd.Index(["energy", "flex_up", "flex_down"]).repeat([1, len(tiers), len(tiers)])
+    table["service"] = services.take(column)
+    table.insert(3, "tier", np.concatenate([[0], tiers, tiers])[column])
+    return (weights[..., None] * flex).sum(axis=1), table
+
+
+def _flexibility_prices(watch: NetworkWatch, solution: Solution) -> Floats:
+    """By [direction, bus, period, tier]."""
+    known, tiers = watch.known, solution.tier_results
+    price = limit_prices(known, solution) * watch.scene.deployment_factor
+    up, down = (known.at_buses.T @ (price * (known.state == way)[:, None]) for way in (UP, DOWN))
+    return np.stack([tiers.up_price - up[..., None], tiers.down_price + down[..., None]])
