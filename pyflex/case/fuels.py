@@ -8,8 +8,14 @@ from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import FUEL_PRICES, FUEL_USE, HEAT_RATE, Column
 from pyflex.case.series import CLOCK
 
-# No fuel is cheaper for long, so a cost below its heat rate times this has no fuel in it.
-_CHEAPEST_USD_PER_MMBTU = 1.0
+CHEAPEST_USD_PER_MMBTU = 1.5
+"""A fleet's fuel is no cheaper for long, so costs below its heat rates times this lack fuel."""
+_CHEAPEST_UNIT_USD_PER_MMBTU = 0.5
+"""Likewise for any one unit, which may be nuclear."""
+_LEAST_HEAT_RATE = 1.0
+_BEST_HEAT_RATE = 5.0
+_MOST_HEAT_RATE = 100.0
+STALE_AFTER = pd.Timedelta(days=31)
 
 
 def complete_fuels(
@@ -19,9 +25,12 @@ def complete_fuels(
 
     `units` and `offers` are conformed, and are changed in place: a fuel is spelt as its column is.
     """
+    _check_heat_rates("units", units, problems)
+    _check_heat_rates("offers", offers, problems)
     heated = match_names(pd.Series(offers.unit[offers[HEAT_RATE] > 0].unique()), units.unit)
     burns = (units[list(FUEL_USE)] > 0).any(axis=1) | units.unit.isin(heated.dropna())
-    if given is None and (not burns.any() or _costs_hold_fuel(units, offers)):
+    needs_none = not burns.any() or "fuel_prices" in problems.set_aside
+    if given is None and (needs_none or _costs_hold_fuel(units, offers)):
         if unread := [name for name in ("fuel", *FUEL_USE) if units[name].notna().any()]:
             problems.note(f"With no fuel_prices table, these are not read: {listing(unread)}.")
         if len(heated):
@@ -39,18 +48,69 @@ def complete_fuels(
         (
             fuel.isna(),
             lambda u: f"the fuel {u.fuel} of {u.unit} {lacks}, so its price is missing",
-            "correct the name, or give its price in fuel_prices",
+            "correct the name, or give its price in fuel_prices; if its costs already include "
+            "fuel, empty its heat rate",
         ),
     ):
         problems.rows("units", units, burns & bad, "fuel", cause, fix)
-    if (idle := fuel.notna() & ~burns).any():
-        problems.note(f"With no heat rate, these pay for no fuel: {listing(units.unit[idle])}.")
+    _check_idle(units[fuel.notna() & ~burns], fuel, offers, rows, problems)
     units["fuel"] = fuel.fillna(units.fuel).astype("str")
     burnt = sorted(set(fuel[burns].dropna()))
-    if not burnt:
-        problems.note("No unit burns a fuel of fuel_prices, so the table is left out.")
-        return None
-    return _prices(rows[[name for name in ("time", *burnt) if name in rows]], burnt, problems)
+    if burnt:
+        return _prices(rows[[name for name in ("time", *burnt) if name in rows]], burnt, problems)
+    if not burns.any():
+        cause = "no unit has both a fuel and a heat rate, so these prices would change nothing"
+        problems.unread("fuel_prices", "fuel_prices", cause, f"give units a fuel and a {HEAT_RATE}")
+    return None
+
+
+def _check_heat_rates(table: str, rows: pd.DataFrame, problems: Problems) -> None:
+    rates = rows[HEAT_RATE]
+    problems.rows(
+        table,
+        rates,
+        rates > _MOST_HEAT_RATE,
+        HEAT_RATE,
+        lambda rate: f"a heat rate of {rate:g} MMBtu/MWh is not possible, and looks like Btu/kWh",
+        "divide it by 1,000",
+    )
+    problems.rows(
+        table,
+        rates,
+        (rates > 0) & (rates < _LEAST_HEAT_RATE),
+        HEAT_RATE,
+        lambda rate: f"a heat rate of {rate:g} MMBtu/MWh is not possible",
+        "write it in MMBtu/MWh, which is 3.412 divided by the efficiency",
+    )
+
+
+def _check_idle(
+    idle: pd.DataFrame,
+    fuel: pd.Series,
+    offers: pd.DataFrame,
+    prices: pd.DataFrame,
+    problems: Problems,
+) -> None:
+    """Units that name a priced fuel and burn none of it must have it in their dollar costs."""
+    if idle.empty:
+        return
+    problems.note(f"With no heat rate, these pay for no fuel: {listing(idle.unit)}.")
+    lowest = {name: pd.to_numeric(prices[name], errors="coerce").min() for name in fuel[idle.index]}
+    least_fuel_cost = _BEST_HEAT_RATE * fuel[idle.index].map(lowest)
+    stated_none = idle[HEAT_RATE].notna() | idle.unit.isin(offers.unit[offers[HEAT_RATE].notna()])
+    problems.rows(
+        "units",
+        idle,
+        ~stated_none & (_highest_cost(idle, offers).fillna(0.0) < least_fuel_cost),
+        HEAT_RATE,
+        lambda u: f"{u.unit} has no heat rate, and its cost is too low to include its {u.fuel}",
+        "give its heat rate, or write 0 if it pays for no fuel",
+    )
+
+
+def _highest_cost(units: pd.DataFrame, offers: pd.DataFrame) -> pd.Series:
+    highest = offers.price_usd_per_mwh.groupby(offers.unit).max()
+    return units.unit.map(highest).astype(float).fillna(units.cost_usd_per_mwh)
 
 
 def _letters(name: object) -> str | None:
@@ -60,27 +120,18 @@ def _letters(name: object) -> str | None:
 
 def _costs_hold_fuel(units: pd.DataFrame, offers: pd.DataFrame) -> bool:
     """Whether heat rates only describe a fleet whose dollar costs include its fuel."""
-    price = offers.price_usd_per_mwh
-    highest = price.groupby(offers.unit).max()
-    cost = pd.concat([units.unit.map(highest).fillna(units.cost_usd_per_mwh), price])
+    cost = pd.concat([_highest_cost(units, offers), offers.price_usd_per_mwh])
     rate = pd.concat([units[HEAT_RATE], offers[HEAT_RATE]]).to_numpy(float)
     per_mmbtu = cost.to_numpy(float)[rate > 0] / rate[rate > 0]
-    return bool(len(per_mmbtu) and np.median(per_mmbtu) >= _CHEAPEST_USD_PER_MMBTU)
+    if not len(per_mmbtu) or not per_mmbtu.min() >= _CHEAPEST_UNIT_USD_PER_MMBTU:
+        return False
+    return bool(np.median(per_mmbtu) >= CHEAPEST_USD_PER_MMBTU)
 
 
 def _prices(given: pd.DataFrame, fuels: list[str], problems: Problems) -> pd.DataFrame:
     rows = conform(given, FUEL_PRICES, problems, [Column(name, "number", "") for name in fuels])
     if rows.empty:
         problems.add("fuel_prices", "the table has no rows", "fill it in")
-    for name in fuels:
-        problems.rows(
-            "fuel_prices",
-            rows,
-            rows[name].isna(),
-            name,
-            lambda _: "the price is missing",
-            "fill it in, or delete the row, so that the one before it holds",
-        )
     rows = rows.dropna(subset="time").sort_values("time", kind="stable")
     for bad, cause, fix in (
         (rows.time.duplicated(), "has a duplicate row", "keep one of the rows"),
@@ -91,7 +142,29 @@ def _prices(given: pd.DataFrame, fuels: list[str], problems: Problems) -> pd.Dat
 
 
 def check_first_prices(rows: pd.DataFrame | None, first: pd.Timestamp, problems: Problems) -> None:
-    if rows is not None and len(rows) and (begins := rows.time.iloc[0]) > first:
-        cause = f"prices are missing from {first:{CLOCK}} until {begins:{CLOCK}}"
-        fix = "add a row at or before the first hour of the forecast"
-        problems.add("fuel_prices", cause, fix, int(rows.index[0]), "time")
+    """Each fuel has a current price in the case's first hour.
+
+    `rows` are then changed in place: a price holds through the empty cells that follow it, and
+    the rows from before every fuel has one are dropped.
+    """
+    if rows is None or rows.empty:
+        return
+    fuels = [name for name in rows.columns if name != "time"]
+    for fuel in fuels:
+        times = rows.time[rows[fuel].notna()]
+        if times.empty or times.iloc[0] > first:
+            until = f"until {times.iloc[0]:{CLOCK}}" if len(times) else "on"
+            cause = f"prices are missing for {fuel} from {first:{CLOCK}} {until}"
+            fix = "give a price at or before the first hour of the forecast"
+            problems.add("fuel_prices", cause, fix, int(rows.index[0]), "time")
+        elif len(times) > 1 and times.iloc[-1] < first - STALE_AFTER:
+            cause = (
+                f"the prices of {fuel} end on {times.iloc[-1]:%Y-%m-%d}, over a month before the "
+                f"case begins on {first:%Y-%m-%d}"
+            )
+            fix = "give prices for the case's days, or a single one to hold throughout"
+            problems.add("fuel_prices", cause, fix, int(times.index[-1]), "time")
+    if gapped := [fuel for fuel in fuels if rows[fuel].isna().any()]:
+        problems.note(f"Where a fuel has no price, the one before it holds: {listing(gapped)}.")
+        rows[fuels] = rows[fuels].ffill()
+        rows.dropna(inplace=True)

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyflex.case.conform import known_names
+from pyflex.case.fuels import STALE_AFTER
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import HEAT_RATE
 from pyflex.case.series import CLOCK
@@ -62,11 +63,28 @@ def _flat(rows: pd.DataFrame, units: pd.DataFrame, problems: Problems) -> pd.Dat
     curved, cost = units.index.isin(rows.unit.unique()), units.cost_usd_per_mwh
     if (both := curved & cost.notna()).any():
         problems.note(f"Offers replace cost_usd_per_mwh for {listing(units.index[both])}.")
+        prices = rows[PRICE].groupby(rows.unit, observed=False)
+        check_replaced(
+            "cost_usd_per_mwh", cost[both], prices.min(), prices.max(), "offers", problems
+        )
     if (free := ~curved & cost.isna() & ~(units[HEAT_RATE] > 0)).any():
         problems.note(f"With no cost and no offers, these offer $0: {listing(units.index[free])}.")
     flat = pd.DataFrame({"up_to_mw": units.pmax_mw, PRICE: cost.fillna(0.0)})[~curved]
     flat = flat.reset_index().reindex(columns=rows.columns).astype(rows.dtypes)
     return flat.set_axis(-1 - flat.index)
+
+
+def check_replaced(
+    column: str, flat: pd.Series, least: pd.Series, most: pd.Series, table: str, problems: Problems
+) -> None:
+    """A unit's flat cost gives way to its curve, so it must lie within it. All are by unit."""
+    least = least.reindex(flat.index)
+    most = most.reindex(flat.index)
+    outside = flat.index[(flat < least - DIP_USD) | (flat > most + DIP_USD)]
+    if len(outside):
+        cause = f"it is not used for {listing(outside)}, whose rows in {table} say otherwise"
+        fix = f"empty those cells, or add them to the rows in {table}"
+        problems.add("units", cause, fix, column=column)
 
 
 def _begins(rows: pd.DataFrame) -> NDArray[np.bool_]:
@@ -183,8 +201,17 @@ def _pooled(
 
 
 def check_first_curves(offers: pd.DataFrame, first: pd.Timestamp, problems: Problems) -> None:
-    """Every unit has a curve from the case's first hour on."""
+    """Every unit has a curve from the case's first hour on, and the curves are not stale."""
     if "time" in offers:
+        latest = offers.time.max()
+        is_stale = latest < first - STALE_AFTER
+        if is_stale and offers.groupby("unit", observed=True).time.nunique().max() > 1:
+            cause = (
+                f"the offers end on {latest:%Y-%m-%d}, over a month before the case begins on "
+                f"{first:%Y-%m-%d}"
+            )
+            fix = "give offers for the case's days, or a single curve to hold throughout"
+            problems.add("offers", cause, fix, column="time")
         earliest = offers[~offers.unit.duplicated()]
         problems.rows(
             "offers",

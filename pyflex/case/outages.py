@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from pyflex.case.conform import conform, known_names, numbered
 from pyflex.case.model import Case
-from pyflex.case.problems import Problems, listing
+from pyflex.case.problems import WARNING, Problems, listing
 from pyflex.case.schema import ACTUALS, OUTAGES, Column
 from pyflex.case.series import CLOCK, HOUR, step_of
 
 _LONGEST_REST = pd.Timedelta(days=400)  # no minimum down time outlasts it
+FAR_OFF_YEAR = 2199
+"""An outage with no end ends in this year."""
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,26 @@ def complete_outages(
     return rows, actuals
 
 
+def warn_if_all_miss(
+    outages: pd.DataFrame | None, hours: pd.DatetimeIndex, problems: Problems
+) -> None:
+    """Outages of another year are harmless, unless they were meant for this one."""
+    if outages is None or hours.empty or outages[["start", "end"]].isna().any(axis=None):
+        return
+    if not ((outages.start < hours[-1] + HOUR) & (outages.end > hours[0])).any():
+        problems.note(
+            f"{WARNING}no outage falls on the case's days, {hours[0]:%Y-%m-%d} to "
+            f"{hours[-1]:%Y-%m-%d}. They run from {outages.start.min():%Y-%m-%d} to "
+            f"{outages.end.max():%Y-%m-%d}."
+        )
+
+
 def _checked(given: pd.DataFrame, sellers: pd.DataFrame, problems: Problems) -> pd.DataFrame:
     rows = conform(given, OUTAGES, problems)
     names = known_names(rows.unit, sellers.index, "outages", problems, "units or storage")
     rows["unit"] = names.astype("str")
+    far_off = rows.end.dt.year > FAR_OFF_YEAR + 1
+    rows["end"] = rows.end.mask(far_off, pd.Timestamp(FAR_OFF_YEAR, 12, 31))
     problems.rows(
         "outages",
         rows,
@@ -144,11 +162,14 @@ def _from_actuals(given: pd.DataFrame, pmax: pd.Series, problems: Problems) -> l
     for name in names:
         mw = rows[name].fillna(np.inf).clip(upper=pmax[name])
         amid = (rows[name].ffill() < pmax[name]) & (rows[name].bfill() < pmax[name])
-        if len(empty := rows.time[amid & rows[name].isna()]):
-            problems.note(
-                f"In actuals, {name} counts as fully available in {len(empty)} empty cell(s) that "
-                f"lie between two outages, first at {empty.iloc[0]:{CLOCK}}."
-            )
+        problems.rows(
+            "actuals",
+            rows.time,
+            amid & rows[name].isna(),
+            name,
+            lambda time: f"the cell is empty at {time:{CLOCK}}, between two times of outage",
+            "write the MW that the unit had available",
+        )
         runs = pd.DataFrame({"unit": name, "start": rows.time, "available_mw": mw, "forced": True})
         runs = runs[mw != mw.shift()]
         runs["end"] = runs.start.shift(-1, fill_value=last)

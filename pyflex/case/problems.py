@@ -14,6 +14,8 @@ from pyflex.errors import InputError
 
 SHOWN_PER_KIND = 20
 MOST_SHOWN = 300
+WARNING = "Warning: "
+"""Begins a note on input that can be simulated, but is probably not what was meant."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,9 @@ class Problems:
         columns: the source's own name for a column of the schema.
         headers: by file and column, the header that it has there.
         rows_of: by file, the row of each cell, where a row of the table was several of the file.
-        commented: the names, in lower case, of the rows that `#` left out.
+        commented: the names, in lower case, of the rows that `#` or `system.exclude` left out.
         units: likewise of the units read so far, so that no table takes one for a total.
+        set_aside: the tables that the input has, but that are ignored or refused as misnamed.
     """
 
     strict: bool = False
@@ -69,6 +72,7 @@ class Problems:
     rows_of: dict[str, pd.DataFrame] = field(default_factory=dict)
     commented: set[str] = field(default_factory=set)
     units: set[str] = field(default_factory=set)
+    set_aside: set[str] = field(default_factory=set)
     found: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     _cells: set[tuple[str, int, str]] = field(default_factory=set)
@@ -136,7 +140,7 @@ class Problems:
         """Say which names of `system.ignore` left nothing out, as they may be misspelt."""
         idle = [name for name in self.ignore if name.strip().casefold() not in self._ignored]
         if idle:
-            self.note(f"Nothing in the input has these names of system.ignore: {listing(idle)}.")
+            self.note(f"In system.ignore, these are no file, sheet or column: {listing(idle)}.")
 
     def unread(
         self,

@@ -165,7 +165,8 @@ STARTUPS = Table(
 )
 FUEL_PRICES = Table(
     "fuel_prices",
-    "Fuel prices. A row holds until the next, and the first is no later than the forecast's.",
+    "Fuel prices. A price holds until the next, through any empty cells. The first is no later "
+    "than the forecast's first hour, and the last of several at most 31 days before it.",
     (Column("time", "time", "The hour from which the prices hold.", required=True),),
     "fuel",
 )
@@ -175,7 +176,7 @@ OUTAGES = Table(
     (
         Column("unit", "name", "A unit of `units` or `storage`.", required=True),
         Column("start", "time", "The first moment out.", required=True),
-        Column("end", "time", "The first moment back.", required=True),
+        Column("end", "time", "The first moment back, or a far-off date for never.", required=True),
         _amount("available_mw", "What is left. Below `pmin_mw`, the unit is out.", default=0.0),
         Column("forced", "flag", "No market knows of it before it starts.", default=False),
     ),

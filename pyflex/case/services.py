@@ -74,7 +74,7 @@ def with_eligibility(
     return sellers.assign(services=sold.astype("str"))
 
 
-def _standard(name: str) -> str | None:
+def standard_service(name: str) -> str | None:
     """The standard service that a market's own name for it stands for."""
     letters = re.sub(r"[^a-z]|reserves?|service|requirement|mw$", "", keyword(name))
     return next((own for own, said in _SPELLINGS.items() if re.fullmatch(said, letters)), None)
@@ -83,7 +83,7 @@ def _standard(name: str) -> str | None:
 def _defaults(service: pd.Series, problems: Problems) -> tuple[str, float, float, bool]:
     """What a service's name implies. A note says so, unless the name is a standard one."""
     name, stated = service.service, service.direction
-    standard = _standard(name)
+    standard = standard_service(name)
     spelt_so = re.sub(r"[^a-z]", "", name.lower()) == (standard or "").replace("_", "")
     down = re.search(_DOWNWARD, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
     named = STANDARD_SERVICES[standard][0] if standard else "down" if down else "up"

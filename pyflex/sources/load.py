@@ -12,7 +12,9 @@ from pyflex.errors import InputError
 
 _DIALECT = ("timezone", "time_label", "date_order", "decimal", "encoding")
 OPTIONS = {
-    "ercot_like": ("scenarios", "error_scale", "scale", "buyers", "battery_gw", "battery_hours"),
+    "ercot_like": (
+        *("scenarios", "ignore", "error_scale", "scale", "buyers", "battery_gw", "battery_hours"),
+    ),
     "folder": ("scenarios", "ignore", *_DIALECT),
     "rts_gmlc": ("scenarios", "ignore", "exclude", "decimal", "encoding"),
     "texas7k": ("scenarios", "ignore", "exclude", "decimal", "encoding"),
@@ -112,7 +114,7 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
 
     from pyflex.sources.readers.scenario_folder import with_scenarios
 
-    return with_scenarios(case, scenarios, problems.strict)
+    return with_scenarios(case, scenarios, problems)
 
 
 def _check_request(system: str, path: PathLike | None, options: Iterable[str]) -> None:

@@ -104,7 +104,6 @@ def test_the_export_reads_back_the_same_and_each_table_is_in_the_fingerprint(tmp
         ("outages", "2021-06-02", "soon", "outages.csv, row 4, column .*end: 'soon'"),
         ("units", ",gas,", ",oil,", "units.csv, row 3, column fuel: the fuel oil of gt is not a"),
         ("units", ",Gas.,", ",,", "units.csv, row 2, column fuel: cc burns fuel, but names none"),
-        ("fuel_prices", ",5", ",", "fuel_prices.csv, row 3, column [gG]as.?: the price is missing"),
         ("fuel_prices", "05-01", "06-01 01:00", "fuel_prices.csv, row 2, column time: prices are"),
         (
             "fuel_prices",
@@ -156,7 +155,7 @@ def test_a_cost_on_load_is_left_out_with_a_note(tmp_path):
     assert any("cost_usd_per_mwh is left out for town" in note for note in case.notes)
 
 
-def test_an_empty_cell_amid_a_derate_gets_a_note(tmp_path):
+def test_an_empty_cell_amid_a_derate_is_refused(tmp_path):
     rows = [f"{hour},50,{mw}\n" for hour, mw in zip(HOURS, ("", 60, "", 60), strict=True)]
-    case = read(tmp_path, PLAIN | {"actuals.csv": "time,town,CC\n" + "".join(rows)})
-    assert any("cc counts as fully available in 1 empty cell" in note for note in case.notes)
+    with pytest.raises(InputError, match=r"row 4, column cc: .* between two times of outage"):
+        read(tmp_path, PLAIN | {"actuals.csv": "time,town,CC\n" + "".join(rows)})

@@ -40,12 +40,14 @@ def read_delimited(text: str, name: str, expected: Sequence[str], problems: Prob
     enforce("cells in one table", body.count("\n") * len(headers), name)
 
     first = place + 2
+    short: dict[int, int] = {}
     table = _regular(body, delimiter, len(headers))
     if table is None:
-        table = _irregular(body, delimiter, headers, name, first, problems)
+        table, short = _irregular(body, delimiter, headers, name, first, problems)
     cells = table.to_pandas().astype("str").set_axis(range(len(headers)), axis=1)
     cells.index = pd.RangeIndex(first, first + len(cells))
-    return Sheet(name, headers, without_empty_rows(cells), delimiter, title_of(rows[:place]))
+    title = title_of(rows[:place])
+    return Sheet(name, headers, without_empty_rows(cells), delimiter, title, short)
 
 
 def _records(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
@@ -79,11 +81,12 @@ def _regular(body: str, delimiter: str, width: int) -> pa.Table | None:
 
 def _irregular(
     body: str, delimiter: str, headers: list[str], name: str, first: int, problems: Problems
-) -> pa.Table:
+) -> tuple[pa.Table, dict[int, int]]:
+    """The cells, and how many there are in each row that has too few."""
     width = len(headers)
     named = max(place for place, header in enumerate(headers, start=1) if header)
     long: dict[int, int] = {}
-    short: list[int] = []
+    short: dict[int, int] = {}
 
     def rows() -> Iterator[list[str]]:
         text = re.sub(
@@ -100,7 +103,7 @@ def _irregular(
                     long[number] = len(row)
                     row = []
                 elif len(row) < named and any(map(as_text, row)):
-                    short.append(number)
+                    short[number] = len(row)
                 yield row[:width] + [""] * (width - len(row))
         except csv.Error:
             cause = "a quotation mark is not closed where its cell ends"
@@ -125,4 +128,4 @@ def _irregular(
             f"{name}: row(s) {listing(short)} have fewer cells than the header. Their last "
             "columns were read as empty."
         )
-    return pa.concat_tables(parts)
+    return pa.concat_tables(parts), short

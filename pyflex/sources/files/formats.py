@@ -1,6 +1,8 @@
 """Open a file that holds one table, by what its bytes are."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +11,7 @@ import pyarrow.parquet as pq
 
 from pyflex.case.limits import enforce
 from pyflex.case.problems import Problems, listing, refusal
+from pyflex.errors import InputError
 from pyflex.sources.files.delimited import read_delimited
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.sheet import Sheet, as_text, best_header, key, without_empty_rows
@@ -43,9 +46,32 @@ def _worksheet(
     if len(titles) != 1:
         cause = f"it is unclear which sheet is the table: {listing(titles) or 'there is none'}"
         raise refusal(name, cause, f"name that sheet {table}")
-    if others := [title for title in book.titles if title != titles[0] and book.rows(title)]:
+    others = _any_sheets(book, name, [title for title in book.titles if title != titles[0]])
+    if others:
         problems.note(f"{name}: sheet {titles[0]} was read, and not {listing(others)}.")
-    return book.sheet(titles[0], name, expected)
+    return replace(book.sheet(titles[0], name, expected), others=others)
+
+
+def any_tables(path: Path, dialect: Dialect) -> list[Sheet]:
+    """The tables in a file of which nothing is known. There are none if it cannot be read."""
+    with suppress(InputError, OSError):
+        data = read_bytes(path)
+        if data.startswith(b"PAR1"):
+            return [_parquet(data, path.name)]
+        if data.startswith(b"PK\x03\x04"):
+            book = Workbook(data, path.name)
+            return list(_any_sheets(book, path.name, book.titles).values())
+        text = data.decode(dialect.encoding or "utf-8-sig", errors="replace")
+        return [read_delimited(text, path.name, (), Problems())]
+    return []
+
+
+def _any_sheets(book: Workbook, name: str, titles: Sequence[str]) -> dict[str, Sheet]:
+    sheets = {}
+    for title in titles:
+        with suppress(InputError):
+            sheets[title] = book.sheet(title, f"{name}, sheet {title}", ())
+    return sheets
 
 
 def _parquet(data: bytes, name: str) -> Sheet:

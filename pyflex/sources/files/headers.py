@@ -3,14 +3,16 @@
 import difflib
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
+from pyflex.case.conform import keyword
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import Column
 from pyflex.sources.files.measures import is_own_measure
-from pyflex.sources.files.sheet import Sheet, as_text, as_typed, is_empty, key, words
+from pyflex.sources.files.sheet import FLAGS, Sheet, as_text, as_typed, is_empty, key, words
 
 _UNIT_WORDS = {
     *("mw", "kw", "gw", "mwh", "kwh", "gwh", "usd", "eur", "gbp", "per", "pct", "h", "hr", "hrs"),
@@ -108,8 +110,8 @@ def match_headers(
 ) -> dict[str, int]:
     """The place of each of `columns` that the sheet has.
 
-    A header that nearly matches an absent column is a problem, and other columns are listed in
-    a note. An `open_ended` format has many columns that are not for us, so there only
+    A header that nearly matches an absent column is a problem, if its cells could be that
+    column's. An `open_ended` format has many columns that are not for us, so there only
     misspellings count. Another table gives the columns named in `elsewhere`.
     """
     found = find_columns(sheet, columns)
@@ -131,7 +133,6 @@ def match_headers(
     if "ramp_up_mw_per_h" in places:
         wanted.discard("ramp_mw_per_h")
     meanings = _BRANCH_MEANINGS if "from_bus" in (*places, *absent) else _MEANINGS
-    unread = []
     for place in extra:
         header, near = sheet.headers[place], None
         meant = next((name for name, said in meanings.items() if re.search(said, key(header))), "")
@@ -140,15 +141,45 @@ def match_headers(
         # Past this many, comparing each with each would be slow, and the cause is plain anyway.
         elif len(absent) * len(extra) < 20_000:
             near = nearest(header, list(absent), open_ended)
-        if near is None:
-            unread.append(header)
+        if near is None or not _could_hold(sheet.cells[place], absent[near]):
             continue
-        measure = absent[near].measure or "that unit"
-        fix = f"rename it {near}, with values in {measure}, or put # before it to leave it out"
-        problems.add(sheet.name, f"the header nearly matches {near}", fix, column=header)
-    if unread and not open_ended:
-        problems.note(f"{sheet.name}: these columns are not read: {listing(unread, 30)}.")
+        fix = f"rename it {near}"
+        if absent[near].kind == "number":
+            fix += f", with values in {absent[near].measure or 'that unit'}"
+        name = f"{sheet.table}.{header}" if sheet.table else header
+        problems.unread(name, sheet.name, f"the header nearly matches {near}", fix, column=header)
     return places
+
+
+def without_ignored(sheet: Sheet, columns: Sequence[Column], problems: Problems) -> Sheet:
+    """The sheet with `#` before each header that `system.ignore` names, with its table or not."""
+    if not problems.ignore:
+        return sheet
+    found = find_columns(sheet, columns)
+    headers = list(sheet.headers)
+    for place, header in enumerate(sheet.headers):
+        spellings = [header, found[place].name] if place in found else [header]
+        qualified = [f"{own}.{name}" for own in (sheet.table, sheet.name) for name in spellings]
+        if header and problems.ignored(*spellings, *qualified):
+            headers[place] = f"#{header}"
+    return replace(sheet, headers=headers)
+
+
+def unread_columns(sheet: Sheet, named: Mapping[str, int]) -> Sheet:
+    """The columns that have a header, no `#` before it, and no place in `named`."""
+    taken = set(named.values())
+    places = [
+        place
+        for place, header in enumerate(sheet.headers)
+        if header and not header.startswith("#") and place not in taken
+    ]
+    cells = sheet.cells[places].set_axis(range(len(places)), axis=1)
+    return replace(sheet, headers=[sheet.headers[place] for place in places], cells=cells)
+
+
+def note_unread(file: str, headers: Sequence[str], problems: Problems) -> None:
+    if headers:
+        problems.note(f"{file}: these columns are not read: {listing(headers, 30)}.")
 
 
 def branch_columns_passed_over(sheet: Sheet, columns: Sequence[Column]) -> list[str]:
@@ -156,6 +187,20 @@ def branch_columns_passed_over(sheet: Sheet, columns: Sequence[Column]) -> list[
     found, said = find_columns(sheet, columns), "|".join(_BRANCH_MEANINGS.values())
     others = (header for place, header in enumerate(sheet.headers) if place not in found)
     return [header for header in others if re.search(said, key(header)) and header[0] != "#"]
+
+
+def _could_hold(cells: pd.Series, column: Column) -> bool:
+    """False where the cells are of another kind: a `state` is no start-up cost."""
+    texts = [text for cell in cells.unique()[:200] if (text := as_text(cell))]
+    if column.required or not texts:
+        return True
+    if column.kind == "number":
+        return any(re.fullmatch(r"\D{0,4}\d[\d\s.,':e+]*\D*", text) for text in texts)
+    if column.kind == "flag":
+        return not all(re.search(r"\d{4}", text) for text in texts)
+    if column.name == "services":
+        return not all(keyword(text) in FLAGS or re.search(r"\d{4}", text) for text in texts)
+    return True
 
 
 def _has_values(cells: pd.Series, column: Column) -> bool:

@@ -144,10 +144,8 @@ def _has_numbers(cells: pd.Series) -> bool:
     return any(re.fullmatch(r"\W*\d[\d\s.,'eE+-]*\D{0,8}", text) for text in texts)
 
 
-def widen(
-    rows: pd.DataFrame, keys: list[str], held: bool, file: str, problems: Problems
-) -> pd.DataFrame:
-    """A column for each series, from `SERIES` and `VALUE`. A `held` value lasts until the next."""
+def widen(rows: pd.DataFrame, keys: list[str], file: str, problems: Problems) -> pd.DataFrame:
+    """A column for each series, from `SERIES` and `VALUE`."""
     keyed = rows.dropna(subset=keys)
     twice = keyed.duplicated([*keys, SERIES])
     problems.rows(
@@ -163,7 +161,6 @@ def widen(
     wide = keyed.pivot(index=keys, columns=SERIES, values=[VALUE, _ROW]).astype(float)
     first = pd.Index(wide[_ROW].min(axis=1).to_numpy(int))
     problems.rows_of[file] = wide[_ROW].set_axis(first)
-    values = wide[VALUE].mask(wide[_ROW].isna(), wide[VALUE].ffill()) if held else wide[VALUE]
-    result = values.rename_axis(columns=None).reset_index().set_axis(first)
+    result = wide[VALUE].rename_axis(columns=None).reset_index().set_axis(first)
     # A row with no time stays, to be reported.
     return pd.concat([result, rows.loc[rows[keys].isna().any(axis=1), keys]])

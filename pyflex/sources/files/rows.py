@@ -11,7 +11,7 @@ from pyflex.case.schema import Column
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.measures import MEASURES, is_own_measure
 from pyflex.sources.files.numbers import read_numbers
-from pyflex.sources.files.sheet import Sheet, as_text, words
+from pyflex.sources.files.sheet import Sheet, as_text, is_empty, words
 
 Places = dict[int, Column]
 
@@ -147,6 +147,33 @@ def _is_sum(row: pd.Series, others: pd.DataFrame, plain: bool) -> bool:
         return bool(((summed | mean) & (row != 0)).any())
     weighted_mean = (others.min() <= row) & (row <= others.max())
     return bool((summed & (row != 0)).any() and (summed | weighted_mean).all())
+
+
+def check_short_rows(sheet: Sheet, places: Places, problems: Problems) -> None:
+    """Refuse a row that stops before a number that most other rows have.
+
+    Any of its cells may be the missing one. A branch is all numbers that could pass for one
+    another, so it must reach every column that is read.
+    """
+    counts = pd.Series(sheet.short, dtype=int)
+    counts = counts[counts.index.isin(sheet.cells.index)]
+    if counts.empty:
+        return
+    is_branch = any(column.name in ("from_bus", "From Bus", "weight") for column in places.values())
+    needed = 0
+    for place, column in places.items():
+        filled = (~is_empty(sheet.cells[place])).sum()
+        is_usual = column.kind == "number" and 2 * filled >= len(sheet.cells) - 1
+        if is_branch or is_usual:
+            needed = max(needed, place + 1)
+    problems.rows(
+        sheet.name,
+        counts,
+        counts < needed,
+        None,
+        lambda count: f"the row has {count} cells, but the header has {len(sheet.headers)}",
+        f"give it every cell, with nothing between two {sheet.delimiter!r} for an empty one",
+    )
 
 
 def data_rows(sheet: Sheet, places: Places, dialect: Dialect, problems: Problems) -> Sheet:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -25,6 +25,12 @@ class Sheet:
     """`cells` has a column for each header, by position, and the file's row numbers as index.
 
     A column is all text, all of one Parquet type, or a worksheet's mix of values.
+
+    Attributes:
+        title: the text above the header.
+        short: the number of cells in each row that has fewer than the header.
+        table: the table of a case folder that it is read as.
+        others: the other sheets of its workbook, by their names.
     """
 
     name: str
@@ -32,6 +38,9 @@ class Sheet:
     cells: pd.DataFrame
     delimiter: str | None = None
     title: str = ""
+    short: dict[int, int] = field(default_factory=dict)
+    table: str = ""
+    others: dict[str, "Sheet"] = field(default_factory=dict)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -68,8 +77,15 @@ def as_text(cell: Any) -> str:
 
 
 def best_header(rows: Sequence[Sequence[Any]], expected: Iterable[str]) -> tuple[int, int]:
-    """The most expected headers that any row holds, and the first row that holds them."""
+    """The most expected headers that any row holds, and the first row that holds them.
+
+    Where nothing is expected, every cell that is filled counts.
+    """
     keys = {key(name) for name in expected}
+    if not keys:
+        widths = [sum(bool(as_text(cell)) for cell in row) for row in rows[:HEAD_ROWS]] or [0]
+        wide = [place for place, width in enumerate(widths) if width >= 0.75 * max(widths)]
+        return widths[wide[0]], wide[0]
     best = (0, 0)
     for place, row in enumerate(rows[:HEAD_ROWS]):
         cells = {as_text(cell) for cell in row}
@@ -97,7 +113,7 @@ def header_row(rows: Sequence[Sequence[Any]], expected: Sequence[str], name: str
         cause = f"no header was found; the first row is {seen}" if first else "it is empty"
         raise refusal(name, cause, f"begin it with a row of headers, such as {listing(expected)}")
     width = sum(bool(as_text(cell)) for cell in rows[place])
-    for number, row in enumerate(rows[:place], start=1):
+    for number, row in enumerate(rows[:place] if expected else (), start=1):
         filled = [text for cell in row if (text := as_text(cell))]
         numbers = any(re.fullmatch(r"-?[\d.,]+", text) for text in filled)
         # A comma makes two cells of a title such as `Fleet, 2018`.

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from pyflex.case.outages import FAR_OFF_YEAR
+
 _MONTHS = "january february march april may june july august september october november december"
 OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7}
 OFFSETS |= {"mdt": -6, "pst": -8, "pdt": -7, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2}
@@ -108,6 +110,17 @@ def read_stamp(text: str) -> Stamp | str:
     form = Form.END * (hour == 24) + Form.REPEAT * bool(part["repeat"])
     form += Form.DATE * (not part["hour"])
     return Stamp(dmy, mdy, offset, part.get("mark") == ".", form) if dmy or mdy else NOT_A_TIME
+
+
+def within_reach(text: str) -> str:
+    """The text with a far-off year, such as 9999, brought back to one that clocks can handle."""
+    if re.fullmatch(r"\d{6,7}([.,]\d+)?", text):  # a spreadsheet's count of days
+        return f"{FAR_OFF_YEAR}-12-31"
+    for pattern in _PATTERNS:
+        match = pattern.fullmatch(text[:80].lower())
+        if match and int(match["year"]) > FAR_OFF_YEAR:
+            return f"{text[: match.start('year')]}{FAR_OFF_YEAR}{text[match.end('year') :]}"
+    return text
 
 
 def span_zones(texts: Iterable[str]) -> list[str]:

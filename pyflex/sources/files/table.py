@@ -8,9 +8,15 @@ from pyflex.case.conform import keyword
 from pyflex.case.problems import Problems
 from pyflex.case.schema import Column
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.headers import find_columns, match_headers
+from pyflex.sources.files.headers import (
+    find_columns,
+    match_headers,
+    note_unread,
+    unread_columns,
+    without_ignored,
+)
 from pyflex.sources.files.numbers import read_numbers
-from pyflex.sources.files.rows import data_rows
+from pyflex.sources.files.rows import check_short_rows, data_rows
 from pyflex.sources.files.sheet import FLAGS, Sheet, as_text
 
 
@@ -27,8 +33,12 @@ def read_table(
     A cell that cannot be read is reported and left empty. `match_headers` explains the last two
     arguments.
     """
+    sheet = without_ignored(sheet, columns, problems)
     sheet = data_rows(sheet, find_columns(sheet, columns), dialect, problems)
     named = match_headers(sheet, columns, problems, open_ended, elsewhere)
+    check_short_rows(sheet, find_columns(sheet, columns), problems)
+    if not open_ended:
+        note_unread(sheet.name, unread_columns(sheet, named).headers, problems)
     return typed_cells(sheet, named, columns, dialect, problems)
 
 

@@ -7,18 +7,23 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from pyflex.case.problems import Problems, listing
-from pyflex.case.schema import TABLES, Column, Table
+from pyflex.case.schema import OUTAGES, Column, Table
 from pyflex.case.series import HOUR, STEADY_ROWS, step_of
 from pyflex.sources.files.clock import Stamps, on_standard_time
 from pyflex.sources.files.dialect import Dialect, named_zone
-from pyflex.sources.files.headers import find_columns, match_headers
-from pyflex.sources.files.headings import read_title
+from pyflex.sources.files.headers import (
+    find_columns,
+    match_headers,
+    unread_columns,
+    without_ignored,
+)
+from pyflex.sources.files.headings import Heading, read_heading, read_title
 from pyflex.sources.files.labels import held_from, note_if_like_ends, starts
 from pyflex.sources.files.layout import Layout, find_layout
 from pyflex.sources.files.long import SERIES, VALUE, by_other_headers, find_long, widen
-from pyflex.sources.files.rows import data_rows
+from pyflex.sources.files.rows import check_short_rows, data_rows
 from pyflex.sources.files.sheet import Sheet, as_text
-from pyflex.sources.files.stamps import OFFSETS, Form
+from pyflex.sources.files.stamps import OFFSETS, Form, within_reach
 from pyflex.sources.files.table import typed_cells
 from pyflex.sources.files.time_columns import Times, read_layouts
 
@@ -28,8 +33,11 @@ _KEYS = ("scenario", "percentile", "unit", "up_to_mw", SERIES)
 
 @dataclass
 class TimedTables:
+    """`unread` has, by table, the columns that were left over."""
+
     dialect: Dialect
     problems: Problems
+    unread: dict[str, Sheet] = field(default_factory=dict)
     _stamps: dict[tuple[str, str], Stamps] = field(default_factory=dict)
     _assumed: set[str] = field(default_factory=set)
 
@@ -47,6 +55,10 @@ class TimedTables:
         """
         timed = [column for column in table.columns if column.kind == "time"]
         plain = [c for c in (*table.columns, *series) if c.kind != "time" and c not in optional]
+        sheet = replace(sheet, table=table.name)
+        sheet = without_ignored(sheet, [*table.columns, *series], self.problems)
+        if table is OUTAGES:
+            sheet = _with_ends_in_reach(sheet)
         places, layouts = _find(sheet, plain, optional, timed)
         parts = {place: timed[0] for layout in layouts.values() for place in layout.places}
         before, sheet = sheet, data_rows(sheet, places | parts, self.dialect, self.problems)
@@ -61,6 +73,9 @@ class TimedTables:
             rest, columns, names = self._find_series(rest, table, columns, series, optional)
 
         named = match_headers(rest, columns, self.problems, elsewhere=elsewhere)
+        if table.series is None:
+            check_short_rows(sheet, places, self.problems)
+        self.unread[table.name] = unread_columns(rest, named)
         frame = typed_cells(rest, named, columns, self.dialect, self.problems)
         if names is not None:
             frame = frame.rename(columns={columns[-1].name: VALUE}).assign(**{SERIES: names})
@@ -154,8 +169,20 @@ class TimedTables:
         for name, rows in tables.items():
             if SERIES in rows:
                 keys = [key for key in ("time", "scenario", "percentile") if key in rows]
-                held = TABLES[name].series == "fuel"
-                tables[name] = widen(rows, keys, held, self.problems.files[name], self.problems)
+                tables[name] = widen(rows, keys, self.problems.files[name], self.problems)
+
+
+def _with_ends_in_reach(sheet: Sheet) -> Sheet:
+    """People end an outage that has no end on a date such as 9999-12-31."""
+    cells = sheet.cells.copy()
+    for place, header in enumerate(sheet.headers):
+        if (read_heading(header) or Heading()).label != "end":
+            continue
+        texts = cells[place].map(as_text)
+        nearer = texts.map(within_reach)
+        if (nearer != texts).any():
+            cells[place] = cells[place].astype(object).mask(nearer != texts, nearer)
+    return replace(sheet, cells=cells)
 
 
 def _find(

@@ -1,8 +1,6 @@
 """A case folder, or one workbook with a sheet for each table."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,51 +10,47 @@ from pyflex.case.build import SERIES_KEYS, make_case
 from pyflex.case.conform import conform, conform_column, keyword
 from pyflex.case.limits import LIMITS, enforce
 from pyflex.case.model import Case
-from pyflex.case.problems import Problems, listing, refusal
-from pyflex.case.schema import CASE, CASE_KEYS, FORECASTS, FORMAT_VERSION, FUEL_USE, TABLES, Column
+from pyflex.case.problems import Problems, listing
+from pyflex.case.schema import CASE, CASE_KEYS, FORMAT_VERSION, FUEL_USE, TABLES, Column
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.formats import SUFFIXES, read_sheet
-from pyflex.sources.files.headers import nearest
 from pyflex.sources.files.rows import says_only_total
 from pyflex.sources.files.sheet import Sheet, key
-from pyflex.sources.files.source import plain_name, read_bytes, visible
 from pyflex.sources.files.table import typed_cells
 from pyflex.sources.files.timed import TimedTables
-from pyflex.sources.files.workbook import Workbook
+from pyflex.sources.files.unread.review import review
+from pyflex.sources.readers.folder_files import BRANCHES, FORMS, GRID, check_idle, find_tables
 
-Opener = Callable[[Sequence[str]], Sheet]
-Source = tuple[str, str, Opener | None]
-"""The name to match with a table, the name to show, and how to open it, if that is possible."""
-_FORMS = [table.name for table in FORECASTS]
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
-_BRANCHES = ("lines", "links")
-_GRID = (*_BRANCHES, "interfaces", "buses", "shares")
-"""Without lines or links, the others mean nothing, and neither does a `bus` column."""
-_LATER = ("fuel_prices", "outages", *_GRID)
-"""Release 0.1.0 passed over a file such as `outages_2018.csv`, and its folders must still open."""
 
 
 def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
-    sources = _worksheets(path) if path.is_file() else _files(path, dialect, problems)
-    openers = _assign(sources, path, problems)
+    found = find_tables(path, dialect, problems)
+    sources = found.tables
+    strays = {source.name: source.look() for source in found.strays}
     tables: dict[str, pd.DataFrame] = {}
-    curves = [column for name, column in _CURVES.items() if name in openers]
+    curves = [column for name, column in _CURVES.items() if name in sources]
     timed = TimedTables(dialect, problems)
-    for name in sorted(openers, key=lambda name: (bool(TABLES[name].series), name != "units")):
+    for name in sorted(sources, key=lambda name: (bool(TABLES[name].series), name != "units")):
         with problems.collecting():
             table, series = TABLES[name], _series(name, tables)
-            if not any(branches in openers for branches in _BRANCHES):
+            if not any(branches in sources for branches in BRANCHES):
                 table = replace(table, columns=tuple(c for c in table.columns if c.name != "bus"))
-            sheet = openers[name]([column.name for column in (*table.columns, *series)])
-            if name in _GRID and name in LIMITS:
+            sheet = sources[name].sheet([column.name for column in (*table.columns, *series)])
+            for title, other in sheet.others.items():
+                if not title.startswith("#") and not problems.ignored(title):
+                    strays[title] = [*strays.get(title, ()), other]
+            if name in GRID and name in LIMITS:
                 enforce(name, len(sheet.cells), sheet.name)
-            optional = _optional(name, tables, series, "fuel_prices" in openers)
+            optional = _optional(name, tables, series, "fuel_prices" in sources)
             tables[name] = timed.read(sheet, table, series, optional, curves)
             if name == "units" and "unit" in tables[name]:
                 problems.units = set(tables[name].unit.str.casefold())
     timed.settle(tables)
-    forms = [name for name in _FORMS if name in tables]
+    review(tables, timed.unread, strays, problems)
+    check_idle(found.idle, problems)
+    problems.note_idle_ignores()
+    forms = [name for name in FORMS if name in tables]
     complete = {"units", "resources"} <= set(tables) and len(forms) == 1
     if not complete or not _has_keys(tables, problems):
         for name, rows in tables.items():
@@ -75,76 +69,6 @@ def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
             del tables[name]
     tables["forecast"] = tables.pop(forms[0])
     return make_case(**tables, **facts, problems=problems)
-
-
-def _table(stem: str) -> str:
-    """The table that a file or sheet is named for, or else its name's key."""
-    return next((name for name in TABLES if key(name) == key(stem)), key(stem))
-
-
-def _worksheets(path: Path) -> list[Source]:
-    data = read_bytes(path)
-    if not data.startswith(b"PK"):
-        fix = "give the folder that holds the tables, or an xlsx workbook with a sheet for each"
-        raise refusal(path, "this is neither a folder nor an xlsx workbook", fix)
-    book = Workbook(data, path.name)
-    shown = {title: f"{path.name}, sheet {title}" for title in book.titles}
-    return [(title, name, partial(book.sheet, title, name)) for title, name in shown.items()]
-
-
-def _files(folder: Path, dialect: Dialect, problems: Problems) -> list[Source]:
-    sources: list[Source] = []
-    for path in visible(folder):
-        stem, _, suffix = plain_name(path.name).rpartition(".")
-        if f".{suffix}" in SUFFIXES:
-            opener = partial(read_sheet, path, dialect=dialect, problems=problems)
-            # Windows hides the suffix, so people type it a second time.
-            sources.append((stem.removesuffix(f".{suffix}"), path.name, opener))
-        elif _table(stem or suffix) in TABLES and path.is_file():
-            sources.append((stem or suffix, path.name, None))
-    books = [folder / name for _, name, _ in sources if name.lower().endswith(".xlsx")]
-    if len(books) == 1 and not any(_table(stem) in TABLES for stem, _, _ in sources):
-        return _worksheets(books[0])
-    return sources
-
-
-def _assign(sources: list[Source], path: Path, problems: Problems) -> dict[str, Opener]:
-    """The opener of each table. A missing, doubled or misnamed table is a problem."""
-    openers: dict[str, Opener] = {}
-    gridded = any(_table(stem) in _BRANCHES for stem, _, _ in sources)
-    known = [name for name in TABLES if gridded or name not in _GRID]
-    for stem, shown, opener in sources:
-        if (name := _table(stem)) in openers and opener:
-            cause = f"{problems.files[name]} holds the {name} table too"
-            problems.add(shown, cause, "keep one of them")
-        elif name in known and opener:
-            openers[name], problems.files[name] = opener, shown
-    forms = [name for name in _FORMS if name in openers]
-    absent = [name for name in known if name not in openers and not (forms and name in _FORMS)]
-    unread: list[str] = []
-    idle: list[str] = []
-    for stem, shown, opener in sources:
-        begun = (n for n in absent if key(stem).startswith(n) and n not in _LATER)
-        near = nearest(stem, absent) or next(begun, None)
-        if opener is None and _table(stem) in absent:
-            problems.add(shown, "this kind of file is not read", "save it as CSV, xlsx or Parquet")
-        elif _table(stem) not in TABLES and near and near != "case" and not stem.startswith("#"):
-            fix = f"rename it {near}, or put # before its name to leave it out"
-            problems.add(shown, f"the name nearly matches the table {near}", fix)
-        elif shown not in problems.files.values():
-            (idle if not gridded and nearest(stem, _GRID) else unread).append(shown)
-    if idle:
-        problems.note(f"Not read, as a network needs a table named lines: {listing(idle)}.")
-    if unread:
-        problems.note(f"Not read, as no table has that name: {listing(unread, 20)}.")
-    for name in ("units", "resources"):
-        if name not in openers:
-            fix = f"add {name}.csv, {name}.xlsx, {name}.parquet or a sheet of that name"
-            problems.add(str(path), f"there is no {name} table", fix)
-    if len(forms) != 1:
-        cause = f"there are both {' and '.join(forms)}" if forms else "there is no forecast"
-        problems.add(str(path), cause, f"give exactly one of the tables {', '.join(_FORMS)}")
-    return openers
 
 
 def _series(table: str, tables: dict[str, pd.DataFrame]) -> list[Column]:

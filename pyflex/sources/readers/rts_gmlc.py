@@ -135,6 +135,11 @@ def _note_unread(pointers: Pointers, rows: pd.DataFrame, problems: Problems) -> 
     limits = given.Parameter.isin(["pmaxmw", "pminmw"]) & given.Object.isin(profiled)
     read = (given.Category == "generator") & limits
     read |= (given.Category + given.Parameter).isin(["areamwload", "reserverequirement"])
+    # Limits on thermal units and inflows are outside the reader's scope.
+    other = ~read & ~given.Parameter.isin(["pmaxmw", "pminmw", "naturalinflow"])
+    for name, own in given[other].groupby("Object", sort=False):
+        cause = f"the series {own.Parameter.iloc[0]} of {name} is not read"
+        problems.unread(str(name), FILE, cause, "delete its rows", int(own.index[0]))
     if not read.all():
         problems.note(f"Left out: the series of {listing(given.Object[~read].unique())}.")
     if len(profiled):

@@ -15,6 +15,7 @@ from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import Column, Table
 from pyflex.sources.files.delimited import read_delimited
 from pyflex.sources.files.dialect import Dialect
+from pyflex.sources.files.formats import any_tables
 from pyflex.sources.files.rows import mentions_total
 from pyflex.sources.files.sheet import Sheet, as_typed, key
 from pyflex.sources.files.source import decode, plain_name, visible
@@ -27,16 +28,22 @@ _KEYS = (
     Column("Index", "number", "", least=0),
 )
 _SIMULATION = re.compile(r'^"?Simulation\b[^\r\n]*', re.MULTILINE)
-_LAYOUT = "lay it out as YYYYMMDD/<load, wind or solar>/<Asset>.csv"
+LAYOUT = "lay it out as YYYYMMDD/<load, wind or solar>/<Asset>.csv"
 
 
 @dataclass(frozen=True)
 class ScenarioFiles:
-    """The file of each day and asset. Every day has the same assets."""
+    """The file of each day and asset. Every day has the same assets.
+
+    Attributes:
+        unread: all else in the folder.
+        misplaced: those of them that look like scenarios: by name, the first place of each.
+    """
 
     days: dict[pd.Timestamp, dict[Asset, Path]]
     dialect: Dialect
     unread: tuple[str, ...]
+    misplaced: dict[str, str]
 
     @property
     def assets(self) -> list[Asset]:
@@ -52,10 +59,10 @@ def find_scenarios(root: Path, dialect: Dialect) -> ScenarioFiles:
     if not root.is_dir():
         raise refusal("system.scenarios", f"there is no folder {root}", "correct the path")
     days: dict[pd.Timestamp, dict[Asset, Path]] = {}
-    unread: list[str] = []
+    unread: list[Path] = []
     folders = [path for path in visible(root) if path.is_dir() and _date(path.name)]
     if folders:
-        unread += [path.name for path in visible(root) if path not in folders]
+        unread += [path for path in visible(root) if path not in folders]
     elif _date(root.name):
         folders = [root]
     enforce("days", len(folders), root)
@@ -65,14 +72,28 @@ def find_scenarios(root: Path, dialect: Dialect) -> ScenarioFiles:
         days[day] = _assets(folder, unread)
     assets = sorted({asset for files in days.values() for asset in files})
     if not assets:
-        raise refusal(root, "there are no scenario files here", _LAYOUT)
+        raise refusal(root, "there are no scenario files here", LAYOUT)
     enforce("resources", len(assets), root)
     for day, files in days.items():
         if absent := [f"{kind}/{name}" for kind, name in assets if (kind, name) not in files]:
             cause = f"{day:%Y%m%d} lacks {listing(absent)}, which other days have"
             raise refusal(root, cause, "give every day the same assets")
     ordered = {day: {asset: days[day][asset] for asset in assets} for day in sorted(days)}
-    return ScenarioFiles(ordered, dialect, tuple(unread))
+    base = root.parent if folders == [root] else root
+    places = {path: path.relative_to(base).as_posix() for path in unread}
+    misplaced: dict[str, str] = {}
+    for path in unread:
+        if path.parent != base and path.name not in misplaced and _holds_scenarios(path, dialect):
+            misplaced[path.name] = places[path]
+    return ScenarioFiles(ordered, dialect, tuple(places.values()), misplaced)
+
+
+def _holds_scenarios(path: Path, dialect: Dialect) -> bool:
+    """Whether a file, or one of a folder's first few, has the columns of an asset."""
+    keys = {key(column.name) for column in _KEYS}
+    files = visible(path)[:3] if path.is_dir() else [path]
+    sheets = [sheet for file in files for sheet in any_tables(file, dialect)]
+    return any(keys <= set(map(key, sheet.headers)) for sheet in sheets)
 
 
 def _date(name: str) -> dt.date | None:
@@ -83,16 +104,16 @@ def _date(name: str) -> dt.date | None:
     return date if 1900 <= date.year <= 2200 else None
 
 
-def _assets(day: Path, unread: list[str]) -> dict[Asset, Path]:
+def _assets(day: Path, unread: list[Path]) -> dict[Asset, Path]:
     files = {}
     for folder in visible(day):
         if (kind := key(folder.name)) not in UNCERTAIN_KINDS:
-            unread.append(f"{day.name}/{folder.name}")
+            unread.append(folder)
             continue
         for path in visible(folder):
             name = re.sub(r"(?i)\s*\.csv(\.gz)?\s*$", "", path.name).strip()
             if not plain_name(path.name).endswith(".csv"):
-                unread.append(f"{day.name}/{folder.name}/{path.name}")
+                unread.append(path)
             elif (kind, name) in files:
                 raise refusal(path, "another file is of the same asset", "keep one of them")
             else:

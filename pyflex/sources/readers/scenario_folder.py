@@ -14,7 +14,7 @@ from pyflex.case.scenarios import positions
 from pyflex.case.series import HOUR
 from pyflex.sources.files.sheet import key
 from pyflex.sources.files.source import read_bytes
-from pyflex.sources.readers.scenario_files import Asset, ScenarioFiles, read_asset
+from pyflex.sources.readers.scenario_files import LAYOUT, Asset, ScenarioFiles, read_asset
 from pyflex.sources.readers.scenario_places import with_places
 
 _SETTING = "system.scenarios"
@@ -68,9 +68,12 @@ class FolderScenarios:
         return mw
 
 
-def with_scenarios(case: Case, files: ScenarioFiles, every_file: bool) -> Case:
-    """The case over the folder's days. `every_file` checks all scenarios now, not when used."""
-    problems = Problems()
+def with_scenarios(case: Case, files: ScenarioFiles, of_case: Problems) -> Case:
+    """The case over the folder's days. A strict check reads all scenarios now, not when used."""
+    problems = Problems(ignore=of_case.ignore, commented=of_case.commented)
+    for name, place in files.misplaced.items():
+        cause = f"{place} is not read, yet it looks like scenarios"
+        problems.unread(name, _SETTING, cause, LAYOUT)
     if files.unread:
         problems.note(f"Not read in {_SETTING}: {listing(files.unread)}.")
     hours = pd.DatetimeIndex([day + n * HOUR for day in files.days for n in range(24)], name="time")
@@ -92,7 +95,7 @@ def with_scenarios(case: Case, files: ScenarioFiles, every_file: bool) -> Case:
 
     actuals, digest = _actuals(case, files, assets, hours, problems)
     forecast = FolderScenarios(hours.as_unit("us"), files, assets, case, digest)
-    for day in hours.normalize().unique() if every_file else ():
+    for day in hours.normalize().unique() if of_case.strict else ():
         forecast.read_day(day, problems)
     problems.raise_if_any()
     notes = (*case.notes, *problems.notes)
@@ -108,13 +111,15 @@ def _match(
     assets: dict[str, list[Asset]] = {}
     for kind in sorted(files.kinds):
         given = [asset for asset in files.assets if asset[0] == kind]
+        given = [asset for asset in given if not problems.ignored(asset[1], f"{asset[1]}.csv")]
+        if not given:
+            continue
         own = resources.index[resources.kind == kind]
         by_key = {key(name): name for name in own}
         by_key = by_key if len(by_key) == len(own) else {}
         named = {a: a[1] if a[1] in own else by_key.get(key(a[1])) for a in given}
         if any(named.values()):
-            if unknown := [name for (_, name), match in named.items() if match is None]:
-                problems.note(f"Left out, as the case has no such {kind}: {listing(unknown)}.")
+            _check_unmatched([asset for asset in given if named[asset] is None], problems)
             for asset, match in named.items():
                 if match in assets:
                     cause = f"both {assets[match][0][1]} and {asset[1]} are named like {match}"
@@ -133,6 +138,17 @@ def _match(
         names = listing((asset for _, asset in given), 3)
         problems.note(f"{name} is the unscaled sum of the {kind} in {_SETTING} ({names}){instead}.")
     return resources, {name: assets.get(name, []) for name in resources.index}
+
+
+def _check_unmatched(assets: list[Asset], problems: Problems) -> None:
+    """An asset with no resource is lost, unless the user left that resource out."""
+    left_out = {key(name) for name in problems.commented}
+    for kind, name in assets:
+        if key(name) not in left_out:
+            cause = f"the case has no {kind} named {name}, so its scenarios are not read"
+            problems.unread(name, _SETTING, cause, "name the file after a resource")
+    if gone := [name for _, name in assets if key(name) in left_out]:
+        problems.note(f"Left out of {_SETTING}, as they are of the case: {listing(gone)}.")
 
 
 def _actuals(

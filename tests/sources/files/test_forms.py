@@ -147,9 +147,9 @@ def test_a_column_of_the_users_own_is_not_taken_for_a_cost(tmp_path):
         return header(each_line(UNITS, lambda x: f"{x},{cell}"), lambda h: h[: -len(cell)] + name)
 
     assert_sample(read(tmp_path, {"units.csv": with_column("Source of start cost", "EIA")}))
-    files = {"startups.csv": "unit,after_hours_off,startup_usd\nNA,0,7\n"}
+    files = {"startups.csv": "unit,after_hours_off,startup_usd\nNA,0,7\nMüller,0,8\n001,0,9\n"}
     case = read(tmp_path, files | {"units.csv": with_column("Cold start cost", "9")})
-    assert case.startups.startup_usd.tolist() == [0, 0, 7]
+    assert case.startups.startup_usd.tolist() == [8, 9, 7]
 
 
 @pytest.mark.parametrize("zero", [" $ -   ", "$-", '" $-   "', "$ \u2013", "- $", " -   "])

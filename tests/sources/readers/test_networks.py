@@ -75,14 +75,10 @@ def test_numbered_buses_across_kinds_of_file(tmp_path):
     assert "the bus 1 of coal is not in the buses table" in message
 
 
-def test_without_lines_a_folder_reads_as_it_always_did(tmp_path):
-    stray = {
-        "resources.csv": "resource,kind,bus,Bus ID\ntown,load,7,x\nfarm,wind,,y\n",
-        **dict.fromkeys(["buses.csv", "share.csv", "line.csv"], "a,b\n1,2\n"),
-    }
-    case = read(tmp_path / "stray", stray)
+def test_without_lines_or_links_a_bus_is_only_a_label(tmp_path):
+    labelled = {"resources.csv": "resource,kind,bus,Bus ID\ntown,load,7,x\nfarm,wind,,y\n"}
+    case = read(tmp_path / "labelled", labelled)
     assert case.network is None and noted(case, "not read: bus, Bus ID")
-    assert noted(case, "a table named lines: buses.csv, line.csv, share.csv")
     assert case_fingerprint(case) == case_fingerprint(read(tmp_path / "plain"))
 
 

@@ -55,7 +55,7 @@ STORES = (
     "GEN UID,Storage,Max Volume GWh,Initial Volume GWh,Inflow Limit GWh,Rating MVA,"
     "Charge Efficiency,Discharge Efficiency,Min SoC,Charge Cost,position\n"
     "G1,cell,0.1,0.05,0.03,30,0.9,0.8,0.2,2,\nW1,tank,0.02,,0.004,5,,,,,\n"
-    "G2,unrated,0.02,,,,1,,,,\nH9,lake,1,0.5,0.2,50,,,,,head\n"
+    "H9,lake,1,0.5,0.2,50,,,,,head\n"
 )
 
 
@@ -65,10 +65,26 @@ def test_prescients_stores_by_hand(tmp_path):
     assert case.storage.index.tolist() == ["cell", "tank"]
     assert case.storage.iloc[:, :4].to_numpy().ravel() == approx([30, 64, 0.72, 24, 5, 20, 1, 0])
     notes = " ".join(case.notes)
-    for said in ("Charge Cost of cell", "Limit GWh: tank", "MVA: unrated", "not storage: lake"):
+    for said in ("Charge Cost of cell", "Limit GWh: tank", "not storage: lake"):
         assert said in notes
     assert read(tmp_path, exclude=["cell"]).storage.index.tolist() == ["tank"]
     assert read(tmp_path, exclude=["storage"]).storage.empty
+
+
+@pytest.mark.parametrize(
+    ("files", "name"),
+    [
+        ({"Source/storage.csv": STORES + "G2,unrated,0.02,,,,1,,,,\n"}, "unrated"),
+        ({"Source/gen.csv": RTS["Source/gen.csv"] + "S,STORAGE,20" + "," * 17 + "\n"}, "S"),
+        ({"Source/reserves.csv": "Reserve Product,Requirement (MW)\nQuick,5\n"}, "Quick"),
+        ({POINTERS: RTS[POINTERS] + "DAY_AHEAD,Generator,G1,Fuel Price,../gas.csv\n"}, "G1"),
+    ],
+)
+def test_what_lies_outside_the_readers_scope_is_refused_unless_ignored(tmp_path, files, name):
+    assert f"'system.ignore=[{name}]'" in refusal("rts_gmlc", write(tmp_path, RTS | files))
+    case = read(tmp_path, files, ignore=[name])
+    assert case.units.index.tolist() == ["G1", "G2"]
+    assert name not in [*case.storage.index, *case.services.index]
 
 
 @pytest.mark.parametrize(

@@ -62,3 +62,13 @@ def test_the_published_orfeus_sample_on_the_built_in_fleet(shared):
     load = case.resources.index.get_loc("load")
     assert (mw.shape, mw[0, load, 0]) == ((500, 3, 24), 2859.3770929795)
     assert case.actuals.load["2018-01-02 00:00"] == 2480.79
+
+
+@pytest.mark.parametrize(
+    ("file", "name"), [("20200301/load/Panhandle.csv", "Panhandle"), ("20200301/pv/S.csv", "pv")]
+)
+def test_scenarios_that_would_be_lost_are_refused_unless_ignored(tmp_path, file, name):
+    given = options(tmp_path, {file: asset(5), "20200301/wind/readme.txt": "From PGscen."})
+    assert f"'system.ignore=[{name}]'" in refusal("texas7k", **given)
+    case = load_case("texas7k", **given, ignore=[name])
+    assert case.resources.index.tolist() == ["Coast", "Far_West", "wind"]

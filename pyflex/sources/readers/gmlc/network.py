@@ -109,9 +109,15 @@ def _table(source: Source, file: str, table: str, columns: list[Column]) -> pd.D
     sheet = source.sheet(file, [column.name for column in columns if column.required])
     enforce(table, len(sheet.cells), sheet.name)
     source.problems.files[table] = sheet.name
+    rows = source.typed(sheet, columns)
     if table == "lines" and (unread := branch_columns_passed_over(sheet, columns)):
         source.problems.note(f"{sheet.name}: these columns are not read: {listing(unread)}.")
-    return source.typed(sheet, columns)
+        if rows["Cont Rating"].isna().all():
+            cause = "the column is not read, and with no Cont Rating no line would have a limit"
+            for header in unread:
+                fix = "if it holds the limits, rename it Cont Rating"
+                source.problems.unread(header, sheet.name, cause, fix, column=header)
+    return rows
 
 
 def _load_shares(buses: pd.DataFrame, areas: Mapping[str, str], problems: Problems) -> pd.DataFrame:
@@ -127,9 +133,10 @@ def _load_shares(buses: pd.DataFrame, areas: Mapping[str, str], problems: Proble
     for name in [name for name in areas if name not in set(load.unique())]:
         cause = f"no bus of the area {areas[name]} has any load, so its series has no place"
         problems.add("buses", cause, f"give its buses that Area, and a {_LOAD}", column=_LOAD)
-    if load.isna().any():
-        unread = listing(own or "(empty)" for own in area[load.isna()].unique())
-        problems.note(f"With no series, the buses of the area(s) {unread} have no load.")
+    for own in area[load.isna()].unique():
+        name = own or "(empty)"
+        cause = f"no series gives the load of the area {name}, so its buses would have none"
+        problems.unread(name, "buses", cause, "add its series, or correct the Area", column="Area")
     share = buses[_LOAD] / buses[_LOAD].groupby(load).transform("sum")
     return pd.DataFrame({"resource": load, "bus": buses[BUS], "share": share}).dropna()
 

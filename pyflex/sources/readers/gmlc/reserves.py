@@ -115,15 +115,21 @@ def _kinds(products: list[str], pointers: Pointers) -> dict[str, str]:
     for name in products:
         match = re.fullmatch(r"((?:reg|spin|flex)_(?:up|down))(?:_r.+)?", name.casefold())
         category = match[1] if match else ""
+        if pointers.source.problems.ignored(name):
+            continue
         if category.startswith("flex"):
             flex.append(name)
         elif category in _SERVICES and (in_force is None or category in _parts(in_force)):
             service[name] = _SERVICES[category]
-        else:
+        elif in_force is not None and (category or name.casefold()) not in _parts(in_force):
             others.append(name)
+        else:
+            cause = f"the reserve product {name} is of no kind that is read"
+            fix = "begin its name with Reg_Up, Reg_Down or Spin_Up"
+            pointers.source.problems.unread(name, "reserves.csv", cause, fix)
     if flex:
         pointers.source.problems.note(f"Left out, as IR or FO takes their place: {listing(flex)}.")
     if others:
-        why = "as unknown or not among the day-ahead Reserve_Products"
+        why = "as not among the day-ahead Reserve_Products"
         pointers.source.problems.note(f"Left out {why}: {listing(others)}.")
     return service

@@ -46,7 +46,8 @@ class Source:
         raise refusal(path, cause, "give the folder that holds it as system.path")
 
     def has(self, file: str) -> bool:
-        return find(self.folder, file) is not None
+        path = find(self.folder, file)
+        return path is not None and not self.problems.ignored(path.name)
 
     def sheet(self, file: str, expected: Sequence[str]) -> Sheet:
         if (path := find(self.folder, file)) is None:

@@ -7,7 +7,7 @@ own, and `GEN UID` only names a generator at its bus.
 import pandas as pd
 
 from pyflex.case.problems import Problems, listing
-from pyflex.sources.readers.gmlc.generators import BUS, NAME, PMAX, TYPE, left_out
+from pyflex.sources.readers.gmlc.generators import BUS, NAME, PMAX, TYPE
 from pyflex.sources.readers.gmlc.source import Source, number, text
 
 FILE = "storage.csv"
@@ -54,12 +54,13 @@ def with_stores(source: Source, generators: pd.DataFrame) -> pd.DataFrame:
     own = rows[_PRESCIENT_ONLY].notna().any(axis=1)
     own |= rows.position.isna() & role.isin(["thermal", "wind", "solar", "sync_cond"])
     sized = (rows[_FULL] > 0) & (rows[_RATING] > 0)
-    for out, why in (
-        (~own, "as reservoirs of units that are not storage"),
-        (own & ~sized, f"for want of {_FULL} or {_RATING}"),
-    ):
-        if out.any():
-            problems.note(f"Left out of {FILE}, {why}: {listing(rows[_STORE][out], 30)}.")
+    if not own.all():
+        names = listing(rows[_STORE][~own], 30)
+        problems.note(f"Left out of {FILE}, as reservoirs of units that are not storage: {names}.")
+    unsized = rows[own & ~sized & (rows[_FULL] != 0) & (rows[_RATING] != 0)]
+    for row, store in unsized[_STORE].items():
+        cause = f"the store {store} has no {_FULL} or no {_RATING}"
+        problems.unread(store, FILE, cause, "give both", int(str(row)))
     if not (own & sized).any():
         return generators
     problems.labels["storage"] = f"gen.csv or {FILE}"
@@ -101,10 +102,12 @@ def _note_unmodelled(rows: pd.DataFrame, problems: Problems) -> None:
 
 def storage_units(rows: pd.DataFrame, problems: Problems) -> pd.DataFrame:
     """The `storage` table, from those rows of `with_stores` that are storage."""
-    left_out(rows[rows.energy_mwh.isna()], f"as no {FILE} gives their energy", problems)
+    for name in rows[NAME][rows.energy_mwh.isna()]:
+        problems.unread(name, "gen.csv", f"no {FILE} gives the energy of {name}", "add its row")
     rows = rows[rows.energy_mwh.notna()]
     if (other := (rows[PUMP] > 0) & (rows[PUMP] != rows[PMAX])).any():
-        problems.note(f"These charge at {PMAX}, not at {PUMP}: {listing(rows[NAME][other])}.")
+        cause = f"a store has one power both ways, so {listing(rows[NAME][other])} would charge at"
+        problems.unread(PUMP, "gen.csv", f"{cause} {PMAX}", "make the two equal", column=PUMP)
     efficiency = rows[EFFICIENCY].where(rows[EFFICIENCY] > 0)
     if (unknown := efficiency.isna()).any():
         problems.note(f"With no {EFFICIENCY}, these get 85%: {listing(rows[NAME][unknown])}.")
