@@ -22,7 +22,7 @@ from pyflex.case.model import (
 )
 from pyflex.case.network import Security
 from pyflex.case.offers import check_first_curves
-from pyflex.case.outages import complete_outages
+from pyflex.case.outages import complete_outages, warn_if_all_miss
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import (
     ACTUALS,
@@ -118,6 +118,7 @@ def make_case(
     if len(hours):
         check_first_curves(offers, hours[0], problems)
         check_first_prices(fuel_prices, hours[0], problems)
+        warn_if_all_miss(outages, hours, problems)
     if actuals is not None:
         timed["actuals"] = series.sorted_rows(actuals, ACTUALS, columns, problems)
         _check_overlap(timed["actuals"].time, hours, problems)
