@@ -6,7 +6,7 @@ import pandas as pd
 from pyflex.case.conform import conform, keyword, known_names, without_unused
 from pyflex.case.costs import reference_price
 from pyflex.case.fuels import complete_fuels
-from pyflex.case.offers import PRICE, check_replaced, complete_offers, of_unit, owners
+from pyflex.case.offers import PRICE, complete_offers, of_unit, owners
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import FUEL_USE, HEAT_RATE, OFFERS, STARTUPS, STORAGE, UNITS
 
@@ -222,9 +222,6 @@ def _startups(given: pd.DataFrame | None, units: pd.DataFrame, problems: Problem
     )
     if (both := units.index.isin(rows.unit) & (units.startup_usd > 0)).any():
         problems.note(f"Startups replace startup_usd for {listing(units.index[both])}.")
-        costs = rows.groupby("unit").startup_usd
-        flat = units.startup_usd[both]
-        check_replaced("startup_usd", flat, costs.min(), costs.max(), "startups", problems)
     flat = units.startup_usd[~units.index.isin(rows.unit)].reset_index()
     rows = pd.concat([rows, flat.assign(after_hours_off=0.0)]).astype({"unit": "str"})
     return rows.iloc[np.argsort(owners(rows, units.index), kind="stable")].reset_index(drop=True)

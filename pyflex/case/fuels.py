@@ -59,8 +59,8 @@ def complete_fuels(
     if burnt:
         return _prices(rows[[name for name in ("time", *burnt) if name in rows]], burnt, problems)
     if not burns.any():
-        cause = "no unit has both a fuel and a heat rate, so these prices would change nothing"
-        problems.unread("fuel_prices", "fuel_prices", cause, f"give units a fuel and a {HEAT_RATE}")
+        why = "no unit has both a fuel and a heat rate, so these prices would change nothing"
+        problems.unread("fuel_prices", "fuel_prices", why, f"give units a fuel and a {HEAT_RATE}")
     return None
 
 

@@ -31,6 +31,7 @@ def complete_offers(
         "begin each curve on the hour",
     )
     rows = rows.assign(unit=known_names(rows.unit, units.index, "offers", problems))
+    _check_lost_costs(rows, units, problems)
     rows = rows.assign(**{PRICE: rows[PRICE].fillna(0.0).mask(no_price)})
     rows = _without(rows, rows.unit.isna() | rows.up_to_mw.isna())
     rows = _sorted(pd.concat([rows, _flat(rows, units, problems)]))
@@ -63,10 +64,6 @@ def _flat(rows: pd.DataFrame, units: pd.DataFrame, problems: Problems) -> pd.Dat
     curved, cost = units.index.isin(rows.unit.unique()), units.cost_usd_per_mwh
     if (both := curved & cost.notna()).any():
         problems.note(f"Offers replace cost_usd_per_mwh for {listing(units.index[both])}.")
-        prices = rows[PRICE].groupby(rows.unit, observed=False)
-        check_replaced(
-            "cost_usd_per_mwh", cost[both], prices.min(), prices.max(), "offers", problems
-        )
     if (free := ~curved & cost.isna() & ~(units[HEAT_RATE] > 0)).any():
         problems.note(f"With no cost and no offers, these offer $0: {listing(units.index[free])}.")
     flat = pd.DataFrame({"up_to_mw": units.pmax_mw, PRICE: cost.fillna(0.0)})[~curved]
@@ -74,17 +71,15 @@ def _flat(rows: pd.DataFrame, units: pd.DataFrame, problems: Problems) -> pd.Dat
     return flat.set_axis(-1 - flat.index)
 
 
-def check_replaced(
-    column: str, flat: pd.Series, least: pd.Series, most: pd.Series, table: str, problems: Problems
-) -> None:
-    """A unit's flat cost gives way to its curve, so it must lie within it. All are by unit."""
-    least = least.reindex(flat.index)
-    most = most.reindex(flat.index)
-    outside = flat.index[(flat < least - DIP_USD) | (flat > most + DIP_USD)]
-    if len(outside):
-        cause = f"it is not used for {listing(outside)}, whose rows in {table} say otherwise"
-        fix = f"empty those cells, or add them to the rows in {table}"
-        problems.add("units", cause, fix, column=column)
+def _check_lost_costs(rows: pd.DataFrame, units: pd.DataFrame, problems: Problems) -> None:
+    """Offers replace a unit's flat cost, so heat rates alone would lose its cost beside fuel."""
+    priced = units.index.isin(rows.unit[rows[PRICE].notna()].unique())
+    heated = units.index.isin(rows.unit[rows[HEAT_RATE].notna()].unique())
+    lost = units.index[heated & ~priced & (units.cost_usd_per_mwh.fillna(0.0) != 0)]
+    if len(lost):
+        cause = f"it is not used for {listing(lost)}, whose offers have heat rates and no prices"
+        fix = f"write it in {PRICE} of those offers"
+        problems.add("units", cause, fix, column="cost_usd_per_mwh")
 
 
 def _begins(rows: pd.DataFrame) -> NDArray[np.bool_]:

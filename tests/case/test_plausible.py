@@ -5,6 +5,7 @@ import pytest
 
 from pyflex.case.build import make_case
 from pyflex.case.costs import costs_at
+from pyflex.case.schema import HEAT_RATE
 from pyflex.errors import InputError
 
 HOURS = pd.date_range("2031-03-08", periods=72, freq="h", name="time")  # from a Saturday
@@ -63,7 +64,7 @@ def test_hourly_offers_of_another_year_are_refused():
         ({"cost_usd_per_mwh": 9.0}, {"fuel_prices": None}, "its price is missing"),
         (
             {},
-            {"offers": pd.DataFrame([{"unit": "mill", "up_to_mw": 300, "price_usd_per_mwh": 7}])},
+            {"offers": pd.DataFrame([{"unit": "mill", "up_to_mw": 300, HEAT_RATE: 7}])},
             "cost_usd_per_mwh: it is not used for mill",
         ),
     ],

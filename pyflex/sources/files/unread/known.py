@@ -39,7 +39,7 @@ class Known:
     @cached_property
     def capacity_mw(self) -> dict[str, float]:
         """Of each unit and store, by the `key` of its name."""
-        capacity = {}
+        capacity: dict[str, float] = {}
         for table, column in (("units", "pmax_mw"), ("storage", "power_mw")):
             rows = self.rows(table).dropna(subset="unit")
             capacity |= {key(name): mw for name, mw in zip(rows.unit, rows[column], strict=True)}

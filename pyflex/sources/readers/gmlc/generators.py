@@ -90,9 +90,6 @@ def report_missing(
 def thermal_units(rows: pd.DataFrame) -> pd.DataFrame:
     """The columns of `units` that both formats give alike."""
     times = rows[[time for time, _ in _TIERS]]
-    heats = rows[[heat for _, heat in _TIERS]]
-    # `startup_costs` adds the non-fuel cost to each tier that has a time and a heat.
-    has_tiers = (times.notna().to_numpy() & heats.notna().to_numpy()).any(axis=1)
     return pd.DataFrame(
         {
             "unit": rows[NAME],
@@ -103,7 +100,7 @@ def thermal_units(rows: pd.DataFrame) -> pd.DataFrame:
             "min_up_h": rows[MIN_UP],
             "min_down_h": rows[MIN_DOWN],
             "start_time_h": times.max(axis=1),
-            "startup_usd": rows[START_COST].mask(has_tiers, 0.0),
+            "startup_usd": rows[START_COST],
         }
     )
 
