@@ -149,4 +149,5 @@ def _participants(case: Case, places: Places) -> dict[str, pd.DataFrame]:
     for table in ("units", "storage", "resources"):
         own = rows[["row", BUS]].reindex(getattr(case, table).index).fillna({"row": 0, BUS: ""})
         tables[table] = own.reset_index().set_index("row").rename(columns={BUS: "bus"})
+    tables["resources"]["kind"] = case.resources.kind.to_numpy()
     return tables
