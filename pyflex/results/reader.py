@@ -53,7 +53,7 @@ class Results:
                 raise InputError(f"The run in {self.path} is not finished. {_RESUME}")
             raise InputError(f"{self.path} is not a results folder: it has no summary.json.")
         try:
-            self.summary: dict[str, Any] = read_record(file, "products", "pyflex_version")
+            self.summary: dict[str, Any] = read_record(file, "products")
             self.products: list[str] = list(self.summary["products"])
         except (Damaged, TypeError):
             raise Damaged(f"{file} is damaged. {_REMEDY}") from None

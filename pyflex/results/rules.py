@@ -38,7 +38,7 @@ class Maker(NamedTuple):
 
     @classmethod
     def of(cls, record: Mapping[str, Any]) -> "Maker":
-        return cls(record["pyflex_version"], record.get("rules", 1))
+        return cls(record.get("pyflex_version", "of an unknown release"), record.get("rules", 1))
 
     def record(self) -> dict[str, Any]:
         return {"pyflex_version": self.release, "rules": self.rules}
