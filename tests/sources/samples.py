@@ -13,9 +13,9 @@ from pyflex.case.model import PointForecast
 from pyflex.case.problems import Problems
 from pyflex.case.schema import TABLES, Column
 from pyflex.errors import InputError
-from pyflex.sources.files.delimited import read_delimited
+from pyflex.sources.files.case_tables import TimedTables
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.timed import TimedTables
+from pyflex.sources.files.formats.delimited import read_delimited
 from pyflex.sources.load import check_case, load_case
 
 FOLDER = {

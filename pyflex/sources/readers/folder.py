@@ -12,11 +12,11 @@ from pyflex.case.limits import LIMITS, enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import CASE, CASE_KEYS, FORMAT_VERSION, FUEL_USE, TABLES, Column
+from pyflex.sources.files.case_tables import TimedTables
+from pyflex.sources.files.columns.data_rows import says_only_total
+from pyflex.sources.files.columns.typed import typed_cells
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.rows import says_only_total
 from pyflex.sources.files.sheet import Sheet, key
-from pyflex.sources.files.table import typed_cells
-from pyflex.sources.files.timed import TimedTables
 from pyflex.sources.files.unread.review import review
 from pyflex.sources.readers.folder_files import BRANCHES, FORMS, GRID, check_idle, find_tables
 

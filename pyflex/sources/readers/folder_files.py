@@ -9,12 +9,12 @@ from pathlib import Path
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import FORECASTS, TABLES
 from pyflex.errors import InputError
+from pyflex.sources.files.columns.names import find_columns, nearest
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.formats import SUFFIXES, any_tables, read_sheet
-from pyflex.sources.files.headers import find_columns, nearest
+from pyflex.sources.files.formats.any_format import SUFFIXES, any_tables, read_sheet
+from pyflex.sources.files.formats.disk import plain_name, read_bytes, visible
+from pyflex.sources.files.formats.workbook import Workbook
 from pyflex.sources.files.sheet import Sheet, key
-from pyflex.sources.files.source import plain_name, read_bytes, visible
-from pyflex.sources.files.workbook import Workbook
 
 FORMS = [table.name for table in FORECASTS]
 BRANCHES = ("lines", "links")

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyflex.case.problems import Problems, Refusal, refusal
 from pyflex.case.schema import LARGEST
-from pyflex.sources.files.source import decode, read_bytes
+from pyflex.sources.files.formats.disk import decode, read_bytes
 
 
 class Node:

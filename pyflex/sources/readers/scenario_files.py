@@ -13,13 +13,13 @@ from pyflex.case.limits import enforce
 from pyflex.case.model import UNCERTAIN_KINDS
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import Column, Table
-from pyflex.sources.files.delimited import read_delimited
+from pyflex.sources.files.columns.data_rows import mentions_total
+from pyflex.sources.files.columns.typed import read_table
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.formats import any_tables
-from pyflex.sources.files.rows import mentions_total
+from pyflex.sources.files.formats.any_format import any_tables
+from pyflex.sources.files.formats.delimited import read_delimited
+from pyflex.sources.files.formats.disk import decode, plain_name, visible
 from pyflex.sources.files.sheet import Sheet, as_typed, key
-from pyflex.sources.files.source import decode, plain_name, visible
-from pyflex.sources.files.table import read_table
 
 Asset = tuple[str, str]
 """A kind and a name."""

@@ -12,8 +12,8 @@ from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, Case, PointForecast,
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.scenarios import positions
 from pyflex.case.series import HOUR
+from pyflex.sources.files.formats.disk import read_bytes
 from pyflex.sources.files.sheet import key
-from pyflex.sources.files.source import read_bytes
 from pyflex.sources.readers.scenario_files import LAYOUT, Asset, ScenarioFiles, read_asset
 from pyflex.sources.readers.scenario_places import with_places
 

@@ -12,11 +12,11 @@ from pyflex.case.buses import plain
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import OFFERS
+from pyflex.sources.files.columns.data_rows import says_only_total
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.formats import read_sheet
-from pyflex.sources.files.rows import says_only_total
+from pyflex.sources.files.formats.any_format import read_sheet
+from pyflex.sources.files.formats.disk import find, plain_name, visible
 from pyflex.sources.files.sheet import as_text, key
-from pyflex.sources.files.source import find, plain_name, visible
 from pyflex.sources.readers.gmlc import generators as gen
 from pyflex.sources.readers.gmlc.generators import NAME, PMAX, RAMP, TYPE
 from pyflex.sources.readers.gmlc.network import Places, plant_sites, with_network

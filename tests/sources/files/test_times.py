@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pyflex.sources.files.stamps import read_stamp
+from pyflex.sources.files.times.parse import read_stamp
 from tests.sources.samples import assert_hours, hours, read, refused, rows_of, workbook
 
 SPELLINGS = [

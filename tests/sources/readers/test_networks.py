@@ -131,7 +131,7 @@ def test_a_small_rts_gmlc_by_hand(tmp_path):
     [
         ({"Source/branch.csv": None}, "branch.csv: the file is missing"),
         ({"Source/branch.csv": f"{BRANCH}A,11,12,0,1,,,\n"}, "branch.csv, row 2, column X: the"),
-        ({"Source/branch.csv": f"{BRANCH}A,11,12,1,1,,,\n"}, "bus(es) 21 is cut off"),
+        ({"Source/branch.csv": f"{BRANCH}A,11,13,1,1,,,\n"}, "the bus 13"),
         ({"Source/bus.csv": "Bus ID,Area,MW Load\n11,1,0\n12,2,5\n21,2,0\n"}, "of the area 1 has"),
         (with_buses(RTS, 11, 99, 21), "gen.csv, row 3, column Bus ID: the bus 99 of G2 is not"),
     ],

@@ -8,9 +8,9 @@ import pandas as pd
 
 from pyflex.case.fuels import CHEAPEST_USD_PER_MMBTU
 from pyflex.case.schema import FORECASTS, TABLES
-from pyflex.sources.files.headings import read_heading
-from pyflex.sources.files.rows import mentions_total
+from pyflex.sources.files.columns.data_rows import mentions_total
 from pyflex.sources.files.sheet import key
+from pyflex.sources.files.times.find_columns import read_heading
 from pyflex.sources.files.unread.contents import (
     DURATION,
     ENERGY,

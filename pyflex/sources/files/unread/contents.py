@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.conform import keyword
-from pyflex.sources.files.measures import MEASURES
+from pyflex.sources.files.columns.measures import MEASURES
 from pyflex.sources.files.sheet import FLAGS, as_text, words
-from pyflex.sources.files.stamps import read_stamp, within_reach
+from pyflex.sources.files.times.parse import read_stamp, within_reach
 
 # Each pattern is matched against whole words of a header, and of the units beside its numbers.
 POWER = r"[kmg](w|va)|megawatts?"

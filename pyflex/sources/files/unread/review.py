@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyflex.case.problems import Problems
 from pyflex.case.schema import TABLES
-from pyflex.sources.files.headers import note_unread
+from pyflex.sources.files.columns.names import note_unread
 from pyflex.sources.files.sheet import Sheet, key
 from pyflex.sources.files.unread.columns import forced_by_words, judge_column
 from pyflex.sources.files.unread.contents import Contents

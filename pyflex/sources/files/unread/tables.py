@@ -6,7 +6,7 @@ import pandas as pd
 
 from pyflex.case.schema import TABLES
 from pyflex.case.services import standard_service
-from pyflex.sources.files.headers import find_columns
+from pyflex.sources.files.columns.names import find_columns
 from pyflex.sources.files.sheet import Sheet, key
 from pyflex.sources.files.unread.columns import Objection, judge_column
 from pyflex.sources.files.unread.contents import ENERGY, FUEL, MONEY, POWER, Contents

@@ -12,7 +12,7 @@ from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import Column
 from pyflex.errors import InputError
-from pyflex.sources.files.headers import branch_columns_passed_over
+from pyflex.sources.files.columns.names import branch_columns_passed_over
 from pyflex.sources.files.sheet import key
 from pyflex.sources.readers.gmlc.generators import BUS, NAME, PMAX
 from pyflex.sources.readers.gmlc.source import Source, number, text

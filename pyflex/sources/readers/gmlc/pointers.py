@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pyflex.case.series import REAL_TIME_MIN
+from pyflex.sources.files.formats.disk import find
 from pyflex.sources.files.sheet import key
-from pyflex.sources.files.source import find
 from pyflex.sources.readers.gmlc.series import read_series
 from pyflex.sources.readers.gmlc.source import Source, text
 

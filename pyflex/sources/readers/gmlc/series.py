@@ -10,8 +10,8 @@ from pyflex.case.limits import enforce
 from pyflex.case.mend import fill_gaps, mend_negatives, with_every_row
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.series import CLOCK, MINUTE, at_step
-from pyflex.sources.files.formats import read_sheet
-from pyflex.sources.files.headers import find_columns
+from pyflex.sources.files.columns.names import find_columns
+from pyflex.sources.files.formats.any_format import read_sheet
 from pyflex.sources.files.sheet import key
 from pyflex.sources.readers.gmlc.source import Source, number
 

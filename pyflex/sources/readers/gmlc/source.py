@@ -9,11 +9,11 @@ import pandas as pd
 from pyflex.case.conform import conform
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import Column, Table
+from pyflex.sources.files.columns.typed import read_table
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.formats import read_sheet
+from pyflex.sources.files.formats.any_format import read_sheet
+from pyflex.sources.files.formats.disk import find, plain_name, visible
 from pyflex.sources.files.sheet import Sheet
-from pyflex.sources.files.source import find, plain_name, visible
-from pyflex.sources.files.table import read_table
 
 
 def number(name: str, **rules: object) -> Column:

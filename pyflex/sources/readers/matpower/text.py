@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pyflex.case.problems import Problems, Refusal, refusal
-from pyflex.sources.files.source import decode, read_bytes
+from pyflex.sources.files.formats.disk import decode, read_bytes
 
 # A continued line ends in this, which parts cells as a space does and still counts as a line.
 _CONTINUED = "\r"

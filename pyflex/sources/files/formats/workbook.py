@@ -12,7 +12,8 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from pyflex.case.limits import enforce
 from pyflex.case.problems import refusal
-from pyflex.sources.files.sheet import Sheet, as_text, header_row, title_of, without_empty_rows
+from pyflex.sources.files.formats.header_row import header_row, title_of
+from pyflex.sources.files.sheet import Sheet, as_text, without_empty_rows
 
 _CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Za-z]+)(\d{1,12})[\"'][^<>]*(?<!/)>")
 _ERROR = re.compile(rb"(<(?:\w+:)?c\s[^<>]*?\bt=)[\"']e[\"']")

@@ -6,9 +6,9 @@ from pyflex.case.daylight import saving_zones
 from pyflex.case.problems import Problems
 from pyflex.case.series import HOUR, steps_before
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.headings import Heading, Label, read_heading, read_title
-from pyflex.sources.files.stamps import Form
-from pyflex.sources.files.time_columns import Times
+from pyflex.sources.files.times.combine_columns import Times
+from pyflex.sources.files.times.find_columns import Heading, Label, read_heading, read_title
+from pyflex.sources.files.times.parse import Form
 
 _ZERO = pd.Timedelta(0)
 _DAY = 24 * HOUR

@@ -8,9 +8,9 @@ import pandas as pd
 
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import Column
+from pyflex.sources.files.columns.measures import MEASURES, is_own_measure
+from pyflex.sources.files.columns.numbers import read_numbers
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.measures import MEASURES, is_own_measure
-from pyflex.sources.files.numbers import read_numbers
 from pyflex.sources.files.sheet import Sheet, as_text, is_empty, words
 
 Places = dict[int, Column]

@@ -11,7 +11,7 @@ import pandas as pd
 from pyflex.case.conform import keyword
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import Column
-from pyflex.sources.files.measures import is_own_measure
+from pyflex.sources.files.columns.measures import is_own_measure
 from pyflex.sources.files.sheet import FLAGS, Sheet, as_text, as_typed, is_empty, key, words
 
 _UNIT_WORDS = {

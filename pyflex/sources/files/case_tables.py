@@ -9,23 +9,28 @@ import pandas as pd
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import OUTAGES, Column, Table
 from pyflex.case.series import HOUR, STEADY_ROWS, step_of
-from pyflex.sources.files.clock import Stamps, on_standard_time
-from pyflex.sources.files.dialect import Dialect, named_zone
-from pyflex.sources.files.headers import (
+from pyflex.sources.files.columns.data_rows import check_short_rows, data_rows
+from pyflex.sources.files.columns.names import (
     find_columns,
     match_headers,
     unread_columns,
     without_ignored,
 )
-from pyflex.sources.files.headings import Heading, read_heading, read_title
-from pyflex.sources.files.labels import held_from, note_if_like_ends, starts
-from pyflex.sources.files.layout import Layout, find_layout
-from pyflex.sources.files.long import SERIES, VALUE, by_other_headers, find_long, widen
-from pyflex.sources.files.rows import check_short_rows, data_rows
+from pyflex.sources.files.columns.series import SERIES, VALUE, by_other_headers, find_long, widen
+from pyflex.sources.files.columns.typed import typed_cells
+from pyflex.sources.files.dialect import Dialect, named_zone
 from pyflex.sources.files.sheet import Sheet, as_text
-from pyflex.sources.files.stamps import OFFSETS, Form, within_reach
-from pyflex.sources.files.table import typed_cells
-from pyflex.sources.files.time_columns import Times, read_layouts
+from pyflex.sources.files.times.combine_columns import Times, read_layouts
+from pyflex.sources.files.times.find_columns import (
+    Heading,
+    Layout,
+    find_layout,
+    read_heading,
+    read_title,
+)
+from pyflex.sources.files.times.interval_ends import held_from, note_if_like_ends, starts
+from pyflex.sources.files.times.parse import OFFSETS, Form, within_reach
+from pyflex.sources.files.times.zones import Stamps, on_standard_time
 
 _KEYS = ("scenario", "percentile", "unit", "up_to_mw", SERIES)
 """The columns that tell apart the rows of one time."""

@@ -12,15 +12,8 @@ from pyarrow import csv as arrow_csv
 
 from pyflex.case.limits import enforce
 from pyflex.case.problems import Problems, listing, refusal
-from pyflex.sources.files.sheet import (
-    HEAD_ROWS,
-    Sheet,
-    as_text,
-    best_header,
-    header_row,
-    title_of,
-    without_empty_rows,
-)
+from pyflex.sources.files.formats.header_row import HEAD_ROWS, best_header, header_row, title_of
+from pyflex.sources.files.sheet import Sheet, as_text, without_empty_rows
 
 DELIMITERS = (",", ";", "\t", "|")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")

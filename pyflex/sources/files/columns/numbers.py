@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from pyflex.case.problems import Problems
 from pyflex.case.schema import FRACTION, Column
+from pyflex.sources.files.columns.measures import is_own_measure
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.measures import is_own_measure
 from pyflex.sources.files.sheet import BLANKS, Sheet, as_text
 
 _PLAIN = r"-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"

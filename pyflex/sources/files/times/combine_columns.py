@@ -11,9 +11,11 @@ from pyflex.case.conform import keyword
 from pyflex.case.problems import Problems, refusal
 from pyflex.case.series import HOUR, MINUTE
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.headings import EUROPEAN, Label, zone_of
-from pyflex.sources.files.layout import (
+from pyflex.sources.files.sheet import FLAGS, Sheet, key
+from pyflex.sources.files.times.find_columns import (
+    EUROPEAN,
     HOURS,
+    Label,
     Layout,
     Parts,
     cell_texts,
@@ -22,10 +24,17 @@ from pyflex.sources.files.layout import (
     main_place,
     offset_of,
     sample,
+    zone_of,
 )
-from pyflex.sources.files.sheet import FLAGS, Sheet, key
-from pyflex.sources.files.stamps import NOT_A_TIME, OFFSETS, Form, Stamp, read_stamp, span_zones
-from pyflex.sources.files.times import read_times
+from pyflex.sources.files.times.parse import (
+    NOT_A_TIME,
+    OFFSETS,
+    Form,
+    Stamp,
+    read_stamp,
+    read_times,
+    span_zones,
+)
 
 _PERIODS_A_DAY = (24, 48, 96, 144, 288)
 _MOST_OFFSETS = 8

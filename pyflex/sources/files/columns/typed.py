@@ -7,16 +7,16 @@ import pandas as pd
 from pyflex.case.conform import keyword
 from pyflex.case.problems import Problems
 from pyflex.case.schema import Column
-from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.headers import (
+from pyflex.sources.files.columns.data_rows import check_short_rows, data_rows
+from pyflex.sources.files.columns.names import (
     find_columns,
     match_headers,
     note_unread,
     unread_columns,
     without_ignored,
 )
-from pyflex.sources.files.numbers import read_numbers
-from pyflex.sources.files.rows import check_short_rows, data_rows
+from pyflex.sources.files.columns.numbers import read_numbers
+from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.sheet import FLAGS, Sheet, as_text
 
 

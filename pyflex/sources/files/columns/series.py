@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import Column
-from pyflex.sources.files.measures import MEASURES, is_own_measure
+from pyflex.sources.files.columns.measures import MEASURES, is_own_measure
 from pyflex.sources.files.sheet import Sheet, as_text, key, words
 
 _PLAIN = {"mw", "value", "total", "aggregated", "system"}

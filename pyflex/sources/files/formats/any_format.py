@@ -12,11 +12,12 @@ import pyarrow.parquet as pq
 from pyflex.case.limits import enforce
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.errors import InputError
-from pyflex.sources.files.delimited import read_delimited
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.sheet import Sheet, as_text, best_header, key, without_empty_rows
-from pyflex.sources.files.source import decode, read_bytes
-from pyflex.sources.files.workbook import Workbook
+from pyflex.sources.files.formats.delimited import read_delimited
+from pyflex.sources.files.formats.disk import decode, read_bytes
+from pyflex.sources.files.formats.header_row import best_header
+from pyflex.sources.files.formats.workbook import Workbook
+from pyflex.sources.files.sheet import Sheet, as_text, key, without_empty_rows
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
 

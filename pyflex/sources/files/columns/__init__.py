@@ -1,0 +1,1 @@
+"""From a `Sheet` to the typed columns of a schema."""
