@@ -195,10 +195,13 @@ class Day:
     def own_prices(self) -> bool:
         """Whether the day-ahead prices must be duals of the schedule's own LP."""
         market, short = self.system.market, self.tables["da_shortfalls"].mwh
-        if self.buses:
-            over = self.tables["da_flows"].mw.abs() - self.tables["da_flows"].limit_mw
-            lines = self.tables["da_flows"].line.isin(self.system.case["lines"].line)
-            slivers = over[lines & (over > SLIVER)]
+        if (grid := self.system.grid) is not None:
+            flows = self.tables["da_flows"]
+            flows = flows[flows.line.isin(grid.gates)]
+            gate = grid.gates.get_indexer(pd.Index(flows.line))
+            outside = np.maximum(flows.mw - grid.most[gate, 0], grid.least[gate, 0] - flows.mw)
+            over = (flows.mw.abs() - flows.limit_mw).where(gate < len(grid.lines), outside)
+            slivers = over[over > SLIVER]
             slacks = [self.tables[name].mw for name in ("da_shed", "da_dumped")]
             short = pd.concat([short, *slacks, slivers])
         unrelaxed = ("fixed",) if self.has_standby else ("fixed", "commitment")
