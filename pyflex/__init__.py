@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pyflex.report import draw
     from pyflex.results.reader import Results
     from pyflex.settings import Settings
+    from pyflex.sources.frames.checked import make_case
     from pyflex.sources.load import load_case
 
 __version__ = "0.3.0.dev0"
@@ -30,6 +31,7 @@ __all__ = [
     "compare",
     "draw",
     "load_case",
+    "make_case",
     "run",
     "tune",
     "verify",
@@ -45,6 +47,7 @@ _HOMES = {
     "compare": "api",
     "draw": "report",
     "load_case": "sources.load",
+    "make_case": "sources.frames.checked",
     "run": "api",
     "tune": "api",
     "verify": "audit",

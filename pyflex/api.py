@@ -11,6 +11,7 @@ from pyflex.case.model import Case
 from pyflex.errors import InputError
 from pyflex.results.reader import Results, user_path
 from pyflex.settings import Settings, System
+from pyflex.sources.frames.checked import CheckedCase
 from pyflex.study import sensitivity
 from pyflex.study.identity import results_folder
 from pyflex.study.progress import progress_bar
@@ -23,7 +24,7 @@ def run(
     """Simulate the case, store the results and open them. The same call again resumes.
 
     Args:
-        case: from `load_case`.
+        case: from `load_case` or `make_case`.
         settings: with `task` "study", "clear" (day-ahead only) or "sensitivity".
         report: whether to write report.html.
         progress: whether to show a progress bar.
@@ -73,7 +74,12 @@ def _warn(messages: Iterable[str]) -> None:
 
 def _for_loaded_case(case: Case, settings: Settings | None) -> Settings:
     if not isinstance(case, Case):
-        raise InputError(f"The case must come from pyflex.load_case, but it is {case!r}.")
+        raise InputError(
+            "The case must come from pyflex.load_case or pyflex.make_case, but it is a "
+            f"{type(case).__name__}."
+        )
+    if isinstance(case, CheckedCase):
+        case.refuse_if_edited()
     if settings is None:
         settings = Settings()
     if not isinstance(settings, Settings):

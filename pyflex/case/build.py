@@ -1,14 +1,16 @@
 """Make a checked `Case` from tables in the columns of a case folder."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pyflex.case import series
 from pyflex.case.conform import conform, numbered, without_unused
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.fuels import check_first_prices
+from pyflex.case.generated import GeneratedScenarios
 from pyflex.case.grid import Grid, make_network
 from pyflex.case.limits import enforce
 from pyflex.case.model import (
@@ -23,19 +25,13 @@ from pyflex.case.model import (
 from pyflex.case.network import Security
 from pyflex.case.offers import check_first_curves
 from pyflex.case.outages import complete_outages, warn_if_all_miss
-from pyflex.case.problems import Problems, listing
-from pyflex.case.schema import (
-    ACTUALS,
-    REQUIREMENTS,
-    RESOURCES,
-    SERVICES,
-    STORAGE,
-    UNITS,
-    Column,
-    Table,
-)
+from pyflex.case.problems import Problems
+from pyflex.case.resources import is_first_export, with_room_for_forecast, without_load_costs
+from pyflex.case.scenarios import StoredScenarios
+from pyflex.case.schema import ACTUALS, REQUIREMENTS, RESOURCES, Column
 from pyflex.case.series import CLOCK
 from pyflex.case.services import complete_services, with_eligibility
+from pyflex.case.statement import Statement
 
 SERIES_KEYS = ("time", "scenario", "percentile")
 
@@ -81,7 +77,12 @@ def make_case(
         enforce(table, len(frame), problems.files.get(table, table))
         if frame.empty:
             problems.add(table, "the table has no rows", "add at least one")
-    given = ((UNITS, units), (STORAGE, storage), (SERVICES, services))
+    given = {"units": units, "offers": offers, "startups": startups, "fuel_prices": fuel_prices}
+    given |= {"storage": storage, "services": services, "resources": resources}
+    given |= {"outages": outages, "actuals": actuals, "shares": shares}
+    given |= {"buses": buses, "lines": lines, "links": links, "interfaces": interfaces}
+    statement = Statement(given, problems)
+    refuse = not is_first_export(units)
     units, offers, startups, fuel_prices = complete_units(
         units, offers, startups, fuel_prices, problems
     )
@@ -95,10 +96,8 @@ def make_case(
     network = make_network(grid, placed, problems)
     units, storage, resources = (rows.drop(columns="bus") for rows in placed.values())
     resources = without_unused(resources, sheddable=True)
-    if (paid := (resources.kind == "load") & (resources.cost_usd_per_mwh != 0)).any():
-        named = listing(resources.resource[paid])
-        problems.note(f"A load has no cost, so cost_usd_per_mwh is left out for {named}.")
-        resources.loc[paid, "cost_usd_per_mwh"] = 0.0
+    with statement.mending():
+        resources = without_load_costs(resources, refuse, problems)
     outages, actuals = complete_outages(outages, actuals, units, storage, problems)
     services = complete_services(services, [] if requirements is None else requirements, problems)
     units = with_eligibility(units, "units", services.service, problems)
@@ -110,33 +109,42 @@ def make_case(
         forecast = forecast.frame
     if isinstance(forecast, pd.DataFrame):
         form = series.forecast_table(forecast)
-        timed[form.name] = series.sorted_rows(forecast, form, columns, problems)
+        with statement.mending():
+            timed[form.name] = series.sorted_rows(forecast, form, columns, problems)
         series.check_spread(timed[form.name], form, resources, problems)
         hours = pd.DatetimeIndex(timed[form.name].time.unique())
     else:
         hours = forecast.hours
+    if isinstance(forecast, GeneratedScenarios):
+        forecast = forecast.for_resources(resources, problems)
     if len(hours):
         check_first_curves(offers, hours[0], problems)
         check_first_prices(fuel_prices, hours[0], problems)
         warn_if_all_miss(outages, hours, problems)
     if actuals is not None:
-        timed["actuals"] = series.sorted_rows(actuals, ACTUALS, columns, problems)
+        any_days = isinstance(forecast, GeneratedScenarios)
+        with statement.mending("actuals"):
+            timed["actuals"] = _actuals(actuals, columns, any_days, problems)
         _check_overlap(timed["actuals"].time, hours, problems)
     if requirements is not None:
-        requirements = _requirements(requirements, services, hours, problems)
+        with statement.mending():
+            requirements = _requirements(requirements, services, hours, problems)
     if "forecast" in timed:
-        _raise_capacities(resources, timed, problems)
+        with statement.mending():
+            resources = with_room_for_forecast(resources, timed, refuse, problems)
     shortage = _shortage(timed, units, storage, resources, problems)
     problems.raise_if_any()
 
     if isinstance(forecast, pd.DataFrame):
         forecast = series.as_forecast(timed[form.name], form)
+    if isinstance(forecast, StoredScenarios) and "scenarios" in timed:
+        forecast = replace(forecast, names=_scenario_names(timed["scenarios"]))
     if actuals is not None:
         actuals = series.at_step(timed["actuals"].set_index("time"), series.REAL_TIME_MIN)
         if actuals.empty:
             problems.add("actuals", "the rows cover no whole quarter of an hour", "add rows")
             problems.raise_if_any()
-    return Case(
+    case = Case(
         name=name,
         units=units.set_index("unit"),
         offers=offers.reset_index(drop=True),
@@ -148,26 +156,13 @@ def make_case(
         actuals=actuals,
         requirements=requirements,
         notes=tuple(dict.fromkeys([*notes, *problems.notes, *shortage])),
-        derived=_derived(given, problems),
         fuel_prices=None if fuel_prices is None else fuel_prices.set_index("time"),
         outages=outages,
         network=network,
         lost_load_price=lost_load_price,
         **fields,
     )
-
-
-def _derived(
-    given: Iterable[tuple[Table, pd.DataFrame | None]], problems: Problems
-) -> dict[tuple[str, str], pd.Index]:
-    derived: dict[tuple[str, str], pd.Index] = {}
-    for table, frame in given:
-        rows = numbered(frame, table, problems).reindex(columns=table.names)
-        names = pd.Index(rows[table.names[0]].astype("str").str.strip())
-        derived |= {
-            (table.name, c.name): names[rows[c.name].isna()] for c in table.columns if c.derived
-        }
-    return derived
+    return replace(case, stated=statement.of(case, shortage))
 
 
 def _check_names(
@@ -207,21 +202,24 @@ def _check_overlap(times: pd.Series, hours: pd.DatetimeIndex, problems: Problems
         problems.add("actuals", cause, "give both for the same days", column="time")
 
 
-def _raise_capacities(
-    resources: pd.DataFrame, timed: dict[str, pd.DataFrame], problems: Problems
-) -> None:
-    """A capacity caps a point forecast's scenarios, so a stale one would cut the forecast too."""
-    peaks = {
-        name: resources.resource.map(rows.max(numeric_only=True)).astype(float)
-        for name, rows in timed.items()
-    }
-    low = (peaks["forecast"] > resources.capacity_mw) & (resources.kind != "fixed")
-    if low.any():
-        resources.loc[low, "capacity_mw"] = pd.DataFrame(peaks).max(axis=1)
-        problems.note(
-            f"The forecast of {listing(resources.resource[low])} exceeds its capacity_mw, which is "
-            "raised to the highest forecast or actual."
-        )
+def _actuals(
+    given: pd.DataFrame, columns: list[Column], any_days: bool, problems: Problems
+) -> pd.DataFrame:
+    """With `any_days`, whole days may be missing, as in a folder of scenarios."""
+    rows = numbered(given, ACTUALS, problems)
+    if not any_days or rows.empty or "time" not in rows:
+        return series.sorted_rows(given, ACTUALS, columns, problems)
+    day = pd.to_datetime(rows.time, errors="coerce").dt.normalize()
+    days = day.drop_duplicates().sort_values()
+    stretch_of = (days.diff() > pd.Timedelta(days=1)).cumsum().set_axis(pd.Index(days))
+    stretches = (part for _, part in rows.groupby(day.map(stretch_of).to_numpy(), dropna=False))
+    return pd.concat(series.sorted_rows(part, ACTUALS, columns, problems) for part in stretches)
+
+
+def _scenario_names(rows: pd.DataFrame) -> pd.Categorical:
+    """In the order of `series.as_forecast`, which puts shorter names first within each hour."""
+    order = np.lexsort((rows.scenario.str.len(), rows.time))
+    return pd.Categorical(rows.scenario.iloc[order])
 
 
 def _requirements(

@@ -25,6 +25,8 @@ def case_fingerprint(case: Case) -> str:
     later = [frame for frame in (case.fuel_prices, case.outages) if frame is not None]
     if (network := case.network) is not None:
         later += [network.buses, network.lines, network.links, network.shares]
+        if network.interfaces is not None:
+            later.append(network.interfaces)
         digest.update(json.dumps([network.usual, bool(network.shared_overloads)]).encode())
     if case.lost_load_price is not None:
         digest.update(json.dumps(["lost_load_price", float(case.lost_load_price)]).encode())

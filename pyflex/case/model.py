@@ -1,6 +1,5 @@
 """What a power system is, once it has been read and checked."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
@@ -10,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyflex.case.network import Network
+from pyflex.case.stated import Stated
 
 OPERATOR = "operator"
 LOST_LOAD = "lost_load"
@@ -92,7 +92,7 @@ class Case:
         single_horizon: all hours clear as one problem, as in pglib-uc.
         firm_price: replaces the market's prices of lost load and surplus where the source makes
             the balance a hard constraint.
-        derived: by (table, column), the names whose cell was empty and follows from other cells.
+        stated: the tables as they were given.
         fuel_prices: $/MMBtu by `time` and fuel. A row holds until the next.
         outages: unit (or store), start, end, available_mw, forced. `available_mw` reads them.
         network: the grid, if the source has one. `market.network` says whether it is used.
@@ -117,7 +117,7 @@ class Case:
     notes: tuple[str, ...] = ()
     single_horizon: bool = False
     firm_price: float | None = None
-    derived: Mapping[tuple[str, str], pd.Index] = field(default_factory=dict)
+    stated: Stated = field(default_factory=Stated, repr=False)
     fuel_prices: pd.DataFrame | None = None
     outages: pd.DataFrame | None = None
     network: Network | None = None

@@ -12,10 +12,14 @@ from pyflex.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class StoredScenarios:
-    """`values` are MW by [scenario, resource, hour], load positive."""
+    """`values` are MW by [scenario, resource, hour], load positive.
+
+    `names` are the scenarios' own, hour after hour, where they have any.
+    """
 
     hours: pd.DatetimeIndex
     values: NDArray[np.float64]
+    names: pd.Categorical | None = None
 
     def scenarios(self, hours: pd.DatetimeIndex, most: int) -> NDArray[np.float64]:
         return self.values[:, :, positions(self.hours, hours, "the scenarios table")]

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pyflex.case.conform import conform
 from pyflex.case.costs import offers_in_force
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.grid import as_given, make_network
@@ -14,9 +15,18 @@ from pyflex.case.limits import enforce
 from pyflex.case.mend import is_leap_day
 from pyflex.case.model import Case, PointForecast, QuantileForecast
 from pyflex.case.problems import Problems
-from pyflex.case.schema import FORMAT_VERSION, TABLES
+from pyflex.case.schema import FUEL_USE, HEAT_RATE, TABLES
 from pyflex.case.series import CLOCK, HOUR
 from pyflex.case.services import complete_services
+from pyflex.case.tables import (
+    PLACED,
+    Tables,
+    facts_of,
+    scenario_rows,
+    tables_of,
+    with_checked_grid,
+    with_keys_as_columns,
+)
 from pyflex.errors import InputError
 
 FORMULA = r"'*\s*[=+\-@#]"
@@ -74,98 +84,51 @@ def _refuse_to_overwrite(out: Path) -> None:
         )
 
 
-def _tables(
-    case: Case, hours: pd.DatetimeIndex, whole: bool, scenarios: int
-) -> dict[str, pd.DataFrame]:
-    stated, found_again = _as_stated(case)
-    stated["resources"] = case.resources.reset_index()
-    grid = _place(case, stated, found_again)
-    tables = {"case": _facts(case, found_again), "startups": case.startups}
+def _tables(case: Case, hours: pd.DatetimeIndex, whole: bool, scenarios: int) -> Tables:
+    """The case's tables over `hours`, spelt out so that every value is there to be edited."""
+    tables = tables_of(case)
+    for name in ("units", "storage", "services"):
+        if name in tables:
+            tables[name] = _every_column(case, tables[name], name)
     tables["offers"] = case.offers if whole else offers_in_force(case, hours)
-    if case.fuel_prices is not None:
-        tables["fuel_prices"] = case.fuel_prices.reset_index()
-    if case.outages is not None:
-        tables["outages"] = case.outages
-    tables["resources"] = stated["resources"]
-    tables |= {name: stated[name] for name in ("services", "storage") if len(stated[name])}
-    forecast = case.forecast
-    timed = {"actuals": case.actuals, "requirements": case.requirements}
-    if isinstance(forecast, PointForecast):
-        timed["forecast"] = forecast.frame
-    elif isinstance(forecast, QuantileForecast):
-        timed["quantiles"] = forecast.frame
-    else:
+    tables["startups"] = case.startups
+    for name in ("resources", "outages", "actuals", "fuel_prices"):
+        tables.pop(name, None)
+        if (rows := with_keys_as_columns(getattr(case, name))) is not None:
+            tables[name] = rows
+    tables = with_checked_grid(case, tables)
+    if not isinstance(case.forecast, PointForecast | QuantileForecast):
         tables["scenarios"] = _scenarios(case, hours, scenarios)
-    for name, series in timed.items():
-        if series is not None:
-            rows = series.copy().reset_index()
-            rows = rows if whole else rows[rows.time.dt.floor("h").isin(hours)]
-            if len(rows):
-                tables[name] = rows
+    for name in () if whole else ("quantiles", "actuals", "requirements"):
+        if name in tables:
+            tables[name] = tables[name][tables[name].time.dt.floor("h").isin(hours)]
+    found_again = _notes_found_again(case, tables)
+    tables["case"] = facts_of(case, [note for note in case.notes if note not in found_again])
     # Last, so that a folder whose writing was cut short is no case.
-    return tables | grid | {"units": stated["units"]}
+    tables["units"] = tables.pop("units")
+    return {name: rows for name, rows in tables.items() if len(rows)}
 
 
-def _place(
-    case: Case, stated: dict[str, pd.DataFrame], found_again: list[str]
-) -> dict[str, pd.DataFrame]:
-    """The network's tables. `stated` gains the buses, and `found_again` the network's notes."""
-    if case.network is None:
-        return {}
-    grid, buses = as_given(case.network)
-    placed = {name: stated[name] for name in ("units", "storage", "resources")}
-    for rows in placed.values():
-        rows["bus"] = rows.iloc[:, 0].map(buses).astype("str").fillna("")
-    make_network(grid, placed, problems := Problems())
-    found_again += problems.notes
-    return {n: getattr(grid, n) for n in ("buses", "lines", "links", "shares") if grid.rows(n)}
+def _every_column(case: Case, stated: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Plain defaults are filled in. Derived cells stay empty, so that they follow an edit."""
+    rows = conform(stated, TABLES[name], Problems()).reset_index(drop=True)
+    if name == "units":
+        # These are now in `offers` and `startups`, or were not read.
+        unread = ["fuel", *FUEL_USE] if case.fuel_prices is None else []
+        rows[["cost_usd_per_mwh", "startup_usd", HEAT_RATE, *unread]] = np.nan
+    return rows
 
 
-def _as_stated(case: Case) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """Units, storage and services with derived cells empty, so that these follow an edit.
-
-    Also the notes that reading them gives, which would go stale in the `case` table.
-    """
-    full = {name: getattr(case, name).reset_index() for name in ("units", "storage", "services")}
-    stated = {name: rows.reindex(columns=TABLES[name].names) for name, rows in full.items()}
-    for (name, column), names in case.derived.items():
-        cells = stated[name][column]
-        cells = cells.astype("boolean") if cells.dtype == bool else cells
-        stated[name][column] = cells.mask(stated[name].iloc[:, 0].isin(names))
-    units = stated["units"]
-    for column in ("ramp_up_mw_per_h", "ramp_down_mw_per_h"):
-        shared = full["units"][column].where(units[column].isna())
-        units["ramp_mw_per_h"] = units.ramp_mw_per_h.fillna(shared)
-
+def _notes_found_again(case: Case, tables: Tables) -> list[str]:
+    """The notes that reading the tables gives, which would go stale in the `case` table."""
     problems = Problems()
-    hourly = [] if case.requirements is None else case.requirements
-    again = {
-        "units": complete_units(units, case.offers, case.startups, case.fuel_prices, problems)[0],
-        "storage": complete_storage(stated["storage"], case.offers, problems),
-        "services": complete_services(stated["services"], hourly, problems),
-    }
-    # A program may have changed the case since a cell was derived.
-    for name, column in case.derived:
-        if column in full[name]:
-            value = full[name][column]
-            same = value.to_numpy() == again[name][column].to_numpy()
-            stated[name][column] = stated[name][column].where(same, value)
-    for name in ("units", "storage"):
-        del stated[name]["bus"]
-    return stated, problems.notes
-
-
-def _facts(case: Case, found_again: list[str]) -> pd.DataFrame:
-    rows = [("format_version", str(FORMAT_VERSION)), ("name", case.name)]
-    rows += [(key, "yes") for key in ("synthetic", "single_horizon") if getattr(case, key)]
-    for key in ("firm_price", "lost_load_price"):
-        if (price := getattr(case, key)) is not None:
-            rows.append((key, repr(float(price))))
-    if (network := case.network) is not None:
-        rows.append(("network", network.usual))
-        rows += [("shared_overloads", "yes")] * network.shared_overloads
-    rows += [("note", note) for note in case.notes if note not in found_again]
-    return pd.DataFrame(rows, columns=["key", "value"])
+    complete_units(tables["units"], case.offers, case.startups, case.fuel_prices, problems)
+    complete_storage(tables.get("storage"), case.offers, problems)
+    complete_services(tables.get("services"), tables.get("requirements", []), problems)
+    if case.network is not None:
+        placed = {name: conform(tables.get(name), TABLES[name], problems) for name in PLACED}
+        make_network(as_given(case.network)[0], placed, problems)
+    return problems.notes
 
 
 def _scenarios(case: Case, hours: pd.DatetimeIndex, most: int) -> pd.DataFrame:
@@ -179,11 +142,7 @@ def _scenarios(case: Case, hours: pd.DatetimeIndex, most: int) -> pd.DataFrame:
                 f"A case folder has the same number of scenarios in every hour, but {day:%Y-%m-%d} "
                 f"has {len(days[-1]):,}, not {len(days[0]):,}. Fix: export other days."
             )
-    mw = np.concatenate(days, axis=2).transpose(2, 0, 1).reshape(-1, len(names))
-    keys = pd.MultiIndex.from_product(
-        [hours, range(1, len(days[0]) + 1)], names=["time", "scenario"]
-    )
-    return pd.DataFrame(mw, index=keys, columns=list(names)).reset_index()
+    return scenario_rows(np.concatenate(days, axis=2), hours, names)
 
 
 def _write(table: pd.DataFrame, path: Path) -> None:

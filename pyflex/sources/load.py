@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, printable
 from pyflex.errors import InputError
+from pyflex.sources.frames.checked import CheckedCase, names_of
 
 _DIALECT = ("timezone", "time_label", "date_order", "decimal", "encoding")
 OPTIONS = {
@@ -27,7 +27,7 @@ PathLike = str | os.PathLike[str]
 
 def load_case(
     system: str = "ercot_like", path: PathLike | None = None, *, seed: int = 0, **options: Any
-) -> Case:
+) -> CheckedCase:
     """Read or generate a system, and check it.
 
     Args:
@@ -45,28 +45,24 @@ def load_case(
 
 def check_case(
     system: str = "ercot_like", path: PathLike | None = None, *, seed: int = 0, **options: Any
-) -> Case:
+) -> CheckedCase:
     """As `load_case`, but every scenario file is read, and a peak past the fleet is a problem."""
     return _load(system, path, seed, options, Problems(strict=True))
 
 
 def _load(
     system: str, path: PathLike | None, seed: int, options: dict[str, Any], problems: Problems
-) -> Case:
+) -> CheckedCase:
     options = {name: value for name, value in options.items() if value is not None}
     _check_request(system, path, options)
-    problems.ignore = _names(options.pop("ignore", ()))
+    problems.ignore = names_of(options.pop("ignore", ()))
     place = Path(path or "").expanduser()
     try:
         case = _read(system, place, seed, options, problems)
     except OSError as error:
         cause = f"{error.filename or path}: {error.strerror or error}"
         raise InputError(printable(f"{cause}. Fix: give a path that can be read.")) from None
-    return case if path is None else replace(case, source=place.resolve())
-
-
-def _names(given: str | Iterable[object]) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else tuple(str(name) for name in given)
+    return CheckedCase.of(case, source=None if path is None else place.resolve())
 
 
 def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems: Problems) -> Case:
@@ -78,7 +74,7 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
         from pyflex.sources.readers.scenario_files import find_scenarios
 
         scenarios = find_scenarios(Path(options.pop("scenarios")).expanduser(), dialect)
-    exclude = _names(options.get("exclude", ()))
+    exclude = names_of(options.get("exclude", ()))
     supplied = scenarios.kinds if scenarios else ()
 
     if system == "ercot_like":

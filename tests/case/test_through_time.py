@@ -147,10 +147,17 @@ def test_a_small_dip_is_levelled_and_a_block_below_pmin_sets_no_strike(tmp_path)
     assert any("levelled" in note for note in case.notes)
 
 
-def test_a_cost_on_load_is_left_out_with_a_note(tmp_path):
-    case = read(
-        tmp_path, PLAIN | {"resources.csv": "resource,kind,cost_usd_per_mwh\ntown,load,9\n"}
+def test_a_cost_on_load_is_left_out_with_a_note_in_an_export_of_the_first_release(tmp_path):
+    units = (
+        "unit,technology,pmin_mw,pmax_mw,ramp_up_mw_per_h,ramp_down_mw_per_h,startup_limit_mw,"
+        "shutdown_limit_mw,no_load_usd_per_h,min_up_h,min_down_h,start_time_h,must_run,"
+        "sells_reserves,strike_up_usd_per_mwh,strike_down_usd_per_mwh,flex_bid_up_usd_per_mw,"
+        "flex_bid_down_usd_per_mw,initial_mw,initial_hours\n"
+        "A,other,0,2000,inf,inf,inf,inf,0,0,0,0,no,yes,30,30,0,0,,\n"
     )
+    files = {"units.csv": units, "resources.csv": "resource,kind,cost_usd_per_mwh\ntown,load,9\n"}
+    files["offers.csv"] = "unit,up_to_mw,price_usd_per_mwh\nA,2000,30\n"
+    case = read(tmp_path, PLAIN | files)
     assert case.resources.cost_usd_per_mwh["town"] == 0
     assert any("cost_usd_per_mwh is left out for town" in note for note in case.notes)
 

@@ -53,9 +53,9 @@ def test_scenarios_stay_between_zero_and_capacity():
     assert scenarios(case, 0)[:, 1, 0].tolist() == [0, 100]
 
 
-def test_a_capacity_below_the_forecast_is_raised_with_a_note():
+def test_a_capacity_a_little_below_the_forecast_is_raised_with_a_note():
     forecast, actuals = by_day(town=[9, 9], farm=[150, 90]), by_day(town=[9, 9], farm=[160, 95])
-    case = case_of({"town": "load", "farm": "wind"}, forecast, actuals, capacity_mw=[np.nan, 100])
+    case = case_of({"town": "load", "farm": "wind"}, forecast, actuals, capacity_mw=[np.nan, 145])
     assert scenarios(case, 0)[:, 1, 0].tolist() == [155]
     assert case.resources.capacity_mw.farm == 160 and "farm exceeds" in case.notes[0]
 

@@ -5,6 +5,7 @@ import nbformat
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).resolve().parents[2]
+PLOTLY = "application/vnd.plotly.v1+json"
 
 
 def test_the_notebook_runs_a_study_and_draws_its_own_figure(tmp_path, monkeypatch):
@@ -18,6 +19,9 @@ def test_the_notebook_runs_a_study_and_draws_its_own_figure(tmp_path, monkeypatc
 
     NotebookClient(notebook, startup_timeout=300).execute(cwd=str(folder))
 
-    figure = notebook.cells[-1].outputs[-1].data["application/vnd.plotly.v1+json"]
-    assert {trace["name"] for trace in figure["data"]} == {"ir", "fo"}
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    figures = [output.data[PLOTLY] for output in outputs if PLOTLY in output.get("data", {})]
+    payments, prices = ({trace["name"] for trace in figure["data"]} for figure in figures[-2:])
+    assert payments == {"ir", "fo"}
+    assert prices == {"today", "2030"}
     assert (folder / "runs" / "island" / "report.html").is_file()

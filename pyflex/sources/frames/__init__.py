@@ -1,0 +1,1 @@
+"""A case's tables as DataFrames: read them, give them back, and edit them."""
