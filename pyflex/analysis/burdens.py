@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from pyflex.analysis.digest import has_real_time, once
+from pyflex.analysis.expected import COSTS, cost_difference, expected_cost
 from pyflex.analysis.observed import (
     KEYS,
     Statistic,
     estimate,
     evidence,
     has_spread,
-    is_rare,
     observed,
     screened,
 )
@@ -36,18 +36,27 @@ PARTIES = {"sellers_margin_usd": "Sellers' margin", "buyers_payment_usd": "Buyer
 
 
 def who_pays(results: Results, pair: Pair) -> pd.DataFrame:
-    """Each amount over the period under both products, and half the interval of its difference."""
+    """Each amount over the period under both products, and half the interval of its difference.
+
+    A difference is `resolved` if it has an interval, and that excludes the other sign.
+    """
     if not has_real_time(results):
         return pd.DataFrame()
-    days, found = period_days(results), []
+    days = period_days(results)
+    found = []
     for column in (name for name in BURDENS if name in observed(results)):
         label, sign = BURDENS[column]
-        first, second, apart = (
-            _mean(results, pair, column, weights) for weights in ((1, 0), (0, 1), (1, -1))
-        )
-        usd = (sign * days * each.value + 0.0 for each in (first, second, apart))
-        found.append((label, *usd, days * apart.margin()))
-    names = [*(f"{key}_usd" for key in pair), "difference_usd", "sampling_margin_usd"]
+        if column in COSTS:
+            first, second = (expected_cost(results, product, column) for product in pair)
+            apart = cost_difference(results, pair, column)
+        else:
+            first = _mean(results, pair, column, (1, 0)).value
+            second = _mean(results, pair, column, (0, 1)).value
+            apart = _mean(results, pair, column, (1, -1))
+        usd = [sign * days * amount + 0.0 for amount in (first, second, apart.value)]
+        resolved = bool(abs(apart.value) >= apart.margin())
+        found.append((label, *usd, days * apart.margin(), resolved))
+    names = [*(f"{key}_usd" for key in pair), "difference_usd", "sampling_margin_usd", "resolved"]
     return pd.DataFrame(found, columns=["amount", *names])
 
 
@@ -62,7 +71,7 @@ def _mean(results: Results, pair: Pair, column: str, times: tuple[int, int]) -> 
     rows = evidence(results, pair, [column])
     first, second = (rows[rows["product"] == key] for key in pair)
     usd = times[0] * first[column].to_numpy() + times[1] * second[column].to_numpy()
-    return Sample(first).mean(usd, is_rare([column]))
+    return Sample(first).mean(usd)
 
 
 def _day_ahead_bills(results: Results, table: str, rows: pd.DataFrame) -> list[float]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pyflex.analysis import money, weighted
+from pyflex.analysis.cash_flows import daily_cash_flows
 from pyflex.analysis.difference import daily_costs, difference
 from pyflex.analysis.digest import Pair, has_network, pairs
 from pyflex.analysis.inputs import weights_at
@@ -57,7 +58,7 @@ def cash_flows(runs: Runs) -> pd.DataFrame:
     for run, results in runs.items():
         operator = _a_day(results, money.settlements(results)).set_index("product").operator_usd
         rows = []
-        for product, days in money.daily_cash_flows(results).groupby("product", sort=False):
+        for product, days in daily_cash_flows(results).groupby("product", sort=False):
             uplift = results.table("uplift", str(product))
             row = {
                 "product": product,

@@ -131,7 +131,8 @@ def digest(results: Results) -> Digest:
             reader = _Day(results, product, day)
             labels = {"product": product, "day": day, "weight": float(weight)}
             today = reader.sold_mwh(reader.sold)
-            days.append(labels | reader.costs() | reader.cash_flows() | reader.supply(today))
+            flows = ledger_flows(results, reader.read("ledger"))
+            days.append(labels | reader.costs() | flows | reader.supply(today))
             hours.append(reader.hours().assign(**labels))
             if has_real_time(results):
                 intervals.append(reader.intervals().assign(**labels))
@@ -180,32 +181,6 @@ class _Day:
             parts = ("da_cost_usd", "rt_cost_usd", "rt_penalty_usd")
             costs["system_cost_usd"] = sum(costs[part] for part in parts)
         return costs
-
-    def cash_flows(self) -> dict[str, float]:
-        ledger = self.read("ledger")
-        usd = ledger.usd.to_numpy()
-        sides = {
-            "sellers": self.sellers,
-            "buyers": members(self.results, *UNCERTAIN_KINDS),
-            "renewables": members(self.results, *CURTAILABLE_KINDS),
-            "operator": [OPERATOR],
-        }
-        by_stage = {stage: (ledger.stage == stage).to_numpy() for stage in ("da", "rt")}
-        items = {i: (ledger["item"] == i).to_numpy() for i in ("energy", "flex_up", "flex_down")}
-        flows = {}
-        for side, names in sides.items():
-            theirs = ledger.participant.isin(names).to_numpy()
-            for stage, in_stage in by_stage.items():
-                for item, of_item in items.items():
-                    flows[f"{side}_{stage}_{item}_usd"] = usd[theirs & in_stage & of_item].sum()
-        if has_network(self.results):
-            rent = (ledger["item"] == CONGESTION).to_numpy()
-            flows |= {f"{s}_congestion_usd": usd[rent & own].sum() for s, own in by_stage.items()}
-        # What is paid for flexibility and reaches no seller is part of the congestion rent.
-        left = -usd[by_stage["da"] & (items["flex_up"] | items["flex_down"])].sum()
-        flows["flex_rent_usd"] = left if has_network(self.results) else 0.0
-        loads = ledger.participant.isin(members(self.results, "load")).to_numpy()
-        return flows | {"load_bill_usd": -usd[loads].sum()}
 
     def supply(self, sold: pd.DataFrame) -> dict[str, float]:
         """Sums over what units and storage sold; with `@RULE`, under each other rule for ties."""
@@ -262,6 +237,33 @@ class _Day:
         price = settlement_prices(self.results, self.product, self.day)
         cost = self.rt_costs.groupby("time").usd.sum().reindex(price.index, fill_value=0.0)
         return pd.DataFrame({"energy_price": price, "rt_cost_usd_per_h": 4 * cost}).reset_index()
+
+
+def ledger_flows(results: Results, ledger: pd.DataFrame) -> dict[str, float]:
+    """What each side received in one day's ledger, with the congestion rent and load's bill."""
+    usd = ledger.usd.to_numpy()
+    sides = {
+        "sellers": members(results, "slow", "fast", "storage"),
+        "buyers": members(results, *UNCERTAIN_KINDS),
+        "renewables": members(results, *CURTAILABLE_KINDS),
+        "operator": [OPERATOR],
+    }
+    by_stage = {stage: (ledger.stage == stage).to_numpy() for stage in ("da", "rt")}
+    items = {i: (ledger["item"] == i).to_numpy() for i in ("energy", "flex_up", "flex_down")}
+    flows = {}
+    for side, names in sides.items():
+        theirs = ledger.participant.isin(names).to_numpy()
+        for stage, in_stage in by_stage.items():
+            for item, of_item in items.items():
+                flows[f"{side}_{stage}_{item}_usd"] = usd[theirs & in_stage & of_item].sum()
+    if has_network(results):
+        rent = (ledger["item"] == CONGESTION).to_numpy()
+        flows |= {f"{s}_congestion_usd": usd[rent & own].sum() for s, own in by_stage.items()}
+    # What is paid for flexibility and reaches no seller is part of the congestion rent.
+    left = -usd[by_stage["da"] & (items["flex_up"] | items["flex_down"])].sum()
+    flows["flex_rent_usd"] = left if has_network(results) else 0.0
+    loads = ledger.participant.isin(members(results, "load")).to_numpy()
+    return flows | {"load_bill_usd": -usd[loads].sum()}
 
 
 def settlement_prices(results: Results, product: str, day: pd.Timestamp) -> pd.Series:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis import flexibility, inputs, money, weighted
+from pyflex.analysis import cash_flows, flexibility, inputs, slopes, weighted
 from pyflex.analysis.burdens import variance
 from pyflex.analysis.difference import comparisons, weekly_difference
 from pyflex.analysis.digest import Pair, has_real_time
+from pyflex.analysis.expected import cost_difference, expected_cost
 from pyflex.analysis.observed import TOLERANCE, Statistic, contrast, estimate, has_spread, observed
 from pyflex.analysis.period import is_annual, period_days
 from pyflex.analysis.ties import ENDS
@@ -105,7 +106,10 @@ STATISTICS = {
 
 def _higher(results: Results, pair: Pair, key: str) -> tuple[float, str]:
     """Half the interval of IR less FO, and which is higher beyond it; "" where neither is."""
-    apart = contrast(results, pair, *STATISTICS[key])
+    if key in COSTS:
+        apart = cost_difference(results, pair, f"{key}_usd")
+    else:
+        apart = contrast(results, pair, *STATISTICS[key])
     rows = observed(results)
     best, margin = next(iter(comparisons(results, pair).values())), apart.margin()
     if key == "system_cost":
@@ -120,24 +124,24 @@ def _higher(results: Results, pair: Pair, key: str) -> tuple[float, str]:
     return margin, "ir" if apart.value > 0 else "fo"
 
 
+def _value(results: Results, product: str, key: str) -> float:
+    if product not in results.products:
+        return np.nan
+    if key in COSTS:
+        return expected_cost(results, product, f"{key}_usd")
+    return estimate(results, product, *STATISTICS[key]).value
+
+
 def findings(results: Results, pair: Pair = PAIR) -> pd.DataFrame:
     """The paper's comparisons of IR and FO, ours, and whether the same product comes out higher."""
     rows, known = [], observed(results)
     for key, (finding, unit, paper_ir, paper_fo, paper_higher) in PAPER.items():
-        statistic, columns = STATISTICS[key]
+        columns = STATISTICS[key][1]
         spread = any(name.endswith("_squared") for name in columns)
         if not set(columns) <= set(known) or (spread and not has_spread(results)):
             continue
         scale = period_days(results) if key in COSTS else 1.0
-        ir, fo = (
-            scale * estimate(results, product, statistic, columns).value
-            if product in results.products
-            else np.nan
-            for product in pair
-        )
-        if key == "system_cost" and not np.isnan(ir - fo):
-            best = next(iter(comparisons(results, pair).values()))
-            ir, fo = scale * best.cost, scale * (best.cost - best.difference.value)
+        ir, fo = (scale * _value(results, product, key) for product in pair)
         if np.isnan(ir) and np.isnan(fo):
             continue
         margin, higher = (np.nan, "") if np.isnan(ir - fo) else _higher(results, pair, key)
@@ -168,14 +172,14 @@ def _forecast_results(results: Results) -> Iterator[Result]:
         yield "Net load forecast error, least", "pct", -18, errors.error_pct.min()
         yield "Net load forecast error, greatest", "pct", 21, errors.error_pct.max()
     paper = {("ir", "up"): 0.87, ("ir", "down"): 0.84, ("fo", "up"): 0.82, ("fo", "down"): 0.85}
-    for fit in money.rt_cost_slopes(results).itertuples():
+    for fit in slopes.rt_cost_slopes(results).itertuples():
         if (fit.product, fit.direction) in paper:
             name = f"R² of real-time cost on {fit.direction}ward error, {fit.product.upper()}"
             yield name, "ratio", paper[fit.product, fit.direction], fit.r_squared
 
 
 def _cost_results(results: Results) -> Iterator[Result]:
-    buyers = money.buyer_cash_flows(results).query("statistic == 'mean'").set_index("product")
+    buyers = cash_flows.buyer_cash_flows(results).query("statistic == 'mean'").set_index("product")
     more = buyers.loc["ir"].iloc[1:] - buyers.loc["fo"].iloc[1:]
     name = "Buyers' net daily payment for day-ahead energy, FO less IR"
     yield name, "usd", 0.13e6, more.da_energy_usd

@@ -1,10 +1,11 @@
-"""Costs, settlements and cash flows: the paper's four tables, with prices and shortfalls."""
+"""Costs and settlements, which are the paper's tables I and II, with prices and shortfalls."""
 
 import pandas as pd
 
 from pyflex.analysis import weighted
 from pyflex.analysis.digest import digest, flexible_products, has_network, has_real_time, stages
-from pyflex.analysis.inputs import actual_net_load, forecast, weights_at
+from pyflex.analysis.expected import replayed_totals
+from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
@@ -13,7 +14,15 @@ COSTS = ["da_cost_usd", "rt_cost_usd", "rt_penalty_usd", "system_cost_usd"]
 
 
 def totals(results: Results) -> pd.DataFrame:
-    """By product: each daily amount of money, summed over the period."""
+    """By product: costs and payments over the period, from the replays if there are any."""
+    table = totals_as_happened(results)
+    if not results.has("study/replays"):
+        return table
+    return replayed_totals(results).loc[table.index]
+
+
+def totals_as_happened(results: Results) -> pd.DataFrame:
+    """By product: each daily amount of money, summed over the days as they happened."""
     days = digest(results).days
     amounts = days.filter(like="_usd").mul(days.weight * period_factor(results), axis=0)
     return amounts.groupby(days["product"], sort=False).sum()
@@ -49,53 +58,11 @@ def settlements(results: Results) -> pd.DataFrame:
     return table.reset_index()
 
 
-def daily_cash_flows(results: Results) -> pd.DataFrame:
-    """Each day's cash flows from imbalances, with all sellers and all buyers as one account."""
-    days = digest(results).days
-    table = days[["product", "day", "weight"]].copy()
-    for party in ("sellers", "buyers"):
-        flows = {"da_up": "da_flex_up", "da_down": "da_flex_down"}
-        if has_real_time(results):
-            flows |= {"rt_energy": "rt_energy", "rt_up": "rt_flex_up", "rt_down": "rt_flex_down"}
-        for name, flow in flows.items():
-            table[f"{party}_{name}_usd"] = days[f"{party}_{flow}_usd"]
-        table[f"{party}_total_usd"] = table.filter(like=f"{party}_").sum(axis=1)
-    if has_real_time(results):
-        table["sellers_margin_usd"] = table.sellers_total_usd - days.sellers_rt_cost_usd
-    table["buyers_da_energy_usd"] = days.buyers_da_energy_usd
-    return table
-
-
-def _daily_statistics(results: Results, party: str) -> pd.DataFrame:
-    flows = daily_cash_flows(results)
-    statistics = {"mean": weighted.mean} | ({"std": weighted.std} if len(results.days) > 1 else {})
-    rows = [
-        {"product": product, "statistic": name}
-        | {
-            column.removeprefix(f"{party}_"): statistic(days[column], days.weight)
-            for column in days.filter(like=f"{party}_")
-        }
-        for name, statistic in statistics.items()
-        for product, days in flows.groupby("product", sort=False)
-    ]
-    return pd.DataFrame(rows)
-
-
-def seller_cash_flows(results: Results) -> pd.DataFrame:
-    """The mean and standard deviation of units' and storage's daily flexibility cash flows."""
-    if not flexible_products(results) and not has_real_time(results):
-        return pd.DataFrame()
-    return _daily_statistics(results, "sellers")
-
-
-def buyer_cash_flows(results: Results) -> pd.DataFrame:
-    """The same for load, wind and solar, with their net day-ahead energy payment beside it."""
-    return _daily_statistics(results, "buyers")
-
-
 def prices(results: Results) -> pd.DataFrame:
     """Mean prices of energy, and the mean volume and day-ahead payment a MW of flexibility."""
-    run, total, rows = digest(results), totals(results), []
+    run = digest(results)
+    total = totals_as_happened(results)
+    rows = []
     for product, hours in run.hours.groupby("product", sort=False):
         row = {
             "product": product,
@@ -125,34 +92,3 @@ def shortfalls(results: Results) -> pd.DataFrame:
         table = table.assign(stage=stage, mwh=table.mwh * weights, penalty_usd=table.usd * weights)
         frames.append(table.groupby(["product", "stage", "item"])[["mwh", "penalty_usd"]].sum())
     return pd.concat(frames).reset_index()
-
-
-def rt_cost_against_error(results: Results) -> pd.DataFrame:
-    """Each 15 minutes' net load forecast error, and its real-time cost as an hourly rate."""
-    if not has_real_time(results):
-        return pd.DataFrame()
-    table = digest(results).intervals
-    table = table[[not PRODUCTS[key].knows_actuals for key in table["product"]]]
-    median = forecast(results).median_mw.reindex(table.time.dt.floor("h")).to_numpy()
-    error = actual_net_load(results).reindex(table.time).to_numpy() - median
-    if abs(error).max() <= 1e-6:
-        return pd.DataFrame()
-    return table.assign(error_mw=error)[
-        ["product", "time", "weight", "error_mw", "rt_cost_usd_per_h"]
-    ]
-
-
-def rt_cost_slopes(results: Results) -> pd.DataFrame:
-    """The regression of real-time cost on error, for upward and downward errors apart."""
-    return fit_slopes(rt_cost_against_error(results))
-
-
-def fit_slopes(points: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for direction, sign in (("up", 1), ("down", -1)) if len(points) else ():
-        for product, part in points[sign * points.error_mw > 0].groupby("product", sort=False):
-            fit = weighted.line(part.error_mw, part.rt_cost_usd_per_h, part.weight)
-            if fit is not None:
-                rows.append((product, direction, *fit, len(part)))
-    columns = ["slope_usd_per_mwh", "intercept_usd_per_h", "r_squared", "intervals"]
-    return pd.DataFrame(rows, columns=["product", "direction", *columns])

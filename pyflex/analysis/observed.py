@@ -4,24 +4,25 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from pyflex.analysis import flexibility, inputs, money
+from pyflex.analysis import cash_flows, flexibility, inputs, slopes
 from pyflex.analysis.digest import (
     digest,
     forecasting_product,
     has_network,
     has_real_time,
+    ledger_flows,
     once,
 )
 from pyflex.evidence.sample import Estimate, Sample
 from pyflex.evidence.verdict import Pair, pooled
 from pyflex.products import PRODUCTS
-from pyflex.results.reader import Results
-from pyflex.settlement.ledger import CONGESTION
+from pyflex.results.reader import SCREENED, Results
 from pyflex.study.exposures import MOMENTS
 from pyflex.study.merit_order import foreseen_figures
 from pyflex.study.observations import best_evidence, less_luck
 
 KEYS = ["product", "day"]
+_LEDGER_COLUMNS = ["participant", "stage", "item", "usd"]
 # Two volumes or schedules differ if they are apart by this share of the [5, 95] interval.
 TOLERANCE = 0.01
 Statistic = Callable[[pd.Series], float]
@@ -37,20 +38,23 @@ def observed(results: Results) -> pd.DataFrame:
         known = days.loc[~days["product"].isin(replays["product"]), KEYS]
         luck = [_luck(results, *day) for day in known.itertuples(index=False)]
         rows[0] = rows[0].join(pd.DataFrame(luck, known.index))
-        if has_network(results) and "rt_congestion_usd" not in replays:
-            replays = replays.assign(rt_congestion_usd=_replayed_rents(results, replays))
+        replays = _with_ledgers(results, replays)
         rows.append(replays.merge(days[[*KEYS, *days.columns.difference(replays.columns)]]))
     table = pd.concat(rows, ignore_index=True).sort_values([*KEYS, "draw"], ignore_index=True)
-    if has_network(results):
-        table["congestion_usd"] = table.filter(regex="^(da|rt)_congestion_usd$").sum(axis=1)
-    return _with_squares(table)
+    if results.has("study/screened"):
+        table = _with_day_ahead(results, table, "")
+    return _with_derived(results, table)
 
 
 def _luck(results: Results, product: str, day: pd.Timestamp) -> dict[str, float]:
     return foreseen_figures({n: results.table(n, product, day) for n in ("foreseen", "da_solves")})
 
 
-def _with_squares(table: pd.DataFrame) -> pd.DataFrame:
+def _with_derived(results: Results, table: pd.DataFrame) -> pd.DataFrame:
+    """With the whole congestion rent, and the squares of the cash flows whose risk is measured."""
+    if has_network(results):
+        rents = table.filter(regex="^(da|rt)_congestion_usd$")
+        table = table.assign(congestion_usd=rents.sum(axis=1))
     flows = table.filter(items=["sellers_revenue_usd", "sellers_margin_usd", "buyers_payment_usd"])
     return table.join((flows**2).add_suffix("_squared"))
 
@@ -58,10 +62,13 @@ def _with_squares(table: pd.DataFrame) -> pd.DataFrame:
 @once
 def screened(results: Results) -> pd.DataFrame | None:
     """The clearings of the screened days, and their replays less their luck."""
-    names = [name for name in ("screened", "screened_replays") if results.has(f"study/{name}")]
-    if not names:
+    if not results.has("study/screened"):
         return None
-    return _with_squares(less_luck(pd.concat(map(results.study_table, names), ignore_index=True)))
+    rows = [results.study_table("screened")]
+    if results.has("study/screened_replays"):
+        rows.append(_with_ledgers(results, results.study_table("screened_replays")))
+    table = _with_day_ahead(results, pd.concat(rows, ignore_index=True), SCREENED)
+    return _with_derived(results, less_luck(table))
 
 
 def evidence(results: Results, products: tuple[str, ...], columns: list[str]) -> pd.DataFrame:
@@ -72,12 +79,34 @@ def evidence(results: Results, products: tuple[str, ...], columns: list[str]) ->
     return pooled(rows, more[more.share.notna()])
 
 
-def _replayed_rents(results: Results, replays: pd.DataFrame) -> list[float]:
-    rents = []
+def _with_ledgers(results: Results, replays: pd.DataFrame) -> pd.DataFrame:
+    """With each replay's payments, from its own ledger."""
+    flows = []
     for product, day, draw in replays[[*KEYS, "draw"]].itertuples(index=False):
-        ledger = results.table("replay_ledger", product, day, ["stage", "item", "usd"], draw=draw)
-        rents.append(ledger.usd[(ledger.stage == "rt") & (ledger["item"] == CONGESTION)].sum())
-    return rents
+        ledger = results.table("replay_ledger", product, day, _LEDGER_COLUMNS, draw=draw)
+        flows.append(ledger_flows(results, ledger))
+    payments = pd.DataFrame(flows, replays.index)
+    return replays.drop(columns=payments.columns, errors="ignore").join(payments)
+
+
+def _with_day_ahead(results: Results, rows: pd.DataFrame, prefix: str) -> pd.DataFrame:
+    """With what each row's clearing tells of its costs. `prefix` is that of the day's tables."""
+    known = []
+    for product, day in rows[KEYS].drop_duplicates().itertuples(index=False):
+        cost = results.table(f"{prefix}da_solves", product, day, ["cost_usd"]).cost_usd.sum()
+        scenarios = results.table(f"{prefix}foreseen", product, day)
+        scenarios = scenarios[scenarios.place >= 0]
+        known.append(
+            {
+                "product": product,
+                "day": day,
+                "da_cost_usd": cost,
+                "foreseen_rt_cost_usd": scenarios.rt_cost_usd.mean(),
+                "foreseen_rt_penalty_usd": scenarios.rt_penalty_usd.mean(),
+            }
+        )
+    rows = rows.drop(columns="da_cost_usd", errors="ignore")
+    return rows.merge(pd.DataFrame(known), on=KEYS, how="left")
 
 
 def is_rare(columns: list[str]) -> bool:
@@ -120,7 +149,7 @@ def contrast(
 
 
 def _days(results: Results) -> pd.DataFrame:
-    days, flows = digest(results).days, money.daily_cash_flows(results)
+    days, flows = digest(results).days, cash_flows.daily_cash_flows(results)
 
     def received(party: str, *stages: str) -> pd.Series:
         return days.filter(regex=f"^{party}_({'|'.join(stages)})_flex_").sum(axis=1)
@@ -157,7 +186,7 @@ def _hours(results: Results) -> pd.DataFrame:
 
 
 def _moments(results: Results) -> pd.DataFrame:
-    points = money.rt_cost_against_error(results)
+    points = slopes.rt_cost_against_error(results)
     if points.empty:
         return pd.DataFrame(columns=[*KEYS, *MOMENTS]).set_index(KEYS)
     points = points[points.error_mw > 0]

@@ -4,7 +4,7 @@ import pandas as pd
 
 from pyflex.analysis.digest import digest, flexible_products
 from pyflex.analysis.inputs import weights_at
-from pyflex.analysis.money import totals
+from pyflex.analysis.money import totals_as_happened
 from pyflex.analysis.period import period_factor
 from pyflex.results.reader import Results
 
@@ -39,5 +39,5 @@ def _out_of_sample(results: Results, product: str, rule: str) -> dict[str, float
     rows = results.table("oos_ties" if rule else "oos_costs", product)
     means = (rows[rows.rule == rule] if rule else rows)[columns].groupby("time").mean()
     usd = weights_at(results, means.index) @ means * period_factor(results)
-    usd += totals(results).da_cost_usd[product]
+    usd += totals_as_happened(results).da_cost_usd[product]
     return {"out_of_sample_usd": usd.total_usd, "out_of_sample_alt_usd": usd.total_alt_usd}

@@ -1,8 +1,9 @@
 """The closing table: what each product cost, and who paid."""
 
-from typing import Any
-
+from pyflex.analysis import money
+from pyflex.analysis.period import is_annual
 from pyflex.cli.terminal import say, show_table, show_warnings
+from pyflex.results.reader import Results
 
 MONEY = ",.0f"
 
@@ -35,11 +36,15 @@ _SOLVES = [
 ]
 
 
-def show_summary(summary: dict[str, Any], annual: bool) -> None:
-    """Print the table, then the warnings. `annual` adds the cost weighted to a year."""
+def show_summary(results: Results) -> None:
+    """Print the table, then the warnings."""
+    summary = results.summary
     products = list(summary["products"].values())
-    days, hours = products[0]["days"], products[0]["hours"]
+    days = products[0]["days"]
+    hours = products[0]["hours"]
     span = f"{days} day(s)" if hours == 24 * days else f"{hours} hour(s)"
+    if results.has("study/replays"):
+        span += " as they happened"
     system = summary["system"] + (" (synthetic data)" if summary["synthetic"] else "")
     unrun = ("rt_", "system_") if summary["task"] == "clear" else ()
     table = [
@@ -50,13 +55,27 @@ def show_summary(summary: dict[str, Any], annual: bool) -> None:
         ]
         for rows in (_COSTS, _SETTLEMENTS, _OUTCOMES, _SOLVES)
     ]
-    if annual:
-        cost = [figure(totals["annual"]["system_cost_usd"], MONEY) for totals in products]
-        what = "System" if summary["task"] == "study" else "Day-ahead"
-        table[0].append([f"{what} cost weighted to a year, $", *cost])
+    if is_annual(results) or results.has("study/replays"):
+        table.append([_reported_cost(results)])
     say(f"\n{system}: totals over {span}")
     show_table(["", *summary["products"]], table)
     show_warnings(summary["warnings"])
+
+
+def _reported_cost(results: Results) -> list[str]:
+    """The row of the cost on which the verdict rests, as the report has it."""
+    costs = money.costs(results).set_index("product").loc[results.products]
+    if "system_cost_usd" in costs:
+        label = "System cost"
+        usd = costs.system_cost_usd
+    else:
+        label = "Day-ahead cost"
+        usd = costs.da_cost_usd
+    if results.has("study/replays"):
+        label += " from the replays,"
+    if is_annual(results):
+        label += " weighted to a year,"
+    return [f"{label} $", *(figure(amount, MONEY) for amount in usd)]
 
 
 def figure(value: float | None, form: str) -> str:

@@ -61,7 +61,12 @@ def _run(folders: dict[Path, Point], launch: Launch, root: Path) -> list[Results
 def _compare(runs: list[Results], points: list[Point], path: Path) -> None:
     from pyflex.report import write_comparison
 
-    say("\nThe sweep" + " (synthetic data)" * any(run.summary["synthetic"] for run in runs))
+    title = "\nThe sweep"
+    if any(run.summary["synthetic"] for run in runs):
+        title += " (synthetic data)"
+    if any(run.has("study/replays") for run in runs):
+        title += ": totals of the days as they happened"
+    say(title)
     keys = ("system_cost_usd", "operator_balance_usd")
     groups = [
         [

@@ -59,7 +59,7 @@ def _study(settings: Settings) -> int:
         results = study.run(watcher)
         if settings.task == "sensitivity":
             sensitivity.vary(study, results, watcher)
-    show_summary(results.summary, annual=results.has("study/forecast_hours"))
+    show_summary(results)
 
     from pyflex.report import answer, write_report
 

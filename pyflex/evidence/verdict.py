@@ -103,11 +103,17 @@ def compare(
         combined(rows, weights, column, screened)
         for weights in ({pair[0]: 1, pair[1]: -1}, {pair[0]: 1})
     )
-    cleared = with_screened(rows, screened)[0] if _has_all(screened, rows) else rows
-    sides = [cleared[cleared["product"] == key] for key in pair]
-    proven = all(np.isfinite(side.da_gap_usd).all() for side in sides)
-    gap = max(Sample(side).mean(side.da_gap_usd).value for side in sides) if proven else np.inf
+    gap = max(mean_gap(rows, product, screened) for product in pair)
     return Comparison(pair, difference, cost.value, gap, share)
+
+
+def mean_gap(rows: pd.DataFrame, product: str, screened: pd.DataFrame | None = None) -> float:
+    """A product's proven day-ahead gap a day, over the days that all the rows' products cleared."""
+    cleared = with_screened(rows, screened)[0] if _has_all(screened, rows) else rows
+    own = cleared[cleared["product"] == product]
+    if not np.isfinite(own.da_gap_usd).all():
+        return np.inf
+    return Sample(own).mean(own.da_gap_usd).value
 
 
 def combined(

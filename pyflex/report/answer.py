@@ -8,7 +8,7 @@ import pandas as pd
 from pyflex.analysis import burdens, money
 from pyflex.analysis.difference import comparisons, difference, savings, sensitivity
 from pyflex.analysis.digest import Pair, flexible_products, has_network, has_real_time, pairs
-from pyflex.analysis.period import period_days
+from pyflex.analysis.period import is_annual, period_days
 from pyflex.analysis.ties import tie_range
 from pyflex.case.model import LOST_LOAD
 from pyflex.evidence.sample import WHOLE_YEAR_DAYS
@@ -101,8 +101,11 @@ def _proven(results: Results) -> Iterator[str]:
 
 
 def _interval(results: Results, found: Comparison) -> str:
-    days, usd, margin = period_days(results), found.difference.value, found.difference.margin()
-    said = f"{less(*found.pair)} is {dollars(days * usd)} {period(results)}"
+    days = period_days(results)
+    usd = found.difference.value
+    margin = found.difference.margin()
+    verb = "is estimated at" if found.verdict() == UNRESOLVED else "is"
+    said = f"{less(*found.pair)} {verb} {dollars(days * usd)} {period(results)}"
     if math.isnan(margin):
         return f"{said}{_share(usd, found)}."
     low, high = (dollars(days * end) for end in (usd - margin, usd + margin))
@@ -124,6 +127,8 @@ def _certainty(results: Results, pair: Pair) -> Iterator[str]:
             yield f"A run of {span(results)} is too short to judge, and gives no interval."
         else:
             yield "Consecutive days are not a random sample of the year, so they give no interval."
+        if is_annual(results):
+            yield "Every amount for a year is a rough estimate."
         return
     if found.verdict() in pair and abs(found.difference.value) <= found.margin:
         yield f"That is less than the {100 * found.share:g}% that counts as equivalent."
@@ -175,27 +180,41 @@ def _savings(results: Results) -> Iterator[str]:
     if (table := savings(results)).empty:
         yield "To see what each product saves, add none and perfect to products."
         return
-    parts = []
     for _, row in table.iterrows():
-        verb = "saves" if row.saving_usd >= 0 else "adds"
-        amount = dollars(abs(row.saving_usd)) + _plus_minus(
-            row.sampling_margin_usd + row.gap_band_usd
-        )
-        parts.append(f"{named(row['product'])} {verb} {amount}")
-    reach = " (± half a 95% interval and the solver's gaps)" * any("±" in part for part in parts)
-    yield f"Against having no product, {period(results)}{reach}: {joined(parts)}."
-    if "of_perfect_pct" in table:
-        shares = [
-            f"{number(row.of_perfect_pct, 0)}%"
-            + f" ± {number(row.share_margin_pct, 0)}" * math.isfinite(row.share_margin_pct)
-            + f" for {named(row['product'])}"
-            for _, row in table.iterrows()
-            if PRODUCTS[row["product"]].trades
-        ]
-        if shares:
-            yield f"The share of that last saving is {joined(shares)}."
-    elif any(PRODUCTS[key].knows_actuals for key in results.products):
-        yield "That last saving may be nothing, so no shares of it are given."
+        yield _saving(results, row)
+    yield f"Amounts are {period(results)}, against having no product."
+    if table.sampling_margin_usd.notna().any():
+        yield "Each ± is half a 95% interval, and the solver's gaps."
+    yield from _shares_of_perfect(table)
+
+
+def _saving(results: Results, row: pd.Series) -> str:
+    name = named(row["product"])
+    reach = row.sampling_margin_usd + row.gap_band_usd
+    if row.verdict == UNRESOLVED:
+        estimate = dollars(row.saving_usd) + _plus_minus(reach)
+        return f"What {name} saves is not resolved (the estimate is {estimate})."
+    if row.verdict == EQUIVALENT:
+        margin = 100 * results.settings.study.margin
+        return f"{subject(row['product'])} costs the same, to within {margin:g}%."
+    verb = "saves" if row.saving_usd >= 0 else "adds"
+    return f"{subject(row['product'])} {verb} {dollars(abs(row.saving_usd))}{_plus_minus(reach)}."
+
+
+def _shares_of_perfect(table: pd.DataFrame) -> Iterator[str]:
+    """Of the savings that are resolved, if that of perfect foresight is too."""
+    if "of_perfect_pct" not in table:
+        return
+    resolved = table[table.verdict == table["product"]]
+    if not any(PRODUCTS[key].knows_actuals for key in resolved["product"]):
+        return
+    shares = []
+    for _, row in resolved.iterrows():
+        if PRODUCTS[row["product"]].trades:
+            share = f"{number(row.of_perfect_pct, 0)}% ± {number(row.share_margin_pct, 0)}"
+            shares.append(f"{share} for {named(row['product'])}")
+    if shares:
+        yield f"The share of perfect foresight's saving is {joined(shares)}."
 
 
 def _plus_minus(usd: float) -> str:
@@ -206,18 +225,26 @@ def _payers(results: Results, compared: list[Pair]) -> Iterator[str]:
     paid = money.settlements(results).set_index("product")
     for pair in compared[:1]:
         load, operator = (row for _, row in burdens.who_pays(results, pair).iloc[:2].iterrows())
-        more = "more" if load.difference_usd > 0 else "less"
-        amount = dollars(abs(load.difference_usd)) + _plus_minus(load.sampling_margin_usd)
-        when = period(results) + ", judging by these days" * math.isnan(load.sampling_margin_usd)
-        yield f"Load pays {amount} {more} {under(pair[0])} than {under(pair[1])}, {when}."
+        yield _loads_bill(results, load, pair)
         raised = [
             f"{dollars(operator[f'{key}_usd'])} {under(key)}" for key in pair if key in paid.index
         ]
-        if raised:
+        if raised and operator.resolved:
             yield f"The operator must raise elsewhere {joined(raised)}."
+        elif raised:
+            yield f"What the operator must raise elsewhere is estimated at {joined(raised)}."
     for key, usd in paid.da_sellers_usd.items() if not compared else ():
         payer = "the operator" if PRODUCTS[str(key)].operator_buys else "its buyers"
         yield f"{PRODUCTS[str(key)].name}'s sellers are paid {dollars(usd)} day-ahead by {payer}."
+
+
+def _loads_bill(results: Results, load: pd.Series, pair: Pair) -> str:
+    more = "more" if load.difference_usd > 0 else "less"
+    amount = dollars(abs(load.difference_usd)) + _plus_minus(load.sampling_margin_usd)
+    apart = f"{amount} {more} {under(pair[0])} than {under(pair[1])}, {period(results)}"
+    if load.resolved:
+        return f"Load pays {apart}."
+    return f"Which product costs load more is not resolved (the estimate is {apart})."
 
 
 def _risk(results: Results) -> Iterator[str]:

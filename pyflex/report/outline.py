@@ -60,7 +60,8 @@ EVIDENCE = [
     Item(
         "who_pays",
         "Who pays, {first} against {second}, {period}",
-        "{evidence} Payments follow prices, which the solver's gap does not bound.",
+        "{evidence} A difference is resolved if it has a sampling margin, and exceeds it. Payments "
+        "follow prices, which the solver's gap does not bound.",
     ),
     Item(
         "imbalance_risk",
@@ -95,9 +96,10 @@ EVIDENCE = [
 COSTS = [
     Item(
         "costs",
-        "Costs{as_happened}, {period}",
+        "Costs, {period}",
         "Day-ahead cost is energy, no-load and start-up cost as offered. {real_time_costs}The "
-        "proven gap is the most by which a perfect solver could lower the day-ahead objective.",
+        "proven gap is the most by which a perfect solver could lower the day-ahead objective."
+        "{paired_costs}",
     ),
     Item(
         "weekly_difference",

@@ -35,10 +35,17 @@ PARTS = {
 }
 SAMPLED = f"{MOST_POINTS:,} dots of a colour are drawn at random; the download has them all."
 _ENDINGS = {
-    "verdict": "The run stopped at its verdict, after {:.0f} minutes.",
-    "budget": "The run stopped at its budget, after {:.0f} minutes.",
-    "exhausted": "The run stopped after {:.0f} minutes, as nothing more could narrow the answer.",
+    "verdict": "The run stopped at its verdict, after {} minutes.",
+    "budget": "The run stopped at its budget, after {} minutes.",
+    "exhausted": "The run stopped after {} minutes, as nothing more could narrow the answer.",
 }
+_PAIRED_COSTS = (
+    " A product that was cleared on fewer days has the first product's cost, plus its difference "
+    "from that on the days that both have."
+)
+# In a run with replays, these come from them. The rest of these parts is of the actual days.
+_FROM_REPLAYS = ("costs", "settlements", "congestion_rent")
+_OF_ACTUAL_DAYS = ("cost", "network", "operator", "sellers", "buyers", "risk", "storage")
 ITEMS = {item.name: item for _, items in PARTS.values() for item in items}
 
 
@@ -59,7 +66,7 @@ def write_report(results: Results) -> Path:
             sections.append(day_section(results))
             if not set(flexible) & set(findings.PAIR) or hours != 24:
                 continue
-        exhibits = [found for item in items for found in _exhibits(results, item, facts)]
+        exhibits = [found for item in items for found in _exhibits(results, name, item, facts)]
         sections.append(Section(name, title, exhibits, leads.get(name, "")))
     settings = settings_table(results.settings)
     caption = "Those that differ from the default come first."
@@ -95,6 +102,7 @@ def _varied_days(record: dict[str, Any]) -> str:
 def caption_facts(results: Results) -> dict[str, str]:
     rules, real_time = results.settings.study.out_of_sample, has_real_time(results)
     replayed, ending = results.has("study/replays"), results.summary.get("resolve", {})
+    minutes = words.rounded(ending.get("minutes", 0.0), 2)
     file = results.path / SENSITIVITY
     prices = (
         f" Out of sample, a shortfall costs ${rules.shortfall_price:,g}/MWh; the other shortfall "
@@ -113,11 +121,11 @@ def caption_facts(results: Results) -> dict[str, str]:
             * (len(results.days) < 7),
             "equivalence": f"{100 * results.settings.study.margin:g}%",
             "evidence": "From the replays." if replayed else "From the days as they happened.",
-            "as_happened": " of the days as they happened" * replayed,
+            "paired_costs": _PAIRED_COSTS if _has_fewer_days(results) else "",
             "step": "week" if results.days.block.duplicated().any() else "day",
             "tie_costs": (" The last two columns are the paper's proxy." + on_grid["proxy"])
             * results.has("oos_ties"),
-            "stopped": _ENDINGS.get(ending.get("stopped_at", ""), "").format(ending.get("minutes")),
+            "stopped": _ENDINGS.get(ending.get("stopped_at", ""), "").format(minutes),
             "varied_days": _varied_days(read_record(file)) if file.exists() else "",
             "most_participants": str(MOST_PARTICIPANTS),
             "make_whole": "They are in the ledger, and load pays them."
@@ -142,7 +150,7 @@ def _in_all(amounts: pd.DataFrame, column: str) -> str:
     return f"In all, a day: {words.joined(each)}."
 
 
-def _exhibits(results: Results, item: Item, shared: dict[str, str]) -> Iterator[Exhibit]:
+def _exhibits(results: Results, part: str, item: Item, shared: dict[str, str]) -> Iterator[Exhibit]:
     """One, or one for each pair, unless the run has nothing to show."""
     # Of many pairs, those with a yardstick are in `savings`.
     shown = pairs(results) if len(results.products) <= 3 else headline_pairs(results.products)
@@ -150,6 +158,8 @@ def _exhibits(results: Results, item: Item, shared: dict[str, str]) -> Iterator[
         data = analyse(results, item.name, pair=pair)
         if data.empty or not _worth_showing(results, item.name, data):
             continue
+        if results.has("study/replays") and item.name in ("difference", "who_pays"):
+            data = _each_figure_once(results, data, pair)
         series = data["product"].nunique() if "product" in data else 1
         facts = (
             shared | _pair_facts(pair) | {"sample": SAMPLED * (len(data) > series * MOST_POINTS)}
@@ -168,17 +178,48 @@ def _exhibits(results: Results, item: Item, shared: dict[str, str]) -> Iterator[
             table = data.drop(columns=["higher", "agreement"]).dropna(axis="columns", how="all")
         if len(results.days) == 1 and item.name != "imbalance_risk":
             table = table.drop(columns=["std_usd", "cvar_usd", "largest_usd"], errors="ignore")
+        caption = item.caption.format_map(facts).strip()
         notes = words.notes(item.name, results.products)
         yield Exhibit(
             "-".join([item.name, *(pair if pair and pair != pairs(results)[0] else ())]),
             item.title.format_map(facts),
-            f"{item.caption.format_map(facts).strip()} {notes}".strip(),
+            " ".join(filter(None, (_source(results, part, item), caption, notes))),
             data,
             figure=item.drawn(results, data, pair),
             table=table if item.table or not item.drawing else None,
             half=item.half,
             folded=item.folded,
         )
+
+
+def _source(results: Results, part: str, item: Item) -> str:
+    """Which evidence an exhibit rests on, where a run has two kinds."""
+    if not results.has("study/replays") or item.name.startswith("out_of_sample"):
+        return ""
+    if item.name in _FROM_REPLAYS:
+        return "From the replays."
+    return "From the simulated days as they happened." if part in _OF_ACTUAL_DAYS else ""
+
+
+def _has_fewer_days(results: Results) -> bool:
+    """Whether a product was screened on fewer days than another."""
+    if not results.has("study/screened"):
+        return False
+    days = results.study_table("screened")["product"].value_counts()
+    return days.reindex(results.products, fill_value=0).nunique() > 1
+
+
+def _each_figure_once(results: Results, table: pd.DataFrame, pair: Pair | None) -> pd.DataFrame:
+    """A comparison's table, without second values of figures that the replays give better.
+
+    A sample's days as they happened make a poorer estimate of the same year. A pair with `none` or
+    `perfect` may rest on other days than the products' own amounts do, so it shows its difference.
+    """
+    if "measure" in table and results.has("study/strata"):
+        table = table[table.measure != "simulated"]
+    if pair and pair not in headline_pairs(results.products):
+        table = table.drop(columns=[f"{key}_usd" for key in pair])
+    return table
 
 
 def _worth_showing(results: Results, name: str, data: pd.DataFrame) -> bool:

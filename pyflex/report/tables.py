@@ -143,14 +143,12 @@ def _column(frame: pd.DataFrame, name: str, money: Scale | None) -> Column:
     if "." in name:
         label = name
     if name in ("difference_usd", "difference_pct"):
-        first, second = (
-            c.removesuffix("_usd") for c in frame if c.removesuffix("_usd") in words.NAMES
-        )
-        label = words.less(first, second) if money else f"Share of the cost {words.under(first)}"
+        label = _difference_label(frame, in_dollars=bool(money))
     if pd.api.types.is_datetime64_any_dtype(values):
         return Column(name, label, unit, False, list(values.dt.strftime("%Y-%m-%d")))
     if pd.api.types.is_bool_dtype(values):
-        return Column(name, label, unit, False, ["Yes" if value else "" for value in values])
+        no = "No" if name == "resolved" else ""
+        return Column(name, label, unit, False, ["Yes" if value else no for value in values])
     if not pd.api.types.is_numeric_dtype(values):
         codes = CODES.get(name, {})
         texts = values.fillna(words.ABSENT)
@@ -168,6 +166,15 @@ def _column(frame: pd.DataFrame, name: str, money: Scale | None) -> Column:
     else:
         cells = [words.rounded(value) for value in values]
     return Column(name, label, unit, True, cells)
+
+
+def _difference_label(frame: pd.DataFrame, in_dollars: bool) -> str:
+    """It names the two products, if the table has a column for each."""
+    names = (column.removesuffix("_usd") for column in frame)
+    products = [name for name in names if name in words.NAMES]
+    if not products:
+        return "Difference" if in_dollars else "Share of the cost"
+    return words.less(*products) if in_dollars else f"Share of the cost {words.under(products[0])}"
 
 
 def _measured(value: float, unit: str) -> str:

@@ -71,6 +71,16 @@ def test_every_table_setting_and_analysis_opens(release, name, pinned):
         assert len(frame) or release == "v0_1_0", analysis
 
 
+def test_congestion_rent_has_one_value_and_comes_from_the_replays(unpacked):
+    results = pyflex.Results(unpacked / "v0_2_0/network")
+    ledger = results.table("replay_ledger", "fo")
+    rent = ledger.usd[ledger["item"] == "congestion"].sum()
+    burdens = pyflex.analyse(results, "who_pays").set_index("amount").fo_usd
+    rents = pyflex.analyse(results, "congestion_rent").set_index("product").congestion_usd
+    assert burdens.filter(like="Congestion rent").item() == pytest.approx(rent)
+    assert rents["fo"] == pytest.approx(rent)
+
+
 def test_runs_of_both_releases_are_compared(unpacked, tmp_path):
     folders = ("v0_1_0/study", "v0_2_0/network", "v0_2_0/sensitivity", "v0_2_0/resolve")
     runs = [pyflex.Results(unpacked / folder) for folder in folders]

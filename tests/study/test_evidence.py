@@ -9,7 +9,8 @@ import pytest
 from pytest import approx
 
 import pyflex
-from pyflex.report import write_report
+from pyflex.cli.closing import show_summary
+from pyflex.report import answer, write_report
 from pyflex.settings import changed
 from pyflex.study.resolve.design import Step
 from tests.audit.runs import change_one
@@ -176,6 +177,41 @@ def test_who_pays_counts_the_replays_of_screened_days(screened):
     assert bill == approx(365 * replays.query("product == 'fo'").load_bill_usd.mean())
     assert pyflex.analyse(screened, "strata").replayed.tolist() == [1]
     assert pyflex.verify(screened.path) == []
+
+
+def test_a_figure_has_one_value(screened, capsys):
+    """The summary, the terminal and every table agree, though the days are of three depths."""
+    costs = pyflex.analyse(screened, "costs").set_index("product")
+    parts = costs.da_cost_usd + costs.rt_cost_usd + costs.rt_penalty_usd
+    assert parts.to_dict() == approx(costs.system_cost_usd.to_dict())
+    for other in ("fo", "none", "perfect"):
+        stored = screened.summary["comparison"][f"ir-{other}"]["difference_usd"]
+        apart = costs.system_cost_usd["ir"] - costs.system_cost_usd[other]
+        assert apart == approx(stored, abs=1e-3)
+    best = pyflex.analyse(screened, "difference").iloc[0]
+    assert best.fo_usd == approx(costs.system_cost_usd["fo"])
+    assert best.gap_band_usd == approx(costs.da_gap_usd[["ir", "fo"]].max())
+    findings = pyflex.analyse(screened, "findings").set_index("finding").ir
+    assert findings["Day-ahead cost, a year"] == approx(costs.da_cost_usd["ir"])
+    assert findings["Real-time cost, a year"] == approx(costs.rt_cost_usd["ir"])
+    burdens = pyflex.analyse(screened, "who_pays").set_index("amount").ir_usd
+    paid = pyflex.analyse(screened, "settlements").set_index("product")
+    assert burdens["What the operator must raise elsewhere"] == approx(-paid.operator_usd["ir"])
+    assert burdens["Real-time scarcity penalties"] == approx(costs.rt_penalty_usd["ir"])
+    replays = pd.concat(map(screened.study_table, ("replays", "screened_replays")))
+    premiums = replays.query("product == 'fo'").sellers_da_usd
+    assert paid.da_sellers_usd["fo"] == approx(365 * premiums.mean())
+    show_summary(screened)
+    (row,) = (line for line in capsys.readouterr().out.splitlines() if "a year" in line)
+    assert f"{costs.system_cost_usd['fo']:,.0f}" in row
+
+
+def test_what_is_not_resolved_is_called_so(screened):
+    facts = dict(answer.facts(screened))
+    assert "IR less FO is estimated at" in facts["How sure"]
+    assert facts["Savings"].count("is not resolved") == 3 and "share" not in facts["Savings"]
+    assert facts["Who pays"].startswith("Which product costs load more is not resolved")
+    assert not pyflex.analyse(screened, "who_pays").resolved.any()
 
 
 @pytest.mark.parametrize(

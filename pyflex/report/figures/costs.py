@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.analysis.digest import Pair
-from pyflex.analysis.money import fit_slopes
+from pyflex.analysis.slopes import fit_slopes
 from pyflex.report import words
 from pyflex.report.figures.style import (
     COLOURS,
