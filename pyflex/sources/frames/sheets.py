@@ -9,8 +9,8 @@ import pandas as pd
 from pyflex.case.limits import enforce
 from pyflex.case.problems import refusal
 from pyflex.case.schema import Table
-from pyflex.sources.files.headings import read_heading
 from pyflex.sources.files.sheet import Sheet, as_text, key, without_empty_rows
+from pyflex.sources.files.times.find_columns import read_heading
 
 
 def as_sheet(frame: pd.DataFrame, table: Table, title: str = "") -> Sheet:

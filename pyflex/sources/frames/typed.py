@@ -9,8 +9,8 @@ import pandas as pd
 from pyflex.case.conform import conform
 from pyflex.case.problems import Problems
 from pyflex.case.schema import TABLES
+from pyflex.sources.files.case_tables import TimedTables
 from pyflex.sources.files.dialect import Dialect
-from pyflex.sources.files.timed import TimedTables
 from pyflex.sources.files.unread.review import review
 from pyflex.sources.readers import folder
 from pyflex.sources.readers.folder_files import BRANCHES, FORMS, Found, Source, check_idle
