@@ -70,7 +70,7 @@ def read_json(path: Path, form: str, problems: Problems) -> Node:
             members[name] = value
         return members
 
-    text = decode(read_bytes(path), path.name, None, problems)
+    text = decode(read_bytes(path), path.name, None, "save it as UTF-8")
     try:
         value, end = json.JSONDecoder(object_pairs_hook=once_each).raw_decode(
             text, len(text) - len(text.lstrip())

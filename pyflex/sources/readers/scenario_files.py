@@ -129,7 +129,7 @@ def read_asset(
     Without `simulations`, most of the file is skipped, which is many times faster.
     """
     name = "/".join(path.parts[-3:])
-    text = decode(data, name, dialect.encoding, problems)
+    text = decode(data, name, dialect.encoding)
     # A row of totals is known by the rows above it.
     if not simulations and not mentions_total(text[-1000:]):
         # A few stay, to show the decimal mark.

@@ -24,9 +24,8 @@ def each_line(text, change):
 
 EVERY_FILE = {
     "byte-order mark": lambda t: t.encode("utf-8-sig"),
-    "UTF-16 with tabs": lambda t: t.replace(",", "\t").encode("utf-16"),
-    "UTF-16 without a mark": lambda t: t.encode("utf-16-be"),
-    "Windows code page and line ends": lambda t: t.replace("\n", "\r\n").encode("cp1252"),
+    "tabs": lambda t: t.replace(",", "\t"),
+    "Windows line ends": lambda t: t.replace("\n", "\r\n"),
     "old Mac line ends": lambda t: t.replace("\n", "\r"),
     "decomposed accents": lambda t: t.replace("ü", "u\u0308"),
     "semicolons and decimal commas": european,
@@ -93,10 +92,12 @@ def test_an_open_decimal_mark_is_asked_for(tmp_path, decimal, mw):
     assert read(tmp_path, files, decimal=decimal).units.pmax_mw.tolist() == [mw]
 
 
-def test_an_unclear_code_page_is_asked_for(tmp_path):
-    files = {"units.csv": UNITS.replace("Müller", "Каширская").encode("cp1251")}
-    assert "system.encoding" in refused(tmp_path, files)
-    assert read(tmp_path, files, encoding="cp1251").units.index[0] == "Каширская"
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-16-be"])
+def test_an_encoding_other_than_utf_8_is_asked_for(tmp_path, encoding):
+    files = {name: text.encode(encoding) for name, text in FOLDER.items()}
+    message = refused(tmp_path, files)
+    assert "units.csv: this is not UTF-8 text" in message and "system.encoding" in message
+    assert_sample(read(tmp_path, files, encoding=encoding))
 
 
 @pytest.mark.parametrize(
@@ -115,7 +116,7 @@ def test_an_unclear_code_page_is_asked_for(tmp_path):
         (UNITS + "Total,,1500,,\n", "row 5, column unit: Total looks like a row of totals"),
         ("B,0,5,9,no\n" + UNITS, "row 1: this looks like data"),
         (UNITS.split("\n", 1)[1], "no header was found"),
-        (UNITS.encode() + b"Z\xfcrich,0,5,9,no\n", "mixes UTF-8 with another encoding"),
+        (UNITS.encode() + b"Z\xfcrich,0,5,9,no\n", "this is not UTF-8 text"),
         ("", "units.csv: it is empty"),
     ],
 )

@@ -34,7 +34,7 @@ def read_sheet(
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         cause = "this is an old xls workbook, or one with a password"
         raise refusal(name, cause, "save it as xlsx, with no password")
-    return read_delimited(decode(data, name, dialect.encoding, problems), name, expected, problems)
+    return read_delimited(decode(data, name, dialect.encoding), name, expected, problems)
 
 
 def _worksheet(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pyflex.case.problems import Problems, Refusal, refusal
-from pyflex.sources.files.formats.disk import decode, read_bytes
+from pyflex.sources.files.formats.disk import read_bytes
 
 # A continued line ends in this, which parts cells as a space does and still counts as a line.
 _CONTINUED = "\r"
@@ -74,7 +74,7 @@ def read_fields(path: Path, problems: Problems) -> dict[str, Field]:
     data = read_bytes(path)
     if data.startswith(b"MATLAB"):
         raise refusal(path.name, "this is a binary MAT-file", _SAVE)
-    text = _without_comments(decode(data, path.name, "latin-1", problems))
+    text = _without_comments(data.decode("utf-8-sig", errors="replace"))
     fields: dict[str, Field] = {}
     struct, at, line = None, 0, 1
     while True:
