@@ -29,7 +29,7 @@ from pyflex.sources.files.times.find_columns import (
     read_title,
 )
 from pyflex.sources.files.times.interval_ends import held_from, note_if_like_ends, starts
-from pyflex.sources.files.times.parse import OFFSETS, Form, within_reach
+from pyflex.sources.files.times.parse import OFFSETS, within_reach
 from pyflex.sources.files.times.zones import Stamps, on_standard_time
 
 _KEYS = ("scenario", "percentile", "unit", "up_to_mw", SERIES)
@@ -66,14 +66,16 @@ class TimedTables:
             sheet = _with_ends_in_reach(sheet)
         places, layouts = _find(sheet, plain, optional, timed)
         parts = {place: timed[0] for layout in layouts.values() for place in layout.places}
-        before, sheet = sheet, data_rows(sheet, places | parts, self.dialect, self.problems)
+        before = sheet
+        sheet = data_rows(sheet, places | parts, self.dialect, self.problems)
         if sheet is not before:
             places, layouts = _find(sheet, plain, optional, timed)
         used = {place for layout in layouts.values() for place in layout.places}
         columns = [*plain, *dict.fromkeys(c for c in places.values() if c not in plain)]
         columns += [column for column in timed if column.name not in layouts]
         headers = ["#" if place in used else h for place, h in enumerate(sheet.headers)]
-        rest, names = replace(sheet, headers=headers), None
+        rest = replace(sheet, headers=headers)
+        names = None
         if layouts and set(series) - set(places.values()):
             rest, columns, names = self._find_series(rest, table, columns, series, optional)
 
@@ -84,14 +86,15 @@ class TimedTables:
         frame = typed_cells(rest, named, columns, self.dialect, self.problems)
         if names is not None:
             frame = frame.rename(columns={columns[-1].name: VALUE}).assign(**{SERIES: names})
-        sheet, steady = replace(sheet, cells=rest.cells), table.series in ("resource", "service")
+        sheet = replace(sheet, cells=rest.cells)
+        steady = table.series in ("resource", "service")
         for name, times in read_layouts(
             sheet, layouts, steady, self.dialect, self.problems
         ).items():
             self.problems.headers[sheet.name, name] = times.header
             frame[name] = times.rows.clock
             # A date alone is a day of the case, on whatever clock its hours are.
-            dated = ((times.rows.form & Form.DATE) > 0) | times.rows.clock.isna()
+            dated = times.rows.date_only | times.rows.clock.isna()
             if steady or not dated.all() or (name, times.label) == ("time", "end"):
                 self._stamps[table.name, name] = self._column(times, frame, sheet, name, steady)
         return frame
@@ -105,7 +108,8 @@ class TimedTables:
         optional: Sequence[Column],
     ) -> tuple[Sheet, list[Column], pd.Series | None]:
         """Look for the series that have no header of their own. A long table's values come last."""
-        places, headers = find_columns(sheet, columns), list(sheet.headers)
+        places = find_columns(sheet, columns)
+        headers = list(sheet.headers)
         free = [p for p, h in enumerate(headers) if h and p not in places and h[0] != "#"]
         absent = [column for column in series if column not in places.values()]
         other = by_other_headers(sheet, absent, free, table.name)
@@ -118,7 +122,8 @@ class TimedTables:
                 self.problems.note(
                     f"{sheet.name}: {name} is read from the column {headers[place]}."
                 )
-                self.problems.headers[sheet.name, name], headers[place] = headers[place], name
+                self.problems.headers[sheet.name, name] = headers[place]
+                headers[place] = name
             return replace(sheet, headers=headers), columns, None
         by = " and ".join(headers[place] for place in long.names)
         said = f"{sheet.name}: each row gives the {headers[long.value]} of the series in {by}."
@@ -134,7 +139,8 @@ class TimedTables:
     def _column(
         self, times: Times, frame: pd.DataFrame, sheet: Sheet, name: str, steady: bool
     ) -> Stamps:
-        clock, length = times.rows.clock, None
+        clock = times.rows.clock
+        length = None
         distinct = pd.DatetimeIndex(clock.dropna().unique()).sort_values()
         # Rows that hold until the next are intervals too, if they come every hour.
         hourly = name == "time" and len(distinct) > STEADY_ROWS and step_of(distinct) <= HOUR

@@ -12,7 +12,7 @@ from pyflex.case.model import Case
 from pyflex.case.problems import listing
 from pyflex.case.schema import HEAT_RATE, RESOURCES, TABLES
 from pyflex.errors import InputError
-from pyflex.sources.files.columns.names import nearest
+from pyflex.sources.files.columns.near_names import nearest
 from pyflex.sources.files.sheet import as_text
 from pyflex.sources.frames.copies import guarded
 from pyflex.sources.frames.origin import OF_SELLERS, SELLERS, without_sellers

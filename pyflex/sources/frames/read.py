@@ -13,7 +13,7 @@ from pyflex.case.model import Case
 from pyflex.case.problems import Problem, Problems, listing
 from pyflex.case.schema import TABLES
 from pyflex.case.tables import Tables
-from pyflex.sources.files.columns.names import nearest
+from pyflex.sources.files.columns.near_names import nearest
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.sheet import Sheet
 from pyflex.sources.frames.origin import OF_SELLERS, is_from_a_case, without_dropped_sellers

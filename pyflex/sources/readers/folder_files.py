@@ -9,7 +9,8 @@ from pathlib import Path
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.schema import FORECASTS, TABLES
 from pyflex.errors import InputError
-from pyflex.sources.files.columns.names import find_columns, nearest
+from pyflex.sources.files.columns.names import find_columns
+from pyflex.sources.files.columns.near_names import nearest
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.formats.any_format import SUFFIXES, any_tables, read_sheet
 from pyflex.sources.files.formats.disk import plain_name, read_bytes, visible

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pyflex.sources.files.times.parse import read_stamp
+from pyflex.sources.files.times.parse import read_stamps
 from tests.sources.samples import assert_hours, hours, read, refused, rows_of, workbook
 
 SPELLINGS = [
@@ -22,14 +22,21 @@ def forecast(times):
 @given(st.datetimes(dt.datetime(1970, 1, 1), dt.datetime(2069, 1, 1)))
 def test_any_time_in_any_spelling(time):
     time = time.replace(second=0, microsecond=0)
-    for spelling in SPELLINGS:
-        assert read_stamp(time.strftime(spelling))[:2] == (time, time)
-    assert read_stamp(f"{time:%d.%m.%Y %H:%M}").dmy == time
-    assert read_stamp(f"{time.month}/{time.day}/{time:%y %I:%M %p}").mdy == time
+    stamps = read_stamps(time.strftime(spelling) for spelling in SPELLINGS)
+    assert (stamps[["dmy", "mdy"]] == time).all(axis=None)
+    month_first = f"{time.month}/{time.day}/{time:%y %I:%M %p}"
+    stamps = read_stamps([f"{time:%d.%m.%Y %H:%M}", month_first])
+    assert stamps.dmy[0] == stamps.mdy[1] == time
 
 
 def test_a_spreadsheets_count_of_days():
-    assert read_stamp("43101.04167").dmy == dt.datetime(2018, 1, 1, 1)
+    assert read_stamps(["43101.04167"]).dmy[0] == dt.datetime(2018, 1, 1, 1)
+
+
+def test_what_no_calendar_or_clock_has():
+    dates = ["2018-02-29", "2018-13-01", "2018-00-10", "1 Foo 2018", "1899-12-31", "5"]
+    clocks = ["24:01", "23:60", "23:59:60", "13:00 pm", "01:00+15:00"]
+    assert not read_stamps([*dates, *(f"2018-01-01 {clock}" for clock in clocks)]).is_time.any()
 
 
 @pytest.mark.parametrize("spelling", ["%m/%d/%Y %H:%M", "%d/%m/%y %H:%M", "%d.%m.%Y %H:%M"])

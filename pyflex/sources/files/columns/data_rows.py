@@ -95,12 +95,14 @@ def without_totals(sheet: Sheet, places: Places, dialect: Dialect, problems: Pro
     values = pd.DataFrame(read_numbers(sheet, numeric, dialect, Problems()), sheet.cells.index)
     start = 0
     for row, label in labels.items():
-        own, plain = values.loc[row].dropna(), says_only_total(label)
+        own = values.loc[row].dropna()
+        plain = says_only_total(label)
         above = values.loc[sheet.cells.index[sheet.cells.index < row]]
         groups = (above.loc[start:], above, values.drop(index=list(labels)))
         if (plain and not own.any()) or any(_is_sum(own, group, plain) for group in groups):
             problems.note(f"{sheet.name}: left out, as a row of totals: {label} (row {row}).")
-            sheet, start = replace(sheet, cells=sheet.cells.drop(index=row)), row
+            sheet = replace(sheet, cells=sheet.cells.drop(index=row))
+            start = row
         elif len(own):
             problems.note(
                 f"{sheet.name}: {label} (row {row}) is not taken for a total, and is read like "
@@ -132,7 +134,8 @@ def _called_totals(sheet: Sheet, places: Places, units: set[str]) -> dict[int, s
         if not label or label.casefold() in units:
             continue
         flags = [p for p, c in places.items() if c.kind == "flag" and texts[p].isalpha()]
-        said = [texts[p] for p in binding + flags * (not says_only_total(label))]
+        telling = binding if says_only_total(label) else binding + flags
+        said = [texts[p] for p in telling]
         for_time = any(texts[p] == label for p in binding if places[p].kind == "time")
         if for_time or all(mentions_total(text) for text in said if words(text)):
             labels[row] = label

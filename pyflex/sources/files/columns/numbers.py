@@ -98,7 +98,8 @@ def _split(cells: pd.Series) -> tuple[np.ndarray, pd.Series, pd.Series]:
     """The numbers that the file stored as numbers, the other cells' text, and which is plain."""
     stored = np.full(len(cells), np.nan)
     if cells.dtype.kind in "iuf":
-        stored, text = cells.to_numpy(float), pd.Series("", index=cells.index, dtype="str")
+        stored = cells.to_numpy(float)
+        text = pd.Series("", index=cells.index, dtype="str")
     elif cells.dtype == "str":
         text = cells.fillna("").str.replace(_PADDED_ZERO, "0", regex=True).str.strip(BLANKS)
     else:
@@ -128,7 +129,8 @@ def _readings(cell: str, column: Column) -> dict[str, float]:
     text = re.sub(r"^\(\s*(.*?)\s*\)$|^(\d.*)-$", r"-\1\2", text)
     per = 1
     if text.endswith("%") and (column.most in (1, 100) or column.measure == FRACTION):
-        text, per = text[:-1].strip(BLANKS), 1 if column.most == 100 else 100
+        text = text[:-1].strip(BLANKS)
+        per = 1 if column.most == 100 else 100
     ways = {}
     for mark, form in _FORMS.items():
         if form.fullmatch(text):

@@ -20,7 +20,9 @@ _FORECAST = {"forecast", "forecasted", "day", "ahead", "dayahead"}
 # ENTSO-E puts the area after the unit: `Actual Total Load [MW] - BZN|FR`.
 _AREA = re.compile(r"(?i)(\[mw\][\w ]*?)(?: - |/ ?)(.+)")
 _MOST_NAMES = 20_000
-SERIES, VALUE, _ROW = "\0series", "\0value", "\0row"
+SERIES = "\0series"
+VALUE = "\0value"
+_ROW = "\0row"
 """The columns of a long table until it is widened. No resource has such a name."""
 
 
@@ -48,7 +50,8 @@ def by_other_headers(
         return {}
     found: dict[int, list[str]] = {}
     for column in absent:
-        name, said = f" {' '.join(words(column.name))} ", {}
+        name = f" {' '.join(words(column.name))} "
+        said = {}
         for place in free:
             header = sheet.headers[place]
             if name.strip() and name in f" {' '.join(words(header))} ":
@@ -101,7 +104,8 @@ def _some(texts: pd.Series) -> list[str]:
 
 def _matched(texts: pd.Series, names: Sequence[str]) -> pd.Series:
     keys = pd.Series(names, index=[key(name) for name in names])
-    alike, exact = keys[~keys.index.duplicated(keep=False)].to_dict(), set(names)
+    alike = keys[~keys.index.duplicated(keep=False)].to_dict()
+    exact = set(names)
     return texts.map({t: t if t in exact else alike.get(key(t)) for t in texts.unique()})
 
 
@@ -112,7 +116,8 @@ def _value(
     texts: Mapping[int, pd.Series],
     table: str,
 ) -> int:
-    own, measure = series[0], set(words(series[0].measure))
+    own = series[0]
+    measure = set(words(series[0].measure))
     for place in free:
         if re.fullmatch(r"(value)?(units?|uom)", key(sheet.headers[place])) and place in texts:
             said = [t for t in texts[place].unique() if t and not is_own_measure(t, own)]

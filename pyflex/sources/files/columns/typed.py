@@ -55,7 +55,8 @@ def typed_cells(
     numbers = read_numbers(sheet, numeric, dialect, problems)
     result = {}
     for name, place in places.items():
-        cells, kind = sheet.cells[place], known[name].kind
+        cells = sheet.cells[place]
+        kind = known[name].kind
         if kind == "number":
             result[name] = numbers[place]
         else:

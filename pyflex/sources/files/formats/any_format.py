@@ -26,7 +26,8 @@ def read_sheet(
     path: Path, expected: Sequence[str], dialect: Dialect, problems: Problems, name: str = ""
 ) -> Sheet:
     """The table whose header holds some of the `expected` names. Messages call it `name`."""
-    data, name = read_bytes(path), name or path.name
+    data = read_bytes(path)
+    name = name or path.name
     if data.startswith(b"PAR1"):
         return _parquet(data, name)
     if data.startswith(b"PK\x03\x04"):

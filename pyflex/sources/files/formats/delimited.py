@@ -46,7 +46,8 @@ def read_delimited(text: str, name: str, expected: Sequence[str], problems: Prob
 def _records(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
     """The first records, and the line at which each ends."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    rows, ends = [], []
+    rows = []
+    ends = []
     try:
         for row in reader:
             rows.append(row)
@@ -103,7 +104,8 @@ def _irregular(
             raise refusal(name, cause, "close it, or remove it", number + 1) from None
 
     schema = pa.schema([(str(place), pa.string()) for place in range(width)])
-    source, parts = rows(), [schema.empty_table()]
+    source = rows()
+    parts = [schema.empty_table()]
     while chunk := list(islice(source, 1 + 200_000 // width)):
         columns = [pa.array(column, pa.string()) for column in zip(*chunk, strict=True)]
         parts.append(pa.table(columns, schema=schema))

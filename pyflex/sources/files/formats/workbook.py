@@ -84,7 +84,8 @@ def _with_errors_as_text(data: bytes, name: str) -> io.BytesIO:
 
 def _extent(sheet: bytes) -> int:
     """The cells from A1 to the farthest value: a reader holds all of them, filled or not."""
-    letters, rows = set(), 0
+    letters = set()
+    rows = 0
     for cell in _CELL.finditer(sheet):
         letters.add(cell[1])
         rows = max(rows, int(cell[2]))

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from pyflex.case.conform import keyword
@@ -22,16 +21,14 @@ from pyflex.sources.files.times.find_columns import (
     heading_of,
     is_ending,
     main_place,
-    offset_of,
+    offsets_of,
     sample,
     zone_of,
 )
 from pyflex.sources.files.times.parse import (
-    NOT_A_TIME,
+    MARKS,
     OFFSETS,
-    Form,
-    Stamp,
-    read_stamp,
+    read_stamps,
     read_times,
     span_zones,
 )
@@ -47,7 +44,7 @@ class Times:
     """One column of times, as its file has it.
 
     Attributes:
-        rows: by row, the `clock`, the `offset` from UTC in minutes, the stamp's `form` and, if
+        rows: by row, the `clock`, the `offset` from UTC in minutes, the stamp's `MARKS` and, if
             the file marks the repeated hour, its `flag`.
         split: the hours have a column of their own.
         beside: the offsets come from another column, and these stamps say nothing of a zone.
@@ -70,11 +67,12 @@ def read_layouts(
     read = read_times(dates, sheet.name, steady, dialect, problems)
 
     def times_of(parts: Parts) -> Times:
-        heading, rows = heading_of(sheet, parts), read[_dates(sheet, parts, False)[0]]
+        heading = heading_of(sheet, parts)
+        rows = read[_dates(sheet, parts, False)[0]]
         times = Times(sheet.headers[main_place(parts)], rows, heading.label, heading.zone)
         if "stamp" not in parts:
             return _with_hours(times, sheet, parts, problems, bool(len(every) > len(layouts)))
-        if not (rows.form & Form.SPAN).any():
+        if not rows.is_span.any():
             return times
         # ENTSO-E writes CET for the clock that is CEST in summer.
         zone = times.zone or zone_of(span_zones(sample(sheet.cells[parts["stamp"]])))
@@ -101,29 +99,34 @@ def _with_hours(
     times: Times, sheet: Sheet, parts: Parts, problems: Problems, lenient: bool
 ) -> Times:
     """Add the time of day to the dates. Where UTC stands beside them, a 25th hour is harmless."""
-    rows, label = times.rows, times.label
+    rows = times.rows
+    label = times.label
     if "hour" in parts:
         text = cell_texts(sheet.cells[parts["hour"]])
         if "minute" in parts:
             minute = cell_texts(sheet.cells[parts["minute"]]).str.zfill(2)
             text = text.mask(text.str.fullmatch(r"\d\d?"), text + ":" + minute)
         hours = _hours(text.mask(text == "25", "") if lenient else text, times, sheet, problems)
-        label = "start" if (hours.form & Form.SPAN).any() else label
+        label = "start" if hours.is_span.any() else label
     else:
-        hours = rows.assign(clock=_ZERO, form=np.int8(0))
-    clock, days = hours.clock, rows.clock.dt.normalize()
+        hours = rows.assign(clock=_ZERO, **dict.fromkeys(MARKS, False))
+    clock = hours.clock
+    days = rows.clock.dt.normalize()
     # A column that stays the same within each hour is something else, such as a season.
     counts = "interval" in parts and not lenient and not (clock % HOUR > _ZERO).any()
     if counts and sheet.cells[parts["interval"]].groupby(days + clock).nunique().max() > 1:
-        ends = label == "end" or bool((hours.form & Form.END).any())
+        ends = label == "end" or bool(hours.at_24.any())
         within, length = _intervals(sheet, parts, problems)
         if length is not None and ("hour" not in parts or label or ends or (clock == _ZERO).any()):
-            ends = ends and "hour" in parts
-            clock, label = clock + within + (length - HOUR) * int(ends), "end" if ends else "start"
+            clock = clock + within
+            label = "start"
+            if ends and "hour" in parts:
+                clock += length - HOUR
+                label = "end"
     rows = rows.assign(
         clock=(days + clock).dt.as_unit("us"),
         offset=hours.offset.fillna(rows.offset),
-        form=hours.form,
+        **{mark: hours[mark] for mark in MARKS},
     )
     return replace(times, rows=rows, label=label, split=True)
 
@@ -135,24 +138,18 @@ def _hours(text: pd.Series, times: Times, sheet: Sheet, problems: Problems) -> p
     # `23:00-06:00` has an offset, but `22:00-23:00` beside `23:00-24:00` has not.
     spanned = len({span[2] for span in spans if span}) > 2
     cells = [re.sub(HOURS, r"\1 - \2", cell) if spanned else cell for cell in distinct]
-    read = [read_stamp(f"{_DAY:%Y-%m-%d} {cell or '?'}") for cell in cells]
-    wrong = np.array([isinstance(stamp, str) for stamp in read], dtype=bool)[codes]
+    stamps = read_stamps(f"{_DAY:%Y-%m-%d} {cell or '?'}" for cell in cells)
+    rows = stamps.take(codes).set_axis(text.index)
     for bad, cause, fix in (
         (
             text == "25",
             "may be the day's last hour or its repeated one",
             "number the repeated hour 2 and flag it in a column DSTFlag, or add the time in UTC",
         ),
-        (wrong & (text != ""), NOT_A_TIME.replace("a date and time", "an hour"), "write 0 to 24"),
+        (~rows.is_time & (text != ""), "is not an hour", "write 0 to 24"),
     ):
         problems.rows(sheet.name, text, bad, times.header, f"{{!r:.60}} {cause}".format, fix)
-    stamps = [Stamp(None, None) if isinstance(stamp, str) else stamp for stamp in read]
-    columns = {
-        "clock": (pd.DatetimeIndex([stamp.dmy for stamp in stamps]) - _DAY).to_numpy(),
-        "offset": np.array([stamp.offset for stamp in stamps], dtype=np.float32),
-        "form": np.array([stamp.form for stamp in stamps], dtype=np.int8),
-    }
-    return pd.DataFrame({name: values[codes] for name, values in columns.items()}, text.index)
+    return rows[["offset", *MARKS]].assign(clock=rows.dmy - _DAY)
 
 
 def _intervals(
@@ -161,7 +158,8 @@ def _intervals(
     """The start of each numbered part of the hour or the day, and their length."""
     number = pd.to_numeric(cell_texts(sheet.cells[parts["interval"]]), errors="coerce")
     first = int(number.min() > 0)
-    count, header = number.max() - first + 1, sheet.headers[parts["interval"]]
+    count = number.max() - first + 1
+    header = sheet.headers[parts["interval"]]
     if "hour" in parts and count not in (2, 4, 6, 12):
         return number, None
     if "hour" not in parts and count not in _PERIODS_A_DAY:
@@ -177,15 +175,18 @@ def _with_extras(times: Times, sheet: Sheet, extras: Parts, problems: Problems) 
     if "flag" in extras:
         flags = cell_texts(sheet.cells[extras["flag"]])
         rows = rows.assign(flag=flags.isin([f for f in flags.unique() if FLAGS.get(keyword(f))]))
-    elif (rows.form & Form.REPEAT).any():
-        rows = rows.assign(flag=(rows.form & Form.REPEAT) > 0)
+    elif rows.is_repeat.any():
+        rows = rows.assign(flag=rows.is_repeat)
     if "offset" in extras and rows.offset.isna().all() and times.zone not in OFFSETS:
         names = cell_texts(sheet.cells[extras["offset"]])
-        offsets = names.map({name: offset_of(name) for name in names.unique()}).astype(np.float32)
-        rows, times = rows.assign(offset=offsets), replace(times, beside=True)
+        distinct = pd.Index(names.unique())
+        offsets = names.map(offsets_of(distinct).set_axis(distinct))
+        rows = rows.assign(offset=offsets)
+        times = replace(times, beside=True)
     if "hour" in extras and not times.label:
         hours = _hours(cell_texts(sheet.cells[extras["hour"]]), times, sheet, Problems()).clock
-        hour, ends = hours.dt.floor("h") % (24 * HOUR), is_ending(sheet, extras["hour"])
+        hour = hours.dt.floor("h") % (24 * HOUR)
+        ends = is_ending(sheet, extras["hour"])
         own = rows.clock - rows.clock.dt.normalize()
         if ends and (own.dt.ceil("h") % (24 * HOUR) == hour).mean() > 0.9:
             times = replace(times, label="end")
@@ -201,13 +202,15 @@ def _with_extras(times: Times, sheet: Sheet, extras: Parts, problems: Problems) 
 
 def _beside(local: Times, utc: Times, sheet: Sheet, problems: Problems) -> Times:
     """UTC gives the moment, and the local time beside it the offset."""
-    ends = local.label == "end" or bool((local.rows.form & Form.END).any())
+    ends = local.label == "end" or bool(local.rows.at_24.any())
     if (ends and not utc.label) or (utc.label == "end" and not ends):
         return local
     ahead = local.rows.clock - utc.rows.clock
     if ends and (local.split or utc.label == "start"):
         # The hour ending 8 holds the starts from 07:00 and the ends up to 08:00.
-        ahead = (ahead - MINUTE * int(utc.label == "start")).dt.floor("h")
+        if utc.label == "start":
+            ahead -= MINUTE
+        ahead = ahead.dt.floor("h")
     minutes = ahead / MINUTE
     odd = minutes.notna() & ((minutes % 15 != 0) | (minutes.abs() > 14 * 60))
     if key(local.header) == "time" and (odd.mean() > 0.1 or minutes.nunique() > _MOST_OFFSETS):
@@ -222,5 +225,6 @@ def _beside(local: Times, utc: Times, sheet: Sheet, problems: Problems) -> Times
     rows = utc.rows.assign(clock=clock.dt.as_unit("us"), offset=minutes)
     problems.note(f"{sheet.name}: the times are those of {utc.header}, beside {local.header}.")
     label = utc.label or local.label
-    header, plain = utc.header if utc.label else local.header, not (local.label or local.zone)
+    header = utc.header if utc.label else local.header
+    plain = not (local.label or local.zone)
     return Times(header, rows, label, local.zone, beside=plain)

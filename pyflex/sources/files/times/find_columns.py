@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -13,7 +13,12 @@ import pandas as pd
 from pyflex.case.conform import keyword
 from pyflex.case.problems import refusal
 from pyflex.sources.files.sheet import FLAGS, Sheet, key
-from pyflex.sources.files.times.parse import OFFSETS, ZONES, Form, Stamp, read_stamp, stamp_text
+from pyflex.sources.files.times.parse import (
+    OFFSETS,
+    ZONES,
+    read_stamps,
+    stamp_text,
+)
 
 Label = Literal["start", "end"]
 
@@ -191,22 +196,20 @@ def sample(cells: pd.Series) -> list[str]:
     return [text for cell in spread if (text := _text(cell))]
 
 
-def _stamps(texts: list[str], before: str = "") -> list[Stamp]:
-    return [stamp for text in texts if not isinstance(stamp := read_stamp(before + text), str)]
-
-
 def _role(heading: Heading, cells: pd.Series, exact: bool) -> str:
-    texts, nouns = sample(cells), heading.nouns
-    if 2 * len(stamps := _stamps(texts)) > len(texts):
-        times = [stamp.dmy or stamp.mdy for stamp in stamps]
-        timed = any(time and time.time() != dt.time() for time in times)
-        return "stamp" if timed or any(stamp.form & Form.END for stamp in stamps) else "date"
-    hours = len(_stamps([re.sub(HOURS, r"\1", text) for text in texts], "2000-01-01 "))
+    texts = sample(cells)
+    nouns = heading.nouns
+    stamps = read_stamps(texts)
+    if 2 * stamps.is_time.sum() > len(texts):
+        times = stamps.dmy.fillna(stamps.mdy).dropna()
+        has_clock = (times != times.dt.normalize()).any() or stamps.at_24.any()
+        return "stamp" if has_clock else "date"
     if nouns == {"interval"} and all(text.isdigit() for text in texts):
         return "interval"
     if len(nouns) == 1 and nouns <= {"year", "month", "day", "minute"}:
         return "".join(nouns) if any(text[-1:].isdigit() for text in texts) else "named"
-    if 2 * hours > len(texts) and nouns != {"date"}:
+    on_some_day = ["2000-01-01 " + re.sub(HOURS, r"\1", text) for text in texts]
+    if nouns != {"date"} and 2 * read_stamps(on_some_day).is_time.sum() > len(texts):
         return "hour"
     # A column that can only have been meant for the time has each of its cells reported.
     return "date" if exact or (not texts and nouns) else "other"
@@ -216,13 +219,13 @@ def _extra(header: str, cells: pd.Series) -> str | None:
     if re.fullmatch(_FLAG, key(header)):
         return "flag" if all(keyword(text) in FLAGS for text in sample(cells)) else None
     if re.fullmatch(_OFFSET, key(header)) and (texts := sample(cells)):
-        return "offset" if all(offset_of(text) is not None for text in texts) else None
+        return "offset" if offsets_of(texts).notna().all() else None
     return None
 
 
-def offset_of(text: str) -> int | None:
-    stamp = read_stamp(f"2000-01-01 00:00:00 {text}")
-    return None if isinstance(stamp, str) else stamp.offset
+def offsets_of(texts: Iterable[str]) -> pd.Series:
+    """Minutes ahead of UTC for each text such as `-05:00` or `CDT`."""
+    return read_stamps(f"2000-01-01 00:00:00 {text}" for text in texts).offset
 
 
 def _split(sheet: Sheet, roles: Mapping[str, list[int]]) -> list[Parts]:
@@ -236,7 +239,8 @@ def _split(sheet: Sheet, roles: Mapping[str, list[int]]) -> list[Parts]:
     within = {part: roles[part][0] for part in ("minute", "interval") if part in roles}
     within = dict(list(within.items())[:1])
     hours = [{"hour": place, **within} for place in roles.get("hour", ())]
-    hours = hours or [within] * ("interval" in within)
+    if not hours and "interval" in within:
+        hours = [within]
 
     def unlike(date: Parts, hour: Parts) -> tuple[bool, bool]:
         place = next(iter(date.values()))
@@ -256,9 +260,12 @@ def heading_of(sheet: Sheet, parts: Parts) -> Heading:
 
 
 def _in_utc(sheet: Sheet, parts: Parts) -> bool:
-    stamps = _stamps(sample(sheet.cells[parts["stamp"]])) if "stamp" in parts else []
-    in_cells = bool(stamps) and all(stamp.offset == 0 for stamp in stamps)
-    return in_cells or heading_of(sheet, parts).zone in ("utc", "gmt")
+    if heading_of(sheet, parts).zone in ("utc", "gmt"):
+        return True
+    if "stamp" not in parts:
+        return False
+    stamps = read_stamps(sample(sheet.cells[parts["stamp"]]))
+    return bool(stamps.is_time.any() and (stamps.offset[stamps.is_time] == 0).all())
 
 
 def cell_texts(cells: pd.Series) -> pd.Series:

@@ -8,7 +8,6 @@ from pyflex.case.series import HOUR, steps_before
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.times.combine_columns import Times
 from pyflex.sources.files.times.find_columns import Heading, Label, read_heading, read_title
-from pyflex.sources.files.times.parse import Form
 
 _ZERO = pd.Timedelta(0)
 _DAY = 24 * HOUR
@@ -20,7 +19,7 @@ def _stated(times: Times) -> tuple[Label | None, str]:
     if times.label:
         return times.label, f"the header is {times.header}"
     rows = times.rows
-    ended = (rows.form & Form.END) > 0
+    ended = rows.at_24
     if ended.any() and not (_time_of_day(rows.clock[~ended]) == _ZERO).any():
         return "end", "the day's last is 24:00"
     return None, ""
@@ -30,21 +29,24 @@ def starts(
     times: Times, file: str, title: str, dialect: Dialect, problems: Problems
 ) -> tuple[pd.Series, pd.Series | None]:
     """The clock at the start of each interval, and its length if the stamp marked its end."""
-    clock, (label, why) = times.rows.clock, _stated(times)
+    clock = times.rows.clock
+    (label, why) = _stated(times)
     if clock.isna().all():
         return clock, None
     late = _late_midnights(times)
     if label and dialect.time_label not in (None, label):
         problems.note(f"{file}: system.time_label does not apply, as {why}.")
     elif not label and dialect.time_label:
-        label, why = dialect.time_label, "system.time_label says so"
+        label = dialect.time_label
+        why = "system.time_label says so"
     elif not label:
         said = read_title(title).label
         distinct = pd.Series(clock.dropna().unique()).sort_values()
         whole_days = _time_of_day(distinct).iloc[0] == _ZERO and not late.any()
         if said == "start" or (said == "end" and not whole_days):
-            label, why = said, "the title says so"
-        elif doubt := "the title speaks of ends" * bool(said) or _doubt(times, distinct, late):
+            label = said
+            why = "the title says so"
+        elif doubt := "the title speaks of ends" if said else _doubt(times, distinct, late):
             if _is_standard_midnight(times, distinct.iloc[0], dialect) and not said:
                 problems.note(f"{file}: {doubt}, and are read as starts. If not, {_FIX}.")
             else:
@@ -95,14 +97,14 @@ def _time_of_day(clock: pd.Series) -> pd.Series:
 def _late_midnights(times: Times) -> pd.Series:
     """Where every 0:00 follows the last hour of its own date, it stands for 24:00."""
     clock = times.rows.clock
-    midnight = (_time_of_day(clock) == _ZERO) & ((times.rows.form & Form.END) == 0)
+    midnight = (_time_of_day(clock) == _ZERO) & ~times.rows.at_24
     new = clock != clock.shift()
     since = (clock.shift() - clock)[midnight & new]
     return midnight & bool(((since >= 23 * HOUR) & (since < _DAY)).all())
 
 
 def _doubt(times: Times, distinct: pd.Series, late: pd.Series) -> str:
-    if late.any() or (times.rows.form & Form.END).any():
+    if late.any() or times.rows.at_24.any():
         return "the times have a midnight at the end of a date"
     if _spans_days_by_ends(distinct):
         return "the times run from just after midnight to midnight"
@@ -113,7 +115,8 @@ def _is_standard_midnight(times: Times, first: pd.Timestamp, dialect: Dialect) -
     """Whole days of standard time begin at 01:00 on a clock with daylight saving."""
     if times.split or first.time() != pd.Timestamp("01:00").time():
         return False
-    offset, own = times.rows.offset.iloc[0], dialect.zone()
+    offset = times.rows.offset.iloc[0]
+    own = dialect.zone()
     zones = saving_zones() if pd.notna(offset) else [own] if own else []
     summer = [z for z in zones if z.dst(first.to_pydatetime())]
     ahead = [z.utcoffset(first.to_pydatetime()) for z in summer]

@@ -1,9 +1,12 @@
-"""Dates and times as people spell them, and the order of day and month that a file has."""
+"""Dates and times as people spell them, and the order of day and month that a file has.
+
+Patterns only cut a stamp into its parts, since operators write what no parser of dates takes:
+`24:00`, `02X`, `01:00 - 02:00`. The calendar and the arithmetic are those of pandas.
+"""
 
 import datetime as dt
 import re
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -44,79 +47,114 @@ _PATTERNS = [re.compile(_WEEKDAY + date + _CLOCK, re.ASCII) for date in _SPELLIN
 _SPAN = re.compile(
     r"(.{8,}? \d[^-\u2013]*?|.{8,}t\d\S*) ?[-\u2013] ?\d[\w:./ +-]*(?:\([a-z/ ]+\))?"
 )
+_DAY_COUNT = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?")
 _SPREADSHEET_ZERO = dt.datetime(1899, 12, 30)
 NOT_A_TIME = "is not a date and time"
+MARKS = ["at_24", "is_span", "is_repeat", "date_only"]
+"""The columns of `read_stamps` that say how a time of day was written."""
+_NUMBERS = ["year", "month", "day", "first", "second", "hour", "minute", "seconds"]
+_NUMBERS += ["hours", "minutes"]
+_WORDS = ["mark", "half", "zone", "sign", "repeat", "span"]
+_LAST_OFFSET_MIN = 14 * 60
 
 
-class Form:
-    """What else a stamp shows, as bits."""
+def read_stamps(texts: Iterable[str]) -> pd.DataFrame:
+    """A row for each text, with these columns.
 
-    END = 1  # 24:00
-    SPAN = 2  # the first of two, as in 01:00 - 02:00
-    REPEAT = 4  # marked as the second pass of an hour, as in ERCOT's 02:00 DST
-    DATE = 8  # no time of day
-
-
-class Stamp(NamedTuple):
-    """The time on the clock if the day comes first, and if the month does; None if it cannot.
-
-    Attributes:
-        offset: minutes ahead of UTC, where it is given.
-        dotted: written like 31.01.2018, which no country reads with the month first.
+    dmy, mdy: the time on the clock if the day comes first, and if the month does, or NaT.
+    is_time: at least one of the two is a time.
+    offset: minutes ahead of UTC, where it is given.
+    dotted: written like 31.01.2018, which no country reads with the month first.
+    at_24: written as 24:00.
+    is_span: the first of two, as in 01:00 - 02:00.
+    is_repeat: marked as the second pass of an hour, as in ERCOT's 02:00 DST.
+    date_only: it has no time of day.
     """
+    parts = pd.DataFrame([_parts(text) for text in texts], None, [*_NUMBERS, *_WORDS], object)
+    number = parts[_NUMBERS].astype(float)
+    sign = parts.sign.map({"+": 1, "-": -1}).astype(float)
+    written_offset = sign * (60 * number.hours + number.minutes.fillna(0))
+    offset = written_offset.fillna(60 * parts.zone.map(OFFSETS).astype(float))
+    clock = _time_of_day(number, parts.half).mask(offset.abs() > _LAST_OFFSET_MIN)
 
-    dmy: dt.datetime | None
-    mdy: dt.datetime | None
-    offset: int | None = None
-    dotted: bool = False
-    form: int = 0
+    first = number["first"]
+    second = number["second"]
+    dmy = _dates(number.year, number.month.fillna(second), number.day.fillna(first))
+    mdy = dmy
+    if first.notna().any():
+        mdy = _dates(number.year, number.month.fillna(first), number.day.fillna(second))
+    is_time = (dmy.notna() | mdy.notna()) & clock.notna()
+    is_span = is_time & parts.span.notna()
+    is_moment = is_time & ~is_span
+    return pd.DataFrame(
+        {
+            "dmy": (dmy + clock).dt.as_unit("us"),
+            "mdy": (mdy + clock).dt.as_unit("us"),
+            "is_time": is_time,
+            "offset": offset.where(is_time).astype(np.float32),
+            "dotted": parts.mark == ".",
+            "at_24": is_moment & (number.hour == 24),
+            "is_span": is_span,
+            "is_repeat": is_moment & parts["repeat"].notna(),
+            "date_only": is_moment & number.hour.isna(),
+        }
+    )
 
 
-def read_stamp(text: str) -> Stamp | str:
-    """The stamp, or why there is none."""
+def looks_like_stamp(text: str) -> bool:
+    """Whether the text has the shape of one, which is quicker to tell than its value."""
+    return bool(_parts(text))
+
+
+def _parts(text: str) -> dict[str, str | None]:
+    """The named groups of the first pattern that fits. There are none if no pattern does."""
     text = " ".join(text[:80].lower().split())
-    if (" - " in text or "\u2013" in text) and (span := _SPAN.fullmatch(text)):
-        start = read_stamp(span[1])
-        return start if isinstance(start, str) else start._replace(form=Form.SPAN)
+    span = _SPAN.fullmatch(text) if " - " in text or "\u2013" in text else None
+    if span:
+        start = _parts(span[1])
+        return start | {"span": text} if start else {}
     if text.endswith(")"):
         text = re.sub(r"\(([^()]*)\)$", r"\1", text)
-    if re.fullmatch(r"[2-7][0-9]{4}([.,][0-9]+)?", text):
-        # A spreadsheet's count of days, which a CSV file keeps to a second or so.
+    if _DAY_COUNT.fullmatch(text):
+        # A CSV file keeps a spreadsheet's count of days to a second or so.
         minutes = round(float(text.replace(",", ".")) * 1440)
         time = _SPREADSHEET_ZERO + dt.timedelta(minutes=minutes)
-        return Stamp(time, time, form=Form.DATE * text.isdigit())
-    match = next((found for pattern in _PATTERNS if (found := pattern.fullmatch(text))), None)
-    if match is None:
-        return NOT_A_TIME
-    part = match.groupdict()
-    hour, minute = int(part["hour"] or 0), int(part["minute"] or 0)
-    seconds = float((part["seconds"] or "0").replace(",", "."))
-    if (
-        (hour, minute, seconds) > (24, 0, 0)
-        or minute > 59
-        or seconds >= 60
-        or (part["half"] and hour > 12)
-    ):
-        return NOT_A_TIME
-    if part["half"]:
-        hour = hour % 12 + 12 * (part["half"] == "p")
-    clock = dt.timedelta(hours=hour, minutes=minute, seconds=round(seconds))
-    offset = None if part["zone"] is None else 60 * OFFSETS[part["zone"]]
-    if part["sign"]:
-        offset = int(part["sign"] + "1") * (60 * int(part["hours"]) + int(part["minutes"] or 0))
-        if abs(offset) > 14 * 60:
-            return NOT_A_TIME
-    year = int(part["year"])
-    if len(part["year"]) == 2:
-        year += 2000 if year < 70 else 1900
-    if "first" in part:
-        first, second = int(part["first"]), int(part["second"])
-        dmy, mdy = _at(year, second, first, clock), _at(year, first, second, clock)
-    else:
-        dmy = mdy = _at(year, _month(part["month"]), int(part["day"]), clock)
-    form = Form.END * (hour == 24) + Form.REPEAT * bool(part["repeat"])
-    form += Form.DATE * (not part["hour"])
-    return Stamp(dmy, mdy, offset, part.get("mark") == ".", form) if dmy or mdy else NOT_A_TIME
+        text = str(time.date() if text.isdigit() else time)
+    for pattern in _PATTERNS:
+        if match := pattern.fullmatch(text):
+            return _in_digits(match.groupdict())
+    return {}
+
+
+def _in_digits(parts: dict[str, str | None]) -> dict[str, str | None]:
+    """The parts with a month's number, a year's century, and a point in the seconds."""
+    month = parts.get("month")
+    if month and not month.isdigit():
+        named = [number for number, name in enumerate(_MONTHS.split(), 1) if name.startswith(month)]
+        parts["month"] = str(named[0] if named else 0)
+    year = str(parts["year"])
+    if len(year) == 2:
+        parts["year"] = f"20{year}" if int(year) < 70 else f"19{year}"
+    if parts["seconds"]:
+        parts["seconds"] = parts["seconds"].replace(",", ".")
+    return parts
+
+
+def _dates(year: pd.Series, month: pd.Series, day: pd.Series) -> pd.Series:
+    digits = (10_000 * year + 100 * month + day).where(year.between(1900, 2200), 0)
+    return pd.to_datetime(digits.astype(int).astype("str"), format="%Y%m%d", errors="coerce")
+
+
+def _time_of_day(number: pd.DataFrame, half: pd.Series) -> pd.Series:
+    """NaT where there is no such time. `half` is `a` or `p` on a 12-hour clock."""
+    hour = number.hour.fillna(0)
+    minute = number.minute.fillna(0)
+    seconds = number.seconds.fillna(0)
+    valid = (minute < 60) & (seconds < 60) & (half.isna() | (hour <= 12))
+    hour = hour.where(half.isna(), hour % 12 + np.where(half == "p", 12, 0))
+    total = 3600 * hour + 60 * minute + seconds
+    valid &= total <= 24 * 3600
+    return pd.to_timedelta(total.round().astype(int), unit="s").where(valid)
 
 
 def within_reach(text: str) -> str:
@@ -137,23 +175,6 @@ def span_zones(texts: Iterable[str]) -> list[str]:
     return sorted(words & {*OFFSETS, *ZONES})
 
 
-def _month(text: str) -> int:
-    if text.isdigit():
-        return int(text)
-    return next((n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(text)), 0)
-
-
-def _at(year: int, month: int, day: int, clock: dt.timedelta) -> dt.datetime | None:
-    try:
-        return dt.datetime(year, month, day) + clock if 1900 <= year <= 2200 else None
-    except ValueError:
-        return None
-
-
-_FIX = "write it like 2018-01-31 23:00"
-_EMPTY = Stamp(None, None)
-
-
 def stamp_text(cell: object) -> str:
     """A Parquet time that knows its zone is put on that zone's standard time."""
     if isinstance(cell, dt.datetime) and cell is not pd.NaT and (saving := cell.dst()):
@@ -164,67 +185,64 @@ def stamp_text(cell: object) -> str:
 def read_times(
     columns: Mapping[str, pd.Series], file: str, steady: bool, dialect: Dialect, problems: Problems
 ) -> dict[str, pd.DataFrame]:
-    """Each column's `clock`, and the `offset` and `form` of its stamps, by row.
+    """Each column's `clock`, and the `offset` and `MARKS` of its stamps, by row.
 
     In a `steady` table, dates that leave it open are read in the order that leaves no gaps.
     """
-    coded = {name: pd.factorize(cells, use_na_sentinel=False) for name, cells in columns.items()}
-    texts = {name: [stamp_text(cell) for cell in cells] for name, (_, cells) in coded.items()}
-    known = {text: read_stamp(text) if text else _EMPTY for own in texts.values() for text in own}
-    stamps = {text: stamp for text, stamp in known.items() if not isinstance(stamp, str)}
-    order, doubt = _order(stamps, steady, dialect, file, problems)
+    if not columns:
+        return {}
+    texts = {name: _texts(cells) for name, cells in columns.items()}
+    distinct = pd.Index(pd.concat(texts.values()).unique())
+    stamps = read_stamps(distinct).set_axis(distinct)
+    order, doubt = _order(stamps[stamps.is_time], steady, dialect, file, problems)
     result = {}
-    for name, (codes, _) in coded.items():
-        index, own = columns[name].index, [stamps.get(text, _EMPTY) for text in texts[name]]
-        if doubt in texts[name]:
+    for name, own in texts.items():
+        rows = stamps.take(distinct.get_indexer(pd.Index(own))).set_axis(own.index)
+        if doubt is not None and (own == doubt).any():
             cause = f"day and month cannot be told apart in {doubt!r}"
             fix = "set system.date_order=dmy or system.date_order=mdy, or write the year first"
-            row = index[np.argmax(codes == texts[name].index(doubt))]
-            problems.add(file, cause, fix, int(row), name)
+            problems.add(file, cause, fix, int((own == doubt).idxmax()), name)
             doubt = None
-        times = [getattr(stamp, order) for stamp in own]
-        other = f"{NOT_A_TIME} in the order of the others, {order}"
-        causes = [
-            "" if time or not text else f"{text[:60]!r} {other if text in stamps else known[text]}"
-            for text, time in zip(texts[name], times, strict=True)
-        ]
-        if any(causes):
-            said = pd.Series(np.array(causes, dtype=object)[codes], index=index)
-            problems.rows(file, said, said != "", name, str, _FIX)
-        distinct = {
-            "clock": pd.DatetimeIndex(times, dtype="datetime64[us]").to_numpy(),
-            "offset": np.array([stamp.offset for stamp in own], dtype=np.float32),
-            "form": np.array([stamp.form for stamp in own], dtype=np.int8),
-        }
-        result[name] = pd.DataFrame({k: v[codes] for k, v in distinct.items()}, index)
+        unread = rows[order].isna() & (own != "")
+        for bad, why in (
+            (unread & ~rows.is_time, NOT_A_TIME),
+            (unread & rows.is_time, f"{NOT_A_TIME} in the order of the others, {order}"),
+        ):
+            fix = "write it like 2018-01-31 23:00"
+            problems.rows(file, own, bad, name, f"{{!r:.62}} {why}".format, fix)
+        result[name] = rows[[order, "offset", *MARKS]].rename(columns={order: "clock"})
     return result
 
 
+def _texts(cells: pd.Series) -> pd.Series:
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    texts = pd.Series([stamp_text(cell) for cell in distinct.tolist()], dtype="str")
+    return texts.take(codes).set_axis(cells.index)
+
+
 def _order(
-    stamps: dict[str, Stamp], steady: bool, dialect: Dialect, file: str, problems: Problems
+    stamps: pd.DataFrame, steady: bool, dialect: Dialect, file: str, problems: Problems
 ) -> tuple[str, str | None]:
-    """`dmy` or `mdy`, and a date that leaves it in doubt."""
-    every = stamps.values()
-    day_first, month_first = sum(not s.mdy for s in every), sum(not s.dmy for s in every)
-    if any(bool(s.dmy) != bool(s.mdy) for s in every):
-        return "dmy" if day_first > month_first else "mdy", None
-    doubt = next((text for text, s in stamps.items() if s.dmy != s.mdy), None)
-    if dialect.date_order or doubt is None:
+    """`dmy` or `mdy`, and a date that leaves it in doubt. `stamps` are indexed by their text."""
+    only_day_first = stamps.mdy.isna().sum()
+    only_month_first = stamps.dmy.isna().sum()
+    if only_day_first or only_month_first:
+        return "dmy" if only_day_first > only_month_first else "mdy", None
+    doubtful = stamps[stamps.dmy != stamps.mdy]
+    if dialect.date_order or doubtful.empty:
         return dialect.date_order or "dmy", None
-    unbroken = []
-    for order in ("dmy", "mdy"):
-        times = pd.DatetimeIndex([getattr(s, order) for s in every]).dropna().sort_values()
-        # The first of each month would pass for days that follow each other.
-        if not (times[1:] - times[:-1] > 24 * HOUR).any() and (steady or _hourly(times)):
-            unbroken.append((order, times[0]))
-    if stamps[doubt].dotted and len(unbroken) != 1:
-        return "dmy", None
-    if len(unbroken) != 1:
-        return "mdy", doubt
-    order, first = unbroken[0]
-    problems.note(f"{file}: dates are read as {order}, from {first:%Y-%m-%d}, to leave no gaps.")
-    return order, None
-
-
-def _hourly(times: pd.DatetimeIndex) -> bool:
-    return bool((times[1:] - times[:-1] <= 2 * HOUR).all())
+    # The first of each month would pass for days that follow each other.
+    longest_step = 24 * HOUR if steady else 2 * HOUR
+    unbroken = [
+        order
+        for order in ("dmy", "mdy")
+        if not (stamps[order].sort_values().diff() > longest_step).any()
+    ]
+    if len(unbroken) == 1:
+        order = unbroken[0]
+        first = stamps[order].min()
+        problems.note(
+            f"{file}: dates are read as {order}, from {first:%Y-%m-%d}, to leave no gaps."
+        )
+        return order, None
+    return ("dmy", None) if doubtful.dotted.iloc[0] else ("mdy", doubtful.index[0])

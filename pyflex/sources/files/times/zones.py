@@ -86,7 +86,8 @@ class Stamps:
         codes, distinct = pd.factorize(clock, use_na_sentinel=False)
         both = offsets_in(zone, pd.DatetimeIndex(distinct))
         first, last = (pd.Series(offsets[codes], clock.index) for offsets in both)
-        skipped, twice = self.bare & first.isna() & ~self.blank, self.bare & (first > last)
+        skipped = self.bare & first.isna() & ~self.blank
+        twice = self.bare & (first > last)
         if not twice.any() or self.keys is None:
             return Placed(first, skipped, twice)
         if self.flag is not None and self.flag[twice].nunique() == 2:

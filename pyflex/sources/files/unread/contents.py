@@ -10,7 +10,7 @@ import pandas as pd
 from pyflex.case.conform import keyword
 from pyflex.sources.files.columns.measures import MEASURES
 from pyflex.sources.files.sheet import FLAGS, as_text, words
-from pyflex.sources.files.times.parse import read_stamp, within_reach
+from pyflex.sources.files.times.parse import looks_like_stamp, read_stamps, within_reach
 
 # Each pattern is matched against whole words of a header, and of the units beside its numbers.
 POWER = r"[kmg](w|va)|megawatts?"
@@ -90,17 +90,14 @@ class Contents:
         candidates = self._sample
         if not self.says(r"date|time\w*|start|end|from|to|until"):
             candidates = [text for text in candidates if not re.fullmatch(r"[\d]+[.,]?\d*", text)]
-        stamps = [read_stamp(within_reach(text)) for text in candidates]
-        return 2 * sum(not isinstance(stamp, str) for stamp in stamps) > len(self._sample)
+        return 2 * sum(map(looks_like_stamp, map(within_reach, candidates))) > len(self._sample)
 
     def dates(self, order: str) -> pd.Series:
         """The times, with day and month in the order `dmy` or `mdy` where that is in doubt."""
-        times = {}
-        for text in self.texts.unique():
-            stamp = read_stamp(within_reach(text))
-            if not isinstance(stamp, str):
-                times[text] = getattr(stamp, order) or stamp.dmy or stamp.mdy
-        return pd.to_datetime(self.texts.map(times))
+        codes, distinct = pd.factorize(self.texts)
+        stamps = read_stamps(map(within_reach, distinct))
+        times = stamps[order].fillna(stamps.dmy).fillna(stamps.mdy)
+        return times.take(codes).set_axis(self.texts.index)
 
     @cached_property
     def _words(self) -> str:
