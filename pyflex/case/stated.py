@@ -15,10 +15,8 @@ class Stated:
             case holds in full has no entry, so that it is not in memory twice.
         made: by field of the case, what was made from them. A reader may have replaced it since.
         notes: the case's notes that checking these tables gives again, and an edit may end.
-        ignore: the names in `system.ignore` without which they would be refused.
     """
 
     tables: Mapping[str, pd.DataFrame | None] = field(default_factory=dict)
     made: Mapping[str, object] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    ignore: tuple[str, ...] = ()

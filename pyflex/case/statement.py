@@ -9,7 +9,7 @@ from pyflex.case.conform import numbered
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems
 from pyflex.case.resources import CAPACITY, COST
-from pyflex.case.schema import TABLES
+from pyflex.case.schema import FUEL_USE, TABLES
 from pyflex.case.stated import Stated
 from pyflex.case.tables import MADE
 
@@ -33,6 +33,11 @@ class Statement:
         resources = tables["resources"]
         assert resources is not None
         tables["resources"] = _as_mended(resources, case.resources)
+        if "fuel_prices" in self._problems.set_aside:
+            # Without the prices that were left out on purpose, these would be refused.
+            for name in ("units", "offers"):
+                if (rows := tables[name]) is not None:
+                    tables[name] = rows.drop(columns=["fuel", *FUEL_USE], errors="ignore")
         lasting = self._mended["other"]
         if _holds_all(case.actuals, tables["actuals"]):
             del tables["actuals"]
@@ -40,18 +45,12 @@ class Statement:
         found = [*self._problems.notes[self._earlier_notes :], *more_notes]
         notes = tuple(note for note in found if note not in lasting)
         made = {name: getattr(case, name) for name in MADE}
-        return Stated(tables, made, notes, self._ignored(notes))
+        return Stated(tables, made, notes)
 
     def _plain(self, name: str) -> pd.DataFrame | None:
         if self._given[name] is None:
             return None
         return numbered(self._given[name], TABLES[name], self._problems).reset_index(drop=True)
-
-    def _ignored(self, notes: Sequence[str]) -> tuple[str, ...]:
-        """The names in `system.ignore` that these notes report as used."""
-        said = [note.casefold() for note in notes if "system.ignore" in note]
-        listed = self._problems.ignore
-        return tuple(name for name in listed if any(name.casefold() in note for note in said))
 
 
 def _as_mended(given: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:

@@ -49,8 +49,6 @@ class CheckedCase(Case):
         tables: dict[str, Any] = dict(frames)
         if not isinstance(self.forecast, PointForecast | QuantileForecast | StoredScenarios):
             tables["scenarios"] = GeneratedScenarios.of(self.forecast, self.resources)
-        if self.stated.ignore:
-            tables["ignore"] = list(self.stated.ignore)
         return tables
 
     def scale(self, what: str, factor: float) -> "CheckedCase":

@@ -11,7 +11,7 @@ from pyflex.case.build import make_case
 from pyflex.case.generated import GeneratedScenarios
 from pyflex.case.model import Case
 from pyflex.case.problems import Problem, Problems, listing
-from pyflex.case.schema import TABLES
+from pyflex.case.schema import CASE_KEYS, TABLES
 from pyflex.case.tables import Tables
 from pyflex.sources.files.columns.near_names import nearest
 from pyflex.sources.files.dialect import Dialect
@@ -97,6 +97,8 @@ def _frames(given: Mapping[str, object], problems: Problems) -> Tables:
         elif name not in TABLES:
             near = nearest(name, list(TABLES))
             fix = f"rename it {near}" if near else f"use one of {listing(TABLES, len(TABLES))}"
+            if name in [column.name for column in CASE_KEYS]:
+                fix = f"give it in the case table, as case={{{name!r}: ...}}"
             problems.unread(name, name, "no table has that name", fix)
         elif frame is not None and not isinstance(frame, pd.DataFrame):
             cause = f"this is a {type(frame).__name__}, not a table"

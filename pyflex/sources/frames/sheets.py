@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.limits import enforce
-from pyflex.case.problems import refusal
+from pyflex.case.problems import listing, refusal
 from pyflex.case.schema import Table
 from pyflex.sources.files.sheet import Sheet, as_text, key, without_empty_rows
 from pyflex.sources.files.times.find_columns import read_heading
@@ -23,6 +23,8 @@ def as_sheet(frame: pd.DataFrame, table: Table, title: str = "") -> Sheet:
     headers = [_header(name) for name in frame.columns]
     keys = _index_columns(frame.index, headers, table)
     columns = [*keys.values(), *(cells for _, cells in frame.items())]
+    if not columns:
+        raise refusal(table.name, "there are no columns", f"give some of {listing(table.names)}")
     cells = pd.DataFrame({place: _cells(own).array for place, own in enumerate(columns)}, copy=True)
     cells = cells.set_axis(row_numbers(frame.index))
     return Sheet(table.name, [*keys, *headers], without_empty_rows(cells), title=title)
@@ -69,7 +71,7 @@ def _index_columns(index: pd.Index, headers: list[str], table: Table) -> dict[st
         values = index.get_level_values(level)
         header = _header(values.name)
         timed = isinstance(values, pd.DatetimeIndex | pd.PeriodIndex)
-        only_counts = index.nlevels == 1 and values.dtype.kind in "iu"
+        only_counts = index.nlevels == 1 and values.dtype.kind in "iuf"
         if timed and "time" in absent and not has_times and not read_heading(header):
             header = "time"
         elif not header and not only_counts and required:
@@ -89,9 +91,10 @@ def _cells(cells: pd.Series) -> pd.Series:
     if kind in ("float32", "Float32", "float16"):
         # Through its digits, so that 0.1 stays 0.1.
         return cells.astype("str").astype(float)
-    if isinstance(kind, np.dtype) and kind.kind in "iufbM":
-        return cells
-    if isinstance(kind, pd.DatetimeTZDtype):
+    if isinstance(kind, np.dtype | pd.DatetimeTZDtype) and kind.kind == "M":
+        # To whole seconds, as files have them. `pd.Timestamp.max` often stands for "never".
+        return cells.dt.as_unit("s")
+    if isinstance(kind, np.dtype) and kind.kind in "iufb":
         return cells
     if isinstance(kind, pd.StringDtype):
         return cells.astype("str")

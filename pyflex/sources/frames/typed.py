@@ -46,7 +46,7 @@ def _typed(
     for name in sorted(sources, key=lambda name: (bool(TABLES[name].series), name != "units")):
         with problems.collecting():
             table = TABLES[name]
-            if not any(branches in sources for branches in BRANCHES):
+            if "bus" in table.names and not any(branches in sources for branches in BRANCHES):
                 table = replace(table, columns=tuple(c for c in table.columns if c.name != "bus"))
             series = folder._series(name, tables)
             optional = folder._optional(name, tables, series, "fuel_prices" in sources)

@@ -45,6 +45,8 @@ DAYS_APART = {f"days/{day}/wind/A.csv": asset(20) for day in ("20180102", "20180
 SYSTEMS = {
     "fleet": ("folder", FOLDER | FLEET, "", {}),
     "grid": ("folder", FOLDER | GRID, "", {}),
+    "grid ignored": ("folder", FOLDER | GRID, "", {"ignore": ["lines"]}),
+    "fuel ignored": ("folder", FOLDER | FLEET, "", {"ignore": ["fuel_prices"]}),
     "odd names": ("folder", FOLDER | ODD_NAMES, "", {}),
     "from one o'clock": ("folder", FOLDER | FROM_ONE, "", {}),
     "quantiles": ("folder", FOLDER | QUANTILES, "", {}),
@@ -69,7 +71,7 @@ def test_the_tables_of_every_system_give_the_same_case(tmp_path, monkeypatch, na
     assert same(again, case) and same(pyflex.make_case(**again.tables), case)
     assert (again.name, again.synthetic) == (case.name, case.synthetic)
     assert again.single_horizon == case.single_horizon
-    assert len(again.notes) == len(case.notes)
+    assert "ignore" in options or len(again.notes) == len(case.notes)
 
 
 def test_the_tables_are_copies_of_those_given():

@@ -100,6 +100,12 @@ def test_scenarios_may_have_an_index_of_two_levels(names):
     assert rows.town.tolist() == [2, 1, 4, 3]
 
 
+def test_an_outage_with_no_end_may_end_at_the_last_time_that_pandas_has():
+    start = pd.Timestamp("2024-06-04")
+    outages = pd.DataFrame({"unit": ["bay_cc"], "start": start, "end": pd.Timestamp.max})
+    assert pyflex.make_case(**frames(), outages=outages).outages.end[0].year > 2100
+
+
 def test_a_later_change_to_a_frame_does_not_reach_the_case(example):
     tables = frames()
     mw = timed(tables["forecast"]).to_numpy(copy=True)
@@ -129,6 +135,9 @@ def wrong_unit(rows):
         ("units", lambda rows: rows.assign(pmax_mw=1j), "units, row 0, column pmax_mw"),
         ("units", lambda rows: rows.assign(min_up_h=pd.Timedelta("1h")), "column min_up_h"),
         ("units", lambda rows: rows.drop(columns="unit"), "units, column unit: the column is"),
+        ("units", lambda rows: rows[[]], "units: there are no columns"),
+        ("units", lambda rows: rows.assign(in_service=False), r"ignore=\['units.in_service'\]"),
+        ("synthetic", lambda rows: True, "give it in the case table"),
         ("units", lambda rows: rows[:0], "units: the table has no rows"),
         ("units", lambda rows: pd.concat([rows, rows.pmax_mw], axis=1), "are both pmax_mw"),
         ("units", lambda rows: pd.concat({"a": rows}, axis=1), "units: the columns have several"),
