@@ -1,19 +1,23 @@
 """The rows of a case that has one horizon, no dates and a certain forecast."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyflex.case.build import make_case
+from pyflex.case.build import SERIES_KEYS, make_case
 from pyflex.case.limits import enforce
-from pyflex.case.model import Case
+from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, Case
 from pyflex.case.problems import Problems
+from pyflex.case.schema import LARGEST
 
 START = "2018-01-01"
 FIRM_PRICE = 1e5
+"""The price of a MWh by which a balance or a reserve is missed, where the format allows none."""
+HARD_LIMIT_PRICE = 1e10
+"""The same for a limit on flow. It is so high that shedding load comes first."""
 
 
 class Horizon:
@@ -24,21 +28,45 @@ class Horizon:
         self.file, self.periods = file, periods
         self.hours = pd.date_range(START, periods=periods, freq="h", name="time")
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self.firm_price = FIRM_PRICE
         self._profiles: dict[str, np.ndarray] = {}
+        self._names = {OPERATOR, LOST_LOAD, SURPLUS, *SERIES_KEYS}
+
+    def own_name(self, name: str, what: str) -> str:
+        """Take a name for a unit, store or resource. One that is in use gets `what` after it."""
+        while name in self._names:
+            name = f"{name} ({what})"
+        self._names.add(name)
+        return name
 
     def add(self, table: str, **row: Any) -> None:
         self.rows[table].append(row)
 
-    def resource(self, name: str, kind: str, mw: np.ndarray, **columns: Any) -> None:
-        self.add("resources", resource=name, kind=kind, **columns)
+    def resource(self, name: str, kind: str, mw: np.ndarray, **columns: Any) -> str:
+        """Add a resource, and return its name. In these formats only a load can be shed."""
+        name = self.own_name(name, kind)
+        withdraws = kind == "fixed" and bool((mw < 0).any())
+        self.add("resources", resource=name, kind=kind, sheddable=not withdraws, **columns)
         enforce("resources", len(self.rows["resources"]), self.file)
-        enforce("cells in one table", len(self.rows["resources"]) * self.periods, self.file)
-        if name != "time":
-            self._profiles[name] = mw
+        self._profiles[name] = mw
+        return name
 
     def offers(self, unit: str, blocks: Sequence[tuple], **when: Any) -> None:
         for top, price in blocks:
             self.add("offers", unit=unit, up_to_mw=top, price_usd_per_mwh=price, **when)
+
+    def interface(
+        self, name: str, weights: Mapping[str, float], least: float, most: float, price: float
+    ) -> None:
+        """Limit a weighted sum of flows. An infinite limit is none."""
+        limits = {
+            column: mw for column, mw in (("min_mw", least), ("max_mw", most)) if abs(mw) <= LARGEST
+        }
+        if not limits:
+            return
+        for line, weight in weights.items():
+            row = {"interface": name, "line": line, "weight": weight}
+            self.add("interfaces", **row, **limits, overload_usd_per_mwh=price)
 
     def bus_loads(self, buses: Sequence[str], mw: np.ndarray) -> None:
         """Loads by [bus, hour]. What is negative is a fixed injection, which is never shed.
@@ -50,9 +78,9 @@ class Horizon:
             part = np.maximum(part[used], 0.0)
             total, shares = part.sum(axis=0), part.sum(axis=1) / (part.sum() or 1.0)
             if len(used) > 1 and np.allclose(part, np.outer(shares, total), rtol=1e-13, atol=0):
-                self.resource(name, kind, total)
+                spread = self.resource(name, kind, total)
                 for at, share in zip(used.tolist(), shares, strict=True):
-                    self.add("shares", resource=name, bus=buses[at], share=share)
+                    self.add("shares", resource=spread, bus=buses[at], share=share)
                 continue
             for at, own in zip(used.tolist(), part, strict=True):
                 self.resource(f"{name} {buses[at]}", kind, own, bus=buses[at])
@@ -84,7 +112,7 @@ class Horizon:
                 f"{START}, and the forecast is certain.",
             ),
             single_horizon=True,
-            firm_price=FIRM_PRICE,
+            firm_price=self.firm_price,
             problems=problems,
             **arguments,
         )

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pyflex.case.problems import Problems, Refusal, refusal
+from pyflex.case.limits import enforce
+from pyflex.case.problems import Refusal, refusal
 from pyflex.case.schema import LARGEST
 from pyflex.sources.files.formats.disk import decode, read_bytes
+from pyflex.sources.readers.file_size import check_size
 
 
 class Node:
@@ -36,13 +38,17 @@ class Node:
         value = self.value.get(name)
         return Node(default if value is None else value, f"{self.place}, {name}", self.form)
 
-    def members(self) -> dict[str, "Node"]:
+    def members(self, counted_as: str | None = None) -> dict[str, "Node"]:
+        """`counted_as` names the limit on their number."""
         self.expect(isinstance(self.value, dict), "an object")
+        if counted_as:
+            enforce(counted_as, len(self.value), self.place)
         return {name: self[name] for name in self.value}
 
     def items(self, may_be_empty: bool = False) -> list["Node"]:
         good = isinstance(self.value, list) and (may_be_empty or len(self.value) > 0)
         self.expect(good, "a list" if may_be_empty else "a list with items")
+        enforce("items in one list", len(self.value), self.place)
         numbered = enumerate(self.value, start=1)
         return [Node(item, f"{self.place} {n}", self.form) for n, item in numbered]
 
@@ -60,7 +66,7 @@ class Node:
         return np.array([item.number() for item in items])
 
 
-def read_json(path: Path, form: str, problems: Problems) -> Node:
+def read_json(path: Path, form: str) -> Node:
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members: dict[str, Any] = {}
         for name, value in pairs:
@@ -70,6 +76,7 @@ def read_json(path: Path, form: str, problems: Problems) -> Node:
             members[name] = value
         return members
 
+    check_size(path, marks=b":[{")
     text = decode(read_bytes(path), path.name, None, "save it as UTF-8")
     try:
         value, end = json.JSONDecoder(object_pairs_hook=once_each).raw_decode(

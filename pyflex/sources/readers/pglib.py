@@ -1,18 +1,15 @@
-"""A pglib-uc case: one JSON file, gzipped or not."""
+"""A pglib-uc case: one JSON file, gzipped or not. Its rules are those of its `uc_model.py`."""
 
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from pyflex.case.build import make_case
-from pyflex.case.limits import enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing
-from pyflex.case.schema import OFFERS, STARTUPS
-from pyflex.sources.readers.curves import offer_curve
-from pyflex.sources.readers.horizon import FIRM_PRICE, START
+from pyflex.sources.readers.curves import dips_slightly, lower_hull, offer_curve
+from pyflex.sources.readers.extras import Extras, leave_out
+from pyflex.sources.readers.horizon import FIRM_PRICE, Horizon
 from pyflex.sources.readers.json_tree import Node, read_json
 
 _AS_GIVEN = {
@@ -28,100 +25,135 @@ _AS_GIVEN = {
     "must_run": "must_run",
 }
 _STATE = ("unit_on_t0", "time_up_t0", "time_down_t0")
-_CURVES = ("piecewise_production", "startup")
+_THERMAL_KEYS = {*_AS_GIVEN.values(), *_STATE, "piecewise_production", "startup", "name"}
+_RENEWABLE_KEYS = ("power_output_minimum", "power_output_maximum", "name")
 _PARTS = ("time_periods", "demand", "reserves", "thermal_generators", "renewable_generators")
+# For a start and for a stop: its limit, its ramp, and the minimum time that comes before it.
+_SWITCHING = {
+    "start": ("startup_limit_mw", "ramp_up_mw_per_h", "min_down_h"),
+    "stop": ("shutdown_limit_mw", "ramp_down_mw_per_h", "min_up_h"),
+}
 
 
 def read_pglib(path: Path, problems: Problems) -> Case:
-    root = read_json(path, "pglib-uc", problems)
+    root = read_json(path, "pglib-uc")
     count = root["time_periods"]
     count.expect(count.number() >= 1 and count.number() % 1 == 0, "a whole number above 0")
     periods = int(count.value)
-    enforce("days", periods // 24, path.name)
-    thermal = root["thermal_generators"].members()
-    enforce("units", len(thermal), path.name)
-    units, offers, startups = [], [], []
-    unknown = set(root.value) - set(_PARTS)
-    # A limit below Pmin forbids the start or the stop. So does a minimum time past the horizon.
-    stuck: dict[str, tuple[str, list[str]]] = {
-        "startup_limit_mw": ("min_down_h", []),
-        "shutdown_limit_mw": ("min_up_h", []),
-    }
+    horizon = Horizon(path.name, periods)
+    extras = Extras(path.name, problems)
+    extras.check(root, _PARTS)
+    thermal = root["thermal_generators"].members("units")
+    renewable = root.get("renewable_generators", {}).members("resources")
+
+    stuck: dict[str, list[str]] = {verb: [] for verb in _SWITCHING}
     for name, node in thermal.items():
         with problems.collecting():
-            unit, blocks, starts = _thermal(node)
-            for limit, (least_time, names) in stuck.items():
-                if unit[limit] < unit["pmin_mw"] - 1e-9:
-                    unit[limit] = unit["pmin_mw"]
-                    unit[least_time] = abs(unit["initial_hours"]) + periods
-                    names.append(name)
-            units.append({"unit": name, "technology": "thermal", **unit})
-            offers += [(name, *block) for block in blocks]
-            startups += [(name, *start) for start in starts]
-            unknown |= set(node.value) - {*_AS_GIVEN.values(), *_STATE, *_CURVES, "name"}
-    profiles = [("demand", "load", root["demand"].series(periods))]
-    renewable = root["renewable_generators"].members() if _PARTS[4] in root.value else {}
-    enforce("resources", len(renewable), path.name)
+            extras.check(node, _THERMAL_KEYS)
+            name = horizon.own_name(name, "thermal")
+            unit = _thermal(node)
+            _add_startups(horizon, name, node["startup"], unit["min_down_h"], problems)
+            unit["no_load_usd_per_h"] = _add_offers(horizon, name, node, unit["pmin_mw"])
+            for verb in _limit_switching(unit, periods):
+                stuck[verb].append(name)
+            horizon.add("units", unit=name, technology="thermal", **unit)
+    horizon.resource("demand", "load", root["demand"].series(periods))
     for name, node in renewable.items():
         with problems.collecting():
-            profiles += _renewable(name, node, periods)
-    reserves = root["reserves"].series(periods) if "reserves" in root.value else np.zeros(periods)
-    for (limit, (_, names)), verb in zip(stuck.items(), ("start", "stop"), strict=True):
-        if names:
-            why = f"as their {_AS_GIVEN[limit]} is below their minimum output"
-            problems.note(f"These can never {verb}, {why}: {listing(names)}.")
-    if unknown:
-        problems.note(f"{path.name}: these keys are not read: {listing(sorted(unknown))}.")
-    problems.raise_if_any()
+            extras.check(node, _RENEWABLE_KEYS)
+            _add_renewable(horizon, name, node)
+    reserves = root.get("reserves", [0.0] * periods).series(periods)
+    horizon.add(
+        "services",
+        service="spin",
+        response_min=np.inf,
+        ramp_share=0.0,
+        scarcity_usd_per_mw=FIRM_PRICE,
+    )
 
-    problems.labels = {"units": f"{path.name}, thermal_generators"}
-    problems.labels |= {"offers": f"{path.name}, piecewise_production"}
-    problems.labels |= {"startups": f"{path.name}, startup"}
-    problems.labels |= dict.fromkeys(["resources", "forecast", "requirements"], path.name)
+    for verb, names in stuck.items():
+        if names:
+            why = f"as their {_AS_GIVEN[_SWITCHING[verb][0]]} is below their minimum output"
+            problems.note(f"These can never {verb}, {why}: {listing(names)}.")
+    extras.note()
+    problems.labels = {
+        "units": f"{path.name}, thermal_generators",
+        "offers": f"{path.name}, piecewise_production",
+        "startups": f"{path.name}, startup",
+    }
     problems.columns = _AS_GIVEN
-    hours = pd.date_range(START, periods=periods, freq="h", name="time")
-    spin = {"service": "spin", "response_min": np.inf, "ramp_share": 0.0}
-    return make_case(
-        name=path.name.removesuffix(".gz").removesuffix(".json"),
-        units=pd.DataFrame(units),
-        offers=pd.DataFrame(offers, columns=OFFERS.names[:3]),
-        startups=pd.DataFrame(startups, columns=STARTUPS.names),
-        resources=pd.DataFrame([row[:2] for row in profiles], columns=["resource", "kind"]),
-        forecast=pd.DataFrame({name: mw for name, _, mw in profiles if name != "time"}, hours),
-        services=pd.DataFrame([spin | {"scarcity_usd_per_mw": FIRM_PRICE}]),
-        requirements=pd.DataFrame({"spin": reserves}, hours),
-        notes=(
-            f"pglib-uc has no dates, actuals or forecast errors: the hours are counted from "
-            f"{START}, and the forecast is certain.",
-        ),
-        single_horizon=True,
-        firm_price=FIRM_PRICE,
-        problems=problems,
+    return horizon.case(
+        path.name.removesuffix(".gz").removesuffix(".json"),
+        "pglib-uc",
+        problems,
+        requirements=pd.DataFrame({"spin": reserves}, horizon.hours),
     )
 
 
-def _thermal(node: Node) -> tuple[dict[str, float], list[tuple], list[tuple]]:
+def _thermal(node: Node) -> dict[str, float]:
     unit = {column: node[name].number() for column, name in _AS_GIVEN.items()}
     on, up, down = (node[name].number() for name in _STATE)
     node["unit_on_t0"].expect(on in (0, 1), "0 or 1")
     node["time_up_t0" if on else "time_down_t0"].expect((up if on else down) > 0, "above 0")
     unit["initial_hours"] = up if on else -down
+    return unit
+
+
+def _limit_switching(unit: dict[str, float], periods: int) -> list[str]:
+    """Cut the limits of a start and a stop, and return which of the two the unit can never do.
+
+    The format's ramps bound the output above Pmin in those hours too. A limit below Pmin
+    forbids the start or the stop, and so does a minimum time past the horizon.
+    """
+    never = []
+    for verb, (limit, ramp, least_time) in _SWITCHING.items():
+        if unit[limit] < unit["pmin_mw"] - 1e-9:
+            unit[limit] = unit["pmin_mw"]
+            unit[least_time] = abs(unit["initial_hours"]) + periods
+            never.append(verb)
+        unit[limit] = min(unit[limit], unit["pmin_mw"] + max(unit[ramp], 0.0))
+    return never
+
+
+def _add_offers(horizon: Horizon, name: str, node: Node, pmin_mw: float) -> float:
+    """Returns the no-load cost. The format's model mixes the points, and so bridges a dip."""
     curve = node["piecewise_production"]
     points = sorted((point["mw"].number(), point["cost"].number()) for point in curve.items())
-    mw, cost = zip(*points, strict=True)
-    curve.expect(all(low < high for low, high in pairwise(mw)), "points of different mw")
-    curve.expect(mw[0] <= unit["pmin_mw"] + 1e-6, "a curve from power_output_minimum")
-    unit["no_load_usd_per_h"], blocks = offer_curve(mw, cost)
-    starts = [(tier["lag"].number(), tier["cost"].number()) for tier in node["startup"].items()]
-    return unit, blocks, starts
+    mw, usd = np.array(points).T
+    curve.expect((np.diff(mw) > 0).all(), "points of different mw")
+    curve.expect(abs(mw[0] - pmin_mw) <= 1e-6, "a curve from power_output_minimum")
+    if dips_slightly(mw, usd):
+        kept = lower_hull(mw, usd)
+        mw, usd = mw[kept], usd[kept]
+    no_load, blocks = offer_curve(mw.tolist(), usd.tolist())
+    horizon.offers(name, blocks)
+    return no_load
 
 
-def _renewable(name: str, node: Node, periods: int) -> list[tuple[str, str, np.ndarray]]:
+def _add_startups(
+    horizon: Horizon, name: str, node: Node, min_down_h: float, problems: Problems
+) -> None:
+    tiers = sorted((tier["lag"].number(), tier["cost"].number()) for tier in node.items())
+    first_lag, first_usd = tiers[0]
+    if first_lag > max(min_down_h, 1) and tiers[-1][1] > first_usd:
+        cause = (
+            "a start before the first lag can cost the most in this format, "
+            "and costs the least in pyflex"
+        )
+        leave_out(problems, "lag", node.place, cause, "make the first lag time_down_minimum")
+    for lag, usd in tiers:
+        horizon.add("startups", unit=name, after_hours_off=lag, startup_usd=usd)
+
+
+def _add_renewable(horizon: Horizon, name: str, node: Node) -> None:
     """What must be taken is a fixed profile, and the rest can be curtailed like wind."""
-    least, most = (node[f"power_output_{end}"].series(periods) for end in ("minimum", "maximum"))
-    node["power_output_minimum"].expect(bool((least <= most).all()), "at most the maximum")
+    least = node["power_output_minimum"].series(horizon.periods)
+    most = node["power_output_maximum"].series(horizon.periods)
+    node["power_output_minimum"].expect((least <= most).all(), "at most the maximum")
     if not least.any():
-        return [(name, "wind", most)]
-    if (least == most).all():
-        return [(name, "fixed", most)]
-    return [(f"{name} (minimum)", "fixed", least), (name, "wind", most - least)]
+        horizon.resource(name, "wind", most)
+    elif (least == most).all():
+        horizon.resource(name, "fixed", most)
+    else:
+        horizon.resource(f"{name} (minimum)", "fixed", least)
+        horizon.resource(name, "wind", most - least)

@@ -53,7 +53,7 @@ def test_units_and_loads_by_hand(tmp_path):
     assert mw == {"load 20": 100, "injection 30": 20, "g4 (minimum)": -15}
     assert case.resources.kind.tolist() == ["load", "fixed", "fixed"]
     notes = " ".join(case.notes)
-    for said in ("(type 4): the bus(es) 40", "g2, g5", "l5, l6", "GS", "losses", "limit of l4"):
+    for said in ("(type 4): the bus(es) 40", "g2, g5", "l5, l6", "GS", "limit of l4"):
         assert said in notes
 
 
@@ -137,13 +137,7 @@ def test_loads_keep_their_buses_and_an_endless_unit_can_serve_them(tmp_path):
         ("20 30 0.01", "20 31 0.01", "line 21, mpc.branch: in row 3, T_BUS 31 is not in mpc.bus"),
         ("0.01 -0.02", "0.01 0", "l3 has a reactance of zero"),
         ("0 120 130", "0 -120 130", "RATE_A -120 is negative"),
-        (
-            "];\nmpc.gen =",
-            "50 1 5 0 0 0 1 1 0 230 1 1.1 0.9];\nmpc.gen =",
-            "island of the bus(es) 50",
-        ),
-        ("40 4 0", "40 4 7", "line 9, mpc.bus: in row 4, BUS_I 40 is isolated"),
-        ("100 0 60 0", "100 1 60 0", "line 16, mpc.gen: in row 5, GEN_BUS 40 is isolated"),
+        ("-30 30;", "30 -30;", "ANGMIN 30 is above ANGMAX"),
         ("200 10;", "200 210;", "PMIN 210 is above PMAX"),
         ("  2 0 0 2 1 0 0 0 0 0;\n", "", "4 rows for 5 generators"),
         ("1 0 0 3", "1 0 0 4", "line 29, mpc.gencost: NCOST is 4"),

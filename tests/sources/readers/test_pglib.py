@@ -81,3 +81,48 @@ def test_a_limit_below_the_minimum_output_forbids_the_start_or_stop(tmp_path, li
     case = load_case("pglib", write(tmp_path, {"case.json": json.dumps(data)}) / "case.json")
     assert simulate(case).values("da_schedule", "on", participant="G") == [on, on]
     assert f"as their {limit} is below their minimum output: G." in " ".join(case.notes)
+
+
+def two_units(tmp_path, demand, **changes):
+    """G costs $10 from 20 to 100 MW and ramps 15 MW an hour. The other unit costs $50."""
+    data = json.loads(TEXT) | {"renewable_generators": {}, "reserves": [0, 0], "demand": demand}
+    free = data["thermal_generators"]["G"] | {"startup": [{"lag": 1, "cost": 0}]}
+    free |= {"time_up_minimum": 1, "time_down_minimum": 1}
+    free |= {f"ramp_{name}_limit": 100 for name in ("up", "down", "startup", "shutdown")}
+    curve = [{"mw": 20, "cost": 200}, {"mw": 100, "cost": 1000}]
+    slow = free | {"piecewise_production": curve, "ramp_up_limit": 15, "ramp_down_limit": 15}
+    curve = [{"mw": 0, "cost": 0}, {"mw": 100, "cost": 5000}]
+    other = free | {"power_output_minimum": 0, "piecewise_production": curve}
+    data["thermal_generators"] = {"G": slow | changes, "demand": other}
+    return write(tmp_path, {"case.json": json.dumps(data)}) / "case.json"
+
+
+ON = {"unit_on_t0": 1, "time_up_t0": 5, "time_down_t0": 0, "power_output_t0": 30}
+DIPPING = [{"mw": mw, "cost": usd} for mw, usd in ((20, 200), (60, 608), (100, 1000))]
+
+
+@pytest.mark.parametrize(
+    ("demand", "changes", "usd"),
+    [
+        ([80, 80], {}, 10 * (35 + 50) + 50 * 75),
+        ([80, 0], ON, 10 * 35 + 50 * 45),
+        ([30, 40], ON | {"piecewise_production": DIPPING, "fuel": "coal", "q_max": 9}, 700),
+    ],
+    ids=["the ramp bounds a start", "the ramp bounds a stop", "a dip is bridged"],
+)
+def test_the_formats_own_rules_by_hand(tmp_path, demand, changes, usd):
+    case = load_case("pglib", two_units(tmp_path, demand, **changes))
+    assert simulate(case).cost("da") == pytest.approx(usd)
+
+
+@pytest.mark.parametrize(
+    ("key", "changes"),
+    [
+        ("shutdown_cost", {"shutdown_cost": 40}),
+        ("lag", {"startup": [{"lag": 3, "cost": 0}, {"lag": 30, "cost": 9}]}),
+    ],
+)
+def test_a_key_that_would_change_the_result_is_refused_unless_ignored(tmp_path, key, changes):
+    path = two_units(tmp_path, [30, 30], **changes)
+    assert f"system.ignore=[{key}]" in refusal("pglib", path)
+    assert simulate(load_case("pglib", path, ignore=[key])).cost("da") == pytest.approx(600)

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 from pyflex.case.limits import LIMITS
+from pyflex.errors import InputError
 from pyflex.settings import Solver
 from pyflex.sources.load import load_case
 from tests.properties.simulation import simulate
 from tests.sources.readers.grid_files import UCJL
-from tests.sources.readers.ucjl_model import least_cost, random_case
+from tests.sources.readers.ucjl_model import awkward_case, least_cost, random_case
 from tests.sources.samples import refusal, write
 
 STORE = """"Storage units": {"s": {"Bus": "e", "Maximum level (MWh)": 50, "Charge cost ($/MW)": 0,
@@ -67,15 +68,29 @@ def test_a_random_case_costs_what_the_formats_own_model_gives(tmp_path, seed):
     )
 
 
+def test_an_awkward_case_costs_what_the_formats_own_model_gives_or_is_refused(tmp_path):
+    cleared = 0
+    for seed in range(40):
+        data = awkward_case(seed)
+        try:
+            case = read(tmp_path, json.dumps(data))
+        except InputError as refused:
+            assert "system.ignore" in str(refused) or least_cost(data) is None, seed
+            continue
+        day = simulate(case)
+        usd = day.table("da_solves").objective_usd.sum()
+        assert usd == pytest.approx(least_cost(data), abs=0.01), seed
+        cleared += 1
+    assert cleared >= 15
+
+
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ('"Bus": "n",', '"Bus": "n", "Maximum daily starts": 1,', "read: Maximum daily starts"),
+        ('"Bus": "n",', '"Bus": "n", "Latitude": 41.2,', "not read: Latitude"),
         ("[500, 900, 1500]", "[500, 900, 1000]", "raised to that of the MW before: coal"),
         ("[100, 250]", "[100, 50]", "raised to the one before: coal"),
         (": 22,", ": 19,", "never stop"),
-        (": 30}", ": 51}", "nearer end of the cost curve: gas"),
-        (": 77}", ': 77, "Flow limit penalty ($/MW)": 900}', "ne (900)"),
         (": 70,", ": 0,", "allows no flow, and these have one: ne"),
     ],
 )
@@ -87,17 +102,16 @@ def test_what_is_repaired_or_left_out_is_noted(tmp_path, old, new, said):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ('"0.4"', '"0.5"', "Version: this must be a version up to 0.4"),
+        ('"0.4"', '"0.6"', "Version: this must be a version up to 0.5"),
         ('"0.4"', '"0.4", "Time step (min)": 15', "steps are of 15 minutes"),
         ('(h)": 2,', '(h)": 1e11,', "days is past the limit"),
         ("800", "[800, 900]", "Power balance penalty ($/MW): pyflex cannot change this"),
         ("[60, 90]", "[60]", "Buses, e, Load (MW): this must be a list of 2 numbers"),
         ('"Bus": "n"', '"Bus": "x"', "coal, Bus: x is not in Buses"),
         ('"Target bus": "w"', '"Target bus": "x"', "ew, Target bus: x is not in Buses"),
-        ('"Buses": {', '"Buses": {"far": {"Load (MW)": 1},', "island of the bus(es) far"),
         (": -40", ": 0", "ew, Susceptance (S): this must be a number other than 0"),
         (": 70,", ": [70, 60],", "Normal flow limit (MW): pyflex cannot change this"),
-        ('["ew"]', '["ew", "ne"]', "c1: this is the loss of 2 lines"),
+        ('["ew"]', '["ew", "ne"]', "Affected lines: this is the loss of 2 lines"),
         ('["ew"]', '["ew"], "Affected generators": ["gas"]', "the loss of a generator"),
         ('["ew"]', '["we"]', "we is not in Transmission lines"),
         ('["r1"]', '["r2"]', "r2 is not in Reserves"),
@@ -106,7 +120,9 @@ def test_what_is_repaired_or_left_out_is_noted(tmp_path, old, new, said):
         ("[20, 60,", "[[20, 25], 60,", "cannot change a minimum"),
         (": 30}", ': 30, "Commitment status": [true, null]}', "cannot hold a unit on"),
         (": 30}", ': 30, "Must run?": "no"}', "Must run?: this must be true or false"),
-        ('Charge cost ($/MW)": 0', 'Charge cost ($/MW)": 2', "storage has no Charge cost"),
+        ('"s": {', '"s": {"Minimum level (MWh)": 10,', "Initial level (MWh): this must be within"),
+        ('"s": {', '"s": {"Last period minimum level (MWh)": 19,', "that the store can reach"),
+        ("[100, 250]", '[100, 250], "Commitment status": [true, false]', "hour 2 breaks"),
         ('rate (MW)": 9', 'rate (MW)": 8', "differ"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Random one-bus cases, and a plain MILP of them under UnitCommitment.jl's documented rules."""
+"""Random one-bus cases, and a plain MILP of them in UnitCommitment.jl's default formulation."""
 
 from itertools import pairwise
 
@@ -66,7 +66,49 @@ def random_case(seed):
     }
 
 
+def awkward_case(seed):
+    """Hours held on and off, initial states off the curve, high start limits, stores with costs."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    data = random_case(seed)
+    was_on, down = pick(True, False), pick(1, 1, 2, 3)
+    odd = {
+        "Bus": "b",
+        MW: [20, pick(100, 100, [90, 100, 70, 100, 60])],
+        USD: [pick(100, 1500), 2000],
+        "Minimum uptime (h)": pick(1, 1, 2, 3),
+        "Minimum downtime (h)": down,
+        "Startup delays (h)": [down, 4],
+        "Startup costs ($)": [50, 300],
+        "Initial status (h)": pick(1, 2, 3) * (1 if was_on else -1),
+        "Initial power (MW)": pick(0, 10, 40, 120) * was_on,
+        "Commitment status": [pick(False, None, None) for _ in range(HOURS)],
+    }
+    odd["Commitment status"] = pick(
+        odd["Commitment status"], [pick(True, True, False) for _ in range(HOURS)], None
+    )
+    for name in ("Ramp up", "Ramp down", "Startup", "Shutdown"):
+        if mw := pick(None, None, None, 30, 60):
+            odd[f"{name} limit (MW)"] = mw
+    data["Generators"]["odd"] = odd
+    rate = pick(10, [10, 4, 0, 10, 7])
+    data["Storage units"]["s"] |= {
+        "Initial level (MWh)": pick(0, 9, 20, 25),
+        "Last period minimum level (MWh)": pick(0, 4, 15),
+        "Charge cost ($/MW)": pick(0, 2),
+        "Discharge cost ($/MW)": pick(0, 3),
+        "Maximum charge rate (MW)": rate,
+        "Maximum discharge rate (MW)": rate,
+        "Allow simultaneous charging and discharging": False,
+    }
+    return data
+
+
 def least_cost(data):
+    """None for a case with no solution."""
     m = highspy.Highs()
     m.silent()
     m.setOptionValue("mip_rel_gap", 0)
@@ -80,17 +122,24 @@ def least_cost(data):
         for t in range(HOURS):
             keys = ("Minimum power (MW)", "Maximum power (MW)", "Cost ($/MW)")
             supply[t].append(m.addVariable(*(_at(unit[key], t) for key in keys)))
-    bid, level = data["Price-sensitive loads"]["p"], 9
+    bid, store = data["Price-sensitive loads"]["p"], data["Storage units"]["s"]
+    level, last = store["Initial level (MWh)"], max(store["Last period minimum level (MWh)"], 4)
     for t in range(HOURS):
         served = m.addVariable(0, bid["Demand (MW)"][t], -bid["Revenue ($/MW)"][t])
-        charge, discharge = m.addVariable(0, 10), m.addVariable(0, 10)
-        level, before = m.addVariable(9 if t == HOURS - 1 else 4, 20), level
+        rate = _at(store["Maximum charge rate (MW)"], t)
+        charge = m.addVariable(0, rate, store["Charge cost ($/MW)"])
+        discharge = m.addVariable(0, rate, store["Discharge cost ($/MW)"])
+        if store.get("Allow simultaneous charging and discharging") is False:
+            charging = m.addBinary()
+            m.addConstr(charge <= 10 * charging)
+            m.addConstr(discharge <= 10 - 10 * charging)
+        level, before = m.addVariable(last if t == HOURS - 1 else 4, 20), level
         m.addConstr(level == before + 0.9 * charge - (1 / 0.7) * discharge)
         m.addConstr(sum(supply[t]) + discharge - charge - served == load[t])
         m.addConstr(sum(reserve[t]) >= 9)
     m.run()
-    assert m.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    return m.getObjectiveValue()
+    solved = m.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return m.getObjectiveValue() if solved else None
 
 
 def _at(value, t):
@@ -111,8 +160,9 @@ def _thermal(m, unit, supply, reserve):
         on[t] = m.addBinary(obj=usd[0])
         start[t], stop[t] = m.addBinary(obj=unit["Startup costs ($)"][1]), m.addBinary()
         m.addConstr(on[t] - on[t - 1] == start[t] - stop[t])
-        if unit.get("Must run?") or _at(unit.get("Commitment status"), t) is False:
-            m.addConstr(on[t] == int(unit.get("Must run?", False)))
+        held = unit.get("Must run?") or _at(unit.get("Commitment status"), t)
+        if held is not None:
+            m.addConstr(on[t] == int(held))
         m.addConstr(sum(start[t - ago] for ago in range(unit["Minimum uptime (h)"])) <= on[t])
         m.addConstr(sum(stop[t - ago] for ago in range(unit["Minimum downtime (h)"])) <= 1 - on[t])
         hot = m.addVariable(obj=unit["Startup costs ($)"][0] - unit["Startup costs ($)"][1])
@@ -126,7 +176,8 @@ def _thermal(m, unit, supply, reserve):
         m.addConstr(above[t] + held <= (mw[-1] - low) * on[t])
         m.addConstr(low + above[t] + held <= limit("Startup") + 1e3 * (1 - start[t]))
         m.addConstr(1e3 * (1 - stop[t]) + limit("Shutdown") >= low + above[t - 1])
-        m.addConstr(above[t] + held - above[t - 1] <= limit("Ramp up"))
+        if t > 0 or since > 0:
+            m.addConstr(above[t] + held - above[t - 1] <= limit("Ramp up"))
         m.addConstr(above[t - 1] - above[t] <= limit("Ramp down"))
         supply[t].append(low * on[t] + above[t])
         reserve[t].append(held)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyflex.case.schema import LARGEST
+from pyflex.sources.readers.curves import dips_slightly, lower_hull
 from pyflex.sources.readers.matpower.text import Field
 
 PRICE_STEP = 0.02
@@ -50,9 +51,26 @@ def cost_curve(field: Field, line: int, row: str, low: float, high: float, block
 
 def _piecewise(mw: np.ndarray, usd: np.ndarray, low: float, high: float) -> Curve:
     """As in MATPOWER, the first and the last segment go on past their points."""
+    if dips_slightly(mw, usd):
+        mw, usd = _highest_lines(mw, usd)
     at = np.unique([low, *mw[(mw > low + 1e-6) & (mw < high - 1e-6)], high])
     segment = np.clip(np.searchsorted(mw, at) - 1, 0, len(mw) - 2)
     return Curve(at, usd[segment] + (np.diff(usd) / np.diff(mw))[segment] * (at - mw[segment]))
+
+
+def _highest_lines(mw: np.ndarray, usd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The points of the highest of the segments' lines, which is the cost that MATPOWER pays."""
+    slope = np.diff(usd) / np.diff(mw)
+    intercept = usd[:-1] - slope * mw[:-1]
+    order = np.lexsort((-intercept, slope))
+    order = order[np.diff(slope[order], prepend=-np.inf) > 1e-9]
+    order = order[lower_hull(slope[order], -intercept[order])]
+    slope, intercept = slope[order], intercept[order]
+    corners = -np.diff(intercept) / np.diff(slope)
+    ends = [corners.min(initial=mw[0]) - 1, corners.max(initial=mw[-1]) + 1]
+    points = np.unique([*corners, *ends])
+    line = np.searchsorted(corners, points)
+    return points, intercept[line] + slope[line] * points
 
 
 def _polynomial(terms: np.ndarray, low: float, high: float, most: int) -> Curve:

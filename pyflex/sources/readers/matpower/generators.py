@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.case.limits import enforce
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import LARGEST
 from pyflex.sources.readers.curves import offer_curve
@@ -82,7 +83,10 @@ def _finite(limits: pd.DataFrame, load_mw: float, problems: Problems) -> pd.Data
 
 
 def _cost_rows(fields: dict[str, Field], count: int, problems: Problems) -> list[tuple[int, str]]:
-    rows = list(fields["gencost"].rows()) if "gencost" in fields else []
+    rows = []
+    if "gencost" in fields:
+        enforce("units", sum(1 for _ in fields["gencost"].rows()) // 2, fields["gencost"].file)
+        rows = list(fields["gencost"].rows())
     if not rows:
         problems.note("With no mpc.gencost every unit offers $0, so any feasible dispatch will do.")
     elif len(rows) == 2 * count:

@@ -23,9 +23,11 @@ _LAYOUTS = {
         "links",
         {"F_BUS": 1, "T_BUS": 2, "BR_STATUS": 3, "PMIN": 10, "PMAX": 11, "LOSS0": 16, "LOSS1": 17},
     ),
+    "if.map": ("lines", {"IFNUM": 1, "BRANCHIDX": 2}),
+    "if.lims": ("lines", {"IFNUM": 1, "LOWER": 2, "UPPER": 3}),
 }
 _OPTIONAL = ("ANGMIN", "ANGMAX")
-_UNLIMITED = ("RATE_A", "RATE_C", "PMIN", "PMAX", *_OPTIONAL)
+_UNLIMITED = ("RATE_A", "RATE_C", "PMIN", "PMAX", "LOWER", "UPPER", *_OPTIONAL)
 
 
 class Matrix:
@@ -34,8 +36,8 @@ class Matrix:
     def __init__(self, field: Field, problems: Problems) -> None:
         self.field, self.problems = field, problems
         what, columns = _LAYOUTS[field.name]
+        enforce(what, sum(1 for _ in field.rows()), field.file)
         found = list(field.rows())
-        enforce(what, len(found), field.file)
         self._lines = [line for line, _ in found]
         values = [field.numbers(row, line) for line, row in found]
         least = max(place for name, place in columns.items() if name not in _OPTIONAL)

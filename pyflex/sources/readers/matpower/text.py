@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from pyflex.case.problems import Problems, Refusal, refusal
+from pyflex.case.limits import LIMITS, enforce
+from pyflex.case.problems import Refusal, refusal
 from pyflex.sources.files.formats.disk import read_bytes
+from pyflex.sources.readers.file_size import check_size
 
 # A continued line ends in this, which parts cells as a space does and still counts as a line.
 _CONTINUED = "\r"
@@ -52,11 +54,15 @@ class Field:
         found = re.findall(rf"(?:{_QUOTED})++", self.text)
         return [text[1:-1].replace("''", "'").strip() for text in found]
 
+    def place(self, line: int | None = None) -> str:
+        return f"{self.file}, line {line or self.line}, mpc.{self.name}"
+
     def refused(self, cause: str, fix: str, line: int | None = None) -> Refusal:
-        return refusal(f"{self.file}, line {line or self.line}, mpc.{self.name}", cause, fix)
+        return refusal(self.place(line), cause, fix)
 
     def numbers(self, row: str, line: int) -> list[float]:
-        cells = row.replace(",", " ").split()
+        cells = row.replace(",", " ").split(maxsplit=LIMITS["columns in one table"])
+        enforce("columns in one table", len(cells), f"{self.file}, line {line}")
         try:
             return [_number(cell) for cell in cells]
         except (ValueError, ZeroDivisionError):
@@ -70,7 +76,8 @@ def _number(cell: str) -> float:
     return float(cell)
 
 
-def read_fields(path: Path, problems: Problems) -> dict[str, Field]:
+def read_fields(path: Path) -> dict[str, Field]:
+    check_size(path, marks=b"\n\r;='\"")
     data = read_bytes(path)
     if data.startswith(b"MATLAB"):
         raise refusal(path.name, "this is a binary MAT-file", _SAVE)

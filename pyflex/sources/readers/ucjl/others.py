@@ -1,4 +1,4 @@
-"""Profiled units, price-sensitive loads and storage."""
+"""Profiled units, price-sensitive loads and shunts."""
 
 import numpy as np
 
@@ -7,15 +7,7 @@ from pyflex.sources.readers.ucjl.reading import Reading
 
 _LEAST, _MOST, _COST = "Minimum power (MW)", "Maximum power (MW)", "Cost ($/MW)"
 _DEMAND, _REVENUE = "Demand (MW)", "Revenue ($/MW)"
-_EMPTY, _FULL, _FIRST = "Minimum level (MWh)", "Maximum level (MWh)", "Initial level (MWh)"
-_LAST = ("Last period minimum level (MWh)", "Last period maximum level (MWh)")
-_RATES = ("Maximum charge rate (MW)", "Maximum discharge rate (MW)")
-_EFFICIENCIES = ("Charge efficiency", "Discharge efficiency")
-_AT_ONCE = "Allow simultaneous charging and discharging"
-_ONLY_ZERO = (
-    *("Charge cost ($/MW)", "Discharge cost ($/MW)", "Loss factor"),
-    *("Minimum charge rate (MW)", "Minimum discharge rate (MW)"),
-)
+_CONDUCTANCE = "Conductance (p.u.)"
 
 
 def add_profiled(file: Reading, name: str, node: Node) -> None:
@@ -61,6 +53,7 @@ def _free_unit(
     fixed_usd: float,
 ) -> None:
     """Any output up to `mw` at each hour's price, and `fixed_usd` over the whole horizon."""
+    name = file.own_name(name, technology)
     file.add(
         "units",
         unit=name,
@@ -76,42 +69,13 @@ def _free_unit(
     for hour in np.flatnonzero(np.diff(price, prepend=np.inf)):
         when = {"time": file.hours[hour]} if hour else {}
         file.offers(name, [(mw.max(), price[hour])], **when)
-    file.derate(name, mw)
+    file.derate(name, mw, mw.max())
 
 
-def add_store(file: Reading, name: str, node: Node) -> None:
-    """Levels count from the minimum, in MWh that can be delivered: all losses fall on charging."""
-    levels = (_EMPTY, _FULL, _FIRST, *_LAST)
-    file.keys(node, ["Bus", _AT_ONCE, *levels, *_RATES, *_EFFICIENCIES, *_ONLY_ZERO])
-    if given := [key for key in _ONLY_ZERO if file.hourly(node.get(key, 0)).any()]:
-        raise node.refused(f"pyflex's storage has no {', '.join(given)}", "write 0")
-    power, discharge = (file.steady(node[key]) for key in _RATES)
-    if power != discharge:
-        raise node.refused(f"{' and '.join(_RATES)} differ", "give one rate for both")
-    into, out_of = (file.steady(node.get(key, 1)) for key in _EFFICIENCIES)
-    for key, efficiency in zip(_EFFICIENCIES, (into, out_of), strict=True):
-        node.get(key).expect(0 < efficiency <= 1, "above 0 and at most 1")
-    empty, full = file.steady(node.get(_EMPTY, 0)), file.steady(node[_FULL])
-    first = node.get(_FIRST, 0).number()
-    node.get(_FIRST, 0).expect(empty <= first <= full, "between the minimum and maximum levels")
-    last = node.get(_LAST[0], empty).number()
-    if empty < last != first or node.get(_LAST[1], full).number() < full:
-        cause = "pyflex can only ask a store to end with at least its initial level"
-        raise node.refused(cause, f"remove {' and '.join(_LAST)}")
-    if last < first and empty < first:
-        file.remark(
-            "The file lets these stores end empty, which needs market.storage.refill_daily=false",
-            name,
-        )
-    if into * out_of < 1 and any(file.flags(node.get(_AT_ONCE, True))):
-        file.remark("These never charge and discharge at once, though the file allows it", name)
-    file.add(
-        "storage",
-        unit=name,
-        bus=file.bus(node["Bus"]),
-        power_mw=power,
-        energy_mwh=(full - empty) * out_of,
-        initial_mwh=(first - empty) * out_of,
-        round_trip_efficiency=into * out_of,
-        services="none",
-    )
+def add_shunt(file: Reading, name: str, node: Node, base_mva: float) -> None:
+    """As in the format's DC model, a shunt's conductance takes power at a voltage of 1."""
+    file.keys(node, ["Bus", _CONDUCTANCE, "Susceptance (p.u.)", "Status"])
+    on = np.array(file.flags(node.get("Status", True)), dtype=float)
+    mw = node.get(_CONDUCTANCE, 0).number() * base_mva * on
+    if mw.any():
+        file.resource(f"{name} (shunt)", "fixed", -mw, bus=file.bus(node["Bus"]))

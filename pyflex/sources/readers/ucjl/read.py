@@ -1,4 +1,4 @@
-"""The file as a whole: its parameters, loads and reserves, and the order of the rest."""
+"""The file as a whole: its parameters and loads, and the order of the rest."""
 
 import re
 from pathlib import Path
@@ -9,66 +9,80 @@ import pandas as pd
 from pyflex.case.limits import enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems
-from pyflex.sources.readers.horizon import FIRM_PRICE
 from pyflex.sources.readers.json_tree import Node, read_json
-from pyflex.sources.readers.ucjl import grid, others, thermal
+from pyflex.sources.readers.ucjl import grid, others, storage, thermal
 from pyflex.sources.readers.ucjl.reading import Reading
+from pyflex.sources.readers.ucjl.reserves import Reserves
 
 FORM = "UnitCommitment.jl"
-_LATEST = (0, 4)
+_LATEST = (0, 5)
 _MINUTES_IN = {"Time horizon (min)": 1, "Time horizon (h)": 60, "Time (h)": 60}
-_STEP, _PENALTY = "Time step (min)", "Power balance penalty ($/MW)"
-_PARAMETERS = (*_MINUTES_IN, _STEP, _PENALTY, "Version", "Scenario name", "Scenario weight")
+_STEP = "Time step (min)"
+_PENALTY = "Power balance penalty ($/MW)"
+_BASE = "Base MVA"
+_PARAMETERS = (*_MINUTES_IN, _STEP, _PENALTY, _BASE, "Version")
+_UNUSED_PARAMETERS = ("Scenario name", "Scenario weight", "Investment cost weight")
 _SECTIONS = (
     *("SOURCE", "Parameters", "Buses", "Generators", "Storage units", "Price-sensitive loads"),
-    *("Transmission lines", "Reserves", "Contingencies"),
+    *(*grid.SECTIONS, "Interfaces", "Shunt devices", "Reserves", "Contingencies"),
 )
-_OLD_RESERVE, _SHORTFALL = "Spinning (MW)", "Shortfall penalty ($/MW)"
+_SECTION_OF = {
+    "units": "Generators",
+    "offers": "Generators",
+    "startups": "Generators",
+    "services": "Reserves",
+    "buses": "Buses",
+    "interfaces": "Interfaces",
+    "storage": "Storage units",
+}
 
 
 def read_ucjl(path: Path, problems: Problems) -> Case:
-    root = read_json(path, FORM, problems)
+    root = read_json(path, FORM)
     parameters = root["Parameters"]
     _check_version(parameters.get("Version", "0.2"))
     file = Reading(root, _periods(parameters), problems)
     root["Buses"].expect(file.buses, "an object with a bus")
-    generators = root["Generators"].members()
-    enforce("buses", len(file.buses), path.name)
-    enforce("lines", len(file.section("Transmission lines")), path.name)
-    enforce("units", len(generators), path.name)
-    enforce("cells in one table", (len(file.buses) + len(generators)) * file.periods, path.name)
+    generators = root["Generators"].members("units")
+    bids = file.section("Price-sensitive loads", "resources")
+    stores = file.section("Storage units", "units")
+    shunts = file.section("Shunt devices", "buses")
+    members = sum(map(len, (file.buses, generators, bids, stores, shunts)))
+    enforce("hourly values in one case file", members * file.periods, path.name)
     file.keys(root, _SECTIONS)
-    file.keys(parameters, _PARAMETERS)
-    penalty = parameters.get(_PENALTY, 1000.0)
-    penalty.expect((lost_load_price := file.steady(penalty)) > 0, "above 0")
+    file.keys(parameters, _PARAMETERS, _UNUSED_PARAMETERS)
+    base_mva = parameters.get(_BASE, 100).number()
+    parameters.get(_BASE).expect(base_mva > 0, "above 0")
+    lost_load_price = file.penalty(parameters, _PENALTY, 1000.0)
+    parameters.get(_PENALTY).expect(lost_load_price != 0, "a number other than 0")
 
     _loads(file)
-    requirements = _reserves(file)
-    old = _OLD_RESERVE in file.section("Reserves")
+    reserves = Reserves(file)
     for name, node in generators.items():
         with problems.collecting():
             kind = node.get("Type", "Thermal")
             kind.expect(kind.text().lower() in ("thermal", "profiled"), "Thermal or Profiled")
             if kind.text().lower() == "thermal":
-                thermal.add_unit(file, name, node, old)
+                thermal.add_unit(file, name, node, reserves)
             else:
                 others.add_profiled(file, name, node)
-    for section, add in (
-        ("Price-sensitive loads", others.add_bid),
-        ("Storage units", others.add_store),
-    ):
-        for name, node in file.section(section).items():
-            with problems.collecting():
-                add(file, name, node)
-    grid.add_lines(file)
+    for name, node in bids.items():
+        with problems.collecting():
+            others.add_bid(file, name, node)
+    lowest_offer = _lowest_offer(file)
+    for name, node in stores.items():
+        with problems.collecting():
+            storage.add_store(file, name, node, lowest_offer)
+    for name, node in shunts.items():
+        with problems.collecting():
+            others.add_shunt(file, name, node, base_mva)
+    grid.add_grid(file, base_mva)
+    reserves.add_services()
 
-    for note in file.notes():
-        problems.note(note)
-    problems.labels = dict.fromkeys(["units", "offers", "startups"], f"{path.name}, Generators")
-    problems.labels |= {"services": f"{path.name}, Reserves", "buses": f"{path.name}, Buses"}
-    problems.labels |= {"lines": f"{path.name}, Transmission lines"}
-    problems.labels |= {"storage": f"{path.name}, Storage units"}
-    problems.columns = thermal.COLUMNS | grid.COLUMNS
+    file.write_notes()
+    problems.labels |= {table: f"{path.name}, {name}" for table, name in _SECTION_OF.items()}
+    problems.columns = thermal.COLUMNS | grid.COLUMNS | storage.COLUMNS
+    requirements = reserves.requirements
     return file.case(
         path.name.removesuffix(".gz").removesuffix(".json"),
         FORM,
@@ -76,8 +90,21 @@ def read_ucjl(path: Path, problems: Problems) -> Case:
         requirements=pd.DataFrame(requirements, file.hours) if requirements else None,
         security="n-1",
         shared_overloads=True,
-        lost_load_price=lost_load_price,
+        # A negative penalty makes the balance a hard constraint.
+        lost_load_price=lost_load_price if lost_load_price > 0 else None,
     )
+
+
+def _lowest_offer(file: Reading) -> float:
+    """The least that any output that can be chosen asks for a MWh, or 0 if that is lower."""
+    pmin_mw = {unit["unit"]: unit["pmin_mw"] for unit in file.rows["units"] if "pmin_mw" in unit}
+    prices = [
+        block["price_usd_per_mwh"]
+        for block in file.rows["offers"]
+        if block["up_to_mw"] > pmin_mw.get(block["unit"], 0.0)
+    ]
+    prices += [row["cost_usd_per_mwh"] for row in file.rows["resources"] if row["kind"] == "wind"]
+    return float(min([0.0, *prices]))
 
 
 def _check_version(version: Node) -> None:
@@ -109,32 +136,3 @@ def _loads(file: Reading) -> None:
             file.keys(node, ["Load (MW)"])
             mw[row] = file.hourly(node["Load (MW)"])
     file.bus_loads(list(file.buses), mw)
-
-
-def _reserves(file: Reading) -> dict[str, np.ndarray]:
-    """Add the services, and return their hourly requirements."""
-    requirements = {}
-    reserves = file.section("Reserves")
-    for name, node in reserves.items():
-        with file.problems.collecting():
-            if name == _OLD_RESERVE:
-                file.root["Reserves"].expect(len(reserves) == 1, f"{_OLD_RESERVE} alone")
-                name, amount, price = "spin", file.root["Reserves"].get(name, 0), -1.0
-            else:
-                file.keys(node, ["Type", "Amount (MW)", _SHORTFALL])
-                amount, price = node["Amount (MW)"], file.steady(node.get(_SHORTFALL, -1))
-                if (kind := node["Type"].text()).lower() != "spinning":
-                    cause = f"pyflex reads spinning reserves, and this one is {kind}"
-                    raise node.refused(cause, "remove it, and compare pyflex's own products")
-            requirements[name] = file.hourly(amount)
-            amount.expect(requirements[name].min() >= 0, "at least 0")
-            file.add(
-                "services",
-                service=name,
-                direction="up",
-                response_min=np.inf,
-                ramp_share=0.0,
-                offline=False,
-                scarcity_usd_per_mw=price if price >= 0 else FIRM_PRICE,
-            )
-    return requirements

@@ -1,95 +1,143 @@
 """What the sections of one file share: its hours, its buses, and the remarks on its members."""
 
-import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 
+from pyflex.case.limits import enforce
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import LARGEST
+from pyflex.sources.readers.extras import Extras, is_ignored, leave_out
 from pyflex.sources.readers.horizon import Horizon
 from pyflex.sources.readers.json_tree import Node
 
 # In a case, an outage that leaves 0 MW turns a unit off, and a line limit of 0 is no limit.
 # In this format both are plain amounts.
 NEXT_TO_NOTHING_MW = 1e-7
+_BY_THE_HOUR = "pyflex cannot change this from hour to hour"
+_ABOVE_PENALTIES = 10
 
 
 class Reading(Horizon):
     def __init__(self, root: Node, periods: int, problems: Problems) -> None:
         super().__init__(root.place, periods)
-        self.root, self.problems = root, problems
-        self.buses = root["Buses"].members()
+        self.root = root
+        self.problems = problems
+        self.buses = root["Buses"].members("buses")
+        self._extras = Extras(self.file, problems)
         self._remarks: dict[str, dict[str, None]] = defaultdict(dict)
+        self._series_read = 0
 
-    def section(self, name: str) -> dict[str, Node]:
-        return self.root.get(name, {}).members()
+    def section(self, name: str, counted_as: str) -> dict[str, Node]:
+        """The members of a section that may be absent, or listed in `system.ignore`."""
+        members = self.root.get(name, {}).members(counted_as)
+        return {} if members and is_ignored(self.problems, name) else members
 
     def remark(self, text: str, name: str) -> None:
         """One note for all the names that `text` holds for."""
         self._remarks[text][name] = None
 
-    def notes(self) -> Iterator[str]:
-        return (f"{text}: {listing(names)}." for text, names in self._remarks.items())
+    def write_notes(self) -> None:
+        for text, names in self._remarks.items():
+            self.problems.note(f"{text}: {listing(names)}.")
+        self._extras.note()
 
-    def keys(self, node: Node, known: Collection[str]) -> None:
-        """Refuse a misspelt key, and remark on any other that is not known."""
-        node.expect(isinstance(node.value, dict), "an object")
-        for key, value in node.value.items():
-            if key in known or value is None:
-                continue
-            if meant := [name for name in known if _letters(name) == _letters(key)]:
-                fix = f"write {' or '.join(sorted(meant))}"
-                raise node.refused(f"the key {key} is not known", fix)
-            self.remark(f"{self.file}: these keys are not read", key)
+    def keys(self, node: Node, known: Collection[str], unused: Collection[str] = ()) -> None:
+        """Refuse a key that is misspelt or bears on the dispatch, and note the other extras."""
+        self._extras.check(node, known, unused)
+
+    def leave_out(self, node: Node, key: str, cause: str, fix: str) -> None:
+        """Refuse a key of an object, unless `system.ignore` lists it."""
+        leave_out(self.problems, key, node.get(key).place, cause, fix)
 
     def bus(self, node: Node) -> str:
         return member(node, self.buses, "Buses")
 
     def hourly(self, node: Node) -> np.ndarray:
         """A number for each hour, from one number or a list."""
+        self._series_read += 1
+        enforce("hourly values in one case file", self._series_read * self.periods, self.file)
         if isinstance(node.value, list):
             return node.series(self.periods)
         return np.full(self.periods, node.number())
 
     def flags(self, node: Node, may_be_null: bool = False) -> list[bool | None]:
-        values = node.value if isinstance(node.value, list) else [node.value] * self.periods
+        listed = isinstance(node.value, list)
+        values = node.value if listed else [node.value]
         good = all(value in (True, False) or (may_be_null and value is None) for value in values)
-        node.expect(good and len(values) == self.periods, "true or false, or that for each hour")
-        return [None if value is None else bool(value) for value in values]
+        whole = not listed or len(values) == self.periods
+        node.expect(good and whole, "true or false, or that for each hour")
+        flags = [None if value is None else bool(value) for value in values]
+        return flags if listed else flags * self.periods
 
-    def steady(self, node: Node) -> float:
-        """A value that the format lets change by the hour, and pyflex does not."""
-        if not isinstance(node.value, list):
-            return node.number()
-        values = self.hourly(node)
-        if np.ptp(values) > 0:
-            raise node.refused("pyflex cannot change this from hour to hour", "give one value")
-        return float(values[0])
+    def steady(self, node: Node, key: str, default: float | None = None) -> float:
+        """A value that the format lets change by the hour, and pyflex does not.
+
+        A key with a `default` may be absent, or be left out by `system.ignore` where it changes.
+        """
+        if default is not None and node.get(key).value is None:
+            return default
+        if not isinstance(node[key].value, list):
+            return node[key].number()
+        values = self.hourly(node[key])
+        if np.ptp(values) == 0:
+            return float(values[0])
+        if default is None:
+            raise node[key].refused(_BY_THE_HOUR, "give one value")
+        self.leave_out(node, key, _BY_THE_HOUR, "give one value")
+        return default
+
+    def always(self, node: Node, key: str, default: bool) -> bool:
+        """Likewise a flag."""
+        flags = set(self.flags(node.get(key, default)))
+        if len(flags) == 1:
+            return bool(flags.pop())
+        self.leave_out(node, key, _BY_THE_HOUR, "give one value")
+        return default
+
+    def bound(self, node: Node, key: str, endless: float) -> float:
+        """MW, or the infinite `endless` where the file gives none."""
+        given = node.get(key).value
+        if isinstance(given, int | float) and abs(given) > LARGEST and (given > 0) == (endless > 0):
+            return endless
+        return self.steady(node, key, endless)
 
     def limit(self, node: Node, key: str) -> float:
-        """MW, infinite where the file gives none."""
-        given = node.get(key, np.inf)
-        if isinstance(given.value, int | float) and given.value > LARGEST:
-            return np.inf
-        given.expect((mw := self.steady(given)) >= 0, "at least 0")
+        """An upper bound that is not negative."""
+        mw = self.bound(node, key, np.inf)
+        node.get(key).expect(mw >= 0, "at least 0")
         return mw
 
-    def derate(self, unit: str, mw: np.ndarray) -> None:
-        """Cap a unit in each hour in which `mw` is below its greatest."""
-        for hour in np.flatnonzero(mw < mw.max()):
-            self.outage(unit, int(hour), max(mw[hour], min(NEXT_TO_NOTHING_MW, mw.max())))
+    def penalty(self, node: Node, key: str, default: float) -> float:
+        """A price of missing a soft constraint. Missing a hard one must stay far dearer."""
+        price = self.steady(node, key, default)
+        self.firm_price = min(max(self.firm_price, _ABOVE_PENALTIES * price), LARGEST)
+        return price
 
-    def outage(self, unit: str, hour: int, left_mw: float) -> None:
-        start = self.hours[hour]
-        end = start + np.timedelta64(1, "h")
+    def derate(self, unit: str, mw: np.ndarray, full_mw: float) -> None:
+        """Cap a unit or store in each hour in which `mw` is below `full_mw`."""
+        if mw.min() >= full_mw:
+            return
+        for left_mw, hours in runs(mw.tolist()):
+            if left_mw < full_mw:
+                self.outage(unit, hours, max(left_mw, min(NEXT_TO_NOTHING_MW, full_mw)))
+
+    def outage(self, unit: str, hours: range, left_mw: float) -> None:
+        start = self.hours[hours.start]
+        end = start + np.timedelta64(len(hours), "h")
         self.add("outages", unit=unit, start=start, end=end, available_mw=left_mw)
 
 
-def _letters(key: str) -> str:
-    """A key without its unit, letter case, spaces and signs."""
-    return re.sub(r"[^a-z]", "", key.casefold().partition("(")[0])
+def runs(values: Sequence[Any]) -> Iterator[tuple[Any, range]]:
+    """Each run of equal values, with its hours."""
+    first = 0
+    for value, alike in groupby(values):
+        end = first + len(list(alike))
+        yield value, range(first, end)
+        first = end
 
 
 def member(node: Node, among: Collection[str], section: str) -> str:
@@ -97,3 +145,11 @@ def member(node: Node, among: Collection[str], section: str) -> str:
     if (name := node.text()) not in among:
         raise node.refused(f"{name} is not in {section}", "correct the name, or add it there")
     return name
+
+
+def spelling(node: Node, *keys: str) -> str:
+    """Which of a key's names in different versions an object uses. The first, if it has none."""
+    given = [key for key in keys if node.get(key).value is not None]
+    if len(given) > 1:
+        raise node.refused(f"both {' and '.join(given)} are given", "keep one of them")
+    return given[0] if given else keys[0]
