@@ -129,3 +129,19 @@ def test_the_template_has_the_columns_that_its_page_shows():
 )
 def test_a_request_that_cannot_be_met(system, path, options, said):
     assert said in refusal(system, path, **options)
+
+
+def test_links_alone_make_a_network_with_buses_shares_and_interfaces(tmp_path):
+    files = {
+        "units.csv": "unit,pmax_mw,cost_usd_per_mwh,bus\ncoal,1200,20,west\n",
+        "resources.csv": "resource,kind,bus\ntown,load,\nfarm,wind,west\n",
+        "buses.csv": "bus\nwest\nmid\neast\n",
+        "shares.csv": "resource,bus,share\ntown,mid,0.25\ntown,east,0.75\n",
+        "links.csv": "line,from_bus,to_bus,max_mw\na,west,mid,400\nb,west,east,900\n",
+        "interfaces.csv": "interface,line,max_mw\nexport,a,1000\nexport,b,\n",
+    }
+    case = read(tmp_path, files)
+    assert case.network.lines.empty and case.network.links.max_mw.tolist() == [400, 900]
+    assert case.network.buses.index.tolist() == ["west", "mid", "east"]
+    assert case.network.interfaces is not None
+    assert not any("not read" in note.lower() for note in case.notes)

@@ -61,8 +61,8 @@ def judge_column(table: str, column: Contents, known: Known) -> Objection | None
 
 def forced_by_words(column: Contents) -> pd.Series | None:
     """Whether each outage is forced, if the column calls each one forced or planned."""
-    forced = column.holds(rf"({_FORCED})( (outage|derate))?")
-    planned = column.holds(rf"({_PLANNED})( (outage|derate|maintenance))?")
+    forced = column.holds(rf"({_FORCED})( outage)?")
+    planned = column.holds(rf"({_PLANNED})( (outage|maintenance))?")
     if forced.empty or len(forced) + len(planned) < len(column.texts):
         return None
     return pd.Series(column.cells.index.isin(forced.index), column.cells.index)
@@ -87,8 +87,8 @@ def _not_in_service(table: str, column: Contents, known: Known) -> Objection | N
         marked = column.texts[~flags]
     elif column.says(r"retir\w*|decommission\w*|mothball\w*|closure") and known.days:
         marked = _retired(column, known.days[0])
-    elif flags.nunique() == 2 and not column.only_describes and not column.says(_TRAIT):
-        cause = "it says yes of some rows and no of others, and what that means is not known"
+    elif 0 < flags.sum() < len(column.cells) and not (column.only_describes or column.says(_TRAIT)):
+        cause = "it says yes of only some rows, and what that means is not known"
         return Objection(cause, f"give it the name of a column of {table}")
     if marked.empty:
         return None
@@ -174,7 +174,7 @@ def _store_quantity(table: str, column: Contents, known: Known) -> Objection | N
 def _branch_quantity(table: str, column: Contents, known: Known) -> Objection | None:
     if column.says("circuits|parallel") and (column.numbers > 1).any():
         return Objection("it counts circuits, but a row is one circuit", "give each its own row")
-    if not column.is_quantity or len(column.flags):
+    if not column.is_quantity or len(column.flags) or column.says("r|b|g|resistance|susceptance"):
         return None
     limit = "limit_mw" if table == "lines" else "max_mw"
     if known.rows(table)[limit][column.numbers.index].isna().all():

@@ -29,15 +29,15 @@ _INVESTMENT = (
     r"|fixed o ?m|fom|per [km]w (per )?(yr|year)|cost cent(er|re)|mva base|base mva"
 )
 _STATISTIC = (
-    r"co2e?|nox|so2|emissions?|carbon|generation|produced|annual|lifetime|last|historic\w*|ytd"
-    r"|(19|20)\d\d"
+    r"co2e?|nox|so2|emissions?|carbon|generation|produc\w*|output|lifetime|last|historic\w*"
+    r"|ytd|(19|20)\d\d"
 )
 _LABEL = (
     r"u?id|code|no|nr|num|number|ref|reference|index|row|rank|serial|ticket|order|permit|phone"
     r"|zip|postcode|fips|eia|oris\w*|year|yr|built|vintage|age|life|month|weekday|season"
     r"|lat|latitude|lon|lng|long|longitude|x|y|easting|northing|coord\w*|gps|elevation|altitude"
     r"|owner\w*|county|state|region|zone|area|acres|district|address|node|bus|circuit|ckt"
-    r"|kv|volts?|voltage|km|mi|miles?|length|height|r|b|resistance|susceptance|mvar"
+    r"|kv|volts?|voltage|km|mi|miles?|length|height|mvar"
     r"|staff|employees|crew|customers|population|priority|version|revision|notes?|comments?"
     r"|temp\w*|humidity|speed|irradiance|ghi|pressure|rain\w*|weather|holiday|weekend"
 )
@@ -121,7 +121,7 @@ class Contents:
         """Whether it is plainly no input of a market: a label, a year, a place or a statistic."""
         if self.says(_INVESTMENT, r"(id|code)$", r"(?<!per )year$") and not self.says(LIMIT):
             return True
-        if self.says(r"kv|voltage|temp\w*") and not self.says(MONEY, POWER):
+        if self.says(r"kv|voltage|temp\w*|elevation") and not self.says(MONEY, POWER):
             return True
         if self.says(LIMIT, MONEY, POWER):
             return False

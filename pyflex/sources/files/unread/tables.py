@@ -1,5 +1,6 @@
 """Judge a file or a sheet that is not read by what it holds, and by what the case lacks."""
 
+import re
 from collections.abc import Collection, Sequence
 
 import pandas as pd
@@ -65,20 +66,25 @@ def _events(sheet: Sheet, columns: list[Contents], known: Known) -> Objection | 
     lines = known.names("lines") | known.names("links")
     units = _key_column(columns, known.capacity_mw)
     naming = units or _key_column(columns, lines)
-    if naming is None:
+    if naming is not None:
+        rows = naming.texts.index[naming.texts.map(key).isin({*known.capacity_mw, *lines})]
+    elif {"unit", "start", "end"} <= {key(column.header) for column in columns}:
+        rows = sheet.cells.index
+    else:
         return None
-    if len(dated) == 1 and not _quantities(columns) and not dated[0].says(r"start|from|begin\w*"):
+    # A unit, a date and a remark are a log.
+    is_log = len(dated) == 1 and len(columns) > 2 and not _quantities(columns)
+    if is_log and not dated[0].says(r"start|from|begin\w*"):
         return None
     first, last = known.days
-    ours = {*known.capacity_mw, *lines}
     for order in ("dmy", "mdy"):
         times = pd.concat([column.dates(order) for column in dated], axis=1)
-        times = times.reindex(naming.texts.index[naming.texts.map(key).isin(ours)])
+        times = times.reindex(rows)
         began = times.min(axis=1).between(first - _LONGEST_OUTAGE, last)
         lasts = (times.max(axis=1) >= first) | (times.count(axis=1) < len(dated))
         if not (began & lasts).any():
             continue
-        if not units:
+        if naming is not units:
             cause = "it is not read, yet it holds lines with times on the case's days"
             return Objection(cause, "set in_service in lines, which holds for the whole case")
         priced = any(column.says(MONEY) for column in columns) and len(dated) == 1
@@ -120,7 +126,7 @@ def _series(sheet: Sheet, columns: list[Contents], known: Known) -> Objection | 
 
 
 def _branches(sheet: Sheet, columns: list[Contents], known: Known) -> Objection | None:
-    """Pairs of buses that no line or link joins."""
+    """Pairs of buses that nothing joins, or further branches beside those that do."""
     ends = [column for column in columns if column.says(r"from|to|[ft] ?bus|bus ?[012ab]")]
     ends = [column for column in ends if not column.has_dates]
     if len(ends) != 2:
@@ -136,10 +142,12 @@ def _branches(sheet: Sheet, columns: list[Contents], known: Known) -> Objection 
         rows = known.rows(table)[["from_bus", "to_bus"]].dropna().map(key)
         joined |= {frozenset(pair) for pair in rows.to_numpy()}
     given = {frozenset(pair) for pair in pairs.to_numpy() if pair[0] != pair[1]}
-    if given <= joined:
+    is_rated = has_reactance or any(column.says(POWER) for column in others)
+    lines = known.names("lines") | known.names("links")
+    if given <= joined and (not is_rated or _key_column(columns, lines)):
         return None
     table = "lines" if has_reactance else "links"
-    return _belongs_in(table, "branches between buses that the case does not join", known)
+    return _belongs_in(table, "branches that the case lacks", known)
 
 
 def _prices_or_needs(sheet: Sheet, columns: list[Contents], known: Known) -> Objection | None:
@@ -183,6 +191,7 @@ def _more_columns(sheet: Sheet, columns: list[Contents], known: Known) -> Object
     """Further facts about the rows of a table, each judged as if it were a column there."""
     if any(column.has_dates and column.says(r"time\w*|hour|start") for column in columns):
         return None
+    subject = re.sub(r".*, sheet |\..*|\d", "", sheet.name)
     for table in _NAMED_ROWS:
         names = known.rows(table).iloc[:, 0].dropna()
         row_of = {key(name): row for row, name in names.items()}
@@ -198,7 +207,9 @@ def _more_columns(sheet: Sheet, columns: list[Contents], known: Known) -> Object
             if len(columns) == 2:
                 # The file is there for this column alone, so it singles out the rows it has.
                 cells = cells.reindex(names.index)
-            if objection := judge_column(table, Contents(column.header, cells), known):
+            # The name of a file such as start_costs says what its numbers are.
+            header = f"{subject} {column.header}" if column.is_quantity else column.header
+            if objection := judge_column(table, Contents(header, cells), known):
                 cause = f"it is not read, and in its column {column.header} {objection.cause}"
                 return Objection(cause, f"move that into {table}, and {objection.fix}")
     return None
