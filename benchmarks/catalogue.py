@@ -26,8 +26,7 @@ def as_plain(fast: Job, ratio: float) -> Job:
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`samples` is how many of the days, or of a family's cases, are taken. With `shared`, days are
-    read from case folders that release 1 wrote of its built-in system, which both can run."""
+    """`samples` is how many of the days, or of a family's cases, are taken."""
 
     scale: float = 1.0
     samples: int = len(DAYS)
@@ -36,12 +35,11 @@ class Catalogue:
     worker_days: int = 7
     weeks: int = 12
     data: Path = Path()
-    shared: bool = False
     earlier: Path = Path()
 
     @property
     def system(self) -> str:
-        return f"{'folder_' * self.shared}x{self.scale:g}"
+        return f"x{self.scale:g}"
 
     def days(self, year: int = 2018) -> list[str]:
         return [f"{year}-{day}" for day in DAYS[: self.samples]]
@@ -53,19 +51,9 @@ class Catalogue:
     def larger(self, times: float) -> "Catalogue":
         return replace(self, scale=self.scale * times)
 
-    def written(self, day: str, days: int = 1, scenarios: int = 1000) -> dict[str, Job]:
-        """The input that holds the case, unless it is the built-in one."""
-        overrides = [f"system.scale={self.scale}", f"study.start={day}", f"study.days={days}"]
-        overrides.append(f"study.scenarios={scenarios}")
-        job = Job(
-            f"write_{self.system}_{day}_days{days}", "command.export", {"overrides": overrides}
-        )
-        return {"written": job.by_release()} if self.shared else {}
-
     def start(self, day: str) -> Job:
         arguments = {"day": day, "scale": self.scale}
-        job = Job(f"start_{self.system}_{day}", "markets.start", arguments, self.written(day))
-        return job.by_release() if self.shared else job
+        return Job(f"start_{self.system}_{day}", "markets.start", arguments)
 
     def fast(
         self, day: str, product: str, gap: float = GAP, engine: str = "highs", buyers: int = 3
@@ -74,9 +62,7 @@ class Catalogue:
         arguments |= {"gap": gap, "strategy": "fast", "engine": engine}
         many = "" if buyers == 3 else f"_buyers{buyers}"
         name = f"fast_{self.system}_{day}_{product}_gap{gap:g}_{engine}{many}"
-        return Job(
-            name, "markets.day_ahead", arguments, {"start": self.start(day), **self.written(day)}
-        )
+        return Job(name, "markets.day_ahead", arguments, {"start": self.start(day)})
 
     def plain(self, day: str, product: str, gap: float, ratio: float) -> Job:
         looser = self.plain(day, product, GAP, ratio) if gap < GAP else None
@@ -90,12 +76,12 @@ class Catalogue:
         return Job(name, "markets.day_ahead", arguments, {"written": written})
 
     def real_time(self, day: str, product: str, engine: str = "highs") -> Job:
-        cleared = self.fast(day, product).by_release() if self.shared else self.fast(day, product)
+        cleared = self.fast(day, product)
         return Job(
             f"realtime_{self.system}_{day}_{product}_{engine}",
             "markets.real_time",
             {"scale": self.scale, "product": product, "engine": engine},
-            {"start": self.start(day), "cleared": cleared, **self.written(day)},
+            {"start": self.start(day), "cleared": cleared},
         )
 
     def study(self, label: str, *overrides: str, alone: bool = False) -> Job:
@@ -113,8 +99,7 @@ class Catalogue:
         day = self.days()[0]
         overrides = ["task=clear", "study=paper", f"study.start={day}", "study.days=7"]
         overrides += [f"products=[{product}]", "executor=inline"]
-        name, week = f"study_{self.system}_outofsample_{product}", self.written(day, 7, 5000)
-        return Job(name, "command.run", {"overrides": overrides}, week)
+        return self.study(f"outofsample_{product}", *overrides)
 
     def paper(self) -> Job:
         overrides = ("study=paper", f"study.weeks={self.weeks}", "workers=2")

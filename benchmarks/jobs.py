@@ -22,7 +22,6 @@ class Job:
         gap_from: the job whose proven gap it has to reach.
         looser: the same job at a wider gap, whose result may already answer for this one.
         alone: it uses several cores, or is compared with one that does.
-        released: it is run by release 1.
         checkout: it is run on the `pyflex` of that other checkout.
     """
 
@@ -36,7 +35,6 @@ class Job:
     gap_from: "Job | None" = None
     looser: "Job | None" = None
     alone: bool = False
-    released: bool = False
     checkout: Path | None = None
 
     @property
@@ -46,10 +44,6 @@ class Job:
     @property
     def peer(self) -> bool:
         return self.work.startswith("peer_")
-
-    def by_release(self) -> "Job":
-        """The same work on the same inputs, done by release 1."""
-        return replace(self, name=f"release1_{self.name}", released=True)
 
     def by_checkout(self, checkout: Path) -> "Job":
         """The same work on the same inputs, done by another checkout."""

@@ -41,15 +41,6 @@ def julia() -> str | None:
     return shutil.which(chosen or "julia")
 
 
-def has_release(python: str | None) -> bool:
-    """Release 1 is known by a module that has moved since."""
-    code = "import importlib.util as u, sys; sys.exit(not u.find_spec('pyflex.case.load'))"
-    return (
-        bool(python)
-        and not subprocess.run([f"{python}", "-I", "-c", code], capture_output=True).returncode
-    )
-
-
 def has_package(python: str, package: str) -> bool:
     code = f"import importlib.util, sys; sys.exit(not importlib.util.find_spec({package!r}))"
     return subprocess.call([python, "-c", code]) == 0

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from benchmarks import backcast, machine
 from benchmarks.catalogue import DAYS, Catalogue
 from benchmarks.jobs import Job, Limits, with_needs
-from benchmarks.measures import AGAINST_RELEASE, MEASURES, ON_DATA, PEERS
+from benchmarks.measures import MEASURES, ON_DATA, PEERS
 from benchmarks.options import parse
 from benchmarks.rows import evaluate
 from benchmarks.schedule import Schedule, read_records
@@ -21,7 +21,16 @@ from benchmarks.tables import markdown
 from pyflex.errors import InputError
 from pyflex.results.atomic import write_json
 
-NOT_QUICK = (*PEERS, "scale", "scale-real-time", "backcast", "paper", "small-fleets", *ON_DATA)
+NOT_QUICK = (
+    *PEERS,
+    "scale",
+    "scale-real-time",
+    "backcast",
+    "paper",
+    "small-fleets",
+    "out-of-sample",
+    *ON_DATA,
+)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -58,14 +67,7 @@ def _measure(options: argparse.Namespace, catalogue: Catalogue) -> int:
     limits = Limits(options.limit, options.times)
     stamp = {"commit": machine.commit(), "software": machine.software()}
     schedule = Schedule(
-        options.out,
-        records,
-        limits,
-        options.jobs,
-        options.peer_python,
-        stamp,
-        _say,
-        options.release_python or sys.executable,
+        options.out, records, limits, options.jobs, options.peer_python, stamp, _say
     )
     todo = schedule.missing(jobs)
     _say(f"{len(todo)} of {len(jobs)} jobs to run, in {options.out}")
@@ -109,8 +111,6 @@ def _chosen(options: argparse.Namespace, catalogue: Catalogue) -> list[str]:
 def _lack(name: str, options: argparse.Namespace, catalogue: Catalogue) -> str | None:
     if name == "engines" and not machine.julia():
         return "Julia, on the PATH"
-    if name in AGAINST_RELEASE and not machine.has_release(options.release_python):
-        return "--release-python, a Python in which release 1 (commit d1c76b5) is installed"
     if name == "backcast":
         files = [catalogue.data / backcast.FOLDER / file for file in backcast.FILES.values()]
         absent = [f"{backcast.FOLDER}/{file.name}" for file in files if not file.is_file()]

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from benchmarks import network, release
+from benchmarks import network
 from benchmarks.backcast import FUELS
-from benchmarks.catalogue import GAP, Catalogue
+from benchmarks.catalogue import GAP, SMALL_FLEETS, Catalogue, as_plain
 from benchmarks.rows import Row, Rows, ratio, seconds
 
 ENGINES = ("jump", "highs")
@@ -133,15 +133,27 @@ def backcast(c: Catalogue) -> Rows:
         yield Row(f"{title}: error in {fuel} energy", jobs, even(fuel, abs), "%", at_most=15)
 
 
-AGAINST_RELEASE: dict[str, Callable[[Catalogue], Rows]] = {
-    "release-real-time": release.real_time,
-    "release-day-ahead": partial(release.day_ahead, GAP),
-    "release-day-ahead-tight": partial(release.day_ahead, 0.001),
-    "release-demo": release.demo,
-    "paper": release.paper,
-    "out-of-sample": release.out_of_sample,
-    "small-fleets": release.small_fleets,
-}
+def paper(c: Catalogue) -> Rows:
+    yield Row(f"`study=paper study.weeks={c.weeks}`", [[c.paper()]], seconds, "s")
+
+
+def out_of_sample(c: Catalogue) -> Rows:
+    for product in c.products:
+        title = f"A week out of sample, 5,000 scenarios, `{product}`"
+        jobs = [[c.out_of_sample(product)]]
+        yield Row(title, jobs, lambda record: record["stages"]["out_of_sample"], "s")
+
+
+def small_fleets(c: Catalogue) -> Rows:
+    for product in c.products:
+        jobs = [c.small_fleet(units, product) for units in SMALL_FLEETS[: c.samples]]
+        title = f"6 to 30 large units, `{product}`"
+        yield Row(f"Day-ahead, {title}", [[job] for job in jobs], seconds, "s")
+        pairs = [[as_plain(job, 1), job] for job in jobs]
+        title = f"Always faster than `plain`, {title}"
+        yield Row(title, pairs, ratio(), "times", at_least=1, always=True)
+
+
 MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "day-ahead": partial(day_ahead, GAP, 10),
     "plain": partial(against_plain, GAP, 10),
@@ -165,7 +177,9 @@ MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "buyers": buyers,
     "offers": hourly_offers,
     "backcast": backcast,
-    **AGAINST_RELEASE,
+    "paper": paper,
+    "out-of-sample": out_of_sample,
+    "small-fleets": small_fleets,
 }
 # The package that each peer's measures need.
 PEERS = {

@@ -36,7 +36,6 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
         help="the folder that holds pglib-uc/, rts-gmlc/, texas-7k/, ucjl/ and ercot-market-2018/",
     )
     add("--peer-python", default=sys.executable, help="a Python that has Egret and Prescient")
-    add("--release-python", help="a Python that has release 1 of pyflex")
     add("--earlier", type=Path, help="an earlier checkout of pyflex, for `earlier`")
     add("--jobs", type=int, choices=(1, 2), default=1, help="jobs side by side (1)")
     add("--samples", type=int, choices=range(1, len(DAYS) + 1), help="days or cases to run")
@@ -61,12 +60,9 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     for name in options.measures:
         if name not in MEASURES:
             parser.error(f"there is no measure {name}. Choose from: {', '.join(MEASURES)}")
-    for flag in ("peer_python", "release_python"):
-        if (given := getattr(options, flag)) is None:
-            continue
-        if (python := shutil.which(given)) is None:
-            parser.error(f"--{flag.replace('_', '-')}: there is no program {given}")
-        setattr(options, flag, str(Path(python).absolute()))  # a resolved link would leave its venv
+    if (python := shutil.which(options.peer_python)) is None:
+        parser.error(f"--peer-python: there is no program {options.peer_python}")
+    options.peer_python = str(Path(python).absolute())  # a resolved link would leave its venv
     if options.data is not None and not options.data.is_dir():
         parser.error(f"--data: there is no folder {options.data}")
     options.out = (options.out or Path("runs", "benchmarks", options.mode)).resolve()

@@ -32,7 +32,6 @@ class Schedule:
     peer_python: str = sys.executable
     stamp: dict[str, Any] = field(default_factory=dict)
     say: Callable[[str], None] = print
-    release_python: str = sys.executable
 
     def missing(self, jobs: Sequence[Job]) -> list[Job]:
         return [job for job in jobs if not settled(job, self.records, self.limits)]
@@ -95,9 +94,7 @@ class Schedule:
         request: dict[str, Any] = {"work": job.work, "arguments": arguments}
         request["time_limit_s"] = None if job.rival else limit_s
         python = self.peer_python if job.peer else sys.executable
-        python = self.release_python if job.released else python
-        packages = [ROOT / "benchmarks"] if job.released or job.checkout else []
-        packages += [job.checkout / "pyflex"] if job.checkout else []
+        packages = [ROOT / "benchmarks", job.checkout / "pyflex"] if job.checkout else []
         process = Process(
             python, self._folder(job), request, limit_s if job.rival else None, packages
         )

@@ -12,15 +12,9 @@ from benchmarks.work import Bench
 COMPARED = ("da_schedule", "da_prices", "flex_awards", "rt_dispatch", "rt_prices", "ledger")
 
 
-def export(bench: Bench, overrides: list[str]) -> dict[str, Any]:
-    _call(bench, "task=export", *overrides, f"out={bench.folder / 'case'}")
-    return {}
-
-
-def run(bench: Bench, overrides: list[str], written: str | None = None) -> dict[str, Any]:
+def run(bench: Bench, overrides: list[str]) -> dict[str, Any]:
     out = bench.folder / "run"
-    case = ["system=folder", f"system.path={written}/case"] if written else []
-    _call(bench, *case, *overrides, f"solver.time_limit_s={bench.time_limit_s}", f"out={out}")
+    _call(bench, *overrides, f"solver.time_limit_s={bench.time_limit_s}", f"out={out}")
     summary = json.loads((out / "summary.json").read_text())
     bench.stages |= summary["seconds"]
     products = summary["products"].values()

@@ -1,7 +1,7 @@
 """One stage of one day, through the functions that a study calls.
 
-Release 1 runs this file too, so it imports only what that has in the same place. The case is the
-one in the folder of the job `written`, or else the built-in system with the settings `system`.
+The case is the one in the folder of the job `written`, or else the one that the settings
+`system` describe.
 """
 
 from collections.abc import Mapping
@@ -27,12 +27,10 @@ Found = dict[str, Any]
 NO_LIMIT_S = 1e7  # a rival is stopped from outside
 
 
-def start(
-    bench: Bench, day: str, written: str | None = None, market: Found | None = None, **system: Any
-) -> Found:
+def start(bench: Bench, day: str, market: Found | None = None, **system: Any) -> Found:
     """The state before `day`, from which every job on that day starts."""
     with bench.stage("data"):
-        case = _case(written, system)
+        case = load_case(**system)
         outlook = _outlook(case, pd.Timestamp(day))
     engine, rules = load_engine("highs"), Market(**market or {})
     with bench.measured():
@@ -81,12 +79,11 @@ def real_time(
     cleared: str,
     product: Product,
     engine: str,
-    written: str | None = None,
     **system: Any,
 ) -> Found:
     ready = load_engine(engine)
     with bench.stage("data"):
-        case = _case(written, system)
+        case = load_case(**system)
         today = _read(cleared)
         state = State.from_frame(case, _read(start)["state"])
     with bench.measured():

@@ -179,8 +179,6 @@ def test_jump_is_measured_only_where_julia_is_installed(julia, tmp_path, monkeyp
     [
         (["prescient"], "prescient needs --data"),
         (["egret-ca", "--data", "."], "2014-09-01_reserves_3.json"),
-        (["small-fleets"], "small-fleets needs --release-python"),
-        (["paper", "--release-python", sys.executable], "in which release 1"),
         (["ucjl", "--data", "."], "holds ucjl/case118-2017-02-01.json.gz"),
         (["texas-network"], "holds texas-7k"),
         (["earlier", "--earlier", "nowhere"], "earlier needs --earlier"),
