@@ -1,4 +1,7 @@
-"""The replays' weights and figures, and each comparison with its interval and its verdict."""
+"""The replays' weights and figures, and each comparison with its verdict.
+
+The width of an interval is taken as stored. tests/evidence holds the estimator to a second version.
+"""
 
 from collections.abc import Iterable, Mapping
 from itertools import combinations
@@ -6,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from pyflex.audit.day import PerfectDay
 from pyflex.audit.findings import USD, Checks
@@ -28,12 +30,11 @@ class Evidence(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """For a year. `variances` has each independent part's, with its degrees of freedom."""
+    """For a year: the first product's cost less the second's, the first's cost, and the gap band."""
 
     usd: float
     cost: float
     gap: float
-    variances: list[tuple[float, float]]
 
 
 def draws_of(results: Results, product: str, day: pd.Timestamp) -> dict[int, float]:
@@ -185,7 +186,7 @@ def difference(pair: list[str], evidence: Evidence) -> Difference:
     replayed = all((rows.draw[rows["product"] == product] > 0).any() for product in pair)
     rows = rows[(rows.draw > 0) == replayed].sort_values(["day", "rank"])
     cleared = sides = [rows[rows["product"] == product].reset_index() for product in pair]
-    parts = [(sides, [side.system_cost_usd for side in sides], replayed)]
+    parts = [(sides, [side.system_cost_usd for side in sides])]
     if len(screened) and set(pair) <= set(screened["product"]):
         both = screened[screened["product"].isin(pair)]
         both = both[both.duplicated(["day", "draw"], keep=False)]
@@ -196,29 +197,31 @@ def difference(pair: list[str], evidence: Evidence) -> Difference:
         ]
         sides = [_as_one_sample(s, own[own.draw > 0]) for s, own in zip(sides, more, strict=True)]
         missed = [side.system_cost_usd - side.foreseen_usd for side in sides]
-        parts = [(cleared, [side.foreseen_usd for side in cleared], False), (sides, missed, True)]
-    usd = sum(_a_year(these[0], first - second) for these, (first, second), _ in parts)
-    cost = abs(sum(_a_year(these[0], first) for these, (first, _), _ in parts))
+        parts = [(cleared, [side.foreseen_usd for side in cleared]), (sides, missed)]
+    usd = sum(_a_year(these[0], first - second) for these, (first, second) in parts)
+    cost = abs(sum(_a_year(these[0], first) for these, (first, _) in parts))
     gap = max(_a_year(r, (r.da_objective_usd - r.da_bound_usd).clip(lower=0)) for r in cleared)
-    variances = [
-        _variance(these[0].assign(usd=a - b), drawn, len(parts) > 1 and not drawn)
-        for these, (a, b), drawn in parts
-    ]
-    return Difference(usd, cost, gap, variances)
+    return Difference(usd, cost, gap)
 
 
-def half_interval(variances: list[tuple[float, float]]) -> float:
-    variance, freedom = np.transpose(variances)
-    together = variance.sum() ** 2 / (variance**2 / freedom).sum() if variance.any() else 1.0
-    return float(365 * stdtrit(together, 0.975) * variance.sum() ** 0.5)
+def stored_margin(check: Checks, results: Results, file: str, margin: float | None) -> float:
+    """Half a stored interval, or NaN if there is none. Only days drawn at random may have one."""
+    if margin is None:
+        return np.nan
+    check.at_least(file, "half the interval", margin, 0)
+    if "stratum" not in results.days or results.settings.task != "study":
+        check.report(f"{file} study/days", "it gives an interval, which these days cannot support")
+    return margin
 
 
 def _check_comparison(
     check: Checks, results: Results, key: str, record: dict[str, Any], evidence: Evidence
 ) -> None:
     pair = key.split("-")
-    usd, cost, gap, variances = difference(pair, evidence)
-    half = half_interval(variances) if results.settings.task == "study" else np.nan
+    usd, cost, gap = difference(pair, evidence)
+    ends = (record["low_usd"], record["high_usd"])
+    margin = None if None in ends else (ends[1] - ends[0]) / 2
+    half = stored_margin(check, results, "summary.json", margin)
     expected = {"difference_usd": usd, "low_usd": usd - half, "high_usd": usd + half}
     expected |= {"gap_usd": gap, "margin_usd": results.settings.study.margin * cost}
     compare_figures(check, f"comparison.{key}.", record, expected, 365 * USD)
@@ -229,39 +232,3 @@ def _check_comparison(
         check.report(
             "summary.json", f"the verdict on {key} is {record['verdict']} but should be {verdict}"
         )
-
-
-def _variance(rows: pd.DataFrame, replayed: bool, wild: bool) -> tuple[float, float]:
-    """Of the mean a day of `usd`, with its degrees of freedom, as docs/evidence.md gives them."""
-    if "stratum" not in rows:
-        return np.nan, np.nan
-    strata = [[draws for _, draws in days.groupby("day")] for _, days in rows.groupby("stratum")]
-    if sum(map(len, strata)) < 7 or min(map(len, strata)) < 2:
-        return np.nan, np.nan
-    population = sum(days[0].stratum_days.iloc[0] for days in strata)
-    variance, riskier, parts = 0.0, 0.0, []
-    for days in strata:
-        count, size = len(days), days[0].stratum_days.iloc[0]
-        taken = count / size * (population / 365 if population < 350 else 1)
-        means = np.array([draws.share @ draws.usd for draws in days])
-        apart = (means - means.mean()) ** 2 * count / (count - 1)
-        noise = [
-            _noise(draws) if len(draws) > 1 else replayed * far
-            for draws, far in zip(days, apart, strict=True)
-        ]
-        parts.append(
-            (size / population / count) ** 2 * ((1 - taken) * apart + taken * np.array(noise))
-        )
-        unseen = max(riskier - apart.mean(), 0) / (count + 1)
-        variance += parts[-1].sum() + (size / population) ** 2 * (1 - taken) * unseen / count
-        riskier = max(riskier * wild, apart.mean())
-    each, freedom = np.concatenate(parts), min(map(len, strata)) - 1.0
-    if each.any():
-        by_stratum = sum(part.sum() ** 2 / (len(part) - 1) for part in parts)
-        freedom = each.sum() ** 2 / max(by_stratum, (each**2).sum() / 2)
-    return variance, freedom
-
-
-def _noise(draws: pd.DataFrame) -> float:
-    sides = pd.concat([draws.usd.diff(), draws.usd.diff(-1)], axis=1)
-    return float(draws.share**2 @ (sides**2 / 2).mean(axis=1))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyflex.audit.evidence import KEYS, Evidence, difference, half_interval
+from pyflex.audit.evidence import KEYS, Evidence, difference, stored_margin
 from pyflex.audit.findings import USD, Checks
 from pyflex.audit.totals import compare_figures
 from pyflex.results.formats import read_record
@@ -50,10 +50,10 @@ def check_sensitivity(
             parts.append(Evidence(*(_penalties(rows, more) for rows in whole)))
         found = [difference(pair, part) for part in parts]
         shift = sum(part.usd for part in found)
-        half = half_interval([variance for part in found for variance in part.variances])
+        half = stored_margin(scoped, study, SENSITIVITY, row["sampling_margin_usd"])
         own = study.summary["comparison"][row["pair"]]
         usd = own["difference_usd"] + shift
-        expected = {"shift_usd": shift, "sampling_margin_usd": half, "difference_usd": usd}
+        expected = {"shift_usd": shift, "difference_usd": usd}
         compare_figures(
             scoped, "", row, expected | {"gap_usd": found[0].gap}, 365 * USD, SENSITIVITY
         )

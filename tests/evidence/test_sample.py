@@ -8,6 +8,7 @@ from scipy import stats
 
 from pyflex.evidence.sample import Sample
 from pyflex.forecast.draws import strata
+from tests.evidence import reference
 from tests.evidence.years import DAYS, STRATUM, known_year
 
 
@@ -35,6 +36,29 @@ def test_one_stratum_gives_students_interval_less_the_share_that_is_known():
     low, high = stats.ttest_1samp(values, 0).confidence_interval()
     found = Sample(one_stratum(12, 360)).mean(values)
     assert (found.value, found.margin()) == approx((3, (high - low) / 2 * (1 - 12 / 360) ** 0.5))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_interval_is_that_of_a_second_version_of_the_formulas(seed):
+    rng = np.random.default_rng(seed)
+    rows, _ = drawn(rng, rng.integers(2, 6, size=6))
+    if seed % 4 == 0:  # A short case is a sample of a year like it.
+        rows["stratum_days"] = rows.stratum_days // 2
+        rows["weight"] = rows.stratum_days / rows.groupby("stratum").day.transform("size")
+    replayed = seed % 3 > 0
+    wild = seed % 2 > 0
+    if replayed:
+        counts = rng.integers(1, 5, size=6)
+        draws = [
+            (day, draw.rank, draw.high - draw.low)
+            for day, stratum in zip(rows.day, rows.stratum, strict=True)
+            for draw in strata(day, int(counts[stratum]), seed)
+        ]
+        rows = pd.DataFrame(draws, columns=["day", "rank", "share"]).merge(rows)
+        rows = rows.sort_values(["day", "rank"])
+    rows["usd"] = rng.standard_t(3, len(rows)) * rng.lognormal(0, 1, 6)[rows.stratum]
+    expected = reference.half_interval(rows if replayed else rows.assign(share=1.0), replayed, wild)
+    assert Sample(rows).mean(rows.usd, wild=wild).margin() == approx(expected)
 
 
 def test_every_day_of_a_year_leaves_no_doubt_but_a_short_case_is_a_sample_of_one():

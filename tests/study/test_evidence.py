@@ -84,7 +84,8 @@ def test_the_audit_sees_a_changed_value(replayed, tmp_path, file, column):
     table = pd.read_parquet(copy / file)
     table.loc[0, column] += 1e6 if file.startswith(("oos", "foreseen")) else 3
     table.to_parquet(copy / file)
-    assert pyflex.verify(copy, digests=False)
+    findings = pyflex.verify(copy, digests=False)
+    assert findings and not any("could not be audited" in found.problem for found in findings)
 
 
 def test_the_range_of_ties_encloses_the_awards_as_cleared(replayed):
@@ -99,6 +100,16 @@ def test_the_audit_sees_a_changed_verdict(replayed, tmp_path):
     summary["comparison"]["ir-fo"]["verdict"] = "fo"
     file.write_text(json.dumps(summary))
     assert "the verdict on ir-fo is fo" in str(pyflex.verify(file.parent, digests=False))
+
+
+def test_the_audit_sees_an_interval_that_the_days_cannot_support(replayed, tmp_path):
+    file = shutil.copytree(replayed.path, tmp_path / "out") / "summary.json"
+    summary = json.loads(file.read_text())
+    found = summary["comparison"]["ir-fo"]
+    found |= {"low_usd": found["difference_usd"] - 1e9, "high_usd": found["difference_usd"] + 1e9}
+    file.write_text(json.dumps(summary))
+    (finding,) = pyflex.verify(file.parent, digests=False)
+    assert "these days cannot support" in finding.problem
 
 
 def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
