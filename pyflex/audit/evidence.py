@@ -30,7 +30,7 @@ class Evidence(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """For a year: the first product's cost less the second's, the first's cost, and the gap band."""
+    """For a year: the difference in cost, the first product's cost, and the gap band."""
 
     usd: float
     cost: float

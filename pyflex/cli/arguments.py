@@ -4,8 +4,6 @@ import argparse
 from collections.abc import Sequence
 from typing import NoReturn
 
-from hydra._internal.utils import get_args_parser
-
 from pyflex.errors import InputError
 
 HELP = """\
@@ -70,13 +68,30 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. Settings are written KEY=VALUE; see --help.")
 
 
-def parse(argv: Sequence[str]) -> argparse.Namespace:
-    """Hydra's own flags, but for --version, which is pyflex's."""
-    parser = _Parser(
-        parents=[get_args_parser()], add_help=False, allow_abbrev=False, conflict_handler="resolve"
-    )
+def _parser() -> argparse.ArgumentParser:
+    """The flags of any Hydra application. --help and --version are pyflex's own."""
+    parser = _Parser(add_help=False, allow_abbrev=False)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("--help", "-h", action="store_true")
     parser.add_argument("--version", action="store_true")
-    command = parser.parse_intermixed_args(argv)
+    parser.add_argument("--hydra-help", action="store_true")
+    parser.add_argument("--cfg", "-c", choices=("job", "hydra", "all"))
+    parser.add_argument("--resolve", action="store_true")
+    parser.add_argument("--package", "-p")
+    parser.add_argument("--run", "-r", action="store_true")
+    parser.add_argument("--multirun", "-m", action="store_true")
+    parser.add_argument("--shell-completion", "-sc", action="store_true")
+    parser.add_argument("--config-path", "-cp")
+    parser.add_argument("--config-name", "-cn")
+    parser.add_argument("--config-dir", "-cd")
+    parser.add_argument("--experimental-rerun")
+    topics = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
+    parser.add_argument("--info", "-i", nargs="?", const="all", choices=topics)
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    command = _parser().parse_intermixed_args(argv)
     if command.help or command.version:
         return command
     if command.experimental_rerun:

@@ -59,7 +59,7 @@ def hydras_errors(typed: Sequence[str]) -> Iterator[None]:
     """Around Hydra's own work. It and its plugins raise errors of every type at a mistake."""
     try:
         yield
-    except (InputError, MemoryError, BrokenPipeError):
+    except (InputError, EngineError, MemoryError, BrokenPipeError):
         raise
     except BrokenExecutor as error:
         raise EngineError("A launcher's process died. If memory ran out, launch fewer.") from error

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from omegaconf import DictConfig, OmegaConf, flag_override
+from omegaconf import DictConfig, OmegaConf
 
 from pyflex.cli.config import as_written, job_text
 from pyflex.cli.overrides import literal, quoted
@@ -57,19 +57,20 @@ def keep_out_of_input(settings: Settings) -> None:
     refuse_input_folder(user_path(settings.out), inputs)
 
 
-def leave_no_trace(config: DictConfig, folder: Path) -> None:
-    """Have Hydra write no file or log. It always makes its folder, so give it one that is there."""
-    values = {
-        "hydra.run.dir": literal(str(folder)),
-        "hydra.sweep.dir": literal(str(folder)),
-        "hydra.sweep.subdir": os.curdir,
-        "hydra.output_subdir": None,
-    }
-    for log in ("job_logging", *["hydra_logging"] * (not config.hydra.verbose)):
+def folder_as_planned(config: DictConfig, multirun: bool) -> list[str]:
+    """Overrides that hold Hydra to the folder that was planned, if its name has the time in it."""
+    key = "hydra.sweep.dir" if multirun else "hydra.run.dir"
+    if "${now:" not in str(as_written(config, key)):
+        return []
+    return [f"{key}={quoted(literal(str(OmegaConf.select(config, key))))}"]
+
+
+def no_trace(config: DictConfig, scratch: str) -> list[str]:
+    """Overrides that have Hydra write no log, and its other files only in `scratch`."""
+    folder = quoted(literal(scratch))
+    words = [f"hydra.run.dir={folder}", f"hydra.sweep.dir={folder}", "hydra.output_subdir=null"]
+    logs = ["job_logging"] if config.hydra.verbose else ["job_logging", "hydra_logging"]
+    for log in logs:
         if config.hydra.runtime.choices[f"hydra/{log}"] == "default":
-            values[f"hydra.{log}.root"] = None
-    with flag_override(config.hydra, "readonly", False):
-        for key, value in values.items():
-            OmegaConf.update(config, key, value)
-            # A launcher composes each point afresh, from these.
-            config.hydra.overrides.hydra.append(f"{key}={quoted(value) if value else 'null'}")
+            words.append(f"hydra.{log}.root=null")
+    return words

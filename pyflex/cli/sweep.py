@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyflex.cli.closing import MONEY, figure
-from pyflex.cli.jobs import Launch, Point
+from pyflex.cli.jobs import Launch
+from pyflex.cli.points import Point
 from pyflex.cli.terminal import say, show_table
 from pyflex.errors import InputError
 from pyflex.results.folder import short_digest
@@ -20,7 +21,7 @@ def sweep(points: list[Point], launch: Launch, hydras_folder: Path | None) -> in
     """Run the points. The same command again resumes; more values add their points."""
     tasks = {point.settings.task for point in points}
     if not points[0].swept or tasks <= {"check", "doctor"}:
-        return launch(points, Path())
+        return launch(points, None)
     if not tasks <= {"study", "clear"}:
         raise InputError("-m sweeps only the tasks study, clear, check and doctor.")
     placeless = {_folder_name(p): p.settings for p in points if p.settings.out is None}

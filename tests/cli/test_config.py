@@ -9,8 +9,9 @@ import pytest
 import yaml
 
 import pyflex
-from pyflex.cli.application import CONF, run
+from pyflex.cli.application import run
 from pyflex.cli.arguments import parse
+from pyflex.cli.searchpath import CONF
 from pyflex.settings import Study
 from pyflex.validation import flatten
 

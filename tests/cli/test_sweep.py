@@ -6,8 +6,8 @@ import sys
 import pytest
 
 import pyflex
-from pyflex.cli.jobs import Point
 from pyflex.cli.main import main
+from pyflex.cli.points import Point
 from pyflex.cli.sweep import _folder_name
 from tests.study import small
 
@@ -89,3 +89,17 @@ def test_a_launcher_plugin_runs_the_points_and_either_launcher_resumes(sweep, tm
     assert main(sweep) == 0
     assert [small.snapshot(point / "progress") for point in points] == stored
     assert list(tmp_path.glob("*/*")) == [root]
+
+
+def test_hydras_own_launcher_stops_at_a_point_that_fails_too(sweep, small_case, tmp_path, capsys):
+    words = ["seed=0", f"system.path=nowhere,{small_case}", "out=all", "hydra.job.name=mine"]
+    assert main([*sweep, *words]) == 2
+    assert capsys.readouterr().err.startswith("Error: system.path: there is no")
+    assert not list(tmp_path.iterdir())
+
+
+def test_hydras_folders_are_those_of_the_results_whatever_the_time(sweep, tmp_path):
+    assert main([*sweep, "seed=3,4,3", "hydra.sweep.dir=at${now:%S.%f}"]) == 0
+    (root,) = tmp_path.iterdir()
+    assert [pyflex.Results(root / number).settings.seed for number in "01"] == [3, 4]
+    assert "seed=4" in (root / "1/.hydra/overrides.yaml").read_text()
