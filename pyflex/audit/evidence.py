@@ -35,6 +35,7 @@ class Difference(NamedTuple):
     usd: float
     cost: float
     gap: float
+    supports_interval: bool
 
 
 def draws_of(results: Results, product: str, day: pd.Timestamp) -> dict[int, float]:
@@ -76,7 +77,8 @@ def check_evidence(
     if results.has(TABLE):
         found = _checked_replays(check, results, TABLE, rows, results.days.day, results.products)
         known = rows[rows["product"] == PerfectDay.product].drop(columns=["draw", *GIVEN])
-        known = _less_luck(known.merge(found[["day", "draw", *GIVEN]].drop_duplicates()))
+        draws = found[["day", "draw", *GIVEN]].drop_duplicates(["day", "draw"])
+        known = _less_luck(known.merge(draws))
         rows = pd.concat([rows[rows.draw == 0], found, known], ignore_index=True)
         for product, own in found.groupby("product"):
             annual = results.summary["products"][product]["replays"]["annual"]
@@ -201,27 +203,39 @@ def difference(pair: list[str], evidence: Evidence) -> Difference:
     usd = sum(_a_year(these[0], first - second) for these, (first, second) in parts)
     cost = abs(sum(_a_year(these[0], first) for these, (first, _) in parts))
     gap = max(_a_year(r, (r.da_objective_usd - r.da_bound_usd).clip(lower=0)) for r in cleared)
-    return Difference(usd, cost, gap)
+    supported = all(_supports_interval(these[0]) for these, _ in parts)
+    return Difference(usd, cost, gap, supported)
 
 
-def stored_margin(check: Checks, results: Results, file: str, margin: float | None) -> float:
-    """Half a stored interval, or NaN if there is none. Only days drawn at random may have one."""
-    if margin is None:
+def _supports_interval(rows: pd.DataFrame) -> bool:
+    """That takes a random sample of at least 7 days, with at least 2 in each stratum."""
+    if "stratum" not in rows:
+        return False
+    days = rows.groupby("stratum").day.nunique()
+    return bool(days.sum() >= 7 and days.min() >= 2)
+
+
+def stored_margin(check: Checks, file: str, margin: float | None, supported: bool) -> float:
+    """Half a stored interval, or NaN where the days support none."""
+    if not supported:
+        if margin is not None:
+            check.report(file, "it gives an interval, which these days cannot support")
         return np.nan
-    check.at_least(file, "half the interval", margin, 0)
-    if "stratum" not in results.days or results.settings.task != "study":
-        check.report(f"{file} study/days", "it gives an interval, which these days cannot support")
-    return margin
+    half = np.nan if margin is None else margin
+    check.at_least(file, "half the interval", half, 0)
+    return half
 
 
 def _check_comparison(
     check: Checks, results: Results, key: str, record: dict[str, Any], evidence: Evidence
 ) -> None:
     pair = key.split("-")
-    usd, cost, gap = difference(pair, evidence)
+    usd, cost, gap, supported = difference(pair, evidence)
     ends = (record["low_usd"], record["high_usd"])
     margin = None if None in ends else (ends[1] - ends[0]) / 2
-    half = stored_margin(check, results, "summary.json", margin)
+    half = stored_margin(
+        check, "summary.json", margin, supported and results.settings.task == "study"
+    )
     expected = {"difference_usd": usd, "low_usd": usd - half, "high_usd": usd + half}
     expected |= {"gap_usd": gap, "margin_usd": results.settings.study.margin * cost}
     compare_figures(check, f"comparison.{key}.", record, expected, 365 * USD)

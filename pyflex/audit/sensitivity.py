@@ -50,7 +50,8 @@ def check_sensitivity(
             parts.append(Evidence(*(_penalties(rows, more) for rows in whole)))
         found = [difference(pair, part) for part in parts]
         shift = sum(part.usd for part in found)
-        half = stored_margin(scoped, study, SENSITIVITY, row["sampling_margin_usd"])
+        supported = all(part.supports_interval for part in found)
+        half = stored_margin(scoped, SENSITIVITY, row["sampling_margin_usd"], supported)
         own = study.summary["comparison"][row["pair"]]
         usd = own["difference_usd"] + shift
         expected = {"shift_usd": shift, "difference_usd": usd}

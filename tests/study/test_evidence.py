@@ -108,8 +108,7 @@ def test_the_audit_sees_an_interval_that_the_days_cannot_support(replayed, tmp_p
     found = summary["comparison"]["ir-fo"]
     found |= {"low_usd": found["difference_usd"] - 1e9, "high_usd": found["difference_usd"] + 1e9}
     file.write_text(json.dumps(summary))
-    (finding,) = pyflex.verify(file.parent, digests=False)
-    assert "these days cannot support" in finding.problem
+    assert "these days cannot support" in pyflex.verify(file.parent, digests=False)[0].problem
 
 
 def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(

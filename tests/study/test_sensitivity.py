@@ -93,7 +93,7 @@ def test_the_audit_sees_a_changed_shift_and_nothing_else(tight, tmp_path):
     copy = shutil.copytree(results.path, tmp_path / "copy")
     (copy / "sensitivity.json").write_text(json.dumps(record))
     found = list(map(str, pyflex.verify(copy)))
-    assert len(found) == 3 and "shift_usd" in found[0] and "sampling_margin_usd" in found[1]
+    assert len(found) == 3 and "cannot support" in found[0] and "shift_usd" in found[1]
 
 
 @pytest.mark.parametrize(
