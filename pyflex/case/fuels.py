@@ -26,7 +26,8 @@ def complete_fuels(
     `units` and `offers` are conformed, and are changed in place: a fuel is spelt as its column is.
     """
     _check_heat_rates("units", units, problems)
-    _check_heat_rates("offers", offers, problems)
+    with problems.warning_if_stored():
+        _check_heat_rates("offers", offers, problems)
     heated = match_names(pd.Series(offers.unit[offers[HEAT_RATE] > 0].unique()), units.unit)
     burns = (units[list(FUEL_USE)] > 0).any(axis=1) | units.unit.isin(heated.dropna())
     needs_none = not burns.any() or "fuel_prices" in problems.set_aside
@@ -53,7 +54,8 @@ def complete_fuels(
         ),
     ):
         problems.rows("units", units, burns & bad, "fuel", cause, fix)
-    _check_idle(units[fuel.notna() & ~burns], fuel, offers, rows, problems)
+    with problems.warning_if_stored():
+        _check_idle(units[fuel.notna() & ~burns], fuel, offers, rows, problems)
     units["fuel"] = fuel.fillna(units.fuel).astype("str")
     burnt = sorted(set(fuel[burns].dropna()))
     if burnt:
@@ -163,7 +165,8 @@ def check_first_prices(rows: pd.DataFrame | None, first: pd.Timestamp, problems:
                 f"case begins on {first:%Y-%m-%d}"
             )
             fix = "give prices for the case's days, or a single one to hold throughout"
-            problems.add("fuel_prices", cause, fix, int(times.index[-1]), "time")
+            with problems.warning_if_stored():
+                problems.add("fuel_prices", cause, fix, int(times.index[-1]), "time")
     if gapped := [fuel for fuel in fuels if rows[fuel].isna().any()]:
         problems.note(f"Where a fuel has no price, the one before it holds: {listing(gapped)}.")
         rows[fuels] = rows[fuels].ffill()

@@ -206,7 +206,8 @@ def check_first_curves(offers: pd.DataFrame, first: pd.Timestamp, problems: Prob
                 f"{first:%Y-%m-%d}"
             )
             fix = "give offers for the case's days, or a single curve to hold throughout"
-            problems.add("offers", cause, fix, column="time")
+            with problems.warning_if_stored():
+                problems.add("offers", cause, fix, column="time")
         earliest = offers[~offers.unit.duplicated()]
         problems.rows(
             "offers",

@@ -53,6 +53,7 @@ class Problems:
     Attributes:
         strict: a case that can be simulated, but only by shedding load, is a problem too.
         ignore: the files, columns and fields that `system.ignore` leaves out on purpose.
+        from_earlier_release: an earlier release exported the input, so it must open.
         files: the file behind each table. The index of such a table is its row in the file.
         labels: where a table came from, if that has no rows to name.
         columns: the source's own name for a column of the schema.
@@ -65,6 +66,7 @@ class Problems:
 
     strict: bool = False
     ignore: tuple[str, ...] = ()
+    from_earlier_release: bool = False
     files: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
     columns: dict[str, str] = field(default_factory=dict)
@@ -108,6 +110,16 @@ class Problems:
             yield
         except Refusal as refused:
             self.found.append(refused.problem)
+
+    @contextmanager
+    def warning_if_stored(self) -> Iterator[None]:
+        """For checks that earlier releases lacked: what they exported only gets a warning."""
+        before = len(self.found)
+        yield
+        if self.from_earlier_release:
+            for problem in self.found[before:]:
+                self.note(f"{WARNING}{problem}")
+            del self.found[before:]
 
     def rows(
         self,

@@ -404,6 +404,7 @@ CASE = Table(
 )
 CASE_KEYS = (
     Column("format_version", "number", "The version of this format.", default=FORMAT_VERSION),
+    Column("exported_by", "text", "The release that wrote the folder.", derived="none"),
     Column("name", "text", "Shown in results.", derived="the name of the folder"),
     Column("synthetic", "flag", "Results say that the data is synthetic.", default=False),
     Column("single_horizon", "flag", "All hours clear as one problem.", default=False),

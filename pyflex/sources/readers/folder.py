@@ -11,30 +11,69 @@ from pyflex.case.conform import conform, conform_column, keyword
 from pyflex.case.limits import LIMITS, enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing
-from pyflex.case.schema import CASE, CASE_KEYS, FORMAT_VERSION, FUEL_USE, TABLES, Column
+from pyflex.case.schema import CASE, CASE_KEYS, FORMAT_VERSION, FUEL_USE, HEAT_RATE, TABLES, Column
 from pyflex.sources.files.case_tables import TimedTables
 from pyflex.sources.files.columns.data_rows import says_only_total
 from pyflex.sources.files.columns.typed import typed_cells
 from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.sheet import Sheet, key
 from pyflex.sources.files.unread.review import review
-from pyflex.sources.readers.folder_files import BRANCHES, FORMS, GRID, check_idle, find_tables
+from pyflex.sources.readers.folder_files import (
+    BRANCHES,
+    FORMS,
+    GRID,
+    Found,
+    check_idle,
+    find_tables,
+)
 
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
 
 
 def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
-    found = find_tables(path, dialect, problems)
+    arguments = read_tables(find_tables(path, dialect, problems), dialect, problems)
+    arguments.setdefault("name", path.stem if path.is_file() else path.resolve().name)
+    return make_case(**arguments, problems=problems)
+
+
+def read_tables(found: Found, dialect: Dialect, problems: Problems) -> dict[str, Any]:
+    """The arguments of `make_case`."""
+    tables = _typed(found, dialect, problems)
+    check_idle(found.idle, problems)
+    problems.note_idle_ignores()
+    if not found.is_complete or len(tables) < len(found.tables) or not _has_keys(tables, problems):
+        for name, rows in tables.items():
+            if TABLES[name].series is None:
+                conform(rows, TABLES[name], problems)
+        problems.raise_if_any()
+    for name in ("units", "storage"):
+        _refuse_totals(tables.get(name), name, problems)
+    _drop_curves_of_commented(tables, problems)
+    problems.from_earlier_release = _is_earlier_export(tables)
+    facts = _facts(tables.pop("case", None), dialect, problems)
+    # A table with only its header is a template that was not filled in.
+    for name in ("actuals", "requirements", "fuel_prices"):
+        if name in tables and tables[name].index.empty:
+            problems.note(f"{problems.files[name]} has no rows and is left out.")
+            del tables[name]
+    return {"forecast" if name in FORMS else name: rows for name, rows in tables.items()} | facts
+
+
+def _typed(found: Found, dialect: Dialect, problems: Problems) -> dict[str, pd.DataFrame]:
+    """Each table that can be read, with its cells typed and its times on one clock."""
     sources = found.tables
     strays = {source.name: source.look() for source in found.strays}
     tables: dict[str, pd.DataFrame] = {}
     curves = [column for name, column in _CURVES.items() if name in sources]
+    has_grid = any(branches in sources for branches in BRANCHES)
     timed = TimedTables(dialect, problems)
+    # Units come first and series last, as each needs the names of those before it.
     for name in sorted(sources, key=lambda name: (bool(TABLES[name].series), name != "units")):
         with problems.collecting():
-            table, series = TABLES[name], _series(name, tables)
-            if not any(branches in sources for branches in BRANCHES):
+            table = TABLES[name]
+            series = _series(name, tables)
+            if "bus" in table.names and not has_grid:
                 table = replace(table, columns=tuple(c for c in table.columns if c.name != "bus"))
             sheet = sources[name].sheet([column.name for column in (*table.columns, *series)])
             for title, other in sheet.others.items():
@@ -48,27 +87,18 @@ def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
                 problems.units = set(tables[name].unit.str.casefold())
     timed.settle(tables)
     review(tables, timed.unread, strays, problems)
-    check_idle(found.idle, problems)
-    problems.note_idle_ignores()
-    forms = [name for name in FORMS if name in tables]
-    complete = {"units", "resources"} <= set(tables) and len(forms) == 1
-    if not complete or not _has_keys(tables, problems):
-        for name, rows in tables.items():
-            if TABLES[name].series is None:
-                conform(rows, TABLES[name], problems)
-        problems.raise_if_any()
-    for name in ("units", "storage"):
-        _refuse_totals(tables.get(name), name, problems)
-    _drop_curves_of_commented(tables, problems)
-    facts = _facts(tables.pop("case", None), dialect, problems)
-    facts.setdefault("name", path.stem if path.is_file() else path.resolve().name)
-    # A table with only its header is a template that was not filled in.
-    for name in ("actuals", "requirements", "fuel_prices"):
-        if name in tables and tables[name].index.empty:
-            problems.note(f"{problems.files[name]} has no rows and is left out.")
-            del tables[name]
-    tables["forecast"] = tables.pop(forms[0])
-    return make_case(**tables, **facts, problems=problems)
+    return tables
+
+
+def _is_earlier_export(tables: dict[str, pd.DataFrame]) -> bool:
+    """An export has every column of `units`, and leaves its costs to `offers` and `startups`."""
+    keys = set(tables["case"].get("key", ())) if "case" in tables else set()
+    units = tables["units"]
+    left_empty = ["cost_usd_per_mwh", "startup_usd", HEAT_RATE]
+    if "format_version" not in keys or "exported_by" in keys:
+        return False
+    has_every_column = {*left_empty, *FUEL_USE, "flex_bid_down_usd_per_mw"} <= set(units)
+    return has_every_column and bool(units[left_empty].isna().all(axis=None))
 
 
 def _series(table: str, tables: dict[str, pd.DataFrame]) -> list[Column]:
@@ -153,6 +183,7 @@ def _facts(table: pd.DataFrame | None, dialect: Dialect, problems: Problems) -> 
             sheet = Sheet(problems.files["case"], [column.name], cell)
             typed = typed_cells(sheet, {column.name: 0}, [column], dialect, problems)[column.name]
             facts[column.name] = conform_column(typed, column, "case", problems).tolist()[0]
+    facts.pop("exported_by", None)
     if (version := facts.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         cause = f"the format is version {version:g}, and this pyflex reads {FORMAT_VERSION}"
         problems.add("case", cause, "update pyflex")

@@ -65,6 +65,11 @@ class Found:
     idle: list[Source]
     strays: list[Source]
 
+    @property
+    def is_complete(self) -> bool:
+        forms = [name for name in FORMS if name in self.tables]
+        return {"units", "resources"} <= set(self.tables) and len(forms) == 1
+
 
 def find_tables(path: Path, dialect: Dialect, problems: Problems) -> Found:
     """A missing, doubled or misnamed table is a problem."""

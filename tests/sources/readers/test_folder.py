@@ -145,3 +145,17 @@ def test_links_alone_make_a_network_with_buses_shares_and_interfaces(tmp_path):
     assert case.network.buses.index.tolist() == ["west", "mid", "east"]
     assert case.network.interfaces is not None
     assert not any("not read" in note.lower() for note in case.notes)
+
+
+def test_what_an_earlier_release_exported_opens_with_warnings_in_place_of_errors(tmp_path):
+    files = {
+        "case.csv": "key,value\nformat_version,1\n",
+        "units.csv": "unit,pmax_mw,cost_usd_per_mwh,startup_usd,fuel,heat_rate_mmbtu_per_mwh,"
+        "no_load_mmbtu_per_h,startup_mmbtu,flex_bid_down_usd_per_mw\nA,1200,,,oil,,,,0\n",
+        "offers.csv": "unit,up_to_mw,price_usd_per_mwh,heat_rate_mmbtu_per_mwh\nA,1200,2,9100\n",
+        "fuel_prices.csv": "time,oil\n2016-01-01,9\n2016-02-01,11\n",
+    }
+    heat, stale = read(tmp_path, files).notes
+    assert heat.startswith("Warning: offers.csv") and stale.startswith("Warning: fuel_prices.csv")
+    later = {"case.csv": files["case.csv"] + "exported_by,0.3.0\n"}
+    assert "2 problems" in refused(tmp_path, files | later)
