@@ -182,7 +182,7 @@ def _savings(results: Results) -> Iterator[str]:
         return
     for _, row in table.iterrows():
         yield _saving(results, row)
-    yield f"Amounts are {period(results)}, against having no product."
+    yield f"Savings are against having no product, {period(results)}."
     if table.sampling_margin_usd.notna().any():
         yield "Each ± is half a 95% interval, and the solver's gaps."
     yield from _shares_of_perfect(table)
@@ -196,7 +196,7 @@ def _saving(results: Results, row: pd.Series) -> str:
         return f"What {name} saves is not resolved (the estimate is {estimate})."
     if row.verdict == EQUIVALENT:
         margin = 100 * results.settings.study.margin
-        return f"{subject(row['product'])} costs the same, to within {margin:g}%."
+        return f"{subject(row['product'])} changes system cost by less than {margin:g}%."
     verb = "saves" if row.saving_usd >= 0 else "adds"
     return f"{subject(row['product'])} {verb} {dollars(abs(row.saving_usd))}{_plus_minus(reach)}."
 

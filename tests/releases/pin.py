@@ -1,6 +1,6 @@
 """Store what a release makes of its commands and program, for later releases to be tested on.
 
-    PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/releases/pin.py tests/releases/v0_1_0
+    PYTHONPATH=CHECKOUT_OF_THE_RELEASE python tests/releases/pin.py tests/releases/v0_2_0
 
 Run it once, when the release is made. It writes `stored.tar.xz`, which holds the folders and
 `pinned.json`: where each folder lies, each command's settings, and each folder's analyses.

@@ -112,6 +112,22 @@ def test_nor_is_it_that_of_any_other_system(system, path, out, tmp_path, refused
             task(case, pyflex.Settings(task="clear", out=out))
 
 
+def test_nor_is_it_the_folder_of_the_scenarios(small_case, tmp_path, refused):
+    for asset, mw in (("load/town", 150), ("wind/ridge", 30)):
+        file = tmp_path / "20210301" / f"{asset}.csv"
+        file.parent.mkdir(parents=True)
+        rows = [["Type", "Index", *(f"{hour:02d}00" for hour in range(24))]]
+        for number, kind in enumerate(("Actual", "Forecast", "Simulation", "Simulation")):
+            rows.append([kind, number, *[mw + number] * 24])
+        file.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    message = "is the folder that holds the input"
+    words = [*small.overrides(small_case, tmp_path), *QUICK, f"system.scenarios={tmp_path}"]
+    refused(words, tmp_path, message)
+    case = pyflex.load_case("folder", small_case, scenarios=tmp_path)
+    with pytest.raises(pyflex.InputError, match=message):
+        pyflex.run(case, pyflex.Settings(task="clear", study={"days": 1}, out=tmp_path))
+
+
 def test_a_folder_inside_the_case_may_hold_results(small_case, tmp_path):
     case = shutil.copytree(small_case, tmp_path / "case")
     for _ in range(2):
