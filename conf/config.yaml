@@ -87,7 +87,7 @@ market:
 
 solver:
   gap: 0.005
-  time_limit_s: 600
+  time_limit_s: 600 # ends each commitment's search; LPs, and so pricing, have no limit
   strategy: fast # fast, plain
 
 executor:

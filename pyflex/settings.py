@@ -103,7 +103,11 @@ class Market(_Products, Section, key="market"):
 
 @dataclass(frozen=True)
 class Solver(Section, key="solver"):
-    """How hard each scheduling problem is solved."""
+    """How hard each scheduling problem is solved.
+
+    `time_limit_s` ends each commitment's search for a better schedule. No LP is cut short, so
+    reaching a first schedule and pricing it can take longer.
+    """
 
     gap: float = 0.005
     time_limit_s: float = 600.0

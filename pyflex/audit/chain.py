@@ -1,12 +1,11 @@
 """A run of consecutive days, each audited from where the one before it ended."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from pyflex.audit import costs
+from pyflex.audit import costs, start
 from pyflex.audit.balance import check_balance, check_holders, check_shortfalls
 from pyflex.audit.best_response import check_best_response, gains_by_moving
 from pyflex.audit.bus_prices import check_bus_prices, participants_duals, unused_room_usd
@@ -41,16 +40,17 @@ class Chain:
     ) -> None:
         self.check, self.system, self.solver, self.product = check, system, solver, product
         self.da = Past.from_frame(system, state)
-        # An initial state's awards are day-ahead ones, and real time releases them.
-        released = np.zeros(self.da.mw.shape)
-        self.rt = replace(self.da, up_mw=released, down_mw=released, reserve_up_mw=released)
+        self.rt: Past | None = None  # until a day of real time has ended
+        self._own_state = False  # whether what the case states holds before the next day
 
     def audit(
         self, hours: pd.DatetimeIndex, tables: Mapping[str, pd.DataFrame]
     ) -> dict[str, float]:
         """Check the next day, and return its recomputed figures under the summary's names."""
-        past = (self.da, self.rt if "rt_dispatch" in tables else None)
-        day = DAYS[self.product](self.check, self.system, hours, tables, past)
+        real_time = None
+        if "rt_dispatch" in tables:
+            real_time = self._real_time_start(self.check, hours[0], tables, self.rt)
+        day = DAYS[self.product](self.check, self.system, hours, tables, (self.da, real_time))
         check_offers(self.check, day.offers)
         net_load = check_forecasts(day)
         for kind in TERMS:
@@ -77,15 +77,35 @@ class Chain:
             check_lost_opportunity(room, gains, planned)
             check_other_ties(day)
         figures = self._settled(day, planned)
-        self.da, self.rt = day.da.end, self.rt if day.rt is None else day.rt.end
+        self.da = day.da.end
+        self.rt = None if day.rt is None else day.rt.end
+        self._own_state = False
         return figures
 
     def replay(
         self, check: Checks, hours: pd.DatetimeIndex, tables: Mapping[str, pd.DataFrame]
     ) -> dict[str, float]:
         """Check one more real time of the next day, and return its figures."""
-        day = DAYS[self.product](check, self.system, hours, tables, (self.da, self.rt))
+        real_time = self._real_time_start(check, hours[0], tables, None)
+        day = DAYS[self.product](check, self.system, hours, tables, (self.da, real_time))
         return self._settled(day, costs.day_ahead_costs(day))
+
+    def _real_time_start(
+        self,
+        check: Checks,
+        time: pd.Timestamp,
+        tables: Mapping[str, pd.DataFrame],
+        end: Past | None,
+    ) -> Past:
+        """The stored state, which is the `end` of the day before or else is spun up."""
+        stored = start.read_start(check, self.system, time, tables[start.TABLE])
+        if end is None:
+            start.check_spun_up(check, self.system, time, stored, self.da, self._own_state)
+        else:
+            start.check_carried_over(
+                check, self.system, stored, end.after_outages(self.system, time)
+            )
+        return stored
 
     def _settled(self, day: Day, planned: Floats) -> dict[str, float]:
         incurred = planned.sum(axis=(0, 2))
@@ -107,6 +127,7 @@ class Chain:
     def check_start(self, own_state: bool) -> None:
         """The block starts from a possible state: with `own_state`, the case's where it has one."""
         check, system, past = self.check, self.system, self.da
+        self._own_state = own_state
         tables, axes = "initial_state case/units", (system.names[system.units],)
         mw, hours = system.unit("initial_mw"), system.unit("initial_hours")
         check.equal(tables, "output", past.mw, mw, axes, where=own_state & ~np.isnan(mw))

@@ -30,7 +30,7 @@ DAY_AHEAD = (
 )
 REAL_TIME = (
     *("rt_actuals", "rt_dispatch", "rt_reserves", "rt_storage"),
-    *("rt_prices", "rt_costs", "rt_shortfalls", "rt_solves"),
+    *("rt_prices", "rt_costs", "rt_shortfalls", "rt_solves", "rt_initial_state"),
 )
 CHOICES = ("lost_opportunity", "tie_awards")
 SETTLED = ("ledger", "uplift", "exposure")

@@ -58,11 +58,17 @@ def place_of(rank: float, scenarios: int) -> int:
 
 
 def drawn_weather(
-    case: Case, hours: pd.DatetimeIndex, scenarios: int, seed: int, rank: float, before: pd.Series
+    case: Case,
+    hours: pd.DatetimeIndex,
+    scenarios: int,
+    seed: int,
+    rank: float,
+    before: pd.Series | None,
 ) -> pd.DataFrame:
     """The day's actuals, moved to the hourly means of the scenario at `rank`.
 
-    So a path keeps the real movement within each hour. It sets out from the MW `before` the day.
+    So a path keeps the real movement within each hour. It sets out from the MW `before` the day,
+    if those are given.
     """
     mw = scenario_mw(case, hours, scenarios, seed)
     scenario = _order(_net_load(case, mw))[place_of(rank, len(mw))]
@@ -93,17 +99,18 @@ def _actuals(case: Case, hours: pd.DatetimeIndex) -> pd.DataFrame:
 
 
 def _path(
-    case: Case, actuals: pd.DataFrame, mw: Array, scenario: int, before: pd.Series
+    case: Case, actuals: pd.DataFrame, mw: Array, scenario: int, before: pd.Series | None
 ) -> pd.DataFrame:
     names, kinds, chosen = case.resources.index, case.resources.kind, mw[scenario]
     actual = actuals.to_numpy(float).T
     change = _smooth(chosen - actual.reshape(len(names), -1, 4).mean(axis=2))
     path = actual + change
-    jump = before[names].to_numpy(float) - actual[:, 0]
-    # Only the part of the first step that the actuals do not have too is spread over the hour.
-    path[:, : len(_FADE)] += (
-        np.clip(jump - change[:, 0], -abs(change[:, 0]), abs(change[:, 0]))[:, None] * _FADE
-    )
+    if before is not None:
+        jump = before[names].to_numpy(float) - actual[:, 0]
+        # Only the part of the first step that the actuals do not have too is spread over the hour.
+        path[:, : len(_FADE)] += (
+            np.clip(jump - change[:, 0], -abs(change[:, 0]), abs(change[:, 0]))[:, None] * _FADE
+        )
     exports = np.minimum(mw.min(axis=(0, 2)), actual.min(axis=1)) < 0
     capacity = case.resources.capacity_mw.to_numpy(float)[:, None]
     path = np.clip(path, np.where(exports, -np.inf, 0)[:, None], np.maximum(capacity, actual))

@@ -1,7 +1,7 @@
 """Real time: rolling commitment (RTC) of fast units, and dispatch (RTD) every 15 minutes."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +28,8 @@ from pyflex.network.watch import NetworkWatch
 from pyflex.settings import Market, Solver
 
 _MINUTES = 60 // PER_HOUR
+# A commitment is run an hour ahead, when the interval before that is the last one known.
+COMMITMENT_LAG = PER_HOUR + 1
 
 
 def operate_day(
@@ -38,26 +40,25 @@ def operate_day(
     today: Mapping[str, pd.DataFrame],
     tomorrow: Mapping[str, pd.DataFrame] | None,
     state: State,
+    errors_before: Floats | None = None,
 ) -> Stage:
-    """Run the day of the day-ahead tables `today`, looking into `tomorrow` if there is one."""
+    """Run the day of the day-ahead tables `today`, looking into `tomorrow` if there is one.
+
+    `state` is the end of real time's day before, or comes from `spin_up`.
+    `errors_before` are actual less forecast injections, by [resource, interval], in the
+    `COMMITMENT_LAG` intervals before the day. Only a forecast by persistence uses them.
+    """
     began = time.perf_counter()
     days = [today] if tomorrow is None else [today, tomorrow]
-    plan, grid = Plan(case, market, days), None
-    if (sites := plan.fleet.sites) is not None:
-        grid = RealTimeGrid(plan, sites, pd.concat([day["da_flows"] for day in days]))
+    operator = Operator(case, market, solver, engine, days, errors_before)
+    plan = operator.plan
     state = after_trips(case, state, plan.times[0])
-    every = market.rt.commit_every_min // _MINUTES
-    no_awards = np.zeros(len(case.units))
-    state = replace(state, up_mw=no_awards, down_mw=no_awards)
-    operator, log = _Operator(plan, grid, solver, engine), Log(plan, grid, state)
-
-    for now in range(plan.today):
-        if plan.outages.learn(now) or now % every == 0:
-            binding = min(every - now % every, plan.today - now)
-            commitment = operator.commit(now, state, log, binding)
-        state = operator.dispatch(now, state, commitment, log)
+    initial = state.table_at(plan.times[0])
+    log = Log(plan, operator.grid, state)
+    state = operator.run(state, log, plan.today)
     state = replace(state, reserve_up_mw=log.share_awards())
-    return Stage(log.tables(solver), state, {"real_time": time.perf_counter() - began})
+    tables = log.tables(solver) | {"rt_initial_state": initial}
+    return Stage(tables, state, {"real_time": time.perf_counter() - began})
 
 
 @dataclass(frozen=True)
@@ -69,49 +70,86 @@ class _Commitment:
     cap_mw: Floats
 
 
-class _Operator:
+class Operator:
     """Solves a day's windows, each starting from where the solves before it ended."""
 
     def __init__(
-        self, plan: Plan, grid: RealTimeGrid | None, solver: Solver, engine: Engine
+        self,
+        case: Case,
+        market: Market,
+        solver: Solver,
+        engine: Engine,
+        days: Sequence[Mapping[str, pd.DataFrame]],
+        errors_before: Floats | None = None,
     ) -> None:
+        plan = Plan(case, market, days, errors_before)
         self.plan, self.fleet, self.solver, self.engine = plan, plan.fleet, solver, engine
         self._planned_cap = plan.descent(plan.on, plan.outages.excused)
-        self._grid, limits = grid, None if grid is None else grid.planned_prices
+        self.grid = None
+        if (sites := plan.fleet.sites) is not None:
+            self.grid = RealTimeGrid(plan, sites, pd.concat([day["da_flows"] for day in days]))
+        limits = None if self.grid is None else self.grid.planned_prices
         self._guide, self._dispatch_guide = Guide(plan, limits), Guide(plan, limits)
         self._dispatch_memos: search.Memos = ()
         self._order = NameOrder(self.fleet.case, with_units=False)
         self._free = pricing.relaxed_units(self.fleet.market, self.fleet.fast) & self.fleet.fast
 
-    def commit(self, first: int, state: State, log: Log, binding: int) -> _Commitment:
+    def run(self, state: State, log: Log, intervals: int) -> State:
+        """Commit and dispatch the day's first `intervals`."""
+        every = self.fleet.market.rt.commit_every_min // _MINUTES
+        for now in range(intervals):
+            if self.plan.outages.learn(now) or now % every == 0:
+                binding = min(every - now % every, intervals - now)
+                commitment = self.commit(now, state, log, binding)
+            state = self.dispatch(now, state, commitment, log)
+        return state
+
+    def bounds(self, window: slice, state: State) -> tuple[Flags, Flags, Floats]:
+        """Where units must be on in a commitment, where they may be, and their most output."""
         plan, fleet = self.plan, self.fleet
-        window = self._window(first, fleet.market.rt.commit_window_min)
         left = plan.outages.during(window)
         must, may = fleet.status_bounds(state, left)
-        fast, out = fleet.fast[:, None], left.out[: len(may)]
-        planned = plan.on[:, window] & ~out
-        must, may = np.where(fast, must, planned), np.where(fast, may, planned)
+        fast = fleet.fast[:, None]
+        planned = plan.on[:, window] & ~left.out[: len(may)]
         cap = np.where(fast, fleet.pmax[:, None], self._planned_cap[:, window])
-        state, _ = plan.within_reach(state, may[:, 0], cap[:, 0], left)
-        # It is run an hour ahead, when the interval before that is the last one known.
-        problem, watch = self._posed(window, state, first - PER_HOUR - 1, (must, may, cap))
+        return np.where(fast, must, planned), np.where(fast, may, planned), cap
 
-        rows, problem = self._active(self._guide.guided(problem, first))
-        sunk = float(plan.sunk_usd[window].sum())
-        warm = WarmStart(tuple(rows.tolist()), first)
+    def cleared(
+        self, window: slice, problem: Problem, watch: Watch, left_out_usd: float = 0.0
+    ) -> tuple[Ints, Problem, search.Cleared]:
+        """The rows of the units that take part in a commitment, their problem, and its solution.
+
+        `left_out_usd` belongs to the cost against which the gap is measured.
+        """
+        rows, problem = self._active(self._guide.guided(problem, window.start))
+        sunk = float(self.plan.sunk_usd[window].sum()) + left_out_usd
 
         def other_cost(solution: Solution) -> float:
             supplied = solution.supply_results.mw * problem.supplies.price
-            return sunk + float(supplied.sum()) * fleet.hours
+            return sunk + float(supplied.sum()) * self.fleet.hours
 
+        warm = WarmStart(tuple(rows.tolist()), window.start)
         cleared = search.solve(problem, self.engine, self.solver, other_cost, warm, watch)
+        return rows, problem, cleared
+
+    def commit(self, first: int, state: State, log: Log, binding: int) -> _Commitment:
+        plan = self.plan
+        window = self.window(first, self.fleet.market.rt.commit_window_min)
+        left = plan.outages.during(window)
+        must, may, cap = self.bounds(window, state)
+        out = left.out[: len(may)]
+        state, _ = plan.within_reach(state, may[:, 0], cap[:, 0], left)
+        problem, watch = self.posed(window, state, first - COMMITMENT_LAG, (must, may, cap))
+
+        rows, problem, cleared = self.cleared(window, problem, watch)
+        warm = WarmStart(tuple(rows.tolist()), first)
         self._guide.learn(first, self._order.restored(cleared.guide))
         self._dispatch_guide.learn(first, self._order.restored(cleared.solution))
         self._dispatch_memos = (cleared.memo,)
         prices = self._priced(problem, cleared.fixed, cleared.solution, rows, warm, watch)
-        if self._grid and isinstance(watch, NetworkWatch):
-            self._grid.learn(first, watch, problem, cleared.solution)
-        log.commitment(first, binding, cleared, prices, sunk)
+        if self.grid and isinstance(watch, NetworkWatch):
+            self.grid.learn(first, watch, problem, cleared.solution)
+        log.commitment(first, binding, cleared, prices, float(plan.sunk_usd[window].sum()))
 
         on = np.zeros(may.shape, dtype=bool)
         on[rows] = cleared.solution.schedule.on > 0.5
@@ -119,12 +157,12 @@ class _Operator:
 
     def dispatch(self, now: int, state: State, commitment: _Commitment, log: Log) -> State:
         plan, fleet = self.plan, self.fleet
-        window = self._window(now, fleet.market.rt.dispatch_window_min)
+        window = self.window(now, fleet.market.rt.dispatch_window_min)
         periods = slice(now - commitment.first, window.stop - commitment.first)
         on, cap = commitment.on[:, periods], commitment.cap_mw[:, periods]
         left = plan.outages.during(window)
         reachable, ramp_slack = plan.within_reach(state, on[:, 0], cap[:, 0], left)
-        whole, watch = self._posed(window, reachable, now, (on, on, cap))
+        whole, watch = self.posed(window, reachable, now, (on, on, cap))
         whole = self._dispatch_guide.guided(whole, now)
         if self._free.any():
             must, may = fleet.status_bounds(reachable, left)
@@ -139,8 +177,8 @@ class _Operator:
         self._dispatch_memos = (memo, self._dispatch_memos[-1])
         prices = self._priced(whole, problem, solution, rows, warm, watch)
         solution = shared_equally(problem, solution, watch)
-        if self._grid and isinstance(watch, NetworkWatch):
-            self._grid.learn(now, watch, problem, solution)
+        if self.grid and isinstance(watch, NetworkWatch):
+            self.grid.learn(now, watch, problem, solution)
             log.loadings.append(
                 Loading.of(watch, problem, solution.with_prices_of(prices)).first_period()
             )
@@ -156,20 +194,20 @@ class _Operator:
             stored_mwh=done.stored_mwh[:, now].copy(),
         )
 
-    def _window(self, first: int, minutes: int) -> slice:
+    def window(self, first: int, minutes: int) -> slice:
         return slice(first, min(first + minutes // _MINUTES, len(self.plan.times)))
 
-    def _posed(
+    def posed(
         self, window: slice, state: State, known: int, bounds: tuple[Flags, Flags, Floats]
     ) -> tuple[Problem, Watch]:
         """When the actuals are known up to the interval `known`."""
         injections = self.plan.seen(window, known)
         problem = self.plan.problem(window, state, injections, bounds)
-        if self._grid is None:
+        if self.grid is None:
             resources = self.plan.resources
             sheddable = resources.sheddable(injections)
             return self.fleet.with_sheddable(problem, resources, sheddable), COPPER_PLATE
-        return self._grid.connected(problem, window, injections)
+        return self.grid.connected(problem, window, injections)
 
     def _priced(
         self,

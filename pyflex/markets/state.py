@@ -39,11 +39,22 @@ class State:
     def complete(self) -> bool:
         return not np.isnan(self.mw).any()
 
+    def without_awards(self) -> "State":
+        """A day-ahead state as real time takes it over, with every award released."""
+        none = np.zeros(len(self.on))
+        return replace(self, up_mw=none, down_mw=none, reserve_up_mw=none)
+
     def to_frame(self) -> pd.DataFrame:
         for_stores = np.full(len(self.stored_mwh), np.nan)
         columns = {name: np.append(getattr(self, name), for_stores) for name in _UNIT_COLUMNS}
         stored = np.append(np.full(len(self.on), np.nan), self.stored_mwh)
         return pd.DataFrame({"participant": list(self.names), **columns, "stored_mwh": stored})
+
+    def table_at(self, time: pd.Timestamp) -> pd.DataFrame:
+        """As a table of results, for the day that starts from it."""
+        table = self.to_frame()
+        table.insert(0, "time", time)
+        return table
 
     @classmethod
     def from_frame(cls, case: Case, frame: pd.DataFrame) -> "State":

@@ -25,12 +25,28 @@ PER_HOUR = 4
 _MOVE_USD_PER_MWH, _SWITCH_USD_PER_H, PRICE_DECIMALS = 2e-5, 1e-3, 4
 
 
+def actual_injections(case: Case, times: pd.DatetimeIndex) -> Floats:
+    """By [resource, quarter hour], with load negative."""
+    if case.actuals is None:
+        raise InputError("real time needs the case's actuals; task=clear needs none")
+    missing = times.difference(pd.DatetimeIndex(case.actuals.index))
+    if len(missing):
+        raise InputError(f"the case's actuals have no row for {missing[0]}")
+    resources = Resources(case)
+    return case.actuals.loc[times, resources.names].to_numpy(float).T * resources.sign[:, None]
+
+
 class Plan:
     """The day-ahead results of consecutive days, and the actuals, by [name, quarter hour]."""
 
     def __init__(
-        self, case: Case, market: Market, days: Sequence[Mapping[str, pd.DataFrame]]
+        self,
+        case: Case,
+        market: Market,
+        days: Sequence[Mapping[str, pd.DataFrame]],
+        errors_before: Floats | None = None,
     ) -> None:
+        self._errors_before = errors_before
         spans = [pd.DatetimeIndex(np.unique(day["da_schedule"].time)) for day in days]
         hours = pd.DatetimeIndex(np.concatenate(spans))
         self.times = pd.date_range(hours[0], periods=PER_HOUR * len(hours), freq="15min")
@@ -54,7 +70,7 @@ class Plan:
         self.energy_price = read("da_prices", pd.Index(["energy"]), "price")[0]
         first_quarter = np.arange(len(self.times)) % PER_HOUR == 0
         self.start_usd = read("da_costs", units, "startup_usd") * first_quarter
-        self.actuals = self._actuals()
+        self.actuals = actual_injections(case, self.times)
         self.outages = RealTimeOutages(case, self.times, spans, self.on)
         # What is left of a slow unit's run after an outage may be of any length.
         out = available_mw(case, self.times, QUARTER).out[: len(units)]
@@ -79,16 +95,6 @@ class Plan:
         sunk = np.abs(costs.energy(self.unit_mw)) - down * self.unit_mw + self.unsaved_usd_per_h
         self.sunk_usd = sunk.sum(axis=0) * fleet.hours
 
-    def _actuals(self) -> Floats:
-        actuals = self.fleet.case.actuals
-        if actuals is None:
-            raise InputError("real time needs the case's actuals; task=clear needs none")
-        missing = self.times.difference(pd.DatetimeIndex(actuals.index))
-        if len(missing):
-            raise InputError(f"the case's actuals have no row for {missing[0]}")
-        mw = actuals.loc[self.times, self.resources.names].to_numpy(float).T
-        return mw * self.resources.sign[:, None]
-
     def seen(self, window: slice, known: int) -> Floats:
         """The injections that a window expects, when actuals are known up to interval `known`."""
         if self.fleet.market.rt.foresight == "perfect":
@@ -96,12 +102,15 @@ class Plan:
         case, sign = self.fleet.case, self.resources.sign[:, None]
         if known >= 0:
             error = self.actuals[:, known] - self.median[:, known]
+        elif self._errors_before is not None:
+            error = self._errors_before[:, known]
         else:
             error = np.zeros(len(sign))
         expected = self.median[:, window] + error[:, None]
         capacity = case.resources.capacity_mw.to_numpy(float)[:, None]
         # A zone that has been seen to export, or is forecast to, has no floor.
-        exports = (sign * np.hstack([self.median, self.actuals[:, : known + 1]]) < 0).any(axis=1)
+        so_far = self.actuals[:, : max(known + 1, 0)]
+        exports = (sign * np.hstack([self.median, so_far]) < 0).any(axis=1)
         expected = np.where(
             self.resources.uncertain[:, None],
             sign * np.clip(sign * expected, np.where(exports, -np.inf, 0)[:, None], capacity),

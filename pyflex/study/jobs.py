@@ -35,7 +35,7 @@ class Job:
 
     @property
     def _is_shared(self) -> bool:
-        return self.step == "start" and not self.block.own_warm_up
+        return self.step == "start" and not _warms_up_alone(self.block, self.product)
 
     @property
     def day(self) -> pd.Timestamp:
@@ -54,12 +54,17 @@ class Job:
 
     @property
     def previous(self) -> "Job | None":
-        """The job whose end state this one starts from. DA and RT each have a chain."""
+        """The job whose end state this one starts from. DA and RT each have a chain.
+
+        A replay has other weather than the day before had, so it spins up from the DA state.
+        """
         if self.step == "start":
             return None
         if self.index:
-            return replace(self, index=self.index - 1, draw=0)
-        return Job("start", self.block, 0, self.product if self.block.own_warm_up else BASELINE)
+            return replace(
+                self, step="da" if self.draw else self.step, index=self.index - 1, draw=0
+            )
+        return _start(self.block, self.product)
 
     @property
     def clearings(self) -> list["Job"]:
@@ -84,6 +89,15 @@ class Job:
         )
 
 
+def _warms_up_alone(block: Block, product: Product) -> bool:
+    """Perfect foresight always does: from a forecast's schedule, it would meet the whole error."""
+    return block.own_warm_up or PRODUCTS[product].knows_actuals
+
+
+def _start(block: Block, product: Product) -> Job:
+    return Job("start", block, 0, product if _warms_up_alone(block, product) else BASELINE)
+
+
 def list_jobs(settings: Settings, plan: Plan) -> Iterator[Job]:
     steps: tuple[Step, ...] = ("da", "rt") if settings.task == "study" else ("da",)
     for _, block in plan.screened:
@@ -91,8 +105,7 @@ def list_jobs(settings: Settings, plan: Plan) -> Iterator[Job]:
             yield from (Job("start", block, 0, product), Job("screen", block, 0, product))
             yield from (Job("rt", block, 0, product, draw + 1) for draw in range(block.draws))
     for block in plan.blocks:
-        for product in settings.products if block.own_warm_up else (BASELINE,):
-            yield Job("start", block, 0, product)
+        yield from dict.fromkeys(_start(block, product) for product in settings.products)
         for index in range(len(block.days)):
             for product in settings.products:
                 for step in steps:

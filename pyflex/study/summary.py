@@ -17,6 +17,7 @@ from pyflex.network.sites import security
 from pyflex.results.rules import Maker
 from pyflex.settings import Market, Settings
 from pyflex.study.forecast_warnings import forecast_warnings
+from pyflex.study.imbalance_warnings import imbalance_warnings
 from pyflex.study.observations import (
     FORESEEN,
     REPLAYED,
@@ -45,6 +46,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
     """The content of summary.json, from the records of all the run's jobs."""
     rows, screened = observations(settings, plan, records), screenings(settings, plan, records)
     seconds = _seconds(record for _, record in records)
+    imbalances = list(imbalance_warnings(records))
     replays = [(job, r) for job, r in records if job.draw and not job.block.screened]
     records = [(job, r) for job, r in records if not job.draw and not job.block.screened]
     products: dict[str, dict[str, Any]] = {
@@ -70,6 +72,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "notes": [*notes_under(case, limits), *plan.notes, *_price_notes(case, settings.market)],
         "warnings": [
             *forecast_warnings(case, settings, first),
+            *imbalances,
             *find_warnings(products, settings),
             *_screening_warnings(screened),
             *open_prices(records),
@@ -103,7 +106,7 @@ def _price_notes(case: Case, market: Market) -> Iterator[str]:
 
 
 def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> list[str]:
-    """Solves that stopped above the asked gap, unequal gaps, lost load, an idle product."""
+    """Solves that stopped above the asked gap, unequal gaps, an idle product."""
     found = []
     for name, totals in products.items():
         if settings.market.product(name).trades and not totals["uncertain_hours"]:
@@ -128,12 +131,6 @@ def find_warnings(products: dict[str, dict[str, Any]], settings: Settings) -> li
                 found.append(
                     f"{name}: {missed} {title} solve(s) stopped above {asked}, {proven}. "
                     "A longer solver.time_limit_s may help."
-                )
-            if (lost := totals.get(f"{stage}_lost_load_mwh", 0)) >= 0.05:
-                found.append(f"{name}: {lost:,.1f} MWh of load is unserved in the {title} market.")
-            if (over := totals.get(f"{stage}_overload_mwh", 0)) >= 0.05:
-                found.append(
-                    f"{name}: lines are overloaded by {over:,.1f} MWh in the {title} market."
                 )
     gaps = {name: totals["da_gap"] for name, totals in products.items()}
     tight, loose = min(gaps, key=gaps.__getitem__), max(gaps, key=gaps.__getitem__)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import load_engine
+from pyflex.engine.grid import Floats
 from pyflex.forecast.draws import drawn_weather, net_load_paths, strata
 from pyflex.forecast.outlook import (
     INJECTION_SIGN,
@@ -20,9 +21,11 @@ from pyflex.forecast.outlook import (
     make_outlook,
 )
 from pyflex.markets.day_ahead import clear_day, warm_up
-from pyflex.markets.outages import QUARTER
-from pyflex.markets.real_time import operate_day
+from pyflex.markets.outages import HOUR, QUARTER
+from pyflex.markets.real_time import COMMITMENT_LAG, operate_day
+from pyflex.markets.spin_up import spin_up
 from pyflex.markets.state import State, given_state
+from pyflex.markets.windows import PER_HOUR, actual_injections
 from pyflex.products import BASELINE, PRODUCTS
 from pyflex.results.reader import REPLAY, SCREENED
 from pyflex.results.store import Inputs, Output, decode, encode
@@ -31,7 +34,7 @@ from pyflex.settlement import settle
 from pyflex.study.figures import day_figures
 from pyflex.study.jobs import Job
 from pyflex.study.merit_order import foresee, foresee_known, foreseen_figures
-from pyflex.study.plan import clearing_hours, warm_up_day, whole_days
+from pyflex.study.plan import DAY, clearing_hours, warm_up_day, whole_days
 
 Tables = dict[str, pd.DataFrame]
 PERCENTILES = np.arange(1, 100)
@@ -76,9 +79,16 @@ class _Work:
         yield
         self.seconds[stage] += time.perf_counter() - began
 
+    @property
+    def stated(self) -> State:
+        """What the case says of the state before this job's day."""
+        if self.job.block.own_state and self.job.index == 0:
+            return given_state(self.case)
+        return State.unknown(self.case)
+
     def initial_state(self) -> State:
         """The case's own state where it holds. A plain clearing leaves the rest unknown."""
-        state = given_state(self.case) if self.job.block.own_state else State.unknown(self.case)
+        state = self.stated
         needed = self.settings.task == "study" or self.settings.study.out_of_sample.enabled
         if state.complete or not needed:
             return state
@@ -103,8 +113,7 @@ class _Work:
         tables = dict(stage.tables)
         with self.timed("data"):
             tables["net_load_forecast"] = _net_load_forecast(outlook)
-            initial = state.to_frame()
-            initial.insert(0, "time", outlook.hours[0])
+            initial = state.table_at(outlook.hours[0])
             tables["initial_state"] = initial if self.job.index == 0 else initial.iloc[:0]
         if self.settings.task != "study" or self.job.step == "screen":
             tables |= self._settle(stage.tables)
@@ -135,9 +144,40 @@ class _Work:
                 self.foreseen = foreseen_figures(today, rank)
                 self.case = replace(self.case, actuals=self._weather(today, rank))
         self.day_ahead_tables = today
-        stage = operate_day(self.case, *self.rules[1:], today, later[0] if later else None, state)
+        rules = (self.case, *self.rules[1:])
+        errors = self._errors_before(today)
+        if self.job.index == 0 or self.job.draw:
+            with self.timed("real_time"):
+                state = spin_up(*rules, today, state, self.stated, self._last_hour(), errors)
+        stage = operate_day(*rules, today, later[0] if later else None, state, errors)
         self.seconds.update(stage.seconds)
         return stage.tables | self._settle(today | stage.tables), stage.state
+
+    def _last_hour(self) -> pd.DataFrame | None:
+        """The actuals of the hour before the day, if the case has the day before.
+
+        A replay's case has only its own day.
+        """
+        day = self.job.day
+        if self.case.actuals is None or day - DAY not in whole_days(self.case):
+            return None
+        return self.case.actuals.loc[day - HOUR : day - QUARTER]
+
+    def _errors_before(self, today: Tables) -> Floats | None:
+        """The forecast errors from which persistence sets out.
+
+        With no day before, the first interval's error is taken to have stood since then.
+        """
+        if self.settings.market.rt.foresight == "perfect":
+            return None
+        if self._last_hour() is None:
+            forecast = _first_forecast(self.case, today).to_numpy(float)[:, None]
+            first = pd.DatetimeIndex([today["da_forecast"].time.min()])
+            return (actual_injections(self.case, first) - forecast).repeat(COMMITMENT_LAG, axis=1)
+        eve = self._outlook(clearing_hours(self.case, self.job.day - DAY), self.job.product)
+        forecast = eve.median().repeat(PER_HOUR, axis=1)[:, -COMMITMENT_LAG:]
+        times = pd.date_range(end=self.job.day - QUARTER, periods=COMMITMENT_LAG, freq=QUARTER)
+        return actual_injections(self.case, times) - forecast
 
     def _foresee(self, tables: Tables, hours: pd.DatetimeIndex) -> pd.DataFrame:
         case, settings = self.case, self.settings
@@ -146,14 +186,13 @@ class _Work:
         return (foresee_known if known else foresee)(case, settings.market, tables, paths)
 
     def _weather(self, today: Tables, rank: float) -> pd.DataFrame:
-        """A block's first state is that of a day-ahead schedule, and a later one of real time."""
+        """Real time spins up in a draw's weather. Where the case states every unit's output it
+        cannot, so the draw sets out from the forecast."""
         case, job, seed = self.case, self.job, self.settings.seed
-        hours, kinds = clearing_hours(case, job.day), case.resources.kind
-        if job.index and case.actuals is not None:
-            before = case.actuals.loc[job.day - QUARTER]
-        else:
-            first = today["da_forecast"].drop_duplicates("participant").set_index("participant").mw
-            before = first * kinds.map(INJECTION_SIGN)
+        hours = clearing_hours(case, job.day)
+        before = None
+        if self.stated.complete:
+            before = _first_forecast(case, today) * case.resources.kind.map(INJECTION_SIGN)
         return drawn_weather(case, hours, self.settings.study.scenarios, seed, rank, before)
 
     def _outlook(self, hours: pd.DatetimeIndex, product: str) -> Outlook:
@@ -166,6 +205,12 @@ class _Work:
     def _settle(self, tables: Tables) -> Tables:
         with self.timed("settle"):
             return settle(self.case, self.settings.market, self.job.product, tables)
+
+
+def _first_forecast(case: Case, day_ahead: Tables) -> pd.Series:
+    """Each resource's injection in the first hour."""
+    first = day_ahead["da_forecast"].drop_duplicates("participant")
+    return first.set_index("participant").mw[case.resources.index]
 
 
 def _net_load_forecast(outlook: Outlook) -> pd.DataFrame:

@@ -39,6 +39,7 @@ CHANGES = {
     "rt_actuals": ("mw", 0.01, "participant == 'load'"),
     "rt_costs": ("energy_usd", 0.1, None),
     "rt_dispatch": ("mw", 0.01, None),
+    "rt_initial_state": ("mw", 0.01, "participant == 'coal'"),
     "rt_prices": ("price", 0.01, "stage == 'rtc' and service == 'energy'"),
     "rt_reserves": ("mw", -0.01, None),
     "rt_shortfalls": ("mwh", 0.01, None),

@@ -21,7 +21,9 @@ def simulate_day(case, product, engine, gap):
     rules, state = (case, Market(), Solver(gap=gap), engine), State.unknown(case)
     ahead = clear_day(*rules, product, outlook, state)
     start = state.filled_from(ahead.state, case.units.pmin_mw.to_numpy(float))
-    operate_day(*rules, clear_day(*rules, product, outlook, start).tables, None, start)
+    operate_day(
+        *rules, clear_day(*rules, product, outlook, start).tables, None, start.without_awards()
+    )
 
 
 def day_ahead_problem(case, product):

@@ -15,6 +15,7 @@ from pyflex.forecast.outlook import make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.fleet import surplus_price
 from pyflex.markets.real_time import operate_day
+from pyflex.markets.spin_up import spin_up
 from pyflex.markets.state import given_state
 from pyflex.results.rules import RULES
 from pyflex.settings import Market, Solver
@@ -71,6 +72,7 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24, warm
         state = stage.state
     days, state = [dict(tables) for tables in cleared], start
     if case.actuals is not None:
+        state = spin_up(*rules, cleared[0], start, given_state(case))
         for day, today, tomorrow in zip(days, cleared, [*cleared[1:], None], strict=True):
             stage = operate_day(*rules, today, tomorrow, state)
             day |= stage.tables

@@ -161,7 +161,9 @@ def screened(small_case, tmp_path_factory):
         patch.setattr("pyflex.study.resolve.next_steps", lambda *_: next(rounds))
         study = {"scenarios": 50, "replays": 1, "budget_min": 9, "margin": 1e-5}
         products = ["ir", "fo", "none", "perfect"]
-        return run(small_case, tmp_path_factory.mktemp("two"), products=products, study=study)
+        return run(
+            small_case, tmp_path_factory.mktemp("two"), products=products, study=study, seed=4
+        )
 
 
 def test_a_saving_is_what_is_foreseen_on_both_days_and_what_that_missed_on_one(screened):

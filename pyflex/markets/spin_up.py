@@ -1,0 +1,109 @@
+"""The state in which real time reaches a day's first interval, if it did not run the day before.
+
+A day-ahead state knows nothing of the forecast error. So real time first commits and dispatches
+the evening before, in one window that looks past midnight. None of that is counted or settled.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pyflex.case.model import Case
+from pyflex.engine import Engine
+from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.problem import Problem
+from pyflex.markets.evening import EVENING, EVENING_HOURS, evening_before
+from pyflex.markets.outages import after_trips
+from pyflex.markets.real_time import Operator
+from pyflex.markets.state import State
+from pyflex.settings import Market, Solver
+
+
+def spin_up(
+    case: Case,
+    market: Market,
+    solver: Solver,
+    engine: Engine,
+    today: Mapping[str, pd.DataFrame],
+    planned: State,
+    stated: State,
+    last_hour: pd.DataFrame | None = None,
+    errors_before: Floats | None = None,
+) -> State:
+    """Real time's state before the day of the day-ahead tables `today`.
+
+    It differs from `planned` only in the units' outputs and reserves, and the fast units' statuses.
+
+    Args:
+        planned: the state from which `today` was cleared.
+        stated: what the case itself says of that state, which holds.
+        last_hour: the actuals of the hour before the day, if there are any.
+        errors_before: as for `operate_day`.
+    """
+    midnight = today["da_schedule"].time.min()
+    planned = after_trips(case, planned, midnight).without_awards()
+    if stated.complete:
+        return planned
+    status_stated = ~np.isnan(stated.on)
+    output_stated = ~np.isnan(stated.mw)
+    evening = evening_before(case, today, planned, output_stated, last_hour, errors_before)
+    operator = Operator(evening.case, market, solver, engine, [evening.tables, today])
+    plan = operator.plan
+
+    # It sees as far into the day as the last commitment of the day before would.
+    ahead_min = max(market.rt.commit_window_min - 60, market.rt.dispatch_window_min)
+    window = operator.window(0, 60 * EVENING_HOURS + ahead_min)
+    first = evening.state
+    must, may, cap = operator.bounds(window, first)
+    for bound in (must, may):
+        bound[status_stated, :EVENING] = plan.on[status_stated, :EVENING]
+    held = output_stated & (planned.on == 1)
+    cap[held, :EVENING] = np.minimum(cap[held, :EVENING], planned.mw[held, None])
+
+    # Hours below zero have kept each status until it began. The problem itself has no use for them.
+    reachable = replace(first, hours=np.maximum(first.hours, 0))
+    reachable, _ = plan.within_reach(reachable, may[:, 0], cap[:, 0], plan.outages.during(window))
+    problem, watch = operator.posed(window, reachable, EVENING - 1, (must, may, cap))
+    problem, reward_usd = _with_outputs_held(_with_storage_idle(problem), held)
+    rows, _, cleared = operator.cleared(window, problem, watch, reward_usd)
+
+    solution = cleared.solution
+    on = np.zeros((len(case.units), EVENING), dtype=bool)
+    on[rows] = solution.schedule.on[:, :EVENING] > 0.5
+    mw = np.zeros(len(on))
+    mw[rows] = solution.schedule.mw[:, EVENING - 1]
+    reserve_up = np.zeros(len(on))
+    reserve_up[rows] = solution.reserve_awards.mw[:, EVENING - 1] @ plan.fleet.services.upward
+    end = first.after(on, plan.fleet.hours)
+    unchanged = (on == plan.on[:, :EVENING]).all(axis=1)
+    return replace(
+        planned,
+        on=end.on,
+        hours=np.where(unchanged, planned.hours, end.hours),
+        mw=np.where(output_stated, planned.mw, mw * end.on),
+        reserve_up_mw=np.where(output_stated, 0.0, reserve_up * end.on),
+    )
+
+
+def _with_storage_idle(problem: Problem) -> Problem:
+    """Stores neither give nor take energy before midnight, since nobody would account for it."""
+    stores = problem.stores
+    floor = problem.store_plans.floor_mwh.copy()
+    room = problem.store_plans.room_mwh.copy()
+    floor[:, :EVENING] = stores.initial_mwh[:, None]
+    room[:, :EVENING] = (stores.energy_mwh - stores.initial_mwh)[:, None]
+    return problem.edit("store_plans", floor_mwh=floor, room_mwh=room)
+
+
+def _with_outputs_held(problem: Problem, held: Flags) -> tuple[Problem, float]:
+    """The `held` units are paid so well before midnight that they do not fall below their plan.
+
+    Returns the problem, and what that reward takes off its cost.
+    """
+    offers = problem.offers
+    price = offers.price.copy()
+    price[held, :EVENING, 0] = -2 * problem.options.surplus_price
+    reward_usd = ((offers.price - price) * offers.mw).sum() * problem.options.period_hours
+    return problem.edit("offers", price=price), float(reward_usd)
