@@ -69,6 +69,11 @@ def test_no_lmp_is_above_the_value_of_lost_load(cases, tmp_path):
     assert prices.query("service == 'energy' and bus == 'b'").price.tolist() == approx([1000])
 
 
+def test_dumped_surplus_is_announced(cases, tmp_path):
+    warnings = cleared(cases / "surplus-unannounced", tmp_path).summary["warnings"]
+    assert any("1,680.0 MWh of surplus" in warning for warning in warnings)
+
+
 def test_a_loss_that_grows_with_flow_is_refused_by_name(cases):
     with pytest.raises(InputError, match=r"LOSS1.*system\.ignore"):
         load(cases / "dc-line-losses")
