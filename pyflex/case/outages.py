@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from pyflex.case.conform import conform, known_names, numbered
 from pyflex.case.model import Case
-from pyflex.case.problems import WARNING, Problems, listing
+from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import ACTUALS, OUTAGES, Column
 from pyflex.case.series import CLOCK, HOUR, step_of
+from pyflex.errors import WARNING
 
 _LONGEST_REST = pd.Timedelta(days=400)  # no minimum down time outlasts it
 FAR_OFF_YEAR = 2199

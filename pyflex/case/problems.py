@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyflex.errors import InputError
+from pyflex.errors import WARNING, InputError
 
 SHOWN_PER_KIND = 20
 MOST_SHOWN = 300
-WARNING = "Warning: "
 """Begins a note on input that can be simulated, but is probably not what was meant."""
 
 

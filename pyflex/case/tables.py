@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+import pyflex
 from pyflex.case.grid import as_given
 from pyflex.case.model import Case, PointForecast, QuantileForecast
 from pyflex.case.scenarios import StoredScenarios
@@ -68,6 +69,7 @@ def with_checked_grid(case: Case, tables: Tables) -> Tables:
 def facts_of(case: Case, notes: Iterable[str]) -> pd.DataFrame:
     """The `case` table."""
     rows = [("format_version", str(FORMAT_VERSION)), ("name", case.name)]
+    rows.append(("exported_by", pyflex.__version__))
     rows += [(key, "yes") for key in ("synthetic", "single_horizon") if getattr(case, key)]
     for key in ("firm_price", "lost_load_price"):
         if (price := getattr(case, key)) is not None:

@@ -10,7 +10,7 @@ from pyflex.case.grid import notes_under
 from pyflex.case.model import Case
 from pyflex.cli.closing import show_summary
 from pyflex.cli.terminal import say, show_notes, show_warnings
-from pyflex.errors import InputError
+from pyflex.errors import WARNING, InputError
 from pyflex.network.sites import security
 from pyflex.results.reader import Results, user_path
 from pyflex.results.sweep import MARK, read_points
@@ -81,7 +81,8 @@ def _check(settings: Settings) -> int:
         say(f"{label:<{width}}  {text}")
     show_notes(case.notes)
     show_warnings(forecast_warnings(case, settings))
-    say("No problems found.")
+    if not any(note.startswith(WARNING) for note in case.notes):
+        say("No problems found.")
     return 0
 
 

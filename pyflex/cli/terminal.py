@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TextIO
 
-from pyflex.errors import Notice
+from pyflex.errors import WARNING, Notice
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -42,7 +42,10 @@ def complain(text: str) -> None:
 
 def show_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        say(f"Note: {note}")
+        if note.startswith(WARNING):
+            complain(note)
+        else:
+            say(f"Note: {note}")
 
 
 def show_warnings(messages: Iterable[str]) -> None:

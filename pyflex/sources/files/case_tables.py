@@ -62,7 +62,7 @@ class TimedTables:
         plain = [c for c in (*table.columns, *series) if c.kind != "time" and c not in optional]
         sheet = replace(sheet, table=table.name)
         sheet = without_ignored(sheet, [*table.columns, *series], self.problems)
-        if table is OUTAGES:
+        if table.name == OUTAGES.name:
             sheet = _with_ends_in_reach(sheet)
         places, layouts = _find(sheet, plain, optional, timed)
         parts = {place: timed[0] for layout in layouts.values() for place in layout.places}

@@ -18,7 +18,7 @@ from pyflex.sources.files.dialect import Dialect
 from pyflex.sources.files.sheet import Sheet
 from pyflex.sources.frames.origin import OF_SELLERS, is_from_a_case, without_dropped_sellers
 from pyflex.sources.frames.sheets import as_sheet, row_name
-from pyflex.sources.frames.typed import read_tables
+from pyflex.sources.readers.folder import read_tables
 from pyflex.sources.readers.folder_files import BRANCHES, FORMS, GRID, Found, Source
 
 _CALL = "pyflex.make_case"
