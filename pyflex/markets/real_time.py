@@ -91,7 +91,7 @@ class Operator:
         limits = None if self.grid is None else self.grid.planned_prices
         self._guide, self._dispatch_guide = Guide(plan, limits), Guide(plan, limits)
         self._dispatch_memos: search.Memos = ()
-        self._order = NameOrder(self.fleet.case, with_units=False)
+        self.order = NameOrder(self.fleet.case, with_units=False)
         self._free = pricing.relaxed_units(self.fleet.market, self.fleet.fast) & self.fleet.fast
 
     def run(self, state: State, log: Log, intervals: int) -> State:
@@ -143,8 +143,8 @@ class Operator:
 
         rows, problem, cleared = self.cleared(window, problem, watch)
         warm = WarmStart(tuple(rows.tolist()), first)
-        self._guide.learn(first, self._order.restored(cleared.guide))
-        self._dispatch_guide.learn(first, self._order.restored(cleared.solution))
+        self._guide.learn(first, self.order.restored(cleared.guide))
+        self._dispatch_guide.learn(first, self.order.restored(cleared.solution))
         self._dispatch_memos = (cleared.memo,)
         prices = self._priced(problem, cleared.fixed, cleared.solution, rows, warm, watch)
         if self.grid and isinstance(watch, NetworkWatch):
@@ -182,7 +182,7 @@ class Operator:
             log.loadings.append(
                 Loading.of(watch, problem, solution.with_prices_of(prices)).first_period()
             )
-        solution = self._order.restored(solution)
+        solution = self.order.restored(solution)
         self._dispatch_guide.learn(now, solution)
         done = log.dispatch(now, rows, solution.with_prices_of(prices), ramp_slack)
         reserve_up = done.reserves[: len(on), now] @ fleet.services.upward
@@ -222,12 +222,12 @@ class Operator:
         found = pricing.priced(
             market, self.engine, whole, fixed, solution, free, watch, warm, memos
         )
-        return self._order.restored(found)
+        return self.order.restored(found)
 
     def _active(self, problem: Problem) -> tuple[Ints, Problem]:
         """The rows of the units that can do anything in the problem, and its part for them."""
         able = problem.commitment.on_max.sum(axis=1) + problem.reserve_offers.offline_mw.sum(axis=1)
-        order = self._order.units
+        order = self.order.units
         able[order[0]] = 1  # the contract wants at least one unit
         rows = order[able[order] > 0]
-        return rows, self._order.sorted(problem.with_units(rows))
+        return rows, self.order.sorted(problem.with_units(rows))

@@ -69,7 +69,7 @@ def spin_up(
     problem, reward_usd = _with_outputs_held(_with_storage_idle(problem), held)
     rows, _, cleared = operator.cleared(window, problem, watch, reward_usd)
 
-    solution = cleared.solution
+    solution = operator.order.restored(cleared.solution)
     on = np.zeros((len(case.units), EVENING), dtype=bool)
     on[rows] = solution.schedule.on[:, :EVENING] > 0.5
     mw = np.zeros(len(on))

@@ -185,3 +185,14 @@ def test_a_later_day_must_start_where_the_one_before_ended(two_days, tmp_path):
     rows.assign(mw=rows.mw - (rows.participant == "base")).to_parquet(file, index=False)
     (finding,) = verify(folder, digests=False)
     assert "rt_initial_state" in finding.tables
+
+
+def test_only_upward_reserves_are_carried_into_the_day():
+    """The services are not in order of name, as they are in a solve."""
+    services = [
+        {"service": "z_up", "direction": "up", "requirement_mw": 5},
+        {"service": "a_down", "direction": "down", "requirement_mw": 40},
+    ]
+    state = first_state(simulate(short_case(1, services=services)).days[0])
+    assert state.reserve_up_mw["base"] == approx(0)
+    assert 5 - 1e-6 <= state.reserve_up_mw["peaker"] <= 30 + 1e-6
