@@ -62,10 +62,11 @@ def test_ancillary_awards_go_by_room_in_both_markets():
 def test_the_day_befores_awards_give_real_time_no_more_ramp():
     """After a warm-up with 30 MW of IR, `a` can still rise only 10 MW in a quarter hour."""
     units = [unit("a", 200, 10, ramp_mw_per_h=40, **ON), unit("b", 60, 20, **ON)]
-    case = small_case(units, LOAD, {"load": [110]}, services=[SPIN])
+    case = small_case(units, LOAD, {"load": [100, 110, 110, 110]}, services=[SPIN])
     market = Market(ir={"up_percentiles": [50, 100], "up_prices": [500]})
     run = simulate(case, "ir", market, warm_up_product="ir")
-    assert run.values("rt_reserves", "mw", participant="b")[0] == approx(30)
+    assert run.total("rt_initial_state", "up_mw") == 0
+    assert run.values("rt_reserves", "mw", participant="b")[1] == approx(30)
 
 
 def reordered(case, rng, names=None):
