@@ -17,14 +17,19 @@ from pyflex import Results
 from pyflex.analysis.burdens import variance
 from pyflex.analysis.observed import observed, screened
 from pyflex.cli.tasks import read_case
-from pyflex.evidence.sample import Estimate, Sample
-from pyflex.evidence.verdict import with_screened
 from pyflex.report.tables import markdown
 from pyflex.settings import Settings, changed
-from pyflex.study.observations import SCREENED_COLUMNS, best_evidence, comparison_of, headline_pairs
-from pyflex.study.resolve.allocate import next_steps
-from pyflex.study.resolve.design import Design
-from pyflex.study.resolve.strata import stratify
+from pyflex.statistics.sample import Estimate, Sample
+from pyflex.statistics.verdict import with_screened
+from pyflex.study.experiments.resolve.allocate import next_steps
+from pyflex.study.experiments.resolve.design import Design
+from pyflex.study.experiments.resolve.strata import stratify
+from pyflex.study.totals.observations import (
+    SCREENED_COLUMNS,
+    best_evidence,
+    comparison_of,
+    headline_pairs,
+)
 
 # What the steps read of a clearing. A known year's gaps cannot be tightened.
 SOLVED = {"da_gap_usd": 0.0, "da_gap_max": 0.0, "da_gap_asked": 0.0, "da_gaps_missed": 0}

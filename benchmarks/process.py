@@ -15,7 +15,7 @@ import psutil
 
 from benchmarks.jobs import Record
 from benchmarks.work import BEGAN, REQUEST, RESULT
-from pyflex.study.worker import SINGLE_THREADED
+from pyflex.study.runner.worker import SINGLE_THREADED
 
 ROOT = Path(__file__).resolve().parents[1]
 LOG = "log.txt"

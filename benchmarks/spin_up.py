@@ -23,16 +23,18 @@ from pyflex.case.model import Case
 from pyflex.engine import Engine, load_engine
 from pyflex.forecast.outlook import make_outlook
 from pyflex.markets.day_ahead import clear_day
-from pyflex.markets.frames import Stage
+from pyflex.markets.frames import MarketDay
 from pyflex.markets.outages import HOUR, QUARTER, after_trips
 from pyflex.markets.real_time import Operator, operate_day
 from pyflex.markets.real_time_tables import Log
+from pyflex.markets.results import DayAheadResult
 from pyflex.markets.spin_up import spin_up
 from pyflex.markets.state import State
 from pyflex.markets.windows import PER_HOUR
+from pyflex.products import Product, product_of
 from pyflex.results.atomic import write_atomic
-from pyflex.settings import Market, Solver
-from pyflex.study.plan import DAY, clearing_hours, whole_days
+from pyflex.settings import Settings, Solver
+from pyflex.study.planning.plan import DAY, clearing_hours, whole_days
 
 PRODUCTS = ("ir", "fo", "none")  # the dates take them in turn
 SOLVER = Solver(gap=0.02, time_limit_s=4)
@@ -41,7 +43,7 @@ REFERENCE = "began earlier"
 SPIKE = 1000.0  # $/MWh
 
 Kept = TypeVar("Kept")
-Rules = tuple[Case, Market, Solver, Engine]
+Rules = tuple[Case, Product, Solver, Engine]
 Tables = dict[str, pd.DataFrame]
 
 
@@ -51,22 +53,22 @@ def kept(file: Path, make: Callable[[], Kept]) -> Kept:
     return pickle.loads(file.read_bytes())
 
 
-def clearings(rules: Rules, product: str, day: pd.Timestamp) -> tuple[Stage, Stage]:
+def clearings(rules: Rules, day: pd.Timestamp) -> tuple[MarketDay, MarketDay]:
     """The day before, from a free state, and then the day."""
     case = rules[0]
     state = State.unknown(case)
     stages = []
     for each in (day - DAY, day):
         outlook = make_outlook(case, clearing_hours(case, each), SCENARIOS, seed=0)
-        stages.append(clear_day(*rules, product, outlook, state, choices=False))
+        stages.append(clear_day(*rules, outlook, state, choices=False))
         state = stages[-1].state
     return stages[0], stages[1]
 
 
-def run_up_to(rules: Rules, eve: Tables, today: Tables, hours: int) -> State:
+def run_up_to(rules: Rules, eve: Tables, today: DayAheadResult, hours: int) -> State:
     """The state after the last `hours` of real time on the day before, from a cold start."""
     case = rules[0]
-    begin = today["da_schedule"].time.min() - hours * HOUR
+    begin = today.times[0] - hours * HOUR
     schedule = eve["da_schedule"].query("time < @begin").pivot(index="participant", columns="time")
     stored = eve["da_storage"].query("time < @begin").groupby("participant").stored_mwh.last()
     state = State.unknown(case).after(
@@ -76,10 +78,10 @@ def run_up_to(rules: Rules, eve: Tables, today: Tables, hours: int) -> State:
         stored_mwh=stored[case.storage.index].to_numpy(float),
     )
     rest = {name: rows[rows.time >= begin] for name, rows in eve.items()}
-    return operate_day(*rules, rest, today, state).state
+    return operate_day(*rules, DayAheadResult(case, rest), today, state).state
 
 
-def first_hour(rules: Rules, today: Tables, state: State) -> dict[str, float]:
+def first_hour(rules: Rules, today: DayAheadResult, state: State) -> dict[str, float]:
     operator = Operator(*rules, [today])
     plan = operator.plan
     state = after_trips(rules[0], state, plan.times[0])
@@ -97,13 +99,14 @@ def first_hour(rules: Rules, today: Tables, state: State) -> dict[str, float]:
     }
 
 
-def measure(rules: Rules, out: Path, day: pd.Timestamp, product: str, hours: int) -> pd.DataFrame:
+def measure(rules: Rules, out: Path, day: pd.Timestamp, hours: int) -> pd.DataFrame:
     """A row for each way to start the day."""
     case = rules[0]
+    product = rules[1].key
     assert case.actuals is not None
     name = f"{day:%Y-%m-%d}-{product}"
-    eve, cleared = kept(out / f"{name}.cleared", partial(clearings, rules, product, day))
-    today = cleared.tables
+    eve, cleared = kept(out / f"{name}.cleared", partial(clearings, rules, day))
+    today = DayAheadResult(case, cleared.tables)
     earlier = partial(run_up_to, rules, eve.tables, today, hours)
     spun = partial(spin_up, *rules, today, eve.state, State.unknown(case))
     starts: dict[str, Callable[[], State]] = {
@@ -157,7 +160,6 @@ def main() -> None:
     asked = parser.parse_args()
     options = {} if asked.scale is None else {"scale": asked.scale}
     case = pyflex.load_case(asked.system, asked.path, **options)
-    rules = (case, Market(), SOLVER, load_engine("highs"))
     days = whole_days(case)
     days = days[(days - DAY).isin(days)]
     chosen = days[np.random.default_rng(asked.seed).permutation(len(days))[: asked.dates]]
@@ -167,7 +169,8 @@ def main() -> None:
     for number, day in enumerate(chosen):
         product = PRODUCTS[number % len(PRODUCTS)]
         file = asked.out / f"{day:%Y-%m-%d}-{product}-{asked.hours}h.rows"
-        found.append(kept(file, partial(measure, rules, asked.out, day, product, asked.hours)))
+        rules = (case, product_of(Settings(), product), SOLVER, load_engine("highs"))
+        found.append(kept(file, partial(measure, rules, asked.out, day, asked.hours)))
         shown = found[-1].to_string(index=False, header=number == 0, float_format="{:.2f}".format)
         print(shown, flush=True)
     print(summary(pd.concat(found)))

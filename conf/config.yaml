@@ -7,7 +7,8 @@ defaults:
   - design: paper
 
 task: study # study, clear, check, export, verify, report, tune, doctor, sensitivity
-products: [ir, fo] # any of ir, fo, ir_matched, none, perfect
+products: [ir, fo] # any of ir, fo, ir_matched, none, perfect, and the names under define
+define: {} # products of your own: see docs/products.md
 engine: highs # highs, jump
 workers: null # local processes; null is one a core
 out: null # null is a folder under runs/

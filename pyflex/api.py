@@ -12,10 +12,10 @@ from pyflex.errors import InputError
 from pyflex.results.reader import Results, user_path
 from pyflex.settings import Settings, System
 from pyflex.sources.frames.checked import CheckedCase
-from pyflex.study import sensitivity
-from pyflex.study.identity import results_folder
-from pyflex.study.progress import progress_bar
-from pyflex.study.studies import prepare
+from pyflex.study.experiments import sensitivity
+from pyflex.study.experiments.studies import prepare
+from pyflex.study.runner.identity import results_folder
+from pyflex.study.runner.progress import progress_bar
 
 
 def run(
@@ -49,7 +49,7 @@ def run(
 def tune(case: Case, settings: Settings | None = None, *, progress: bool = False) -> dict[str, Any]:
     """Search FO's percentiles and volume penalty. Returns the content of tune.json."""
     from pyflex.report import write_tune_report
-    from pyflex.study.tune import tune as search
+    from pyflex.study.experiments.tune import tune as search
 
     settings = replace(_for_loaded_case(case, settings), task="tune")
     out = results_folder(settings, case)

@@ -2,18 +2,17 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, make_dataclass
+from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-from pyflex.products import DEFAULT, PRODUCTS
-from pyflex.products.base import product as base
+from pyflex.definitions.definition import PRESETS, Definition
+from pyflex.definitions.flexibility_options import FlexibilityOptions
+from pyflex.definitions.imbalance_reserves import ImbalanceReserves
+from pyflex.definitions.reserve import NAME, NAME_RULE
+from pyflex.errors import InputError
 from pyflex.validation import MOST_PRICE, Section
 
-if TYPE_CHECKING:
-    Product = str
-else:
-    Product = Literal[*PRODUCTS]
 Task = Literal[
     "study", "clear", "check", "export", "verify", "report", "tune", "doctor", "sensitivity"
 ]
@@ -21,13 +20,6 @@ Task = Literal[
 MOST_SCENARIOS = 100_000
 MOST_DAYS = 3_660
 MOST_DRAWS = 999
-
-# A section of the market for each product that has settings.
-_Products: Any = make_dataclass(
-    "_Products",
-    [(key, type(product), product) for key, product in PRODUCTS.items() if fields(product)],
-    frozen=True,
-)
 
 
 @dataclass(frozen=True)
@@ -74,9 +66,11 @@ class StorageRules(Section, key="market.storage"):
 
 
 @dataclass(frozen=True)
-class Market(_Products, Section, key="market"):
+class Market(Section, key="market"):
     """The market's rules. Prices are in $ per MWh, or per MW and hour."""
 
+    ir: ImbalanceReserves = field(default_factory=ImbalanceReserves)
+    fo: FlexibilityOptions = field(default_factory=FlexibilityOptions)
     lost_load_price: float = 9000.0
     surplus_price: float = 250.0
     make_whole: bool = False
@@ -93,12 +87,15 @@ class Market(_Products, Section, key="market"):
         self._positive(MOST_PRICE, "lost_load_price", "overload_price")
         self._within(0, 10, "deployment_factor")
         self._within(0, MOST_PRICE, "surplus_price", "forgiven_mw")
-        for field in fields(_Products):
-            object.__setattr__(self, field.name, self.product(field.name))
+        object.__setattr__(self, "ir", self.ir.derived(self.fo))
 
-    def product(self, key: str) -> base.Product:
-        """A product, with this market's settings for it."""
-        return getattr(self, key, PRODUCTS[key]).within(self)
+    def as_given(self) -> dict[str, Any]:
+        """As plain data, without what IR derives from FO."""
+        return self.to_dict() | {"ir": self.ir.as_given().to_dict()}
+
+    def updated(self, values: Mapping[str, Any]) -> "Market":
+        """The same market but for these nested values."""
+        return Market.from_dict(_merged(self.as_given(), values))
 
 
 @dataclass(frozen=True)
@@ -265,7 +262,7 @@ class Settings(Section, key=""):
     task: Task = "study"
     system: System = System()
     study: Study = Study()
-    products: tuple[Product, ...] = DEFAULT
+    products: tuple[str, ...] = ("ir", "fo")
     market: Market = Market()
     solver: Solver = Solver()
     engine: Literal["highs", "jump"] = "highs"
@@ -275,23 +272,72 @@ class Settings(Section, key=""):
     out: str | None = None
     seed: int = 0
     sensitivity: Sensitivity = Sensitivity()
+    define: dict[str, Definition] = field(default_factory=dict, hash=False)
 
     def _check(self) -> None:
-        *others, last = PRODUCTS
-        rule = f"name at least one of {', '.join(others)} and {last}"
-        self._need(len(self.products) > 0, "products", rule)
+        self._check_definitions()
+        known = [*PRESETS, *self.define]
+        rule = f"name one or more of {', '.join(known)}, or a product under define"
+        self._need(bool(self.products) and set(self.products) <= set(known), "products", rule)
         self._need(len(set(self.products)) == len(self.products), "products", "name each once")
         self._within(0, 2**32 - 1, "seed")
         self._need(self.out != "", "out", "name a folder")
         if self.workers is not None:
             self._within(1, 1024, "workers")
 
+    def _check_definitions(self) -> None:
+        taken = list(PRESETS)
+        for name, definition in self.define.items():
+            if not NAME.fullmatch(name):
+                raise InputError(f"define.{name}: a product's name must {NAME_RULE}.")
+            # Each product has files of its own, and some disks cannot tell capitals apart.
+            if name.casefold() in taken:
+                raise InputError(f"define.{name}: there is already a product {name.casefold()}.")
+            taken.append(name.casefold())
+            known = [*PRESETS, *self.define]
+            if definition.like not in (None, *known):
+                raise InputError(
+                    f"define.{name}.like must be one of {', '.join(known)}, but it is "
+                    f"{definition.like!r}."
+                )
+        for name in self.define:
+            self.market_of(name)
+
+    def lineage(self, product: str) -> list[str]:
+        """The product, the one that it is `like`, and so on to a preset or a list of reserves."""
+        names = [product]
+        while names[-1] in self.define and (like := self.define[names[-1]].like):
+            if like in names:
+                raise InputError(f"define.{product}.like goes round in a circle: {names}.")
+            names.append(like)
+        return names
+
+    def market_of(self, product: str) -> Market:
+        """The run's market, with what the product's definition changes in it."""
+        market = self.market
+        for name in reversed(self.lineage(product)):
+            if name == "ir_matched":
+                market = replace(market, ir=market.ir.to_be_matched())
+            elif name in self.define:
+                try:
+                    market = market.updated(self.define[name].market)
+                except InputError as error:
+                    own = str(error).replace("market.", f"define.{name}.market.", 1)
+                    raise InputError(own) from None
+        return market
+
+
+def _merged(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(values)
+    for name, value in changes.items():
+        nested = isinstance(value, Mapping) and isinstance(values.get(name), Mapping)
+        merged[name] = _merged(values[name], value) if nested else value
+    return merged
+
 
 def changed(settings: Settings, values: Mapping[str, Any]) -> Settings:
     """The settings with some dotted names set. What a product derives from others follows them."""
-    tree = settings.to_dict()
-    for field in fields(_Products):
-        tree["market"][field.name] = getattr(settings.market, field.name).as_given().to_dict()
+    tree = settings.to_dict() | {"market": settings.market.as_given()}
     for key, value in values.items():
         *path, name = key.split(".")
         reduce(dict.__getitem__, path, tree)[name] = value

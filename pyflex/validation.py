@@ -67,15 +67,17 @@ class Section:
 
     def _within(self, low: float, high: float, *fields: str) -> None:
         for field in fields:
-            value = getattr(self, field)
-            values = value if isinstance(value, tuple) else (value,)
             rule = f"lie between {low:,.12g} and {high:,.12g}"
-            self._need(all(low <= v <= high for v in values), field, rule)
+            self._need(all(low <= v <= high for v in self._values(field)), field, rule)
 
     def _positive(self, high: float, *fields: str) -> None:
         for field in fields:
             rule = f"be above 0 and at most {high:,.0f}"
-            self._need(0 < getattr(self, field) <= high, field, rule)
+            self._need(all(0 < v <= high for v in self._values(field)), field, rule)
+
+    def _values(self, field: str) -> tuple[float, ...]:
+        value = getattr(self, field)
+        return value if isinstance(value, tuple) else (value,)
 
 
 def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -92,7 +94,19 @@ def flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, Section):
         return value.to_dict()
-    return list(value) if isinstance(value, tuple) else value
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    return value
+
+
+def _member(value: Any, kind: Any, placeholder: str, place: str) -> Any:
+    """One of several sections of a kind. Its errors name its `place` among them."""
+    try:
+        return _convert(value, kind)
+    except InputError as error:
+        raise InputError(str(error).replace(placeholder, place)) from None
 
 
 def _convert(value: Any, kind: Any) -> Any:
@@ -108,10 +122,17 @@ def _convert(value: Any, kind: Any) -> Any:
         if isinstance(value, str) and value in options:
             return str(value)
     elif origin is tuple:
-        if isinstance(value, str):
+        if isinstance(value, str | numbers.Real):
             return (_convert(value, options[0]),)
         if isinstance(value, Iterable) and not isinstance(value, Mapping):
-            return tuple(_convert(item, options[0]) for item in value)
+            items = enumerate(value)
+            return tuple(_member(item, options[0], "[N]", f"[{at}]") for at, item in items)
+    elif origin is dict:
+        if isinstance(value, Mapping):
+            named = value.items()
+            return {str(key): _member(item, options[1], ".NAME", f".{key}") for key, item in named}
+    elif kind is Any:
+        return _plain(value)
     elif kind in (int, float):
         if isinstance(value, numbers.Real) and not isinstance(value, bool):
             number = float(value)
@@ -134,4 +155,6 @@ def _describe(kind: Any) -> str:
         return options[0] if len(options) == 1 else f"one of {', '.join(options)}"
     if origin is tuple:
         return f"a list in brackets, each item {_describe(options[0])}"
+    if origin is dict and options[1] is not Any:
+        return f"a group of names, each with {_describe(options[1])}"
     return _WORDS.get(kind, "a group of settings")

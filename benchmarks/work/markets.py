@@ -16,12 +16,14 @@ from pyflex.case.model import Case
 from pyflex.engine import load_engine
 from pyflex.forecast.outlook import Outlook, make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
-from pyflex.markets.frames import Stage
+from pyflex.markets.frames import MarketDay
 from pyflex.markets.real_time import operate_day
+from pyflex.markets.results import DayAheadResult, RealTimeResult
 from pyflex.markets.state import State, given_state
-from pyflex.settings import Market, Product, Settings, Solver
+from pyflex.products import Product, product_of
+from pyflex.settings import Settings, Solver
 from pyflex.settlement import settle
-from pyflex.study.plan import clearing_hours
+from pyflex.study.planning.plan import clearing_hours
 
 Found = dict[str, Any]
 NO_LIMIT_S = 1e7  # a rival is stopped from outside
@@ -32,7 +34,7 @@ def start(bench: Bench, day: str, market: Found | None = None, **system: Any) ->
     with bench.stage("data"):
         case = load_case(**system)
         outlook = _outlook(case, pd.Timestamp(day))
-    engine, rules = load_engine("highs"), Market(**market or {})
+    engine, rules = load_engine("highs"), _product("none", market)
     with bench.measured():
         state = warm_up(case, rules, _solver(bench), engine, outlook, State.unknown(case))
     _write(bench, {"state": state.to_frame()})
@@ -42,7 +44,7 @@ def start(bench: Bench, day: str, market: Found | None = None, **system: Any) ->
 def day_ahead(
     bench: Bench,
     day: str,
-    product: Product,
+    product: str,
     gap: float,
     strategy: str,
     engine: str,
@@ -58,7 +60,7 @@ def day_ahead(
         state = State.from_frame(case, _read(start)["state"]) if start else given_state(case)
     solver = _solver(bench, gap=gap, strategy=strategy)
     with bench.measured():
-        stage = clear_day(case, Market(**market or {}), solver, ready, product, outlook, state)
+        stage = clear_day(case, _product(product, market), solver, ready, outlook, state)
     return _cleared(bench, stage)
 
 
@@ -69,7 +71,7 @@ def from_file(bench: Bench, system: str, path: str, gap: float) -> Found:
         with bench.stage("data"):
             case = load_case(system, path)
             outlook = _outlook(case, case.forecast.hours[0])
-        stage = clear_day(case, Market(), solver, engine, "none", outlook, given_state(case))
+        stage = clear_day(case, _product("none"), solver, engine, outlook, given_state(case))
     return _cleared(bench, stage) | {"asked_gap": gap}
 
 
@@ -77,23 +79,28 @@ def real_time(
     bench: Bench,
     start: str,
     cleared: str,
-    product: Product,
+    product: str,
     engine: str,
     **system: Any,
 ) -> Found:
     ready = load_engine(engine)
     with bench.stage("data"):
         case = load_case(**system)
-        today = _read(cleared)
-        state = State.from_frame(case, _read(start)["state"])
+        today = DayAheadResult(case, _read(cleared))
+        state = State.from_frame(case, _read(start)["state"]).without_awards()
     with bench.measured():
-        stage = operate_day(case, Market(), _solver(bench), ready, today, None, state)
+        stage = operate_day(case, _product(product), _solver(bench), ready, today, None, state)
     bench.stages |= stage.seconds
     with bench.stage("settle"):
-        settled = settle(case, Market(), product, today | stage.tables)
+        operated = RealTimeResult(case, stage.tables, "rtc")
+        settled = settle(_product(product), today, operated)
     _write(bench, stage.tables | settled)
     costs = stage.tables["rt_costs"][["energy_usd", "no_load_usd", "startup_usd"]]
     return {"cost_usd": float(costs.sum().sum()), **_gaps(stage.tables["rt_solves"])}
+
+
+def _product(name: str, market: Found | None = None) -> Product:
+    return product_of(Settings.from_dict({"market": market or {}}), name)
 
 
 def _case(written: str | None, system: dict[str, Any]) -> Case:
@@ -109,7 +116,7 @@ def _outlook(case: Case, day: pd.Timestamp) -> Outlook:
     return make_outlook(case, clearing_hours(case, day), defaults.study.scenarios, defaults.seed)
 
 
-def _cleared(bench: Bench, stage: Stage) -> Found:
+def _cleared(bench: Bench, stage: MarketDay) -> Found:
     bench.stages |= stage.seconds
     _write(bench, stage.tables)
     solves = stage.tables["da_solves"]

@@ -36,18 +36,22 @@ mutable struct Formulation{M <: AbstractModel, X}
     reserve::Array{X, 3}
     offline_reserve::Array{X, 3}
     any_reserve::Array{X, 3}
-    reserve_up::Matrix{X}
+    reserve_up::Matrix{X} # every upward reserve of a running unit
     reserve_down::Matrix{X}
+    held_up::Matrix{X} # those that real time does not release
+    held_down::Matrix{X}
 
     sell_up::Array{X, 3}
     sell_down::Array{X, 3}
     sell_offline::Array{X, 3}
     standby::Array{X, 3}
-    flex_up::Matrix{X}
-    flex_down::Matrix{X}
+    options_up::Matrix{X} # of a running unit, over all tiers
+    options_down::Matrix{X}
+    swing_up::Matrix{X} # what real time may dispatch within the hour
+    swing_down::Matrix{X}
 
     supply::Matrix{X}
-    supply_down::Matrix{X}
+    supply_reserve::Array{X, 3}
     buy_up::Array{X, 3}
     buy_down::Array{X, 3}
     self_up::Array{X, 3}
@@ -67,7 +71,7 @@ mutable struct Formulation{M <: AbstractModel, X}
     surplus::Vector{X}
     service_short::Matrix{X}
     service_spare::Matrix{X}
-    step_short::Matrix{X}
+    step_short::Array{X, 3}
 
     transfer::Matrix{X}
     accepted::Matrix{X}
@@ -103,7 +107,7 @@ function index_sets(problem::Problem)
         S_up = findall(services.upward),
         S_down = findall(!, services.upward),
         R = axes(tiers.up_probability, 2),
-        J = axes(steps.mw, 2),
+        J = axes(steps.mw, 3),
         W = axes(supplies.mw, 1),
         B = axes(buyers.lowest_mw, 1),
         E = axes(stores.power_mw, 1),

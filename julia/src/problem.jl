@@ -5,7 +5,7 @@
 # Nothing changes them. They are mutable so that Julia passes them by reference: copying so many
 # fields into each of JuMP's closures makes the package much slower to compile and to run.
 
-const CONTRACT_VERSION = 3
+const CONTRACT_VERSION = 4
 
 "The market's constants, and how to solve."
 mutable struct Options
@@ -16,7 +16,7 @@ mutable struct Options
     volume_penalty::Float64  # M
     self_up_price::Float64   # VC-up
     self_down_price::Float64 # VC-down
-    award_hours::Float64     # how long storage must be able to sustain an award
+    award_hours::Float64     # how long real time may call on a period's flexibility
     award_periods::Int       # how many consecutive periods' flexibility it backs together
     drain_price::Float64     # for each MWh that storage is below its floor, each hour
     relax::Bool              # binaries may be fractions, so the problem is an LP and has duals
@@ -91,11 +91,18 @@ mutable struct Startups
 end
 axis_names(::Type{Startups}) = (:unit, :category)
 
-"Ancillary services."
+"The reserve table. Real time either holds a reserve, or releases it to be dispatched as energy."
 mutable struct Services
     upward::Vector{Bool}
-    ramp_share::Vector{Float64}
-    scarcity_price::Vector{Float64}
+    released::Vector{Bool}
+    ramp_share::Vector{Float64}   # the MW of an hour's ramp that a MW takes
+    swing_share::Vector{Float64}  # the part of a released MW that can be dispatched within the hour
+    backed_hours::Vector{Float64} # how long storage must be able to sustain an award
+    may_exceed::Vector{Bool}      # more may be awarded than is required
+    deliverable::Vector{Bool}     # its awards flow in the limits that have a `deployed` share
+    from_supplies::Vector{Bool}   # wind and solar may sell it, if it is downward
+    supply_bid::Vector{Float64}
+    counts_energy::Vector{Bool} # virtual supply adds to its requirement, and virtual demand takes
 end
 axis_names(::Type{Services}) = (:service,)
 
@@ -108,9 +115,18 @@ axis_names(::Type{Nesting}) = (:service, :member)
 "Each requirement is a total that includes the services nested in it."
 mutable struct Requirements
     mw::Matrix{Float64}
+    wanted::Matrix{Bool}  # if not, nobody may be awarded it
+    cost::Matrix{Float64} # what every seller adds to its bid
     price_guess::Matrix{Float64}
 end
 axis_names(::Type{Requirements}) = (:service, :period)
+
+"Each requirement's demand curve, dearest step first. That step takes what the others do not."
+mutable struct Steps
+    mw::Array{Float64, 3}
+    price::Array{Float64, 3}
+end
+axis_names(::Type{Steps}) = (:service, :period, :step)
 
 "The most that a unit can deliver within a service's response time."
 mutable struct ReserveOffers
@@ -119,7 +135,7 @@ mutable struct ReserveOffers
 end
 axis_names(::Type{ReserveOffers}) = (:unit, :service)
 
-"FO's tiers. IR is one tier with both probabilities 0, and `none` has no tier."
+"FO's tiers. No other product has any."
 mutable struct Tiers
     up_probability::Matrix{Float64}
     down_probability::Matrix{Float64}
@@ -127,14 +143,6 @@ mutable struct Tiers
     down_guess::Matrix{Float64}
 end
 axis_names(::Type{Tiers}) = (:period, :tier)
-
-"IR's demand curves."
-mutable struct Steps
-    upward::Matrix{Bool}
-    mw::Matrix{Float64}
-    price::Matrix{Float64}
-end
-axis_names(::Type{Steps}) = (:period, :step)
 
 "The tiers in which a unit may sell: up or down while on, or up while off."
 mutable struct FlexOffers
@@ -151,8 +159,6 @@ mutable struct Supplies
     bus::Matrix{Int}
     mw::Matrix{Float64}
     price::Matrix{Float64}
-    sells_down::Matrix{Bool}
-    down_price::Matrix{Float64}
 end
 axis_names(::Type{Supplies}) = (:supply, :period)
 
@@ -206,11 +212,11 @@ axis_names(::Type{StoreServices}) = (:store, :service)
 "Each holds one flow back in one direction."
 mutable struct Limits
     enforced::Matrix{Bool}
-    room_mw::Matrix{Float64}        # the limit, less the flow that certain injections drive
-    deployed::Matrix{Float64}       # the share of awards that flows too: negative for downward ones
-    steps_factor::Matrix{Float64}   # the factor of where IR is withdrawn
+    room_mw::Matrix{Float64} # the limit, less the flow that certain injections drive
+    deployed::Matrix{Float64} # the share of awards that flows too: negative for downward ones
+    withdrawal_factor::Matrix{Float64} # the factor of where deliverable reserves are withdrawn
     overload_price::Matrix{Float64} # of a MW over the limit
-    group::Matrix{Int}              # the limit, counted from 0, whose overload is this one's too
+    group::Matrix{Int} # the limit, counted from 0, whose overload is this one's too
     price_guess::Matrix{Float64}
 end
 axis_names(::Type{Limits}) = (:limit, :period)
@@ -234,6 +240,8 @@ mutable struct Bids
     bus::Matrix{Int}
     mw::Matrix{Float64}
     price::Matrix{Float64}
+    slack::Matrix{Bool}   # it is load to shed or surplus to dump, and not a participant's bid
+    virtual::Matrix{Bool} # it is not physical energy, so it counts toward no reserve
 end
 axis_names(::Type{Bids}) = (:bid, :period)
 
@@ -248,9 +256,9 @@ mutable struct Problem
     services::Services
     nesting::Nesting
     requirements::Requirements
+    steps::Steps
     reserve_offers::ReserveOffers
     tiers::Tiers
-    steps::Steps
     flex_offers::FlexOffers
     supplies::Supplies
     buyers::Buyers

@@ -38,8 +38,8 @@ function solution_tables(
             up_price = prices(:flex_up, tiers.up_guess),
             down_price = prices(:flex_down, tiers.down_guess),
         ),
-        step_results = (short_mw = amounts(m.step_short),),
-        supply_results = (mw = amounts(m.supply), down_mw = amounts(m.supply_down)),
+        supply_results = (mw = amounts(m.supply),),
+        supply_reserves = (mw = amounts(m.supply_reserve),),
         buyer_results = (spill_mw = amounts(m.spill),),
         hedges = (
             buy_up_mw = amounts(m.buy_up),

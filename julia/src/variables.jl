@@ -96,9 +96,11 @@ end
 
 function reserve_variables(model::AbstractModel, problem::Problem, sets)
     (; G, T, S, S_up, S_down) = sets
-    (; units, commitment, reserve_offers) = problem
-    most_on(g, t, s) = min(reserve_offers.online_mw[g, s], span(units, g)) * commitment.on_max[g, t]
-    most_off(g, t, s) = reserve_offers.offline_mw[g, s] * !commitment.on_min[g, t]
+    (; units, commitment, services, requirements, reserve_offers) = problem
+    may_run(g, t, s) = commitment.on_max[g, t] && requirements.wanted[s, t]
+    may_idle(g, t, s) = !commitment.on_min[g, t] && requirements.wanted[s, t]
+    most_on(g, t, s) = min(reserve_offers.online_mw[g, s], span(units, g)) * may_run(g, t, s)
+    most_off(g, t, s) = reserve_offers.offline_mw[g, s] * may_idle(g, t, s)
     @variable(model, 0 <= reserve[g in G, t in T, s in S] <= most_on(g, t, s))
     @variable(model, 0 <= offline_reserve[g in G, t in T, s in S] <= most_off(g, t, s))
     @expression(
@@ -108,7 +110,10 @@ function reserve_variables(model::AbstractModel, problem::Problem, sets)
     )
     @expression(model, reserve_up[g in G, t in T], sum(reserve[g, t, s] for s in S_up))
     @expression(model, reserve_down[g in G, t in T], sum(reserve[g, t, s] for s in S_down))
-    return (; reserve, offline_reserve, any_reserve, reserve_up, reserve_down)
+    held = Float64[!released for released in services.released]
+    @expression(model, held_up[g in G, t in T], sum(held[s] * reserve[g, t, s] for s in S_up))
+    @expression(model, held_down[g in G, t in T], sum(held[s] * reserve[g, t, s] for s in S_down))
+    return (; reserve, offline_reserve, any_reserve, reserve_up, reserve_down, held_up, held_down)
 end
 
 "Whether the unit may sell upward flexibility in the tier while it is off."
@@ -127,14 +132,32 @@ function seller_variables(model::AbstractModel, problem::Problem, sets)
     @variable(model, 0 <= sell_up[g in G, t in T, r in R] <= most_up(g, t, r))
     @variable(model, 0 <= sell_down[g in G, t in T, r in R] <= most_down(g, t, r))
     @variable(model, 0 <= sell_offline[g in G, t in T, r in R] <= most_off(g, t, r))
-    @expression(model, flex_up[g in G, t in T], sum(sell_up[g, t, r] for r in R))
-    @expression(model, flex_down[g in G, t in T], sum(sell_down[g, t, r] for r in R))
+    @expression(model, options_up[g in G, t in T], sum(sell_up[g, t, r] for r in R))
+    @expression(model, options_down[g in G, t in T], sum(sell_down[g, t, r] for r in R))
     X = expression_type(model)
     standby = X[
         standby_for(model, problem, sell_offline[g, t, r], g, t, r)
         for g in G, t in T, r in R
     ]
-    return (; sell_up, sell_down, sell_offline, standby, flex_up, flex_down)
+    return (; sell_up, sell_down, sell_offline, standby, options_up, options_down)
+end
+
+"Options, and the part of released reserves that can be dispatched within the hour."
+function swing_expressions(m::Formulation)
+    (; model, G, T, S_up, S_down, reserve, options_up, options_down) = m
+    (; services) = m.problem
+    share = services.swing_share .* services.released
+    @expression(
+        model,
+        swing_up[g in G, t in T],
+        options_up[g, t] + sum(share[s] * reserve[g, t, s] for s in S_up)
+    )
+    @expression(
+        model,
+        swing_down[g in G, t in T],
+        options_down[g, t] + sum(share[s] * reserve[g, t, s] for s in S_down)
+    )
+    return (; swing_up, swing_down)
 end
 
 """
@@ -155,14 +178,13 @@ function standby_for(model::AbstractModel, problem::Problem, sold, g::Int, t::In
 end
 
 function supply_variables(model::AbstractModel, problem::Problem, sets)
-    (; W, T) = sets
-    (; supplies) = problem
+    (; W, T, S) = sets
+    (; supplies, services, requirements) = problem
+    offered(t, s) = services.from_supplies[s] && !services.upward[s] && requirements.wanted[s, t]
+    most(w, t, s) = supplies.mw[w, t] * offered(t, s)
     @variable(model, 0 <= supply[w in W, t in T] <= supplies.mw[w, t])
-    @variable(
-        model,
-        0 <= supply_down[w in W, t in T] <= supplies.mw[w, t] * supplies.sells_down[w, t],
-    )
-    return (; supply, supply_down)
+    @variable(model, 0 <= supply_reserve[w in W, t in T, s in S] <= most(w, t, s))
+    return (; supply, supply_reserve)
 end
 
 "The paper's hd-up and hd-down, which are bought, and sd-up and sd-down, which are self-hedged."
@@ -185,14 +207,15 @@ end
 
 function storage_variables(model::AbstractModel, problem::Problem, sets)
     (; E, T, S, R) = sets
-    (; stores, store_services) = problem
-    offered(e, s) = store_services.barred[e, s] ? 0.0 : 2 * stores.power_mw[e]
+    (; stores, store_services, requirements) = problem
+    may_sell(e, t, s) = !store_services.barred[e, s] && requirements.wanted[s, t]
+    offered(e, t, s) = 2 * stores.power_mw[e] * may_sell(e, t, s)
     least(e, t) = t == last(T) ? stores.final_mwh[e] : 0.0
     @variable(model, 0 <= charge[e in E, t in T] <= stores.power_mw[e])
     @variable(model, 0 <= discharge[e in E, t in T] <= stores.power_mw[e])
     @variable(model, least(e, t) <= stored[e in E, t in T] <= stores.energy_mwh[e])
     @expression(model, store_output[e in E, t in T], discharge[e, t] - charge[e, t])
-    @variable(model, 0 <= store_reserve[e in E, t in T, s in S] <= offered(e, s))
+    @variable(model, 0 <= store_reserve[e in E, t in T, s in S] <= offered(e, t, s))
     @variable(model, 0 <= store_up[e in E, t in T, r in R] <= 2 * stores.power_mw[e])
     @variable(model, 0 <= store_down[e in E, t in T, r in R] <= 2 * stores.power_mw[e])
     return (; charge, discharge, stored, store_output, store_reserve, store_up, store_down)
@@ -210,14 +233,18 @@ function plenty_mw(problem::Problem, sets)
 end
 
 function slack_variables(model::AbstractModel, problem::Problem, sets)
-    (; T, S, J) = sets
-    (; requirements, steps) = problem
+    (; T, S, J, D) = sets
+    (; services, requirements, steps, bids) = problem
     plenty = plenty_mw(problem, sets)
     @variable(model, 0 <= lost_load[t in T] <= plenty)
     @variable(model, 0 <= surplus[t in T] <= plenty)
-    @variable(model, 0 <= service_short[s in S, t in T] <= requirements.mw[s, t] + 1)
-    @variable(model, 0 <= service_spare[s in S, t in T] <= 2 * plenty)
-    @variable(model, 0 <= step_short[t in T, j in J] <= steps.mw[t, j])
+    # With a MW to spare on the first step, no price can be above that step's.
+    virtual_mw(t) = sum(max(bids.mw[d, t], 0.0) * bids.virtual[d, t] for d in D; init = 0.0)
+    most_required(s, t) = requirements.mw[s, t] + (services.counts_energy[s] ? virtual_mw(t) : 0.0)
+    most_short(s, t, j) = j == 1 ? most_required(s, t) + 1 : steps.mw[s, t, j]
+    @variable(model, 0 <= step_short[s in S, t in T, j in J] <= most_short(s, t, j))
+    @expression(model, service_short[s in S, t in T], sum(step_short[s, t, j] for j in J))
+    @variable(model, 0 <= service_spare[s in S, t in T] <= 2 * plenty * services.may_exceed[s])
     return (; lost_load, surplus, service_short, service_spare, step_short)
 end
 
@@ -253,6 +280,7 @@ function add_variables!(model::AbstractModel, problem::Problem)
     share!(m, output_variables(model, problem, sets, m.on))
     share!(m, reserve_variables(model, problem, sets))
     share!(m, seller_variables(model, problem, sets))
+    share!(m, swing_expressions(m))
     share!(m, supply_variables(model, problem, sets))
     share!(m, buyer_variables(model, problem, sets))
     share!(m, storage_variables(model, problem, sets))

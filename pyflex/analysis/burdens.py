@@ -15,11 +15,11 @@ from pyflex.analysis.observed import (
     screened,
 )
 from pyflex.analysis.period import period_days
-from pyflex.evidence.sample import Estimate, Sample
-from pyflex.evidence.verdict import Pair, combined
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import SCREENED, Results
-from pyflex.study.observations import best_evidence
+from pyflex.statistics.sample import Estimate, Sample
+from pyflex.statistics.verdict import Pair, combined
+from pyflex.study.totals.observations import best_evidence
 
 # By column: who bears it, and the sign that makes it a cost to them.
 BURDENS = {

@@ -8,12 +8,12 @@ from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.observed import observed, screened
 from pyflex.analysis.period import period_days, period_factor, weeks
 from pyflex.analysis.risk import STATISTICS, technology_risk
-from pyflex.evidence.sample import DAYS_A_YEAR, Estimate
-from pyflex.evidence.verdict import Comparison, combined, compare
 from pyflex.products import BASELINE, PRODUCTS
 from pyflex.results.formats import read_record
 from pyflex.results.reader import SENSITIVITY, Results
-from pyflex.study.observations import cost_evidence
+from pyflex.statistics.sample import DAYS_A_YEAR, Estimate
+from pyflex.statistics.verdict import Comparison, combined, compare
+from pyflex.study.totals.observations import cost_evidence
 
 MEASURES = ("day_ahead", "simulated", "out_of_sample", "out_of_sample_alt")
 

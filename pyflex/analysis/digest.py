@@ -15,12 +15,12 @@ import pandas as pd
 from pyflex.analysis.costs import changing_costs, first_costs
 from pyflex.case.costs import costs_at
 from pyflex.case.model import CURTAILABLE_KINDS, OPERATOR, UNCERTAIN_KINDS
-from pyflex.evidence.verdict import Pair
+from pyflex.markets.frames import dense, select
 from pyflex.products import PRODUCTS
-from pyflex.products.base.day import dense, select
 from pyflex.results.reader import Results
 from pyflex.settlement.ledger import CONGESTION
-from pyflex.study.observations import pairs_of
+from pyflex.statistics.verdict import Pair
+from pyflex.study.totals.observations import pairs_of
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -8,10 +8,10 @@ import pandas as pd
 from pyflex.analysis.digest import once
 from pyflex.analysis.observed import evidence, is_rare, observed, screened
 from pyflex.analysis.period import period_days
-from pyflex.evidence.sample import Estimate, Sample
-from pyflex.evidence.verdict import combined, mean_gap
 from pyflex.results.reader import Results
-from pyflex.study.observations import cost_evidence, headline_pairs
+from pyflex.statistics.sample import Estimate, Sample
+from pyflex.statistics.verdict import combined, mean_gap
+from pyflex.study.totals.observations import cost_evidence, headline_pairs
 
 # Each cost, and its estimate from the day-ahead clearing alone, which screened days have too.
 COSTS = {

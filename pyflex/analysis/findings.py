@@ -13,9 +13,9 @@ from pyflex.analysis.expected import cost_difference, expected_cost
 from pyflex.analysis.observed import TOLERANCE, Statistic, contrast, estimate, has_spread, observed
 from pyflex.analysis.period import is_annual, period_days
 from pyflex.analysis.ties import ENDS
-from pyflex.evidence.verdict import EQUIVALENT
 from pyflex.results.reader import Results
-from pyflex.study.exposures import MOMENTS
+from pyflex.statistics.verdict import EQUIVALENT
+from pyflex.study.totals.exposures import MOMENTS
 
 PAIR, MATCHED = ("ir", "fo"), ("ir_matched", "fo")
 # The paper calls net load low under 20 GW, with 69 GW of units. Other fleets are scaled to that.

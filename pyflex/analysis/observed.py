@@ -13,13 +13,13 @@ from pyflex.analysis.digest import (
     ledger_flows,
     once,
 )
-from pyflex.evidence.sample import Estimate, Sample
-from pyflex.evidence.verdict import Pair, pooled
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import SCREENED, Results
-from pyflex.study.exposures import MOMENTS
-from pyflex.study.merit_order import foreseen_figures
-from pyflex.study.observations import best_evidence, less_luck
+from pyflex.statistics.sample import Estimate, Sample
+from pyflex.statistics.verdict import Pair, pooled
+from pyflex.study.totals.exposures import MOMENTS
+from pyflex.study.totals.observations import best_evidence, less_luck
+from pyflex.surrogate.costs import foreseen_figures
 
 KEYS = ["product", "day"]
 _LEDGER_COLUMNS = ["participant", "stage", "item", "usd"]

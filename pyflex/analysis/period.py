@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pyflex.results.reader import Results
-from pyflex.study.summary import HOURS_A_YEAR
+from pyflex.study.totals.summary import HOURS_A_YEAR
 
 
 def is_annual(results: Results) -> bool:

@@ -40,6 +40,8 @@ Main settings
   study         quick (default), paper, resolve; study.start, study.days, study.weeks,
                 study.replays, study.budget_min
   products      a list of ir, fo, ir_matched, none, perfect; default [ir,fo]
+  define        products of your own, to list there too: define.NAME.like=ir with
+                define.NAME.market.ir.up_prices=[...], or define.NAME.reserves in a config file
   design        paper (default), matched (IR valued as FO is), flat_ir (CAISO's flat $55/MW),
                 fo_each (a trigger for each buyer)
   market        market.pricing=commitment, fixed, fast_start or relaxed; market.ir.ties;

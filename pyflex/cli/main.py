@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pyflex import __version__
 from pyflex.cli.terminal import complain, plain_warnings, say
 from pyflex.errors import EngineError, InputError
-from pyflex.study.worker import SINGLE_THREADED
+from pyflex.study.runner.worker import SINGLE_THREADED
 
 
 def main(argv: Sequence[str] | None = None) -> int:

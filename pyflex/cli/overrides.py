@@ -13,7 +13,7 @@ from pyflex.settings import Settings
 from pyflex.validation import flatten
 
 GROUPS = ("system", "study", "executor", "design")
-KEYS = (*GROUPS, *flatten(Settings().to_dict()))
+KEYS = (*GROUPS, "define", *flatten(Settings().to_dict()))
 # Hydra's grammar would reject `Müller` and `My case (2)`, and make a number of `001`.
 _SWEPT_AS_TYPED = ("system.path", "system.scenarios", "system.encoding", "study.start")
 AS_TYPED = (*_SWEPT_AS_TYPED, "out", "executor.address")
@@ -42,6 +42,8 @@ class Overrides:
         key = head.lstrip("+")
         if key != head and key in GROUPS:
             head = head if self.own_config else key
+        elif key.partition(".")[0] == "define":
+            head = f"++{key}"  # The names under it are the user's own, so Hydra knows none of them.
         elif key != head and is_setting(key):
             head = f"++{key}"  # Hydra refuses one `+` before a key that is there already.
         if key in ("system.exclude", "system.ignore"):

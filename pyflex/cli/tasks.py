@@ -12,18 +12,19 @@ from pyflex.cli.closing import show_summary
 from pyflex.cli.terminal import say, show_notes, show_warnings
 from pyflex.errors import WARNING, InputError
 from pyflex.network.sites import security
+from pyflex.products.catalogue import check_against_case
 from pyflex.results.reader import Results, user_path
 from pyflex.results.sweep import MARK, read_points
 from pyflex.settings import Settings, Study, System, Task
 from pyflex.sources.ercot_like import with_other_years
 from pyflex.sources.export import export_case
 from pyflex.sources.load import check_case, load_case
-from pyflex.study import sensitivity
-from pyflex.study.forecast_warnings import forecast_warnings
-from pyflex.study.identity import results_folder
-from pyflex.study.plan import clearing_hours, make_plan
-from pyflex.study.progress import progress_bar
-from pyflex.study.studies import prepare
+from pyflex.study.experiments import sensitivity
+from pyflex.study.experiments.studies import prepare
+from pyflex.study.planning.plan import clearing_hours, make_plan
+from pyflex.study.runner.identity import results_folder
+from pyflex.study.runner.progress import progress_bar
+from pyflex.study.totals.forecast_warnings import forecast_warnings
 
 MOST_FINDINGS_SHOWN = 200
 
@@ -75,6 +76,7 @@ def _study(settings: Settings) -> int:
 def _check(settings: Settings) -> int:
     case = read_case(settings, check_case)
     security(case, settings.market)
+    check_against_case(settings, case)
     facts = describe(case)
     width = max(map(len, facts))
     for label, text in facts.items():
@@ -163,7 +165,7 @@ def _report(settings: Settings) -> int:
 
 def _tune(settings: Settings) -> int:
     from pyflex.report import write_tune_report
-    from pyflex.study.tune import tune
+    from pyflex.study.experiments.tune import tune
 
     case = read_case(settings)
     out = results_folder(settings, case)

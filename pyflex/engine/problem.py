@@ -13,7 +13,7 @@ import numpy as np
 
 from pyflex.engine.grid import Bundle, Flags, Floats, Grid, Ints
 
-VERSION = 3
+VERSION = 4
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Options(Grid):
     volume_penalty: float = 0.0  # M
     self_up_price: float = 0.0  # VC-up
     self_down_price: float = 0.0  # VC-down
-    award_hours: float = 1.0  # how long storage must be able to sustain an award
+    award_hours: float = 1.0  # how long real time may call on a period's flexibility
     award_periods: int = 1  # how many consecutive periods' flexibility it must back together
     drain_price: float = 0.0  # for each MWh that storage lacks of its floor or room, each hour
     relax: bool = False  # binaries may be fractions, so the problem is an LP and has duals
@@ -61,7 +61,7 @@ class Units(Grid):
     min_down: Ints
     offline_mw: Floats  # what it can deliver within the hour from off; 0 unless it is fast
     standby_usd: Floats  # the start-up cost that u_RT stands for, beside its fuel
-    bid_up: Floats
+    bid_up: Floats  # for options, and for reserves that are released
     bid_down: Floats
     status_known: Flags  # if not, the first period has no start or stop
     initial_on: Flags
@@ -111,10 +111,25 @@ class Startups(Grid):
 
 @dataclass(frozen=True)
 class Services(Grid):
+    """The reserve table: ancillary services, imbalance reserves and users' own products.
+
+    Real time either holds a reserve, as it does spinning reserve, or releases it to be dispatched
+    as energy. Released reserves and FO's options together are a seller's flexibility.
+    """
+
     axes = ("service",)
     upward: Flags
-    ramp_share: Floats
-    scarcity_price: Floats
+    released: Flags
+    ramp_share: Floats  # the MW of an hour's ramp that a MW takes
+    swing_share: Floats  # the part of a released MW that can be dispatched within the hour
+    backed_hours: Floats  # how long storage must be able to sustain an award
+    may_exceed: Flags  # more may be awarded than is required
+    deliverable: Flags  # its awards flow in the limits that have a `deployed` share
+    from_supplies: Flags  # wind and solar may sell it, if it is downward
+    supply_bid: Floats
+    # Physical energy counts toward it. Its requirement is stated beyond the demand for energy, so
+    # virtual supply adds to it, and virtual demand takes from it.
+    counts_energy: Flags
 
 
 @dataclass(frozen=True)
@@ -129,7 +144,33 @@ class Nesting(Grid):
 class Requirements(Grid):
     axes = ("service", "period")
     mw: Floats
+    wanted: Flags  # if not, nobody may be awarded it
+    cost: Floats  # what every seller adds to its bid, such as an option's expected close-out
     price_guess: Floats
+
+
+@dataclass(frozen=True)
+class Steps(Grid):
+    """Each requirement's demand curve, dearest step first. Steps of 0 MW pad the shorter curves.
+
+    A shortfall fills the cheapest steps first. The first step takes whatever the others do not,
+    so its price is the scarcity price, and a single step is a single penalty.
+    """
+
+    axes = ("service", "period", "step")
+    mw: Floats
+    price: Floats
+
+    @property
+    def scarcity_price(self) -> Floats:
+        """By [service, period]."""
+        return self.price.max(axis=2, initial=0.0)
+
+    def unmet(self, short_mw: Floats) -> Floats:
+        """A shortfall by [service, period], as the MW of each step that it leaves unmet."""
+        cheaper = np.cumsum(self.mw[..., ::-1], axis=2)[..., ::-1] - self.mw
+        most = np.where(np.arange(self.shape[2]) == 0, np.inf, self.mw)
+        return np.clip(short_mw[..., None] - cheaper, 0, most)
 
 
 @dataclass(frozen=True)
@@ -141,23 +182,13 @@ class ReserveOffers(Grid):
 
 @dataclass(frozen=True)
 class Tiers(Grid):
-    """FO's tiers. IR is one tier with both probabilities 0, and `none` has no tier."""
+    """FO's tiers. No other product has any."""
 
     axes = ("period", "tier")
     up_probability: Floats
     down_probability: Floats
     up_guess: Floats
     down_guess: Floats
-
-
-@dataclass(frozen=True)
-class Steps(Grid):
-    """IR's demand curves. They are demand in the first tier."""
-
-    axes = ("period", "step")
-    upward: Flags
-    mw: Floats
-    price: Floats
 
 
 @dataclass(frozen=True)
@@ -174,14 +205,12 @@ class FlexOffers(Grid):
 
 @dataclass(frozen=True)
 class Supplies(Grid):
-    """Wind and solar that can be scheduled from 0 to `mw`, and may sell down in the first tier."""
+    """Wind and solar that can be scheduled from 0 to `mw`."""
 
     axes = ("supply", "period")
     bus: Ints
     mw: Floats
     price: Floats
-    sells_down: Flags
-    down_price: Floats
 
 
 @dataclass(frozen=True)
@@ -244,7 +273,7 @@ class Limits(Grid):
     enforced: Flags
     room_mw: Floats  # the limit, less the flow that certain injections drive
     deployed: Floats  # the share of upward awards that flows too, or if negative, of downward ones
-    steps_factor: Floats  # the factor of where IR is withdrawn
+    withdrawal_factor: Floats  # the factor of where deliverable reserves are withdrawn
     overload_price: Floats
     group: Ints  # the limit whose overload is this one's too, and else itself
     price_guess: Floats  # 0 unless it is enforced
@@ -279,6 +308,8 @@ class Bids(Grid):
     bus: Ints
     mw: Floats
     price: Floats
+    slack: Flags  # it is such load or surplus, and not a participant's bid
+    virtual: Flags  # it is not physical energy, so it counts toward no reserve
 
 
 @cache
@@ -300,9 +331,9 @@ class Problem(Bundle):
     services: Services
     nesting: Nesting
     requirements: Requirements
+    steps: Steps
     reserve_offers: ReserveOffers
     tiers: Tiers
-    steps: Steps
     flex_offers: FlexOffers
     supplies: Supplies
     buyers: Buyers
@@ -329,6 +360,11 @@ class Problem(Bundle):
     def standby_usd(self) -> Floats:
         """By [unit, period], the cost of the start that u_RT stands for."""
         return self.units.standby_usd[:, None] + self.commitment.start_fuel_usd
+
+    @property
+    def deploys(self) -> bool:
+        """Whether it has awards that a network must be able to deliver."""
+        return bool(self.tiers.shape[1] or self.services.deliverable.any())
 
     @property
     def guided(self) -> bool:

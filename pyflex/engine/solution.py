@@ -7,6 +7,7 @@ guesses if it was priced. Binaries come back as numbers, since they may have bee
 from dataclasses import dataclass, replace
 
 from pyflex.engine.grid import Bundle, Flags, Floats, Grid, padded
+from pyflex.engine.problem import Bids
 
 
 @dataclass(frozen=True)
@@ -69,16 +70,15 @@ class TierResults(Grid):
 
 
 @dataclass(frozen=True)
-class StepResults(Grid):
-    axes = ("period", "step")
-    short_mw: Floats
-
-
-@dataclass(frozen=True)
 class SupplyResults(Grid):
     axes = ("supply", "period")
     mw: Floats
-    down_mw: Floats
+
+
+@dataclass(frozen=True)
+class SupplyReserves(Grid):
+    axes = ("supply", "period", "service")
+    mw: Floats
 
 
 @dataclass(frozen=True)
@@ -145,8 +145,8 @@ class Solution(Bundle):
     balance: Balance
     service_results: ServiceResults
     tier_results: TierResults
-    step_results: StepResults
     supply_results: SupplyResults
+    supply_reserves: SupplyReserves
     buyer_results: BuyerResults
     hedges: Hedges
     store_results: StoreResults
@@ -156,15 +156,15 @@ class Solution(Bundle):
     link_results: LinkResults
     bid_results: BidResults
 
-    @property
-    def lost_load_mw(self) -> Floats:
+    def lost_load_mw(self, bids: Bids) -> Floats:
         """By period, wherever it is shed."""
-        return self.balance.lost_load_mw + self.bid_results.mw.clip(min=0).sum(axis=0)
+        shed = (self.bid_results.mw * bids.slack).clip(min=0)
+        return self.balance.lost_load_mw + shed.sum(axis=0)
 
-    @property
-    def surplus_mw(self) -> Floats:
+    def surplus_mw(self, bids: Bids) -> Floats:
         """By period, wherever it is dumped."""
-        return self.balance.surplus_mw - self.bid_results.mw.clip(max=0).sum(axis=0)
+        dumped = (self.bid_results.mw * bids.slack).clip(max=0)
+        return self.balance.surplus_mw - dumped.sum(axis=0)
 
     @property
     def charging(self) -> Flags:

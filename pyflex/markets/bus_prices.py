@@ -3,17 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from pyflex.engine.grid import Floats, padded
 from pyflex.engine.problem import Factors, Limits, Problem
 from pyflex.engine.solution import LimitResults, Solution
 from pyflex.engine.watch import Watch
-from pyflex.markets.frames import long
 from pyflex.network.limits import KnownLimits
 from pyflex.network.sites import DOWN, UP
 from pyflex.network.watch import NetworkWatch
-from pyflex.products.base.demand import Demand
 
 
 def limit_prices(known: KnownLimits, solution: Solution) -> Floats:
@@ -68,27 +65,9 @@ def at_published_prices(
     )
 
 
-def day_ahead_prices(
-    watch: NetworkWatch, demand: Demand, solution: Solution, lost_load_price: float
-) -> tuple[Floats, pd.DataFrame]:
-    """Flexibility's mean price by [direction, period, tier], and `da_bus_prices`."""
-    scene, tiers = watch.scene, demand.tiers
-    energy = energy_prices(watch.known, solution, lost_load_price)
-    flex = _flexibility_prices(watch, solution) * (np.stack(demand.wanted) > 0)[:, None]
-    weights = scene.weights if scene.withdrawals is None else scene.withdrawals
-    prices = np.dstack([energy, *flex]).round(9) + 0.0
-    axes = {"bus": scene.sites.topology.buses, "service": np.arange(prices.shape[2])}
-    table = long(demand.hours, dict(axes), {"price": prices})
-    column = table.service.to_numpy()
-    services = pd.Index(["energy", "flex_up", "flex_down"]).repeat([1, len(tiers), len(tiers)])
-    table["service"] = services.take(column)
-    table.insert(3, "tier", np.concatenate([[0], tiers, tiers])[column])
-    return (weights[..., None] * flex).sum(axis=1), table
-
-
-def _flexibility_prices(watch: NetworkWatch, solution: Solution) -> Floats:
-    """By [direction, bus, period, tier]."""
-    known, tiers = watch.known, solution.tier_results
+def deployment_adders(watch: NetworkWatch, solution: Solution) -> tuple[Floats, Floats]:
+    """By [bus, period], what congestion adds to the price of an award upward and downward."""
+    known = watch.known
     price = limit_prices(known, solution) * watch.scene.deployment_factor
     up, down = (known.at_buses.T @ (price * (known.state == way)[:, None]) for way in (UP, DOWN))
-    return np.stack([tiers.up_price - up[..., None], tiers.down_price + down[..., None]])
+    return -up, down

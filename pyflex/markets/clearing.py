@@ -9,14 +9,11 @@ import numpy as np
 from pyflex.case.costs import cycling_cost
 from pyflex.engine import Engine, search, ties
 from pyflex.engine.grid import Floats
-from pyflex.engine.problem import Problem
 from pyflex.engine.search import opportunity
 from pyflex.engine.solution import Solution
-from pyflex.engine.watch import Watch
 from pyflex.markets import bus_prices, pricing
-from pyflex.markets.fleet import Fleet
+from pyflex.markets.day_ahead_problem import Posed
 from pyflex.markets.order import NameOrder
-from pyflex.products.base.demand import Demand
 from pyflex.settings import Solver
 
 _OPEN_SHARE = 0.05  # of the gap: what all sellers' lost opportunities may leave unproven
@@ -34,33 +31,27 @@ class Clearing:
     ties_broken: bool
     lost_opportunity: dict[str, Floats]  # `usd` and `bound_usd`, by unit and then by store
     seconds: dict[str, float]
-    watch: Watch
 
 
-def schedule(
-    fleet: Fleet, demand: Demand, problem: Problem, solver: Solver, engine: Engine, watch: Watch
-) -> Solution:
+def schedule(posed: Posed, solver: Solver, engine: Engine) -> Solution:
     """The awards alone, for a clearing that is not published."""
-    order = NameOrder(fleet.case, with_units=True)
-    other_cost = partial(_other_cost, fleet, demand, order)
-    cleared = search.solve(order.sorted(problem), engine, solver, other_cost, watch=watch)
-    found = ties.broken(cleared.fixed, cleared.solution, demand.ties[:1], watch)
+    order = NameOrder(posed.fleet, with_units=True)
+    other_cost = partial(_other_cost, posed, order)
+    problem = order.sorted(posed.problem)
+    cleared = search.solve(problem, engine, solver, other_cost, watch=posed.watch)
+    found = ties.broken(cleared.fixed, cleared.solution, posed.product.ties[:1], posed.watch)
     return order.restored(found[0] if found else cleared.solution)
 
 
-def clear(
-    fleet: Fleet,
-    demand: Demand,
-    problem: Problem,
-    solver: Solver,
-    engine: Engine,
-    watch: Watch,
-    choices: bool,
-) -> Clearing:
+def clear(posed: Posed, solver: Solver, engine: Engine, choices: bool) -> Clearing:
     """Without the `choices` not made, it has no other ties and no lost opportunities."""
-    order, market = NameOrder(fleet.case, with_units=True), fleet.market
-    problem, free = order.sorted(problem), pricing.relaxed_units(market, fleet.fast[order.units])
-    other_cost = partial(_other_cost, fleet, demand, order)
+    fleet = posed.fleet
+    market = fleet.market
+    watch = posed.watch
+    order = NameOrder(fleet, with_units=True)
+    problem = order.sorted(posed.problem)
+    free = pricing.relaxed_units(market, fleet.fast[order.units])
+    other_cost = partial(_other_cost, posed, order)
     cleared = search.solve(problem, engine, solver, other_cost, watch=watch)
     began = time.perf_counter()
     prices = pricing.priced(
@@ -72,7 +63,7 @@ def clear(
         for rival in cleared.rivals
         if not free.all()
     ]
-    rules = demand.ties if choices else demand.ties[:1]
+    rules = posed.product.ties if choices else posed.product.ties[:1]
     found = ties.broken(cleared.fixed, cleared.solution, rules, watch)
     solution, *others = found or [cleared.solution] * len(rules)
     solution, problem = solution.with_prices_of(prices), watch.applied(problem)
@@ -93,13 +84,12 @@ def clear(
         found is not None,
         lost,
         {"solve": cleared.solve_s, "price": cleared.price_s + time.perf_counter() - began},
-        watch,
     )
 
 
-def _other_cost(fleet: Fleet, demand: Demand, order: NameOrder, solution: Solution) -> float:
+def _other_cost(posed: Posed, order: NameOrder, solution: Solution) -> float:
     """What resources and storage add to the units' cost."""
     stores = solution.store_results
     mw = np.empty(stores.charge_mw.shape)
     mw[order.stores] = stores.discharge_mw - stores.charge_mw
-    return demand.cost_usd(solution) + float(cycling_cost(fleet.case, mw).sum())
+    return posed.demand.cost_usd(solution) + float(cycling_cost(posed.fleet.case, mw).sum())

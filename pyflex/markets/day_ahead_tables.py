@@ -1,38 +1,28 @@
 """A cleared day-ahead market as the tables of a results folder."""
 
-from dataclasses import fields
-
 import numpy as np
 import pandas as pd
 
 from pyflex.case.costs import cycling_cost
-from pyflex.engine.grid import Floats
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import relative_gap, within
 from pyflex.engine.solution import Solution
-from pyflex.forecast.outlook import Outlook
-from pyflex.markets import bus_prices, frames, grid_tables
+from pyflex.markets import frames, grid_tables
 from pyflex.markets.clearing import Clearing
-from pyflex.markets.fleet import Fleet
+from pyflex.markets.day_ahead_prices import price_tables
+from pyflex.markets.day_ahead_problem import Posed
+from pyflex.markets.day_ahead_terms import terms_tables
 from pyflex.markets.frames import Operation, long, stack
-from pyflex.markets.state import State
 from pyflex.network.watch import NetworkWatch
-from pyflex.products import PRODUCTS
-from pyflex.products.base.demand import Awards, Demand
 from pyflex.settings import Solver
 
 
-def day_ahead_tables(
-    fleet: Fleet,
-    demand: Demand,
-    outlook: Outlook,
-    state: State,
-    problem: Problem,
-    cleared: Clearing,
-    solver: Solver,
-    product: str,
-) -> dict[str, pd.DataFrame]:
-    solution, hours = cleared.solution, outlook.hours
+def day_ahead_tables(posed: Posed, cleared: Clearing, solver: Solver) -> dict[str, pd.DataFrame]:
+    fleet = posed.fleet
+    demand = posed.demand
+    problem = posed.problem
+    hours = demand.hours
+    solution = cleared.solution
     awards = demand.awards(solution)
     stores = solution.store_results
     done = Operation(
@@ -42,26 +32,21 @@ def day_ahead_tables(
         stored_mwh=stores.stored_mwh,
         resource_mw=awards.mw,
         reserves=np.vstack([solution.reserve_awards.mw, solution.store_reserves.mw]),
-        lost_load_mw=solution.lost_load_mw,
-        surplus_mw=solution.surplus_mw,
+        lost_load_mw=solution.lost_load_mw(problem.bids),
+        surplus_mw=solution.surplus_mw(problem.bids),
         service_short_mw=solution.service_results.short_mw,
     )
     resource_cost = awards.mw * demand.resources.cost[:, None]
     store_cost = cycling_cost(fleet.case, done.store_mw)
     energy = np.vstack([fleet.costs.energy(done.unit_mw), store_cost, resource_cost])
     no_load = done.on * fleet.costs.no_load
-    costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(state, done.on))
-    short = [done.shortfalls(fleet, hours), _curve_shortfalls(hours, problem, solution)]
-    voll = fleet.lost_load_price
-    energy_price = bus_prices.mean_energy_price(cleared.watch, solution, voll)
-    tiers = solution.tier_results
+    costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(posed.state, done.on))
+    short = [done.shortfalls(fleet, hours, problem.steps)]
     network = {}
-    flex_price = demand.prices(np.stack([tiers.up_price, tiers.down_price]))
-    if isinstance(watch := cleared.watch, NetworkWatch):
-        flex_price, by_bus = bus_prices.day_ahead_prices(watch, demand, solution, voll)
+    if isinstance(watch := posed.watch, NetworkWatch):
         loading = grid_tables.Loading.of(watch, problem, solution)
-        network = {"da_bus_prices": by_bus, **loading.tables("da", watch.known, hours)}
-        network |= grid_tables.deliverability(watch, demand, problem, solution)
+        network = loading.tables("da", watch.known, hours)
+        network |= grid_tables.deliverability(watch, demand, posed.withdrawals, problem, solution)
         short.append(loading.shortfalls(fleet, watch.known, hours))
     shortfalls = stack(short, ["item", "participant", "mwh", "usd"])
 
@@ -86,19 +71,16 @@ def day_ahead_tables(
         "ties_broken": cleared.ties_broken,
     }
     names = {"participant": demand.resources.names}
-    flex_awards = _flex_awards(fleet, demand, hours, solution, awards)
+    flex_awards = _flex_awards(posed, solution)
     return {
         "da_schedule": done.schedule(fleet, hours),
         "da_reserves": done.reserve_awards(fleet, hours),
         "flex_awards": flex_awards,
-        **_choices(fleet, demand, cleared, flex_awards),
+        **_choices(posed, cleared, flex_awards),
         "da_spill": long(hours, dict(names), {"mw": awards.spill}, sparse=True),
-        "da_prices": _prices(fleet, demand, solution, energy_price, flex_price),
+        **price_tables(posed, solution),
         "da_forecast": long(hours, dict(names), {"mw": demand.median}),
-        **_terms(fleet, demand, outlook, product),
-        "requirements": long(
-            hours, {"service": fleet.case.services.index}, {"mw": problem.requirements.mw}
-        ),
+        **terms_tables(posed),
         "da_storage": done.storage(fleet, hours),
         "da_costs": costs,
         "da_shortfalls": shortfalls,
@@ -107,77 +89,51 @@ def day_ahead_tables(
     }
 
 
-def _choices(
-    fleet: Fleet, demand: Demand, cleared: Clearing, flex_awards: pd.DataFrame
-) -> dict[str, pd.DataFrame]:
+def _choices(posed: Posed, cleared: Clearing, flex_awards: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The tables of the choices not made, if the clearing found them."""
     if not cleared.lost_opportunity:
         return {}
-    hours = demand.hours
     others = [
-        _flex_awards(fleet, demand, hours, other, demand.awards(other)).assign(rule=rule)
-        for rule, other in cleared.other_ties.items()
+        _flex_awards(posed, other).assign(rule=rule) for rule, other in cleared.other_ties.items()
     ]
     others = others or [flex_awards.iloc[:0].assign(rule="")]
     lost = {name: usd[:, None] for name, usd in cleared.lost_opportunity.items()}
+    sellers = {"participant": frames.sellers(posed.fleet)}
     return {
         "tie_awards": stack(others, ["rule", "participant", "direction", "mw"]),
-        "lost_opportunity": long(hours[:1], {"participant": frames.sellers(fleet)}, lost, True),
+        "lost_opportunity": long(posed.demand.hours[:1], dict(sellers), lost, sparse=True),
     }
 
 
-def _flex_awards(
-    fleet: Fleet, demand: Demand, hours: pd.DatetimeIndex, solution: Solution, awards: Awards
-) -> pd.DataFrame:
-    units, stores, tiers = solution.flex_awards, solution.store_flex, demand.tiers
-    sellers, resources = frames.sellers(fleet), list(demand.resources.names)
-    parts = [
+def _flex_awards(posed: Posed, solution: Solution) -> pd.DataFrame:
+    """FO's options by tier, and the released reserves, whose tier is 0."""
+    fleet = posed.fleet
+    demand = posed.demand
+    sellers = frames.sellers(fleet)
+    resources = list(demand.resources.names)
+    units = solution.flex_awards
+    stores = solution.store_flex
+    options = [
         ("sell", "up", sellers, np.vstack([units.up_mw + units.offline_mw, stores.up_mw])),
         ("sell", "down", sellers, np.vstack([units.down_mw, stores.down_mw])),
-        *((*key, resources, mw) for key, mw in awards.flex.items()),
+        *((*key, resources, mw) for key, mw in demand.awards(solution).options.items()),
     ]
-    rows = [
-        long(hours, {"participant": names, "tier": tiers}, {"mw": mw}, True, side=s, direction=d)
-        for s, d, names, mw in parts
-    ]
-    return stack(rows, ["participant", "side", "direction", "tier", "mw"])
-
-
-def _prices(
-    fleet: Fleet, demand: Demand, solution: Solution, energy: Floats, flex: Floats
-) -> pd.DataFrame:
-    stacked = frames.stacked_prices(fleet, energy, solution.service_results.price)
-    services, hours = ["energy", *fleet.case.services.index], demand.hours
-    flex = np.where(np.stack(demand.wanted) > 0, flex, 0.0)
-    axes = {"service": ["flex_up", "flex_down"], "tier": demand.tiers}
-    rows = [
-        long(hours, {"service": services}, {"price": stacked.round(9) + 0.0}, tier=0),
-        long(hours, dict(axes), {"price": flex.round(9) + 0.0}),
-    ]
-    return stack(rows, ["service", "tier", "price"])
-
-
-def _terms(fleet: Fleet, demand: Demand, outlook: Outlook, product: str) -> dict[str, pd.DataFrame]:
-    """Every product's own tables, so that a run has the same tables whichever it clears.
-
-    Of two with the same table, that of the product being cleared stands.
-    """
-    found = {}
-    for key in (*(key for key, each in PRODUCTS.items() if fields(each)), product):
-        for name, parts in fleet.market.product(key).tables(demand.resources, outlook).items():
-            rows = [long(outlook.hours, p.axes, p.values, False, **p.constants) for p in parts]
-            found[name] = stack(rows, [column for columns in parts[0] for column in columns])
-    return found
-
-
-def _curve_shortfalls(
-    hours: pd.DatetimeIndex, problem: Problem, solution: Solution
-) -> pd.DataFrame:
-    short = solution.step_results.short_mw
-    short = np.where(short > frames.NEGLIGIBLE, short, 0.0)
-    short = np.stack([short * problem.steps.upward, short * ~problem.steps.upward])
-    values = {"mwh": short.sum(axis=2), "usd": (short * problem.steps.price).sum(axis=2)}
-    return long(hours, {"item": ["flex_up", "flex_down"]}, values, sparse=True, participant="")
+    rows = []
+    for side, direction, names, mw in options:
+        axes = {"participant": names, "tier": demand.tiers}
+        labels = {"side": side, "direction": direction, "service": f"flex_{direction}"}
+        rows.append(long(demand.hours, dict(axes), {"mw": mw}, True, **labels))
+    for place in np.flatnonzero(fleet.services.released):
+        mw = np.vstack(
+            [solution.reserve_awards.mw[..., place], solution.store_reserves.mw[..., place]]
+        )
+        of_supplies = solution.supply_reserves.mw[..., place]
+        mw = np.vstack([mw, demand.resources.spread(of_supplies, demand.median)])
+        axes = {"participant": [*sellers, *resources], "tier": [0]}
+        direction = "up" if fleet.services.upward[place] else "down"
+        labels = {"side": "sell", "direction": direction, "service": fleet.reserves.names[place]}
+        rows.append(long(demand.hours, dict(axes), {"mw": mw[..., None]}, True, **labels))
+    return stack(rows, ["participant", "side", "direction", "tier", "mw", "service"])
 
 
 def _volume_usd(problem: Problem, solution: Solution) -> float:

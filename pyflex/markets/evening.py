@@ -1,6 +1,5 @@
 """The hours in which real time spins up: their day-ahead plan, their weather and their outages."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,9 +9,10 @@ from pyflex.case.model import Case
 from pyflex.engine.grid import Flags, Floats
 from pyflex.markets.frames import long
 from pyflex.markets.outages import HOUR, QUARTER
+from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
 from pyflex.markets.windows import PER_HOUR, actual_injections
-from pyflex.products.base.resources import Resources
+from pyflex.products.resources import Resources
 
 # The forecast error builds up over all but the last of these hours, and stands in that.
 EVENING_HOURS = 3
@@ -21,19 +21,19 @@ EVENING = EVENING_HOURS * PER_HOUR  # in intervals
 
 @dataclass(frozen=True)
 class Evening:
-    """The case with actuals for these hours too, their day-ahead tables, and the state before them.
+    """The case with actuals for these hours too, their day-ahead plan, and the state before them.
 
     In that state, `hours` is below zero for a status that begins only during the evening.
     """
 
     case: Case
-    tables: dict[str, pd.DataFrame]
+    plan: DayAheadResult
     state: State
 
 
 def evening_before(
     case: Case,
-    today: Mapping[str, pd.DataFrame],
+    today: DayAheadResult,
     planned: State,
     output_stated: Flags,
     last_hour: pd.DataFrame | None,
@@ -44,19 +44,17 @@ def evening_before(
     Its weather is that of `last_hour`. Without one, it has the forecast error of the day's first
     interval, and the load that its own plan serves.
     """
-    midnight = today["da_schedule"].time.min()
+    midnight = today.times[0]
     hours = pd.date_range(end=midnight - HOUR, periods=EVENING_HOURS, freq="h")
-    first_hour = {name: rows[rows.time == midnight] for name, rows in today.items()}
-    schedule = first_hour["da_schedule"].set_index("participant")
-    store_mw = schedule.mw[case.storage.index].to_numpy(float)
+    store_mw = today.mw[today.who.stores, 0]
     resources = Resources(case)
 
     if last_hour is None:
         # The state is then only a stand-in, and its outputs say nothing of this midnight.
-        units = schedule.loc[case.units.index]
-        stays_on = (planned.on == 1) & units.on.to_numpy(bool)
-        unit_mw = np.where(stays_on & ~output_stated, units.mw, planned.mw)
-        more_load = unit_mw.sum() - units.mw.sum() - store_mw.sum()
+        opening_mw = today.mw[today.who.units, 0]
+        stays_on = (planned.on == 1) & today.on[:, 0]
+        unit_mw = np.where(stays_on & ~output_stated, opening_mw, planned.mw)
+        more_load = unit_mw.sum() - opening_mw.sum() - store_mw.sum()
         opening = actual_injections(case, pd.DatetimeIndex([midnight]))
         injections = _with_more_load(resources, opening, more_load).repeat(PER_HOUR, axis=1)
     else:
@@ -65,8 +63,7 @@ def evening_before(
     injections = _built_up(resources, injections, unit_mw.sum())
 
     efficiency = case.storage.round_trip_efficiency.to_numpy(float)
-    after_an_hour = first_hour["da_storage"].set_index("participant").stored_mwh[case.storage.index]
-    stored = after_an_hour.to_numpy(float) + store_mw * np.where(store_mw < 0, efficiency, 1.0)
+    stored = today.stored_mwh[:, 0] + store_mw * np.where(store_mw < 0, efficiency, 1.0)
     error = 0.0 if errors_before is None else errors_before[:, -1]
 
     def steady(names: pd.Index, **columns: Floats) -> pd.DataFrame:
@@ -74,6 +71,7 @@ def evening_before(
         return long(hours, {"participant": names}, values)
 
     # Requirements and prices are the first hour's. Nothing starts, or sells flexibility.
+    first_hour = {name: rows[rows.time == midnight] for name, rows in today.tables.items()}
     tables = {
         name: rows.drop(columns="time").merge(hours.to_frame(name="time"), how="cross")
         for name, rows in first_hour.items()
@@ -84,9 +82,8 @@ def evening_before(
     tables["da_storage"] = steady(case.storage.index, stored_mwh=stored)
     tables["da_forecast"] = steady(resources.names, mw=injections[:, -1] - error)
     state = replace(planned, hours=planned.hours - EVENING_HOURS, mw=unit_mw, stored_mwh=stored)
-    return Evening(
-        _with_evening(case, midnight, injections * resources.sign[:, None]), tables, state
-    )
+    case = _with_evening(case, midnight, injections * resources.sign[:, None])
+    return Evening(case, DayAheadResult(case, tables), state)
 
 
 def _built_up(resources: Resources, last_hour: Floats, planned_mw: float) -> Floats:

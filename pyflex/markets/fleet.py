@@ -1,5 +1,6 @@
 """A case's units, storage and services as the contract's tables, in intervals of one length."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,13 @@ import pandas as pd
 from pyflex.case.costs import block_prices, costs_at
 from pyflex.case.model import Case
 from pyflex.case.outages import Available
+from pyflex.definitions.reserve import Reserve
 from pyflex.engine import problem as tables
 from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.markets.reserve_table import ReserveTable
 from pyflex.markets.state import State
 from pyflex.network.sites import sites_of
-from pyflex.products.base.resources import Resources
+from pyflex.products.resources import Resources
 from pyflex.settings import Market
 
 _MW_TOLERANCE = 1e-6
@@ -39,8 +42,18 @@ def surplus_price(case: Case, market: Market) -> float:
 
 
 class Fleet:
-    def __init__(self, case: Case, market: Market, hours: float, times: pd.DatetimeIndex) -> None:
-        self.case, self.market, self.hours = case, market, hours
+    def __init__(
+        self,
+        case: Case,
+        market: Market,
+        hours: float,
+        times: pd.DatetimeIndex,
+        reserves: Sequence[Reserve],
+    ) -> None:
+        """`reserves` are those of the product that this stage buys."""
+        self.case = case
+        self.market = market
+        self.hours = hours
         self.sites = sites_of(case, market)
         self.lost_load_price = case.lost_load_price or case.firm_price or market.lost_load_price
         self.costs = costs_at(case, times)
@@ -53,12 +66,9 @@ class Fleet:
             self.periods(self._start_lags_h),
             _padded(case.startups, case.units.index, "startup_usd"),
         )
-        self.services = tables.Services(
-            (case.services.direction == "up").to_numpy(bool),
-            case.services.ramp_share.to_numpy(float),
-            case.services.scarcity_usd_per_mw.to_numpy(float),
-        )
-        self.nesting = self._nesting()
+        self.reserves = ReserveTable(case, reserves, market.storage.award_hours)
+        self.services = self.reserves.services
+        self.nesting = self.reserves.nesting
         self._units = self._static_units()
         self.step_down = hours * self._units.ramp_down_mw_per_h
         # The most output above Pmin from which a unit can stop.
@@ -94,8 +104,12 @@ class Fleet:
         """
         if resources.all_sheddable:
             return problem
-        shed = tables.Bids.filled((1, mw.shape[1]), mw=mw.sum(axis=0), price=self.lost_load_price)
-        return replace(problem, bids=shed).edit("options", lost_load_price=self.last_resort_price)
+        shed = tables.Bids.filled(
+            (1, mw.shape[1]), mw=mw.sum(axis=0), price=self.lost_load_price, slack=True
+        )
+        return replace(problem, bids=problem.bids.joined(shed)).edit(
+            "options", lost_load_price=self.last_resort_price
+        )
 
     def site(self, participants: pd.DataFrame) -> Ints:
         """Where each row is. A copper plate is one place."""
@@ -179,15 +193,6 @@ class Fleet:
             was_on, off_h = now, off_h + self.hours
         return cost
 
-    def requirements(self, hours: pd.DatetimeIndex) -> Floats:
-        """MW by [service, hour]."""
-        services, series = self.case.services, self.case.requirements
-        mw = np.repeat(services.requirement_mw.to_numpy(float)[:, None], len(hours), axis=1)
-        for row, name in enumerate(services.index):
-            if series is not None and name in series:
-                mw[row] = series.loc[hours, name]
-        return mw
-
     def _column(self, name: str) -> Floats:
         return self.case.units[name].to_numpy(float)
 
@@ -239,35 +244,29 @@ class Fleet:
             **_bids(storage),
         )
 
-    def _nesting(self) -> tables.Nesting:
-        names = self.case.services.index
-        counts = np.eye(len(names), dtype=bool)
-        for row, includes in enumerate(self.case.services.includes):
-            counts[row] |= names.isin(includes.split("+"))
-        return tables.Nesting(counts)
-
     def _reserve_offers(self) -> tables.ReserveOffers:
-        services = self.case.services
-        response_h = np.minimum(services.response_min.to_numpy(float) / 60, 1e12)
+        reserves = self.reserves
         ramp = np.where(
             self.services.upward,
             self._column("ramp_up_mw_per_h")[:, None],
             self._column("ramp_down_mw_per_h")[:, None],
         )
-        online = np.minimum(np.minimum(ramp, 1e12) * response_h, (self.pmax - self.pmin)[:, None])
-        offline = self._from_off(np.minimum(response_h, 1.0))
-        offline *= services.offline.to_numpy(bool) & self.services.upward
-        sells = self.case.units.sells_reserves.to_numpy(bool)[:, None]
-        sells = sells & self._may_sell(self.case.units)
+        span = (self.pmax - self.pmin)[:, None]
+        online = np.minimum(np.minimum(ramp, 1e12) * reserves.response_h, span)
+        starts_in_time = self._column("start_time_h")[:, None] <= reserves.offline_start_h + 1e-9
+        offline = self._from_off(np.minimum(reserves.response_h, 1.0))
+        offline *= reserves.offline & starts_in_time
+        sells = self.case.units.sells_reserves.to_numpy(bool)[:, None] | self.services.released
+        sells &= self._may_sell(self.case.units)
         return tables.ReserveOffers(online * sells, offline * sells)
 
     def _may_sell(self, sellers: pd.DataFrame) -> Flags:
-        """By [seller, service]."""
-        names = self.case.services.index
+        """By [seller, service]. A seller's list of services says nothing of a product's."""
+        names = self.reserves.names
         if "services" not in sellers:
             return np.ones((len(sellers), len(names)), dtype=bool)
         listed = sellers.services.str.get_dummies("+").reindex(columns=names, fill_value=0)
-        return listed.to_numpy(bool)
+        return listed.to_numpy(bool) | ~self.reserves.of_case
 
 
 def _bids(sellers: pd.DataFrame) -> dict[str, pd.Series]:

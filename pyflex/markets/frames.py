@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pyflex.case.model import LOST_LOAD, SURPLUS
 from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.problem import Steps
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.state import State
 
@@ -18,7 +19,7 @@ Labels: TypeAlias = Sequence[Any] | pd.Index | NDArray[Any]
 
 
 @dataclass(frozen=True)
-class Stage:
+class MarketDay:
     """One day of one market: its tables, the state that it ends in, and where its time went."""
 
     tables: dict[str, pd.DataFrame]
@@ -58,15 +59,27 @@ def stack(frames: Sequence[pd.DataFrame], columns: Sequence[str]) -> pd.DataFram
     return joined.sort_values("time", kind="stable", ignore_index=True)
 
 
-def wide(
-    frame: pd.DataFrame, key: str, names: pd.Index, times: pd.DatetimeIndex, column: str
-) -> Floats:
-    """A table's column summed by [name, time], with zero where it has no row."""
-    rows, at = names.get_indexer(pd.Index(frame[key])), times.get_indexer(pd.Index(frame["time"]))
-    known = rows >= 0
-    array = np.zeros((len(names), len(times)))
-    np.add.at(array, (rows[known], at[known]), frame[column].to_numpy(float)[known])
-    return array
+def select(frame: pd.DataFrame, **values: str) -> pd.DataFrame:
+    """The rows that have these values in these columns."""
+    for column, value in values.items():
+        frame = frame[frame[column] == value]
+    return frame
+
+
+def dense(frame: pd.DataFrame, value: str, **axes: pd.Index | range) -> Floats:
+    """A column of a sparse table, summed into an array with one axis for each named column."""
+    result = np.zeros([len(labels) for labels in axes.values()])
+    if frame.empty:
+        return result
+    positions = []
+    for column, labels in axes.items():
+        found = pd.Index(labels).get_indexer(pd.Index(frame[column]))
+        if (found < 0).any():
+            stranger = frame[column].iloc[int(found.argmin())]
+            raise ValueError(f"{column} {stranger} is not part of this day")
+        positions.append(found)
+    np.add.at(result, tuple(positions), frame[value].to_numpy(dtype=float))
+    return result
 
 
 @dataclass(frozen=True)
@@ -93,20 +106,27 @@ class Operation:
         return long(times, {"participant": names}, {"on": on, "mw": mw + 0.0})
 
     def reserve_awards(self, fleet: Fleet, times: pd.DatetimeIndex) -> pd.DataFrame:
-        axes = {"participant": sellers(fleet), "service": fleet.case.services.index}
-        return long(times, dict(axes), {"mw": self.reserves}, sparse=True)
+        """Of the reserves that real time holds."""
+        held = ~fleet.services.released
+        axes = {"participant": sellers(fleet), "service": fleet.reserves.names[held]}
+        return long(times, dict(axes), {"mw": self.reserves[..., held]}, sparse=True)
 
     def storage(self, fleet: Fleet, times: pd.DatetimeIndex) -> pd.DataFrame:
         names = fleet.case.storage.index
         return long(times, {"participant": names}, {"stored_mwh": self.stored_mwh})
 
-    def shortfalls(self, fleet: Fleet, times: pd.DatetimeIndex) -> pd.DataFrame:
-        options = fleet.options()
-        mwh = np.vstack([self.lost_load_mw, self.surplus_mw, self.service_short_mw]) * fleet.hours
-        prices = [options.lost_load_price, options.surplus_price, *fleet.services.scarcity_price]
-        items = [LOST_LOAD, SURPLUS, *fleet.case.services.index]
-        mwh = np.where(mwh > NEGLIGIBLE, mwh, 0.0)
-        values = {"mwh": mwh, "usd": mwh * np.array(prices)[:, None]}
+    def shortfalls(self, fleet: Fleet, times: pd.DatetimeIndex, curves: Steps) -> pd.DataFrame:
+        mw = np.vstack([self.lost_load_mw, self.surplus_mw, self.service_short_mw])
+        mw = np.where(mw * fleet.hours > NEGLIGIBLE, mw, 0.0)
+        usd = np.vstack(
+            [
+                mw[0] * fleet.lost_load_price,
+                mw[1] * fleet.surplus_price,
+                (curves.unmet(mw[2:]) * curves.price).sum(axis=2),
+            ]
+        )
+        items = [LOST_LOAD, SURPLUS, *fleet.reserves.names]
+        values = {"mwh": mw * fleet.hours, "usd": usd * fleet.hours}
         return long(times, {"item": items}, values, sparse=True, participant="")
 
 
@@ -129,8 +149,3 @@ def costs(
         "startup_usd": np.pad(startup, others),
     }
     return long(times, {"participant": participants(fleet)}, values, sparse=True)
-
-
-def stacked_prices(fleet: Fleet, energy: Floats, services: Floats) -> Floats:
-    """The energy price, then each service's: the sum over the requirements that it helps meet."""
-    return np.vstack([energy, fleet.nesting.counts.T @ np.maximum(services, 0)])

@@ -16,23 +16,24 @@ from pyflex.network.limits import KnownLimits
 from pyflex.network.scene import Scene, load_weights
 from pyflex.network.sites import Sites
 from pyflex.network.watch import NetworkWatch
-from pyflex.products.base.demand import Demand
-from pyflex.products.base.resources import Resources
+from pyflex.products.demand import Demand
+from pyflex.products.resources import Resources
 
 
 def day_ahead(
-    fleet: Fleet, demand: Demand, problem: tables.Problem
+    fleet: Fleet, demand: Demand, withdrawals: Floats | None, problem: tables.Problem
 ) -> tuple[tables.Problem, Watch]:
+    """`withdrawals` are the shares of released reserves, by [direction, resource, hour]."""
     resources = demand.resources
     if (sites := fleet.sites) is None:
         return fleet.with_sheddable(problem, resources, demand.sheddable), COPPER_PLATE
     scene = _scene(
         sites, resources, demand.median, demand.certain, demand.sheddable, demand.dumpable
     )
-    if demand.withdrawals is not None:
-        shares = [sites.at_buses((resources.site, each)) for each in demand.withdrawals]
+    if withdrawals is not None:
+        shares = [sites.at_buses((resources.site, each)) for each in withdrawals]
         scene = replace(scene, withdrawals=np.stack(shares))
-    if len(demand.tiers):
+    if problem.deploys:
         scene = replace(scene, deployment_factor=fleet.market.deployment_factor)
     watch = NetworkWatch(_no_limits_yet(fleet, scene), scene)
     return _connected(fleet, problem, watch), watch
@@ -116,7 +117,8 @@ def _connected(fleet: Fleet, problem: tables.Problem, watch: NetworkWatch) -> ta
     priced out of the way."""
     sites = watch.scene.sites
     price = _last_resort_price(fleet, sites)
-    problem = replace(problem, links=_links(watch), bids=_slack_bids(fleet, problem, watch.scene))
+    bids = problem.bids.joined(_slack_bids(fleet, problem, watch.scene))
+    problem = replace(problem, links=_links(watch), bids=bids)
     return watch.applied(problem.edit("options", lost_load_price=price, surplus_price=price))
 
 
@@ -143,4 +145,4 @@ def _slack_bids(fleet: Fleet, problem: tables.Problem, scene: Scene) -> tables.B
         [fleet.lost_load_price, -fleet.surplus_price], [len(shed_at), len(dumped_at)]
     )
     bus = np.append(shed_at, dumped_at)
-    return tables.Bids.filled(mw.shape, bus=bus[:, None], mw=mw, price=prices[:, None])
+    return tables.Bids.filled(mw.shape, bus=bus[:, None], mw=mw, price=prices[:, None], slack=True)

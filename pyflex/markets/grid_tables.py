@@ -17,8 +17,8 @@ from pyflex.network.delivery import delivery
 from pyflex.network.limits import STATE_NAMES, KnownLimits
 from pyflex.network.sites import BASE
 from pyflex.network.watch import NetworkWatch
-from pyflex.products.base.arrays import SIGNS
-from pyflex.products.base.demand import Demand
+from pyflex.products.arrays import SIGNS
+from pyflex.products.demand import Demand
 
 OVERLOAD = "overload"
 _FLOWS = ["line", "state", "mw", "limit_mw", "shadow_price"]
@@ -47,7 +47,10 @@ class Loading:
         price = limit_prices(known, solution)
         forward, backward = np.split(solution.link_results.mw, 2)
         cleared = sites.transfers.state.isin(watch.states).to_numpy(float)
-        bid_at, accepted = problem.bids.bus[:, 0], solution.bid_results.mw
+        bid_at, accepted = problem.bids.bus[:, 0], solution.bid_results.mw * problem.bids.slack
+        overload = watch.overloads(solution)
+        unplaced = solution.balance.lost_load_mw + solution.balance.surplus_mw
+        unplaced = unplaced + overload[known.gates.plants].sum(axis=0)
         return cls(
             enforced=watch.enforced.astype(float),
             mw=watch.flows(problem, solution),
@@ -55,11 +58,11 @@ class Loading:
             transfer_cleared=cleared[:, None] + np.zeros(forward.shape),
             transfer_mw=forward - backward,
             transfer_price=-known.factors[:, sites.of_transfers[0]].T @ price,
-            overload_mw=watch.overloads(solution),
+            overload_mw=overload,
             shed_mw=sites.at_buses((bid_at, accepted.clip(min=0))),
             dumped_mw=sites.at_buses((bid_at, -accepted.clip(max=0))),
             island_price=energy_duals(known, solution)[sites.topology.references],
-            unplaced_mw=(solution.balance.lost_load_mw + solution.balance.surplus_mw)[None],
+            unplaced_mw=unplaced[None],
         )
 
     def first_period(self) -> "Loading":
@@ -151,13 +154,15 @@ class Loading:
 
 
 def deliverability(
-    watch: NetworkWatch, demand: Demand, problem: Problem, solution: Solution
+    watch: NetworkWatch,
+    demand: Demand,
+    withdrawals: Floats | None,
+    problem: Problem,
+    solution: Solution,
 ) -> dict[str, pd.DataFrame]:
     awarded, undelivered = delivery(watch.scene, problem, solution)
     values = {"awarded_mw": awarded, "undelivered_mw": undelivered}
-    shares = (
-        np.zeros((2, *demand.median.shape)) if demand.withdrawals is None else demand.withdrawals
-    )
+    shares = np.zeros((2, *demand.median.shape)) if withdrawals is None else withdrawals
     axes = {"participant": demand.resources.names, "direction": list(SIGNS)}
     return {
         "da_delivery": long(demand.hours, {"direction": list(SIGNS)}, values),

@@ -4,8 +4,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from pyflex.case.model import Case
 from pyflex.engine.grid import Bundle
+from pyflex.markets.fleet import Fleet
 
 Tables = TypeVar("Tables", bound=Bundle)
 
@@ -16,11 +16,10 @@ class NameOrder:
     Without `with_units`, the caller takes the units' rows itself.
     """
 
-    def __init__(self, case: Case, with_units: bool) -> None:
-        self.units, self.stores, services = (
-            np.argsort(table.index.to_numpy(str))
-            for table in (case.units, case.storage, case.services)
-        )
+    def __init__(self, fleet: Fleet, with_units: bool) -> None:
+        self.units = np.argsort(fleet.case.units.index.to_numpy(str))
+        self.stores = np.argsort(fleet.case.storage.index.to_numpy(str))
+        services = np.argsort(fleet.reserves.names.to_numpy(str))
         orders = {"store": self.stores, "service": services, "member": services}
         orders |= {"unit": self.units} if with_units else {}
         self._orders = {axis: rows for axis, rows in orders.items() if (np.diff(rows) < 0).any()}

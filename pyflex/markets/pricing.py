@@ -69,19 +69,17 @@ def _forgiving(problem: Problem, solution: Solution, most_mw: float) -> Problem 
     def crumbs(mw: Floats) -> Floats:
         return np.where((mw > NEGLIGIBLE) & (mw < most_mw), mw + _SPARE_MW, 0.0)
 
-    balance, steps, short = solution.balance, problem.steps, solution.step_results.short_mw
+    balance = solution.balance
     energy = crumbs(balance.lost_load_mw) - crumbs(balance.surplus_mw)
-    services, unbought = crumbs(solution.service_results.short_mw), np.zeros(steps.shape)
-    for side in (steps.upward, ~steps.upward):
-        total = (short * side).sum(axis=1, keepdims=True)
-        unbought += crumbs(total) * side * short / np.maximum(total, NEGLIGIBLE)
-    accepted, limits = solution.bid_results.mw, problem.limits
+    services = crumbs(solution.service_results.short_mw)
+    accepted = solution.bid_results.mw * problem.bids.slack
+    limits = problem.limits
     forgiven = np.zeros(accepted.shape)
     for side in (accepted.clip(min=0), accepted.clip(max=0)):
         total = np.abs(side.sum(axis=0))
         forgiven += crumbs(total) * side / np.maximum(total, NEGLIGIBLE)
     overload = crumbs(padded(solution.limit_results.overload_mw, len(limits.group)))
-    if not any(mw.any() for mw in (energy, services, unbought, forgiven, overload)):
+    if not any(mw.any() for mw in (energy, services, forgiven, overload)):
         return None
     # What is forgiven at a bus is shed or dumped there for nothing.
     free = replace(problem.bids, mw=forgiven, price=0 * forgiven).take(
@@ -92,5 +90,4 @@ def _forgiving(problem: Problem, solution: Solution, most_mw: float) -> Problem 
         problem.edit("periods", demand_mw=problem.periods.demand_mw - energy)
         .edit("requirements", mw=np.maximum(problem.requirements.mw - services, 0))
         .edit("limits", room_mw=limits.room_mw + overload[limits.group[:, 0]])
-        .edit("steps", mw=np.maximum(steps.mw - unbought, 0))
     )

@@ -1,7 +1,7 @@
 """Real time: rolling commitment (RTC) of fast units, and dispatch (RTD) every 15 minutes."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,17 +15,19 @@ from pyflex.engine.solution import Solution
 from pyflex.engine.ties.offers import shared_equally
 from pyflex.engine.watch import COPPER_PLATE, Watch
 from pyflex.markets import pricing
-from pyflex.markets.frames import Stage
+from pyflex.markets.frames import MarketDay
 from pyflex.markets.grid import RealTimeGrid
 from pyflex.markets.grid_tables import Loading
 from pyflex.markets.guide import Guide
 from pyflex.markets.order import NameOrder
 from pyflex.markets.outages import after_trips
 from pyflex.markets.real_time_tables import Log
+from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
 from pyflex.markets.windows import PER_HOUR, Plan
 from pyflex.network.watch import NetworkWatch
-from pyflex.settings import Market, Solver
+from pyflex.products import Product
+from pyflex.settings import Solver
 
 _MINUTES = 60 // PER_HOUR
 # A commitment is run an hour ahead, when the interval before that is the last one known.
@@ -34,15 +36,15 @@ COMMITMENT_LAG = PER_HOUR + 1
 
 def operate_day(
     case: Case,
-    market: Market,
+    product: Product,
     solver: Solver,
     engine: Engine,
-    today: Mapping[str, pd.DataFrame],
-    tomorrow: Mapping[str, pd.DataFrame] | None,
+    today: DayAheadResult,
+    tomorrow: DayAheadResult | None,
     state: State,
     errors_before: Floats | None = None,
-) -> Stage:
-    """Run the day of the day-ahead tables `today`, looking into `tomorrow` if there is one.
+) -> MarketDay:
+    """Run the day that was cleared as `today`, looking into `tomorrow` if there is one.
 
     `state` is the end of real time's day before, or comes from `spin_up`.
     `errors_before` are actual less forecast injections, by [resource, interval], in the
@@ -50,7 +52,7 @@ def operate_day(
     """
     began = time.perf_counter()
     days = [today] if tomorrow is None else [today, tomorrow]
-    operator = Operator(case, market, solver, engine, days, errors_before)
+    operator = Operator(case, product, solver, engine, days, errors_before)
     plan = operator.plan
     state = after_trips(case, state, plan.times[0])
     initial = state.table_at(plan.times[0])
@@ -58,7 +60,7 @@ def operate_day(
     state = operator.run(state, log, plan.today)
     state = replace(state, reserve_up_mw=log.share_awards())
     tables = log.tables(solver) | {"rt_initial_state": initial}
-    return Stage(tables, state, {"real_time": time.perf_counter() - began})
+    return MarketDay(tables, state, {"real_time": time.perf_counter() - began})
 
 
 @dataclass(frozen=True)
@@ -76,22 +78,22 @@ class Operator:
     def __init__(
         self,
         case: Case,
-        market: Market,
+        product: Product,
         solver: Solver,
         engine: Engine,
-        days: Sequence[Mapping[str, pd.DataFrame]],
+        days: Sequence[DayAheadResult],
         errors_before: Floats | None = None,
     ) -> None:
-        plan = Plan(case, market, days, errors_before)
+        plan = Plan(case, product, days, errors_before)
         self.plan, self.fleet, self.solver, self.engine = plan, plan.fleet, solver, engine
         self._planned_cap = plan.descent(plan.on, plan.outages.excused)
         self.grid = None
         if (sites := plan.fleet.sites) is not None:
-            self.grid = RealTimeGrid(plan, sites, pd.concat([day["da_flows"] for day in days]))
+            self.grid = RealTimeGrid(plan, sites, pd.concat([day.flows for day in days]))
         limits = None if self.grid is None else self.grid.planned_prices
         self._guide, self._dispatch_guide = Guide(plan, limits), Guide(plan, limits)
         self._dispatch_memos: search.Memos = ()
-        self.order = NameOrder(self.fleet.case, with_units=False)
+        self.order = NameOrder(self.fleet, with_units=False)
         self._free = pricing.relaxed_units(self.fleet.market, self.fleet.fast) & self.fleet.fast
 
     def run(self, state: State, log: Log, intervals: int) -> State:
@@ -184,7 +186,7 @@ class Operator:
             )
         solution = self.order.restored(solution)
         self._dispatch_guide.learn(now, solution)
-        done = log.dispatch(now, rows, solution.with_prices_of(prices), ramp_slack)
+        done = log.dispatch(now, rows, problem.bids, solution.with_prices_of(prices), ramp_slack)
         reserve_up = done.reserves[: len(on), now] @ fleet.services.upward
         return state.after(
             on[:, :1],

@@ -26,10 +26,11 @@ def shared_awards(plan: Plan, initial: State, done: Operation) -> Floats:
         return held
     sellers, _, services = held.shape
     most, room = _limits(plan, initial, done)
-    # Each seller's rows: its room upward and downward, and the ramp that each direction takes.
-    uses = np.vstack(
-        [upward, ~upward, *(fleet.services.ramp_share * way for way in (upward, ~upward))]
-    )
+    # Each seller's rows, upward and downward: its room, its ramp, and its stored energy.
+    weights = (1.0, fleet.services.ramp_share, fleet.services.backed_hours)
+    uses = np.vstack([weight * way for weight in weights for way in (upward, ~upward)])
+    rows = len(uses) if len(fleet.case.storage) else 4
+    uses, room = uses[:rows], room[..., :rows]
     room, most = np.maximum(room, held @ uses.T), np.maximum(most, held)
     ramp_share = np.where(uses > 0, uses, np.nan)
     sizes = np.fmin(most, np.nanmin(room[..., None] / ramp_share, axis=2))
@@ -50,7 +51,7 @@ def shared_awards(plan: Plan, initial: State, done: Operation) -> Floats:
 
 
 def _limits(plan: Plan, initial: State, done: Operation) -> tuple[Floats, Floats]:
-    """The most of each service by [seller, interval, service], and the room in its four rows."""
+    """The most of each service by [seller, interval, service], and the room in its six rows."""
     fleet, on, mw = plan.fleet, done.on, done.unit_mw
     left = available_mw(fleet.case, plan.times[: plan.today], QUARTER)
     units, hours, pmin = fleet.units(initial, left), fleet.hours, fleet.pmin[:, None]
@@ -75,18 +76,18 @@ def _limits(plan: Plan, initial: State, done: Operation) -> tuple[Floats, Floats
         np.where(on, np.minimum(above, fall), 0.0),
         np.where(on, ramp_up, np.inf),
         np.where(on, ramp_down, np.inf),
+        *np.full((2, *on.shape), np.inf),
     ]
-    stores, power, backed = (
-        fleet.stores(initial),
-        left.mw[len(on) :],
-        fleet.market.storage.award_hours,
-    )
+    stores = fleet.stores(initial)
+    power = left.mw[len(on) :]
     empty = (stores.energy_mwh[:, None] - done.stored_mwh) / stores.efficiency[:, None]
     of_stores = [
-        np.minimum(power + sign * done.store_mw, mwh / backed if backed else np.inf)
-        for sign, mwh in ((-1, done.stored_mwh), (1, empty))
+        power - done.store_mw,
+        power + done.store_mw,
+        *np.full((2, *power.shape), np.inf),
+        done.stored_mwh,
+        empty,
     ]
-    of_stores += [np.full(power.shape, np.inf)] * 2
     offers = fleet.reserve_offers
     most = np.where(on[..., None], offers.online_mw[:, None], offers.offline_mw[:, None])
     offered = 2 * power[..., None] * ~fleet.store_services.barred[:, None]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.problem import Bids
 from pyflex.engine.search import Cleared, relative_gap, within
 from pyflex.engine.solution import Solution
 from pyflex.markets import frames
@@ -23,7 +24,7 @@ class Log:
     def __init__(self, plan: Plan, grid: RealTimeGrid | None, initial: State) -> None:
         self.plan, self.fleet, self._initial = plan, plan.fleet, initial
         case, count = plan.fleet.case, plan.today
-        units, stores, services = len(case.units), len(case.storage), len(case.services)
+        units, stores, services = len(case.units), len(case.storage), len(self.fleet.reserves.names)
         self._done = Operation(
             on=np.zeros((units, count), dtype=bool),
             unit_mw=np.zeros((units, count)),
@@ -49,7 +50,9 @@ class Log:
         bound = cleared.bound_usd + sunk_usd
         self._solves.append((self.plan.times[first], cleared.cost_usd, objective, bound))
 
-    def dispatch(self, now: int, rows: Ints, solution: Solution, ramp_slack: Floats) -> Operation:
+    def dispatch(
+        self, now: int, rows: Ints, bids: Bids, solution: Solution, ramp_slack: Floats
+    ) -> Operation:
         """Record the first interval of a dispatch of the units `rows`."""
         done, stores = self._done, solution.store_results
         done.on[rows, now] = solution.schedule.on[:, 0] > 0.5
@@ -61,8 +64,8 @@ class Log:
         )
         done.reserves[rows, now] = solution.reserve_awards.mw[:, 0]
         done.reserves[len(done.on) :, now] = solution.store_reserves.mw[:, 0]
-        done.lost_load_mw[now] = solution.lost_load_mw[0]
-        done.surplus_mw[now] = solution.surplus_mw[0]
+        done.lost_load_mw[now] = solution.lost_load_mw(bids)[0]
+        done.surplus_mw[now] = solution.surplus_mw(bids)[0]
         done.service_short_mw[:, now] = solution.service_results.short_mw[:, 0]
         self._ramp_slack[:, now] = np.where(ramp_slack > _RAMP_TOLERANCE_MW, ramp_slack, 0.0)
         self._publish("rtd", now, 1, solution)
@@ -78,7 +81,7 @@ class Log:
     def tables(self, solver: Solver) -> dict[str, pd.DataFrame]:
         plan, fleet, done = self.plan, self.fleet, self._done
         times = plan.times[: plan.today]
-        services = ["energy", *fleet.case.services.index]
+        services = ["energy", *fleet.reserves.names]
         prices = [
             long(times, {"service": services}, {"price": price}, stage=stage)
             for stage, price in self._prices.items()
@@ -100,7 +103,7 @@ class Log:
             ],
             columns=["time", "cost_usd", "objective_usd", "bound_usd", "gap", "gap_met"],
         )
-        short, network = [done.shortfalls(fleet, times), ramps], {}
+        short, network = [done.shortfalls(fleet, times, plan.curves(slice(plan.today))), ramps], {}
         if self._grid is not None:
             known, loading = self._grid.known, Loading.joined(self.loadings)
             short.append(loading.shortfalls(fleet, known, times))
@@ -131,9 +134,8 @@ class Log:
             energy = (self._grid.weights[:, these] * by_bus).sum(axis=0)
             if stage == self.fleet.market.rt.settlement_price:
                 self._bus_prices[:, these] = by_bus.round(PRICE_DECIMALS) + 0.0
-        prices = frames.stacked_prices(
-            self.fleet, energy, solution.service_results.price[:, :count]
-        )
+        reserves = self.fleet.reserves.stacked_prices(solution.service_results.price[:, :count])
+        prices = np.vstack([energy, reserves])
         self._prices[stage][:, these] = prices.round(PRICE_DECIMALS) + 0.0
 
     def _costs(self, times: pd.DatetimeIndex) -> pd.DataFrame:

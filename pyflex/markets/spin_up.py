@@ -4,7 +4,6 @@ A day-ahead state knows nothing of the forecast error. So real time first commit
 the evening before, in one window that looks past midnight. None of that is counted or settled.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -17,22 +16,24 @@ from pyflex.engine.problem import Problem
 from pyflex.markets.evening import EVENING, EVENING_HOURS, evening_before
 from pyflex.markets.outages import after_trips
 from pyflex.markets.real_time import Operator
+from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
-from pyflex.settings import Market, Solver
+from pyflex.products import Product
+from pyflex.settings import Solver
 
 
 def spin_up(
     case: Case,
-    market: Market,
+    product: Product,
     solver: Solver,
     engine: Engine,
-    today: Mapping[str, pd.DataFrame],
+    today: DayAheadResult,
     planned: State,
     stated: State,
     last_hour: pd.DataFrame | None = None,
     errors_before: Floats | None = None,
 ) -> State:
-    """Real time's state before the day of the day-ahead tables `today`.
+    """Real time's state before the day that was cleared as `today`.
 
     It differs from `planned` only in the units' outputs and reserves, and the fast units' statuses.
 
@@ -42,18 +43,19 @@ def spin_up(
         last_hour: the actuals of the hour before the day, if there are any.
         errors_before: as for `operate_day`.
     """
-    midnight = today["da_schedule"].time.min()
+    midnight = today.times[0]
     planned = after_trips(case, planned, midnight).without_awards()
     if stated.complete:
         return planned
     status_stated = ~np.isnan(stated.on)
     output_stated = ~np.isnan(stated.mw)
     evening = evening_before(case, today, planned, output_stated, last_hour, errors_before)
-    operator = Operator(evening.case, market, solver, engine, [evening.tables, today])
+    operator = Operator(evening.case, product, solver, engine, [evening.plan, today])
     plan = operator.plan
 
     # It sees as far into the day as the last commitment of the day before would.
-    ahead_min = max(market.rt.commit_window_min - 60, market.rt.dispatch_window_min)
+    rules = product.market.rt
+    ahead_min = max(rules.commit_window_min - 60, rules.dispatch_window_min)
     window = operator.window(0, 60 * EVENING_HOURS + ahead_min)
     first = evening.state
     must, may, cap = operator.bounds(window, first)

@@ -1,10 +1,13 @@
 """The scheduling problem of a real-time window, built around the day-ahead plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pyflex.case.costs import stop_discount
 from pyflex.case.model import Case
@@ -13,12 +16,13 @@ from pyflex.engine import problem as tables
 from pyflex.engine.grid import Flags, Floats
 from pyflex.errors import InputError
 from pyflex.markets.fleet import Fleet
-from pyflex.markets.frames import wide
 from pyflex.markets.outages import QUARTER, RealTimeOutages
+from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
 from pyflex.markets.storage_plan import StoragePlan
-from pyflex.products.base.resources import Resources
-from pyflex.settings import Market
+from pyflex.products import Product
+from pyflex.products.arrays import SIGNS
+from pyflex.products.resources import Resources
 
 PER_HOUR = 4
 # Among choices that cost the same, keep to the day-ahead plan. Prices are rounded to hide these.
@@ -36,48 +40,55 @@ def actual_injections(case: Case, times: pd.DatetimeIndex) -> Floats:
     return case.actuals.loc[times, resources.names].to_numpy(float).T * resources.sign[:, None]
 
 
+def _by_quarter(hourly: Iterable[NDArray[Any]]) -> NDArray[Any]:
+    """Consecutive days' arrays, whose second axis is the hour, as one by quarter hour."""
+    return np.concatenate(list(hourly), axis=1).repeat(PER_HOUR, axis=1)
+
+
 class Plan:
     """The day-ahead results of consecutive days, and the actuals, by [name, quarter hour]."""
 
     def __init__(
         self,
         case: Case,
-        market: Market,
-        days: Sequence[Mapping[str, pd.DataFrame]],
+        product: Product,
+        days: Sequence[DayAheadResult],
         errors_before: Floats | None = None,
     ) -> None:
         self._errors_before = errors_before
-        spans = [pd.DatetimeIndex(np.unique(day["da_schedule"].time)) for day in days]
+        spans = [day.times for day in days]
         hours = pd.DatetimeIndex(np.concatenate(spans))
         self.times = pd.date_range(hours[0], periods=PER_HOUR * len(hours), freq="15min")
         self.today = PER_HOUR * len(spans[0])
-        self.fleet = fleet = Fleet(case, market, 1 / PER_HOUR, self.times)
+        self.fleet = fleet = Fleet(
+            case, product.market, 1 / PER_HOUR, self.times, product.held_reserves
+        )
         self.resources = Resources(case, fleet.site(case.resources))
 
-        def read(table: str, names: pd.Index, column: str, query: str | None = None) -> Floats:
-            frame = pd.concat([day[table] for day in days])
-            key = "participant" if "participant" in frame else "service"
-            frame = frame.query(query) if query else frame
-            return np.repeat(wide(frame, key, names, hours, column), PER_HOUR, axis=1)
-
-        units, stores, services = case.units.index, case.storage.index, case.services.index
-        self.on = read("da_schedule", units, "on") > 0
-        self.unit_mw = read("da_schedule", units, "mw")
-        self.store_mw = read("da_schedule", stores, "mw")
-        self.resource_mw = read("da_schedule", self.resources.names, "mw")
-        self.median = read("da_forecast", self.resources.names, "mw")
-        self.requirements = read("requirements", services, "mw")
-        self.energy_price = read("da_prices", pd.Index(["energy"]), "price")[0]
+        who = days[0].who
+        units = case.units.index
+        self.on = _by_quarter(day.on for day in days)
+        mw = _by_quarter(day.mw for day in days)
+        self.unit_mw = mw[who.units]
+        self.store_mw = mw[who.stores]
+        self.resource_mw = mw[who.resources]
+        self.median = _by_quarter(day.available_mw[who.resources] for day in days)
+        curves = [day.curves(fleet.reserves.names) for day in days]
+        widths = _by_quarter(each.mw for each in curves)
+        prices = _by_quarter(each.price for each in curves)
+        self._curves = fleet.reserves.demand(tables.Steps(widths, prices))["steps"]
+        self.requirements = widths.sum(axis=2)
+        self.energy_price = _by_quarter(day.price("energy")[None] for day in days)[0]
         first_quarter = np.arange(len(self.times)) % PER_HOUR == 0
-        self.start_usd = read("da_costs", units, "startup_usd") * first_quarter
-        self.actuals = actual_injections(case, self.times)
+        start_usd = _by_quarter(day.cost_usd("startup_usd")[who.units] for day in days)
+        self.start_usd = start_usd * first_quarter
         self.outages = RealTimeOutages(case, self.times, spans, self.on)
         # What is left of a slow unit's run after an outage may be of any length.
         out = available_mw(case, self.times, QUARTER).out[: len(units)]
         self._cut_short = out.any(axis=1) & ~fleet.fast
 
-        sold = [read("flex_awards", stores, "mw", f"direction == '{d}'") for d in ("up", "down")]
-        stored = read("da_storage", stores, "stored_mwh")
+        sold = [_by_quarter(day.flexibility_mw(way)[who.stores] for day in days) for way in SIGNS]
+        stored = _by_quarter(day.stored_mwh for day in days)
         self.storage = StoragePlan(fleet, self.store_mw, stored, sold, _MOVE_USD_PER_MWH)
 
         costs, pmin = fleet.costs, fleet.pmin[:, None]
@@ -94,6 +105,14 @@ class Plan:
         # Offers below zero count by their size, or a windy night would allow no gap at all.
         sunk = np.abs(costs.energy(self.unit_mw)) - down * self.unit_mw + self.unsaved_usd_per_h
         self.sunk_usd = sunk.sum(axis=0) * fleet.hours
+
+    @cached_property
+    def actuals(self) -> Floats:
+        return actual_injections(self.fleet.case, self.times)
+
+    def curves(self, window: slice) -> tables.Steps:
+        """The demand curves of the reserves that real time holds."""
+        return tables.Steps(self._curves.mw[:, window], self._curves.price[:, window])
 
     def seen(self, window: slice, known: int) -> Floats:
         """The injections that a window expects, when actuals are known up to interval `known`."""
@@ -139,6 +158,7 @@ class Plan:
         left = self.outages.during(window)
         units, pmin, top = fleet.units(state, left), fleet.pmin[:, None], fleet.top_mw(left)
         planned = np.clip(self.unit_mw[:, window], pmin, top)
+        required = self.requirements[:, window]
         pools, supplies = self.resources.supplies(injections)
         return tables.Problem(
             options=fleet.options(),
@@ -161,12 +181,10 @@ class Plan:
             startups=fleet.startups,
             services=fleet.services,
             nesting=fleet.nesting,
-            requirements=tables.Requirements.filled(
-                self.requirements[:, window].shape, mw=self.requirements[:, window]
-            ),
+            requirements=tables.Requirements.filled(required.shape, mw=required, wanted=True),
+            steps=self.curves(window),
             reserve_offers=fleet.reserve_offers,
             tiers=tables.Tiers.filled((shape[1], 0)),
-            steps=tables.Steps.filled((shape[1], 0)),
             flex_offers=tables.FlexOffers.filled((*shape, 0)),
             supplies=tables.Supplies.filled(pools, **supplies),
             buyers=tables.Buyers.filled((0, shape[1])),

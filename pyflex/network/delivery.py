@@ -52,7 +52,7 @@ def delivery(scene: Scene, problem: Problem, solution: Solution) -> tuple[Floats
 
     awarded, undelivered = np.zeros((2, 2, base.shape[1]))
     for way, upward in enumerate((True, False)):
-        sold, withdrawn = scene.awards(problem, solution, upward)
+        sold, withdrawn = scene.awards(problem, solution, upward, problem.services.released)
         rise, fall = (above, below) if upward else (below, above)
         moves = transfer_range if upward else -transfer_range[:, ::-1]
         awarded[way] = sold.sum(axis=0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyflex.engine.grid import Floats, Ints, padded
+from pyflex.engine.grid import Flags, Floats, padded
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
 from pyflex.network.sites import Sites
@@ -12,7 +12,7 @@ from pyflex.network.sites import Sites
 
 @dataclass(frozen=True)
 class Scene:
-    """By [bus, period]. `withdrawals`, of IR's awards, has the direction first."""
+    """By [bus, period]. `withdrawals`, of released reserves, has the direction first."""
 
     sites: Sites
     certain_mw: Floats  # injections
@@ -39,23 +39,34 @@ class Scene:
         mw[: len(self.weights)] += self.certain_mw + self.weights * last_resort
         return mw
 
-    def awards(self, problem: Problem, solution: Solution, upward: bool) -> tuple[Floats, Floats]:
-        """The MW of one direction that are sold at each bus, and those that are withdrawn there."""
-        units, stores, hedges = solution.flex_awards, solution.store_flex, solution.hedges
-        parts: list[tuple[Ints, Floats]] = [
-            (problem.units.bus, units.up_mw + units.offline_mw if upward else units.down_mw),
-            (problem.stores.bus, stores.up_mw if upward else stores.down_mw),
-            (problem.supplies.bus[:, 0], solution.supply_results.down_mw[..., None] * (not upward)),
-        ]
-        sold = self.sites.at_buses(*((bus, mw.sum(axis=2)) for bus, mw in parts))
+    def awards(
+        self, problem: Problem, solution: Solution, upward: bool, services: Flags
+    ) -> tuple[Floats, Floats]:
+        """The MW of one direction that are sold at each bus, and those that are withdrawn there.
+
+        They are FO's options, or else the reserves among `services`.
+        """
         if self.withdrawals is not None:
-            return sold, self.withdrawals[int(not upward)] * sold.sum(axis=0)
-        bought = (hedges.buy_up_mw if upward else hedges.buy_down_mw).sum(axis=2)
-        return sold, self.sites.at_buses((problem.buyers.bus[:, 0], bought))
+            these = services & (problem.services.upward == upward)
+            sold = self.sites.at_buses(
+                (problem.units.bus, solution.reserve_awards.mw @ these),
+                (problem.stores.bus, solution.store_reserves.mw @ these),
+                (problem.supplies.bus[:, 0], solution.supply_reserves.mw @ these),
+            )
+            return sold, self.withdrawals[0 if upward else 1] * sold.sum(axis=0)
+        units = solution.flex_awards
+        stores = solution.store_flex
+        of_units = units.up_mw + units.offline_mw if upward else units.down_mw
+        of_stores = stores.up_mw if upward else stores.down_mw
+        bought = solution.hedges.buy_up_mw if upward else solution.hedges.buy_down_mw
+        sold = self.sites.at_buses(
+            (problem.units.bus, of_units.sum(axis=2)), (problem.stores.bus, of_stores.sum(axis=2))
+        )
+        return sold, self.sites.at_buses((problem.buyers.bus[:, 0], bought.sum(axis=2)))
 
     def deployed(self, problem: Problem, solution: Solution, upward: bool) -> Floats:
         """By [site, period], what deploying one direction's awards adds to the injections."""
-        sold, withdrawn = self.awards(problem, solution, upward)
+        sold, withdrawn = self.awards(problem, solution, upward, problem.services.deliverable)
         sign = 1 if upward else -1
         return padded(sign * self.deployment_factor * (sold - withdrawn), len(self.sites))
 

@@ -74,13 +74,13 @@ class NetworkWatch(Watch):
     def _enforce(self, enforced: Flags) -> None:
         known, scene, factors = self.known, self.scene, self.known.at_buses
         up, down = known.state[:, None] == UP, known.state[:, None] == DOWN
-        steps = np.zeros((2, 1, 1)) if scene.withdrawals is None else factors @ scene.withdrawals
+        taken = np.zeros((2, 1, 1)) if scene.withdrawals is None else factors @ scene.withdrawals
         self.enforced = enforced | np.isin(known.gate, known.gates.islands)[:, None]
         limits = Limits.filled(
             enforced.shape,
             room_mw=(known.limit_mw - known.circulating_mw)[:, None] - factors @ scene.certain_mw,
             deployed=scene.deployment_factor * (up * 1.0 - down),
-            steps_factor=up * steps[0] + down * steps[1],
+            withdrawal_factor=up * taken[0] + down * taken[1],
             overload_price=known.gate_price[known.gate, None],
             group=known.groups[:, None],
         )

@@ -11,14 +11,14 @@ from pyflex.analysis.digest import Pair, flexible_products, has_network, has_rea
 from pyflex.analysis.period import is_annual, period_days
 from pyflex.analysis.ties import tie_range
 from pyflex.case.model import LOST_LOAD
-from pyflex.evidence.sample import WHOLE_YEAR_DAYS
-from pyflex.evidence.verdict import EQUIVALENT, UNRESOLVED, Comparison
 from pyflex.products import PRODUCTS
 from pyflex.report import network
 from pyflex.report.scope import period, span
 from pyflex.report.words import count, dollars, joined, less, named, number, rounded, subject, under
 from pyflex.results.reader import Results
-from pyflex.study.observations import headline_pairs
+from pyflex.statistics.sample import WHOLE_YEAR_DAYS
+from pyflex.statistics.verdict import EQUIVALENT, UNRESOLVED, Comparison
+from pyflex.study.totals.observations import headline_pairs
 
 SURE, ALSO, SETTLE, FLIPS = "How sure", "Like for like", "To settle it", "What could flip it"
 SPOKEN = (SURE, ALSO, SETTLE)  # also at the end of the command

@@ -5,6 +5,8 @@ from typing import Any
 import pandas as pd
 
 from pyflex.analysis.digest import has_network, has_real_time
+from pyflex.products import product_of
+from pyflex.products.labels import assumption
 from pyflex.report import network
 from pyflex.report.words import joined
 from pyflex.results.reader import Results
@@ -61,7 +63,9 @@ def assumptions(results: Results) -> list[str]:
         f"${surplus:,.10g}/MWh. No market is infeasible: every shortfall is "
         "priced and reported.",
     ]
-    points += filter(None, (market.product(key).assumption() for key in results.products))
+    points += filter(
+        None, (assumption(product_of(results.settings, key)) for key in results.products)
+    )
     if has_real_time(results):
         rt = market.rt
         sight = "the actuals" if rt.foresight == "perfect" else "the latest error persist"

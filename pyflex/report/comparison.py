@@ -12,7 +12,6 @@ from pyflex.analysis import as_results, comparison
 from pyflex.analysis.comparison import Runs
 from pyflex.analysis.digest import Pair, has_network
 from pyflex.errors import InputError
-from pyflex.evidence.verdict import UNRESOLVED
 from pyflex.report import network, scope, words
 from pyflex.report.assumptions import setting_texts
 from pyflex.report.deliverability import deliverability_part
@@ -20,6 +19,7 @@ from pyflex.report.figures import runs as figures
 from pyflex.report.figures.costs import difference
 from pyflex.report.page import Exhibit, Page, Section, write_page
 from pyflex.results.reader import Results
+from pyflex.statistics.verdict import UNRESOLVED
 
 LONGEST_NAME = 48
 

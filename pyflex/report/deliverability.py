@@ -9,12 +9,12 @@ from pyflex.analysis import deliverability
 from pyflex.analysis.comparison import Runs
 from pyflex.analysis.deliverability import SIDES, Twins
 from pyflex.analysis.period import period_days
-from pyflex.evidence.sample import Estimate
-from pyflex.evidence.verdict import EQUIVALENT, UNRESOLVED, Comparison
 from pyflex.report import scope
 from pyflex.report.figures.runs import deliverability_changes
 from pyflex.report.page import Exhibit, Section
 from pyflex.report.words import NAMES, count, dollars, number
+from pyflex.statistics.sample import Estimate
+from pyflex.statistics.verdict import EQUIVALENT, UNRESOLVED, Comparison
 
 _CHANGES = (
     "The change is the deliverable product's amount less the system-wide one's, so below zero is "

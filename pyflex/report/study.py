@@ -18,7 +18,7 @@ from pyflex.report.outline import Item
 from pyflex.report.page import Exhibit, Page, Section, write_page
 from pyflex.results.formats import read_record
 from pyflex.results.reader import SENSITIVITY, Results
-from pyflex.study.observations import headline_pairs
+from pyflex.study.totals.observations import headline_pairs
 
 MOST_PARTICIPANTS = 10
 PARTS = {

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pyflex.errors import InputError
+from pyflex.products.labels import LABELS
 from pyflex.report import network, words
 from pyflex.report.figures.runs import cost_against_volume
 from pyflex.report.page import Exhibit, Page, Section, write_page
 from pyflex.results.formats import Damaged, read_record
-from pyflex.study.tune.score import ROUNDING_USD
-from pyflex.study.tune.search import Tuned
+from pyflex.study.experiments.tune.score import ROUNDING_USD
 
 SAMPLES = {
     "report": ("On the held-out days", "These days had no part in the choice: they are its test."),
@@ -43,7 +43,7 @@ def _page(found: dict[str, Any], on_network: bool) -> Page:
     for sample, (title, caption) in SAMPLES.items():
         rows = trials[trials["sample"] == sample]
         caption += " Numbers name the candidates, and bars show the proven day-ahead gap."
-        figure = cost_against_volume(rows, found["chosen"], Tuned.colour)
+        figure = cost_against_volume(rows, found["chosen"], LABELS["fo"].colour)
         exhibits.append(Exhibit(f"{sample}_days", title, caption, rows, figure, half=True))
     caption = (
         "Amounts a day. Cost is the day-ahead cost plus the mean real-time cost over scenarios."
@@ -60,7 +60,7 @@ def _page(found: dict[str, Any], on_network: bool) -> Page:
     ]
     conclusion = [*found["conclusion"], *[network.NO_NETWORK] * on_network]
     return Page(
-        title=f"Tuning {Tuned.full_name}",
+        title="Tuning Flexibility Options",
         subtitle=f"{found['system']} · {words.count(trials.candidate.nunique(), 'candidate')} · "
         f"chosen on {words.count(len(choose), 'day')} and judged on {len(report)} more",
         synthetic=found["synthetic"],

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyflex.evidence.verdict import EQUIVALENT, UNRESOLVED
 from pyflex.products import BASELINE, PRODUCTS
+from pyflex.statistics.verdict import EQUIVALENT, UNRESOLVED
 
 NAMES = {key: product.name for key, product in PRODUCTS.items()}
 _PROPER = tuple(p.name for p in PRODUCTS.values() if p.trades and not p.variant_of)

@@ -5,19 +5,23 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from pyflex.case.model import Case
-from pyflex.products.base.arrays import SIGNS, Array
-from pyflex.products.base.day import Day, Tables
-from pyflex.settings import Market, Product
-from pyflex.settlement.energy import settle_energy, settle_services
+from pyflex.markets.results import DayAheadResult, RealTimeResult
+from pyflex.products import Product
+from pyflex.products.arrays import SIGNS, Array
+from pyflex.settlement.day import Day
+from pyflex.settlement.energy import settle_energy
+from pyflex.settlement.flexibility_options import Options
 from pyflex.settlement.ledger import NEGLIGIBLE_USD, ledger_rows
 from pyflex.settlement.make_whole import settle_uplift, uplift_needed
+from pyflex.settlement.reserves import settle_reserve, settle_service
 
 NEGLIGIBLE_MWH = 1e-7
 
 
-def settle(case: Case, market: Market, product: Product, tables: Tables) -> dict[str, pd.DataFrame]:
-    """Settle one day's day-ahead tables, and its real-time tables if they are there.
+def settle(
+    product: Product, day_ahead: DayAheadResult, real_time: RealTimeResult | None = None
+) -> dict[str, pd.DataFrame]:
+    """Settle one day's day-ahead market, and its real time if that was run.
 
     Returns:
         `ledger`: time, participant, stage, item and usd, where received is positive.
@@ -25,19 +29,27 @@ def settle(case: Case, market: Market, product: Product, tables: Tables) -> dict
         `exposure`: time, participant, direction, mwh and usd.
         `basis_risk`, on a network: time, participant, direction and usd.
     """
-    day = Day(case, tables, market.rt.settlement_price)
-    rules = market.product(product)
-    entries = [*settle_energy(day), *settle_services(day), *rules.settle(day)]
-    uplift = uplift_needed(day, entries)
+    market = product.market
+    day = Day(day_ahead, real_time)
+    options = [Options(day, product.options, way) for way in SIGNS] if product.options else []
+    entries = list(settle_energy(day))
+    for service in day.case.services.index:
+        entries += settle_service(day, service)
+    for reserve in product.reserves:
+        entries += settle_reserve(day, reserve)
+    for each in options:
+        entries += each.entries()
+    exercised = options if day.has_real_time else []
+    uplift = uplift_needed(day, product, entries)
     if market.make_whole:
         entries.append(settle_uplift(day, uplift))
     settled = {
-        "ledger": ledger_rows(day.participants, entries),
+        "ledger": ledger_rows(day.who.names, entries),
         "uplift": _uplift_rows(day, uplift),
-        "exposure": _exposure_rows(day, rules.uncovered(day) if day.has_real_time else ()),
+        "exposure": _exposure_rows(day, (each.uncovered() for each in exercised)),
     }
     if day.on_network:
-        missed = rules.basis_risk(day) if day.has_real_time else ()
+        missed = (each.basis_risk() for each in exercised)
         # Any amount is worth a row, whatever its sign.
         settled["basis_risk"] = _exposure_rows(day, ((abs(usd), usd) for usd in missed))
         del settled["basis_risk"]["mwh"]
@@ -47,18 +59,18 @@ def settle(case: Case, market: Market, product: Product, tables: Tables) -> dict
 def _uplift_rows(day: Day, usd: Array) -> pd.DataFrame:
     who = np.flatnonzero(usd > NEGLIGIBLE_USD)
     times = day.hours[:1].repeat(len(who))
-    return pd.DataFrame({"time": times, "participant": day.participants[who], "usd": usd[who]})
+    return pd.DataFrame({"time": times, "participant": day.who.names[who], "usd": usd[who]})
 
 
 def _exposure_rows(day: Day, uncovered: Iterable[tuple[Array, Array]]) -> pd.DataFrame:
-    mwh, usd = np.zeros((2, len(SIGNS), len(day.participants), len(day.intervals)))
+    mwh, usd = np.zeros((2, len(SIGNS), len(day.who.names), len(day.intervals)))
     for position, amounts in enumerate(uncovered):
         mwh[position], usd[position] = amounts
     rows = way, who, when = np.nonzero(mwh > NEGLIGIBLE_MWH)
     return pd.DataFrame(
         {
             "time": day.intervals[when],
-            "participant": day.participants[who],
+            "participant": day.who.names[who],
             "direction": pd.Index(list(SIGNS), dtype=str)[way],
             "mwh": mwh[rows],
             "usd": usd[rows],

@@ -1,14 +1,28 @@
 """Double entry: whatever the participants' payments leave over is the operator's row."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pyflex.products.base.arrays import Entry
+from pyflex.products.arrays import Array
 
 NEGLIGIBLE_USD = 1e-7
 CONGESTION = "congestion"
+
+
+class Entry(NamedTuple):
+    """One item at one stage: dollars received, by [participant, time].
+
+    What they leave over is the operator's. On a network, all of that but `operator_usd` is rent.
+    """
+
+    stage: str
+    item: str
+    times: pd.DatetimeIndex
+    usd: Array
+    operator_usd: Array | float | None = None
 
 
 def ledger_rows(participants: pd.Index, entries: Iterable[Entry]) -> pd.DataFrame:

@@ -1,15 +1,19 @@
 """Make-whole payments: what lifts each unit's margin over the day to zero."""
 
+from collections import ChainMap
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from pyflex.case.outages import available_mw
-from pyflex.products.base.arrays import INTERVAL_H, SIGNS, Array, Entry
-from pyflex.products.base.day import Day, Tables, dense, select
+from pyflex.markets.frames import select
+from pyflex.markets.results import COST_COLUMNS, Tables
+from pyflex.products import Product
+from pyflex.products.arrays import INTERVAL_H, SIGNS, Array
+from pyflex.settlement.day import Day
+from pyflex.settlement.ledger import Entry
 
-COST_COLUMNS = ["energy_usd", "no_load_usd", "startup_usd"]
 _SHORT_MW = 1e-3
 
 
@@ -29,39 +33,39 @@ def offered_costs(tables: Tables, units: pd.DataFrame, storage: pd.DataFrame) ->
     return pd.concat(parts).astype(float).groupby(level=0).sum()
 
 
-def uplift_needed(day: Day, entries: Sequence[Entry]) -> Array:
+def uplift_needed(day: Day, product: Product, entries: Sequence[Entry]) -> Array:
     """max(0, offered cost - everything received) for each unit, and 0 for all others.
 
     What a unit loses by a forced outage is its own, and is left out.
     """
-    costs = offered_costs(day.tables, day.case.units, day.case.storage)
-    cost = costs.reindex(day.participants, fill_value=0.0).to_numpy()
+    tables = ChainMap(*(dict(market.tables) for market in day.markets))
+    costs = offered_costs(tables, day.case.units, day.case.storage)
+    cost = costs.reindex(day.who.names, fill_value=0.0).to_numpy()
     received = np.sum([entry.usd.sum(axis=1) for entry in entries], axis=0)
-    need = cost - received - _lost_to_outages(day, entries)
-    return np.maximum(need, 0) * day.participants.isin(day.case.units.index)
+    need = cost - received - _lost_to_outages(day, product, entries)
+    return np.maximum(need, 0) * day.who.names.isin(day.case.units.index)
 
 
-def _lost_to_outages(day: Day, entries: Sequence[Entry]) -> Array | float:
+def _lost_to_outages(day: Day, product: Product, entries: Sequence[Entry]) -> Array | float:
     """The real-time loss, if it is one, of the intervals in which an outage leaves a unit less than
     it sold day-ahead, and of the one after, in which it starts again."""
     if day.case.outages is None or not day.has_real_time:
         return 0.0
-    services, reserves = day.case.services, day.tables["da_reserves"]
-    upward = reserves[reserves.service.isin(services.index[services.direction == "up"])]
-    flex = select(day.tables["flex_awards"], side="sell", direction="up")
-    sold = day.by_interval(day.schedule + day.hourly_mw(upward) + day.hourly_mw(flex))
+    upward = [name for name, way in day.case.services.direction.items() if way == "up"]
+    upward += [reserve.name for reserve in product.held_reserves if reserve.upward]
+    held = sum(day.da.held_mw(str(name)) for name in upward)
+    sold = day.by_interval(day.da.mw + held + day.da.flexibility_mw("up"))
     left = available_mw(day.case, day.intervals, pd.Timedelta(hours=INTERVAL_H)).mw
     short = np.zeros(sold.shape, dtype=bool)
     short[: len(left)] = left < sold[: len(left)] - _SHORT_MW
     short[:, 1:] |= short[:, :-1].copy()
-    axes = {"participant": day.participants, "time": day.intervals}
-    cost = sum(dense(day.tables["rt_costs"], column, **axes) for column in COST_COLUMNS)
+    cost = sum(day.rt.cost_usd(column) for column in COST_COLUMNS)
     received = sum(e.usd for e in entries if e.stage == "rt" and e.times.equals(day.intervals))
     return np.maximum(((cost - received) * short).sum(axis=1), 0)
 
 
 def settle_uplift(day: Day, uplift: Array) -> Entry:
     """Pay the uplift at the last stage that ran, and charge it by each load's energy there."""
-    stage, mw = ("rt", day.dispatch) if day.has_real_time else ("da", day.schedule)
-    usd = day.charged_to_load(uplift[:, None], mw.sum(axis=1, keepdims=True))
-    return Entry(stage, "make_whole", day.hours[:1], usd)
+    last = day.markets[-1]
+    usd = day.charged_to_load(uplift[:, None], last.mw.sum(axis=1, keepdims=True))
+    return Entry(last.name, "make_whole", day.hours[:1], usd)

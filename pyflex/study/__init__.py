@@ -1,1 +1,1 @@
-"""Plan, run, resume and distribute a study; out of sample; tuning."""
+"""Everything between a case with its settings and a finished results folder."""

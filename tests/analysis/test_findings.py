@@ -15,8 +15,8 @@ def test_two_days_give_the_findings_sizes_and_agree_with_nothing(by_hand):
 
 def test_with_an_interval_findings_agree_or_differ_by_direction(tmp_path, monkeypatch):
     """The two days are taken as all that a year has, so nothing is left to chance."""
-    monkeypatch.setattr("pyflex.evidence.sample.LEAST_DAYS", 2)
-    monkeypatch.setattr("pyflex.evidence.sample.WHOLE_YEAR_DAYS", 2)
+    monkeypatch.setattr("pyflex.statistics.sample.LEAST_DAYS", 2)
+    monkeypatch.setattr("pyflex.statistics.sample.WHOLE_YEAR_DAYS", 2)
     results = write_results(tmp_path)
     results.days[["stratum", "stratum_days"]] = 0, 2
     agreement = analyse(results, "findings").set_index("finding").agreement

@@ -10,7 +10,7 @@ from pyflex.errors import InputError
 from pyflex.forecast.past_errors import error_scenarios
 from pyflex.settings import Study
 from pyflex.sources.export import export_case
-from pyflex.study.plan import make_plan
+from pyflex.study.planning.plan import make_plan
 from tests.sources.samples import hours, noted, read
 
 DAY = "2019-05-20"

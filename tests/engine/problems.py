@@ -8,8 +8,10 @@ from pyflex.engine import load_engine, search
 from pyflex.forecast.outlook import make_outlook
 from pyflex.markets.day_ahead import clear_day
 from pyflex.markets.real_time import operate_day
+from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
-from pyflex.settings import Market, Solver
+from pyflex.settings import Solver
+from tests.presets import preset
 
 
 class Enough(Exception):
@@ -18,12 +20,11 @@ class Enough(Exception):
 
 def simulate_day(case, product, engine, gap):
     outlook = make_outlook(case, pd.date_range("2018-04-15", periods=24, freq="h"), 100, 0)
-    rules, state = (case, Market(), Solver(gap=gap), engine), State.unknown(case)
-    ahead = clear_day(*rules, product, outlook, state)
+    rules, state = (case, preset(product), Solver(gap=gap), engine), State.unknown(case)
+    ahead = clear_day(*rules, outlook, state)
     start = state.filled_from(ahead.state, case.units.pmin_mw.to_numpy(float))
-    operate_day(
-        *rules, clear_day(*rules, product, outlook, start).tables, None, start.without_awards()
-    )
+    today = DayAheadResult(case, clear_day(*rules, outlook, start).tables)
+    operate_day(*rules, today, None, start.without_awards())
 
 
 def day_ahead_problem(case, product):

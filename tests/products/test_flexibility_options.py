@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from pyflex.settlement import settle
-from tests.settlement.given import case_of, fo_market, levels_of, received, tables_of
+from tests.presets import preset
+from tests.settlement.given import case_of, fo_market, levels_of, received, settle, tables_of
 
 FLEX = ("flex_up", "flex_down")
 
@@ -30,7 +30,7 @@ def fleet6(wind, price):
         rt_actuals={"RE": wind, "demand": -200},
         rt_prices=[("rtc", "energy", price)],
     )
-    return settle(case, fo_market(20, 40, 60, 80, 100), "fo", tables)
+    return settle(case, preset("fo", fo_market(20, 40, 60, 80, 100)), tables)
 
 
 def test_five_unit_premiums():
@@ -72,7 +72,7 @@ def one_tier(wind, load, trigger="joint", held=(10, 10), price=70, moved=0):
         rt_actuals={"wind": wind, "load": -load, "hydro": 5},
         rt_prices=[("rtc", "energy", price)],
     )
-    return settle(case, fo_market(20, 80, trigger=trigger), "fo", tables)
+    return settle(case, preset("fo", fo_market(20, 80, trigger=trigger)), tables)
 
 
 def test_the_joint_account_nets_errors_and_shares_by_holdings():
@@ -117,7 +117,7 @@ def test_solar_at_night_has_no_rows_and_no_nan(trigger):
         rt_prices=[("rtc", "energy", 90)],
     )
     case = case_of({"gas": 30}, {"sun": "solar", "load": "load"})
-    ledger = settle(case, fo_market(20, 80, trigger=trigger), "fo", tables)["ledger"]
+    ledger = settle(case, preset("fo", fo_market(20, 80, trigger=trigger)), tables)["ledger"]
     assert list(zip(ledger.participant, ledger.usd, strict=True)) == [("gas", 300), ("load", -300)]
 
 
@@ -152,7 +152,7 @@ def test_storage_sells_at_its_own_strikes(probability, up, down):
         rt_actuals={"load": [-54, -54, -48, -48]},
         rt_prices=[("rtc", "energy", [100, 100, 10, 10])],
     )
-    settled = settle(case, fo_market(20, 80, probability=probability), "fo", tables)
+    settled = settle(case, preset("fo", fo_market(20, 80, probability=probability)), tables)
     assert received(settled, "da", "flex_up") == approx({"cell": up, "load": -up})
     assert received(settled, "da", "flex_down") == approx({"cell": down, "load": -down})
     assert received(settled, "da", "energy")["cell"] == approx(-60)

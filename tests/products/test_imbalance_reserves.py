@@ -1,9 +1,8 @@
 import pytest
 from pytest import approx
 
-from pyflex.settings import Market
-from pyflex.settlement import settle
-from tests.settlement.given import case_of, received, tables_of
+from tests.presets import preset
+from tests.settlement.given import case_of, received, settle, tables_of
 
 
 def hour(wind, load=200, down=0):
@@ -15,7 +14,7 @@ def hour(wind, load=200, down=0):
         rt_dispatch={"ST1": 100, "RE": 100, "demand": -200},
         rt_actuals={"RE": wind, "demand": -load},
     )
-    return settle(case_of({"ST1": 20}, {"demand": "load", "RE": "wind"}), Market(), "ir", tables)
+    return settle(case_of({"ST1": 20}, {"demand": "load", "RE": "wind"}), preset("ir"), tables)
 
 
 @pytest.mark.parametrize(("wind", "weighted"), [(131, 131), (141, 71), (155, 0), (172, 0)])

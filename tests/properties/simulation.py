@@ -15,11 +15,14 @@ from pyflex.forecast.outlook import make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.fleet import surplus_price
 from pyflex.markets.real_time import operate_day
+from pyflex.markets.results import DayAheadResult
 from pyflex.markets.spin_up import spin_up
 from pyflex.markets.state import given_state
 from pyflex.results.rules import RULES
-from pyflex.settings import Market, Solver
-from pyflex.settlement import settle
+from pyflex.settings import Solver
+from pyflex.surrogate.expected_prices import expected_prices
+from tests.presets import preset
+from tests.settlement.given import settle
 
 ENGINE = os.environ.get("PYFLEX_ENGINE", "highs")
 START = pd.Timestamp("2018-06-04")
@@ -56,21 +59,24 @@ class Run:
 
 def simulate(case, product="none", market=None, solver=EXACT, day_hours=24, warm_up_product="none"):
     """Day-ahead, real time if the case has actuals, and settlement. Short days save time."""
-    market = market or Market()
-    rules = (case, market, solver, load_engine(ENGINE))
+    product = preset(product, market) if isinstance(product, str) else product
+    market = product.market
+    engine = load_engine(ENGINE)
+    rules = (case, product, solver, engine)
     hours = case.forecast.hours
     spans = [hours[first : first + day_hours] for first in range(0, len(hours), day_hours)]
     outlooks = [make_outlook(case, span, 100, 0) for span in spans]
     start = given_state(case)
     if case.actuals is not None and not start.complete:
-        start = warm_up(*rules, outlooks[0], start, None, warm_up_product)
+        start = warm_up(case, preset(warm_up_product, market), solver, engine, outlooks[0], start)
 
     cleared, state = [], start
     for outlook in outlooks:
-        stage = clear_day(*rules, product, outlook, state)
-        cleared.append(stage.tables)
+        prices = expected_prices(*rules, outlook, state)
+        stage = clear_day(*rules, outlook, state, real_time_prices=prices)
+        cleared.append(DayAheadResult(case, stage.tables))
         state = stage.state
-    days, state = [dict(tables) for tables in cleared], start
+    days, state = [dict(each.tables) for each in cleared], start
     if case.actuals is not None:
         state = spin_up(*rules, cleared[0], start, given_state(case))
         for day, today, tomorrow in zip(days, cleared, [*cleared[1:], None], strict=True):
@@ -79,10 +85,10 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24, warm
             state = stage.state
 
     check = Checks()
-    chain = Chain(check, audited_system(case, market), solver, product, start.to_frame())
+    chain = Chain(check, audited_system(case, market), solver, product.key, start.to_frame())
     chain.check_start(own_state=True)
     for span, day in zip(spans, days, strict=True):
-        day |= settle(case, market, product, day)
+        day |= settle(case, product, day)
         chain.audit(span, day)
     assert not check.found, "\n".join(map(str, check.found))
     return Run(days)

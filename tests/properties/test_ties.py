@@ -10,9 +10,9 @@ from pytest import approx
 from pyflex import load_case
 from pyflex.results.store import Inputs
 from pyflex.settings import Market, Settings, Solver
-from pyflex.study.jobs import Job
-from pyflex.study.plan import Block
-from pyflex.study.work import perform
+from pyflex.study.planning.jobs import Job
+from pyflex.study.planning.plan import Block
+from pyflex.study.runner.work import perform
 from tests.properties.simulation import assert_same, simulate, small_case, unit
 from tests.properties.systems import committed_case, random_case, random_market
 

@@ -7,9 +7,9 @@ from pytest import approx
 
 from pyflex import InputError, analyse, compare, draw
 from pyflex.analysis import PAIRED, comparison
-from pyflex.evidence.sample import Estimate
-from pyflex.evidence.verdict import Comparison
 from pyflex.report import DAY_FIGURES, DRAWINGS, answer, write_report, write_tune_report
+from pyflex.statistics.sample import Estimate
+from pyflex.statistics.verdict import Comparison
 
 ON_A_NETWORK = {"bus_prices", "da_price_spread", "rt_price_spread"}
 

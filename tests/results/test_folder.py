@@ -11,8 +11,8 @@ import pytest
 
 import pyflex
 from pyflex.results.lock import lock
-from pyflex.study.identity import results_folder
-from pyflex.study.plan import make_plan
+from pyflex.study.planning.plan import make_plan
+from pyflex.study.runner.identity import results_folder
 from tests.study import small
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import pyflex
 from pyflex.cli.main import main
-from pyflex.study import run
+from pyflex.study.runner import run
 from tests.study import small
 
 QUICK = ["task=clear", "study.days=1", "products=[none]", "executor=inline"]

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import pyflex
-from pyflex.study import work
+from pyflex.study.runner import work
 from tests.study import small
 
 SETTINGS = {"task": "clear", "products": ["none"], "study": {"days": 1, "scenarios": 50}}

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from pyflex import settlement
 from pyflex.case.build import make_case
 from pyflex.case.model import PointForecast
-from pyflex.products.flexibility_options import FlexibilityOptions
+from pyflex.definitions.flexibility_options import FlexibilityOptions
+from pyflex.markets.results import DayAheadResult, RealTimeResult
 from pyflex.settings import Market
 
 START = pd.Timestamp("2018-01-01")
@@ -23,6 +25,13 @@ COLUMNS = {
     "rt_actuals": ["participant", "mw"],
     "rt_costs": COSTS,
 }
+
+
+def settle(case, product, tables):
+    real_time = None
+    if "rt_dispatch" in tables:
+        real_time = RealTimeResult(case, tables, product.market.rt.settlement_price)
+    return settlement.settle(product, DayAheadResult(case, tables), real_time)
 
 
 def case_of(costs, kinds, units=None, **tables):
@@ -58,6 +67,7 @@ def tables_of(hours=1, **given):
             for time, value in zip(times, np.broadcast_to(values, count), strict=True)
         ]
         tables[name] = pd.DataFrame(rows, columns=["time", *columns])
+    tables["flex_awards"]["service"] = "flex_" + tables["flex_awards"].direction.astype(str)
     return tables
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pyflex.settlement import settle
-from tests.settlement.given import case_of, fo_market, levels_of, tables_of
+from tests.presets import preset
+from tests.settlement.given import case_of, fo_market, levels_of, settle, tables_of
 
 UNITS = {"u0": -5.0, "u1": 20.0, "u2": 45.0}
 BUYERS = {"town": "load", "mill": "load", "wind": "wind", "sun": "solar"}
@@ -54,7 +54,7 @@ def random_day(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_options_leave_the_operator_nothing(case, seed, trigger):
     market = replace(fo_market(10, 50, 90, trigger=trigger), make_whole=True)
-    ledger = settle(case, market, "fo", random_day(seed))["ledger"]
+    ledger = settle(case, preset("fo", market), random_day(seed))["ledger"]
     assert {"flex_up", "flex_down"} <= set(ledger[ledger.stage == "rt"]["item"])
     assert "operator" not in set(ledger.participant)
     assert np.isfinite(ledger.usd).all()
@@ -65,14 +65,14 @@ def test_options_leave_the_operator_nothing(case, seed, trigger):
 def test_the_order_of_rows_does_not_matter(case):
     tables, market = random_day(0), fo_market(10, 50, 90)
     shuffled = {name: frame.sample(frac=1, random_state=1) for name, frame in tables.items()}
-    expected = settle(case, market, "fo", tables)
-    for name, frame in settle(case, market, "fo", shuffled).items():
+    expected = settle(case, preset("fo", market), tables)
+    for name, frame in settle(case, preset("fo", market), shuffled).items():
         pd.testing.assert_frame_equal(frame, expected[name])
 
 
 def test_empty_tables_keep_their_types(case):
-    full = settle(case, fo_market(10, 50, 90), "fo", random_day(0))
-    empty = settle(case, fo_market(10, 50, 90), "fo", tables_of(da_schedule={"u0": 0}))
+    full = settle(case, preset("fo", fo_market(10, 50, 90)), random_day(0))
+    empty = settle(case, preset("fo", fo_market(10, 50, 90)), tables_of(da_schedule={"u0": 0}))
     for name, frame in empty.items():
         assert frame.empty
         pd.testing.assert_series_equal(frame.dtypes, full[name].dtypes)

@@ -1,8 +1,8 @@
 from pytest import approx
 
 from pyflex.settings import Market
-from pyflex.settlement import settle
-from tests.settlement.given import START, case_of, received, tables_of
+from tests.presets import preset
+from tests.settlement.given import START, case_of, received, settle, tables_of
 
 # The peaker costs 2 x (400 + 50) + 300 + 2 x 5 x 3 = $1,230, and earns 10 x (30 + 60) + 40 = $940.
 DAY_AHEAD = {
@@ -20,7 +20,7 @@ def settled(make_whole, **real_time):
         units={"flex_bid_up_usd_per_mw": [0.0, 3.0]},
     )
     tables = tables_of(hours=2, **DAY_AHEAD, **real_time)
-    return settle(case, Market(make_whole=make_whole), "ir", tables)
+    return settle(case, preset("ir", Market(make_whole=make_whole)), tables)
 
 
 def test_uplift_stands_beside_the_ledger_and_nets_the_whole_day():

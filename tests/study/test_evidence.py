@@ -12,7 +12,7 @@ import pyflex
 from pyflex.cli.closing import show_summary
 from pyflex.report import answer, write_report
 from pyflex.settings import changed
-from pyflex.study.resolve.design import Step
+from pyflex.study.experiments.resolve.design import Step
 from tests.audit.runs import change_one
 from tests.properties.simulation import ENGINE
 from tests.study import small
@@ -118,7 +118,7 @@ def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
     later = [Step("day", 0, 1), Step("gap", 0, 1, 1, "ir", 1e-4)]
     rounds = [[Step("day", 0, 1), Step("replay", 0, 1)], later, []]
     monkeypatch.setattr(
-        "pyflex.study.resolve.next_steps", lambda design, *_: rounds[design.days[0]]
+        "pyflex.study.experiments.resolve.next_steps", lambda design, *_: rounds[design.days[0]]
     )
 
     def resolve(minutes):
@@ -158,7 +158,7 @@ def screened(small_case, tmp_path_factory):
     """One day is simulated. The other is screened under every product, and then replayed."""
     rounds = iter([[Step("day", 0, 1), Step("screen", 0, 1)], [Step("replay", 0, 1)], []])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pyflex.study.resolve.next_steps", lambda *_: next(rounds))
+        patch.setattr("pyflex.study.experiments.resolve.next_steps", lambda *_: next(rounds))
         study = {"scenarios": 50, "replays": 1, "budget_min": 9, "margin": 1e-5}
         products = ["ir", "fo", "none", "perfect"]
         return run(

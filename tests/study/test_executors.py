@@ -10,10 +10,10 @@ import psutil
 import pytest
 
 import pyflex
-from pyflex.study import executors, worker
-from pyflex.study.plan import make_plan
-from pyflex.study.resolve.design import Step
-from pyflex.study.run import run_plan
+from pyflex.study.experiments.resolve.design import Step
+from pyflex.study.planning.plan import make_plan
+from pyflex.study.runner import executors, worker
+from pyflex.study.runner.run import run_plan
 from tests.study import small
 
 
@@ -62,7 +62,8 @@ def test_replays_screening_and_variants_are_the_same_on_dask(
 ):
     steps = [Step("day", 0, 1), Step("screen", 0, 1)]
     monkeypatch.setattr(
-        "pyflex.study.resolve.next_steps", lambda design, *_: [] if design.days[0] else steps
+        "pyflex.study.experiments.resolve.next_steps",
+        lambda design, *_: [] if design.days[0] else steps,
     )
     study, only = {"scenarios": 50, "replays": 1, "budget_min": 100}, {"only": ["foresight"]}
     given = {"task": "sensitivity", "study": study, "sensitivity": only}
@@ -80,7 +81,7 @@ def test_dask_uses_both_workers_outlives_one_and_gives_the_same_results(
     client, small_case, small_run, tmp_path
 ):
     def holds_the_case():
-        from pyflex.study import worker
+        from pyflex.study.runner import worker
 
         return any(case.name != "ercot_like" for case in worker._cases.values())
 

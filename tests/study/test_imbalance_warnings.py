@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import pyflex
-from pyflex.study.imbalance_warnings import imbalance_warnings
-from pyflex.study.jobs import Job
-from pyflex.study.plan import Block
+from pyflex.study.planning.jobs import Job
+from pyflex.study.planning.plan import Block
+from pyflex.study.totals.imbalance_warnings import imbalance_warnings
 from tests.properties.simulation import small_case, unit
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import pyflex
-from pyflex.study.plan import make_plan
+from pyflex.study.planning.plan import make_plan
 from tests.study.small import write_case
 
 

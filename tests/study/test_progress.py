@@ -1,6 +1,6 @@
 """Progress and time left."""
 
-from pyflex.study.progress import Clock, progress_bar
+from pyflex.study.runner.progress import Clock, progress_bar
 
 
 def test_time_left_ignores_what_an_earlier_run_did():

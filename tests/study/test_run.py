@@ -15,7 +15,7 @@ import pytest
 
 import pyflex
 from pyflex.cli.main import main
-from pyflex.study import work
+from pyflex.study.runner import work
 from tests.study import small
 
 

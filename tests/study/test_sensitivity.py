@@ -9,13 +9,13 @@ import pytest
 from pytest import approx
 
 import pyflex
-from pyflex.evidence.verdict import flips, is_sure
 from pyflex.report import answer
 from pyflex.settings import changed
-from pyflex.study.jobs import Job
-from pyflex.study.plan import Block
-from pyflex.study.resolve.design import Step
-from pyflex.study.sensitivity import _is_the_same_in
+from pyflex.statistics.verdict import flips, is_sure
+from pyflex.study.experiments.resolve.design import Step
+from pyflex.study.experiments.sensitivity import _is_the_same_in
+from pyflex.study.planning.jobs import Job
+from pyflex.study.planning.plan import Block
 from tests.properties.simulation import ENGINE
 from tests.study import small
 
@@ -65,9 +65,11 @@ def tight(tmp_path_factory):
     units = small.UNITS.replace("peaker,0,80,", "peaker,0,5,").replace("gas,20,90,", "gas,20,50,")
     (folder / "units.csv").write_text(f"{units}old,10,40,40,40,300,500,8,no\n")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("pyflex.study.resolve.next_steps", lambda d, *_: [] if d.days[0] else steps)
-        patch.setattr("pyflex.study.resolve.design.ALL_CLEARED", 1.0)
-        patch.setattr("pyflex.study.sensitivity.assumptions.FACTORS", {"doubled": 2.0})
+        patch.setattr(
+            "pyflex.study.experiments.resolve.next_steps", lambda d, *_: [] if d.days[0] else steps
+        )
+        patch.setattr("pyflex.study.experiments.resolve.design.ALL_CLEARED", 1.0)
+        patch.setattr("pyflex.study.experiments.sensitivity.assumptions.FACTORS", {"doubled": 2.0})
         study = {"scenarios": 50, "replays": 1, "budget_min": 9}
         only = {"days": 2, "only": ["scarcity", "net_load"]}
         results = run(folder, root / "out", task="sensitivity", study=study, sensitivity=only)

@@ -12,9 +12,9 @@ import pyflex
 from pyflex.case.build import make_case
 from pyflex.cli.main import main
 from pyflex.engine import search
-from pyflex.study.jobs import Job
-from pyflex.study.plan import Block, Plan
-from pyflex.study.summary import find_warnings, open_prices, summarise
+from pyflex.study.planning.jobs import Job
+from pyflex.study.planning.plan import Block, Plan
+from pyflex.study.totals.summary import find_warnings, open_prices, summarise
 from tests.study import small
 
 HOURS = pd.date_range("2021-03-01", periods=24, freq="h", name="time")

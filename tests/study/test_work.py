@@ -7,9 +7,9 @@ import pytest
 import pyflex
 from pyflex.case.build import make_case
 from pyflex.results.store import Inputs, decode
-from pyflex.study import work
-from pyflex.study.jobs import Job
-from pyflex.study.plan import make_plan
+from pyflex.study.planning.jobs import Job
+from pyflex.study.planning.plan import make_plan
+from pyflex.study.runner import work
 
 
 @pytest.mark.parametrize(

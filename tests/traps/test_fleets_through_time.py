@@ -8,9 +8,9 @@ import pytest
 
 from pyflex.markets.state import given_state
 from pyflex.settings import Market
-from pyflex.study.out_of_sample.awards import read_awards
-from pyflex.study.out_of_sample.exact import solve_exact
-from pyflex.study.out_of_sample.fast import solve_fast
+from pyflex.surrogate.out_of_sample.awards import read_awards
+from pyflex.surrogate.out_of_sample.exact import solve_exact
+from pyflex.surrogate.out_of_sample.fast import solve_fast
 from tests.properties import simulation
 from tests.properties.simulation import START, simulate, small_case, unit
 

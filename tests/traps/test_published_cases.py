@@ -10,9 +10,10 @@ from pytest import approx
 import pyflex
 from pyflex.audit import verify
 from pyflex.settings import Market, Settings
-from pyflex.settlement import settle
 from pyflex.sources.load import load_case
+from tests.presets import preset
 from tests.properties.simulation import ENGINE, Run, simulate
+from tests.settlement.given import settle
 
 OPTIONS = {"percentiles": (20, 40, 60, 80, 100), "volume_penalty": 0.01, "scarcity_up": 2000}
 # Expected cost; MW of ST1, CT2, CT3 and RE; the energy price; tier 2's prices up and down.
@@ -52,7 +53,9 @@ def test_the_sixth_fleets_cleared_options_at_the_published_prices(shared, wind, 
     actual = pd.DataFrame({"participant": ["demand", "RE"], "mw": [-200, wind]})
     day["rt_dispatch"] = day["rt_actuals"] = quarters.merge(actual, "cross")
     day["rt_prices"] = quarters.assign(stage="rtc", service="energy", price=price)
-    ledger = settle(case, market, "fo", day)["ledger"].query("stage == 'rt' and item != 'energy'")
+    ledger = settle(case, preset("fo", market), day)["ledger"].query(
+        "stage == 'rt' and item != 'energy'"
+    )
     paid = [ledger.usd[ledger.participant == p].sum() for p in ("ST1", "CT2", "CT3", "RE")]
     assert [0.2 * usd for usd in paid] == approx(weighted, abs=0.01)
     assert "operator" not in set(ledger.participant)

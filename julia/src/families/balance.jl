@@ -35,8 +35,9 @@ less all that can meet that service without using this capacity.
 These rows are sums of others. HiGHS derives strong cuts from them, but does not find them.
 """
 function add_adequacy!(m::Formulation, t::Int, left)
-    (; model, G, E, S, S_up, S_down, on, reserve, store_reserve, service_short) = m
-    (; units, nesting, requirements, reserve_offers) = m.problem
+    (; model, G, E, W, S, S_up, S_down, on, service_short) = m
+    (; reserve, store_reserve, supply_reserve) = m
+    (; units, nesting, reserve_offers) = m.problem
     spare = @expression(
         model,
         sum(units.pmin_mw[g] * on[g, t] + room_above_min(m, g, t) for g in G) - left,
@@ -51,8 +52,9 @@ function add_adequacy!(m::Formulation, t::Int, left)
                 sum(while_off(g) * (1 - on[g, t]) for g in G) +
                 sum(nesting.counts[s, n] * reserve[g, t, n] for g in G, n in S_down) +
                 sum(nesting.counts[s, n] * store_reserve[e, t, n] for e in E, n in S) +
+                sum(nesting.counts[s, n] * supply_reserve[w, t, n] for w in W, n in S) +
                 service_short[s, t] >=
-                requirements.mw[s, t],
+                required_mw(m, s, t),
         )
     end
     return nothing

@@ -4,10 +4,10 @@ the period before a stop. Output less downward awards stays above Pmin.
 """
 function add_capacity!(m::Formulation)
     (; model, G, T, on, start, stops_next, above_min, output) = m
-    (; flex_up, flex_down, reserve_up, reserve_down) = m
+    (; options_up, options_down, reserve_up, reserve_down) = m
     (; units, commitment) = m.problem
     for g in G, t in T
-        high = above_min[g, t] + flex_up[g, t] + reserve_up[g, t]
+        high = above_min[g, t] + options_up[g, t] + reserve_up[g, t]
         @constraint(model, high <= room_above_min(m, g, t))
 
         # A unit that can start and stop around one period needs a row for each of the two limits.
@@ -17,7 +17,7 @@ function add_capacity!(m::Formulation)
             @constraint(model, high <= room * on[g, t] - cuts)
         end
 
-        @constraint(model, flex_down[g, t] + reserve_down[g, t] <= above_min[g, t])
+        @constraint(model, options_down[g, t] + reserve_down[g, t] <= above_min[g, t])
         if commitment.cap_mw[g, t] < units.pmax_mw[g]
             @constraint(model, output[g, t] <= commitment.cap_mw[g, t] * on[g, t])
         end
@@ -77,7 +77,7 @@ The ramp rows imply it for whole binaries. A row has at most `min_up` starts and
 holds two of them. An outage or a growing derate is a quicker way down, so has no such row.
 """
 function add_descent!(m::Formulation, g::Int)
-    (; model, h, T, on, start, stop, above_min, flex_up) = m
+    (; model, h, T, on, start, stop, above_min, swing_up) = m
     (; units) = m.problem
     stop_cuts = Float64[]
     for ahead in 0:(min(units.min_up[g], length(T)) - 1)
@@ -92,7 +92,7 @@ function add_descent!(m::Formulation, g::Int)
         climbing = last_periods(t, units.min_up[g] - length(stop_cuts))
         @constraint(
             model,
-            above_min[g, t] + flex_up[g, t] <=
+            above_min[g, t] + swing_up[g, t] <=
                 span(units, g) * on[g, t] -
                     sum(stop_cuts[k] * stop[g, t + k] for k in stopping) -
                     sum(out_of_reach(m, g, t - τ, units.pmax_mw[g]) * start[g, τ] for τ in climbing)

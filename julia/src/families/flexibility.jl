@@ -1,4 +1,4 @@
-"The markets for flexibility: one for each period, tier and direction."
+"The markets for Flexibility Options: one for each period, tier and direction."
 function add_flexibility!(m::Formulation)
     if !isempty(m.R)
         pay_for_flexibility!(m)
@@ -7,13 +7,10 @@ function add_flexibility!(m::Formulation)
     return nothing
 end
 
-"""
-A seller costs its bid, plus probability x strike upward, or less probability x strike downward.
-A step of IR's demand that goes unmet costs its price.
-"""
+"A seller costs its bid, plus probability x strike upward, or less probability x strike downward."
 function pay_for_flexibility!(m::Formulation)
-    (; h, G, E, T, R, J, sell_up, sell_down, sell_offline, store_up, store_down, step_short) = m
-    (; units, commitment, stores, store_plans, tiers, steps) = m.problem
+    (; h, G, E, T, R, sell_up, sell_down, sell_offline, store_up, store_down) = m
+    (; units, commitment, stores, store_plans, tiers) = m.problem
     for g in G, t in T, r in R
         up_price = units.bid_up[g] + tiers.up_probability[t, r] * commitment.strike_up[g, t]
         down_price = units.bid_down[g] - tiers.down_probability[t, r] * commitment.strike_down[g, t]
@@ -27,40 +24,27 @@ function pay_for_flexibility!(m::Formulation)
         add_cost!(m, h * up_price * store_up[e, t, r])
         add_cost!(m, h * down_price * store_down[e, t, r])
     end
-    for t in T, j in J
-        add_cost!(m, h * steps.price[t, j] * step_short[t, j])
-    end
     return nothing
 end
 
-"What is sold equals what FO's buyers buy, plus in the first tier the steps of IR that are met."
+"What is sold equals what is bought."
 function clear_flexibility!(m::Formulation)
-    (; model, G, E, B, W, T, R, J, sell_up, sell_down, sell_offline, store_up, store_down) = m
-    (; buy_up, buy_down, supply_down, step_short) = m
-    (; tiers, steps) = m.problem
-    @expression(model, met[t in T, j in J], steps.mw[t, j] - step_short[t, j])
-    @expression(model, ir_up[t in T], sum(met[t, j] for j in J if steps.upward[t, j]))
-    @expression(
-        model,
-        ir_down[t in T],
-        sum(met[t, j] for j in J if !steps.upward[t, j]) - sum(supply_down[w, t] for w in W)
-    )
-    is_first = Float64[r == 1 for r in R]
+    (; model, G, E, B, T, R, sell_up, sell_down, sell_offline, store_up, store_down) = m
+    (; buy_up, buy_down) = m
+    (; tiers) = m.problem
     @expression(
         model,
         excess_up[t in T, r in R],
         sum(sell_up[g, t, r] + sell_offline[g, t, r] for g in G) +
             sum(store_up[e, t, r] for e in E) -
-            sum(buy_up[b, t, r] for b in B) -
-            is_first[r] * ir_up[t],
+            sum(buy_up[b, t, r] for b in B)
     )
     @expression(
         model,
         excess_down[t in T, r in R],
         sum(sell_down[g, t, r] for g in G) +
             sum(store_down[e, t, r] for e in E) -
-            sum(buy_down[b, t, r] for b in B) -
-            is_first[r] * ir_down[t],
+            sum(buy_down[b, t, r] for b in B)
     )
     clear!(m, :flex_up, excess_up, tiers.up_guess)
     clear!(m, :flex_down, excess_down, tiers.down_guess)

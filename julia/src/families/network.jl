@@ -42,22 +42,33 @@ function scheduled_flow(m::Formulation, l::Int, t::Int)
         driven(d -> accepted[d, t], m, l, bids.bus)
 end
 
-"The flow from the sellers of the limit's direction to FO's buyers, and to where IR is withdrawn."
+"The flow from the sellers of the limit's direction to FO's buyers, and to where reserves are withdrawn."
 function awarded_flow(m::Formulation, l::Int, t::Int)
-    (; R, J, step_short) = m
-    (; units, stores, supplies, buyers, steps, limits) = m.problem
-    none, upward = zero(eltype(m.overload)), limits.deployed[l, t] > 0
+    (; R) = m
+    (; units, stores, supplies, buyers, services, limits) = m.problem
+    none = zero(eltype(m.overload))
     iszero(limits.deployed[l, t]) && return none
+    upward = limits.deployed[l, t] > 0
+
     tiers(awards, bus) = driven(i -> sum(awards[i, t, r] for r in R; init = none), m, l, bus)
     sold = if upward
         tiers(m.sell_up, units.bus) +
             tiers(m.sell_offline, units.bus) +
             tiers(m.store_up, stores.bus)
     else
-        renewable = driven(w -> m.supply_down[w, t], m, l, supplies.bus)
-        tiers(m.sell_down, units.bus) + tiers(m.store_down, stores.bus) + renewable
+        tiers(m.sell_down, units.bus) + tiers(m.store_down, stores.bus)
     end
-    met(j) = (steps.upward[t, j] == upward) * (steps.mw[t, j] - step_short[t, j])
     bought = tiers(upward ? m.buy_up : m.buy_down, buyers.bus)
-    return sold - bought - limits.steps_factor[l, t] * sum(met(j) for j in J; init = none)
+
+    flowing = filter(s -> services.deliverable[s], upward ? m.S_up : m.S_down)
+    function reserves(awards, bus)
+        mw(i) = sum(awards[i, t, s] for s in flowing; init = none)
+        withdrawn = sum(mw(i) for i in axes(bus, 1); init = none)
+        return driven(mw, m, l, bus) - limits.withdrawal_factor[l, t] * withdrawn
+    end
+    return sold -
+        bought +
+        reserves(m.any_reserve, units.bus) +
+        reserves(m.store_reserve, stores.bus) +
+        reserves(m.supply_reserve, supplies.bus)
 end

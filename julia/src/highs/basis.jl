@@ -26,10 +26,10 @@ const BY_UNIT = [
     :sell_offline,
 ]
 const BY_TIER = [:sell_up, :sell_down, :sell_offline]
-const BY_PERIOD = [:lost_load, :surplus, :step_short]
+const BY_PERIOD = [:lost_load, :surplus]
 const BY_OTHER = [
     :supply,
-    :supply_down,
+    :supply_reserve,
     :buy_up,
     :buy_down,
     :self_up,
@@ -45,7 +45,7 @@ const BY_OTHER = [
     :raised,
     :lowered,
     :strayed,
-    :service_short,
+    :step_short,
     :service_spare,
     :transfer,
     :accepted,

@@ -63,6 +63,7 @@ def small(
     axes = {"period": len(demand_mw), "unit": len(fleet), "block": 1, "category": 1}
     axes |= sizes or {}
     axes["member"] = axes.get("service", 0)
+    axes.setdefault("step", 1)
     pmax, price = np.reshape(fleet, (-1, 2)).T
     span = pmax - tables.get("units", {}).get("pmin_mw", 0)
     plain: dict[str, dict[str, Any]] = {
@@ -74,7 +75,11 @@ def small(
         },
         "commitment": {"on_min": True, "on_max": True, "cap_mw": pmax[:, None], "start_share": 1},
         "offers": {"mw": span[:, None, None], "price": price[:, None, None]},
-        "services": {"upward": True, "ramp_share": 1},
+        "services": {
+            **dict.fromkeys(("upward", "may_exceed"), True),
+            **dict.fromkeys(("ramp_share", "swing_share", "backed_hours"), 1),
+        },
+        "requirements": {"wanted": True},
         "nesting": {"counts": np.eye(axes["member"])},
         "stores": {"efficiency": 1},
         "store_plans": {"charging_max": True},

@@ -88,7 +88,7 @@ def on_a_network(problem: Problem, seed: int) -> Problem:
         room_mw=random.uniform(-5, 25, shape),
         deployed=[[0], [0], [1], [-0.5]],
         overload_price=random.uniform(80, 160, shape),
-        steps_factor=random.uniform(-0.3, 0.3, shape),
+        withdrawal_factor=random.uniform(-0.3, 0.3, shape),
         group=[[0], [0], [2], [3]],
     )
     return replace(
@@ -96,7 +96,9 @@ def on_a_network(problem: Problem, seed: int) -> Problem:
         limits=limits,
         factors=Factors(random.uniform(-0.6, 0.6, (len(limits.group), buses))),
         links=Links.filled((1, periods), bus=1, low_mw=1, high_mw=8),
-        bids=Bids.filled((2, periods), bus=[[2], [3]], mw=[[10], [-10]], price=[[90], [15]]),
+        bids=Bids.filled(
+            (2, periods), bus=[[2], [3]], mw=[[10], [-10]], price=[[90], [15]], virtual=[[1], [0]]
+        ),
     )
 
 
@@ -110,7 +112,7 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
     def chance(share: float, *shape: int) -> np.ndarray:
         return random.random(shape) < share
 
-    services, tiers = 3, 2
+    services, tiers = 5, 2
     pmin, blocks = draw(5, 25, units), draw(10, 30, units, 1, 2)
     span = blocks.sum(axis=(1, 2))
     on, known = chance(0.5, units), chance(0.75, units)
@@ -120,6 +122,8 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
     out = chance(0.15, units, periods)
     derate = span[:, None] * draw(0, 1, units, periods) * (chance(0.25, units, periods) & ~out)
     derate[:, 0] *= 0.2
+    nested = np.eye(services, dtype=bool)
+    nested[1, 0] = True
     return small(
         draw(60, 220, periods).tolist(),
         [(pmax, 0) for pmax in pmin + span],
@@ -167,18 +171,31 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
         offers={"mw": blocks, "price": np.sort(draw(10, 70, units, periods, 2))},
         startups={"periods_off": [1, 2, 4], "usd": np.sort(draw(20, 400, units, 3))},
         services={
-            "upward": [True, True, False],
+            "upward": [True, True, False, True, False],
+            **dict.fromkeys(("released", "deliverable"), np.arange(services) > 2),
+            "may_exceed": np.arange(services) <= 2,
             "ramp_share": draw(0.5, 2, services),
-            "scarcity_price": draw(30, 300, services),
+            "swing_share": draw(0.5, 1, services),
+            "backed_hours": draw(0.5, 2, services),
+            "from_supplies": np.arange(services) == 4,
+            "counts_energy": np.arange(services) == 1,
+            "supply_bid": draw(0, 2, services),
         },
-        nesting={"counts": [[1, 0, 0], [1, 1, 0], [0, 0, 1]]},
-        requirements={"mw": draw(2, 20, services, periods)},
+        nesting={"counts": nested},
+        requirements={
+            "mw": draw(2, 20, services, periods),
+            "wanted": chance(0.9, services, periods),
+            "cost": draw(0, 5, services, periods) * (np.arange(services) == 3)[:, None],
+        },
+        steps={
+            "mw": draw(0, 6, services, periods, 2),
+            "price": -np.sort(-draw(5, 300, services, periods, 2)),
+        },
         reserve_offers={
             "online_mw": draw(0, 20, units, services),
-            "offline_mw": draw(0, 15, units, services) * [0, 1, 0],
+            "offline_mw": draw(0, 15, units, services) * [0, 1, 0, 1, 0],
         },
         tiers={"up_probability": probability, "down_probability": 1 - probability},
-        steps={"upward": [True, False], "mw": draw(0, 15, periods, 2), "price": draw(5, 90, 2)},
         flex_offers={
             way: chance(share, units, periods, tiers)
             for way, share in (("up", 0.8), ("down", 0.8), ("offline", 0.4))
@@ -186,8 +203,6 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
         supplies={
             "mw": draw(0, 30, 2, periods),
             "price": draw(-5, 25, 2, periods),
-            "sells_down": chance(0.5, 2, periods),
-            "down_price": draw(0, 2, 2, periods),
         },
         buyers={"lowest_mw": draw(-10, 30, 2, periods), "spill_max_mw": draw(0, 10, 2, periods)},
         widths={"mw": draw(0, 10, 2, periods, tiers)},

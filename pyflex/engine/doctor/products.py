@@ -7,6 +7,8 @@ import numpy as np
 
 from pyflex.engine.doctor.known import OBJECTIVE, Known, small
 
+_UP_AND_DOWN = {"upward": [True, False], "released": True, "may_exceed": False}
+
 
 def problems() -> Iterator[Known]:
     yield Known(
@@ -14,50 +16,88 @@ def problems() -> Iterator[Known]:
         small(
             [100],
             [(100, 20), (100, 50)],
-            {"tier": 1, "step": 3},
+            {"service": 2, "step": 2},
             units={"bid_up": 2, "bid_down": 3},
-            steps={"upward": [True, True, False], "mw": 10, "price": [80, 25, 15]},
-            flex_offers={"up": [[[True]], [[False]]], "down": [[[True]], [[False]]]},
+            services=_UP_AND_DOWN,
+            requirements={"mw": [[20], [10]]},
+            steps={"mw": [[[10, 10]], [[10, 0]]], "price": [[[80, 25]], [[15, 15]]]},
+            reserve_offers={"online_mw": [[100], [0]]},
         ),
         {
             OBJECTIVE: 90 * 20 + 10 * 50 + 10 * (2 + 3) + 10 * 25,
-            "flex_awards.up_mw": [10, 0],
-            "flex_awards.down_mw": [10, 0],
-            "step_results.short_mw": [0, 10, 0],
-            "tier_results.up_price": 50 - 20 + 2,
-            "tier_results.down_price": 3,
+            "reserve_awards.mw": [[10, 10], [0, 0]],
+            "service_results.short_mw": [10, 0],
+            "service_results.price": [50 - 20 + 2, 3],
         },
+    )
+    swing = small(
+        [50, 60],
+        [(100, 20)],
+        {"service": 2},
+        units={"ramp_up_mw_per_h": 30, "ramp_down_mw_per_h": 30},
+        services=_UP_AND_DOWN,
+        requirements={"mw": [[25], [10]]},
+        steps={"price": [[[40]], [[100]]]},
+        reserve_offers={"online_mw": 100},
     )
     yield Known(
         "a full swing between two hours limits IR",  # 60 + up - (50 - 10) <= 30
+        swing,
+        {OBJECTIVE: 110 * 20 + 15 * 40, "reserve_awards.mw": [[25, 10], [10, 10]]},
+    )
+    yield Known(
+        "a reserve with two hours to respond swings by half",  # 60 + up / 2 - (50 - 10) <= 30
+        swing.edit("services", swing_share=np.array([0.5, 1.0])),
+        {OBJECTIVE: 110 * 20 + 5 * 40, "reserve_awards.mw": [[25, 10], [20, 10]]},
+    )
+    yield Known(
+        "an option is bought only where it is wanted and is worth its expected close-out",
         small(
-            [50, 60],
+            [50, 50, 50],
             [(100, 20)],
-            {"tier": 1, "step": 2},
-            units={"ramp_up_mw_per_h": 30, "ramp_down_mw_per_h": 30},
-            steps={"upward": [True, False], "mw": [25, 10], "price": [40, 100]},
-            flex_offers={"up": True, "down": True},
+            {"service": 1},
+            services={"released": True},
+            requirements={"mw": 10, "cost": [4, 12, 4], "wanted": [True, True, False]},
+            steps={"price": 9},
+            reserve_offers={"online_mw": 100},
         ),
         {
-            OBJECTIVE: 110 * 20 + 15 * 40,
-            "flex_awards.up_mw": [25, 10],
-            "flex_awards.down_mw": [10, 10],
+            OBJECTIVE: 150 * 20 + 10 * 4 + 20 * 9,
+            "reserve_awards.mw": [10, 0, 0],
+            "service_results.price": [4, 9, 9],
         },
+    )
+    yield Known(
+        "virtual supply must be backed by a reserve that counts energy",
+        small(
+            [50],
+            [(100, 20)],
+            {"service": 1, "bid": 2},
+            units={"bid_up": 3},
+            services={"released": True, "counts_energy": True},
+            requirements={"mw": 10},
+            steps={"price": 100},
+            reserve_offers={"online_mw": 100},
+            bids={"mw": 5, "price": [[15], [18]], "virtual": True},
+        ),
+        {OBJECTIVE: 45 * 20 + 5 * 15 + 15 * 3, "bid_results.mw": [5, 0], "reserve_awards.mw": 15},
     )
     yield Known(
         "wind sells as much IR down as it is scheduled for",
         small(
             [30],
             [(100, 20)],
-            {"supply": 1, "tier": 1, "step": 1},
-            supplies={"mw": 40, "sells_down": True, "down_price": 0.5},
-            steps={"mw": 35, "price": 15},
+            {"supply": 1, "service": 1},
+            supplies={"mw": 40},
+            services={"upward": False, "released": True, "from_supplies": True, "supply_bid": 0.5},
+            requirements={"mw": 35},
+            steps={"price": 15},
         ),
         {
             OBJECTIVE: 30 * 0.5 + 5 * 15,
-            "supply_results.down_mw": 30,
+            "supply_reserves.mw": 30,
             "balance.price": 0.5 - 15,
-            "tier_results.down_price": 15,
+            "service_results.price": 15,
         },
     )
     yield from _five_units()

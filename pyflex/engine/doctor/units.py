@@ -238,7 +238,7 @@ def problems() -> Iterator[Known]:
                 "out": [[False], [False], [True]],
             },
             reserve_offers={"online_mw": 50, "offline_mw": 40},
-            services={"scarcity_price": 7},
+            steps={"price": 7},
             requirements={"mw": 100},
             stores={"power_mw": 20, "energy_mwh": 100, "initial_mwh": 50},
             store_plans={"derate_mw": 12},

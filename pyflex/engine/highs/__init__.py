@@ -75,8 +75,8 @@ def build_model(
 
 def _is_dense(problem: Problem) -> bool:
     """Whether it has the markets of a tiered product, or of flexibility under priced limits."""
-    tiers = problem.tiers.shape[1]
-    return tiers > 1 or bool(tiers and problem.limits.price_guess.any())
+    congested = problem.limits.price_guess.any()
+    return problem.tiers.shape[1] > 1 or bool(problem.deploys and congested)
 
 
 def _read(tables: Mapping[str, pa.Table]) -> Problem:

@@ -93,9 +93,11 @@ class Linear:
                 terms += _kept((cells // n * m + k, columns, scaled), scaled != 0)
         return Linear(self.constant @ weights, terms)
 
-    def as_row(self) -> "Linear":
-        """The same expressions, under a new first axis of one."""
-        return Linear(self.constant[None], self.terms)
+    def transposed(self) -> "Linear":
+        """The same expressions, with their two axes swapped."""
+        m, n = self.shape
+        terms = [(cells % n * m + cells // n, columns, v) for cells, columns, v in self.terms]
+        return Linear(np.ascontiguousarray(self.constant.T), terms)
 
     def through(self, factors: Floats, shares: Floats) -> "Linear":
         """`shares * (factors @ self)`, for two axes. Where a share is 0, nothing is computed."""

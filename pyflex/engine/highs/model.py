@@ -2,14 +2,35 @@
 
 import numpy as np
 
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.highs.linear import Linear
 from pyflex.engine.highs.program import Program
-from pyflex.engine.problem import Problem
+from pyflex.engine.problem import Problem, Services
 
 UNIT = "unit period"
 STORE = "store period"
 LIMIT = "limit period"
+
+
+class Awards:
+    """What running units hold in one direction, by [unit, period].
+
+    Attributes:
+        options: FO's awards, over all tiers.
+        total: those and every reserve.
+        swing: what real time may dispatch within the hour, of options and released reserves.
+        held: the reserves that real time does not release.
+    """
+
+    def __init__(self, options: Linear, reserve: Linear, services: Services, these: Flags) -> None:
+        self.options = options
+        self.held = (reserve * (these & ~services.released)).sum_last()
+        self.total = options + self.held
+        self.swing = options
+        released = these & services.released
+        if released.any():
+            self.total += (reserve * released).sum_last()
+            self.swing += (reserve * (services.swing_share * released)).sum_last()
 
 
 class Model:
@@ -75,33 +96,35 @@ class Model:
         may_idle = ~problem.commitment.on_min[..., None]
         span = self.span[..., None]
         offline_mw = self.offline_mw[..., None]
-        upward = problem.services.upward
+        services = problem.services
+        wanted = problem.requirements.wanted.T
 
         self.blocks = new("blocks", UNIT + " block", offers.mw * may_run)
         self.above_min = self.blocks.sum_last()
         self.output = self.above_min + self.on * problem.units.pmin_mw[:, None]
 
-        online = np.minimum(reserve.online_mw[:, None], span) * may_run
+        online = np.minimum(reserve.online_mw[:, None], span) * (may_run & wanted)
+        offline = reserve.offline_mw[:, None] * (may_idle & wanted)
         self.reserve = new("reserve", UNIT + " service", online)
-        self.offline_reserve = new(
-            "offline reserve", UNIT + " service", reserve.offline_mw[:, None] * may_idle
-        )
-        self.reserve_up = (self.reserve * upward).sum_last()
-        self.reserve_down = (self.reserve * ~upward).sum_last()
+        self.offline_reserve = new("offline reserve", UNIT + " service", offline)
 
         self.sell_up = new("sell up", UNIT + " tier", span * (flex.up & may_run))
         self.sell_down = new("sell down", UNIT + " tier", span * (flex.down & may_run))
         self.may_stand_by = flex.offline & may_idle & (offline_mw > 0)
         self.sell_offline = new("sell offline", UNIT + " tier", offline_mw * self.may_stand_by)
-        self.flex_up = self.sell_up.sum_last()
-        self.flex_down = self.sell_down.sum_last()
         self.standby = self.program.zeros(UNIT + " tier")
+        self.up = Awards(self.sell_up.sum_last(), self.reserve, services, services.upward)
+        self.down = Awards(self.sell_down.sum_last(), self.reserve, services, ~services.upward)
 
     def _demand(self) -> None:
         problem, new = self.problem, self.program.variables
         supplies, widths = problem.supplies, problem.widths.mw
         self.supply = new("supply", "supply period", supplies.mw)
-        self.supply_down = new("supply down", "supply period", supplies.mw * supplies.sells_down)
+        services = problem.services
+        offered = problem.requirements.wanted.T & services.from_supplies & ~services.upward
+        self.supply_reserve = new(
+            "supply reserve", "supply period service", supplies.mw[..., None] * offered
+        )
         self.buy_up = new("buy up", "buyer period tier", widths)
         self.buy_down = new("buy down", "buyer period tier", widths)
         self.self_up = new("self up", "buyer period tier", widths)
@@ -125,7 +148,8 @@ class Model:
         )
         self.store_output = self.discharge - self.charge
         offered = 2 * power * ~self.problem.store_services.barred
-        self.store_reserve = new("store reserve", STORE + " service", offered[:, None])
+        offered = offered[:, None] * self.problem.requirements.wanted.T
+        self.store_reserve = new("store reserve", STORE + " service", offered)
         self.store_up = new("store up", STORE + " tier", 2 * power[..., None])
         self.store_down = new("store down", STORE + " tier", 2 * power[..., None])
 
@@ -143,5 +167,16 @@ class Model:
         self.lost_load = new("lost load", "period", self.plenty)
         self.overload = self.program.zeros(LIMIT)
         self.surplus = new("surplus", "period", self.plenty)
-        self.service_short = new("service short", "period service", problem.requirements.mw.T + 1)
-        self.step_short = new("step short", "period step", problem.steps.mw)
+        # With a MW to spare on the first step, no price can be above that step's.
+        steps = problem.steps
+        first = np.arange(steps.shape[2]) == 0
+        virtual_mw = (problem.bids.mw * problem.bids.virtual).clip(min=0).sum(axis=0)
+        required = problem.requirements.mw + problem.services.counts_energy[:, None] * virtual_mw
+        most = np.where(first, required[..., None] + 1, steps.mw)
+        self.step_short = new("step short", "service period step", most)
+        # By [period, service], what must be met.
+        self.required = self.program.zeros("period service") + problem.requirements.mw.T
+        if problem.services.counts_energy.any():
+            virtual = (self.accepted * problem.bids.virtual).sum_first()
+            self.required += virtual.spread(steps.shape[0]) * problem.services.counts_energy
+        self.service_short = self.step_short.sum_last().transposed()

@@ -39,8 +39,8 @@ def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> o
         out.TierResults(
             price("flex up", problem.tiers.up_guess), price("flex down", problem.tiers.down_guess)
         ),
-        out.StepResults(value(m.step_short)),
-        out.SupplyResults(value(m.supply), value(m.supply_down)),
+        out.SupplyResults(value(m.supply)),
+        out.SupplyReserves(value(m.supply_reserve)),
         out.BuyerResults(value(m.spill)),
         out.Hedges(value(m.buy_up), value(m.buy_down), value(m.self_up), value(m.self_down)),
         out.StoreResults(value(m.charge), value(m.discharge), value(m.stored)),

@@ -97,8 +97,9 @@ def most_earned(priced: Problem) -> tuple[Floats, Floats]:
 def _awards(priced: Problem, on: Flags) -> tuple[Floats, Floats, Flags]:
     """Each award's price and its most MW, by [award, unit, period], and whether it is upward."""
     offers, upward = priced.reserve_offers, priced.services.upward
-    prices = margins.award_prices(priced).T[:, None]
+    prices = np.moveaxis(margins.reserve_margins(priced, priced.units), 2, 0).clip(0)
     most = np.where(on, offers.online_mw.T[..., None], (offers.offline_mw * upward).T[..., None])
+    most = most * priced.requirements.wanted[:, None]
     if not priced.tiers.shape[1]:
         return prices, most, upward
     units, flex = priced.units, margins.best_flex_margins(priced)

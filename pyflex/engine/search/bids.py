@@ -1,6 +1,7 @@
 """An LP with only the bids that have been seen to pay.
 
 A grid has thousands of them, to shed load and to dump surplus, and almost none is ever accepted.
+Participants' own bids are few, and are always there.
 """
 
 from dataclasses import replace
@@ -34,7 +35,7 @@ def keenest(priced: Problem, allowed: Flags) -> Flags:
 def pooled(problem: Problem, apart: Flags) -> Problem:
     """A relaxation with few bids. All but those kept `apart` are pooled with their like, at the
     best of their prices and at a bus that relieves each limit as much as the best of them does."""
-    kept = np.asarray(apart.any(axis=1))
+    kept = np.asarray((apart | ~problem.bids.slack).any(axis=1))
     if (~kept).sum() <= thresholds.BID_POOLS:
         return problem
     bids = problem.bids
@@ -62,7 +63,9 @@ def completed(solution: Solution, allowed: Flags) -> Solution:
 def _gain(priced: Problem) -> Floats:
     """$ a MW by [bid, period]."""
     bids = priced.bids
-    return np.sign(bids.mw) * (congestion.energy_price(priced, bids.bus[:, 0]) - bids.price)
+    paid = congestion.energy_price(priced, bids.bus[:, 0])
+    paid = paid - bids.virtual * (priced.services.counts_energy @ priced.requirements.price_guess)
+    return np.sign(bids.mw) * (paid - bids.price)
 
 
 def _with_pools(problem: Problem, bids: Bids, members: Ints, sign: float) -> Problem:
@@ -79,6 +82,7 @@ def _with_pools(problem: Problem, bids: Bids, members: Ints, sign: float) -> Pro
         bus=factor.shape[1] + np.arange(len(belongs))[:, None],
         mw=belongs @ (sign * np.maximum(sign * bids.mw[members], 0)),
         price=sign * (sign * bids.price[members]).min(),
+        slack=True,
     )
     factors = Factors(np.hstack([factor, best_factors]))
     return replace(problem, bids=problem.bids.joined(pools), factors=factors)

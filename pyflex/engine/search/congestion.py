@@ -19,11 +19,15 @@ def of_flexibility(problem: Problem, bus: Ints) -> tuple[Floats, Floats]:
     return up, down
 
 
-def of_steps(problem: Problem) -> tuple[Floats, Floats]:
-    """The same by period, where IR is withdrawn."""
-    factor = problem.limits.steps_factor
-    up, down = (-(price * factor).sum(axis=0) for price in _deployed_prices(problem))
-    return up, down
+def of_reserves(problem: Problem, bus: Ints) -> Floats:
+    """What is added to the price of each service, by [bus, period, service]."""
+    services = problem.services
+    factor = problem.limits.withdrawal_factor
+    up, down = (
+        _added(problem, bus, price) + (price * factor).sum(axis=0)
+        for price in _deployed_prices(problem)
+    )
+    return np.where(services.upward, up[..., None], down[..., None]) * services.deliverable
 
 
 def with_guess(problem: Problem, price: Floats) -> Problem:

@@ -21,16 +21,16 @@ def lowest(problem: Problem, solution: Solution) -> Solution:
     That changes no price at which something is bought, and the duals stay optimal.
     """
     tiers, services = solution.tier_results, solution.service_results
-    required = np.where(problem.requirements.mw > 0, services.price, 0.0)
+    asked = (problem.requirements.mw > 0) | problem.services.counts_energy[:, None]
+    required = np.where(asked, services.price, 0.0)
     solution = replace(solution, service_results=replace(services, price=required))
     if not problem.tiers.shape[1]:
         return solution
     problem, prices = congestion.with_guess(problem, solution.limit_results.price), []
     problem = problem.edit("periods", price_guess=solution.balance.price)
-    for upward, price, hedge in zip(
+    for upward, price, worth in zip(
         (True, False), (tiers.up_price, tiers.down_price), _hedges(problem, solution), strict=True
     ):
-        worth = np.maximum(hedge, _steps(problem, upward))
         unwanted = np.minimum(_cheapest_offer(problem, upward), 0.0)
         prices.append(np.where(np.isfinite(worth), np.minimum(price, worth), unwanted))
     return replace(solution, tier_results=TierResults(*prices))
@@ -54,17 +54,9 @@ def _hedges(problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
     return up.max(axis=0, initial=-np.inf), down.max(axis=0, initial=-np.inf)
 
 
-def _steps(problem: Problem, upward: bool) -> Floats:
-    """The top of a demand curve, which is in the first tier."""
-    steps, top = problem.steps, np.full(problem.tiers.shape, -np.inf)
-    these = (steps.upward == upward) & (steps.mw > 0)
-    top[:, 0] = steps.price.max(axis=1, where=these, initial=-np.inf)
-    return top - congestion.of_steps(problem)[not upward][:, None]
-
-
 def _cheapest_offer(problem: Problem, upward: bool) -> Floats:
     """At this price or below, no seller gains by a sale."""
-    tiers, offers, supplies = problem.tiers, problem.flex_offers, problem.supplies
+    tiers, offers = problem.tiers, problem.flex_offers
     least = np.full(tiers.shape, np.inf)
     offered = offers.up | offers.offline if upward else offers.down
     for sellers, strikes, where in (
@@ -80,8 +72,4 @@ def _cheapest_offer(problem: Problem, upward: bool) -> Floats:
         cost = bid[:, None, None] + strike[..., None] * probability
         cost -= congestion.of_flexibility(problem, sellers.bus)[not upward][..., None]
         least = np.minimum(least, cost.min(axis=0, where=where, initial=np.inf))
-    if not upward:
-        asked = supplies.down_price - congestion.of_flexibility(problem, supplies.bus[:, 0])[1]
-        asked = asked.min(axis=0, where=supplies.sells_down, initial=np.inf)
-        least[:, 0] = np.minimum(least[:, 0], asked)
     return least

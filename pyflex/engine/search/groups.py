@@ -88,13 +88,17 @@ def sited(merged: Problem, problem: Problem, shares: Floats) -> Problem:
 
 
 def spread(solution: Solution, shares: Floats) -> Solution:
-    """With each group's output and flexibility shared among its units."""
+    """With each group's output and awards shared among its units."""
 
     def shared(table: Any) -> Any:
         return type(table)(*(np.tensordot(shares, mw, 1) for mw in vars(table).values()))
 
-    schedule, awards = shared(solution.schedule), shared(solution.flex_awards)
-    return replace(solution, schedule=schedule, flex_awards=awards)
+    return replace(
+        solution,
+        schedule=shared(solution.schedule),
+        reserve_awards=shared(solution.reserve_awards),
+        flex_awards=shared(solution.flex_awards),
+    )
 
 
 def _merged_offers(offers: Offers, group: Ints) -> Offers:

@@ -87,13 +87,15 @@ def _covering(more: Problem, penalties: Floats, usual_price: float) -> Flags:
 
 
 def _penalties(problem: Problem, solution: Solution) -> Floats:
-    """By period. A step of a demand curve counts only if it is worth far more than energy."""
-    steps = problem.steps.price
-    scarce = steps > thresholds.SCARCE * max(np.median(np.abs(solution.balance.price)), 1.0)
+    """By period. A released reserve's step counts only if it is worth far more than energy."""
+    steps = problem.steps
+    usual = max(np.median(np.abs(solution.balance.price)), 1.0)
+    scarce = (steps.price > thresholds.SCARCE * usual) | ~problem.services.released[:, None, None]
     usd = solution.balance.lost_load_mw * problem.options.lost_load_price
-    usd = usd + (solution.bid_results.mw.clip(min=0) * problem.bids.price).sum(axis=0)
-    usd = usd + problem.services.scarcity_price @ solution.service_results.short_mw
-    usd += (solution.step_results.short_mw * steps * scarce).sum(axis=1)
+    usd = usd + (
+        (solution.bid_results.mw * problem.bids.slack).clip(min=0) * problem.bids.price
+    ).sum(axis=0)
+    usd += (steps.unmet(solution.service_results.short_mw) * steps.price * scarce).sum(axis=(0, 2))
     return np.where(usd > 1e-3, usd, 0.0) * problem.options.period_hours
 
 

@@ -56,9 +56,10 @@ def open_tiers(problem: Problem) -> OpenTiers | None:
 def at_prices(priced: Problem) -> Problem:
     """With the markets charged for and not enforced, and only the offers that its optimum needs."""
     problem = margins.best_tiers(priced.edit("options", priced=True), 1)
-    paid, services = margins.award_prices(problem), problem.services
-    terms = np.vstack([paid, services.upward, services.ramp_share])
-    alike = (terms[:, :, None] == terms[:, None]).all(axis=0) & paid.any(axis=0)
+    wanted = problem.requirements.wanted & margins.paying_reserves(problem)
+    problem = problem.edit("requirements", wanted=wanted)
+    terms = np.vstack([margins.award_prices(problem), wanted.T, *vars(problem.services).values()])
+    alike = (terms[:, :, None] == terms[:, None]).all(axis=0) & wanted.any(axis=1)
     joins = alike & (np.cumsum(alike, axis=1) == 1)
     offers = (mw @ joins for mw in vars(problem.reserve_offers).values())
     return replace(problem, reserve_offers=ReserveOffers(*offers))

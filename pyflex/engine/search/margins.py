@@ -18,13 +18,15 @@ def with_guesses(problem: Problem, *solutions: Solution) -> Problem:
         prices = [attrgetter(column)(each) for each in solutions]
         return np.median(prices, axis=0) if len(prices) > 1 else prices[0]
 
-    options, scarcity = problem.options, problem.services.scarcity_price[:, None]
+    options = problem.options
+    least = np.where(problem.services.may_exceed, 0.0, -np.inf)[:, None]
+    services = np.clip(price("service_results.price"), least, problem.steps.scarcity_price)
     problem = congestion.with_guess(problem, price("limit_results.price"))
     energy = np.clip(price("balance.price"), -options.surplus_price, options.lost_load_price)
     up, down = price("tier_results.up_price"), price("tier_results.down_price")
     return (
         problem.edit("periods", price_guess=energy)
-        .edit("requirements", price_guess=np.clip(price("service_results.price"), 0, scarcity))
+        .edit("requirements", price_guess=services)
         .edit("tiers", up_guess=up, down_guess=down)
     )
 
@@ -96,8 +98,33 @@ def best_flex_margins(problem: Problem) -> dict[str, Floats]:
 
 
 def award_prices(problem: Problem) -> Floats:
-    """What a MW of each service earns from all that it counts toward, by [period, service]."""
-    return (problem.nesting.counts.T @ problem.requirements.price_guess).T
+    """By [period, service], what a MW earns from all that it counts toward, less its own cost."""
+    requirements = problem.requirements
+    return (problem.nesting.counts.T @ requirements.price_guess - requirements.cost).T
+
+
+def reserve_margins(problem: Problem, sellers: Units | Stores) -> Floats:
+    """$ per MW by [seller, period, service]: its price there, less the seller's bid. There is one
+    row where all sellers have the same."""
+    services = problem.services
+    paid = award_prices(problem)[None]
+    if services.deliverable.any():
+        paid = paid + congestion.of_reserves(problem, sellers.bus)
+    if services.released.any():
+        bid = np.where(services.upward, sellers.bid_up[:, None], sellers.bid_down[:, None])
+        paid = paid - (bid * services.released)[:, None]
+    return paid
+
+
+def paying_reserves(problem: Problem) -> Flags:
+    """By [service, period], where some seller would gain by an award."""
+    services = problem.services
+    of_supplies = award_prices(problem) - services.supply_bid
+    of_supplies = of_supplies + congestion.of_reserves(problem, problem.supplies.bus[:, 0])
+    pays = (of_supplies > 0).any(axis=0) & services.from_supplies
+    for sellers in (problem.units, problem.stores):
+        pays |= (reserve_margins(problem, sellers) > 0).any(axis=0)
+    return pays.T
 
 
 def earned(problem: Problem, solution: Solution) -> Floats:
@@ -105,7 +132,7 @@ def earned(problem: Problem, solution: Solution) -> Floats:
     flex, awards = best_flex_margins(problem), solution.flex_awards
     hourly = (
         solution.schedule.mw * congestion.energy_price(problem, problem.units.bus)
-        + (solution.reserve_awards.mw * award_prices(problem)).sum(axis=2)
+        + (solution.reserve_awards.mw * reserve_margins(problem, problem.units)).sum(axis=2)
         + awards.up_mw.sum(axis=2) * flex["up"]
         + awards.down_mw.sum(axis=2) * flex["down"]
         + awards.offline_mw.sum(axis=2) * flex["offline"]

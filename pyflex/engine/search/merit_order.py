@@ -22,6 +22,7 @@ def of(problem: Problem) -> Problem:
     # What must run takes any price, down to that of a surplus.
     first = np.where(free & np.isfinite(mean), mean, -problem.options.surplus_price)[..., None]
     price = np.maximum(np.dstack([first, offers.price]), first)
+    requirements = problem.requirements
     nothing, unlimited = np.zeros(units.shape), np.full(units.shape, 1e9)
     problem = (
         problem.edit("units", pmin_mw=nothing, startup_mw=units.pmax_mw, shutdown_mw=units.pmax_mw)
@@ -29,7 +30,8 @@ def of(problem: Problem) -> Problem:
         .edit("units", status_known=nothing > 0, output_known=nothing > 0)
         .edit("units", min_up=np.ones_like(units.min_up), min_down=np.ones_like(units.min_up))
         .edit("commitment", on_min=bounds.on_max)
-        .edit("requirements", mw=0 * problem.requirements.mw)
+        .edit("requirements", mw=0 * requirements.mw, wanted=np.zeros_like(requirements.wanted))
+        .edit("services", counts_energy=np.zeros_like(problem.services.counts_energy))
         .edit("steps", mw=0 * problem.steps.mw)
         .edit("stores", bid_up=problem.stores.bid_up + 1e4, bid_down=problem.stores.bid_down + 1e4)
     )

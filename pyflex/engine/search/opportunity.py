@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyflex.engine import Engine
-from pyflex.engine.grid import Bundle, Floats, Grid, Ints
-from pyflex.engine.problem import Problem
+from pyflex.engine.grid import Bundle, Floats, Grid
+from pyflex.engine.problem import Problem, Stores, Units
 from pyflex.engine.search import alone, congestion, lean, margins, thresholds
 from pyflex.engine.search.lagrangian import batches_of, units_alone
 from pyflex.engine.search.rounding import fractional
@@ -81,7 +81,7 @@ def _unit_profits(priced: Problem, solution: Solution) -> Floats:
     up, down = margins.tier_margins(priced, priced.units, priced.commitment)
     flex = (awards.up_mw + awards.offline_mw) * up + awards.down_mw * down
     standby = (awards.standby * priced.tiers.up_probability).sum(axis=2) * priced.standby_usd
-    paid = _paid(priced, priced.units.bus, schedule.mw, solution.reserve_awards.mw, flex)
+    paid = _paid(priced, priced.units, schedule.mw, solution.reserve_awards.mw, flex)
     return paid - (schedule.cost_usd + standby).sum(axis=1)
 
 
@@ -93,11 +93,13 @@ def _store_profits(priced: Problem, solution: Solution) -> Floats:
     plans = priced.store_plans
     moved = mw - plans.planned_mw
     cost = moved * np.where(moved > 0, plans.up_price, plans.down_price)
-    paid = _paid(priced, priced.stores.bus, mw, solution.store_reserves.mw, flex)
+    paid = _paid(priced, priced.stores, mw, solution.store_reserves.mw, flex)
     return paid - cost.sum(axis=1) * priced.options.period_hours
 
 
-def _paid(priced: Problem, bus: Ints, mw: Floats, reserves: Floats, flex_usd: Floats) -> Floats:
-    services = (reserves * margins.award_prices(priced)).sum(axis=2)
-    hourly = mw * congestion.energy_price(priced, bus) + services + flex_usd.sum(axis=2)
+def _paid(
+    priced: Problem, sellers: Units | Stores, mw: Floats, reserves: Floats, flex_usd: Floats
+) -> Floats:
+    services = (reserves * margins.reserve_margins(priced, sellers)).sum(axis=2)
+    hourly = mw * congestion.energy_price(priced, sellers.bus) + services + flex_usd.sum(axis=2)
     return hourly.sum(axis=1) * priced.options.period_hours

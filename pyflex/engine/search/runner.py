@@ -44,7 +44,7 @@ class Runner:
         self, engine: Engine, problem: Problem, warm: WarmStart | None, watch: Watch = COPPER_PLATE
     ) -> None:
         self.engine, self.watch = engine, watch
-        self._open_bids = np.zeros(problem.bids.shape, dtype=bool)
+        self._open_bids = ~problem.bids.slack
         self.warm = warm or WarmStart(tuple(range(problem.units.shape[0])))
         self._solves_s: list[float] = []
 
@@ -107,7 +107,7 @@ class Runner:
         if problem.options.priced:
             allowed = bids.paying(problem)
         else:  # An earlier LP can serve again only if it has the same ones.
-            allowed = self._open_bids & bool(warm and warm.memos)
+            allowed = (self._open_bids & bool(warm and warm.memos)) | ~problem.bids.slack
         while True:
             run = self._as_it_is(bids.only(problem, allowed), warm)
             if not problem.options.priced:

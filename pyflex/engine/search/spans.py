@@ -30,7 +30,7 @@ class _Span:
 
 def are_worth_it(problem: Problem) -> bool:
     """Without flexibility, the whole LP is quicker than the further rounds that spans need."""
-    return bool(problem.tiers.shape[1] and problem.limits.price_guess.any() and _count(problem) > 1)
+    return bool(problem.deploys and problem.limits.price_guess.any() and _count(problem) > 1)
 
 
 class Spans(Runner):

@@ -87,7 +87,8 @@ def chosen(problem: Problem, earlier: WorkingSet | None = None) -> WorkingSet | 
     """None where units cannot be left out, or too few to be worth it. An `earlier` set serves if
     the problem narrows its own, and what it recalled stays if it is of the same window."""
     units, bounds = problem.units, problem.commitment
-    if problem.tiers.shape[1] or not problem.guided or units.shape[0] < thresholds.LEAST_TO_REST:
+    flexibility = problem.tiers.shape[1] or problem.services.released.any()
+    if flexibility or not problem.guided or units.shape[0] < thresholds.LEAST_TO_REST:
         return None
     if earlier and earlier.whole.units is not units:
         earlier = None

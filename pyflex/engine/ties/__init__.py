@@ -18,7 +18,7 @@ from pyflex.engine.highs.linear import Linear, Values
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.results import read_solution
 from pyflex.engine.highs.solver import Answer, Relaxation
-from pyflex.engine.problem import Options, Problem
+from pyflex.engine.problem import Commitment, Options, Problem, StorePlans
 from pyflex.engine.search import bids, margins
 from pyflex.engine.solution import Solution
 from pyflex.engine.ties.face import Face, Unsolved
@@ -36,7 +36,7 @@ _LP = Options(1.0, 0.0, 0.0, time_limit_s=1e9)
 def broken(
     problem: Problem, solution: Solution, rules: Sequence[Rule], watch: Watch = COPPER_PLATE
 ) -> list[Solution] | None:
-    """The LP's solution under each rule for flexibility awards. None if rounding defeats it."""
+    """The LP's solution under each rule for released reserves. None if rounding defeats it."""
     while True:
         problem = watch.applied(problem)
         found = _broken(problem, solution, rules)
@@ -69,12 +69,14 @@ class _Ties:
         duals = Relaxation(matrix, _LP).duals_without(m.market_rows)
         face = _optima(whole, matrix.cost, duals, self.tie_usd).tightened()
         counted = m.problem.nesting.counts.sum(axis=0)
+        reserves = (m.reserve, m.offline_reserve, m.store_reserve, m.supply_reserve)
         costs = self._by_column(
-            *((slack, FIRST) for slack in (m.lost_load, m.surplus, m.service_short, m.step_short)),
+            *((slack, FIRST) for slack in (m.lost_load, m.surplus)),
+            (m.step_short, FIRST * (1 + counted.max(initial=0))),
             *((each, FIRST) for each in (m.self_up, m.self_down, m.spill, m.charge, m.discharge)),
-            (m.accepted, FIRST * np.sign(m.problem.bids.mw)),
+            (m.accepted, FIRST * np.sign(m.problem.bids.mw) * m.problem.bids.slack),
             (m.overload, FIRST),
-            *((held, FIRST * counted) for held in (m.reserve, m.offline_reserve, m.store_reserve)),
+            *((held, FIRST * counted) for held in reserves),
         )
         offers = (
             m.blocks,
@@ -90,8 +92,8 @@ class _Ties:
         if (energy & face.free).any():
             sizes = np.where(energy, matrix.upper - matrix.lower, np.inf)
             face = face.with_fixed(energy, face.most_even(sizes, costs * energy)).tightened()
-        awards = [m.sell_up, m.sell_offline, m.sell_down, m.supply_down, m.store_up, m.store_down]
-        awards += [m.reserve, m.offline_reserve, m.store_reserve, m.buy_up, m.buy_down]
+        awards = [m.sell_up, m.sell_offline, m.sell_down, m.store_up, m.store_down]
+        awards += [*reserves, m.buy_up, m.buy_down]
         awards += [m.self_up, m.self_down] * (m.problem.buyers.shape[0] > 1)
         held = self._by_column(*((each, 1.0) for each in awards)) > 0
         own = np.delete(np.arange(entries.shape[0]), m.market_rows)
@@ -112,16 +114,21 @@ class _Ties:
         return face.with_fixed(decided, x).tightened().most_even(capacities, costs)
 
     def _under(self, rule: Rule, face: Face) -> Face:
-        """Cheapest is the lowest strikes upward and the highest downward."""
+        """Of released reserves, cheapest is the lowest strikes upward and the highest downward."""
         if rule == "pro_rata" or not face.free.any():
             return face
-        m, units, stores = self.model, self.model.problem.commitment, self.model.problem.store_plans
+        m = self.model
+        problem = m.problem
+        services = problem.services
+
+        def strikes(terms: Commitment | StorePlans) -> Floats:
+            up, down = terms.strike_up[..., None], terms.strike_down[..., None]
+            return np.where(services.upward, up, -down) * services.released
+
         cost = self._by_column(
-            (m.sell_up + m.sell_offline, units.strike_up[..., None]),
-            (m.sell_down, -units.strike_down[..., None]),
-            (m.supply_down, -m.problem.supplies.price),
-            (m.store_up, stores.strike_up[..., None]),
-            (m.store_down, -stores.strike_down[..., None]),
+            (m.reserve + m.offline_reserve, strikes(problem.commitment)),
+            (m.store_reserve, strikes(problem.store_plans)),
+            (m.supply_reserve, -problem.supplies.price[..., None]),
         ) * (1 if rule == "cheapest" else -1)
         # No rule gains by leaving a step of the demand curve unbought.
         cost += self._by_column((m.step_short, 2 * np.abs(cost).max() + 1))

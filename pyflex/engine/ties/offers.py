@@ -43,11 +43,11 @@ def shared_equally(problem: Problem, solution: Solution, watch: Watch = COPPER_P
 
 
 def _curtails(problem: Problem, solution: Solution) -> bool:
-    """Whether the first period accepts a bid, or has several supplies that prices leave open."""
+    """Whether the first period sheds or dumps, or has several supplies that prices leave open."""
     supplies = problem.supplies
     price = congestion.energy_price(margins.with_guesses(problem, solution), supplies.bus[:, 0])
     indifferent = (np.abs(price - supplies.price) < _SAME_USD) & (supplies.mw > _SOME_MW)
-    accepted_mw = np.abs(solution.bid_results.mw[:, 0]).sum()
+    accepted_mw = np.abs(solution.bid_results.mw * problem.bids.slack)[:, 0].sum()
     return bool(indifferent[:, 0].sum() > 1 or accepted_mw > _SOME_MW)
 
 

@@ -137,8 +137,9 @@ def day_flexibility_prices(ahead: Day, real: Day) -> Spec | None:
         return None
     parts: dict[str, list[Spec]] = {"Upward": [], "Downward": []}
     for title, prefix in zip(parts, ("price:flex_up", "price:flex_down"), strict=True):
-        for product in (PRODUCTS[key] for key in ahead.products if PRODUCTS[key].trades):
-            prices = dict(ahead.series(product.key, prefix))
+        for key in (key for key in ahead.products if PRODUCTS[key].trades):
+            product = PRODUCTS[key]
+            prices = dict(ahead.series(key, prefix))
             # The view has every product's columns. An operator's curve has one tier, unnumbered.
             tiers = sorted(int(tier) for tier in prices if tier.strip().isdigit())
             if product.operator_buys and "" in prices:

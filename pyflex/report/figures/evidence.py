@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from pyflex.evidence.verdict import Pair
 from pyflex.report import words
 from pyflex.report.figures.style import INK, Spec, axis, bars, by_product, categories, figure
+from pyflex.statistics.verdict import Pair
 
 _UNSURE, _QUIET = "#7d8ea3", "#cfd5dd"
 

@@ -48,8 +48,6 @@ class Extreme(HighsEngine):
         may_run = problem.commitment.on_max[..., None]
         asked_up = up.min(axis=0, where=(offers.up & may_run) | offers.offline, initial=5000)
         asked_down = down.min(axis=0, where=offers.down & may_run, initial=5000)
-        if problem.supplies.sells_down.any():
-            asked_down = np.minimum(asked_down, problem.supplies.down_price.min())
         sold, prices = solution.flex_awards, solution.tier_results
         raised = type(prices)(
             _raised(prices.up_price, asked_up, sold.up_mw + sold.offline_mw),

@@ -53,15 +53,14 @@ def test_an_unmet_demand_curve_is_priced_at_its_top_and_no_demand_at_nothing(nam
     problem = small(
         [100, 100],
         [(200, 20)],
-        {"tier": 1, "step": 2, "service": 1},
+        {"service": 1, "step": 2},
         units={"bid_up": 900},
-        steps={"upward": True, "mw": [[0, 5], [0, 0]], "price": [700, 400]},
-        flex_offers={"up": True},
-        services={"scarcity_price": 2000},
+        services={"released": True},
+        requirements={"mw": [10, 0]},
+        steps={"mw": [[5, 5], [0, 0]], "price": [700, 400]},
+        reserve_offers={"online_mw": 50},
     )
-    solution = priced(problem, name)
-    assert solution.tier_results.up_price.ravel() == pytest.approx([400, 0], abs=1e-4)
-    assert not solution.tier_results.down_price.any() and not solution.service_results.price.any()
+    assert priced(problem, name).service_results.price[0] == pytest.approx([700, 0], abs=1e-4)
 
 
 @each_engine
@@ -76,6 +75,9 @@ def test_the_chosen_duals_are_optimal(name, seed):
     for table in ("widths", "steps", "requirements"):
         mw = getattr(problem, table).mw
         problem = problem.edit(table, mw=mw * (random.random(mw.shape) < 0.6))
+    requirements = problem.requirements
+    wanted = requirements.wanted & ((requirements.mw > 0) | problem.services.may_exceed[:, None])
+    problem = problem.edit("requirements", wanted=wanted)
     offers = {way: random.random(problem.flex_offers.shape) < 0.2 for way in ("up", "down")}
     problem = problem.edit("flex_offers", **offers)
     solution = priced(problem, name)

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from pyflex.products.flexibility_options import FlexibilityOptions
-from pyflex.study.tune.score import Gain, conclusion, gain
-from pyflex.study.tune.search import overrides
+from pyflex.definitions.flexibility_options import FlexibilityOptions
+from pyflex.study.experiments.tune.score import Gain, conclusion, gain
+from pyflex.study.experiments.tune.search import overrides
 
 
 def days(costs, gap, penalty=0):

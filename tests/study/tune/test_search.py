@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from pyflex.products.flexibility_options import FlexibilityOptions
-from pyflex.study.tune.search import search
+from pyflex.definitions.flexibility_options import FlexibilityOptions
+from pyflex.study.experiments.tune.search import search
 
 START = FlexibilityOptions(scarcity_up=300)
 

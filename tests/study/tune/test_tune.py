@@ -13,7 +13,7 @@ from pyflex.audit import verify
 from pyflex.case.build import make_case
 from pyflex.errors import InputError
 from pyflex.settings import Settings
-from pyflex.study.tune import tune
+from pyflex.study.experiments.tune import tune
 
 LOADS = {"choose": np.arange(90.0, 111.0), "report": np.arange(130.0, 171.0, 2)}
 SETTINGS = Settings(

@@ -4,7 +4,7 @@ import pytest
 from pyflex.case.build import make_case
 from pyflex.errors import InputError
 from pyflex.settings import Settings
-from pyflex.study.tune.weeks import split_weeks
+from pyflex.study.experiments.tune.weeks import split_weeks
 
 
 def split(hours, study=None, **tune):

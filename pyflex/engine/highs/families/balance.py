@@ -37,8 +37,9 @@ def _adequacy(m: Model, left: Linear) -> None:
         (problem.reserve_offers.offline_mw @ counts)[:, None], m.offline_mw[..., None]
     )
     elsewhere = ((1.0 - m.on).spread(len(upward)) * offline).sum_first()
-    elsewhere += ((m.reserve * ~upward).sum_first() + m.store_reserve.sum_first()).mix(counts)
-    wanted = problem.requirements.mw.T - m.service_short - elsewhere
+    others = m.store_reserve.sum_first() + m.supply_reserve.sum_first()
+    elsewhere += ((m.reserve * ~upward).sum_first() + others).mix(counts)
+    wanted = m.required - m.service_short - elsewhere
     m.program.at_most(
         "reserve adequacy", "period service", wanted, spare.spread(len(upward)), upward
     )

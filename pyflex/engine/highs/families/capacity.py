@@ -12,7 +12,7 @@ def add(m: Model) -> None:
     the period before a stop; output - downward awards >= Pmin x on; output <= cap."""
     units, bounds = m.problem.units, m.problem.commitment
     span, start_cut, stop_cut = _cuts(m)
-    high = m.above_min + m.flex_up + m.reserve_up
+    high = m.above_min + m.up.total
     m.program.at_most("pmax", UNIT, high, room_above_min(m))
 
     # A unit that can start and stop around one period needs a row for each of the two limits.
@@ -22,7 +22,7 @@ def add(m: Model) -> None:
         m.program.at_most("pmax before a stop", UNIT, high, m.on * span - cuts, where=both)
     _descent(m)
 
-    m.program.at_most("pmin", UNIT, m.flex_down + m.reserve_down, m.above_min)
+    m.program.at_most("pmin", UNIT, m.down.total, m.above_min)
     capped = bounds.cap_mw < units.pmax_mw[:, None]
     if capped.any():
         m.program.at_most("cap", UNIT, m.output, m.on * bounds.cap_mw, where=capped)
@@ -76,4 +76,4 @@ def _descent(m: Model) -> None:
         if not cut.any():
             break
         room = room - m.start.lag(ago) * cut[:, None]
-    m.program.at_most("descent", UNIT, m.above_min + m.flex_up, room, where=wanted)
+    m.program.at_most("descent", UNIT, m.above_min + m.up.swing, room, where=wanted)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.highs.linear import Linear
 from pyflex.engine.highs.model import LIMIT, Model
 
@@ -15,8 +15,10 @@ def add(m: Model) -> None:
     problem, limits, program = m.problem, m.problem.limits, m.program
     if not limits.enforced.any():
         return
-    units, stores, steps = problem.units.bus, problem.stores.bus, problem.steps
-    supplies, buyers = problem.supplies.bus[:, 0], problem.buyers.bus[:, 0]
+    units = problem.units.bus
+    stores = problem.stores.bus
+    supplies = problem.supplies.bus[:, 0]
+    buyers = problem.buyers.bus[:, 0]
 
     def driven(share: Floats, *parts: tuple[Linear, Ints]) -> Linear:
         flow = program.zeros(LIMIT)
@@ -24,8 +26,22 @@ def add(m: Model) -> None:
             flow = flow + mw.through(problem.factors.factor[:, bus], share)
         return flow
 
-    def each(mw: Linear, factor: Floats) -> Linear:
-        return mw.as_row().through(np.ones((len(factor), 1)), factor)
+    def deployed(share: Floats, these: Flags, options: tuple[Linear, Linear, Linear]) -> Linear:
+        """Of one direction's reserves, and of its options: units', storage's and buyers'."""
+        if not share.any():
+            return program.zeros(LIMIT)
+        of_units, of_stores, bought = options
+        flow = driven(share, (of_units, units), (of_stores, stores), (bought * -1.0, buyers))
+        for awards, bus in (
+            (m.reserve + m.offline_reserve, units),
+            (m.store_reserve, stores),
+            (m.supply_reserve, supplies),
+        ):
+            mw = (awards * (these & problem.services.deliverable)).sum_last()
+            everywhere = np.ones((len(share), len(bus)))
+            withdrawn = mw.through(everywhere, share * limits.withdrawal_factor)
+            flow += driven(share, (mw, bus)) - withdrawn
+        return flow
 
     enforced = limits.enforced.astype(float)
     flow = driven(
@@ -37,22 +53,12 @@ def add(m: Model) -> None:
         (m.transfer, problem.links.bus[:, 0]),
         (m.accepted, problem.bids.bus[:, 0]),
     )
-    up, down = (end(limits.deployed, 0) * enforced for end in (np.maximum, np.minimum))
-    flow += driven(
-        up,
-        (m.flex_up + m.sell_offline.sum_last(), units),
-        (m.store_up.sum_last(), stores),
-        (m.buy_up.sum_last() * -1.0, buyers),
-    )
-    flow += driven(
-        down,
-        (m.flex_down, units),
-        (m.store_down.sum_last(), stores),
-        (m.supply_down, supplies),
-        (m.buy_down.sum_last() * -1.0, buyers),
-    )
-    for share, these in ((up, steps.upward), (down, ~steps.upward)):
-        flow -= each(((steps.mw - m.step_short) * these).sum_last(), share * limits.steps_factor)
+    upward = problem.services.upward
+    unit_up = (m.sell_up + m.sell_offline).sum_last()
+    options_up = (unit_up, m.store_up.sum_last(), m.buy_up.sum_last())
+    options_down = (m.down.options, m.store_down.sum_last(), m.buy_down.sum_last())
+    flow += deployed(np.maximum(limits.deployed, 0) * enforced, upward, options_up)
+    flow += deployed(np.minimum(limits.deployed, 0) * enforced, ~upward, options_down)
 
     # More than any flow can be: a bound that can never bind.
     most = 4 * m.plenty * (1 + np.abs(limits.deployed).max()) + np.abs(limits.room_mw).max()

@@ -6,41 +6,44 @@ from pyflex.engine.highs.model import UNIT, Model
 
 
 def add(m: Model) -> None:
-    """Within a period, in each direction: flexibility + ramp shares of reserves <= ramp x on,
+    """Within a period, in each direction: options + ramp shares of reserves <= ramp x on,
     and each reserve <= what its response time allows x on.
 
     Between periods, with q the output above Pmin and h the period's hours:
-    (q + up + h x reserves up)[t] - (q - down)[t-1] <= h x ramp up, and its mirror. A fall may
-    also be by what a derate has grown, and into an outage it has no limit. At a start or a
-    stop, the start-up or shut-down limit takes the place of the ramp.
+    (q + swing up + h x held reserves up)[t] - (q - swing down)[t-1] <= h x ramp up, and its
+    mirror. A fall may also be by what a derate has grown, and into an outage it has no limit. At
+    a start or a stop, the start-up or shut-down limit takes the place of the ramp.
     """
     units, services = m.problem.units, m.problem.services
     ramp_up, ramp_down = units.ramp_up_mw_per_h[:, None], units.ramp_down_mw_per_h[:, None]
     most_share = services.ramp_share.max(initial=1.0)
-    for name, flex, ramp, these in (
-        ("held up", m.flex_up, ramp_up, services.upward),
-        ("held down", m.flex_down, ramp_down, ~services.upward),
+    for name, options, ramp, these in (
+        ("held up", m.up.options, ramp_up, services.upward),
+        ("held down", m.down.options, ramp_down, ~services.upward),
     ):
-        held = flex + (m.reserve * (services.ramp_share * these)).sum_last()
+        held = options + (m.reserve * (services.ramp_share * these)).sum_last()
         m.program.at_most(name, UNIT, held, m.on * ramp, where=ramp < most_share * m.span)
 
     if m.on.terms:
         response = m.problem.reserve_offers.online_mw[:, None]
         limit = m.on.spread(len(services.upward)) * response
-        binds = (response > 0) & (response < m.span[..., None])
+        ramp = np.where(services.upward, ramp_up, ramp_down)[:, None]
+        implied = response * services.ramp_share >= ramp  # by the rows above
+        binds = (response > 0) & (response < m.span[..., None]) & ~implied
         m.program.at_most("response", UNIT + " service", m.reserve, limit, where=binds)
 
-    high, low = m.above_min + m.flex_up, m.above_min - m.flex_down
+    high = m.above_min + m.up.swing
+    low = m.above_min - m.down.swing
     step_up, step_down = m.hours * ramp_up, m.hours * ramp_down
     linked = units.output_known[:, None] | (np.arange(m.on.shape[1]) > 0)
     start_room = (units.startup_mw - units.pmin_mw)[:, None]
     stop_room = (units.shutdown_mw - units.pmin_mw)[:, None]
 
-    rise = high + m.reserve_up * m.hours - low.lag(first=units.initial_low_mw[:, None])
+    rise = high + m.up.held * m.hours - low.lag(first=units.initial_low_mw[:, None])
     limit = m.on * step_up - m.start * (step_up - start_room)
     m.program.at_most("ramp up", UNIT, rise, limit, where=linked & (step_up < m.span))
 
-    fall = high.lag(first=units.initial_high_mw[:, None]) - low + m.reserve_down * m.hours
+    fall = high.lag(first=units.initial_high_mw[:, None]) - low + m.down.held * m.hours
     limit = m.was_on * step_down - m.stop * (step_down - stop_room)
     bounds = m.problem.commitment
     if bounds.derate_mw.any():

@@ -4,7 +4,9 @@ from pyflex.engine.highs.model import Model
 
 
 def add(m: Model) -> None:
-    """Downward flexibility <= what is scheduled."""
-    supplies = m.problem.supplies
-    m.program.at_most("supply down", "supply period", m.supply_down, m.supply)
-    m.program.charge((m.supply * supplies.price + m.supply_down * supplies.down_price) * m.hours)
+    """Downward reserves <= what is scheduled."""
+    problem = m.problem
+    m.program.charge(m.supply * (problem.supplies.price * m.hours))
+    if m.supply_reserve.terms:
+        m.program.at_most("supply down", "supply period", m.supply_reserve.sum_last(), m.supply)
+        m.program.charge(m.supply_reserve * (problem.services.supply_bid * m.hours))

@@ -1,0 +1,1 @@
+"""Products as plain data: the settings of IR and FO, and what a user writes under `define`."""

@@ -1,1 +1,0 @@
-"""What products are made of, and the arrays that they are handed."""

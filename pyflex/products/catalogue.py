@@ -1,0 +1,58 @@
+"""The presets, and the products that a run's settings define."""
+
+from pyflex.case.model import Case
+from pyflex.definitions.definition import PRESETS
+from pyflex.errors import InputError
+from pyflex.products.labels import LABELS
+from pyflex.products.product import Product
+from pyflex.settings import Settings
+
+BASELINE = "none"
+PRODUCTS = LABELS
+
+
+def product_of(settings: Settings, key: str) -> Product:
+    market = settings.market_of(key)
+    root = settings.lineage(key)[-1]
+    if root in settings.define:
+        return Product(key, market, settings.define[root].reserves)
+    if root in ("ir", "ir_matched"):
+        reserves = market.ir.reserves()
+        return Product(
+            key, market, reserves, ties=(market.ir.ties, "cheapest", "dearest"), preset=root
+        )
+    if root == "fo":
+        return Product(key, market, options=market.fo, preset=root)
+    return Product(key, market, knows_actuals=root == "perfect", preset=root)
+
+
+def products_of(settings: Settings) -> dict[str, Product]:
+    """The run's products, in the order in which they are compared and drawn.
+
+    Of a pair, the later is subtracted from the earlier. So those that trade come first, and those
+    that know the actuals come last.
+    """
+    keys = [key for key in (*PRESETS, *settings.define) if key in settings.products]
+    products = [product_of(settings, key) for key in keys]
+    products.sort(key=lambda product: (not product.trades, product.knows_actuals))
+    return {product.key: product for product in products}
+
+
+def check_against_case(settings: Settings, case: Case) -> None:
+    """Refuse a reserve whose name, or whose `includes`, does not fit the case's services."""
+    directions = case.services.direction
+    for root in dict.fromkeys(settings.lineage(key)[-1] for key in settings.products):
+        reserves = settings.define[root].reserves if root in settings.define else ()
+        for place, reserve in enumerate(reserves):
+            where = f"define.{root}.reserves[{place}]"
+            if directions.index.isin([reserve.name, reserve.energy_item]).any():
+                raise InputError(f"{where}.name: {case.name} already has a service {reserve.name}.")
+            known = [each.name for each in reserves if each.direction == reserve.direction]
+            known += list(directions.index[directions == reserve.direction])
+            known.remove(reserve.name)
+            for name in reserve.includes:
+                if name not in known:
+                    raise InputError(
+                        f"{where}.includes: {name} is not another {reserve.direction}ward reserve "
+                        f"of this product or of {case.name}. Those are: {known}."
+                    )

@@ -1,0 +1,65 @@
+"""A product as a run sees it: plain data, with its definition resolved."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from pyflex.definitions.flexibility_options import FlexibilityOptions
+from pyflex.definitions.reserve import Reserve
+from pyflex.settings import Market
+
+
+@dataclass(frozen=True)
+class Product:
+    """Products are equal if they clear and settle alike, whatever they are called.
+
+    Attributes:
+        market: the run's, with what the product's definition changes in it.
+        reserves: what the operator buys.
+        options: FO's terms, if load, wind and solar buy options themselves.
+        knows_actuals: its day-ahead market clears on the hourly actuals.
+        ties: the rule that decides between equal sellers, then others to show beside it.
+        preset: the preset that it is, or is `like`. It is empty for reserves of the user's own.
+    """
+
+    key: str = field(compare=False)
+    market: Market
+    reserves: tuple[Reserve, ...] = ()
+    options: FlexibilityOptions | None = None
+    knows_actuals: bool = False
+    ties: tuple[Literal["pro_rata", "cheapest", "dearest"], ...] = ("pro_rata",)
+    preset: str = field(default="", compare=False)
+
+    @property
+    def trades(self) -> bool:
+        return bool(self.reserves or self.options)
+
+    @property
+    def operator_buys(self) -> bool:
+        return self.options is None
+
+    @property
+    def held_reserves(self) -> tuple[Reserve, ...]:
+        return tuple(reserve for reserve in self.reserves if reserve.held)
+
+    @property
+    def has_strikes(self) -> bool:
+        """Whether its sellers need the expected real-time price in order to bid."""
+        return any(reserve.strike is not None for reserve in self.reserves)
+
+    def without_strikes(self) -> "Product":
+        reserves = tuple(replace(reserve, strike=None) for reserve in self.reserves)
+        return replace(self, reserves=reserves)
+
+    @property
+    def items(self) -> dict[str, str]:
+        """The direction of each service under which it is priced and settled."""
+        if self.options:
+            return {"flex_up": "up", "flex_down": "down"}
+        return {reserve.name: str(reserve.direction) for reserve in self.reserves}
+
+    @property
+    def percentiles(self) -> list[float]:
+        """Those of the forecast that it uses."""
+        if self.options:
+            return list(self.options.percentiles)
+        return [percentile for reserve in self.reserves for percentile in reserve.percentiles]

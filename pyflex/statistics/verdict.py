@@ -1,0 +1,168 @@
+"""Which of two products is cheaper, and what it would take to say."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeGuard
+
+import numpy as np
+import pandas as pd
+
+from pyflex.statistics.sample import LEVEL, Estimate, Sample
+
+Pair = tuple[str, str]
+EQUIVALENT, UNRESOLVED = "equivalent", "unresolved"
+ROUNDING = 1e-7  # of the cost: a smaller difference is the solver's
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The first product less the second, in dollars a day.
+
+    Attributes:
+        cost: the first one's.
+        gap: the larger of their proven day-ahead gaps. A better solution lowers one product's
+            objective by at most its gap, and raises neither.
+        share: of the cost, within which they are equivalent.
+    """
+
+    pair: Pair
+    difference: Estimate
+    cost: float
+    gap: float
+    share: float
+
+    @property
+    def margin(self) -> float:
+        return self.share * abs(self.cost)
+
+    def verdict(self, level: float = LEVEL) -> str:
+        reach = self.difference.margin(level) + max(self.gap, ROUNDING * abs(self.cost))
+        return _verdict(self.difference.value, reach, self.margin, self.pair)
+
+    def needs(self) -> tuple[float, float]:
+        """If the difference stays as it is: how many times the sample, and what gap as a share of
+        the cost, would give a verdict. Each of the two may use half the room that there is."""
+        usd, sampling = abs(self.difference.value), self.difference.margin()
+        room = max(usd, self.margin - usd)
+        gap = min(self.gap, max(room / 2, room - sampling) if math.isfinite(sampling) else room / 2)
+        times = max(1.0, (sampling / (room - gap)) ** 2) if room > gap and sampling >= 0 else np.nan
+        return times, gap / abs(self.cost) if self.cost else 0.0
+
+    def record(self, days: float) -> dict[str, Any]:
+        """As summary.json holds it, for a year of so many days."""
+        usd, sampling = self.difference.value, self.difference.margin()
+        amounts = {
+            "difference_usd": usd,
+            "low_usd": usd - sampling,
+            "high_usd": usd + sampling,
+            "gap_usd": self.gap,
+            "margin_usd": self.margin,
+        }
+        found: dict[str, Any] = {name: days * usd for name, usd in amounts.items()}
+        found["verdict"] = self.verdict()
+        if found["verdict"] == UNRESOLVED:
+            found["needs"] = dict(zip(("sample_times", "gap"), self.needs(), strict=True))
+        return found
+
+
+def verdict_of(record: dict[str, Any], usd: float, pair: Pair) -> str:
+    """That of a comparison's record, had the difference been `usd`."""
+    if None in (record["high_usd"], record["gap_usd"]):
+        return UNRESOLVED
+    reach = record["high_usd"] - record["difference_usd"] + max(record["gap_usd"], 1.0)
+    return _verdict(usd, reach, record["margin_usd"], pair)
+
+
+def flips(record: dict[str, Any], usd: float, pair: Pair) -> bool:
+    """Whether that is another verdict or, where there is none, another sign."""
+    verdict = verdict_of(record, usd, pair)
+    turned = verdict == UNRESOLVED and usd * record["difference_usd"] < 0 and abs(usd) >= 1
+    return bool(verdict != record["verdict"] or turned)
+
+
+def is_sure(record: dict[str, Any], usd: float, margin: float, pair: Pair) -> bool:
+    """Whether all the differences within `margin` of `usd` flip the verdict, or none does."""
+    ends = usd - margin, usd + margin
+    nearest = float(np.clip(record["difference_usd"], *ends))
+    return margin >= 0 and len({flips(record, each, pair) for each in (*ends, nearest)}) == 1
+
+
+def _verdict(usd: float, reach: float, margin: float, pair: Pair) -> str:
+    if abs(usd) > reach:
+        return pair[1] if usd > 0 else pair[0]
+    return EQUIVALENT if abs(usd) + reach <= margin else UNRESOLVED
+
+
+def compare(
+    rows: pd.DataFrame, pair: Pair, column: str, share: float, screened: pd.DataFrame | None = None
+) -> Comparison:
+    """`rows` are a `Sample`'s for each `product`, in the same order, with `da_gap_usd`."""
+    rows = rows[rows["product"].isin(pair)]
+    difference, cost = (
+        combined(rows, weights, column, screened)
+        for weights in ({pair[0]: 1, pair[1]: -1}, {pair[0]: 1})
+    )
+    gap = max(mean_gap(rows, product, screened) for product in pair)
+    return Comparison(pair, difference, cost.value, gap, share)
+
+
+def mean_gap(rows: pd.DataFrame, product: str, screened: pd.DataFrame | None = None) -> float:
+    """A product's proven day-ahead gap a day, over the days that all the rows' products cleared."""
+    cleared = with_screened(rows, screened)[0] if _has_all(screened, rows) else rows
+    own = cleared[cleared["product"] == product]
+    if not np.isfinite(own.da_gap_usd).all():
+        return np.inf
+    return Sample(own).mean(own.da_gap_usd).value
+
+
+def combined(
+    rows: pd.DataFrame,
+    weights: Mapping[str, float],
+    column: str,
+    screened: pd.DataFrame | None = None,
+    known: str = "foreseen_usd",
+) -> Estimate:
+    """The mean a day of a weighted sum of the products' amounts, on the days that all rows' have.
+
+    With further days that were only `screened`, it is the mean of what is `known` of all days, plus
+    the mean of what that missed on those with replays. Scarcity makes the first wild.
+    """
+    parts = [(rows, rows[column], False)]
+    if _has_all(screened, rows):
+        cleared, rows = with_screened(rows, screened)
+        parts = [(cleared, cleared[known], True), (rows, rows[column] - rows[known], False)]
+    total = Estimate(0.0, 0.0)
+    for these, usd, wild in parts:
+        own = (
+            times * usd[these["product"] == key].to_numpy(float) for key, times in weights.items()
+        )
+        total += Sample(these[these["product"] == min(weights)]).mean(sum(own), wild=wild)
+    return total
+
+
+def _has_all(screened: pd.DataFrame | None, rows: pd.DataFrame) -> TypeGuard[pd.DataFrame]:
+    return screened is not None and set(rows["product"]) <= set(screened["product"])
+
+
+def with_screened(rows: pd.DataFrame, screened: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Two samples: a row for each product and day that was cleared, and for each of its replays.
+
+    `screened` has both kinds of row, and a replay is one with a `share`.
+    """
+    days = rows.drop_duplicates(["product", "day"])
+    drawn = screened.get("share", pd.Series(np.nan, screened.index)).notna()
+    cleared = pooled(days, screened[~drawn]).drop(columns=["share", "rank"], errors="ignore")
+    return cleared, pooled(rows, screened[drawn]) if drawn.any() else rows
+
+
+def pooled(rows: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
+    """With those of `more` days that have all the same products, weighted as one sample."""
+    more = more[more["product"].isin(rows["product"])]
+    common = more.groupby("day")["product"].transform("nunique") == rows["product"].nunique()
+    if common.any():
+        rows = pd.concat([rows, more[common]])
+    rows = rows.sort_values(["product", "day"], kind="stable", ignore_index=True)
+    strata = rows.groupby(["product", "stratum"])
+    sizes = strata.stratum_days.transform("first")
+    return rows.assign(stratum_days=sizes, weight=sizes / strata.day.transform("nunique"))

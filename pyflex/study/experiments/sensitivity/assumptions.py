@@ -1,0 +1,109 @@
+"""The assumptions that are pyflex's own, and the other values at which each is tried."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from pyflex.case.model import Case
+from pyflex.errors import InputError
+from pyflex.products import product_of
+from pyflex.settings import Settings, changed
+
+PAPERS_STEPS = 2  # of IR's upward curve. The rest are ours
+FACTORS = {"halved": 0.5, "doubled": 2.0}
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Other `values` of some settings, and a factor on the prices of `scarcity`.
+
+    One that changes how much is held for a shortage is screened on the `stressed` days too.
+    """
+
+    assumption: str
+    title: str
+    change: str
+    values: dict[str, Any] = field(default_factory=dict)
+    scarcity: float = 1.0
+    stressed: bool = False
+
+    @property
+    def folder(self) -> str:
+        return f"{self.assumption}-{'_'.join(self.change.split()[:2])}"
+
+    def case(self, case: Case) -> Case:
+        prices = self.scarcity * case.services.scarcity_usd_per_mw
+        return replace(case, services=case.services.assign(scarcity_usd_per_mw=prices))
+
+    def reach(self, settings: Settings, product: str) -> tuple[bool, bool]:
+        """Whether it changes the product's day-ahead market, and whether its real time."""
+        old = product_of(settings, product)
+        new = product_of(changed(settings, self.values), product)
+        shared = [key for key in self.values if not key.startswith(("market.ir.", "market.fo."))]
+        day_ahead = any(not key.startswith("market.rt.") for key in shared)
+        day_ahead |= replace(old, market=new.market) != new
+        return day_ahead, day_ahead or bool(shared)
+
+
+def variants(case: Case, settings: Settings) -> list[Variant]:
+    """Those of `sensitivity.only`, or all that apply to this case."""
+    found, only = list(_all(case, settings)), settings.sensitivity.only
+    names = list(dict.fromkeys(variant.assumption for variant in found))
+    if unknown := [name for name in only if name not in names]:
+        raise InputError(
+            f"sensitivity.only: {unknown[0]} is not an assumption of this study. Its assumptions "
+            f"are: {', '.join(names)}."
+        )
+    return [variant for variant in found if not only or variant.assumption in only]
+
+
+def _all(case: Case, settings: Settings) -> Iterator[Variant]:
+    market, ir, rt = settings.market, settings.market.ir, settings.market.rt
+
+    def other(name: str, title: str, key: str, now: Any, *choices: tuple[Any, str]) -> Variant:
+        value, change = next(choice for choice in choices if choice[0] != now)
+        return Variant(name, title, change, {key: value})
+
+    if not ir.matched:
+        head, tail = ir.up_prices[:PAPERS_STEPS], ir.up_prices[PAPERS_STEPS:]
+        for change, factor in FACTORS.items():
+            prices = [*head, *(min(factor * price, head[-1]) for price in tail)]
+            values = {"market.ir.up_prices": prices}
+            yield Variant("ir_tail", "IR's last upward steps", change, values, stressed=True)
+        halved = {"market.ir.down_prices": [price / 2 for price in ir.down_prices]}
+        yield Variant("ir_down", "IR's downward curve", "halved", halved)
+    title, key = "The price of IR down from wind and solar", "market.ir.renewable_down_price"
+    yield other(
+        "ir_renewables", title, key, ir.renewable_down_price, (5.0, "at 5"), (0.01, "at 0.01")
+    )
+    rules = ("cheapest", "cheapest first"), ("dearest", "dearest first")
+    yield other("ir_ties", "IR's rule for ties", "market.ir.ties", ir.ties, *rules)
+    rules = ("midpoint", "at midpoint"), ("lower", "at lower percentile")
+    key = "market.fo.probability"
+    variant = other("fo_probability", "FO's probabilities", key, market.fo.probability, *rules)
+    yield replace(variant, stressed=True)
+    rules = ("joint", "joint"), ("paired", "paired")
+    variant = other(
+        "net_load", "Net load's percentiles", "market.net_load", market.net_load, *rules
+    )
+    yield replace(variant, stressed=True)
+    for change, factor in FACTORS.items():
+        price = {"market.lost_load_price": factor * market.lost_load_price}
+        yield Variant("scarcity", "The prices of lost load and of services", change, price, factor)
+    doubled = {"market.surplus_price": 2 * market.surplus_price}
+    yield Variant("surplus", "The price of surplus", "doubled", doubled)
+    if rt.commit_every_min > 15:
+        often = {"market.rt.commit_every_min": 15}
+        yield Variant("commitment", "Real-time commitment", "every 15 minutes", often)
+    if rt.dispatch_window_min > 30:
+        short = {"market.rt.dispatch_window_min": 30}
+        yield Variant("look_ahead", "The dispatch's look-ahead", "30 minutes", short)
+    rules = ("persistence", "errors persist"), ("perfect", "actuals known")
+    yield other("foresight", "Real time's foresight", "market.rt.foresight", rt.foresight, *rules)
+    doubled = {"market.rt.ramp_slack_price": 2 * rt.ramp_slack_price}
+    yield Variant("ramp_slack", "The price of a broken ramp", "doubled", doubled)
+    if len(case.storage):
+        hours = {"market.storage.award_hours": min(2 * market.storage.award_hours, 24)}
+        yield Variant(
+            "storage", "The energy behind storage's awards", "doubled", hours, stressed=True
+        )

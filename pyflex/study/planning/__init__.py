@@ -1,0 +1,1 @@
+"""Which days a run simulates, and the jobs that this makes."""

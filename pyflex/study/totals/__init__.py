@@ -1,0 +1,1 @@
+"""Each day's totals, the run's summary, and its warnings."""

@@ -1,0 +1,1 @@
+"""Models that stand in for real time, and are quick enough to run on every scenario."""
