@@ -5,27 +5,28 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pyflex.audit import costs, start
-from pyflex.audit.balance import check_balance, check_holders, check_shortfalls
-from pyflex.audit.best_response import check_best_response, gains_by_moving
-from pyflex.audit.bus_prices import check_bus_prices, participants_duals, unused_room_usd
-from pyflex.audit.choices import check_lost_opportunity, check_other_ties
-from pyflex.audit.day import Day, Past, PerfectDay, Stage
-from pyflex.audit.delivery import check_delivery
 from pyflex.audit.findings import PRICE, Checks, Floats
-from pyflex.audit.flexibility_options import OptionsDay
-from pyflex.audit.flows import Flows, check_flows
-from pyflex.audit.forecasts import check_forecasts
-from pyflex.audit.imbalance_reserves import MatchedDay, ReservesDay
-from pyflex.audit.ledger import check_ledger
-from pyflex.audit.offers import check_offers
-from pyflex.audit.prices import check_prices, cleared_prices
-from pyflex.audit.room import Room
-from pyflex.audit.shares import check_real_time_shares, check_shares
-from pyflex.audit.storage import check_storage
-from pyflex.audit.system import System
-from pyflex.audit.totals import day_figures, exposures
-from pyflex.audit.units import check_units
+from pyflex.audit.money import costs
+from pyflex.audit.money.ledger import check_ledger
+from pyflex.audit.money.totals import day_figures, exposures
+from pyflex.audit.network.delivery import check_delivery
+from pyflex.audit.network.flows import Flows, check_flows
+from pyflex.audit.network.lmps import check_bus_prices, participants_duals, unused_room_usd
+from pyflex.audit.physics import start
+from pyflex.audit.physics.balance import check_balance, check_holders, check_shortfalls
+from pyflex.audit.physics.forecasts import check_forecasts
+from pyflex.audit.physics.room import Room
+from pyflex.audit.physics.storage import check_storage
+from pyflex.audit.physics.units import check_units
+from pyflex.audit.prices.best_response import check_best_response, gains_by_moving
+from pyflex.audit.prices.duals import check_prices, cleared_prices
+from pyflex.audit.prices.lost_opportunity import check_lost_opportunity, check_other_ties
+from pyflex.audit.prices.ties import check_real_time_shares, check_shares
+from pyflex.audit.products.flexibility_options import OptionsDay
+from pyflex.audit.products.reserves import MatchedDay, ReservesDay
+from pyflex.audit.stored.day import Day, Past, PerfectDay, Stage
+from pyflex.audit.stored.offers import check_offers
+from pyflex.audit.stored.system import System
 from pyflex.settings import Solver
 
 DAYS = {kind.product: kind for kind in (ReservesDay, MatchedDay, OptionsDay, Day, PerfectDay)}

@@ -129,7 +129,7 @@ def _stored_run(settings: Settings) -> Path:
 
 
 def _verify(settings: Settings) -> int:
-    from pyflex.audit.folders import Audit
+    from pyflex.audit.folders.verify import Audit
 
     out = _stored_run(settings)
     audit = Audit(out)

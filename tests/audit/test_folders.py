@@ -33,7 +33,7 @@ def test_it_loads_no_code_of_the_engines_markets_or_settlement(eventful_day):
     loaded = subprocess.check_output(
         [sys.executable, "-c", script, eventful_day], text=True
     ).split()
-    assert "pyflex.audit.ledger" in loaded
+    assert "pyflex.audit.money.ledger" in loaded
     barred = ("pyflex.engine", "pyflex.markets", "pyflex.settlement", "pyflex.forecast", "highspy")
     assert [name for name in loaded if name.startswith(barred)] == []
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from pyflex.audit.grid import Grid
+from pyflex.audit.stored.grid import Grid
 
 
 def lines_of(ends, reactance, **columns):

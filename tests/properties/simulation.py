@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyflex.audit.chain import Chain
 from pyflex.audit.findings import Checks
-from pyflex.audit.system import System
+from pyflex.audit.stored.system import System
 from pyflex.case.build import make_case
 from pyflex.engine import load_engine
 from pyflex.forecast.outlook import make_outlook

@@ -1,0 +1,1 @@
+"""Costs, the objective, each row of the ledger, and the totals."""

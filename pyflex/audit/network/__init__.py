@@ -1,0 +1,1 @@
+"""Flows, locational marginal prices (LMPs), and the delivery of awards."""

@@ -1,0 +1,172 @@
+"""Prices at the buses against the shadow prices, and those against the flows that they hold."""
+
+import numpy as np
+import pandas as pd
+
+from pyflex.audit.findings import HELD, PRICE, USD, Floats
+from pyflex.audit.money.payments import SIGN
+from pyflex.audit.network.flows import BASE, Flows
+from pyflex.audit.prices.duals import are_own, cleared_prices, some_mw
+from pyflex.audit.stored.day import PRODUCT_ITEMS
+
+
+def check_bus_prices(flows: Flows) -> None:
+    day, stage, grid = flows.day, flows.stage, flows.grid
+    check, axes, weights = day.check, (grid.buses, stage.times), flows.buses.weights
+    duals = _energy_duals(flows)
+    implied = np.minimum(duals, day.system.lost_load_price)
+
+    table, stored = f"{stage.name}_bus_prices", flows.buses.prices
+    tables = f"{table} {stage.name}_prices"
+    what = "the mean by load weights"
+    check.equal(tables, what, (weights * stored).sum(axis=0), flows.buses.mean, axes[1:], PRICE)
+    check.at_most(table, "the energy price", stored, day.system.lost_load_price, axes, PRICE)
+    sources = f"{stage.name}_islands {flows.table}"
+    mean, cleared = (weights * implied).sum(axis=0), cleared_prices(day, stage)[0]
+    check.equal(f"{stage.name}_prices {sources}", what, cleared, mean, axes[1:], PRICE)
+    if stage.name == "da" or day.system.market.rt.settlement_price == "rtd":
+        check.equal(f"{tables} {sources}", "the energy price", stored, implied, axes, PRICE)
+    what, spread = "the difference between the prices at its ends", _link_spreads(flows).sum(axis=0)
+    check.equal(sources, what, spread, -grid.link_ends @ duals, (grid.links, stage.times), PRICE)
+    if stage.name == "da":
+        _flexibility(flows)
+        _rent(flows, duals - implied)
+    _shadow_prices(flows)
+    _slacks(flows, duals)
+
+
+def participants_duals(flows: Flows) -> Floats:
+    """By [participant, time], the price of energy before the cap. A unit can always dump."""
+    system, duals = flows.day.system, _energy_duals(flows)
+    own = flows.grid.paid_to_each(duals, (flows.buses.weights * duals).sum(axis=0))
+    own[system.units] = np.maximum(own[system.units], -system.surplus_price)
+    return own
+
+
+def unused_room_usd(flows: Flows) -> float:
+    """What the lines and links would earn at the shadow prices, beyond what they do."""
+    grid, price, spread = flows.grid, flows.shadow_price, flows.link_price
+    lines = price * (flows.priced_limit - flows.flow) - np.abs(price) * HELD
+    end = np.where(spread > PRICE, grid.link_max, grid.link_min)
+    priced = np.abs(spread) > PRICE
+    links = spread[priced] * (end - flows.transfer)[priced] - np.abs(spread[priced]) * HELD
+    return float(lines.clip(min=0).sum() + links.clip(min=0).sum())
+
+
+def _gate_prices(flows: Flows) -> Floats:
+    """By [set of injections, gate, time]. A limit in an outage prices the lost line's flow too."""
+    prices = np.zeros(flows.mw.shape)
+    for gates, share in ((flows.line, 1.0), (flows.outage, flows.taken_over)):
+        np.add.at(prices, (flows.deployed, gates, flows.time), share * flows.shadow_price)
+    return prices
+
+
+def _costs_of_injecting(flows: Flows) -> Floats:
+    """By [set of injections, bus, time], against the reference of the bus's island."""
+    grid = flows.grid
+    on_lines = (grid.line_weights.T @ prices for prices in _gate_prices(flows))
+    return np.array([grid.cost_of_injecting(prices) for prices in on_lines])
+
+
+def _energy_duals(flows: Flows) -> Floats:
+    """By [bus, time]: those that go with the stage's shadow prices."""
+    return flows.buses.duals[flows.grid.island] - _costs_of_injecting(flows).sum(axis=0)
+
+
+def _link_spreads(flows: Flows) -> Floats:
+    """By [set of injections, link, time]: its own shadow price, and those of its interfaces."""
+    of_interfaces = [flows.grid.link_weights.T @ prices for prices in _gate_prices(flows)]
+    return flows.link_price + np.array(of_interfaces)
+
+
+def _flexibility(flows: Flows) -> None:
+    """Within an island, a bus's price is lower by what an award there adds to its state's flows.
+
+    Between islands it differs by the links' shadow prices in that state. Where nothing can be
+    bought, all buses have the same price.
+    """
+    day, grid, stored = flows.day, flows.grid, flows.day.flex_bus_prices
+    tables = "da_bus_prices da_prices da_flows"
+    axes = (pd.Index(PRODUCT_ITEMS), day.tiers, day.hours)
+    implied = day.flex_price + np.zeros(stored.shape)
+    if len(flows.states) > 1:
+        scale = day.system.market.deployment_factor * SIGN[..., None] * (day.wanted() > 0)
+        cost = scale * _costs_of_injecting(flows)[BASE + 1 :].swapaxes(0, 1)[:, :, None]
+        own = stored[grid.references][grid.island] - cost
+        implied += own - (day.flex_weights(grid)[:, :, None] * own).sum(axis=0)
+
+        spread = scale * _link_spreads(flows)[BASE + 1 :].swapaxes(0, 1)[:, :, None]
+        apart = (-grid.link_ends @ stored.reshape(len(stored), -1)).reshape(spread.shape)
+        what, joins = "the difference between the prices at its ends", grid.joins
+        day.check.equal(
+            tables, what, spread[joins], apart[joins], (grid.links[joins], *axes), PRICE
+        )
+    day.check.equal(tables, "the price", stored, implied, (grid.buses, *axes), PRICE)
+
+
+def _rent(flows: Flows, capped_by: Floats) -> None:
+    """`capped_by` is what the cap takes off each bus's price, and so off its net revenue."""
+    day, grid, ledger = flows.day, flows.grid, flows.day.tables["ledger"]
+    shifted = flows.at_limits(grid.line_weights @ grid.shifted)
+    rent = flows.by_line(flows.shadow_price * (flows.flow - shifted)).sum(axis=0)
+    rent += (flows.link_price * flows.transfer).sum(axis=(0, 1))
+    rent += (capped_by * flows.injected).sum(axis=0)
+    rows = ledger[(ledger.stage == "da") & (ledger["item"] == "congestion")]
+    stored = rows.groupby("time").usd.sum().reindex(day.hours, fill_value=0.0)
+    rounding = USD + 1e-5 * (np.abs(flows.buses.prices) + capped_by).max(axis=0)
+    what = "congestion, against flows times shadow prices,"
+    day.check.equal("ledger da_flows", what, stored, rent, (day.hours,), rounding)
+
+
+def _shadow_prices(flows: Flows) -> None:
+    """A limit has a price only where it binds, and the overload's price where it is exceeded."""
+    day, stage, grid, table = flows.day, flows.stage, flows.grid, flows.table
+    check, some = day.check, some_mw(day, stage)
+    penalty = grid.overload_price[flows.line, 0]
+    size, way, over = np.abs(flows.shadow_price), np.sign(flows.shadow_price), flows.over
+    what = "the size of the shadow price"
+    binding = way * flows.priced_limit
+    if grid.shared_overloads:
+        what = "the sum of the line's shadow prices, by size,"
+        size = flows.by_line(size)[flows.line, flows.time]
+        binding = binding + flows.by_line(over, np.maximum)[flows.line, flows.time]
+    check.at_most(table, what, size, penalty, flows.axes, PRICE)
+    if not are_own(day, stage):
+        return
+    check.at_least(table, f"in an overload, {what}", size, penalty, flows.axes, PRICE, over > some)
+    what, priced = (
+        "the flow in the direction of its shadow price",
+        np.abs(flows.shadow_price) > PRICE,
+    )
+    check.at_least(table, what, way * flows.flow, binding, flows.axes, some, priced)
+
+    tables, axes = f"{table} case/links", (flows.states, grid.links, stage.times)
+    for end, limit, priced in (
+        ("to", grid.link_max, flows.link_price > PRICE),
+        ("from", grid.link_min, flows.link_price < -PRICE),
+    ):
+        what = f"with its {end}_bus dearer, the transfer"
+        check.equal(tables, what, flows.transfer, limit, axes, some, priced)
+
+
+def _slacks(flows: Flows, duals: Floats) -> None:
+    """Load is shed and surplus is dumped only at their prices, and a bus's dual passes those only
+    where nothing is left to shed or to dump."""
+    day, stage, grid = flows.day, flows.stage, flows.grid
+    if not are_own(day, stage):
+        return
+    check, system, some = day.check, day.system, some_mw(day, stage)
+    axes = (grid.buses, stage.times)
+    sources = f"{flows.table} {stage.name}_prices {stage.name}_islands"
+
+    shed, value = flows.buses.shed, system.lost_load_price
+    left = grid.at_buses(day.sheddable(stage)) - shed > some
+    tables = f"{sources} {stage.name}_shed"
+    check.at_least(tables, "with load shed, the price", duals, value, axes, PRICE, shed > some)
+    check.at_most(tables, "with load left to shed, the price", duals, value, axes, PRICE, left)
+
+    dumped, value = flows.buses.dumped, -system.surplus_price
+    left = grid.at_buses(day.dumpable(stage)) - dumped > some
+    tables = f"{sources} {stage.name}_dumped"
+    check.at_most(tables, "in surplus, the price", duals, value, axes, PRICE, dumped > some)
+    check.at_least(tables, "with output left to dump, the price", duals, value, axes, PRICE, left)

@@ -1,0 +1,1 @@
+"""Balances, requirements, and the limits of units and storage."""

@@ -1,0 +1,102 @@
+"""The most of each award that a seller's schedule leaves room for, if it held no other.
+
+Arrays are by [seller, time, award]. The awards are flexibility up and down, and each service.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pyflex.audit.findings import Flags, Floats
+from pyflex.audit.physics.room import by_choice
+from pyflex.audit.stored.day import Day, Stage, before
+from pyflex.audit.stored.system import DOWN, UP
+
+
+class Limits(NamedTuple):
+    """`spare` is how much more a seller could hold beside all its other awards."""
+
+    size: Floats
+    spare: Floats
+
+
+def held_by(stage: Stage, who: slice) -> Floats:
+    return by_choice(stage.flex[who], stage.reserves[who])
+
+
+def of_stores(day: Day, stage: Stage) -> Limits:
+    """Within its power, and backed by its energy or its room."""
+    system, who, rules = day.system, day.system.storage, day.system.market.storage
+    held, mw, power = held_by(stage, who), stage.mw[who], stage.left.mw[who]
+    most = np.where(_with_flexibility(system.may_sell("storage"), True), np.inf, 0.0)[:, None]
+    up, down = _ways(day)
+    size, spare = _within(held, most, [(up, power - mw), (down, power + mw)])
+    if not rules.award_hours:
+        return Limits(size, spare)
+    empty = (system.store("energy_mwh") - stage.stored) / system.store("round_trip_efficiency")
+    for way, weights, mwh in ((UP, up, stage.stored), (DOWN, down, empty)):
+        room, later = mwh / rules.award_hours, range(1, min(rules.consecutive_hours, mw.shape[1]))
+        left = room - held @ weights
+        for hours in later:  # the energy of an hour also backs the flexibility of those before it
+            left[:, hours:] -= held[:, :-hours, way]
+        for limit, these in ((size, room), (spare, left)):
+            limit[..., weights > 0] = np.minimum(limit[..., weights > 0], these[..., None])
+            for hours in later:
+                limit[:, :-hours, way] = np.minimum(limit[:, :-hours, way], these[:, hours:])
+    return Limits(size, spare)
+
+
+def of_units_in_real_time(day: Day, rt: Stage) -> Limits:
+    """Of no size where the day's tables do not tell it: at the day's ends, and at a derate."""
+    system, on, hours, (up, down) = day.system, rt.on, rt.hours, _ways(day)
+    mw, pmin = rt.mw[system.units], system.unit("pmin_mw")
+    earlier = before(rt.past.mw, mw)
+    rise = ((mw - pmin) * on - np.nan_to_num(earlier - pmin) * rt.was_on) / hours
+    top = np.minimum(
+        np.where(rt.starts, system.edge_limit("startup", hours), np.inf),
+        np.where(_next(rt.stops & ~rt.out), system.edge_limit("shutdown", hours), np.inf),
+    )
+    ramp_up, ramp_down = system.reach("up", 1.0), system.reach("down", 1.0)
+    ramp_left = np.where(rt.starts, np.inf, ramp_up - rise)
+    above = np.minimum(np.minimum(top, rt.pmax) - mw, ramp_left)
+    offline = np.minimum(system.offline_reach(1.0), rt.pmax) * ~rt.out
+    share = _with_flexibility(system.service("ramp_share").T, 0.0)[0]
+    rooms = [
+        (up, np.where(on, above, offline)),
+        (down, np.where(on, np.minimum(mw - pmin, ramp_down + rise), 0.0)),
+        (up * share, np.where(on, ramp_up, np.inf)),
+        (down * share, np.where(on, ramp_down, np.inf)),
+    ]
+    most = np.where(
+        on[..., None],
+        _with_flexibility(system.online_limits(), 0.0)[:, None],
+        _with_flexibility(system.offline_limits(), 0.0)[:, None],
+    )
+    size, spare = _within(held_by(rt, system.units), most, rooms)
+    known = earlier <= rt.pmax
+    known[:, -1] &= ~on[:, -1]  # a stop may follow midnight
+    return Limits(size * known[..., None], spare)
+
+
+def _within(held: Floats, most: Floats, rooms: list[tuple[Floats, Floats]]) -> Limits:
+    """Each room, by [seller, time], limits a weighted sum of the awards."""
+    size, spare = most + np.zeros(held.shape), most - held
+    for weights, room in rooms:
+        some = weights > 0
+        size[..., some] = np.minimum(size[..., some], room[..., None] / weights[some])
+        spare[..., some] = np.minimum(spare[..., some], (room - held @ weights)[..., None])
+    return Limits(size, spare)
+
+
+def _ways(day: Day) -> tuple[Floats, Floats]:
+    """1 for each award that is upward, and for each that is downward."""
+    upward = np.append([1.0, 0.0], day.system.upward)
+    return upward, 1 - upward
+
+
+def _with_flexibility(by_service: Floats | Flags, value: float) -> Floats:
+    return np.hstack([np.full((len(by_service), 2), value), by_service])
+
+
+def _next(flags: Flags) -> Flags:
+    return np.pad(flags[:, 1:], ((0, 0), (0, 1)))

@@ -1,0 +1,134 @@
+"""Every unit's limits, at either stage."""
+
+import numpy as np
+
+from pyflex.audit.findings import Floats
+from pyflex.audit.stored.day import Day, Stage, before, by_quarter
+from pyflex.audit.stored.system import DOWN, UP
+
+
+def check_units(day: Day, stage: Stage, ramp_slack: Floats) -> None:
+    """`ramp_slack` is the MW by which the results say that a unit fell beyond its limits."""
+    _status(day, stage)
+    _output(day, stage)
+    _ramps(day, stage, ramp_slack)
+    _awards_while_on(day, stage)
+    _awards_while_off(day, stage)
+
+
+def _tables(stage: Stage) -> str:
+    awards = "da_reserves flex_awards" if stage.name == "da" else "rt_reserves"
+    return f"{stage.table} {awards} case/units" + " case/outages" * bool(stage.left.limited)
+
+
+def _status(day: Day, stage: Stage) -> None:
+    """Outages, and where those allow: minimum times, must-run, and slow units keeping their
+    day-ahead status."""
+    check, system, axes = day.check, day.system, stage.unit_axes
+    tables, lasted = f"{stage.table} case/units", stage.status_hours
+    min_up, min_down = system.unit("min_up_h"), system.unit("min_down_h")
+    check.never(f"{stage.table} case/outages", "it is on in an outage", stage.on & stage.out, axes)
+    # A slow unit's runs are those of the day-ahead market, with its outages cut out of them.
+    own = system.fast | (stage.name == "da") | ("outages" not in system.case)
+    rested = stage.left.hours_back[system.units] < lasted
+    stops, starts = stage.stops & own & ~stage.out, stage.starts & own & ~rested
+    check.at_least(tables, "time on before a stop, in h,", lasted, min_up, axes, where=stops)
+    check.at_least(tables, "time off before a start, in h,", lasted, min_down, axes, where=starts)
+    resting = ~stage.was_on & (lasted < np.ceil(min_down)) & ~rested
+    must_run = (system.unit("must_run") > 0) & ~resting & ~stage.out
+    check.never(tables, "a must-run unit is off", must_run & ~stage.on, axes)
+    if stage.name == "rt":
+        changed = stage.on != by_quarter(day.da.on.astype(float)) * ~stage.out
+        problem = "a unit that is not fast left its day-ahead status"
+        check.never("rt_dispatch da_schedule", problem, changed & ~system.fast, axes)
+
+
+def _output(day: Day, stage: Stage) -> None:
+    """Output with its awards lies between Pmin and Pmax, and under the start-up limit."""
+    check, system, axes, tables = day.check, day.system, stage.unit_axes, _tables(stage)
+    mw = stage.mw[system.units]
+    top = mw + stage.online_up + stage.online_reserve_up
+    foot = mw - stage.online_down - stage.reserve_down[system.units]
+    check.equal(stage.table, "output while off", mw, 0, axes, where=~stage.on)
+    pmin, pmax = system.unit("pmin_mw"), stage.pmax
+    check.at_most(tables, "output plus upward awards", top, pmax, axes, where=stage.on)
+    check.at_least(tables, "output less downward awards", foot, pmin, axes, where=stage.on)
+    limit = system.edge_limit("startup", stage.hours)
+    check.at_most(tables, "output plus awards at a start", top, limit, axes, where=stage.starts)
+
+
+def _ramps(day: Day, stage: Stage, slack: Floats) -> None:
+    """A full swing between intervals is possible, across midnight too.
+
+    A start and a stop have limits of their own.
+    """
+    check, system, axes, tables = day.check, day.system, stage.unit_axes, _tables(stage)
+    past, h, pmin = stage.past, stage.hours, system.unit("pmin_mw")
+    mw = stage.mw[system.units]
+    mw_before = before(past.mw, mw)
+    known = ~np.isnan(mw_before)
+    above = np.where(stage.on, mw - pmin, 0.0)
+    above_before = np.where(stage.was_on, mw_before - pmin, 0.0)
+    up_before = before(past.up_mw, stage.online_up)
+    down_before = before(past.down_mw, stage.online_down)
+
+    rise = above + stage.online_up + h * stage.online_reserve_up - (above_before - down_before)
+    running = known & ~stage.starts & ~stage.stops
+    check.at_most(tables, "the swing up", rise, system.reach("up", h), axes, where=running)
+
+    lowest = above - stage.online_down - h * stage.reserve_down[system.units]
+    fall = above_before + up_before - lowest
+    last = mw_before + up_before + before(past.reserve_up_mw, stage.online_reserve_up)
+    cut, eased = derate_falls(stage, pmin, mw_before + up_before)
+    fall, last = (np.where(stage.out, 0.0, each) for each in (fall - cut - eased, last - cut))
+    ramp, shutdown = system.reach("down", h), system.edge_limit("shutdown", h)
+    check.at_most(tables, "the swing down", fall, ramp + slack, axes, where=running)
+    what = "output plus awards before a stop"
+    check.at_most(tables, what, last, shutdown + slack, axes, where=known & stage.stops)
+    needed = np.maximum(np.where(stage.stops, last - shutdown, fall - ramp), 0.0)
+    check.at_most("rt_shortfalls rt_dispatch", "the ramp slack", slack, needed, axes, where=known)
+
+
+def derate_falls(stage: Stage, pmin: Floats, high_before: Floats) -> tuple[Floats, Floats]:
+    """The MW that derates take from units beside their ramps.
+
+    Returns what is cut from output that is already given, as in real time and in a day's first
+    hour, and for the later hours of a day what a running unit has lost since the hour before.
+    """
+    given = (stage.name == "rt") | (np.arange(len(stage.times)) == 0)
+    cut = np.nan_to_num(np.maximum(high_before - np.maximum(stage.pmax, pmin), 0))
+    lost = np.maximum(before(stage.pmax[:, :1], stage.pmax) - stage.pmax, 0)
+    return cut * given, lost * (stage.on & ~given)
+
+
+def _awards_while_on(day: Day, stage: Stage) -> None:
+    """Each service within its response time, and all awards within an hour's ramp."""
+    check, system, tables = day.check, day.system, _tables(stage) + " case/services"
+    held = stage.reserves[system.units]
+    axes = (stage.unit_axes[0], system.services, stage.times)
+    limits = system.online_limits()[:, :, None]
+    check.at_most(tables, "the award", held, limits, axes, where=stage.on[:, None])
+    shares = held * system.service("ramp_share")
+    for direction, flex, members in (
+        ("up", stage.online_up, system.upward),
+        ("down", stage.online_down, ~system.upward),
+    ):
+        used, ramp = flex + shares[:, members].sum(axis=1), system.reach(direction, 1.0)
+        what = f"the ramp that {direction}ward awards take"
+        check.at_most(tables, what, used, ramp, stage.unit_axes, where=stage.on)
+
+
+def _awards_while_off(day: Day, stage: Stage) -> None:
+    """Only a fast unit, only upward, and only what it can reach after starting."""
+    check, system, tables = day.check, day.system, _tables(stage) + " case/services"
+    held, off = stage.reserves[system.units], ~stage.on
+    limits = system.offline_limits()[:, :, None]
+    by_service = (stage.unit_axes[0], system.services, stage.times)
+    check.at_most(tables, "the award while off", held, limits, by_service, where=off[:, None])
+    flex, axes = stage.flex[system.units], stage.unit_axes
+    total, reach = held.sum(axis=1) + flex[:, UP], np.minimum(system.offline_reach(1.0), stage.pmax)
+    check.at_most(tables, "the sum of upward awards while off", total, reach, axes, where=off)
+    check.equal("flex_awards", "downward flexibility while off", flex[:, DOWN], 0, axes, where=off)
+    if stage.name == "da":
+        tiers = (day.sold[system.units, UP] > 0).sum(axis=1)
+        check.at_most("flex_awards", "the count of tiers sold while off", tiers, 1, axes, where=off)

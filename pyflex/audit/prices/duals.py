@@ -1,0 +1,115 @@
+"""Prices against the quantities that they cleared."""
+
+import numpy as np
+
+from pyflex.audit.findings import MW, PRICE, Floats
+from pyflex.audit.physics.balance import unmet
+from pyflex.audit.stored.day import Day, Stage, by_quarter
+from pyflex.audit.stored.system import DOWN, LOST_LOAD, SURPLUS, UP
+
+SOME = 100 * MW
+
+
+def check_prices(day: Day, stage: Stage, energy_at: Floats) -> None:
+    """`energy_at` is each participant's own price, of which `cleared_prices` has the mean.
+
+    Prices are held only to their range where their own LP's solution is not stored: in RTC, and
+    where the pricing relaxes a binary."""
+    table, prices = f"{stage.name}_prices", cleared_prices(day, stage)
+    if stage.name == "rt":
+        _in_range(day, stage, table, "the RTC", day.rt_price[0])
+    _in_range(day, stage, table, "the RTD" if stage.name == "rt" else "the", prices)
+    if not are_own(day, stage):
+        return
+    _scarcity(day, stage, table, prices)
+    if stage.name == "rt":
+        _curtailment(day, stage, table, energy_at, day.actuals)
+        _dispatch_margins(day, stage, energy_at[day.system.units])
+    elif not day.resources_buy:
+        _curtailment(day, stage, table, energy_at, day.forecast)
+
+
+def cleared_prices(day: Day, stage: Stage) -> Floats:
+    """Of energy and each service, day-ahead or in dispatch."""
+    if stage.name == "da":
+        return np.vstack([day.energy_price, day.service_price])
+    return day.rt_price[1]
+
+
+def are_own(day: Day, stage: Stage) -> bool:
+    """Whether those are duals of the LP whose solution is stored."""
+    if stage.name == "da":
+        return day.own_prices
+    return day.system.market.pricing in ("fixed", "commitment") and not day.hides_duals(stage)
+
+
+def some_mw(day: Day, stage: Stage) -> float:
+    """MW that count. Those forgiven in a dispatch's look-ahead are not stored, and can add up."""
+    return SOME + 10 * day.system.market.forgiven_mw * (stage.name == "rt")
+
+
+def _requirement_prices(day: Day, prices: Floats) -> Floats:
+    """A service is paid for each requirement that it counts toward: this undoes the stacking."""
+    return np.linalg.pinv(day.system.counts.T) @ prices[1:]
+
+
+def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) -> None:
+    check, system, times = day.check, day.system, (stage.times,)
+    what = f"{whose} energy price"
+    check.at_most(table, what, prices[0], system.lost_load_price, times, PRICE)
+    if system.grid is None:  # a bus that can dump nothing may be cheaper
+        check.at_least(table, what, prices[0], -system.surplus_price, times, PRICE)
+    own, axes = _requirement_prices(day, prices), (system.services, stage.times)
+    what = f"{whose} price, less those stacked in it,"
+    check.at_least(table, what, own, 0, axes, PRICE)
+    check.at_most(table, what, own, system.service("scarcity_usd_per_mw"), axes, PRICE)
+
+
+def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
+    """What is short is priced at its penalty, and a requirement that is exceeded at nothing."""
+    check, system, times, some = day.check, day.system, (stage.times,), some_mw(day, stage)
+    tables, energy = f"{table} {stage.table}", prices[0]
+    short, long = stage.mw[LOST_LOAD] > some, stage.mw[SURPLUS] < -some
+    if system.grid is None:
+        what = "with load lost, the price"
+        check.equal(tables, what, energy, system.lost_load_price, times, PRICE, short)
+        what = "in surplus, the price"
+        check.equal(tables, what, energy, -system.surplus_price, times, PRICE, long)
+    tables, axes = f"{table} {stage.name}_reserves", (system.services, stage.times)
+    own, missing = _requirement_prices(day, prices), unmet(day, stage)
+    scarcity = system.service("scarcity_usd_per_mw")
+    what = "the price of a requirement that is"
+    check.equal(tables, f"{what} short", own, scarcity, axes, PRICE, missing > some)
+    check.equal(tables, f"{what} exceeded", own, 0, axes, PRICE, missing < -some)
+
+
+def _curtailment(day: Day, stage: Stage, table: str, price: Floats, available: Floats) -> None:
+    """Wind and solar are curtailed only at or below their cost, and run only at or above it."""
+    check, system, axes, some = day.check, day.system, stage.axes, some_mw(day, stage)
+    tables, cost = f"{table} {stage.table} case/resources", system.resource_cost
+    renewable = system.of_kind("wind", "solar")[:, None]
+    curtailed = renewable & (stage.mw < available - some)
+    running = renewable & (stage.mw > stage.flex[:, DOWN] + some)
+    check.at_most(tables, "while it is curtailed, the price", price, cost, axes, PRICE, curtailed)
+    check.at_least(tables, "while it runs, the price", price, cost, axes, PRICE, running)
+
+
+def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
+    """A unit with room to move is not offering on the wrong side of the dispatch price.
+
+    The look-ahead is not stored, so this holds only for units that no ramp or stop can hold back.
+    """
+    system, who, some = day.system, day.system.units, some_mw(day, rt)
+    pmin, pmax, mw = system.unit("pmin_mw"), system.unit("pmax_mw"), rt.mw[who]
+    ramp = np.minimum(system.reach("up", rt.hours), system.reach("down", rt.hours))
+    edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))
+    nimble, moved = rt.on & (ramp >= pmax - pmin), mw - by_quarter(day.da.mw[who])
+    up, down = (by_quarter(day.offers.strike[who, way]) for way in (UP, DOWN))
+    can_fall = nimble & (mw - rt.reserve_down[who] > pmin + some)
+    can_rise = nimble & (mw + rt.reserve_up[who] < rt.pmax - some) & (edge >= pmax)
+    tables, what, axes = "rt_prices rt_dispatch", "the RTD price", rt.unit_axes
+    last, following = np.where(moved > some, up, down), np.where(moved < -some, down, up)
+    day.check.at_least(tables, f"while it could fall, {what}", price, last, axes, PRICE, can_fall)
+    day.check.at_most(
+        tables, f"while it could rise, {what}", price, following, axes, PRICE, can_rise
+    )

@@ -1,0 +1,171 @@
+"""The stored case and the market's rules, as arrays."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyflex.audit.findings import Checks, Flags, Floats
+from pyflex.audit.stored.grid import Grid
+from pyflex.settings import Market
+
+LOST_LOAD, SURPLUS, OPERATOR = -3, -2, -1
+UP, DOWN = 0, 1
+DIRECTIONS = pd.Index(["up", "down"], name="direction")
+
+
+class System:
+    """Everybody on one axis: units, storage, resources, lost load, surplus and the operator.
+
+    Values by participant are columns, so that they broadcast over time.
+    """
+
+    def __init__(
+        self, case: Mapping[str, pd.DataFrame], market: Market, summary: Mapping[str, Any]
+    ) -> None:
+        self.case = case
+        self.market = market
+        self.first_hour = summary.get("first_hour")
+        firm_price = summary["firm_price"]
+        self.lost_load_price = (
+            summary.get("lost_load_price") or firm_price or market.lost_load_price
+        )
+        self.surplus_price = firm_price or summary.get("surplus_price", market.surplus_price)
+
+        units, storage, resources = case["units"], case["storage"], case["resources"]
+        self.names = pd.Index(
+            [*units.unit, *storage.unit, *resources.resource, "lost_load", "surplus", "operator"],
+            name="participant",
+        )
+        self.grid = None
+        if summary.get("network"):
+            self.grid = Grid(case, self.names, summary["network"], market.overload_price)
+        self.units = slice(0, len(units))
+        self.storage = slice(len(units), len(units) + len(storage))
+        self.sellers = slice(0, self.storage.stop)
+        self.resources = slice(self.storage.stop, LOST_LOAD)
+        self.kinds = np.array(
+            ["unit"] * len(units)
+            + ["storage"] * len(storage)
+            + [*resources.kind, "slack", "slack", "operator"]
+        )
+        self.fast = (
+            (self.unit("start_time_h") <= 1)
+            & (self.unit("min_up_h") <= 3)
+            & (self.unit("min_down_h") <= 3)
+        )
+        self.flex_bid = self.by_direction("flex_bid_{}_usd_per_mw")
+        self.resource_cost = np.zeros((len(self.names), 1))
+        self.resource_cost[self.resources, 0] = resources.cost_usd_per_mwh
+        self.unsheddable = np.zeros((len(self.names), 1), dtype=bool)
+        if "sheddable" in resources:
+            self.unsheddable[self.resources, 0] = ~resources.sheddable & (resources.kind == "fixed")
+
+        self.startup_after = self.by_unit(case["startups"], "after_hours_off")
+        self.startup_usd = self.by_unit(case["startups"], "startup_usd")
+
+        services = case["services"]
+        self.services = pd.Index(list(services.service), name="service")
+        self.upward = (services.direction == "up").to_numpy(dtype=bool)
+        self.counts = np.eye(len(services))  # [requirement, a service that counts toward it]
+        for row, included in enumerate(services.includes.fillna("")):
+            self.counts[row, self.services.isin(included.split("+"))] = 1
+
+    def of_kind(self, *kinds: str) -> Flags:
+        return np.isin(self.kinds, kinds)
+
+    def unit(self, column: str) -> Floats:
+        return self.case["units"][column].to_numpy(dtype=float)[:, None]
+
+    def store(self, column: str) -> Floats:
+        return self.case["storage"][column].to_numpy(dtype=float)[:, None]
+
+    def cycling_price(self, way: str) -> Floats:
+        """What a store pays for a MWh of `charge` or of `discharge`."""
+        column = f"{way}_cost_usd_per_mwh"
+        return self.store(column) if column in self.case["storage"] else 0 * self.store("power_mw")
+
+    def cycling_cost(self, mw: Floats) -> Floats:
+        """Dollars an hour, for net output by [store, time]."""
+        discharged = self.cycling_price("discharge") * np.maximum(mw, 0)
+        return discharged + self.cycling_price("charge") * np.maximum(-mw, 0)
+
+    def service(self, column: str) -> Floats:
+        return self.case["services"][column].to_numpy(dtype=float)[:, None]
+
+    def startup_cost(self, hours_off: Floats) -> Floats:
+        """The cost of a start after so long off, by [unit, time]."""
+        reached = (self.startup_after[:, :, None] <= hours_off[:, None] + 1e-9).sum(axis=1)
+        return np.take_along_axis(self.startup_usd, np.maximum(reached - 1, 0), axis=1)
+
+    def reach(self, direction: str, hours: Floats | float) -> Floats:
+        """How far each unit can ramp in so many hours. No time is no distance, at any rate."""
+        rate = self.unit(f"ramp_{direction}_mw_per_h")
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isinf(hours), np.inf, np.where(hours > 0, rate * hours, 0.0))
+
+    def online_limits(self) -> Floats:
+        """The most of each service that a running unit can hold, by [unit, service]."""
+        hours = self.service("response_min").T / 60
+        reach = np.where(self.upward, self.reach("up", hours), self.reach("down", hours))
+        return np.where(self.may_sell("units"), reach, 0.0)
+
+    def offline_limits(self) -> Floats:
+        """The same for a unit that is off."""
+        eligible = (self.service("offline").T > 0) & self.may_sell("units") & self.upward
+        return np.where(eligible, self.offline_reach(self.service("response_min").T / 60), 0.0)
+
+    def may_sell(self, table: str) -> Flags:
+        """By [unit or store, service]."""
+        rows = self.case[table]
+        allowed = np.ones((len(rows), len(self.services)), dtype=bool)
+        for row, listed in enumerate(rows.get("services", ())):
+            allowed[row] = self.services.isin(listed.split("+"))
+        return allowed & (self.unit("sells_reserves") > 0) if table == "units" else allowed
+
+    def offline_reach(self, hours: Floats | float) -> Floats:
+        """The output that a unit that is off can reach in so many hours."""
+        left = hours - self.unit("start_time_h")
+        output = np.minimum(self.unit("pmax_mw"), self.unit("pmin_mw") + self.reach("up", left))
+        return np.where(self.fast & (left >= -1e-9), output, 0.0)
+
+    def edge_limit(self, edge: str, hours: float) -> Floats:
+        """The cap in the first (`startup`) or last (`shutdown`) interval of a run."""
+        hourly = self.unit(f"{edge}_limit_mw")
+        rest_of_hour = self.reach("up" if edge == "startup" else "down", 1 - hours)
+        with np.errstate(invalid="ignore"):
+            limit = np.fmax(hours * hourly, hourly - rest_of_hour)
+        return np.maximum(self.unit("pmin_mw"), limit)
+
+    def by_direction(self, column: str) -> Floats:
+        values = np.zeros((len(self.names), 2, 1))
+        for at, direction in enumerate(DIRECTIONS):
+            values[self.units, at] = self.unit(column.format(direction))
+            values[self.storage, at] = self.store(column.format(direction))
+        return values
+
+    def by_unit(self, rows: pd.DataFrame, column: str) -> Floats:
+        """[unit, row], where a unit with fewer rows than others repeats its last."""
+        owner = self.names[self.units].get_indexer(pd.Index(rows.unit))
+        rank = pd.Series(owner).groupby(owner).cumcount().to_numpy()
+        wide = np.full((self.units.stop + 1, rank.max(initial=0) + 1), np.nan)
+        wide[owner, rank] = rows[column]
+        return pd.DataFrame(wide[:-1]).ffill(axis=1).to_numpy()
+
+
+def check_case(check: Checks, system: System) -> None:
+    """The stored case agrees with itself."""
+    if system.grid is not None:
+        total, placed = system.grid.shares.sum(axis=0)[:LOST_LOAD], [system.names[:LOST_LOAD]]
+        check.equal("case/shares", "the sum of its shares", total, 1, placed, 1e-6)
+    axes = [system.names[system.units]]
+    pmax = system.unit("pmax_mw")
+    check.at_most("case/units", "Pmin", system.unit("pmin_mw"), pmax, axes)
+    check.equal("case/units", "`fast`", system.unit("fast"), system.fast, axes)
+    for table, what, values in (
+        ("case/startups", "hours off", system.startup_after),
+        ("case/startups", "costs", system.startup_usd),
+    ):
+        check.never(table, f"its {what} fall", np.diff(values, axis=1) < -1e-6, axes)
+        check.never(table, f"its {what} are missing", np.isnan(values).any(axis=1), axes)
