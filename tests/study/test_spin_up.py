@@ -19,10 +19,12 @@ from pyflex.audit import verify
 from pyflex.engine import load_engine
 from pyflex.forecast.draws import net_load_paths, place_of
 from pyflex.markets.real_time import operate_day
+from pyflex.markets.results import DayAheadResult
 from pyflex.markets.spin_up import spin_up
 from pyflex.markets.state import given_state
-from pyflex.settings import Market, Solver
+from pyflex.settings import Solver
 from tests.audit.runs import edit, store
+from tests.presets import preset
 from tests.properties.simulation import ENGINE, EXACT, START, simulate, small_case, unit
 from tests.properties.systems import random_case, random_market
 
@@ -93,7 +95,7 @@ def test_a_unit_started_before_midnight_owes_its_minimum_time_as_in_a_longer_run
     case = small_case(units, {"load": [100] * 8}, {"load": [100] * 15 + [145] + [100] * 16})
     longer = simulate(case, day_hours=4)
     planned = replace(given_state(case), on=np.r_[1.0, 0], hours=np.r_[9.0, 9], mw=np.r_[100.0, 0])
-    rules = (case, Market(), EXACT, load_engine(ENGINE), longer.days[1])
+    rules = (case, preset("none"), EXACT, load_engine(ENGINE), DayAheadResult(case, longer.days[1]))
     state = spin_up(*rules, planned, given_state(case), case.actuals.iloc[12:16])
     assert (state.hours[1], *state.mw) == approx((0.25, 130, 15))
     alone = operate_day(*rules, None, state).tables
