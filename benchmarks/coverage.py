@@ -19,16 +19,16 @@ from pyflex.analysis.observed import observed, screened
 from pyflex.cli.tasks import read_case
 from pyflex.report.tables import markdown
 from pyflex.settings import Settings, changed
+from pyflex.statistics.evidence import best_evidence
 from pyflex.statistics.sample import Estimate, Sample
-from pyflex.statistics.verdict import with_screened
+from pyflex.statistics.two_phase import phases
 from pyflex.study.experiments.resolve.allocate import next_steps
 from pyflex.study.experiments.resolve.design import Design
 from pyflex.study.experiments.resolve.strata import stratify
+from pyflex.study.planning.pairs import headline_pairs
 from pyflex.study.totals.observations import (
     SCREENED_COLUMNS,
-    best_evidence,
     comparison_of,
-    headline_pairs,
 )
 
 # What the steps read of a clearing. A known year's gaps cannot be tightened.
@@ -99,9 +99,9 @@ def _simulated(results: Results, most_days: int, rng: np.random.Generator) -> It
 def _cleared(results: Results, most_days: int, rng: np.random.Generator) -> Iterator[Held]:
     """Each day costs what is foreseen, plus what that missed on one of its stratum's replayed
     days. The runs are of the first pair alone, and stop at its verdict."""
-    pair, more = headline_pairs(results.products)[0], screened(results)
+    pair, more = headline_pairs(results.settings)[0], screened(results)
     assert more is not None
-    year, replays = with_screened(best_evidence(observed(results), pair), more)
+    year, replays = phases(best_evidence(observed(results), pair), more)
     missed = replays.share * (replays.system_cost_usd - replays.foreseen_usd)
     missed = missed.groupby([replays["product"], replays.day]).sum()
     known = replays.groupby("stratum").day.unique()

@@ -17,9 +17,10 @@ from pyflex.analysis.observed import (
 from pyflex.analysis.period import period_days
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import SCREENED, Results
+from pyflex.statistics.evidence import best_evidence
 from pyflex.statistics.sample import Estimate, Sample
-from pyflex.statistics.verdict import Pair, combined
-from pyflex.study.totals.observations import best_evidence
+from pyflex.statistics.two_phase import combined
+from pyflex.statistics.verdict import Pair
 
 # By column: who bears it, and the sign that makes it a cost to them.
 BURDENS = {

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from pyflex.analysis import weighted
 from pyflex.analysis.digest import digest, flexible_products, has_real_time
 from pyflex.results.reader import Results
+from pyflex.statistics import weighted
 
 
 def daily_cash_flows(results: Results) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pyflex.analysis import money, weighted
+from pyflex.analysis import money
 from pyflex.analysis.cash_flows import daily_cash_flows
 from pyflex.analysis.difference import daily_costs, difference
 from pyflex.analysis.digest import Pair, has_network, pairs
@@ -12,6 +12,7 @@ from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.network import congestion_rent
 from pyflex.analysis.period import period_days
 from pyflex.results.reader import Results
+from pyflex.statistics import weighted
 
 Runs = Mapping[str, Results]
 

@@ -13,9 +13,9 @@ from pyflex.analysis.observed import is_rare, observed
 from pyflex.analysis.period import period_days
 from pyflex.results.claim import read_claim
 from pyflex.results.reader import Results
+from pyflex.statistics.evidence import best_evidence
 from pyflex.statistics.sample import Sample
 from pyflex.statistics.verdict import Comparison, compare
-from pyflex.study.totals.observations import best_evidence
 
 SIDES = ("deliverable", "system_wide")
 # By column. The first two are all that a run without real time has.

@@ -11,9 +11,10 @@ from pyflex.analysis.risk import STATISTICS, technology_risk
 from pyflex.products import BASELINE, PRODUCTS
 from pyflex.results.formats import read_record
 from pyflex.results.reader import SENSITIVITY, Results
+from pyflex.statistics.contrasts import percent_of_saving
+from pyflex.statistics.evidence import cost_evidence
 from pyflex.statistics.sample import DAYS_A_YEAR, Estimate
-from pyflex.statistics.verdict import Comparison, combined, compare
-from pyflex.study.totals.observations import cost_evidence
+from pyflex.statistics.verdict import Comparison, compare
 
 MEASURES = ("day_ahead", "simulated", "out_of_sample", "out_of_sample_alt")
 
@@ -121,16 +122,7 @@ def savings(results: Results) -> pd.DataFrame:
 def _share_of(results: Results, product: str, best: str) -> Estimate:
     """In percent of what the `best` one saves, on the days that all three have."""
     rows = cost_evidence(observed(results), (BASELINE, product, best))
-
-    def beyond(share: float) -> Estimate:
-        """What the product saves beyond that share of the best one's saving."""
-        weights = {BASELINE: 1 - share, best: share}
-        weights[product] = weights.get(product, 0.0) - 1
-        return combined(rows, weights, "system_cost_usd", screened(results))
-
-    most = (own := beyond(0.0).value) - beyond(1.0).value
-    miss = beyond(own / most)
-    return Estimate(100 * own / most, 100 * miss.error / abs(most), miss.freedom)
+    return percent_of_saving(rows, BASELINE, product, best, screened(results))
 
 
 def sensitivity(results: Results, pair: Pair) -> pd.DataFrame:

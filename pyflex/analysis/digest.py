@@ -20,7 +20,7 @@ from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 from pyflex.settlement.ledger import CONGESTION
 from pyflex.statistics.verdict import Pair
-from pyflex.study.totals.observations import pairs_of
+from pyflex.study.planning.pairs import pairs_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -81,7 +81,7 @@ def flexible_products(results: Results) -> list[str]:
 
 def pairs(results: Results) -> list[Pair]:
     """Every two of the products that were run. The order in which they were run does not count."""
-    return pairs_of(results.products)
+    return pairs_of(results.settings)
 
 
 def forecasting_product(results: Results) -> str:

@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from pyflex.analysis.digest import once
 from pyflex.analysis.observed import evidence, is_rare, observed, screened
 from pyflex.analysis.period import period_days
 from pyflex.results.reader import Results
+from pyflex.statistics.contrasts import rare_difference
+from pyflex.statistics.evidence import cost_evidence
 from pyflex.statistics.sample import Estimate, Sample
-from pyflex.statistics.verdict import combined, mean_gap
-from pyflex.study.totals.observations import cost_evidence, headline_pairs
+from pyflex.statistics.two_phase import combined, mean_gap
+from pyflex.study.planning.pairs import headline_pairs
 
 # Each cost, and its estimate from the day-ahead clearing alone, which screened days have too.
 COSTS = {
@@ -61,13 +62,7 @@ def cost_difference(results: Results, pair: tuple[str, str], column: str) -> Est
     if not is_rare([column]):
         return estimate
     rows = evidence(results, pair, [column])
-    first, second = (rows[rows["product"] == key] for key in pair)
-    direct = Sample(first).mean(first[column].to_numpy() - second[column].to_numpy(), rare=True)
-    if np.isnan(direct.error):  # Too few days had any, for an interval to be believed.
-        return Estimate(estimate.value)
-    if screened(results) is None:
-        return Estimate(estimate.value, direct.error, direct.freedom)
-    return estimate
+    return rare_difference(estimate, rows, pair, column, screened(results) is not None)
 
 
 def _weighted_cost(
@@ -79,4 +74,4 @@ def _weighted_cost(
 
 def _headline_products(results: Results) -> tuple[str, ...]:
     """The pair that the run is about, or its only product."""
-    return next(iter(headline_pairs(results.products)), (results.products[0],))
+    return next(iter(headline_pairs(results.settings)), (results.products[0],))

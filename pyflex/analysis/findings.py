@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis import cash_flows, flexibility, inputs, slopes, weighted
+from pyflex.analysis import cash_flows, flexibility, inputs, slopes
 from pyflex.analysis.burdens import variance
 from pyflex.analysis.difference import comparisons, weekly_difference
 from pyflex.analysis.digest import Pair, has_real_time
@@ -14,6 +14,7 @@ from pyflex.analysis.observed import TOLERANCE, Statistic, contrast, estimate, h
 from pyflex.analysis.period import is_annual, period_days
 from pyflex.analysis.ties import ENDS
 from pyflex.results.reader import Results
+from pyflex.statistics import weighted
 from pyflex.statistics.verdict import EQUIVALENT
 from pyflex.study.totals.exposures import MOMENTS
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis import weighted
 from pyflex.analysis.costs import first_costs
 from pyflex.analysis.digest import (
     NOISE_MW,
@@ -19,6 +18,7 @@ from pyflex.analysis.period import is_annual
 from pyflex.forecast.quality import observed_percent
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
+from pyflex.statistics import weighted
 
 BOX = {"p5": 0.05, "p25": 0.25, "median": 0.5, "p75": 0.75, "p95": 0.95}
 # Below this share of its peak, net load is too near zero to take a percentage of.

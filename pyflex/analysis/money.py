@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from pyflex.analysis import weighted
 from pyflex.analysis.digest import digest, flexible_products, has_network, has_real_time, stages
 from pyflex.analysis.expected import replayed_totals
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
+from pyflex.statistics import weighted
 
 COSTS = ["da_cost_usd", "rt_cost_usd", "rt_penalty_usd", "system_cost_usd"]
 

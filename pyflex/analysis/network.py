@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis import weighted
 from pyflex.analysis.digest import (
     DIRECTIONS,
     flexible_products,
@@ -17,6 +16,7 @@ from pyflex.analysis.money import totals
 from pyflex.analysis.period import period_factor
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
+from pyflex.statistics import weighted
 
 STEP_H = {"da": 1.0, "rt": 0.25}
 # Less than these is the solver's rounding.

@@ -1,7 +1,5 @@
 """A run as observations: a row for each product, day and draw. Draw 0 is the day as it happened."""
 
-from collections.abc import Callable
-
 import pandas as pd
 
 from pyflex.analysis import cash_flows, flexibility, inputs, slopes
@@ -15,17 +13,18 @@ from pyflex.analysis.digest import (
 )
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import SCREENED, Results
+from pyflex.statistics.contrasts import Statistic, difference_of_statistic
+from pyflex.statistics.evidence import best_evidence, less_control_variate
 from pyflex.statistics.sample import Estimate, Sample
-from pyflex.statistics.verdict import Pair, pooled
+from pyflex.statistics.two_phase import pooled
+from pyflex.statistics.verdict import Pair
 from pyflex.study.totals.exposures import MOMENTS
-from pyflex.study.totals.observations import best_evidence, less_luck
-from pyflex.surrogate.costs import foreseen_figures
+from pyflex.surrogate.costs import estimated_totals
 
 KEYS = ["product", "day"]
 _LEDGER_COLUMNS = ["participant", "stage", "item", "usd"]
 # Two volumes or schedules differ if they are apart by this share of the [5, 95] interval.
 TOLERANCE = 0.01
-Statistic = Callable[[pd.Series], float]
 
 
 @once
@@ -47,7 +46,7 @@ def observed(results: Results) -> pd.DataFrame:
 
 
 def _luck(results: Results, product: str, day: pd.Timestamp) -> dict[str, float]:
-    return foreseen_figures({n: results.table(n, product, day) for n in ("foreseen", "da_solves")})
+    return estimated_totals({n: results.table(n, product, day) for n in ("foreseen", "da_solves")})
 
 
 def _with_derived(results: Results, table: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +67,7 @@ def screened(results: Results) -> pd.DataFrame | None:
     if results.has("study/screened_replays"):
         rows.append(_with_ledgers(results, results.study_table("screened_replays")))
     table = _with_day_ahead(results, pd.concat(rows, ignore_index=True), SCREENED)
-    return _with_derived(results, less_luck(table))
+    return _with_derived(results, less_control_variate(table))
 
 
 def evidence(results: Results, products: tuple[str, ...], columns: list[str]) -> pd.DataFrame:
@@ -137,15 +136,9 @@ def contrast(
     names = [f"{name}@{rule}" if rule else name for name in columns]
     rows = evidence(results, pair, names)
     first, second = (rows[rows["product"] == key].reset_index(drop=True) for key in pair)
-    own = first[names].set_axis(columns, axis=1)
-    both = pd.concat([own, second[columns]], axis=1, ignore_index=True)
-
-    def apart(means: pd.Series) -> float:
-        halves = (means[: len(columns)], means[len(columns) :])
-        one, other = (statistic(half.set_axis(columns)) for half in halves)
-        return one - other
-
-    return Sample(first).of(apart, both, is_rare(columns))
+    return difference_of_statistic(
+        Sample(first), statistic, first[names], second[columns], is_rare(columns)
+    )
 
 
 def _days(results: Results) -> pd.DataFrame:

@@ -5,12 +5,12 @@ Every figure is for one day, with the days weighted as the study weights them.
 
 import pandas as pd
 
-from pyflex.analysis import weighted
 from pyflex.analysis.digest import once, participants
 from pyflex.analysis.inputs import weights_at
 from pyflex.case.model import OPERATOR
 from pyflex.results.reader import Results
 from pyflex.settlement.make_whole import offered_costs
+from pyflex.statistics import weighted
 
 TAIL = 0.05
 STATISTICS = ["mean_usd", "std_usd", "cvar_usd"]

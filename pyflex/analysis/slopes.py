@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from pyflex.analysis import weighted
 from pyflex.analysis.digest import digest, has_real_time
 from pyflex.analysis.inputs import actual_net_load, forecast
 from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
+from pyflex.statistics import weighted
 
 
 def rt_cost_against_error(results: Results) -> pd.DataFrame:

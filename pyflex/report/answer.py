@@ -18,7 +18,7 @@ from pyflex.report.words import count, dollars, joined, less, named, number, rou
 from pyflex.results.reader import Results
 from pyflex.statistics.sample import WHOLE_YEAR_DAYS
 from pyflex.statistics.verdict import EQUIVALENT, UNRESOLVED, Comparison
-from pyflex.study.totals.observations import headline_pairs
+from pyflex.study.planning.pairs import headline_pairs
 
 SURE, ALSO, SETTLE, FLIPS = "How sure", "Like for like", "To settle it", "What could flip it"
 SPOKEN = (SURE, ALSO, SETTLE)  # also at the end of the command
@@ -50,7 +50,7 @@ def verdict(found: Comparison, days: float, when: str) -> str:
 
 def facts(results: Results) -> list[tuple[str, str]]:
     """Short answers, each under the question that it answers."""
-    compared = headline_pairs(results.products) if has_real_time(results) else []
+    compared = headline_pairs(results.settings) if has_real_time(results) else []
     topics = {
         SURE: _certainty(results, compared[0]) if compared else _proven(results),
         ALSO: _others(results, compared[1:]),
@@ -69,7 +69,7 @@ def costs_lead(results: Results) -> str:
     sentences = [PRODUCTS[product].introduction for product in flexible_products(results)]
     if has_real_time(results) and not (money.shortfalls(results)["item"] == LOST_LOAD).any():
         sentences.append("All load is served on the days as they happened.")
-    for pair in headline_pairs(results.products)[:1]:
+    for pair in headline_pairs(results.settings)[:1]:
         sentences += _out_of_sample(results, pair)
     return " ".join(sentences)
 

@@ -18,7 +18,7 @@ from pyflex.report.outline import Item
 from pyflex.report.page import Exhibit, Page, Section, write_page
 from pyflex.results.formats import read_record
 from pyflex.results.reader import SENSITIVITY, Results
-from pyflex.study.totals.observations import headline_pairs
+from pyflex.study.planning.pairs import headline_pairs
 
 MOST_PARTICIPANTS = 10
 PARTS = {
@@ -153,7 +153,7 @@ def _in_all(amounts: pd.DataFrame, column: str) -> str:
 def _exhibits(results: Results, part: str, item: Item, shared: dict[str, str]) -> Iterator[Exhibit]:
     """One, or one for each pair, unless the run has nothing to show."""
     # Of many pairs, those with a yardstick are in `savings`.
-    shown = pairs(results) if len(results.products) <= 3 else headline_pairs(results.products)
+    shown = pairs(results) if len(results.products) <= 3 else headline_pairs(results.settings)
     for pair in shown if item.name in PAIRED else [None]:
         data = analyse(results, item.name, pair=pair)
         if data.empty or not _worth_showing(results, item.name, data):
@@ -217,7 +217,7 @@ def _each_figure_once(results: Results, table: pd.DataFrame, pair: Pair | None) 
     """
     if "measure" in table and results.has("study/strata"):
         table = table[table.measure != "simulated"]
-    if pair and pair not in headline_pairs(results.products):
+    if pair and pair not in headline_pairs(results.settings):
         table = table.drop(columns=[f"{key}_usd" for key in pair])
     return table
 

@@ -1,14 +1,14 @@
 """Which of two products is cheaper, and what it would take to say."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyflex.statistics.sample import LEVEL, Estimate, Sample
+from pyflex.statistics.sample import LEVEL, Estimate
+from pyflex.statistics.two_phase import combined, mean_gap
 
 Pair = tuple[str, str]
 EQUIVALENT, UNRESOLVED = "equivalent", "unresolved"
@@ -95,74 +95,16 @@ def _verdict(usd: float, reach: float, margin: float, pair: Pair) -> str:
 
 
 def compare(
-    rows: pd.DataFrame, pair: Pair, column: str, share: float, screened: pd.DataFrame | None = None
+    rows: pd.DataFrame,
+    pair: Pair,
+    column: str,
+    share: float,
+    day_ahead_only: pd.DataFrame | None = None,
 ) -> Comparison:
     """`rows` are a `Sample`'s for each `product`, in the same order, with `da_gap_usd`."""
+    first, second = pair
     rows = rows[rows["product"].isin(pair)]
-    difference, cost = (
-        combined(rows, weights, column, screened)
-        for weights in ({pair[0]: 1, pair[1]: -1}, {pair[0]: 1})
-    )
-    gap = max(mean_gap(rows, product, screened) for product in pair)
+    difference = combined(rows, {first: 1, second: -1}, column, day_ahead_only)
+    cost = combined(rows, {first: 1}, column, day_ahead_only)
+    gap = max(mean_gap(rows, product, day_ahead_only) for product in pair)
     return Comparison(pair, difference, cost.value, gap, share)
-
-
-def mean_gap(rows: pd.DataFrame, product: str, screened: pd.DataFrame | None = None) -> float:
-    """A product's proven day-ahead gap a day, over the days that all the rows' products cleared."""
-    cleared = with_screened(rows, screened)[0] if _has_all(screened, rows) else rows
-    own = cleared[cleared["product"] == product]
-    if not np.isfinite(own.da_gap_usd).all():
-        return np.inf
-    return Sample(own).mean(own.da_gap_usd).value
-
-
-def combined(
-    rows: pd.DataFrame,
-    weights: Mapping[str, float],
-    column: str,
-    screened: pd.DataFrame | None = None,
-    known: str = "foreseen_usd",
-) -> Estimate:
-    """The mean a day of a weighted sum of the products' amounts, on the days that all rows' have.
-
-    With further days that were only `screened`, it is the mean of what is `known` of all days, plus
-    the mean of what that missed on those with replays. Scarcity makes the first wild.
-    """
-    parts = [(rows, rows[column], False)]
-    if _has_all(screened, rows):
-        cleared, rows = with_screened(rows, screened)
-        parts = [(cleared, cleared[known], True), (rows, rows[column] - rows[known], False)]
-    total = Estimate(0.0, 0.0)
-    for these, usd, wild in parts:
-        own = (
-            times * usd[these["product"] == key].to_numpy(float) for key, times in weights.items()
-        )
-        total += Sample(these[these["product"] == min(weights)]).mean(sum(own), wild=wild)
-    return total
-
-
-def _has_all(screened: pd.DataFrame | None, rows: pd.DataFrame) -> TypeGuard[pd.DataFrame]:
-    return screened is not None and set(rows["product"]) <= set(screened["product"])
-
-
-def with_screened(rows: pd.DataFrame, screened: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Two samples: a row for each product and day that was cleared, and for each of its replays.
-
-    `screened` has both kinds of row, and a replay is one with a `share`.
-    """
-    days = rows.drop_duplicates(["product", "day"])
-    drawn = screened.get("share", pd.Series(np.nan, screened.index)).notna()
-    cleared = pooled(days, screened[~drawn]).drop(columns=["share", "rank"], errors="ignore")
-    return cleared, pooled(rows, screened[drawn]) if drawn.any() else rows
-
-
-def pooled(rows: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
-    """With those of `more` days that have all the same products, weighted as one sample."""
-    more = more[more["product"].isin(rows["product"])]
-    common = more.groupby("day")["product"].transform("nunique") == rows["product"].nunique()
-    if common.any():
-        rows = pd.concat([rows, more[common]])
-    rows = rows.sort_values(["product", "day"], kind="stable", ignore_index=True)
-    strata = rows.groupby(["product", "stratum"])
-    sizes = strata.stratum_days.transform("first")
-    return rows.assign(stratum_days=sizes, weight=sizes / strata.day.transform("nunique"))

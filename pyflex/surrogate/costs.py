@@ -50,7 +50,7 @@ def estimated_costs(
     return pd.DataFrame({"time": plan.times[0], **columns})
 
 
-def foreseen_figures(
+def estimated_totals(
     day_ahead: Mapping[str, pd.DataFrame], rank: float | None = None
 ) -> dict[str, float]:
     """The scenarios' mean system cost, and the control variate at `rank` or of the actual day."""

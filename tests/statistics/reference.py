@@ -5,13 +5,13 @@ import pandas as pd
 from scipy import stats
 
 
-def half_interval(rows, replayed, wild):
+def half_interval(rows, replayed, heavy_tailed):
     """Of the mean a day of the column `usd`."""
-    variance, freedom = _variance(rows, replayed, wild)
+    variance, freedom = _variance(rows, replayed, heavy_tailed)
     return stats.t.ppf(0.975, freedom) * variance**0.5
 
 
-def _variance(rows, replayed, wild):
+def _variance(rows, replayed, heavy_tailed):
     """With its degrees of freedom."""
     strata = [[draws for _, draws in days.groupby("day")] for _, days in rows.groupby("stratum")]
     if sum(map(len, strata)) < 7 or min(map(len, strata)) < 2:
@@ -32,7 +32,7 @@ def _variance(rows, replayed, wild):
         )
         unseen = max(riskier - apart.mean(), 0) / (count + 1)
         variance += parts[-1].sum() + (size / population) ** 2 * (1 - taken) * unseen / count
-        riskier = max(riskier * wild, apart.mean())
+        riskier = max(riskier * heavy_tailed, apart.mean())
     each, freedom = np.concatenate(parts), min(map(len, strata)) - 1.0
     if each.any():
         by_stratum = sum(part.sum() ** 2 / (len(part) - 1) for part in parts)

@@ -46,7 +46,7 @@ def test_the_interval_is_that_of_a_second_version_of_the_formulas(seed):
         rows["stratum_days"] = rows.stratum_days // 2
         rows["weight"] = rows.stratum_days / rows.groupby("stratum").day.transform("size")
     replayed = seed % 3 > 0
-    wild = seed % 2 > 0
+    heavy_tailed = seed % 2 > 0
     if replayed:
         counts = rng.integers(1, 5, size=6)
         draws = [
@@ -57,8 +57,10 @@ def test_the_interval_is_that_of_a_second_version_of_the_formulas(seed):
         rows = pd.DataFrame(draws, columns=["day", "rank", "share"]).merge(rows)
         rows = rows.sort_values(["day", "rank"])
     rows["usd"] = rng.standard_t(3, len(rows)) * rng.lognormal(0, 1, 6)[rows.stratum]
-    expected = reference.half_interval(rows if replayed else rows.assign(share=1.0), replayed, wild)
-    assert Sample(rows).mean(rows.usd, wild=wild).margin() == approx(expected)
+    expected = reference.half_interval(
+        rows if replayed else rows.assign(share=1.0), replayed, heavy_tailed
+    )
+    assert Sample(rows).mean(rows.usd, heavy_tailed=heavy_tailed).margin() == approx(expected)
 
 
 def test_every_day_of_a_year_leaves_no_doubt_but_a_short_case_is_a_sample_of_one():

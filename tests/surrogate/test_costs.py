@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 from pyflex.markets.results import DayAheadResult
-from pyflex.surrogate.costs import estimated_costs, foreseen_figures
+from pyflex.surrogate.costs import estimated_costs, estimated_totals
 from tests.presets import preset
 from tests.properties.simulation import simulate, small_case, unit
 
@@ -19,7 +19,7 @@ def test_what_is_foreseen_by_hand():
     case = small_case(units, {"load": [80]}, {"load": [80]}, services=[spin])
     net_loads = np.repeat([[60.0], [140.0]], 4, axis=1)
     day = simulate(case).days[0]
-    found = foreseen_figures(
+    found = estimated_totals(
         day
         | {"foreseen": estimated_costs(case, preset("none"), DayAheadResult(case, day), net_loads)},
         0.7,
@@ -38,7 +38,7 @@ def test_perfect_foresight_has_the_whole_fleet_and_the_actual_as_its_draw():
     ]
     case = small_case(units, {"load": [80]}, {"load": [110]})
     day, net_loads = simulate(case).days[0], np.repeat([[140.0], [200.0]], 4, axis=1)
-    found = foreseen_figures(
+    found = estimated_totals(
         day
         | {
             "foreseen": estimated_costs(

@@ -6,12 +6,14 @@ from typing import Literal
 
 import pandas as pd
 
-from pyflex.products import BASELINE, PRODUCTS
+from pyflex.products import BASELINE, product_of
 from pyflex.settings import Settings
 from pyflex.study.planning.plan import DAY, Block, Plan
 
 Step = Literal["start", "da", "rt", "screen"]
 _TITLES = {"start": "initial state", "da": "day-ahead", "rt": "real time", "screen": "screening"}
+# The shared warm-up is a day-ahead clearing with no product, which these parts of `market` miss.
+_NOT_IN_A_WARM_UP = {"ir", "fo", "rt", "make_whole"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Job:
     index: int = 0
     product: str = BASELINE
     draw: int = 0
+    own_start: bool = False
 
     @property
     def gap(self) -> float | None:
@@ -35,7 +38,7 @@ class Job:
 
     @property
     def _is_shared(self) -> bool:
-        return self.step == "start" and not _warms_up_alone(self.block, self.product)
+        return self.step == "start" and not (self.own_start or self.block.own_warm_up)
 
     @property
     def day(self) -> pd.Timestamp:
@@ -64,7 +67,7 @@ class Job:
             return replace(
                 self, step="da" if self.draw else self.step, index=self.index - 1, draw=0
             )
-        return _start(self.block, self.product)
+        return _start(self.block, self.product, self.own_start)
 
     @property
     def clearings(self) -> list["Job"]:
@@ -89,27 +92,45 @@ class Job:
         )
 
 
-def _warms_up_alone(block: Block, product: str) -> bool:
-    """Perfect foresight always does: from a forecast's schedule, it would meet the whole error."""
-    return block.own_warm_up or PRODUCTS[product].knows_actuals
+def _has_own_start(settings: Settings, product: str) -> bool:
+    """Whether the warm-up that the other products share would be wrong for this one.
+
+    From a forecast's schedule, perfect foresight would meet the whole forecast error.
+    """
+    if product_of(settings, product).knows_actuals:
+        return True
+    defined = [key for key in settings.lineage(product) if key in settings.define]
+    return any(settings.define[key].market.keys() - _NOT_IN_A_WARM_UP for key in defined)
 
 
-def _start(block: Block, product: str) -> Job:
-    return Job("start", block, 0, product if _warms_up_alone(block, product) else BASELINE)
+def _start(block: Block, product: str, own_start: bool) -> Job:
+    if own_start or block.own_warm_up:
+        return Job("start", block, 0, product, own_start=own_start)
+    return Job("start", block)
 
 
 def list_jobs(settings: Settings, plan: Plan) -> Iterator[Job]:
-    steps: tuple[Step, ...] = ("da", "rt") if settings.task == "study" else ("da",)
+    own_start = {product: _has_own_start(settings, product) for product in settings.products}
+    # Perfect foresight would need a clearing for each draw.
+    replayed = [key for key in settings.products if not product_of(settings, key).knows_actuals]
+
+    def job(step: Step, block: Block, index: int, product: str, draw: int = 0) -> Job:
+        return Job(step, block, index, product, draw, own_start[product])
+
+    def replays(block: Block, index: int, product: str) -> list[Job]:
+        draws = block.draws if product in replayed else 0
+        return [job("rt", block, index, product, draw + 1) for draw in range(draws)]
+
     for _, block in plan.screened:
         for product, _ in block.gaps:
-            yield from (Job("start", block, 0, product), Job("screen", block, 0, product))
-            yield from (Job("rt", block, 0, product, draw + 1) for draw in range(block.draws))
+            yield _start(block, product, own_start[product])
+            yield job("screen", block, 0, product)
+            yield from replays(block, 0, product)
     for block in plan.blocks:
-        yield from dict.fromkeys(_start(block, product) for product in settings.products)
+        yield from dict.fromkeys(_start(block, key, own_start[key]) for key in settings.products)
         for index in range(len(block.days)):
             for product in settings.products:
-                for step in steps:
-                    yield Job(step, block, index, product)
-                # Perfect foresight would need a clearing for each draw.
-                for draw in range(0 if PRODUCTS[product].knows_actuals else block.draws):
-                    yield Job("rt", block, index, product, draw + 1)
+                yield job("da", block, index, product)
+                if settings.task == "study":
+                    yield job("rt", block, index, product)
+                yield from replays(block, index, product)

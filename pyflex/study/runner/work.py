@@ -11,7 +11,7 @@ from pyflex.case.model import Case
 from pyflex.engine import load_engine
 from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
-from pyflex.products import product_of
+from pyflex.products import Product, product_of
 from pyflex.results.reader import REPLAY, SCREENED
 from pyflex.results.store import Inputs, Output, decode, encode
 from pyflex.settings import Settings
@@ -57,10 +57,18 @@ def _opened(case: Case, settings: Settings, job: Job, inputs: Inputs) -> Day:
     state = State.unknown(case)
     if inputs.state is not None:
         state = State.from_frame(case, decode(inputs.state))
-    product = product_of(settings, job.product)
+    product = _product(settings, job)
     day = Day(case, settings, job, product, solver, load_engine(settings.engine), state, state)
     today, tomorrow, *_ = [*(_clearing(case, each) for each in inputs.clearings), None, None]
     return replace(day, day_ahead=today, tomorrow=tomorrow)
+
+
+def _product(settings: Settings, job: Job) -> Product:
+    """A warm-up buys no flexibility, unless its block asks for each product's own."""
+    product = product_of(settings, job.product)
+    if job.step == "start" and not job.block.own_warm_up:
+        return Product(product.key, product.market, knows_actuals=product.knows_actuals)
+    return product
 
 
 def _clearing(case: Case, stored: Mapping[str, bytes]) -> DayAheadResult:

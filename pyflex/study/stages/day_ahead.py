@@ -10,7 +10,6 @@ from pyflex.forecast.outlook import Outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
-from pyflex.products import BASELINE, product_of
 from pyflex.study.planning.plan import clearing_hours, warm_up_day, whole_days
 from pyflex.study.stages.stage import Day, Stage, StageResult
 from pyflex.surrogate.expected_prices import expected_prices
@@ -30,7 +29,7 @@ def _warm_up(day: Day) -> StageResult:
     date = warm_up_day(case, day.job.day)
     warming = day
     if day.product.knows_actuals and date not in whole_days(case):
-        warming = day.under(product_of(day.settings, BASELINE))
+        warming = day.under(replace(day.product, knows_actuals=False))
     hours = clearing_hours(case, date)
     if date == day.job.day:
         end = warm_up(*warming.rules, warming.forecast(hours), stated)

@@ -14,7 +14,7 @@ from pyflex.markets.spin_up import spin_up
 from pyflex.markets.windows import PER_HOUR, actual_injections
 from pyflex.study.planning.plan import DAY, clearing_hours, whole_days
 from pyflex.study.stages.stage import Day, Stage, StageResult
-from pyflex.surrogate.costs import foreseen_figures
+from pyflex.surrogate.costs import estimated_totals
 
 
 def _draw_weather(day: Day) -> StageResult:
@@ -29,7 +29,7 @@ def _draw_weather(day: Day) -> StageResult:
     hours = clearing_hours(case, day.job.day)
     actuals = drawn_weather(case, hours, day.settings.study.scenarios, seed, rank, before)
     day = replace(day, case=replace(case, actuals=actuals))
-    return StageResult(day, totals=foreseen_figures(day.cleared.tables, rank))
+    return StageResult(day, totals=estimated_totals(day.cleared.tables, rank))
 
 
 def _spin_up(day: Day) -> StageResult:

@@ -2,7 +2,7 @@
 
 from pyflex.forecast.draws import net_load_paths
 from pyflex.study.stages.stage import Day, Stage, StageResult
-from pyflex.surrogate.costs import estimated_costs, foreseen_figures
+from pyflex.surrogate.costs import estimated_costs, estimated_totals
 
 
 def _estimate(day: Day) -> StageResult:
@@ -10,7 +10,7 @@ def _estimate(day: Day) -> StageResult:
     paths = net_load_paths(day.case, cleared.times, day.settings.study.scenarios, day.settings.seed)
     tables = {"foreseen": estimated_costs(day.case, day.product, cleared, paths)}
     if day.job.step == "screen" or day.product.knows_actuals:
-        return StageResult(day, tables, foreseen_figures({**cleared.tables, **tables}))
+        return StageResult(day, tables, estimated_totals({**cleared.tables, **tables}))
     return StageResult(day, tables)
 
 

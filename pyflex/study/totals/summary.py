@@ -17,6 +17,8 @@ from pyflex.network.sites import security
 from pyflex.products import product_of
 from pyflex.results.rules import Maker
 from pyflex.settings import Market, Settings
+from pyflex.statistics.evidence import best_evidence
+from pyflex.study.planning.pairs import pairs_of
 from pyflex.study.planning.plan import Plan
 from pyflex.study.totals.forecast_warnings import forecast_warnings
 from pyflex.study.totals.imbalance_warnings import imbalance_warnings
@@ -24,10 +26,8 @@ from pyflex.study.totals.observations import (
     FORESEEN,
     REPLAYED,
     Records,
-    best_evidence,
     comparison_of,
     observations,
-    pairs_of,
     screenings,
 )
 
@@ -81,7 +81,7 @@ def summarise(case: Case, settings: Settings, plan: Plan, records: Records) -> d
         "products": products,
         "comparison": {
             "-".join(pair): comparison_of(rows, pair, settings, screened).record(days_a_year)
-            for pair in pairs_of(settings.products)
+            for pair in pairs_of(settings)
         },
         "seconds": seconds,
     }

@@ -20,10 +20,11 @@ from pyflex.study.experiments.resolve.allocate import next_steps
 from pyflex.study.experiments.resolve.design import Design, Step
 from pyflex.study.experiments.resolve.strata import stratify
 from pyflex.study.planning.jobs import Job
+from pyflex.study.planning.pairs import headline_pairs
 from pyflex.study.runner.executors import Pool, open_pool
 from pyflex.study.runner.identity import claim
 from pyflex.study.runner.run import Run, Watcher, fill, finish, records_of
-from pyflex.study.totals.observations import comparison_of, headline_pairs, observations, screenings
+from pyflex.study.totals.observations import comparison_of, observations, screenings
 
 _FILE = Path("progress", "resolve")
 
@@ -60,7 +61,7 @@ class Ledger:
 def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None = None) -> Results:
     """Fill the folder `out`, going on from whatever it holds."""
     began, asked = time.perf_counter(), claim(settings, case)
-    if not (pairs := headline_pairs(settings.products)):
+    if not (pairs := headline_pairs(settings)):
         raise InputError("study=resolve compares products, so products must name at least two.")
     tables, first_day = stratify(case, settings), case.forecast.hours[0].normalize()
     with hold(out, asked), ExitStack() as stack:

@@ -8,12 +8,15 @@ from copy import deepcopy
 import numpy as np
 import pandas as pd
 
-from pyflex.products import PRODUCTS
+from pyflex.products import products_of
 from pyflex.settings import Study
+from pyflex.statistics.evidence import best_evidence, less_control_variate
 from pyflex.statistics.sample import LEAST_DAYS, Sample
-from pyflex.statistics.verdict import UNRESOLVED, Comparison, Pair, with_screened
+from pyflex.statistics.two_phase import phases
+from pyflex.statistics.verdict import UNRESOLVED, Comparison, Pair
 from pyflex.study.experiments.resolve.design import Design, Step
-from pyflex.study.totals.observations import best_evidence, comparison_of, headline_pairs, less_luck
+from pyflex.study.planning.pairs import headline_pairs
+from pyflex.study.totals.observations import comparison_of
 
 # To stop before the budget, a verdict must hold at this level. Looking again and again then adds
 # little to the chance that the 95% interval misses (the rule of Haybittle and Peto).
@@ -33,7 +36,7 @@ def next_steps(
     design: Design, rows: pd.DataFrame, screened: pd.DataFrame, work: float
 ) -> list[Step] | None:
     """A round, given the observations and the work so far. None once all is settled."""
-    settings, pairs = design.settings, headline_pairs(design.settings.products)
+    settings, pairs = design.settings, headline_pairs(design.settings)
     if steps := _pilot(design):
         return steps
     wanted = {
@@ -95,7 +98,7 @@ def _part(step: Step) -> str:
 
 
 def _replayed(design: Design) -> int:
-    return sum(not PRODUCTS[key].knows_actuals for key in design.settings.products)
+    return sum(not product.knows_actuals for product in products_of(design.settings).values())
 
 
 def _day(design: Design, stratum: int) -> Step:
@@ -134,9 +137,9 @@ class _Width:
         self.wanted = wanted
         rows = best_evidence(rows, pair)
         rows = rows if "foreseen_usd" in rows and rows.draw.any() else rows.assign(foreseen_usd=0.0)
-        days, rows = with_screened(rows, less_luck(screened))
+        days, rows = phases(rows, less_control_variate(screened))
         days = days.merge(design.strata[["day", "turn"]])
-        self.foreseen = _spreads(days, days.foreseen_usd, pair, wild=True)[0]
+        self.foreseen = _spreads(days, days.foreseen_usd, pair, heavy_tailed=True)[0]
         spread, self.noise = _spreads(rows, rows.system_cost_usd - rows.foreseen_usd, pair)
         # The noise errs on the wide side, and more draws can take no more than there is.
         self.between = np.maximum(spread - self.noise, spread / 4)
@@ -194,7 +197,7 @@ class _Width:
 
 
 def _spreads(
-    rows: pd.DataFrame, usd: pd.Series, pair: Pair, wild: bool = False
+    rows: pd.DataFrame, usd: pd.Series, pair: Pair, heavy_tailed: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
     first, second = (usd[rows["product"] == key].to_numpy(float) for key in pair)
-    return Sample(rows[rows["product"] == pair[0]]).spreads(first - second, wild)
+    return Sample(rows[rows["product"] == pair[0]]).spreads(first - second, heavy_tailed)

@@ -3,17 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyflex.products import PRODUCTS
+from pyflex.products import product_of
 from pyflex.settings import Settings
+from pyflex.study.planning.pairs import headline_products
 from pyflex.study.planning.plan import Block, Plan
-from pyflex.study.totals.observations import headline_pairs
 
 FIRST_DRAWS = 4  # the fourth is of the highest 4% of net load, in which most scarcity lies
 YARDSTICK_DAYS = 12  # of each stratum's screened days: those that the other products clear too
@@ -60,7 +59,7 @@ class Design:
     @property
     def compared(self) -> list[str]:
         """The products that are screened."""
-        return list(dict.fromkeys(chain(*headline_pairs(self.settings.products))))
+        return headline_products(self.settings)
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -74,7 +73,7 @@ class Design:
     @property
     def screens(self) -> bool:
         """Perfect foresight has no replays, so a comparison with it needs whole days."""
-        return not any(PRODUCTS[key].knows_actuals for key in self.compared)
+        return not any(product_of(self.settings, key).knows_actuals for key in self.compared)
 
     @property
     def counts(self) -> dict[str, list[int]]:

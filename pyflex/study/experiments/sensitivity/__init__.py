@@ -23,16 +23,16 @@ from pyflex.study.experiments.sensitivity.days import plans_of
 from pyflex.study.experiments.sensitivity.shift import Costs, shift
 from pyflex.study.experiments.studies import Prepared, prepare
 from pyflex.study.planning.jobs import Job, list_jobs
+from pyflex.study.planning.pairs import headline_pairs
 from pyflex.study.planning.plan import Plan
 from pyflex.study.runner.identity import claim
 from pyflex.study.runner.run import Run, Watcher, run_plans
-from pyflex.study.totals.observations import headline_pairs
 from pyflex.study.totals.summary import finite
 
 
 def prepared(case: Case, settings: Settings) -> Prepared:
     """The study whose assumptions are to be varied, once the request is known to be sound."""
-    if not headline_pairs(settings.products):
+    if not headline_pairs(settings):
         raise InputError("task=sensitivity compares products, so products must name at least two.")
     variants(case, settings)
     return prepare(case, replace(settings, task="study"))
@@ -40,7 +40,7 @@ def prepared(case: Case, settings: Settings) -> Prepared:
 
 def vary(study: Prepared, results: Results, watcher: Watcher | None = None) -> None:
     """Fill the study's `variants`, going on from what they hold, and write sensitivity.json."""
-    case, pair = study.case, headline_pairs(study.settings.products)[0]
+    case, pair = study.case, headline_pairs(study.settings)[0]
     plain = {
         "products": list(pair),
         "study.replays": min(study.settings.study.replays, study.settings.sensitivity.draws),

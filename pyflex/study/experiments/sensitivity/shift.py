@@ -6,9 +6,10 @@ from functools import cache
 import pandas as pd
 
 from pyflex.results.reader import SCREENED, part_path
+from pyflex.statistics.evidence import cost_evidence, less_control_variate
 from pyflex.statistics.verdict import Comparison, Pair, compare
 from pyflex.study.runner.run import Run, records_of
-from pyflex.study.totals.observations import cost_evidence, less_luck, observations, screenings
+from pyflex.study.totals.observations import observations, screenings
 from pyflex.surrogate.costs import ACTUAL
 
 _KEYS = ["product", "day", "draw"]
@@ -38,7 +39,7 @@ class Costs:
 
     def compared(self) -> Comparison:
         rows = cost_evidence(self.simulated, self.pair)
-        return compare(rows, self.pair, "system_cost_usd", 0.0, less_luck(self.screened))
+        return compare(rows, self.pair, "system_cost_usd", 0.0, less_control_variate(self.screened))
 
     def repriced(self, factor: float) -> "Costs":
         """What the same schedules would cost more, with their penalties times `factor`."""

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from pyflex.analysis import weighted
+from pyflex.statistics import weighted
 
 
 @pytest.mark.parametrize("seed", range(10))
