@@ -9,8 +9,8 @@ solver. `highs/` is the quick way from there to HiGHS.
 An index is always the same letter, and its set is the capital:
 
     g unit      t, τ period     k offer block    c start-up category    s, n service
-    r tier      j IR step       w wind or solar  b FO buyer             e store
-    l limit     y DC link       d energy bid
+    r tier      j curve step    w wind or solar  b FO buyer             e store
+    l limit     y DC link       d energy bid     q energy budget
 """
 module PyFlex
 
@@ -30,6 +30,7 @@ include("families/startups.jl")
 include("families/offers.jl")
 include("families/capacity.jl")
 include("families/ramping.jl")
+include("families/budgets.jl")
 include("families/offline.jl")
 include("families/supplies.jl")
 include("families/buyers.jl")

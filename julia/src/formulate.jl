@@ -5,6 +5,7 @@ const FAMILIES = (
     add_offers!,
     add_capacity!,
     add_ramping!,
+    add_budgets!,
     add_offline!,
     add_supplies!,
     add_buyers!,

@@ -22,6 +22,7 @@ mutable struct Formulation{M <: AbstractModel, X}
     L::Base.OneTo{Int}
     Y::Base.OneTo{Int}
     D::Base.OneTo{Int}
+    Q::Base.OneTo{Int}
 
     on::Matrix{X}
     start::Matrix{X}
@@ -32,6 +33,7 @@ mutable struct Formulation{M <: AbstractModel, X}
     blocks::Array{X, 3}
     above_min::Matrix{X}
     output::Matrix{X}
+    over_budget::Matrix{X}
 
     reserve::Array{X, 3}
     offline_reserve::Array{X, 3}
@@ -81,6 +83,7 @@ mutable struct Formulation{M <: AbstractModel, X}
     production_cost::Matrix{X}         # energy, no-load and start-up, by unit and period
     costs::Vector{X}                   # the terms of the objective
     markets::Dict{Symbol, Vector{Any}} # the rows of each market
+    budget_rows::Matrix{Any}           # `nothing` where a unit has no such budget
 
     Formulation{M, X}() where {M, X} = new{M, X}()
 end
@@ -114,6 +117,7 @@ function index_sets(problem::Problem)
         L = axes(problem.limits.enforced, 1),
         Y = axes(problem.links.bus, 1),
         D = axes(problem.bids.bus, 1),
+        Q = axes(problem.budgets.mwh, 2),
     )
 end
 

@@ -5,7 +5,7 @@
 # Nothing changes them. They are mutable so that Julia passes them by reference: copying so many
 # fields into each of JuMP's closures makes the package much slower to compile and to run.
 
-const CONTRACT_VERSION = 4
+const CONTRACT_VERSION = 5
 
 "The market's constants, and how to solve."
 mutable struct Options
@@ -48,7 +48,8 @@ mutable struct Units
     shutdown_mw::Vector{Float64} # the most in the last
     min_up::Vector{Int}
     min_down::Vector{Int}
-    offline_mw::Vector{Float64}  # what it can deliver within the hour from off
+    offline_mw::Vector{Float64}  # the most that it can sell while it is off
+    offline_rest::Vector{Int}    # for so many periods after a stop, it can sell nothing while off
     standby_usd::Vector{Float64} # the start-up cost that u_RT stands for, beside its fuel
     bid_up::Vector{Float64}
     bid_down::Vector{Float64}
@@ -90,6 +91,19 @@ mutable struct Startups
     usd::Matrix{Float64}
 end
 axis_names(::Type{Startups}) = (:unit, :category)
+
+"Limits on a unit's energy over some periods. One with an `over_price` of 0 is no limit."
+mutable struct Budgets
+    mwh::Matrix{Float64}
+    over_price::Matrix{Float64} # of each MWh beyond it
+end
+axis_names(::Type{Budgets}) = (:unit, :budget)
+
+"The periods whose energy counts toward each budget."
+mutable struct BudgetPeriods
+    counts::Matrix{Bool}
+end
+axis_names(::Type{BudgetPeriods}) = (:budget, :period)
 
 "The reserve table. Real time either holds a reserve, or releases it to be dispatched as energy."
 mutable struct Services
@@ -253,6 +267,8 @@ mutable struct Problem
     commitment::Commitment
     offers::Offers
     startups::Startups
+    budgets::Budgets
+    budget_periods::BudgetPeriods
     services::Services
     nesting::Nesting
     requirements::Requirements

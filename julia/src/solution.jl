@@ -6,7 +6,7 @@ function solution_tables(
     build_s::Float64,
     solve_s::Float64,
 )
-    (; periods, requirements, tiers, limits) = m.problem
+    (; periods, budgets, requirements, tiers, limits) = m.problem
     (; found, timed_out, objective_usd, bound_usd) = answer
     (; sums) = m.model
     amounts(array) = Float64[found ? evaluate(cell, sums, answer.x) : 0.0 for cell in array]
@@ -17,6 +17,10 @@ function solution_tables(
             on = amounts(m.on),
             mw = amounts(m.output),
             cost_usd = amounts(m.production_cost),
+        ),
+        budget_results = (
+            price = budget_prices(m, answer, budgets.over_price),
+            over_mwh = amounts(m.over_budget),
         ),
         reserve_awards = (mw = amounts(m.any_reserve),),
         flex_awards = (
@@ -75,6 +79,20 @@ function market_prices(m::Formulation, answer::Answer, market::Symbol, guess::Ar
     prices = copy(guess)
     for (cell, row) in enumerate(market_rows(m, market))
         row > 0 && (prices[cell] += answer.duals[row] / m.h)
+    end
+    return prices
+end
+
+"Dollars per MWh: what one more MWh of each budget would save."
+function budget_prices(m::Formulation, answer::Answer, over_price::Matrix{Float64})
+    (; options) = m.problem
+    prices = zero(over_price)
+    if answer.found && options.relax
+        for (cell, row) in enumerate(m.budget_rows)
+            if !isnothing(row) && row > 0
+                prices[cell] = max(-answer.duals[row], 0.0)
+            end
+        end
     end
     return prices
 end

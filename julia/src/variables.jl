@@ -7,10 +7,23 @@ span(units::Units, g::Int) = units.pmax_mw[g] - units.pmin_mw[g]
 top_mw(problem::Problem, g::Int, t::Int) = problem.units.pmax_mw[g] -
     problem.commitment.derate_mw[g, t]
 
-"The most that the unit can deliver within the hour from off."
+"The most that the unit can sell while it is off."
 function offline_mw(problem::Problem, g::Int, t::Int)
     (; units, commitment) = problem
-    return commitment.out[g, t] ? 0.0 : min(units.offline_mw[g], top_mw(problem, g, t))
+    if commitment.out[g, t] || is_surely_resting(problem, g, t)
+        return 0.0
+    end
+    return min(units.offline_mw[g], top_mw(problem, g, t))
+end
+
+"Whether the initial state or the bounds on status leave no time for the unit's `offline_rest`."
+function is_surely_resting(problem::Problem, g::Int, t::Int)
+    (; units, commitment) = problem
+    rest = units.offline_rest[g]
+    if longest_off(units, g, t) + 1.0e-9 < rest
+        return true
+    end
+    return any(commitment.on_min[g, τ] for τ in last_periods(t - 1, rest))
 end
 
 "Whether the unit is out in any period."
@@ -92,6 +105,19 @@ function output_variables(model::AbstractModel, problem::Problem, sets, on)
     @expression(model, above_min[g in G, t in T], sum(blocks[g, t, k] for k in K))
     @expression(model, output[g in G, t in T], units.pmin_mw[g] * on[g, t] + above_min[g, t])
     return (; blocks, above_min, output)
+end
+
+"With a MWh to spare, no budget's price can be above that of going over."
+function budget_variables(model::AbstractModel, problem::Problem, sets)
+    (; G, T, Q) = sets
+    (; options, budgets, budget_periods) = problem
+    hours(q, t) = options.period_hours * budget_periods.counts[q, t]
+    most_mwh(g, q) = sum(hours(q, t) * top_mw(problem, g, t) for t in T)
+    most_over(g, q) = max(most_mwh(g, q) - budgets.mwh[g, q], 0.0) + 1
+    is_limited(g, q) = budgets.over_price[g, q] > 0
+    @variable(model, 0 <= over_budget[g in G, q in Q] <= most_over(g, q) * is_limited(g, q))
+    budget_rows = Matrix{Any}(nothing, length(G), length(Q))
+    return (; over_budget, budget_rows)
 end
 
 function reserve_variables(model::AbstractModel, problem::Problem, sets)
@@ -278,6 +304,7 @@ function add_variables!(model::AbstractModel, problem::Problem)
     share!(m, sets)
     share!(m, status_variables(model, problem, sets))
     share!(m, output_variables(model, problem, sets, m.on))
+    share!(m, budget_variables(model, problem, sets))
     share!(m, reserve_variables(model, problem, sets))
     share!(m, seller_variables(model, problem, sets))
     share!(m, swing_expressions(m))

@@ -66,7 +66,19 @@ Get ready, and swap the C function at `address`, which is `GO_ON`, for `exchange
 discards a little of the compiled code, mostly Arrow's, and the rehearsal compiles that again.
 """
 function serve(address::Int)
-    rehearse([:service, :member, :tier, :step, :supply, :buyer, :store, :limit, :link, :bid])
+    rehearse([
+        :service,
+        :member,
+        :tier,
+        :step,
+        :supply,
+        :buyer,
+        :store,
+        :limit,
+        :link,
+        :bid,
+        :budget,
+    ])
     GO_ON[] = unsafe_load(Ptr{Ptr{Cvoid}}(address))
     unsafe_store!(Ptr{Ptr{Cvoid}}(address), @cfunction(exchange, Bool, (Int,)))
     return nothing

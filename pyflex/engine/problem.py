@@ -13,7 +13,7 @@ import numpy as np
 
 from pyflex.engine.grid import Bundle, Flags, Floats, Grid, Ints
 
-VERSION = 4
+VERSION = 5
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,8 @@ class Units(Grid):
     shutdown_mw: Floats  # the most in the last
     min_up: Ints  # periods, at least 1. What the initial state forces is in `Commitment`
     min_down: Ints
-    offline_mw: Floats  # what it can deliver within the hour from off; 0 unless it is fast
+    offline_mw: Floats  # the most that it can sell while it is off
+    offline_rest: Ints  # for so many periods after a stop, it can sell nothing while off
     standby_usd: Floats  # the start-up cost that u_RT stands for, beside its fuel
     bid_up: Floats  # for options, and for reserves that are released
     bid_down: Floats
@@ -107,6 +108,21 @@ class Startups(Grid):
     axes = ("unit", "category")
     periods_off: Ints
     usd: Floats
+
+
+@dataclass(frozen=True)
+class Budgets(Grid):
+    """Limits on a unit's energy over some periods. Each MWh beyond one costs its `over_price`."""
+
+    axes = ("unit", "budget")
+    mwh: Floats
+    over_price: Floats  # $ per MWh; 0 where the unit has no such limit
+
+
+@dataclass(frozen=True)
+class BudgetPeriods(Grid):
+    axes = ("budget", "period")
+    counts: Flags
 
 
 @dataclass(frozen=True)
@@ -320,6 +336,15 @@ def copper_plate(periods: int) -> dict[str, Any]:
     return empty | {"factors": Factors.filled((0, 0))}
 
 
+@cache
+def no_budgets(units: int, periods: int) -> dict[str, Any]:
+    """The tables of energy budgets where there are none."""
+    return {
+        "budgets": Budgets.filled((units, 0)),
+        "budget_periods": BudgetPeriods.filled((0, periods)),
+    }
+
+
 @dataclass(frozen=True)
 class Problem(Bundle):
     options: Options
@@ -328,6 +353,8 @@ class Problem(Bundle):
     commitment: Commitment
     offers: Offers
     startups: Startups
+    budgets: Budgets
+    budget_periods: BudgetPeriods
     services: Services
     nesting: Nesting
     requirements: Requirements
@@ -353,8 +380,27 @@ class Problem(Bundle):
 
     @property
     def offline_mw(self) -> Floats:
-        """By [unit, period], the most that it can deliver within the hour from off."""
-        return np.minimum(self.units.offline_mw[:, None], self.top_mw) * ~self.commitment.out
+        """By [unit, period], the most that it can sell while off."""
+        most = np.minimum(self.units.offline_mw[:, None], self.top_mw) * ~self.commitment.out
+        if self.units.offline_rest.any():
+            most *= ~self._surely_resting()
+        return most
+
+    def _surely_resting(self) -> Flags:
+        """Where the initial state or the bounds on status leave no time for `offline_rest`."""
+        units = self.units
+        period = np.arange(self.periods.shape[0])
+        off_before = np.where(units.initial_on, 0.0, units.initial_periods_off)
+        off_before = np.where(units.status_known, off_before, np.inf)
+        stopped = np.where(self.commitment.on_min, period + 1, -off_before[:, None])
+        periods_off = period - np.maximum.accumulate(stopped, axis=1)
+        resting = periods_off + 1e-9 < units.offline_rest[:, None]
+        return resting & ~self.commitment.on_min
+
+    @property
+    def budgeted(self) -> Flags:
+        """By unit, whether it has an energy budget."""
+        return np.asarray((self.budgets.over_price > 0).any(axis=1))
 
     @property
     def standby_usd(self) -> Floats:

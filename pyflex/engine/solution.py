@@ -31,6 +31,13 @@ class Schedule(Grid):
 
 
 @dataclass(frozen=True)
+class BudgetResults(Grid):
+    axes = ("unit", "budget")
+    price: Floats  # $ per MWh, at least 0: what one more MWh of the budget would save
+    over_mwh: Floats
+
+
+@dataclass(frozen=True)
 class ReserveAwards(Grid):
     axes = ("unit", "period", "service")
     mw: Floats  # held while on or while off
@@ -140,6 +147,7 @@ class BidResults(Grid):
 class Solution(Bundle):
     outcome: Outcome
     schedule: Schedule
+    budget_results: BudgetResults
     reserve_awards: ReserveAwards
     flex_awards: FlexAwards
     balance: Balance
@@ -177,6 +185,7 @@ class Solution(Bundle):
         count = max(map(len, columns))
         return replace(
             self,
+            budget_results=replace(self.budget_results, price=other.budget_results.price),
             balance=replace(self.balance, price=other.balance.price),
             service_results=replace(self.service_results, price=other.service_results.price),
             tier_results=other.tier_results,

@@ -131,6 +131,7 @@ def _problem(
         ),
         store_services=fleet.store_services,
         **_demand_tables(demand),
+        **tables.no_budgets(*shape),
         **tables.copper_plate(shape[1]),
     )
 

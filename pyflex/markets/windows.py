@@ -192,6 +192,7 @@ class Plan:
             stores=stores,
             store_plans=self.storage.within(window, stores, fleet.store_terms(left, window)),
             store_services=fleet.store_services,
+            **tables.no_budgets(*shape),
             **tables.copper_plate(shape[1]),
         )
 

@@ -21,7 +21,7 @@ AXIS_OF = {
     **{"g": "unit", "t": "period", "τ": "period", "k": "block", "c": "category"},
     **{"s": "service", "n": "service", "r": "tier", "j": "step"},
     **{"w": "supply", "b": "buyer", "e": "store", "l": "limit", "y": "link", "d": "bid"},
-    **{"first_l": "limit", "v": "bus"},
+    **{"first_l": "limit", "v": "bus", "q": "budget"},
 }
 _ELEMENTS = {"double": "Float64", "int64": "Int", "bool": "Bool"}
 _ARRAYS = ("{}", "Vector{{{}}}", "Matrix{{{}}}", "Array{{{}, 3}}")
@@ -99,7 +99,8 @@ def reads_the_contract(files):
 def uses_every_column(files):
     """The model calls each table by its name in the contract, so `units.pmin_mw` is a read."""
     contract = {f"{name}.{f.name}" for name, g in Problem.grids().items() for f in fields(g)}
-    used = {"options.version"}  # read before the tables are, and held by reads_the_contract
+    # The version is read before the tables are. Only the search asks which bids are slack.
+    used = {"options.version", "bids.slack"}
     for place, node in find(_julia(files, "src"), "field_expression"):
         if text(parts(node)[0]) in Problem.grids():
             used.add(text(node))

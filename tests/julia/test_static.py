@@ -27,7 +27,7 @@ MISTAKES = [
     (checks.reads_the_contract, "problem", "relax::Bool", "relax::Int", "relax is Int"),
     (checks.reads_the_contract, "problem", "(:service, :period)", "(:period, :service)", "axes"),
     (checks.reads_the_contract, "problem", "    widths::Widths\n", "", "Problem lacks widths"),
-    (checks.reads_the_contract, "problem", "VERSION = 3", "VERSION = 0", "version"),
+    (checks.reads_the_contract, "problem", "VERSION = ", "VERSION = -", "version"),
     (checks.uses_every_column, "families/storage", ".power_mw", ".mw", "stores.mw is not in"),
     (checks.uses_every_column, "families/storage", "options.drain_price * ", "", "never read"),
     (checks.writes_the_contract, "solution", "spill_mw =", "spill =", "lacks spill_mw"),

@@ -1,18 +1,28 @@
-"A fast unit that is off shares what it can reach within the hour between reserves and flexibility."
+"A unit that is off, and has rested, shares what it can reach between reserves and flexibility."
 function add_offline!(m::Formulation)
-    (; model, G, T, S, R, on, offline_reserve, sell_offline) = m
-    (; options, commitment, reserve_offers) = m.problem
+    (; model, G, T, S, R, on, stop, offline_reserve, sell_offline) = m
+    (; options, units, commitment, reserve_offers) = m.problem
     for g in G, t in T
         most = offline_mw(m.problem, g, t)
-        @constraint(
+        rest = rest_to_enforce(m, g)
+        # Within its minimum down time, a unit has at most one stop.
+        one_stop = min(rest, rest == 0 || is_interrupted(commitment, g) ? 1 : units.min_down[g])
+        rested = 1 - on[g, t]
+        for τ in last_periods(t, one_stop)
+            rested -= stop[g, τ]
+        end
+        held = @expression(
             model,
-            sum(offline_reserve[g, t, s] for s in S) + sum(sell_offline[g, t, r] for r in R) <=
-                most * (1 - on[g, t]),
+            sum(offline_reserve[g, t, s] for s in S) + sum(sell_offline[g, t, r] for r in R)
         )
+        @constraint(model, held <= most * rested)
+        for τ in max(1, t - rest):(t - one_stop - 1)
+            @constraint(model, held <= most * (1 - on[g, τ]))
+        end
         for s in S
             response = reserve_offers.offline_mw[g, s]
-            if is_free(commitment, g, t) && 0 < response < most
-                @constraint(model, offline_reserve[g, t, s] <= response * (1 - on[g, t]))
+            if (rest > 0 || is_free(commitment, g, t)) && 0 < response < most
+                @constraint(model, offline_reserve[g, t, s] <= response * rested)
             end
         end
         if options.standby
@@ -20,6 +30,16 @@ function add_offline!(m::Formulation)
         end
     end
     return nothing
+end
+
+"The rest of a unit whose statuses are all fixed is in `offline_mw` already."
+function rest_to_enforce(m::Formulation, g::Int)
+    (; T) = m
+    (; units, commitment) = m.problem
+    if units.offline_rest[g] == 0 || units.offline_mw[g] == 0
+        return 0
+    end
+    return any(is_free(commitment, g, t) for t in T) ? units.offline_rest[g] : 0
 end
 
 """

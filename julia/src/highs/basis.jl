@@ -24,6 +24,7 @@ const BY_UNIT = [
     :sell_up,
     :sell_down,
     :sell_offline,
+    :over_budget,
 ]
 const BY_TIER = [:sell_up, :sell_down, :sell_offline]
 const BY_PERIOD = [:lost_load, :surplus]

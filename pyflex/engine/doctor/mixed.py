@@ -124,11 +124,11 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
     derate[:, 0] *= 0.2
     nested = np.eye(services, dtype=bool)
     nested[1, 0] = True
-    return small(
+    problem = small(
         draw(60, 220, periods).tolist(),
         [(pmax, 0) for pmax in pmin + span],
         {"block": 2, "category": 3, "service": services, "tier": tiers, "step": 2}
-        | {"supply": 2, "buyer": 2, "store": 1},
+        | {"supply": 2, "buyer": 2, "store": 1, "budget": 2},
         options={
             "period_hours": 1.0 if seed % 2 else 0.25,
             "standby": seed % 4 < 3,
@@ -225,4 +225,10 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
             **{column: draw(*limits, 1, periods) for column, limits in strikes.items()},
             "room_mwh": draw(0, 15, 1, periods),
         },
+        budgets={
+            "mwh": draw(0, 25 * periods * (1.0 if seed % 2 else 0.25), units, 2),
+            "over_price": draw(5, 200, units, 2) * chance(0.25, units, 2),
+        },
+        budget_periods={"counts": chance(0.7, 2, periods)},
     )
+    return problem.edit("units", offline_rest=random.integers(0, 4, units))

@@ -90,3 +90,33 @@ def problems() -> Iterator[Known]:
         ),
         {OBJECTIVE: 10 * 20 + 100 / 2 + 5 * 30, "schedule.on": 0.5, "reserve_awards.mw": [10, 5]},
     )
+    for min_down in (1, 2):
+        yield Known(
+            # The second unit stops after the peak. The third had been off for one period.
+            f"a unit rests before it sells from off, with a minimum down time of {min_down}",
+            small(
+                [130, 80, 80, 80, 80],
+                [(100, 20), (50, 30), (50, 90)],
+                {"service": 1},
+                options={"relax": False},
+                units={
+                    "offline_mw": [0, 10, 4],
+                    "offline_rest": [0, 2, 3],
+                    "min_down": min_down,
+                    "status_known": [False, False, True],
+                    "initial_periods_off": 1,
+                },
+                commitment={
+                    "on_min": [[True], [False], [False]],
+                    "on_max": [[True], [True], [False]],
+                    "pmin_usd_per_h": [[0], [100], [0]],
+                },
+                requirements={"mw": 20},
+                steps={"price": 7},
+                reserve_offers={"offline_mw": [[0], [10], [4]]},
+            ),
+            {
+                OBJECTIVE: 420 * 20 + 30 * 30 + 100 + (100 - 2 * 10 - 3 * 4) * 7,
+                "reserve_awards.mw": [[0] * 5, [0, 0, 0, 10, 10], [0, 0, 4, 4, 4]],
+            },
+        )

@@ -62,6 +62,41 @@ def problems() -> Iterator[Known]:
         small([120], _TWO_UNITS, options={"priced": True}, periods={"price_guess": 30}),
         {OBJECTIVE: 100 * (20 - 30) + 120 * 30, "schedule.mw": [100, 0], "balance.price": 30},
     )
+    yield Known(
+        "an energy budget is kept for the dearest hours, and is worth the offer that it displaces",
+        small(
+            [50, 120, 120],
+            [(100, 20), (50, 50), (30, 2)],
+            {"budget": 1},
+            options={"period_hours": 0.5},
+            budgets={"mwh": 25, "over_price": [[0], [0], [900]]},
+            budget_periods={"counts": True},
+        ),
+        {
+            OBJECTIVE: (240 * 20 + 50 * 2) / 2,
+            "budget_results.price": [0, 0, 20 - 2],
+            "budget_results.over_mwh": 0,
+            "balance.price": 20,
+        },
+    )
+    yield Known(
+        "a cheap budget is exceeded up to a dear one, and only in the periods that count",
+        small(
+            [60, 60],
+            [(100, 50), (40, 2)],
+            {"budget": 2},
+            units={"pmin_mw": [0, 5]},
+            commitment={"pmin_usd_per_h": [[0], [10]]},
+            budgets={"mwh": [10, 25], "over_price": [[0, 0], [30, 900]]},
+            budget_periods={"counts": [True, False]},
+        ),
+        {
+            OBJECTIVE: 55 * 50 + 65 * 2 + 15 * 30,
+            "schedule.mw": [[35, 20], [25, 40]],
+            "budget_results.price": [[0, 0], [30, 50 - 2 - 30]],
+            "budget_results.over_mwh": [[0, 0], [15, 0]],
+        },
+    )
     one_peak = _with_peaker([80, 130, 80], [500], {})
     yield Known(
         "a start for one hour",

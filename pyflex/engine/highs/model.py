@@ -10,6 +10,7 @@ from pyflex.engine.problem import Problem, Services
 UNIT = "unit period"
 STORE = "store period"
 LIMIT = "limit period"
+BUDGET = "unit budget"
 
 
 class Awards:
@@ -165,6 +166,8 @@ class Model:
             + (np.abs(problem.bids.mw).sum(axis=0) + problem.links.high_mw.sum(axis=0)).max()
         )
         self.lost_load = new("lost load", "period", self.plenty)
+        self.over_budget = self.program.zeros(BUDGET)
+        self.budget_rows = np.full(problem.budgets.shape, -1)
         self.overload = self.program.zeros(LIMIT)
         self.surplus = new("surplus", "period", self.plenty)
         # With a MW to spare on the first step, no price can be above that step's.

@@ -82,8 +82,9 @@ class Program:
 
     def at_most(
         self, name: str, axes: str, left: Linear, right: Linear | Values, where: Where = True
-    ) -> None:
-        self._constrain(name, axes, left - right, where, equal=False)
+    ) -> Ints:
+        """Returns each cell's row, and -1 where there is none."""
+        return self._constrain(name, axes, left - right, where, equal=False)
 
     def equal(
         self, name: str, axes: str, left: Linear, right: Linear | Values, where: Where = True

@@ -21,11 +21,13 @@ def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> o
             return np.zeros_like(guess)
         return guess + duals[m.markets[market]] / m.hours
 
+    budget_price = np.maximum(-duals[m.budget_rows], 0.0)
     return out.Solution(
         out.Outcome(
             answer.found, answer.timed_out, answer.objective, answer.bound, build_s, solve_s
         ),
         out.Schedule(value(m.on), value(m.output), value(m.production_cost)),
+        out.BudgetResults(budget_price, value(m.over_budget)),
         out.ReserveAwards(value(m.reserve + m.offline_reserve)),
         out.FlexAwards(
             value(m.sell_up), value(m.sell_down), value(m.sell_offline), value(m.standby)

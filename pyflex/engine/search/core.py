@@ -21,7 +21,7 @@ class Estimate:
     group: Ints
     share_on: Floats  # by [group, period]
     keenness: Floats  # by unit: the higher, the sooner it runs
-    stored_mwh: Floats  # by [store, period], from an LP of the whole horizon
+    plan: spans.Plan  # from an LP of the whole horizon
 
 
 def estimate(whole: Problem, runner: Runner) -> Estimate:
@@ -33,19 +33,34 @@ def estimate(whole: Problem, runner: Runner) -> Estimate:
     problem = congestion.folded(whole)
     units, bounds = problem.units, problem.commitment
     size = np.maximum(units.pmax_mw, 1e-9)
-    fast = units.offline_mw > 0
+    sells_offline = units.offline_mw > 0
+    fast = sells_offline & (units.offline_rest * problem.options.period_hours <= 1)
+    # A unit with an energy budget merges with no other.
+    apart = np.cumsum(problem.budgeted) * problem.budgeted
+    lone = int(apart.max())
     # A unit with no choice merges only with those on the same schedule, and any only with those
     # that are out at the same times.
     fixed = (bounds.on_min == bounds.on_max).all(axis=1)
     marks = np.column_stack(
-        [fast, units.initial_on, fixed, bounds.on_min & fixed[:, None], bounds.out]
+        [
+            fast,
+            sells_offline,
+            apart,
+            units.initial_on,
+            fixed,
+            bounds.on_min & fixed[:, None],
+            bounds.out,
+        ]
     )
     kind = np.unique(marks, axis=0, return_inverse=True)[1].ravel()
     traits = _traits(problem)
 
-    group = groups.split(traits, size, kind, thresholds.FIRST_GROUPS)
+    group = groups.split(traits, size, kind, thresholds.FIRST_GROUPS + lone)
     rough = runner.apart(groups.merged(problem, group)).solution
-    problem, stored_mwh = margins.with_guesses(problem, rough), rough.store_results.stored_mwh
+    problem = margins.with_guesses(problem, rough)
+    plan = spans.Plan(
+        rough.store_results.stored_mwh, groups.shares(problem, group) @ rough.schedule.mw
+    )
 
     margin = alone.running_margin(problem)[0]
     usual = margins.usual_price(problem) * problem.options.period_hours
@@ -56,25 +71,26 @@ def estimate(whole: Problem, runner: Runner) -> Estimate:
     features = np.hstack([traits, habit / np.sqrt(habit.shape[1])])
     keenness = np.maximum(margin / size[:, None], -0.2 * usual).mean(axis=1) / max(usual, 1e-9)
     if runner.watch is COPPER_PLATE:
-        group = groups.split(features, weight, kind, round(thresholds.GROUPS * _growth(len(size))))
+        count = round(thresholds.GROUPS * _growth(len(size))) + lone
+        group = groups.split(features, weight, kind, count)
         merged = margins.best_tiers(groups.merged(problem, group), thresholds.OPEN_TIERS)
         solution = runner.apart(merged).solution
     else:
         loading = whole.factors.factor[whole.limits.enforced.any(axis=1)][:, units.bus].T
-        count = round(thresholds.NETWORK_GROUPS * _growth(len(size)))
+        count = round(thresholds.NETWORK_GROUPS * _growth(len(size))) + lone
         group = groups.split(np.hstack([features, loading]), weight, kind, count)
         guesses = {name: getattr(problem, name) for name in ("periods", "requirements", "tiers")}
-        solution = _within_limits(replace(whole, **guesses), group, runner, stored_mwh)
+        solution = _within_limits(replace(whole, **guesses), group, runner, plan)
     priced = margins.with_guesses(runner.watch.applied(whole), solution)
-    return Estimate(priced, group, solution.schedule.on, keenness, stored_mwh)
+    return Estimate(priced, group, solution.schedule.on, keenness, plan)
 
 
-def _within_limits(problem: Problem, group: Ints, runner: Runner, stored_mwh: Floats) -> Solution:
+def _within_limits(problem: Problem, group: Ints, runner: Runner, plan: spans.Plan) -> Solution:
     """The merged LP, in which each group's MW are spread over its units' buses by their size."""
     merged = margins.best_tiers(groups.merged(problem, group), thresholds.OPEN_TIERS)
     shares, own = groups.shares(problem, group), runner.of(merged)
     if spans.are_worth_it(problem):
-        own = spans.Spans(own, merged, stored_mwh)
+        own = spans.Spans(own, merged, replace(plan, output_mw=(shares > 0).T @ plan.output_mw))
     memos: Memos = ()
     for _ in range(thresholds.MERGED_LESSONS):
         problem = runner.watch.applied(problem)
@@ -103,7 +119,8 @@ def first_core(estimate: Estimate, chosen: Floats) -> Problem:
     spare = (units * _growth(len(size)) / np.bincount(group))[:, None]
     may = (share + spare * (nearby.max(axis=0) > 1e-3))[group] > place
     must = (share - spare * (nearby.min(axis=0) < 1 - 1e-3))[group] > place
-    core = _between(problem, must & (chosen > 0.01), may | (chosen > 0.99))
+    free = problem.budgeted[:, None]
+    core = _between(problem, must & (chosen > 0.01) & ~free, may | (chosen > 0.99) | free)
     return margins.best_tiers(core, thresholds.OPEN_TIERS)
 
 

@@ -33,6 +33,8 @@ def descend(search: Search, runner: Runner, problem: Problem, relaxed: Run, dive
         waste
         + (problem.startups.usd[:, -1:] + bounds.start_fuel_usd) / problem.units.min_up[:, None]
     )
+    over_price = problem.budgets.over_price @ problem.budget_periods.counts
+    waste = waste + over_price * problem.units.pmin_mw[:, None] * problem.options.period_hours
     for step in range(thresholds.DIVE_STEPS):
         status = relaxed.solution.schedule.on
         doubtful = rounding.fractional(status)

@@ -63,7 +63,7 @@ def _through_a_core(search: Search) -> parts.Part:
     if count >= thresholds.LEAST_PARTS and search.runner.watch is COPPER_PLATE:
         rounds.run(thresholds.CORE_IN_PARTS, parts.dealt(rounds.core, estimate.group, count))
     elif spans.are_worth_it(estimate.problem):
-        runner = spans.Spans(search.runner, rounds.core, estimate.stored_mwh)
+        runner = spans.Spans(search.runner, rounds.core, estimate.plan)
         rounds.run(thresholds.CORE_IN_SPANS, runner)
     if not search.finished:
         rounds.run(thresholds.WHOLE_CORE, search.runner)

@@ -11,7 +11,7 @@ from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.problem import Factors, Offers, Problem
 from pyflex.engine.solution import Solution
 
-_SUMMED = ("_mw", "_mw_per_h", "_usd", "_usd_per_h")
+_SUMMED = ("_mw", "_mw_per_h", "_usd", "_usd_per_h", "_mwh")
 _BLOCKS = 4
 
 
@@ -59,7 +59,7 @@ def merged(problem: Problem, group: Ints) -> Problem:
             columns[field.name] = result.reshape(len(result), *values.shape[1:])
         return replace(table, **columns)
 
-    names = ("units", "commitment", "startups", "reserve_offers", "flex_offers")
+    names = ("units", "commitment", "startups", "budgets", "reserve_offers", "flex_offers")
     tables = {name: merge(getattr(problem, name)) for name in names}
     # One unit with a strike far from the rest must not carry its whole group there.
     usual = max(float(np.median(np.abs(problem.commitment.strike_up))), 1.0)

@@ -137,7 +137,8 @@ def earned(problem: Problem, solution: Solution) -> Floats:
         + awards.down_mw.sum(axis=2) * flex["down"]
         + awards.offline_mw.sum(axis=2) * flex["offline"]
     )
-    return (hourly * problem.options.period_hours - solution.schedule.cost_usd).sum(axis=1)
+    profit = (hourly * problem.options.period_hours - solution.schedule.cost_usd).sum(axis=1)
+    return profit - (solution.budget_results.over_mwh * problem.budgets.over_price).sum(axis=1)
 
 
 def best_tiers(problem: Problem, count: int) -> Problem:

@@ -82,7 +82,8 @@ def _unit_profits(priced: Problem, solution: Solution) -> Floats:
     flex = (awards.up_mw + awards.offline_mw) * up + awards.down_mw * down
     standby = (awards.standby * priced.tiers.up_probability).sum(axis=2) * priced.standby_usd
     paid = _paid(priced, priced.units, schedule.mw, solution.reserve_awards.mw, flex)
-    return paid - (schedule.cost_usd + standby).sum(axis=1)
+    over = solution.budget_results.over_mwh * priced.budgets.over_price
+    return paid - (schedule.cost_usd + standby).sum(axis=1) - over.sum(axis=1)
 
 
 def _store_profits(priced: Problem, solution: Solution) -> Floats:

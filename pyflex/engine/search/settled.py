@@ -12,7 +12,7 @@ from pyflex.engine.solution import Solution
 def at_guesses(problem: Problem) -> Problem:
     """The problem with each status fixed that its unit would choose at lower and higher prices."""
     must, may = problem.commitment.on_min.copy(), problem.commitment.on_max.copy()
-    if len(rows := np.flatnonzero((may & ~must).any(axis=1))):
+    if len(rows := np.flatnonzero((may & ~must).any(axis=1) & ~problem.budgeted)):
         these, doubt = problem.with_units(rows), thresholds.STATUS_DOUBT
         low, high = (
             best_schedule(these, alone.running_margin(margins.dearer(these, share))[0], True)

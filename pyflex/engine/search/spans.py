@@ -20,6 +20,14 @@ _SPARE_MWH = 1e-4  # a level that takes full power to reach must not be missed b
 
 
 @dataclass(frozen=True)
+class Plan:
+    """A rough solution of the whole horizon, which shares limited energy out among the spans."""
+
+    stored_mwh: Floats  # by [store, period]
+    output_mw: Floats  # by [unit, period]
+
+
+@dataclass(frozen=True)
 class _Span:
     """It answers for its `own` periods, and has `seen` one more on each side."""
 
@@ -34,11 +42,13 @@ def are_worth_it(problem: Problem) -> bool:
 
 
 class Spans(Runner):
-    """Storage keeps to a feasible `stored_mwh`, by [store, period], at the ends of each span."""
+    """Storage keeps to the plan at each span's ends. A budget is what the plan leaves the span."""
 
-    def __init__(self, runner: Runner, problem: Problem, stored_mwh: Floats) -> None:
+    def __init__(self, runner: Runner, problem: Problem, plan: Plan) -> None:
         super().__init__(runner.engine, problem, runner.warm, runner.watch)
-        self._solves_s, self._stored_mwh = runner._solves_s, stored_mwh
+        self._solves_s = runner._solves_s
+        self._stored_mwh = plan.stored_mwh
+        self._output_mw = plan.output_mw
         periods, self._spans = np.arange(problem.periods.shape[0]), []
         for own in np.array_split(periods, _count(problem)):
             seen = periods[max(own[0] - 1, 0) : own[-1] + 2]
@@ -65,6 +75,10 @@ class Spans(Runner):
             unknown = np.zeros(problem.units.shape, dtype=bool)
             span = span.edit("units", status_known=unknown, output_known=unknown)
             span = span.edit("stores", initial_mwh=self._stored_mwh[:, periods[0] - 1])
+        elsewhere = problem.budget_periods.counts.T * problem.options.period_hours
+        elsewhere[periods] = 0.0
+        left = np.maximum(problem.budgets.mwh - self._output_mw @ elsewhere, 0)
+        span = span.edit("budgets", mwh=left)
         least = np.maximum(self._stored_mwh[:, periods[-1]] - _SPARE_MWH, 0)
         return span.edit("stores", final_mwh=least)
 
@@ -89,7 +103,7 @@ def _joined(pieces: list[Solution]) -> Solution:
             tables[name] = grid(*(np.concatenate(c, grid.axes.index("period")) for c in columns))
     objective = sum(each.outcome.objective_usd for each in pieces)
     outcome = replace(pieces[0].outcome, objective_usd=objective, bound_usd=-np.inf)
-    return Solution(outcome, **tables)
+    return replace(pieces[0], outcome=outcome, **tables)
 
 
 def _doubted(problem: Problem, status: Floats) -> Floats:

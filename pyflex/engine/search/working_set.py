@@ -13,7 +13,7 @@ from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.narrowing import narrows
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import alone, congestion, margins, thresholds
-from pyflex.engine.solution import FlexAwards, ReserveAwards, Schedule, Solution
+from pyflex.engine.solution import BudgetResults, FlexAwards, ReserveAwards, Schedule, Solution
 
 _TOLERANCE_MW, _TOLERANCE_USD_PER_MWH = 1e-9, 1e-7
 
@@ -60,8 +60,12 @@ class WorkingSet:
             column[rows] = getattr(solution.schedule, name)
         awards = np.moveaxis(self._needed_awards(solution), 0, 2)
         awards[rows] = solution.reserve_awards.mw
+        budgets = BudgetResults.filled(whole.budgets.shape)
+        for name, column in vars(budgets).items():
+            column[rows] = getattr(solution.budget_results, name)
         return replace(
             solution,
+            budget_results=budgets,
             outcome=replace(solution.outcome, objective_usd=objective, bound_usd=objective),
             schedule=schedule,
             reserve_awards=ReserveAwards(awards),
@@ -99,6 +103,7 @@ def chosen(problem: Problem, earlier: WorkingSet | None = None) -> WorkingSet | 
     steady = (bounds.on_min == was_on) & (bounds.on_max == was_on) & choice.sure
     resting = (steady & _within_ramps(problem, choice)).all(axis=1)
     resting &= units.status_known & units.output_known & (earlier.resting if earlier else True)
+    resting &= ~problem.budgeted
     resting[0] = False  # the contract wants at least one unit
     return _without(problem, resting, choice)
 

@@ -76,6 +76,7 @@ class _Ties:
             *((each, FIRST) for each in (m.self_up, m.self_down, m.spill, m.charge, m.discharge)),
             (m.accepted, FIRST * np.sign(m.problem.bids.mw) * m.problem.bids.slack),
             (m.overload, FIRST),
+            (m.over_budget, FIRST),
             *((held, FIRST * counted) for held in reserves),
         )
         offers = (
@@ -87,6 +88,7 @@ class _Ties:
             m.lost_load,
             m.surplus,
             m.accepted,
+            m.over_budget,
         )
         energy = self._by_column(*((each, 1.0) for each in offers)) > 0
         if (energy & face.free).any():

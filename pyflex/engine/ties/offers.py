@@ -31,7 +31,9 @@ def shared_equally(problem: Problem, solution: Solution, watch: Watch = COPPER_P
     part = units_alone(problem.with_units(rows))
     part = part.edit("periods", demand_mw=schedule.mw[rows].sum(axis=0))
     part = part.edit("requirements", mw=problem.nesting.counts @ awards[rows].sum(axis=0).T)
-    outcome = replace(solution.outcome, objective_usd=float(schedule.cost_usd[rows].sum()))
+    over_mwh = solution.budget_results.over_mwh.copy()
+    cost = schedule.cost_usd[rows].sum() + (over_mwh[rows] * part.budgets.over_price).sum()
+    outcome = replace(solution.outcome, objective_usd=float(cost))
     empty = replace(solution, outcome=outcome, store_results=solution.store_results.take(rows[:0]))
     if (found := broken(part, empty, ["pro_rata"])) is None:
         return solution
@@ -39,7 +41,13 @@ def shared_equally(problem: Problem, solution: Solution, watch: Watch = COPPER_P
     for name, column in columns.items():
         column[rows] = getattr(found[0].schedule, name)
     awards[rows] = found[0].reserve_awards.mw
-    return replace(solution, schedule=Schedule(**columns), reserve_awards=ReserveAwards(awards))
+    over_mwh[rows] = found[0].budget_results.over_mwh
+    return replace(
+        solution,
+        schedule=Schedule(**columns),
+        reserve_awards=ReserveAwards(awards),
+        budget_results=replace(solution.budget_results, over_mwh=over_mwh),
+    )
 
 
 def _curtails(problem: Problem, solution: Solution) -> bool:
@@ -55,6 +63,8 @@ def _tied(problem: Problem, solution: Solution) -> Ints:
     """Those with a price at which one unit could rise in the first period, and another fall."""
     units, bounds, hours = problem.units, problem.commitment, problem.options.period_hours
     sizes, prices = problem.offers.mw[:, 0], problem.offers.price[:, 0]
+    # What is left of an energy budget has a value, which adds to the unit's offers.
+    prices = prices + solution.budget_results.price @ problem.budget_periods.counts[:, :1]
     mw = solution.schedule.mw[:, 0]
     above_min = mw - units.pmin_mw
     used = np.clip(above_min[:, None] - (np.cumsum(sizes, axis=1) - sizes), 0, sizes)

@@ -84,7 +84,6 @@ class Both:
             idle &= (
                 sold.sum(axis=0) + (each.store_flex.up_mw + each.store_flex.down_mw).sum(0) < 1e-9
             )
-            idle &= each.supply_results.down_mw.sum(axis=0)[:, None] < 1e-9
         one, other = (duals.lowest(problem, each).tier_results for each in solutions)
         assert other.up_price[idle] == pytest.approx(one.up_price[idle], abs=1e-3)
         assert other.down_price[idle] == pytest.approx(one.down_price[idle], abs=1e-3)
@@ -120,12 +119,12 @@ def of_stage(stage, seed):
     problem = problem.edit("units", **initial)
     hourly = problem.edit("options", period_hours=1.0, relax=False)
     if stage == "fo":
-        return without(hourly.edit("options", standby=True), "step", "supply")
+        return without(hourly.edit("options", standby=True), "supply")
     if stage == "ir":
-        return without(hourly.edit("options", standby=False), "buyer")
+        return without(hourly.edit("options", standby=False), "buyer", "tier")
     if stage == "real time":
         hourly = hourly.edit("options", period_hours=0.25)
-    return without(hourly.edit("options", standby=False), "buyer", "step", "tier")
+    return without(hourly.edit("options", standby=False), "buyer", "tier")
 
 
 @pytest.mark.parametrize("seed", range(6))

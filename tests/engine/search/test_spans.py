@@ -6,14 +6,15 @@ import pytest
 from pyflex.engine import load_engine
 from pyflex.engine.doctor.known import small
 from pyflex.engine.search.runner import Runner
-from pyflex.engine.search.spans import Spans
+from pyflex.engine.search.spans import Plan, Spans
 
 FLEET, DEMAND = [(100, 10), (100, 20)], [50] * 6 + [150] * 6
 
 
 def in_spans(problem, stored_mwh=()):
     runner = Runner(load_engine("highs"), problem, None)
-    run = Spans(runner, problem, np.reshape(stored_mwh, (-1, 12))).relaxed(problem)
+    plan = Plan(np.reshape(stored_mwh, (-1, 12)), np.zeros((2, 12)))
+    run = Spans(runner, problem, plan).relaxed(problem)
     assert runner.solve_s > 0
     return run.solution
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from pyflex.engine.highs.families import (
     balance,
+    budgets,
     buyers,
     capacity,
     commitment,
@@ -28,6 +29,7 @@ FAMILIES: dict[str, Callable[[Model], None]] = {
     "offers": offers.add,
     "capacity": capacity.add,
     "ramping": ramping.add,
+    "budgets": budgets.add,
     "offline": offline.add,
     "supplies": supplies.add,
     "buyers": buyers.add,
