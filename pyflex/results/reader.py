@@ -13,15 +13,14 @@ import yaml
 
 from pyflex.errors import InputError
 from pyflex.results.formats import Damaged, read_record
-from pyflex.results.rules import stored_settings
+from pyflex.results.rules import RULES, Maker, stored_settings
+from pyflex.results.schema import REPLAY, SCREENED, columns_of
 from pyflex.settings import Settings
 
 # Every release stores these, so a settings.yaml without one of them was cut short.
 _SECTIONS = {"task", "system", "study", "products", "market", "solver", "engine", "tune", "seed"}
 SENSITIVITY = "sensitivity.json"
 PART = "*-????-??-??.parquet"  # the name of one product's day of a table
-SCREENED = "screened_"  # before the name of a day-ahead table, for days with no real time
-REPLAY = "replay_"  # before the name of a real-time table
 _REMEDY = "The same command, in the release that made the run, makes it again."
 _RESUME = "Run it again, in the release that began it, to resume."
 
@@ -86,7 +85,7 @@ class Results:
 
     def study_table(self, name: str) -> pd.DataFrame:
         """A table about the choice of days."""
-        return read_parquet([self.path / "study" / f"{name}.parquet"])
+        return self._read(f"study/{name}", [self.path / "study" / f"{name}.parquet"])
 
     def table(
         self,
@@ -113,7 +112,25 @@ class Results:
         ]
         if not parts:
             raise InputError(f"{self.path} has no part of {name} for that product, day and draw.")
-        return read_parquet([part_path(self.path, name, *part) for part in parts], columns)
+        return self._read(name, [part_path(self.path, name, *part) for part in parts], columns)
+
+    def _read(
+        self, name: str, files: Sequence[Path], columns: Sequence[str] | None = None
+    ) -> pd.DataFrame:
+        """With the columns that were added after the release that stored the table."""
+        added = {column.name: column.backfill for column in columns_of(name) if column.backfill}
+        if not added or Maker.of(self.summary).rules == RULES:
+            return read_parquet(files, columns)
+        if columns is not None and added.keys().isdisjoint(columns):
+            return read_parquet(files, columns)
+        rows = read_parquet(files)
+        for column, backfill in added.items():
+            if column not in rows:
+                rows[column] = backfill(rows, self.settings)
+        if columns is None:
+            return rows
+        _refuse_unknown_columns(files[0], columns, list(rows.columns))
+        return rows[list(columns)]
 
     def _parts(self, name: str) -> list[tuple[str, pd.Timestamp, int]]:
         """The product, day and draw of each of a table's files."""
@@ -135,7 +152,7 @@ class Results:
 
 
 def all_replays(results: Results) -> pd.DataFrame:
-    """Those of the simulated days, and of the screened ones."""
+    """Those of the simulated days, and of the day-ahead-only sample."""
     names = [name for name in ("replays", "screened_replays") if results.has(f"study/{name}")]
     return pd.concat(map(results.study_table, names))
 
@@ -161,11 +178,14 @@ def read_parquet(files: Sequence[Path], columns: Sequence[str] | None = None) ->
     for file in files:
         try:
             with pq.ParquetFile(file) as part:
-                unknown = set(columns or ()) - set(part.schema_arrow.names)
-                if unknown:
-                    raise InputError(f"{file} has no column {', '.join(sorted(unknown))}.")
+                _refuse_unknown_columns(file, columns or (), part.schema_arrow.names)
                 tables.append(part.read(columns, use_threads=False))
         except (OSError, pa.ArrowException) as error:
             raise Damaged(f"{file} is missing or damaged. {_REMEDY} ({error})") from None
     filled = [table for table in tables if table.num_rows] or tables[:1]
     return pa.concat_tables(filled, promote_options="permissive").to_pandas()
+
+
+def _refuse_unknown_columns(file: Path, asked: Sequence[str], stored: Sequence[str]) -> None:
+    if unknown := set(asked) - set(stored):
+        raise InputError(f"{file} has no column {', '.join(sorted(unknown))}.")

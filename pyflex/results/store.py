@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from pyflex.results import digests
 from pyflex.results.atomic import write_atomic, write_json
+from pyflex.results.encoding import encode, encode_declared
 from pyflex.results.formats import write_record
 from pyflex.results.ownership import REPORT, refuse_foreign_files
 from pyflex.results.reader import SENSITIVITY, part_path
@@ -53,26 +52,6 @@ class Output:
     state: bytes
     figures: dict[str, float]
     seconds: dict[str, float]
-
-
-def encode(frame: pd.DataFrame) -> bytes:
-    """Parquet with one type for text and one for time, so that all of a table's parts agree."""
-    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
-    schema = pa.schema((field.name, _stored_type(field.type)) for field in table.schema)
-    sink = pa.BufferOutputStream()
-    pq.write_table(table.cast(schema), sink, compression="zstd")
-    return sink.getvalue().to_pybytes()
-
-
-def decode(content: bytes) -> pd.DataFrame:
-    table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
-    return table.to_pandas(use_threads=False)
-
-
-def _stored_type(kind: pa.DataType) -> pa.DataType:
-    if pa.types.is_null(kind) or pa.types.is_string(kind) or pa.types.is_dictionary(kind):
-        return pa.large_string()
-    return pa.timestamp("us") if pa.types.is_timestamp(kind) else kind
 
 
 def _digest_of(figures: Mapping[str, float]) -> str:
@@ -136,7 +115,8 @@ class Store:
     def close(self, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> None:
         """Store the whole run's tables, the summary that marks it as finished, and its manifest."""
         for name, table in tables.items():
-            write_atomic(self.out / f"{name}.parquet", encode(table))
+            content = encode(table) if name.startswith("case/") else encode_declared(name, table)
+            write_atomic(self.out / f"{name}.parquet", content)
         write_record(self.out / "summary.json", summary)
         digests.seal(self.out)
 

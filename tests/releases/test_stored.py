@@ -11,6 +11,7 @@ import yaml
 import pyflex
 from pyflex.case.schema import TABLES
 from pyflex.cli.main import main
+from pyflex.results.schema import columns_of
 from pyflex.validation import flatten
 from tests.releases.conftest import COMMANDS, RELEASES
 from tests.study.small import snapshot
@@ -57,7 +58,9 @@ def test_every_table_setting_and_analysis_opens(release, name, pinned):
     for path in folder.glob("*.parquet"):
         parts = [pd.read_parquet(file) for file in sorted(path.iterdir())]
         filled = [part for part in parts if len(part)] or parts
-        assert_same_rows(results.table(path.stem), pd.concat(filled))
+        opened = results.table(path.stem)
+        assert_same_rows(opened, pd.concat(filled))
+        assert set(opened) == {column.name for column in columns_of(path.stem)}
     for path in folder.glob("case/*.parquet"):
         assert_same_rows(results.case_table(path.stem), pd.read_parquet(path))
     for path in folder.glob("study/*.parquet"):
@@ -69,6 +72,20 @@ def test_every_table_setting_and_analysis_opens(release, name, pinned):
         frame = pyflex.analyse(results, analysis)
         assert set(columns) <= set(map(str, frame.columns)), analysis
         assert len(frame) or release == "v0_1_0", analysis
+
+
+@pytest.mark.parametrize("folder", ["v0_1_0/study", "v0_2_0/network"])
+def test_awards_gain_their_service(unpacked, folder):
+    results = pyflex.Results(unpacked / folder)
+    awards = results.table("flex_awards", "fo")
+    assert dict(zip(awards.direction, awards.service, strict=True)) == {
+        "up": "flex_up",
+        "down": "flex_down",
+    }
+    alone = results.table("flex_awards", "fo", columns=["service", "mw"])
+    pd.testing.assert_frame_equal(alone, awards[["service", "mw"]])
+    with pytest.raises(pyflex.InputError, match="has no column colour"):
+        results.table("flex_awards", columns=["service", "colour"])
 
 
 def test_congestion_rent_has_one_value_and_comes_from_the_replays(unpacked):

@@ -6,7 +6,8 @@ import pytest
 
 import pyflex
 from pyflex.case.build import make_case
-from pyflex.results.store import Inputs, decode
+from pyflex.results.encoding import decode
+from pyflex.results.store import Inputs
 from pyflex.study.planning.jobs import Job
 from pyflex.study.planning.plan import make_plan
 from pyflex.study.runner import work

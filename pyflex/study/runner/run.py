@@ -20,6 +20,7 @@ from pyflex.errors import Notice
 from pyflex.network.sites import security
 from pyflex.results.folder import hold
 from pyflex.results.reader import Results
+from pyflex.results.schema import columns_of
 from pyflex.results.store import Output, Store
 from pyflex.settings import Settings
 from pyflex.study.planning.jobs import Job, list_jobs
@@ -27,8 +28,6 @@ from pyflex.study.planning.plan import Plan, clearing_hours
 from pyflex.study.runner.executors import Pool, open_pool
 from pyflex.study.runner.identity import claim
 from pyflex.study.totals.observations import (
-    COLUMNS,
-    SCREENED_COLUMNS,
     Records,
     observations,
     screenings,
@@ -157,20 +156,27 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
         tables |= {f"case/{name}": table for name, table in case.network.tables().items()}
     tables |= {f"study/{name}": t for name, t in {**run.plan.tables, "days": run.plan.days}.items()}
     records = records_of(run)
-    if any(job.draw for job, _ in records):
-        rows = observations(run.settings, run.plan, records)
-        tables["study/replays"] = rows.loc[rows.draw > 0, COLUMNS]
-    screened = screenings(run.settings, run.plan, records)
-    for name, rows, columns in (
-        ("study/screened", screened[screened.draw == 0], SCREENED_COLUMNS),
-        ("study/screened_replays", screened[screened.draw > 0], [*COLUMNS, "stratum"]),
-    ):
-        if len(rows):
-            tables[name] = rows[columns]
-        else:  # Every day that once was screened may have been simulated since.
-            (run.out / f"{name}.parquet").unlink(missing_ok=True)
+    tables |= _sample_tables(run, records)
     summary = summarise(case, run.settings, run.plan, records) | dict(more or {})
     Store(run.out).close(tables, summary | {"wall_seconds": time.perf_counter() - began})
+
+
+def _sample_tables(run: Run, records: Records) -> dict[str, pd.DataFrame]:
+    """The replays and the day-ahead-only sample, as far as the run has any."""
+    simulated = observations(run.settings, run.plan, records)
+    day_ahead_only = screenings(run.settings, run.plan, records)
+    samples = {
+        "study/replays": simulated[simulated.draw > 0],
+        "study/screened": day_ahead_only[day_ahead_only.draw == 0],
+        "study/screened_replays": day_ahead_only[day_ahead_only.draw > 0],
+    }
+    tables = {}
+    for name, rows in samples.items():
+        if len(rows):
+            tables[name] = rows[[column.name for column in columns_of(name)]]
+        else:  # Every day that once was only cleared may have been simulated since.
+            (run.out / f"{name}.parquet").unlink(missing_ok=True)
+    return tables
 
 
 def _case_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:

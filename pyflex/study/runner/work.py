@@ -12,8 +12,9 @@ from pyflex.engine import load_engine
 from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
 from pyflex.products import Product, product_of
-from pyflex.results.reader import REPLAY, SCREENED
-from pyflex.results.store import Inputs, Output, decode, encode
+from pyflex.results.encoding import decode, encode, encode_declared
+from pyflex.results.schema import REPLAY, SCREENED
+from pyflex.results.store import Inputs, Output
 from pyflex.settings import Settings
 from pyflex.study.planning.jobs import Job
 from pyflex.study.stages import STAGES
@@ -80,7 +81,10 @@ def _clearing(case: Case, stored: Mapping[str, bytes]) -> DayAheadResult:
 
 
 def _stored(job: Job, name: str, table: pd.DataFrame) -> tuple[str, bytes]:
-    table = table.assign(product=job.product)[["product", *table.columns]]
+    table = table.assign(product=job.product)
     if job.draw:
-        return REPLAY + name, encode(table.assign(draw=job.draw))
-    return (SCREENED + name if job.step == "screen" else name), encode(table)
+        name = REPLAY + name
+        table = table.assign(draw=job.draw)
+    elif job.step == "screen":
+        name = SCREENED + name
+    return name, encode_declared(name, table)

@@ -5,31 +5,26 @@ from typing import Any
 import pandas as pd
 
 from pyflex.forecast.draws import strata
+from pyflex.results.schema import columns_of
 from pyflex.settings import Settings
 from pyflex.statistics.evidence import cost_evidence, less_control_variate
 from pyflex.statistics.verdict import Comparison, Pair, compare
 from pyflex.study.planning.jobs import Job
 from pyflex.study.planning.plan import Plan
-from pyflex.study.totals.exposures import MOMENTS, MONEY
+from pyflex.study.totals.exposures import MONEY
 
 Records = list[tuple[Job, dict[str, Any]]]
 REPLAYED = [
-    *("rt_cost_usd", "rt_penalty_usd", "rt_lost_load_mwh", "uplift_usd", "operator_balance_usd"),
-    *("sellers_da_usd", *MONEY, *MOMENTS),
+    "rt_cost_usd",
+    "rt_penalty_usd",
+    "rt_lost_load_mwh",
+    "uplift_usd",
+    "operator_balance_usd",
+    "sellers_da_usd",
+    *MONEY,
 ]
-FORESEEN = ["foreseen_usd", "luck_usd", "luck_penalty_usd"]
-SCREENED_COLUMNS = ["product", "day", "stratum", "foreseen_usd", "da_gap_usd"]
-COLUMNS = [
-    "product",
-    "day",
-    "draw",
-    "rank",
-    "share",
-    "system_cost_usd",
-    "da_cost_usd",
-    *REPLAYED,
-    *FORESEEN,
-]
+ESTIMATES = ["foreseen_usd", "luck_usd", "luck_penalty_usd"]  # by the merit order
+SCREENED_COLUMNS = [column.name for column in columns_of("study/screened")]
 
 
 def observations(settings: Settings, plan: Plan, records: Records) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from pyflex.study.planning.plan import Plan
 from pyflex.study.totals.forecast_warnings import forecast_warnings
 from pyflex.study.totals.imbalance_warnings import imbalance_warnings
 from pyflex.study.totals.observations import (
-    FORESEEN,
+    ESTIMATES,
     REPLAYED,
     Records,
     comparison_of,
@@ -171,7 +171,7 @@ def open_prices(records: Records) -> Iterator[str]:
 
 def _product(records: Records) -> dict[str, Any]:
     jobs = pd.DataFrame([record["figures"] for _, record in records]).fillna(0.0)
-    jobs = jobs.drop(columns=FORESEEN, errors="ignore")
+    jobs = jobs.drop(columns=ESTIMATES, errors="ignore")
     for name in ("rt_cost_usd", "rt_penalty_usd"):
         jobs[name] = jobs.get(name, 0.0)
     jobs["system_cost_usd"] = jobs.da_cost_usd + jobs.rt_cost_usd + jobs.rt_penalty_usd

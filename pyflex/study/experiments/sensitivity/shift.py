@@ -5,7 +5,8 @@ from functools import cache
 
 import pandas as pd
 
-from pyflex.results.reader import SCREENED, part_path
+from pyflex.results.reader import part_path
+from pyflex.results.schema import SCREENED
 from pyflex.statistics.evidence import cost_evidence, less_control_variate
 from pyflex.statistics.verdict import Comparison, Pair, compare
 from pyflex.study.runner.run import Run, records_of
