@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from pyflex.sources.readers.horizon import runs
 from pyflex.sources.readers.json_tree import Node
-from pyflex.sources.readers.ucjl.reading import Reading, runs
+from pyflex.sources.readers.ucjl.reading import Reading
 
 LIMITS = {
     "ramp_up_mw_per_h": "Ramp up limit (MW)",

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection
 
 from pyflex.case.network import BASE_MVA
-from pyflex.sources.readers.horizon import HARD_LIMIT_PRICE
+from pyflex.sources.readers.horizon import HARD_LIMIT_PRICE, NEXT_TO_NOTHING_MW
 from pyflex.sources.readers.json_tree import Node
-from pyflex.sources.readers.ucjl.reading import NEXT_TO_NOTHING_MW, Reading, member, spelling
+from pyflex.sources.readers.ucjl.reading import Reading, member, spelling
 
 # Where a key has two names, the second is that of version 0.5.
 SECTIONS = ("Transmission lines", "Branches")

@@ -1,22 +1,16 @@
-"""What the sections of one file share: its hours, its buses, and the remarks on its members."""
+"""What the sections of one file share: its hours, its buses, and the ways to read a value."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from itertools import groupby
-from typing import Any
+from collections.abc import Collection
 
 import numpy as np
 
 from pyflex.case.limits import enforce
-from pyflex.case.problems import Problems, listing
+from pyflex.case.problems import Problems
 from pyflex.case.schema import LARGEST
 from pyflex.sources.readers.extras import Extras, is_ignored, leave_out
 from pyflex.sources.readers.horizon import Horizon
 from pyflex.sources.readers.json_tree import Node
 
-# In a case, an outage that leaves 0 MW turns a unit off, and a line limit of 0 is no limit.
-# In this format both are plain amounts.
-NEXT_TO_NOTHING_MW = 1e-7
 _BY_THE_HOUR = "pyflex cannot change this from hour to hour"
 _ABOVE_PENALTIES = 10
 
@@ -28,7 +22,6 @@ class Reading(Horizon):
         self.problems = problems
         self.buses = root["Buses"].members("buses")
         self._extras = Extras(self.file, problems)
-        self._remarks: dict[str, dict[str, None]] = defaultdict(dict)
         self._series_read = 0
 
     def section(self, name: str, counted_as: str) -> dict[str, Node]:
@@ -36,13 +29,8 @@ class Reading(Horizon):
         members = self.root.get(name, {}).members(counted_as)
         return {} if members and is_ignored(self.problems, name) else members
 
-    def remark(self, text: str, name: str) -> None:
-        """One note for all the names that `text` holds for."""
-        self._remarks[text][name] = None
-
     def write_notes(self) -> None:
-        for text, names in self._remarks.items():
-            self.problems.note(f"{text}: {listing(names)}.")
+        self.note_remarks(self.problems)
         self._extras.note()
 
     def keys(self, node: Node, known: Collection[str], unused: Collection[str] = ()) -> None:
@@ -116,28 +104,6 @@ class Reading(Horizon):
         price = self.steady(node, key, default)
         self.firm_price = min(max(self.firm_price, _ABOVE_PENALTIES * price), LARGEST)
         return price
-
-    def derate(self, unit: str, mw: np.ndarray, full_mw: float) -> None:
-        """Cap a unit or store in each hour in which `mw` is below `full_mw`."""
-        if mw.min() >= full_mw:
-            return
-        for left_mw, hours in runs(mw.tolist()):
-            if left_mw < full_mw:
-                self.outage(unit, hours, max(left_mw, min(NEXT_TO_NOTHING_MW, full_mw)))
-
-    def outage(self, unit: str, hours: range, left_mw: float) -> None:
-        start = self.hours[hours.start]
-        end = start + np.timedelta64(len(hours), "h")
-        self.add("outages", unit=unit, start=start, end=end, available_mw=left_mw)
-
-
-def runs(values: Sequence[Any]) -> Iterator[tuple[Any, range]]:
-    """Each run of equal values, with its hours."""
-    first = 0
-    for value, alike in groupby(values):
-        end = first + len(list(alike))
-        yield value, range(first, end)
-        first = end
 
 
 def member(node: Node, among: Collection[str], section: str) -> str:
