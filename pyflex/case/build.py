@@ -12,6 +12,7 @@ from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.fuels import check_first_prices
 from pyflex.case.generated import GeneratedScenarios
 from pyflex.case.grid import Grid, make_network
+from pyflex.case.held import check_times
 from pyflex.case.limits import enforce
 from pyflex.case.model import (
     LOST_LOAD,
@@ -31,7 +32,16 @@ from pyflex.case.scenarios import StoredScenarios
 from pyflex.case.schema import ACTUALS, REQUIREMENTS, RESOURCES, Column
 from pyflex.case.series import CLOCK
 from pyflex.case.services import complete_services, with_eligibility
+from pyflex.case.shares import with_virtuals_at_load
 from pyflex.case.statement import Statement
+from pyflex.case.strikes import stated_strikes
+from pyflex.case.trading import (
+    VIRTUAL,
+    bidder_rows,
+    complete_bids,
+    complete_traders,
+    most_supply_mw,
+)
 
 SERIES_KEYS = ("time", "scenario", "percentile")
 
@@ -55,6 +65,9 @@ def make_case(
     links: pd.DataFrame | None = None,
     interfaces: pd.DataFrame | None = None,
     shares: pd.DataFrame | None = None,
+    bids: pd.DataFrame | None = None,
+    traders: pd.DataFrame | None = None,
+    service_curves: pd.DataFrame | None = None,
     security: Security = "base",
     shared_overloads: bool = False,
     lost_load_price: float | None = None,
@@ -81,6 +94,7 @@ def make_case(
     given |= {"storage": storage, "services": services, "resources": resources}
     given |= {"outages": outages, "actuals": actuals, "shares": shares}
     given |= {"buses": buses, "lines": lines, "links": links, "interfaces": interfaces}
+    given |= {"bids": bids, "traders": traders, "service_curves": service_curves}
     statement = Statement(given, problems)
     refuse = not is_first_export(units)
     units, offers, startups, fuel_prices = complete_units(
@@ -88,18 +102,22 @@ def make_case(
     )
     storage = complete_storage(storage, offers, problems)
     resources = conform(resources, RESOURCES, problems)
-    _check_names(units, storage, resources, problems)
+    bids = complete_bids(bids, problems)
+    traders = complete_traders(traders, problems)
+    trading = {"bids": bidder_rows(bids), "traders": traders.assign(kind=VIRTUAL)}
+    _check_names({"units": units, "storage": storage, "resources": resources} | trading, problems)
     resources = resources.dropna(subset="resource").drop_duplicates("resource")
     resources = resources[~resources.resource.isin(SERIES_KEYS)]
     grid = Grid(buses, lines, links, interfaces, shares, security, shared_overloads)
     placed = {"units": units, "storage": storage, "resources": resources}
-    network = make_network(grid, placed, problems)
+    network = make_network(grid, placed | trading, problems)
     units, storage, resources = (rows.drop(columns="bus") for rows in placed.values())
     resources = without_unused(resources, sheddable=True)
     with statement.mending():
         resources = without_load_costs(resources, refuse, problems)
     outages, actuals = complete_outages(outages, actuals, units, storage, problems)
-    services = complete_services(services, [] if requirements is None else requirements, problems)
+    hourly = [] if requirements is None else list(requirements)
+    services, service_curves = complete_services(services, hourly, service_curves, problems)
     units = with_eligibility(units, "units", services.service, problems)
     storage = with_eligibility(storage, "storage", services.service, problems)
 
@@ -121,6 +139,8 @@ def make_case(
         check_first_curves(offers, hours[0], problems)
         check_first_prices(fuel_prices, hours[0], problems)
         warn_if_all_miss(outages, hours, problems)
+    check_times(bids, "bids", "mw", hours, problems)
+    check_times(service_curves, "service_curves", "up_to_mw", hours, problems)
     if actuals is not None:
         any_days = isinstance(forecast, GeneratedScenarios)
         with statement.mending("actuals"):
@@ -132,7 +152,7 @@ def make_case(
     if "forecast" in timed:
         with statement.mending():
             resources = with_room_for_forecast(resources, timed, refuse, problems)
-    shortage = _shortage(timed, units, storage, resources, problems)
+    shortage = _shortage(timed, units, storage, resources, most_supply_mw(bids), problems)
     problems.raise_if_any()
 
     if isinstance(forecast, pd.DataFrame):
@@ -160,27 +180,28 @@ def make_case(
         outages=outages,
         network=network,
         lost_load_price=lost_load_price,
+        bids=bids.drop(columns="bus").reset_index(drop=True) if len(bids) else None,
+        traders=traders.drop(columns="bus").set_index("trader") if len(traders) else None,
+        service_curves=service_curves.reset_index(drop=True) if len(service_curves) else None,
         **fields,
     )
+    case = with_virtuals_at_load(replace(case, stated_strikes=stated_strikes(case, given)))
     return replace(case, stated=statement.of(case, shortage))
 
 
-def _check_names(
-    units: pd.DataFrame, storage: pd.DataFrame, resources: pd.DataFrame, problems: Problems
-) -> None:
+def _check_names(participants: dict[str, pd.DataFrame], problems: Problems) -> None:
+    """Each table has a row for each of its participants, whose names are in the first column."""
     taken: list[str] = []
-    for table, names, reserved in (
-        ("units", units.unit.dropna(), ()),
-        ("storage", storage.unit.dropna(), ()),
-        ("resources", resources.resource.dropna(), SERIES_KEYS),
-    ):
+    for table, rows in participants.items():
+        names = rows.iloc[:, 0].dropna()
+        reserved = SERIES_KEYS if table == "resources" else ()
         problems.rows(
             table,
             names,
             names.duplicated() | names.isin(taken),
             str(names.name),
             lambda name: f"{name} is a duplicate name",
-            "give each unit, store and resource a name of its own",
+            "give each unit, store, resource, bidder and trader a name of its own",
         )
         problems.rows(
             table,
@@ -241,10 +262,12 @@ def _shortage(
     units: pd.DataFrame,
     storage: pd.DataFrame,
     resources: pd.DataFrame,
+    bid_mw: float,
     problems: Problems,
 ) -> list[str]:
     """A note on a peak that the fleet cannot serve. Beside other problems it is one too."""
-    capacity = units.pmax_mw.sum(skipna=False) + storage.power_mw.sum(skipna=False)
+    capacity = units.pmax_mw.sum(skipna=False) + storage.power_mw.sum(skipna=False) + bid_mw
+    sellers = "units, storage and supply bids" if bid_mw else "units and storage"
     if units.empty or resources.kind.isna().any():
         return []
     load = resources.resource[resources.kind == "load"].tolist()
@@ -257,7 +280,7 @@ def _shortage(
         time = rows.time.iloc[peak := int(usual.argmax())]
         cause = (
             f"the peak load, net of wind, solar and fixed profiles, is {usual.max():,.6g} MW at "
-            f"{time:{CLOCK}}, but units and storage can serve only {capacity:,.6g} MW"
+            f"{time:{CLOCK}}, but {sellers} can serve only {capacity:,.6g} MW"
         )
         if problems.strict or problems.found:
             fix = "add capacity, or check that the series are in MW"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyflex.case.model import Case
+from pyflex.case.model import STRIKES, Case
 from pyflex.case.offers import PRICE, of_unit, owners
 from pyflex.case.schema import HEAT_RATE
 
@@ -40,8 +40,11 @@ class Costs:
         return (used * self.block_prices).sum(axis=2)
 
 
-def costs_at(case: Case, times: pd.DatetimeIndex) -> Costs:
-    """The costs in force at each of `times`."""
+def costs_at(case: Case, times: pd.DatetimeIndex, strike_markup: float = 0.0) -> Costs:
+    """The costs in force at each of `times`.
+
+    `strike_markup` widens each default strike by that share of its size. Stated strikes stay.
+    """
     units, offers = case.units, case.offers
     rows = _blocks_in_force(case, times)
     tops, prices = offers.up_to_mw.to_numpy(float)[rows], offers[PRICE].to_numpy(float)[rows]
@@ -56,14 +59,15 @@ def costs_at(case: Case, times: pd.DatetimeIndex) -> Costs:
         start = units.startup_mmbtu.to_numpy(float)[:, None] * np.maximum(usd, 0)
 
     tops = np.broadcast_to(tops, prices.shape)
-    strikes = [_strikes(units, prices[..., -1], price_above(tops, prices, units.pmin_mw))]
+    lowest = price_above(tops, prices, units.pmin_mw)
+    strikes = [_strikes(case, units, prices[..., -1], lowest, strike_markup)]
     if len(case.storage):
         efficiency = case.storage.round_trip_efficiency.to_numpy(float)[:, None]
         reference = reference_price(tops, prices)
         charge_cost, discharge_cost = storage_costs(case)
         default_up = reference / efficiency + discharge_cost
         default_down = reference * efficiency - charge_cost
-        strikes.append(_strikes(case.storage, default_up, default_down))
+        strikes.append(_strikes(case, case.storage, default_up, default_down, strike_markup))
     up, down = np.concatenate(strikes, axis=1)
     return Costs(
         *(
@@ -133,10 +137,16 @@ def offers_in_force(case: Case, hours: pd.DatetimeIndex) -> pd.DataFrame:
     return case.offers[kept].astype({"unit": "str"}).reset_index(drop=True)
 
 
-def _strikes(sellers: pd.DataFrame, up: Floats, down: Floats) -> Floats:
-    """The stated strikes, else these defaults, which never pass the other, stated strike."""
-    stated_up = sellers.strike_up_usd_per_mwh.to_numpy(float)[:, None]
-    stated_down = sellers.strike_down_usd_per_mwh.to_numpy(float)[:, None]
+def _strikes(case: Case, sellers: pd.DataFrame, up: Floats, down: Floats, markup: float) -> Floats:
+    """The sellers' own strikes, else these defaults, which never pass the other strike."""
+    own = np.column_stack([sellers[name].to_numpy(float) for name in STRIKES])
+    if markup:
+        widened = own + markup * np.abs(own) * [1, -1]
+        own = np.where(case.strike_flags(sellers), own, widened)
+        up = up + markup * np.abs(up)
+        down = down - markup * np.abs(down)
+    stated_up = own[:, :1]
+    stated_down = own[:, 1:]
     return np.stack(
         [
             np.where(np.isnan(stated_up), np.fmax(up, stated_down), stated_up),

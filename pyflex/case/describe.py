@@ -25,6 +25,7 @@ def describe(case: Case) -> dict[str, str]:
         "Initial state": f"given for {known:,} of {len(units):,} units" if known else "not given",
         "Storage": _storage(case.storage),
     }
+    facts |= _unit_limits(case) | _trading(case)
     if (prices := case.fuel_prices) is not None:
         ranges = (
             f"{fuel} from {usd.min():,.2f} to {usd.max():,.2f}" for fuel, usd in prices.items()
@@ -48,6 +49,45 @@ def describe(case: Case) -> dict[str, str]:
     )
     facts["Services"] = listing([_service(case, name) for name in case.services.index]) or "none"
     return facts
+
+
+def _unit_limits(case: Case) -> dict[str, str]:
+    names = case.units.index
+    facts = {}
+    limits = pd.Series(case.daily_energy_mwh, names)
+    if np.isfinite(limits).any():
+        limited = limits[np.isfinite(limits)].items()
+        facts["Energy limits"] = listing(f"{name} {_mw(mwh)}h a day" for name, mwh in limited)
+    if not case.sells_flexibility.all():
+        facts["Sell no flexibility"] = listing(names[~case.sells_flexibility])
+    rates = case.co2_t_per_mwh[~np.isnan(case.co2_t_per_mwh)]
+    if len(rates):
+        span = f"from {rates.min():.3g} to {rates.max():.3g} t/MWh"
+        facts["CO2"] = f"{span}, given for {len(rates):,} of {len(names):,} units"
+    return facts
+
+
+def _trading(case: Case) -> dict[str, str]:
+    facts = {}
+    if case.bids is not None:
+        facts["Bids"] = listing(_bidder(rows) for _, rows in case.bids.groupby("bidder"))
+    if case.traders is not None:
+        facts["Traders"] = listing(
+            f"{name} ({_mw(row.max_mw)}, margin {row.margin_usd_per_mwh:,.2f} $/MWh)"
+            for name, row in case.traders.iterrows()
+        )
+    return facts
+
+
+def _bidder(rows: pd.DataFrame) -> str:
+    parts = ["virtual"] if rows.virtual.any() else []
+    for side, blocks in rows[rows.mw > 0].groupby("side", sort=False):
+        most = blocks.groupby("time", dropna=False).mw.sum().max()
+        prices = blocks.price_usd_per_mwh
+        parts.append(
+            f"{side} up to {_mw(most)} at {prices.min():,.2f} to {prices.max():,.2f} $/MWh"
+        )
+    return f"{rows.bidder.iloc[0]} ({'; '.join(parts) or 'no MW'})"
 
 
 def _network(network: Network) -> str:
@@ -109,6 +149,10 @@ def _form(case: Case) -> str:
 
 def _service(case: Case, name: str) -> str:
     direction = case.services.direction[name]
+    if case.service_curves is not None and (case.service_curves.service == name).any():
+        steps = case.service_curves[case.service_curves.service == name]
+        prices = f"{steps.price_usd_per_mw.max():,.2f} to {steps.price_usd_per_mw.min():,.2f} $/MW"
+        return f"{name} ({direction}, a curve to {_mw(steps.up_to_mw.max())} from {prices})"
     if case.requirements is not None and name in case.requirements:
         hourly = case.requirements[name]
         return f"{name} ({direction}, {_mw(hourly.min())} to {_mw(hourly.max())})"

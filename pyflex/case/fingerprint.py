@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyflex.case.model import Case, PointForecast, QuantileForecast
 from pyflex.case.offers import owners
+from pyflex.case.strikes import stated_at_default
 
 
 def case_fingerprint(case: Case) -> str:
@@ -28,6 +29,11 @@ def case_fingerprint(case: Case) -> str:
         if network.interfaces is not None:
             later.append(network.interfaces)
         digest.update(json.dumps([network.usual, bool(network.shared_overloads)]).encode())
+    for name in ("bids", "traders", "service_curves"):
+        if (rows := getattr(case, name)) is not None:
+            later.append(rows)
+    if pinned := stated_at_default(case):
+        digest.update(json.dumps(["stated_strikes", pinned]).encode())
     if case.lost_load_price is not None:
         digest.update(json.dumps(["lost_load_price", float(case.lost_load_price)]).encode())
     for frame in (*frames, case.actuals, case.requirements, *later):

@@ -6,6 +6,7 @@ import pandas as pd
 from pyflex.case.conform import conform, keyword, known_names, without_unused
 from pyflex.case.costs import reference_price
 from pyflex.case.fuels import complete_fuels
+from pyflex.case.model import STRIKES
 from pyflex.case.offers import PRICE, complete_offers, of_unit, owners
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import FUEL_USE, HEAT_RATE, OFFERS, STARTUPS, STORAGE, UNITS
@@ -45,6 +46,7 @@ def complete_units(
     if stuck.any():
         problems.note(f"With a ramp of 0, these never raise output: {listing(units.unit[stuck])}.")
     _initial_state(units, problems)
+    _check_energy_limits(units, problems)
     technology = units.technology
     units["technology"] = technology.groupby(technology.map(keyword)).transform("first")
 
@@ -59,7 +61,13 @@ def complete_units(
     _note_stale_strikes(units, up, down, problems)
     _strikes(units, up, down, "units", problems)
     units = units.fillna(dict.fromkeys(FUEL_USE, 0.0))
+    units = without_unused(units, daily_energy_mwh=np.inf, sells_flexibility=True)
     unused = ["fuel", *FUEL_USE] if fuel_prices is None else []
+    if units.co2_t_per_mwh.isna().all():
+        unused.append("co2_t_per_mwh")
+    elif units.co2_t_per_mwh.hasnans:
+        unrated = listing(units.unit[units.co2_t_per_mwh.isna()])
+        problems.note(f"With no co2_t_per_mwh, these add nothing to emissions: {unrated}.")
     return units.drop(columns=[*_INPUT_ONLY, *unused]), offers, startups, fuel_prices
 
 
@@ -98,6 +106,30 @@ def complete_storage(
     )
 
 
+def _check_energy_limits(units: pd.DataFrame, problems: Problems) -> None:
+    """A unit must be able to make its Pmin for as long as it has to stay on in one day."""
+    limit = units.daily_energy_mwh
+    hours = np.ceil(units.min_up_h).clip(1, 24).mask(units.must_run, 24.0)
+    rows = units.assign(hours=hours, least_mwh=units.pmin_mw * hours)
+    short = rows.least_mwh > limit + 1e-6
+    for bad, duty, fix in (
+        (short & units.must_run, "must run", "raise daily_energy_mwh, or lower pmin_mw"),
+        (
+            short & ~units.must_run,
+            "could never start, as it must then stay on",
+            "raise daily_energy_mwh, leave it empty for no limit, or lower pmin_mw or min_up_h",
+        ),
+    ):
+        cause = (
+            "{0.unit} " + duty + " for {0.hours:g} h at {0.pmin_mw:g} MW or more, which is "
+            "{0.least_mwh:g} MWh, above its energy limit of {0.daily_energy_mwh:g} MWh a day"
+        )
+        problems.rows("units", rows, bad, "daily_energy_mwh", cause.format, fix)
+    if (limit == 0).any():
+        named = listing(units.unit[limit == 0])
+        problems.note(f"With a daily_energy_mwh of 0, these make nothing: {named}.")
+
+
 def _median_offer(offers: pd.DataFrame) -> float:
     width = offers.up_to_mw - offers.groupby("unit").up_to_mw.shift(fill_value=0.0)
     blocks = offers.assign(width=width).dropna()[["width", PRICE]].to_numpy(float)
@@ -121,8 +153,8 @@ def _steady_strikes(units: pd.DataFrame, offers: pd.DataFrame) -> tuple[pd.Serie
 def _strikes(
     frame: pd.DataFrame, up: pd.Series, down: pd.Series, table: str, problems: Problems
 ) -> None:
-    frame["strike_up_usd_per_mwh"] = frame.strike_up_usd_per_mwh.fillna(up.astype(float))
-    frame["strike_down_usd_per_mwh"] = frame.strike_down_usd_per_mwh.fillna(down.astype(float))
+    for name, default in zip(STRIKES, (up, down), strict=True):
+        frame[name] = frame[name].fillna(default.astype(float))
     problems.rows(
         table,
         frame,

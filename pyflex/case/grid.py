@@ -46,7 +46,7 @@ def make_network(
     """None with neither lines nor links, or with problems.
 
     `participants` are the tables units, storage and resources, each with its names in the first
-    column, and `bus` (empty for none).
+    column, and `bus` (empty for none). Any bids and traders have a row and a `kind` for each name.
     """
     for table in ("buses", "lines", "links"):
         enforce(table, grid.rows(table), problems.files.get(table, table))
@@ -83,12 +83,14 @@ def make_network(
 
 
 def _kinds(participants: Mapping[str, pd.DataFrame]) -> pd.Series:
-    """By participant: `unit`, `storage` or the kind of resource."""
+    """By participant: `unit`, `storage`, or the kind of resource or of bidder."""
+    trading = [participants[table] for table in ("bids", "traders") if table in participants]
     kinds = pd.concat(
         [
             pd.Series("unit", participants["units"].unit),
             pd.Series("storage", participants["storage"].unit),
             participants["resources"].set_index("resource").kind,
+            *(rows.set_index(rows.columns[0]).kind for rows in trading),
         ]
     )
     return kinds[~kinds.index.duplicated()]

@@ -9,6 +9,7 @@ from pyflex.case.buses import ENDS
 from pyflex.case.network import Network
 from pyflex.case.problems import SHOWN_PER_KIND, Problems, listing
 from pyflex.case.topology import Numbers, islands_and_bridges
+from pyflex.case.trading import VIRTUAL
 
 N_1_SKIPS = "N-1 skips"
 
@@ -23,7 +24,7 @@ def in_use(network: Network, kinds: pd.Series, problems: Problems) -> Network | 
     """The network without the parts that hold nobody, and with no contingency that splits it.
 
     Args:
-        kinds: by participant, `unit`, `storage` or the kind of resource.
+        kinds: by participant, `unit`, `storage`, or the kind of resource or of bidder.
 
     Returns:
         None if it is a single bus, or has a problem.
@@ -74,9 +75,10 @@ def _check_separate_parts(
     """
     if placed.part.nunique() == 1:
         return True
-    withdraws = placed.kind.isin(["load", "fixed"]).groupby(placed.part).any()
-    injects = (placed.kind != "load").groupby(placed.part).any()
-    several = placed.groupby("part").participant.nunique() > 1
+    withdraws = placed.kind.isin(["load", "fixed", "demand", "tie"]).groupby(placed.part).any()
+    injects = (~placed.kind.isin(["load", "demand", VIRTUAL])).groupby(placed.part).any()
+    physical = placed.participant.where(placed.kind != VIRTUAL)
+    several = physical.groupby(placed.part).nunique() > 1
     stranded = withdraws.index[~(withdraws & injects & several)]
     if len(stranded) == len(withdraws):
         stranded = stranded.drop(stranded[np.bincount(part)[stranded].argmax()])

@@ -16,6 +16,7 @@ LOST_LOAD = "lost_load"
 SURPLUS = "surplus"
 UNCERTAIN_KINDS = ("load", "wind", "solar")
 CURTAILABLE_KINDS = ("wind", "solar")
+STRIKES = ["strike_up_usd_per_mwh", "strike_down_usd_per_mwh"]
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,10 @@ class Case:
             strike_down_usd_per_mwh, flex_bid_up_usd_per_mw, flex_bid_down_usd_per_mw, initial_mw
             and initial_hours. The last two are NaN where unknown; negative hours mean off.
             `services`, here and in `storage` only where used, joins those it may hold by `+`.
-            With `fuel_prices`, also fuel, no_load_mmbtu_per_h and startup_mmbtu. A strike is NaN
-            where it follows offers that change with time: `costs_at` gives those in force.
+            daily_energy_mwh, sells_flexibility and co2_t_per_mwh are there only where used: read
+            them through the properties of those names. With `fuel_prices`, also fuel,
+            no_load_mmbtu_per_h and startup_mmbtu. A strike is NaN where it follows offers that
+            change with time: `costs_at` gives those in force.
         offers: unit, up_to_mw, price_usd_per_mwh. Each unit's blocks rise from 0 to `pmax_mw`.
             Where any row has one, also heat_rate_mmbtu_per_mwh, and the time from which a curve
             holds (NaT for the beginning).
@@ -82,6 +85,7 @@ class Case:
         services: by `service`: direction (`up`, `down`), requirement_mw, response_min (may be
             infinite), ramp_share, scarcity_usd_per_mw, offline (fast units sell it while off) and
             includes (the other services that count toward its requirement, joined by `+`).
+            One with a demand curve has that curve's most MW and highest price here.
         requirements: hourly MW by `time`, in place of `requirement_mw` for the services that
             have a column.
         storage: by `unit`: power_mw, energy_mwh, round_trip_efficiency, initial_mwh, and the
@@ -101,6 +105,13 @@ class Case:
         sites: kind, site, bus and mw of the source's plants, by which to place scenarios that come
             from elsewhere. Each plant has a row with no `site`, and one for any that stands for it.
         source: the folder or file that it was read from, as an absolute path.
+        bids: bidder, side, mw, price_usd_per_mwh, virtual and time (NaT for the beginning), in
+            order of bidder, time, side and merit. `bids_at` gives those in force.
+        traders: by `trader`, in order of name: max_mw and margin_usd_per_mwh.
+        service_curves: service, up_to_mw, price_usd_per_mw and time (NaT for the beginning), in
+            order of service, time and MW. `curve_at` gives those in force.
+        stated_strikes: by `unit`, for the units and stores that state one, a flag under the name
+            of each strike. Every other strike is a default.
     """
 
     name: str
@@ -125,9 +136,44 @@ class Case:
     lost_load_price: float | None = None
     sites: pd.DataFrame | None = None
     source: Path | None = None
+    bids: pd.DataFrame | None = None
+    traders: pd.DataFrame | None = None
+    service_curves: pd.DataFrame | None = None
+    stated_strikes: pd.DataFrame | None = None
 
     @property
     def fast(self) -> pd.Series:
         """Whether each unit can change status in real time, and sell flexibility while off."""
         units = self.units
         return (units.start_time_h <= 1) & (units.min_up_h <= 3) & (units.min_down_h <= 3)
+
+    @property
+    def daily_energy_mwh(self) -> NDArray[np.float64]:
+        """By unit, and infinite where there is no limit."""
+        return self._by_unit("daily_energy_mwh", np.inf).astype(float)
+
+    @property
+    def sells_flexibility(self) -> NDArray[np.bool_]:
+        """By unit."""
+        return self._by_unit("sells_flexibility", True).astype(bool)
+
+    @property
+    def co2_t_per_mwh(self) -> NDArray[np.float64]:
+        """By unit, and NaN where it is not given."""
+        return self._by_unit("co2_t_per_mwh", np.nan).astype(float)
+
+    @property
+    def states_strikes(self) -> NDArray[np.bool_]:
+        """By unit, whether the user stated either strike."""
+        return np.asarray(self.strike_flags(self.units).any(axis=1))
+
+    def strike_flags(self, sellers: pd.DataFrame) -> NDArray[np.bool_]:
+        """By [row of `units` or `storage`, upward or downward], whether the strike is stated."""
+        if self.stated_strikes is None:
+            return np.zeros((len(sellers), 2), dtype=bool)
+        return self.stated_strikes.reindex(sellers.index, fill_value=False).to_numpy(bool)
+
+    def _by_unit(self, column: str, usual: float) -> np.ndarray:
+        if column in self.units:
+            return self.units[column].to_numpy()
+        return np.full(len(self.units), usual)

@@ -23,8 +23,8 @@ class Network:
             phase shift, in radians) / reactance_pu. Where any line has its own, there is also
             overload_usd_per_mwh (NaN for the market's).
         links: DC links and transfer limits, by `line`: from_bus, to_bus, min_mw and max_mw.
-        shares: participant, bus and share. Every unit, store and resource has rows that add up to
-            1, and a unit or store has just one.
+        shares: participant, bus and share. Every unit, store, resource, bidder and trader has rows
+            that add up to 1. A unit, a store or a physical bidder has just one.
         usual: what `market.network=auto` stands for.
         shared_overloads: a line pays only for its worst overload of the hour, over all states.
         interfaces: a row for each member in service: interface, line, weight, and the interface's

@@ -28,7 +28,10 @@ def without_load_costs(resources: pd.DataFrame, refuse: bool, problems: Problems
         return resources
     for row in resources.index[priced & refuse][:SHOWN_PER_KIND]:
         cause = f"{resources.resource[row]} is a load, which has no cost and is served at any price"
-        fix = "empty the cell, and give a value of lost load as lost_load_price in the case table"
+        fix = (
+            "empty the cell, and give a value of lost load as lost_load_price in the case table, "
+            "or a load that responds to price as demand in bids"
+        )
         problems.unread(f"resources.{COST}", "resources", cause, fix, row, COST)
     named = listing(resources.resource[priced])
     problems.note(f"A load has no cost, so {COST} is left out for {named}.")

@@ -76,7 +76,7 @@ def _flexibility(strike_up: str, strike_down: str) -> tuple[Column, ...]:
     )
 
 
-_NAME = "A name that no other unit, store or resource has."
+_NAME = "A name that no other participant has."
 _OF_UNIT = Column("unit", "name", "A unit of `units`.", required=True)
 _TIME = Column(
     "time", "time", "The start of the interval, or [its end](#starts-and-ends).", required=True
@@ -124,6 +124,20 @@ UNITS = Table(
         Column("must_run", "flag", "Always on.", default=False),
         Column("sells_reserves", "flag", "May hold ancillary services.", default=True),
         _SERVICES_SOLD,
+        Column("sells_flexibility", "flag", "May sell the product under study.", default=True),
+        _amount(
+            "daily_energy_mwh",
+            "The most that it makes from one midnight to the next.",
+            default=math.inf,
+            unlimited=True,
+        ),
+        _number(
+            "co2_t_per_mwh",
+            "Metric tonnes of CO2 for each MWh. It is reported, and has no price.",
+            derived="unknown",
+            least=-5,
+            most=5,
+        ),
         *_flexibility("its highest offer in force", "its lowest offer in force above `pmin_mw`"),
         _amount("initial_mw", "Output before the first hour.", derived="0 if off, else unknown"),
         _number(
@@ -236,6 +250,47 @@ STORAGE = Table(
         _BUS,
     ),
 )
+BIDS = Table(
+    "bids",
+    "[Priced bids](fleets.md#ties-and-price-responsive-load), one row for each block. An import is "
+    "supply. An export or a price-responsive load is demand, on top of the load in `resources`.",
+    (
+        Column("bidder", "name", _NAME, required=True),
+        Column("side", "text", "Sells or buys.", required=True, choices=("supply", "demand")),
+        _amount("mw", "The size of the block. Any part of it may clear.", required=True),
+        _number(
+            "price_usd_per_mwh", "Supply sells above it, and demand buys below it.", required=True
+        ),
+        Column(
+            "virtual",
+            "flag",
+            "It clears day-ahead, and is reversed in real time. Alike in all of a bidder's rows.",
+            default=False,
+        ),
+        Column(
+            "time",
+            "time",
+            "The hour from which the block holds, [until the bidder's next time](#rows-that-hold).",
+            derived="from the beginning",
+        ),
+        Column(
+            "bus",
+            "text",
+            "The bidder's one bus. On a network, a virtual bidder with none is at the load's.",
+            default="",
+        ),
+    ),
+)
+TRADERS = Table(
+    "traders",
+    "Virtual traders, who bid around the real-time price that they expect.",
+    (
+        Column("trader", "name", _NAME, required=True),
+        _amount("max_mw", "The most that it buys or sells in an hour.", required=True),
+        _amount("margin_usd_per_mwh", "The least expected gain for which it trades.", default=2.0),
+        Column("bus", "text", "On a network, one with none trades at the load's.", default=""),
+    ),
+)
 
 _BRANCH = (
     Column("line", "name", "A name that no other line or link has.", required=True),
@@ -318,7 +373,12 @@ SHARES = Table(
     "shares",
     "Spreads a resource, such as a zone's load, over buses. Its shares add up to 1, within 0.001.",
     (
-        Column("resource", "name", "A resource of `resources` that has no `bus`.", required=True),
+        Column(
+            "resource",
+            "name",
+            "A resource, trader or virtual bidder that has no `bus`.",
+            required=True,
+        ),
         Column("bus", "name", "One of its buses.", required=True),
         _amount("share", "The part of its MW that is there.", required=True, measure=FRACTION),
     ),
@@ -344,8 +404,8 @@ SERVICES = Table(
         _amount(
             "requirement_mw",
             "The total that it and the services it includes must meet. Needed unless it has a "
-            "column in `requirements`.",
-            derived="its column in `requirements`",
+            "column in `requirements`, or a demand curve.",
+            derived="from those tables",
         ),
         _number(
             "response_min",
@@ -362,6 +422,24 @@ SERVICES = Table(
             "text",
             "Every other service that counts toward its requirement, joined by `+`.",
             default="",
+        ),
+    ),
+)
+SERVICE_CURVES = Table(
+    "service_curves",
+    "Stepped demand curves, each in place of a service's requirement and scarcity price. A curve "
+    "runs from 0 MW, and its prices never rise.",
+    (
+        Column("service", "name", "A service of `services`.", required=True),
+        _amount(
+            "up_to_mw", "Where the step ends, counting the services it includes.", required=True
+        ),
+        _amount("price_usd_per_mw", "The worth of a MW of the step for an hour.", required=True),
+        Column(
+            "time",
+            "time",
+            "The hour from which the curve holds, [until the service's next](#rows-that-hold).",
+            derived="from the beginning",
         ),
     ),
 )
@@ -438,6 +516,7 @@ TABLES = {
     table.name: table
     for table in (
         *(UNITS, OFFERS, STARTUPS, FUEL_PRICES, OUTAGES, RESOURCES, *FORECASTS, ACTUALS),
-        *(SERVICES, REQUIREMENTS, STORAGE, LINES, LINKS, INTERFACES, BUSES, SHARES, CASE),
+        *(SERVICES, SERVICE_CURVES, REQUIREMENTS, STORAGE, BIDS, TRADERS),
+        *(LINES, LINKS, INTERFACES, BUSES, SHARES, CASE),
     )
 }

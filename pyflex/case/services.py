@@ -1,13 +1,18 @@
-"""Ancillary services: defaults by name, and which may count toward which."""
+"""Ancillary services: defaults by name, and which count toward which, and their demand curves."""
 
 import re
 from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pyflex.case.conform import conform, keyword, match_names
+from pyflex.case.held import sets_in_force
+from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import OTHER_DOWN_SERVICE, OTHER_UP_SERVICE, SERVICES, STANDARD_SERVICES
+from pyflex.case.service_curves import PRICE, complete_curves, with_curve_ends
 
 RESERVED = ("energy", "flex_up", "flex_down", "lost_load", "surplus", "ramp", "make_whole", "time")
 BY_NAME = ["direction", "response_min", "scarcity_usd_per_mw", "offline"]
@@ -21,12 +26,43 @@ _SPELLINGS = {
 _DOWNWARD = r"down|dw?n(?![a-z])|(?<![a-z])(lower|neg(ative)?|dec)(?![a-z])|footroom"
 
 
+def curve_at(
+    case: Case, service: str, hours: pd.DatetimeIndex
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """A service's demand curve: the MW and the price of each step, by [hour, step].
+
+    The dearest step is first. Every hour has as many steps, and the spare ones have 0 MW at $0.
+    A service with no curve has one step: its requirement, at its scarcity price.
+    """
+    curves = case.service_curves
+    rows = None if curves is None else curves[curves.service == service]
+    if rows is None or rows.empty:
+        mw = np.full((len(hours), 1), case.services.requirement_mw[service], dtype=float)
+        if case.requirements is not None and service in case.requirements:
+            mw[:, 0] = case.requirements.loc[hours, service]
+        return mw, np.full(mw.shape, case.services.scarcity_usd_per_mw[service], dtype=float)
+
+    most_steps = np.unique(rows.time.to_numpy().view(np.int64), return_counts=True)[1].max()
+    row, step, hour = sets_in_force(np.zeros(len(rows), np.intp), rows.time, hours)
+    ends = rows.up_to_mw.to_numpy(float)
+    mw = np.zeros((len(hours), most_steps))
+    mw[hour, step] = ends[row] - np.where(step > 0, ends[row - 1], 0.0)
+    price = np.zeros(mw.shape)
+    price[hour, step] = rows[PRICE].to_numpy(float)[row]
+    return mw, price
+
+
 def complete_services(
-    given: pd.DataFrame | None, hourly: Iterable[str], problems: Problems
-) -> pd.DataFrame:
-    """The services with their defaults. Those in `hourly` need no `requirement_mw`."""
+    given: pd.DataFrame | None,
+    hourly: Iterable[str],
+    curves: pd.DataFrame | None,
+    problems: Problems,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The services with their defaults, and their curves. Those in `hourly` need neither."""
     services = conform(given, SERVICES, problems).dropna(subset="service")
     names = services.service
+    curves = complete_curves(curves, names, problems)
+    services = with_curve_ends(services, curves, list(hourly), problems)
     rows = [_defaults(service, problems) for _, service in services.iterrows()]
     defaults = pd.DataFrame(rows, index=services.index, columns=BY_NAME)
     for column in BY_NAME:
@@ -37,10 +73,10 @@ def complete_services(
         (names.str.lower().isin(RESERVED), "service", "is a name that results use", "rename it"),
         (names.str.contains("+", regex=False), "service", "has a + in its name", "rename it"),
         (
-            services.requirement_mw.isna() & ~names.isin(list(hourly)),
+            services.requirement_mw.isna() & ~names.isin([*hourly, *curves.service.unique()]),
             "requirement_mw",
             "has no requirement",
-            "give requirement_mw, or a column in the requirements table",
+            "give requirement_mw, a column in the requirements table, or a demand curve",
         ),
         (
             services.offline & (services.direction == "down"),
@@ -54,7 +90,7 @@ def complete_services(
     services["requirement_mw"] = services.requirement_mw.fillna(0.0)
     includes = [_includes(row, services, problems) for row in services.index]
     services["includes"] = pd.Series(includes, index=services.index, dtype="str")
-    return services
+    return services, curves
 
 
 def with_eligibility(

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
 
 from pyflex.case.conform import numbered
-from pyflex.case.model import Case
+from pyflex.case.model import STRIKES, Case
 from pyflex.case.problems import Problems
 from pyflex.case.resources import CAPACITY, COST
 from pyflex.case.schema import FUEL_USE, TABLES
@@ -33,6 +34,10 @@ class Statement:
         resources = tables["resources"]
         assert resources is not None
         tables["resources"] = _as_mended(resources, case.resources)
+        for name in ("units", "storage"):
+            if (sellers := tables[name]) is not None:
+                flags = case.strike_flags(getattr(case, name))
+                tables[name] = _without_default_strikes(sellers, flags)
         if "fuel_prices" in self._problems.set_aside:
             # Without the prices that were left out on purpose, these would be refused.
             for name in ("units", "offers"):
@@ -51,6 +56,12 @@ class Statement:
         if self._given[name] is None:
             return None
         return numbered(self._given[name], TABLES[name], self._problems).reset_index(drop=True)
+
+
+def _without_default_strikes(given: pd.DataFrame, stated: np.ndarray) -> pd.DataFrame:
+    """A strike that only spelt its default out is given back empty."""
+    columns = {name: flags for name, flags in zip(STRIKES, stated.T, strict=True) if name in given}
+    return given.assign(**{name: given[name].where(flags) for name, flags in columns.items()})
 
 
 def _as_mended(given: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:

@@ -13,13 +13,22 @@ from pyflex.case.schema import FORMAT_VERSION, TABLES
 
 Tables = dict[str, pd.DataFrame]
 
-PLACED = ("units", "storage", "resources")
+PLACED = {
+    "units": "unit",
+    "storage": "unit",
+    "resources": "resource",
+    "bids": "bidder",
+    "traders": "trader",
+}
+"""The tables that have a `bus`, each with its column of names."""
 GRID = ("buses", "lines", "links", "interfaces", "shares")
 # Each group of tables is given back as stated only while the case holds all that came of it.
 _GROUPS = (
     ("units", "offers", "startups", "fuel_prices"),
     ("storage",),
-    ("services",),
+    ("services", "service_curves"),
+    ("bids",),
+    ("traders",),
     ("resources",),
     ("outages", "actuals"),
 )
@@ -60,8 +69,7 @@ def with_checked_grid(case: Case, tables: Tables) -> Tables:
         return tables | unplaced
     grid, bus_of = as_given(case.network)
     for name, rows in placed.items():
-        # A stated table has the rows of the case's own, in the same order.
-        buses = getattr(case, name).index.map(bus_of).astype("str")
+        buses = rows[PLACED[name]].astype("str").str.strip().map(bus_of).astype("str")
         tables[name] = rows.assign(bus=buses.array)
     return tables | {name: getattr(grid, name) for name in GRID if grid.rows(name)}
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import Case
+from pyflex.case.services import curve_at
 from pyflex.definitions.reserve import Reserve
 from pyflex.engine import problem as tables
 from pyflex.engine.grid import Floats
@@ -76,7 +77,8 @@ class ReserveTable:
 
     def curves(self, outlook: Outlook) -> tables.Steps:
         """Every service's demand curve in the outlook's hours."""
-        curves = [self._penalty_curve(name, outlook.hours) for name in self._case.services.index]
+        case = self._case
+        curves = [Curve(*curve_at(case, name, outlook.hours)) for name in case.services.index]
         curves += [demand_curve(reserve, outlook) for reserve in self.reserves]
         count = max((curve.mw.shape[1] for curve in curves), default=1)
         steps = tables.Steps.filled((len(curves), len(outlook.hours), count))
@@ -105,15 +107,6 @@ class ReserveTable:
         """
         least = np.where(self.services.may_exceed, 0.0, -np.inf)[:, None]
         return self.nesting.counts.T.astype(float) @ np.maximum(duals, least)
-
-    def _penalty_curve(self, name: str, hours: pd.DatetimeIndex) -> Curve:
-        """One step: the requirement at the scarcity price."""
-        service = self._case.services.loc[name]
-        series = self._case.requirements
-        mw = np.full((len(hours), 1), service.requirement_mw, dtype=float)
-        if series is not None and name in series:
-            mw[:, 0] = series.loc[hours, name]
-        return Curve(mw, np.full(mw.shape, service.scarcity_usd_per_mw, dtype=float))
 
 
 def _of_service(service: Any, award_hours: float) -> _Row:

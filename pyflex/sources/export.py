@@ -11,6 +11,7 @@ from pyflex.case.conform import conform
 from pyflex.case.costs import offers_in_force
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.grid import as_given, make_network
+from pyflex.case.held import check_times
 from pyflex.case.limits import enforce
 from pyflex.case.mend import is_leap_day
 from pyflex.case.model import Case, PointForecast, QuantileForecast
@@ -27,6 +28,7 @@ from pyflex.case.tables import (
     with_checked_grid,
     with_keys_as_columns,
 )
+from pyflex.case.trading import VIRTUAL, bidder_rows, complete_bids
 from pyflex.errors import InputError
 
 FORMULA = r"'*\s*[=+\-@#]"
@@ -92,7 +94,7 @@ def _tables(case: Case, hours: pd.DatetimeIndex, whole: bool, scenarios: int) ->
             tables[name] = _every_column(case, tables[name], name)
     tables["offers"] = case.offers if whole else offers_in_force(case, hours)
     tables["startups"] = case.startups
-    for name in ("resources", "outages", "actuals", "fuel_prices"):
+    for name in ("resources", "outages", "actuals", "fuel_prices", "bids", "traders"):
         tables.pop(name, None)
         if (rows := with_keys_as_columns(getattr(case, name))) is not None:
             tables[name] = rows
@@ -124,9 +126,17 @@ def _notes_found_again(case: Case, tables: Tables) -> list[str]:
     problems = Problems()
     complete_units(tables["units"], case.offers, case.startups, case.fuel_prices, problems)
     complete_storage(tables.get("storage"), case.offers, problems)
-    complete_services(tables.get("services"), tables.get("requirements", []), problems)
+    hourly = list(tables.get("requirements", []))
+    complete_services(tables.get("services"), hourly, case.service_curves, problems)
+    hours = case.forecast.hours
+    bids = complete_bids(tables.get("bids"), problems)
+    check_times(bids, "bids", "mw", hours, problems)
+    if case.service_curves is not None:
+        check_times(case.service_curves, "service_curves", "up_to_mw", hours, problems)
     if case.network is not None:
         placed = {name: conform(tables.get(name), TABLES[name], problems) for name in PLACED}
+        placed["bids"] = bidder_rows(bids)
+        placed["traders"] = placed["traders"].assign(kind=VIRTUAL)
         make_network(as_given(case.network)[0], placed, problems)
     return problems.notes
 

@@ -8,7 +8,7 @@ from pyflex.case.services import BY_NAME, complete_services
 def complete(name, **cells):
     problems = Problems()
     given = pd.DataFrame([{"service": name, "requirement_mw": 5.0, **cells}])
-    return complete_services(given, [], problems).iloc[0][BY_NAME].tolist(), problems.notes
+    return complete_services(given, [], None, problems)[0].iloc[0][BY_NAME].tolist(), problems.notes
 
 
 @pytest.mark.parametrize(

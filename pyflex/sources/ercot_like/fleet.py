@@ -87,6 +87,7 @@ def _units(rng: np.random.Generator, technology: Technology, scale: float) -> pd
             "start_time_h": technology.start_time_h,
             "must_run": np.arange(count) < round(technology.must_run * count),
             "sells_reserves": not nuclear,
+            "sells_flexibility": not nuclear,
         }
     )
 

@@ -32,7 +32,7 @@ from pyflex.sources.files.times.interval_ends import held_from, note_if_like_end
 from pyflex.sources.files.times.parse import OFFSETS, within_reach
 from pyflex.sources.files.times.zones import Stamps, on_standard_time
 
-_KEYS = ("scenario", "percentile", "unit", "up_to_mw", SERIES)
+_KEYS = ("scenario", "percentile", "unit", "up_to_mw", "bidder", "side", "service", SERIES)
 """The columns that tell apart the rows of one time."""
 
 

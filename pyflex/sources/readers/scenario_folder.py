@@ -12,6 +12,7 @@ from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS, Case, PointForecast,
 from pyflex.case.problems import Problems, listing, refusal
 from pyflex.case.scenarios import positions
 from pyflex.case.series import HOUR
+from pyflex.case.shares import trading_names
 from pyflex.sources.files.formats.disk import read_bytes
 from pyflex.sources.files.sheet import key
 from pyflex.sources.readers.scenario_files import LAYOUT, Asset, ScenarioFiles, read_asset
@@ -129,7 +130,7 @@ def _match(
         name = own[0] if len(own) == 1 else kind
         cost = resources.cost_usd_per_mwh[own].mean() if len(own) else 0.0
         resources = resources.drop(index=own)
-        taken = [*resources.index, *case.units.index, *case.storage.index]
+        taken = [*resources.index, *case.units.index, *case.storage.index, *trading_names(case)]
         if name in (*taken, OPERATOR, LOST_LOAD, SURPLUS):
             raise refusal(_SETTING, f"the case has another use for the name {name}", "rename that")
         resources.loc[name] = {"kind": kind, "cost_usd_per_mwh": cost, "capacity_mw": np.inf}

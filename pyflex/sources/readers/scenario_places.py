@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.grid import without_network
-from pyflex.case.model import Case, PointForecast, QuantileForecast
+from pyflex.case.model import Case
 from pyflex.case.network import NO_LIMITS
 from pyflex.case.problems import listing, refusal
+from pyflex.case.shares import in_order, mean_forecast_mw, trading_names
 from pyflex.sources.files.sheet import key
 from pyflex.sources.readers.scenario_files import Asset
 
@@ -21,7 +22,7 @@ def with_places(case: Case, base: Case, assets: Mapping[str, list[Asset]]) -> Ca
     kinds, notes = case.resources.kind, []
     sums = [name for name, own in assets.items() if any(key(a) != key(name) for _, a in own)]
     new = kinds.index[kinds.index.isin(sums) | (kinds != base.resources.kind.reindex(kinds.index))]
-    everyone = case.units.index.append([case.storage.index, kinds.index])
+    everyone = case.units.index.append([case.storage.index, kinds.index, trading_names(case)])
     parts = [network.shares[network.shares.participant.isin(everyone.difference(new))]]
     for name in new:
         mw, how = _spread(base, kinds[name], [asset for _, asset in assets[name]])
@@ -37,9 +38,7 @@ def with_places(case: Case, base: Case, assets: Mapping[str, list[Asset]]) -> Ca
             return without_network(case, str(refusal("system.scenarios", cause, fix)))
         notes.append(f"On the network, {name} is spread over {len(mw):,} bus(es), {how}.")
         parts.append(pd.DataFrame({"participant": name, "bus": mw.index, "share": mw / mw.sum()}))
-    shares = pd.concat(parts, ignore_index=True)
-    order = np.argsort(everyone.get_indexer(pd.Index(shares.participant)), kind="stable")
-    network = replace(network, shares=shares.iloc[order].reset_index(drop=True))
+    network = replace(network, shares=in_order(pd.concat(parts), case))
     return replace(case, network=network, notes=(*case.notes, *notes))
 
 
@@ -56,15 +55,9 @@ def _spread(base: Case, kind: str, assets: list[str]) -> tuple[pd.Series, str]:
     own = base.resources[base.resources.kind == kind]
     if own.empty:
         return sites.mw[sites.site == ""], f"by the capacity of the source's {kind} plants"
-    size = own.capacity_mw if np.isfinite(own.capacity_mw).all() else _mean_mw(base)[own.index]
+    size = (
+        own.capacity_mw if np.isfinite(own.capacity_mw).all() else mean_forecast_mw(base)[own.index]
+    )
     size = size.clip(lower=0) if (size > 0).any() else pd.Series(1.0, own.index)
     shares = base.network.shares.set_index("bus")
     return shares.share * shares.participant.map(size), "like the resources that it replaces"
-
-
-def _mean_mw(case: Case) -> pd.Series:
-    forecast = case.forecast
-    if isinstance(forecast, PointForecast | QuantileForecast):
-        return forecast.frame.mean()
-    first_day = forecast.scenarios(forecast.hours[:24], 10)
-    return pd.Series(first_day.mean(axis=(0, 2)), case.resources.index)

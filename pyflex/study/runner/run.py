@@ -198,4 +198,12 @@ def _case_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:
         tables["fuel_prices"] = case.fuel_prices.reset_index()
     if case.outages is not None:
         tables["outages"] = case.outages
+    if case.bids is not None:
+        tables["bids"] = case.bids
+    if case.traders is not None:
+        tables["traders"] = case.traders.reset_index()
+    if case.service_curves is not None:
+        tables["service_curves"] = case.service_curves
+    if case.stated_strikes is not None:
+        tables["stated_strikes"] = case.stated_strikes.reset_index()
     return tables

@@ -25,6 +25,8 @@ CASE = {
 }
 NO_COSTS = {"units.csv": "unit,pmax_mw,bus\ndam,90,hill\nmill,300,port\njet,60,city\n"}
 NO_LIMITS = {"lines.csv": re.sub(r",\w+\n", "\n", CASE["lines.csv"])}
+SPIN = {"services.csv": "service,requirement_mw\nspin,30\n"}
+BID = {"bids.csv": "bidder,side,mw,price_usd_per_mwh,bus\nwest,supply,50,31,port\n"}
 BURNING = {
     "units.csv": "unit,pmax_mw,cost_usd_per_mwh,fuel,heat_rate_mmbtu_per_mwh,bus\n"
     "dam,90,1,,,hill\nmill,300,28,lng,8,port\njet,60,95,,,city\n"
@@ -98,7 +100,8 @@ def test_ordinary_columns_are_read_past_whatever_the_table_lacks(tmp_path, table
             "units",
             {
                 "Nameplate (MW)": "95|320|66",
-                "co2_t_per_mwh": "|0.9|0.6",
+                "nox_t_per_mwh": "|0.9|0.6",
+                "CO2 (t)": "0|1260000|5400",
                 "Capex ($/kW)": "2500|1800|700",
                 "annual_generation_mwh": "250000|1400000|9000",
                 "CHP": "no|yes|no",
@@ -158,6 +161,9 @@ def test_a_tables_own_ordinary_columns_are_read_past(tmp_path, table, columns):
         ({}, "units", "laid up", "|x|", "yes of only some rows"),
         ({}, "units", "phase", "Operating|Mothballed|Operating", "'Mothballed' of mill"),
         ({}, "units", "Retires", "|2029|2040", "'2029' of mill"),
+        ({}, "units", "CO2 (kg/MWh)", "0|900|600", "rename it co2_t_per_mwh"),
+        (BID, "bids", "until", "2031-03-10 02:00", "would hold in other hours"),
+        (BID, "bids", "class", "Virtual", "would be physical"),
         ({}, "storage", "eta", "0.7", "could be an efficiency"),
         ({}, "storage", "pumping_mw", "6", "would bear on the result"),
         ({}, "forecast", "offshore wind", "5|6|7|8", "no resource has that name"),
@@ -208,8 +214,11 @@ NO_LINES = {"lines.csv": None}
     [
         ({}, "Revision.csv", "Block;von;bis\ndam;09.03.2031;11.03.2031\n", "into outages"),
         ({}, "trips.txt", "who\tfrom\tto\ndam\t2031-01-05\t9999-12-31\n", "into outages"),
-        ({}, "bids.csv", "gen,mw,price\nmill,100,20\nmill,300,31\n", "its column"),
-        ({}, "hydro.csv", "plant,daily_mwh\ndam,500\n", "energy budget"),
+        ({}, "curves.csv", "gen,mw,price\nmill,100,20\nmill,300,31\n", "its column"),
+        ({}, "hydro.csv", "plant,daily_mwh\ndam,500\n", "column daily_energy_mwh"),
+        ({}, "ties.csv", "name,way,MW,price\nwest,import,50,31\n", "name it bids"),
+        ({}, "funds.csv", "trader,max_mw\nfund,50\n", "name it traders"),
+        (SPIN, "ordc.csv", "what,MW,price\nspin,9,900\nspin,30,45\n", "name it service_curves"),
         ({}, "new build.csv", "unit,pmax_mw\nccgt,400\n", "the columns of units"),
         ({}, "start costs.csv", "unit,hot,cold\ndam,0,0\nmill,9,30\njet,2,4\n", "column hot"),
         ({}, "dc.csv", "name,from,to,MW\ndc,hill,port,50\n", "branches that the case lacks"),

@@ -33,6 +33,9 @@ _OTHER_NAMES = {
     "to_bus": "to tbus bus1 target",
     "reactance_pu": "x xpu xohm reactanceohm susceptance",
     "max_mw": "limit capacity rating pnom",
+    "bidder": "name tie participant",
+    "side": "direction",
+    "trader": "name participant",
     "buses": "bus nodes",
     "links": "dclinks dclines dcbranch hvdc",
 }
@@ -55,6 +58,7 @@ MEANINGS = {
     "initial_mw": "^init.*(mw|output|power|gen)",
     "initial_hours": "^init.*(hours|status|state)",
     "round_trip_efficiency": "efficienc|roundtrip",
+    "co2_t_per_mwh": "^(?!.*(usd|cost|price)).*(co2|carbon).*(permwh|perkwh|rate|intensity|factor)",
     "scarcity_usd_per_mw": "scarcity|penalty|shortage",
     "response_min": "response|timeframe",
 }
@@ -74,6 +78,8 @@ BRANCH_MEANINGS = {
 def nearest(text: str, names: Sequence[str], spelling_only: bool = False) -> str | None:
     """The name that `text` probably stands for: misspelt, or with another unit or none."""
     text = text[:200]
+    # Other pollutants, and tonnes a year, are spelt almost like it. `MEANINGS` finds this one.
+    names = [name for name in names if name != "co2_t_per_mwh" or key(text).startswith("co2tper")]
     keys = {key(name): name for name in names}
     if spelling_only:
         digits = [c for c in text if c.isdigit()]

@@ -129,8 +129,8 @@ def _unit_quantity(table: str, column: Contents, known: Known) -> Objection | No
     if column.says(FUEL) and not column.says(MONEY):
         return None if _costs_include(numbers, known) else _no_such_input(table, column)
     if column.says(ENERGY) and not column.says(MONEY):
-        cause = "it looks like an energy budget, which is not modelled, so the unit would exceed it"
-        return Objection(cause, "give its output as a resource of the kind fixed")
+        cause = "it looks like an energy budget, which the unit would exceed"
+        return Objection(cause, "give the MWh of one day in a column daily_energy_mwh")
     if column.says(POWER, _CAPACITY) and not column.says(LIMIT, MONEY, DURATION):
         about_pmax = (numbers >= 0.8 * units.pmax_mw[numbers.index]).all()
         return None if about_pmax or column.says(_CAPACITY) else _no_such_input(table, column)
@@ -145,7 +145,7 @@ def _unit_quantity(table: str, column: Contents, known: Known) -> Objection | No
     given = numbers if like_energy else column.numbers
     if len(given) < len(column.cells) and not is_statistic:
         cause = "it gives a number to only some units, as a limit such as an energy budget would"
-        return Objection(cause, "give it the name of a column of units")
+        return Objection(cause, "give it the name of a column of units, such as daily_energy_mwh")
     return None
 
 
@@ -191,6 +191,23 @@ def _other_quantity(table: str, column: Contents, known: Known) -> Objection | N
         is_size = column.says(POWER) and table in ("resources", "offers")
         return None if is_size else _no_such_input(table, column)
     return None
+
+
+def _ending(table: str, column: Contents, known: Known) -> Objection | None:
+    """A block that is meant for some hours only would hold in all."""
+    says_when = column.says(r"end\w*|until|expir\w*|start\w*|from|hours?|he|hr|period|peak")
+    if not says_when:
+        return None
+    cause = "it may say when a row holds, and the row would hold in other hours too"
+    return Objection(cause, "in bids, give each start as time, and each end as a row with mw 0")
+
+
+def _kind_of_bid(table: str, column: Contents, known: Known) -> Objection | None:
+    marked = column.holds(r"(virtual|financial|convergence)\b.*|inc|dec")
+    if marked.empty or known.rows("bids").virtual.notna().any():
+        return None
+    cause = f"it says {marked.iloc[0]!r} of a bid that would be physical"
+    return Objection(cause, "add a column virtual, with yes or no")
 
 
 def _no_such_input(table: str, column: Contents) -> Objection:
@@ -276,6 +293,9 @@ _RULES: dict[str, tuple[_Rule, ...]] = {
     "offers": (_other_quantity,),
     "startups": (_other_quantity,),
     "services": (_other_quantity,),
+    "service_curves": (_other_quantity,),
+    "bids": (_not_in_service, _ending, _kind_of_bid, _other_quantity),
+    "traders": (_not_in_service, _ending, _other_quantity),
     "outages": (_derate, _forced, _cancelled),
     "lines": (_not_in_service, _branch_quantity),
     "links": (_not_in_service, _branch_quantity),

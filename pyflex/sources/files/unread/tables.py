@@ -16,6 +16,7 @@ from pyflex.sources.files.unread.known import Known
 _LONGEST_OUTAGE = pd.Timedelta(days=365)
 """What began earlier than this before the case is a plant's life, and no outage."""
 _MILESTONE = r"commission\w*|cod|online|built|operati\w*|retir\w*|updated|modified|inspected"
+_SIDES = {"supply", "demand", "import", "export", "imports", "exports", "buy", "sell", "inc", "dec"}
 _NAMED_ROWS = ("units", "storage", "resources", "lines", "links")
 
 
@@ -23,7 +24,10 @@ def judge_table(sheet: Sheet, known: Known) -> Objection | None:
     """None if leaving the table out changes nothing."""
     columns = [Contents(header, sheet.cells[place]) for place, header in enumerate(sheet.headers)]
     columns = [column for column in columns if len(column.texts)]
-    for rule in (_events, _series, _branches, _prices_or_needs, _more_rows, _more_columns):
+    for rule in (
+        *(_trades, _demand_curves, _events, _series, _branches),
+        *(_prices_or_needs, _more_rows, _more_columns),
+    ):
         if objection := rule(sheet, columns, known):
             return objection
     return None
@@ -56,6 +60,34 @@ def _key_column(columns: Sequence[Contents], names: Collection[str]) -> Contents
 
 def _quantities(columns: Sequence[Contents]) -> list[Contents]:
     return [column for column in columns if column.is_quantity]
+
+
+def _trades(sheet: Sheet, columns: list[Contents], known: Known) -> Objection | None:
+    """Priced MW that are bought or sold by someone who is no unit."""
+    quantities = _quantities(columns)
+    has_price = any(column.says(MONEY) for column in quantities)
+    has_size = any(column.says(POWER) for column in quantities)
+    if not has_price or not has_size or _naming(columns, known.capacity_mw):
+        return None
+    if _key_column(columns, known.names("bids")) and not _key_column(columns, _SIDES):
+        return None
+    names_sides = any(column.says(r"imports?|exports?|(inter)?ties?") for column in columns)
+    if names_sides or _naming(columns, _SIDES):
+        return _belongs_in("bids", "what may be priced imports, exports or demand", known)
+    return None
+
+
+def _demand_curves(sheet: Sheet, columns: list[Contents], known: Known) -> Objection | None:
+    """Several prices for one of the case's services, each with its MW."""
+    quantities = _quantities(columns)
+    has_price = any(column.says(MONEY) for column in quantities)
+    has_size = any(column.says(POWER) for column in quantities)
+    naming = _key_column(columns, known.names("services"))
+    if naming is None or naming.texts.is_unique or not has_price or not has_size:
+        return None
+    if _naming(columns, known.capacity_mw):
+        return None
+    return _belongs_in("service_curves", "what may be demand curves of services", known)
 
 
 def _events(sheet: Sheet, columns: list[Contents], known: Known) -> Objection | None:
@@ -167,7 +199,7 @@ def _prices_or_needs(sheet: Sheet, columns: list[Contents], known: Known) -> Obj
 
 def _more_rows(sheet: Sheet, columns: list[Contents], known: Known) -> Objection | None:
     """The required columns of a table, or a store's or a unit's figures, under new names."""
-    for name in (*_NAMED_ROWS, "offers", "startups", "services", "interfaces"):
+    for name in (*_NAMED_ROWS, "offers", "startups", "services", "interfaces", "bids", "traders"):
         required = [column for column in TABLES[name].columns if column.required]
         places = {column.name: place for place, column in find_columns(sheet, required).items()}
         if len(places) == len(required):

@@ -33,7 +33,11 @@ class Variant:
 
     def case(self, case: Case) -> Case:
         prices = self.scarcity * case.services.scarcity_usd_per_mw
-        return replace(case, services=case.services.assign(scarcity_usd_per_mw=prices))
+        services = case.services.assign(scarcity_usd_per_mw=prices)
+        curves = case.service_curves
+        if curves is not None:
+            curves = curves.assign(price_usd_per_mw=self.scarcity * curves.price_usd_per_mw)
+        return replace(case, services=services, service_curves=curves)
 
     def reach(self, settings: Settings, product: str) -> tuple[bool, bool]:
         """Whether it changes the product's day-ahead market, and whether its real time."""
