@@ -8,7 +8,7 @@ from scipy import sparse
 
 from benchmarks.work import Bench, markets
 from pyflex.case.network import Network
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.tables import Floats, Ints
 from pyflex.network import sites
 from pyflex.network.contingencies import Contingencies
 from pyflex.network.topology import Topology

@@ -3,8 +3,8 @@ The scheduling problem of pyflex, in JuMP.
 
 Day-ahead clearing, real-time commitment, dispatch and pricing are this one problem with different
 tables. Read `problem.jl` for the data, `variables.jl` for the decisions, and `families/` for the
-constraints and costs. They are plain JuMP: `formulate(Model(optimizer), problem)` works with any
-solver. `highs/` is the quick way from there to HiGHS.
+constraints and costs. They are plain JuMP: `formulate(Model(optimizer), problem, controls)` works
+with any solver. `highs/` is the quick way from there to HiGHS.
 
 An index is always the same letter, and its set is the capital:
 
@@ -21,6 +21,7 @@ using JuMP: @constraint, @expression, @objective, @variable, AbstractModel, MOI
 using PrecompileTools: @compile_workload
 
 include("problem.jl")
+include("controls.jl")
 include("formulation.jl")
 include("variables.jl")
 

@@ -4,7 +4,7 @@
 "Named arrays. Each is a column of one of the contract's tables, or a part of the request."
 const Message = Dict{String, Array{Float64}}
 
-"The LPs that Python holds a memo of, by the number that it gave them."
+"The LPs that Python holds as a basis, by the number that it gave them."
 const SESSIONS = Dict{Int, Session}()
 
 "The last reply, which Python copies before it calls again."
@@ -58,7 +58,9 @@ function respond(request::Message)
         return reply(only(earlier), answer, 0.0, time() - began)
     end
     labels = Labels(numbers("request.units"), column_of(Int, request, "request.first_period"))
-    session, keep_as = Session(read_problem(request), labels), numbers("request.keep_as")
+    problem = read_tables(Problem, request)::Problem
+    session = Session(problem, read_tables(Controls, request)::Controls, labels)
+    keep_as = numbers("request.keep_as")
     built = time()
     try
         answer = solve!(session, earlier)
@@ -83,21 +85,22 @@ function to_message(tables::NamedTuple)
     return message
 end
 
-function read_problem(request::Message)
-    version = column_of(Int, request, "options.version")
+"The `Problem` or the `Controls` of a request."
+function read_tables(Bundle::DataType, request::Message)
+    version = column_of(Int, request, "solver_options.version")
     if version != CONTRACT_VERSION
         error("the tables are of contract version $version, not $CONTRACT_VERSION")
     end
     tables = Any[]
-    for table in fieldnames(Problem)
-        Kind = fieldtype(Problem, table)
+    for table in fieldnames(Bundle)
+        Kind = fieldtype(Bundle, table)
         columns = Any[
             column_of(fieldtype(Kind, name), request, "$table.$name")
             for name in fieldnames(Kind)
         ]
         push!(tables, Kind(columns...))
     end
-    return Problem(tables...)
+    return Bundle(tables...)
 end
 
 function column_of(::Type{Kind}, message::Message, name::String) where {Kind}

@@ -18,8 +18,8 @@ const FAMILIES = (
 )
 
 "State the whole problem in an empty JuMP model."
-function formulate(model::AbstractModel, problem::Problem)
-    m = add_variables!(model, problem)
+function formulate(model::AbstractModel, problem::Problem, controls::Controls)
+    m = add_variables!(model, problem, controls)
     for add_family! in FAMILIES
         add_family!(m)
     end

@@ -5,6 +5,7 @@ the model's type of linear expression.
 mutable struct Formulation{M <: AbstractModel, X}
     model::M
     problem::Problem
+    controls::Controls
     h::Float64 # the hours in a period
 
     G::Base.OneTo{Int}
@@ -144,11 +145,11 @@ so its objective is a lower bound.
 """
 function clear!(m::Formulation, market::Symbol, excess::AbstractArray, guess::AbstractArray)
     (; model, h) = m
-    (; options) = m.problem
+    (; solver_options) = m.controls
     m.markets[market] = []
     for cell in eachindex(excess)
         add_cost!(m, -h * guess[cell] * excess[cell])
-        if !options.priced
+        if !solver_options.priced
             push!(m.markets[market], @constraint(model, excess[cell] == 0))
         end
     end

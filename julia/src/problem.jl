@@ -5,9 +5,7 @@
 # Nothing changes them. They are mutable so that Julia passes them by reference: copying so many
 # fields into each of JuMP's closures makes the package much slower to compile and to run.
 
-const CONTRACT_VERSION = 5
-
-"The market's constants, and how to solve."
+"The market's constants."
 mutable struct Options
     period_hours::Float64
     lost_load_price::Float64
@@ -19,21 +17,12 @@ mutable struct Options
     award_hours::Float64     # how long real time may call on a period's flexibility
     award_periods::Int       # how many consecutive periods' flexibility it backs together
     drain_price::Float64     # for each MWh that storage is below its floor, each hour
-    relax::Bool              # binaries may be fractions, so the problem is an LP and has duals
-    priced::Bool             # the markets' rows are dropped, and charged at the guessed prices
-    has_guess::Bool          # `on_guess` and `standby_guess` are a feasible schedule
-    root_only::Bool          # a MILP stops before it branches, with what it has found and proven
-    gap_share::Float64
-    gap_usd::Float64
-    time_limit_s::Float64
-    version::Int
 end
 axis_names(::Type{Options}) = ()
 
 "Demand is what is certain: load less fixed injections."
 mutable struct Periods
     demand_mw::Vector{Float64}
-    price_guess::Vector{Float64}
 end
 axis_names(::Type{Periods}) = (:period,)
 
@@ -66,7 +55,6 @@ axis_names(::Type{Units}) = (:unit,)
 mutable struct Commitment
     on_min::Matrix{Bool}
     on_max::Matrix{Bool}
-    on_guess::Matrix{Bool}
     cap_mw::Matrix{Float64}         # a further limit on output
     pmin_usd_per_h::Matrix{Float64} # no-load included
     start_share::Matrix{Float64}    # the share of a start's cost that counts: 0 where it is sunk
@@ -131,7 +119,6 @@ mutable struct Requirements
     mw::Matrix{Float64}
     wanted::Matrix{Bool}  # if not, nobody may be awarded it
     cost::Matrix{Float64} # what every seller adds to its bid
-    price_guess::Matrix{Float64}
 end
 axis_names(::Type{Requirements}) = (:service, :period)
 
@@ -153,8 +140,6 @@ axis_names(::Type{ReserveOffers}) = (:unit, :service)
 mutable struct Tiers
     up_probability::Matrix{Float64}
     down_probability::Matrix{Float64}
-    up_guess::Matrix{Float64}
-    down_guess::Matrix{Float64}
 end
 axis_names(::Type{Tiers}) = (:period, :tier)
 
@@ -164,7 +149,6 @@ mutable struct FlexOffers
     down::Array{Bool, 3}
     offline::Array{Bool, 3}
     standby_min::Array{Bool, 3} # u_RT is fixed at 1
-    standby_guess::Array{Bool, 3}
 end
 axis_names(::Type{FlexOffers}) = (:unit, :period, :tier)
 
@@ -231,7 +215,6 @@ mutable struct Limits
     withdrawal_factor::Matrix{Float64} # the factor of where deliverable reserves are withdrawn
     overload_price::Matrix{Float64} # of a MW over the limit
     group::Matrix{Int} # the limit, counted from 0, whose overload is this one's too
-    price_guess::Matrix{Float64}
 end
 axis_names(::Type{Limits}) = (:limit, :period)
 

@@ -6,7 +6,8 @@ function solution_tables(
     build_s::Float64,
     solve_s::Float64,
 )
-    (; periods, budgets, requirements, tiers, limits) = m.problem
+    (; budgets) = m.problem
+    (; energy_guess, reserve_guess, tier_guess, limit_guess) = m.controls
     (; found, timed_out, objective_usd, bound_usd) = answer
     (; sums) = m.model
     amounts(array) = Float64[found ? evaluate(cell, sums, answer.x) : 0.0 for cell in array]
@@ -30,17 +31,17 @@ function solution_tables(
             standby = amounts(m.standby),
         ),
         balance = (
-            price = prices(:energy, periods.price_guess),
+            price = prices(:energy, energy_guess.price),
             lost_load_mw = amounts(m.lost_load),
             surplus_mw = amounts(m.surplus),
         ),
         service_results = (
-            price = prices(:reserves, requirements.price_guess),
+            price = prices(:reserves, reserve_guess.price),
             short_mw = amounts(m.service_short),
         ),
         tier_results = (
-            up_price = prices(:flex_up, tiers.up_guess),
-            down_price = prices(:flex_down, tiers.down_guess),
+            up_price = prices(:flex_up, tier_guess.up_price),
+            down_price = prices(:flex_down, tier_guess.down_price),
         ),
         supply_results = (mw = amounts(m.supply),),
         supply_reserves = (mw = amounts(m.supply_reserve),),
@@ -59,7 +60,7 @@ function solution_tables(
         store_reserves = (mw = amounts(m.store_reserve),),
         store_flex = (up_mw = amounts(m.store_up), down_mw = amounts(m.store_down)),
         limit_results = (
-            price = prices(:limits, limits.price_guess),
+            price = prices(:limits, limit_guess.price),
             overload_mw = amounts(m.overload),
         ),
         link_results = (mw = amounts(m.transfer),),
@@ -72,8 +73,8 @@ Dollars per MW and hour. The dual of `excess == 0` is what one more MW of demand
 objective over the period, beyond the guess, so it is divided by the period's hours.
 """
 function market_prices(m::Formulation, answer::Answer, market::Symbol, guess::Array{Float64})
-    (; options) = m.problem
-    if !(answer.found && options.relax)
+    (; solver_options) = m.controls
+    if !(answer.found && solver_options.relax)
         return zero(guess)
     end
     prices = copy(guess)
@@ -85,9 +86,9 @@ end
 
 "Dollars per MWh: what one more MWh of each budget would save."
 function budget_prices(m::Formulation, answer::Answer, over_price::Matrix{Float64})
-    (; options) = m.problem
+    (; solver_options) = m.controls
     prices = zero(over_price)
-    if answer.found && options.relax
+    if answer.found && solver_options.relax
         for (cell, row) in enumerate(m.budget_rows)
             if !isnothing(row) && row > 0
                 prices[cell] = max(-answer.duals[row], 0.0)

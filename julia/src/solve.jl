@@ -6,9 +6,9 @@ mutable struct Session
     keys::Union{Keys, Nothing}
 end
 
-function Session(problem::Problem, labels::Labels)
-    m = formulate(Program(), problem)
-    return Session(m, Solver(m.model, problem.options), labels, nothing)
+function Session(problem::Problem, controls::Controls, labels::Labels)
+    m = formulate(Program(), problem, controls)
+    return Session(m, Solver(m.model, controls.solver_options), labels, nothing)
 end
 
 function lp_keys(session::Session)
@@ -21,15 +21,15 @@ end
 "Solve a new session. An LP starts from the `earlier` ones, of which the first counts most."
 function solve!(session::Session, earlier::Vector{Session})
     (; formulation, solver) = session
-    (; options) = formulation.problem
+    (; solver_options, limit_guess) = formulation.controls
     if solver.program.infeasible
         return no_answer(false, -Inf)
-    elseif !options.relax
-        return solve_milp!(solver, options)
+    elseif !solver_options.relax
+        return solve_milp!(solver, solver_options)
     end
     # Steepest-edge weights repay their cost only from cold, with the markets of a tiered product
     # or of flexibility under priced limits.
-    congested = any(!iszero, formulation.problem.limits.price_guess)
+    congested = any(!iszero, limit_guess.price)
     if !isempty(earlier) || length(formulation.R) + congested <= 1
         set_option!(solver, "simplex_dual_edge_weight_strategy", DEVEX)
     end

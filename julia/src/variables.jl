@@ -64,27 +64,28 @@ function may_stop(problem::Problem, g::Int, t::Int)
     return is_linked(units, g, t) && maybe_on && !commitment.on_min[g, t]
 end
 
-function status_variables(model::AbstractModel, problem::Problem, sets)
+function status_variables(model::AbstractModel, problem::Problem, controls::Controls, sets)
     (; G, T) = sets
-    (; options, units, commitment) = problem
-    X, whole = expression_type(model), !options.relax
+    (; units, commitment) = problem
+    (; solver_options, commitment_guess) = controls
+    X, whole = expression_type(model), !solver_options.relax
     must_start(g, t) = commitment.on_min[g, t] && !first(possible_before(problem, g, t))
     must_stop(g, t) = !commitment.on_max[g, t] && !last(possible_before(problem, g, t))
     @variable(
         model,
         commitment.on_min[g, t] <= on[g in G, t in T] <= commitment.on_max[g, t],
         integer = whole,
-        start = commitment.on_guess[g, t],
+        start = commitment_guess.on[g, t],
     )
     @variable(
         model,
         must_start(g, t) <= start[g in G, t in T] <= may_start(problem, g, t),
-        integer = whole && !options.has_guess,
+        integer = whole && !solver_options.has_guess,
     )
     @variable(
         model,
         must_stop(g, t) <= stop[g in G, t in T] <= may_stop(problem, g, t),
-        integer = whole && !options.has_guess,
+        integer = whole && !solver_options.has_guess,
     )
     was_on = X[t > 1 ? on[g, t - 1] : units.initial_on[g] for g in G, t in T]
     # Only a stop by choice is held to the limits of a stop.
@@ -149,7 +150,7 @@ function may_stand_by(problem::Problem, g::Int, t::Int, r::Int)
 end
 
 "The paper's hs-up and hs-down, with the part that is sold while off apart, and its u_RT."
-function seller_variables(model::AbstractModel, problem::Problem, sets)
+function seller_variables(model::AbstractModel, problem::Problem, controls::Controls, sets)
     (; G, T, R) = sets
     (; units, commitment, flex_offers) = problem
     most_up(g, t, r) = span(units, g) * (flex_offers.up[g, t, r] && commitment.on_max[g, t])
@@ -162,7 +163,7 @@ function seller_variables(model::AbstractModel, problem::Problem, sets)
     @expression(model, options_down[g in G, t in T], sum(sell_down[g, t, r] for r in R))
     X = expression_type(model)
     standby = X[
-        standby_for(model, problem, sell_offline[g, t, r], g, t, r)
+        standby_for(model, problem, controls, sell_offline[g, t, r], g, t, r)
         for g in G, t in T, r in R
     ]
     return (; sell_up, sell_down, sell_offline, standby, options_up, options_down)
@@ -190,16 +191,17 @@ end
 The binary u_RT that an award `sold` while off needs under FO. Where it is relaxed, it is as small
 as the award allows, and needs no variable of its own.
 """
-function standby_for(model::AbstractModel, problem::Problem, sold, g::Int, t::Int, r::Int)
+function standby_for(model::AbstractModel, problem::Problem, controls::Controls, sold, g::Int, t::Int, r::Int)
     (; options, flex_offers) = problem
+    (; solver_options, standby_guess) = controls
     if options.standby && flex_offers.standby_min[g, t, r]
         return 1.0
     elseif !(options.standby && may_stand_by(problem, g, t, r))
         return 0.0
-    elseif options.relax
+    elseif solver_options.relax
         return (1 / offline_mw(problem, g, t)) * sold
     end
-    guess = flex_offers.standby_guess[g, t, r]
+    guess = standby_guess.standby[g, t, r]
     return @variable(model, lower_bound = 0, upper_bound = 1, integer = true, start = guess)
 end
 
@@ -293,20 +295,20 @@ function network_variables(model::AbstractModel, problem::Problem, sets)
 end
 
 "The variables of the problem, in a model that has no constraints or costs yet."
-function add_variables!(model::AbstractModel, problem::Problem)
+function add_variables!(model::AbstractModel, problem::Problem, controls::Controls)
     sets, X = index_sets(problem), expression_type(model)
     (; G, T) = sets
     (; options) = problem
     m = Formulation{typeof(model), X}()
     production_cost = X[0.0 for g in G, t in T]
-    share!(m, (; model, problem, h = options.period_hours, production_cost))
+    share!(m, (; model, problem, controls, h = options.period_hours, production_cost))
     share!(m, (; costs = X[], markets = Dict{Symbol, Vector{Any}}()))
     share!(m, sets)
-    share!(m, status_variables(model, problem, sets))
+    share!(m, status_variables(model, problem, controls, sets))
     share!(m, output_variables(model, problem, sets, m.on))
     share!(m, budget_variables(model, problem, sets))
     share!(m, reserve_variables(model, problem, sets))
-    share!(m, seller_variables(model, problem, sets))
+    share!(m, seller_variables(model, problem, controls, sets))
     share!(m, swing_expressions(m))
     share!(m, supply_variables(model, problem, sets))
     share!(m, buyer_variables(model, problem, sets))

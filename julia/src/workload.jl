@@ -7,9 +7,12 @@ function blank_request(sizes::NamedTuple)
     @nospecialize sizes
     request = Message("request.$name" => Float64[] for name in (:release, :earlier, :keep_as))
     request["request.units"], request["request.first_period"] = collect(1.0:(sizes.unit)), fill(0.0)
-    for table in fieldnames(Problem), name in fieldnames(fieldtype(Problem, table))
-        shape = Int[get(sizes, axis, 0) for axis in axis_names(fieldtype(Problem, table))]
-        request["$table.$name"] = zeros(shape...)
+    for Bundle in (Problem, Controls), table in fieldnames(Bundle)
+        Kind = fieldtype(Bundle, table)
+        shape = Int[get(sizes, axis, 0) for axis in axis_names(Kind)]
+        for name in fieldnames(Kind)
+            request["$table.$name"] = zeros(shape...)
+        end
     end
     return request
 end
@@ -46,17 +49,17 @@ function rehearse(optional::Vector{Symbol})
     set!("startups.periods_off", [1.0 3.0])
     set!("startups.usd", [1.0 2.0])
     set!("limits.deployed", [1.0, -1.0])
-    set!("options.version", CONTRACT_VERSION)
-    set!("options.time_limit_s", 60.0)
+    set!("solver_options.version", CONTRACT_VERSION)
+    set!("solver_options.time_limit_s", 60.0)
     solve(changes::Pair...) = round_trip(merge(request, Message(changes...)))
 
     solve("request.keep_as" => [1.0])
-    set!("options.priced", 0.0)
+    set!("solver_options.priced", 0.0)
     solve("request.earlier" => [1.0], "request.keep_as" => [2.0])
     on = request["commitment.on_max"]
     solve("request.earlier" => [2.0], "request.on_min" => on, "request.on_max" => on)
     solve("request.release" => [1.0, 2.0])
-    solve("options.relax" => fill(0.0))
+    solve("solver_options.relax" => fill(0.0))
     REPLY[] = UInt8[]
     return nothing
 end

@@ -6,10 +6,8 @@ const OPTIONS = (
     surplus_price = 250.0,
     award_hours = 1.0,
     award_periods = 1,
-    relax = true,
-    time_limit_s = 60.0,
-    version = PyFlex.CONTRACT_VERSION,
 )
+const SOLVER_OPTIONS = (relax = true, time_limit_s = 60.0, version = PyFlex.CONTRACT_VERSION)
 
 """
 An hourly LP of must-run units that nothing else limits. `sizes` gives the other axes, and
@@ -18,6 +16,7 @@ An hourly LP of must-run units that nothing else limits. `sizes` gives the other
 function small(demand_mw, pmax_mw, price; sizes = (;), changes...)
     plain = (
         options = OPTIONS,
+        solver_options = SOLVER_OPTIONS,
         periods = (demand_mw = demand_mw,),
         units = (
             pmax_mw = pmax_mw,

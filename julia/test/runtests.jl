@@ -1,4 +1,4 @@
-# Answers are worked by hand or published. `python -m pyflex task=doctor engine=jump` has many more.
+# Answers are worked by hand or published. `tests/engine/by_hand` has many more.
 
 import HiGHS
 import JuMP
@@ -49,7 +49,7 @@ near(found, expected) = isapprox(vec(found), vec(expected); atol = 1.0e-3)
             [130, 80, 80],
             [100, 50],
             [20, 30];
-            options = (relax = false,),
+            solver_options = (relax = false,),
             units = (pmin_mw = [0, 10], min_up = 2, status_known = [false, true]),
             commitment = (on_min = [true, false], pmin_usd_per_h = [0, 400]),
             offers = (mw = [100, 40],),
@@ -81,7 +81,8 @@ near(found, expected) = isapprox(vec(found), vec(expected); atol = 1.0e-3)
 
         model = JuMP.Model(HiGHS.Optimizer) # the formulation needs nothing but JuMP
         JuMP.set_silent(model)
-        PyFlex.formulate(model, PyFlex.read_problem(request))
+        problem = PyFlex.read_tables(PyFlex.Problem, request)
+        PyFlex.formulate(model, problem, PyFlex.read_tables(PyFlex.Controls, request))
         JuMP.optimize!(model)
         @test JuMP.objective_value(model) ≈ 1055 + 0.01 * 65
     end
@@ -116,6 +117,6 @@ near(found, expected) = isapprox(vec(found), vec(expected); atol = 1.0e-3)
     end
 
     @testset "another contract is refused" begin
-        @test_throws "contract version 0" solve_small([50], [100], [20]; options = (version = 0,))
+        @test_throws "contract version 0" solve_small([50], [100], [20]; solver_options = (version = 0,))
     end
 end

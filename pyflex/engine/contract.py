@@ -1,4 +1,4 @@
-"""What an engine is asked, beside the tables of problem.py and solution.py."""
+"""What an engine is asked, beside the tables of request.py and solution.py."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,12 +13,12 @@ class WarmStart:
     """Advice that may speed an engine up, and that it may ignore.
 
     `units` and `first_period` say which units and periods of earlier problems these are, and
-    `memos` are what the engine returned with those problems, the most relevant first.
+    `bases` are what the engine returned with those problems, the most relevant first.
     """
 
     units: tuple[int, ...]
     first_period: int = 0
-    memos: tuple[object, ...] = ()
+    bases: tuple[object, ...] = ()
 
 
 class Engine(Protocol):
@@ -27,4 +27,4 @@ class Engine(Protocol):
     def solve(
         self, tables: Mapping[str, "pa.Table"], warm: WarmStart | None = None
     ) -> tuple[Mapping[str, "pa.Table"], object]:
-        """The tables of a `Solution` for those of a `Problem`, and a memo for a `WarmStart`."""
+        """The tables of a `Solution` for those of a `Request`, and a basis for a `WarmStart`."""

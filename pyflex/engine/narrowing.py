@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pyflex.engine.problem import Problem
+from pyflex.engine.request import Request
 
 
-def narrows(problem: Problem, earlier: Problem) -> bool:
+def narrows(problem: Request, earlier: Request) -> bool:
     for table, grid in vars(problem).items():
         old = vars(getattr(earlier, table))
         for name, column in vars(grid).items():

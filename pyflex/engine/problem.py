@@ -7,18 +7,16 @@ limits. A participant's `bus` is its column of `Factors`, and is the same in eve
 
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from pyflex.engine.grid import Bundle, Flags, Floats, Grid, Ints
-
-VERSION = 5
+from pyflex.engine.tables import Bundle, Flags, Floats, Ints, Table
 
 
 @dataclass(frozen=True)
-class Options(Grid):
-    """The market's constants, and how to solve."""
+class Options(Table):
+    """The market's constants."""
 
     period_hours: float
     lost_load_price: float
@@ -30,25 +28,16 @@ class Options(Grid):
     award_hours: float = 1.0  # how long real time may call on a period's flexibility
     award_periods: int = 1  # how many consecutive periods' flexibility it must back together
     drain_price: float = 0.0  # for each MWh that storage lacks of its floor or room, each hour
-    relax: bool = False  # binaries may be fractions, so the problem is an LP and has duals
-    priced: bool = False  # the system's rows are dropped, and charged at the guessed prices
-    has_guess: bool = False  # `on_guess` and `standby_guess` are a feasible schedule
-    root_only: bool = False  # a MILP stops before it branches, with what it has found and proven
-    gap_share: float = 0.0  # a MILP may stop once objective - bound <= gap_share x |objective|
-    gap_usd: float = 0.0  # or once objective - bound <= gap_usd
-    time_limit_s: float = 600.0
-    version: int = VERSION
 
 
 @dataclass(frozen=True)
-class Periods(Grid):
+class Periods(Table):
     axes = ("period",)
     demand_mw: Floats  # what is certain: load less fixed injections
-    price_guess: Floats
 
 
 @dataclass(frozen=True)
-class Units(Grid):
+class Units(Table):
     axes = ("unit",)
     bus: Ints
     pmin_mw: Floats
@@ -73,11 +62,10 @@ class Units(Grid):
 
 
 @dataclass(frozen=True)
-class Commitment(Grid):
+class Commitment(Table):
     axes = ("unit", "period")
     on_min: Flags
     on_max: Flags
-    on_guess: Flags
     cap_mw: Floats  # a further limit on output, from pmin_mw to pmax_mw
     pmin_usd_per_h: Floats  # the cost of an hour at Pmin, no-load included
     start_share: Floats  # the share of a start's cost that counts: 0 where it is sunk
@@ -93,7 +81,7 @@ class Commitment(Grid):
 
 
 @dataclass(frozen=True)
-class Offers(Grid):
+class Offers(Table):
     """Blocks above Pmin, at rising prices. Blocks of 0 MW pad the shorter curves."""
 
     axes = ("unit", "period", "block")
@@ -102,7 +90,7 @@ class Offers(Grid):
 
 
 @dataclass(frozen=True)
-class Startups(Grid):
+class Startups(Table):
     """Rising costs by time off. The first holds for any time off; the last is repeated as pad."""
 
     axes = ("unit", "category")
@@ -111,7 +99,7 @@ class Startups(Grid):
 
 
 @dataclass(frozen=True)
-class Budgets(Grid):
+class Budgets(Table):
     """Limits on a unit's energy over some periods. Each MWh beyond one costs its `over_price`."""
 
     axes = ("unit", "budget")
@@ -120,13 +108,13 @@ class Budgets(Grid):
 
 
 @dataclass(frozen=True)
-class BudgetPeriods(Grid):
+class BudgetPeriods(Table):
     axes = ("budget", "period")
     counts: Flags
 
 
 @dataclass(frozen=True)
-class Services(Grid):
+class Services(Table):
     """The reserve table: ancillary services, imbalance reserves and users' own products.
 
     Real time either holds a reserve, as it does spinning reserve, or releases it to be dispatched
@@ -149,7 +137,7 @@ class Services(Grid):
 
 
 @dataclass(frozen=True)
-class Nesting(Grid):
+class Nesting(Table):
     """Whether awards of the service `member` count toward `service`. Each counts toward itself."""
 
     axes = ("service", "member")
@@ -157,16 +145,15 @@ class Nesting(Grid):
 
 
 @dataclass(frozen=True)
-class Requirements(Grid):
+class Requirements(Table):
     axes = ("service", "period")
     mw: Floats
     wanted: Flags  # if not, nobody may be awarded it
     cost: Floats  # what every seller adds to its bid, such as an option's expected close-out
-    price_guess: Floats
 
 
 @dataclass(frozen=True)
-class Steps(Grid):
+class Steps(Table):
     """Each requirement's demand curve, dearest step first. Steps of 0 MW pad the shorter curves.
 
     A shortfall fills the cheapest steps first. The first step takes whatever the others do not,
@@ -190,25 +177,23 @@ class Steps(Grid):
 
 
 @dataclass(frozen=True)
-class ReserveOffers(Grid):
+class ReserveOffers(Table):
     axes = ("unit", "service")
     online_mw: Floats
     offline_mw: Floats
 
 
 @dataclass(frozen=True)
-class Tiers(Grid):
+class Tiers(Table):
     """FO's tiers. No other product has any."""
 
     axes = ("period", "tier")
     up_probability: Floats
     down_probability: Floats
-    up_guess: Floats
-    down_guess: Floats
 
 
 @dataclass(frozen=True)
-class FlexOffers(Grid):
+class FlexOffers(Table):
     """The tiers in which a unit may sell: up or down while on, or up while off."""
 
     axes = ("unit", "period", "tier")
@@ -216,11 +201,10 @@ class FlexOffers(Grid):
     down: Flags
     offline: Flags
     standby_min: Flags  # u_RT is fixed at 1
-    standby_guess: Flags
 
 
 @dataclass(frozen=True)
-class Supplies(Grid):
+class Supplies(Table):
     """Wind and solar that can be scheduled from 0 to `mw`."""
 
     axes = ("supply", "period")
@@ -230,7 +214,7 @@ class Supplies(Grid):
 
 
 @dataclass(frozen=True)
-class Buyers(Grid):
+class Buyers(Table):
     """FO's buyers. Their variable cost only adds a constant to the objective, and is left out."""
 
     axes = ("buyer", "period")
@@ -240,13 +224,13 @@ class Buyers(Grid):
 
 
 @dataclass(frozen=True)
-class Widths(Grid):
+class Widths(Table):
     axes = ("buyer", "period", "tier")
     mw: Floats  # P_(r+1) - P_r
 
 
 @dataclass(frozen=True)
-class Stores(Grid):
+class Stores(Table):
     axes = ("store",)
     bus: Ints
     power_mw: Floats
@@ -259,7 +243,7 @@ class Stores(Grid):
 
 
 @dataclass(frozen=True)
-class StorePlans(Grid):
+class StorePlans(Table):
     """Net output above `planned_mw` costs `up_price`, and below it saves `down_price`."""
 
     axes = ("store", "period")
@@ -276,13 +260,13 @@ class StorePlans(Grid):
 
 
 @dataclass(frozen=True)
-class StoreServices(Grid):
+class StoreServices(Table):
     axes = ("store", "service")
     barred: Flags
 
 
 @dataclass(frozen=True)
-class Limits(Grid):
+class Limits(Table):
     """Each holds one flow back in one direction."""
 
     axes = ("limit", "period")
@@ -292,11 +276,10 @@ class Limits(Grid):
     withdrawal_factor: Floats  # the factor of where deliverable reserves are withdrawn
     overload_price: Floats
     group: Ints  # the limit whose overload is this one's too, and else itself
-    price_guess: Floats  # 0 unless it is enforced
 
 
 @dataclass(frozen=True)
-class Factors(Grid):
+class Factors(Table):
     """The flow that a MW drives, from a bus to where the balance has its price."""
 
     axes = ("limit", "bus")
@@ -304,7 +287,7 @@ class Factors(Grid):
 
 
 @dataclass(frozen=True)
-class Links(Grid):
+class Links(Table):
     """Controlled transfers. Their `bus` has the factors of a MW moved, and they inject nothing."""
 
     axes = ("link", "period")
@@ -314,7 +297,7 @@ class Links(Grid):
 
 
 @dataclass(frozen=True)
-class Bids(Grid):
+class Bids(Table):
     """Blocks of energy at a price: supply up to a positive `mw`, or demand down to a negative one.
 
     Load that can be shed at a bus is supply, and surplus that can be dumped there is demand.
@@ -331,7 +314,7 @@ class Bids(Grid):
 @cache
 def copper_plate(periods: int) -> dict[str, Any]:
     """The tables of the network where there is none."""
-    grids: dict[str, type[Grid]] = {"limits": Limits, "links": Links, "bids": Bids}
+    grids: dict[str, type[Table]] = {"limits": Limits, "links": Links, "bids": Bids}
     empty: dict[str, Any] = {name: grid.filled((0, periods)) for name, grid in grids.items()}
     return empty | {"factors": Factors.filled((0, 0))}
 
@@ -412,17 +395,16 @@ class Problem(Bundle):
         """Whether it has awards that a network must be able to deliver."""
         return bool(self.tiers.shape[1] or self.services.deliverable.any())
 
-    @property
-    def guided(self) -> bool:
-        """Whether it has guessed prices."""
-        return bool(self.periods.price_guess.any() or self.requirements.price_guess.any())
-
-    def with_units(self, rows: Ints) -> "Problem":
+    def with_units(self, rows: Ints) -> Self:
         """The same problem with only some of its units."""
-        by_unit = [name for name, grid in self.grids().items() if grid.axes[:1] == ("unit",)]
+        by_unit = [name for name, grid in self.tables().items() if grid.axes[:1] == ("unit",)]
         return replace(self, **{name: getattr(self, name).take(rows) for name in by_unit})
 
-    def edit(self, table: str, **columns: object) -> "Problem":
+    def with_limits(self, limits: Limits, factors: Factors) -> Self:
+        """The same problem on a network whose limits have kept their places."""
+        return replace(self, limits=limits, factors=factors)
+
+    def edit(self, table: str, **columns: object) -> Self:
         """The same problem with some columns of one table replaced."""
         grid = getattr(self, table)
-        return Problem(**vars(self) | {table: type(grid)(**vars(grid) | columns)})
+        return type(self)(**vars(self) | {table: type(grid)(**vars(grid) | columns)})

@@ -6,12 +6,12 @@ guesses if it was priced. Binaries come back as numbers, since they may have bee
 
 from dataclasses import dataclass, replace
 
-from pyflex.engine.grid import Bundle, Flags, Floats, Grid, padded
 from pyflex.engine.problem import Bids
+from pyflex.engine.tables import Bundle, Flags, Floats, Table, padded
 
 
 @dataclass(frozen=True)
-class Outcome(Grid):
+class Outcome(Table):
     """Where `found` is false (infeasible, or out of time), the other tables are all zero."""
 
     found: bool
@@ -23,7 +23,7 @@ class Outcome(Grid):
 
 
 @dataclass(frozen=True)
-class Schedule(Grid):
+class Schedule(Table):
     axes = ("unit", "period")
     on: Floats
     mw: Floats
@@ -31,20 +31,20 @@ class Schedule(Grid):
 
 
 @dataclass(frozen=True)
-class BudgetResults(Grid):
+class BudgetResults(Table):
     axes = ("unit", "budget")
     price: Floats  # $ per MWh, at least 0: what one more MWh of the budget would save
     over_mwh: Floats
 
 
 @dataclass(frozen=True)
-class ReserveAwards(Grid):
+class ReserveAwards(Table):
     axes = ("unit", "period", "service")
     mw: Floats  # held while on or while off
 
 
 @dataclass(frozen=True)
-class FlexAwards(Grid):
+class FlexAwards(Table):
     axes = ("unit", "period", "tier")
     up_mw: Floats
     down_mw: Floats
@@ -53,7 +53,7 @@ class FlexAwards(Grid):
 
 
 @dataclass(frozen=True)
-class Balance(Grid):
+class Balance(Table):
     axes = ("period",)
     price: Floats
     lost_load_mw: Floats
@@ -61,14 +61,14 @@ class Balance(Grid):
 
 
 @dataclass(frozen=True)
-class ServiceResults(Grid):
+class ServiceResults(Table):
     axes = ("service", "period")
     price: Floats  # the dual of this requirement alone, before nested prices are stacked
     short_mw: Floats
 
 
 @dataclass(frozen=True)
-class TierResults(Grid):
+class TierResults(Table):
     """The duals of supply - demand in each tier."""
 
     axes = ("period", "tier")
@@ -77,25 +77,25 @@ class TierResults(Grid):
 
 
 @dataclass(frozen=True)
-class SupplyResults(Grid):
+class SupplyResults(Table):
     axes = ("supply", "period")
     mw: Floats
 
 
 @dataclass(frozen=True)
-class SupplyReserves(Grid):
+class SupplyReserves(Table):
     axes = ("supply", "period", "service")
     mw: Floats
 
 
 @dataclass(frozen=True)
-class BuyerResults(Grid):
+class BuyerResults(Table):
     axes = ("buyer", "period")
     spill_mw: Floats
 
 
 @dataclass(frozen=True)
-class Hedges(Grid):
+class Hedges(Table):
     axes = ("buyer", "period", "tier")
     buy_up_mw: Floats
     buy_down_mw: Floats
@@ -104,7 +104,7 @@ class Hedges(Grid):
 
 
 @dataclass(frozen=True)
-class StoreResults(Grid):
+class StoreResults(Table):
     axes = ("store", "period")
     charge_mw: Floats
     discharge_mw: Floats
@@ -112,33 +112,33 @@ class StoreResults(Grid):
 
 
 @dataclass(frozen=True)
-class StoreReserves(Grid):
+class StoreReserves(Table):
     axes = ("store", "period", "service")
     mw: Floats
 
 
 @dataclass(frozen=True)
-class StoreFlex(Grid):
+class StoreFlex(Table):
     axes = ("store", "period", "tier")
     up_mw: Floats
     down_mw: Floats
 
 
 @dataclass(frozen=True)
-class LimitResults(Grid):
+class LimitResults(Table):
     axes = ("limit", "period")
     price: Floats
     overload_mw: Floats  # a group's is in the row that it is named for
 
 
 @dataclass(frozen=True)
-class LinkResults(Grid):
+class LinkResults(Table):
     axes = ("link", "period")
     mw: Floats
 
 
 @dataclass(frozen=True)
-class BidResults(Grid):
+class BidResults(Table):
     axes = ("bid", "period")
     mw: Floats  # an injection, and so negative for demand
 

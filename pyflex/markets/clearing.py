@@ -8,12 +8,11 @@ import numpy as np
 
 from pyflex.case.costs import cycling_cost
 from pyflex.engine import Engine, search, ties
-from pyflex.engine.grid import Floats
-from pyflex.engine.search import opportunity
 from pyflex.engine.solution import Solution
-from pyflex.markets import bus_prices, pricing
+from pyflex.engine.tables import Floats
 from pyflex.markets.day_ahead_problem import Posed
 from pyflex.markets.order import NameOrder
+from pyflex.pricing import lmp, lost_opportunity, pricing_run
 from pyflex.settings import Solver
 
 _OPEN_SHARE = 0.05  # of the gap: what all sellers' lost opportunities may leave unproven
@@ -38,7 +37,7 @@ def schedule(posed: Posed, solver: Solver, engine: Engine) -> Solution:
     order = NameOrder(posed.fleet, with_units=True)
     other_cost = partial(_other_cost, posed, order)
     problem = order.sorted(posed.problem)
-    cleared = search.solve(problem, engine, solver, other_cost, watch=posed.watch)
+    cleared = search.solve(problem, engine, solver, other_cost, lazy=posed.watch)
     found = ties.broken(cleared.fixed, cleared.solution, posed.product.ties[:1], posed.watch)
     return order.restored(found[0] if found else cleared.solution)
 
@@ -50,16 +49,23 @@ def clear(posed: Posed, solver: Solver, engine: Engine, choices: bool) -> Cleari
     watch = posed.watch
     order = NameOrder(fleet, with_units=True)
     problem = order.sorted(posed.problem)
-    free = pricing.relaxed_units(market, fleet.fast[order.units])
+    free = pricing_run.relaxed_units(market, fleet.fast[order.units])
     other_cost = partial(_other_cost, posed, order)
-    cleared = search.solve(problem, engine, solver, other_cost, watch=watch)
+    cleared = search.solve(problem, engine, solver, other_cost, lazy=watch)
     began = time.perf_counter()
-    prices = pricing.priced(
-        market, engine, problem, cleared.fixed, cleared.solution, free, watch, memos=(cleared.memo,)
+    prices = pricing_run.priced(
+        market,
+        engine,
+        problem,
+        cleared.fixed,
+        cleared.solution,
+        free,
+        watch,
+        bases=(cleared.basis,),
     )
-    cleared = replace(cleared, memo=search.Memo(None))  # its LP would add to the peak of memory
+    cleared = replace(cleared, basis=search.Basis(None))  # its LP would add to the peak of memory
     rivals = [
-        pricing.priced(market, engine, problem, rival.problem, rival.run.solution, free, watch)
+        pricing_run.priced(market, engine, problem, rival.problem, rival.run.solution, free, watch)
         for rival in cleared.rivals
         if not free.all()
     ]
@@ -68,12 +74,12 @@ def clear(posed: Posed, solver: Solver, engine: Engine, choices: bool) -> Cleari
     solution, *others = found or [cleared.solution] * len(rules)
     solution, problem = solution.with_prices_of(prices), watch.applied(problem)
     voll = fleet.lost_load_price
-    means = [bus_prices.mean_energy_price(watch, each, voll).mean() for each in (prices, *rivals)]
+    means = [lmp.mean_energy_price(watch, each, voll).mean() for each in (prices, *rivals)]
     lost = {}
     if choices:
         open_usd = _OPEN_SHARE * solver.gap * abs(cleared.cost_usd)
-        paid = bus_prices.at_published_prices(watch, problem, solution, voll)
-        losses = order.restored(opportunity.lost(*paid, engine, open_usd))
+        paid = lmp.at_published_prices(watch, problem, solution, voll)
+        losses = order.restored(lost_opportunity.lost(*paid, engine, open_usd))
         lost = {name: np.append(usd, losses.stores.usd) for name, usd in vars(losses.units).items()}
     return Clearing(
         order.restored(solution),

@@ -7,8 +7,8 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import Engine
-from pyflex.engine.grid import Floats
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Floats
 from pyflex.forecast.outlook import Outlook
 from pyflex.markets import clearing
 from pyflex.markets.day_ahead_problem import Posed, pose

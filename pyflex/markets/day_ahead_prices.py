@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.engine.grid import Floats
 from pyflex.engine.solution import Solution
-from pyflex.markets import bus_prices
+from pyflex.engine.tables import Floats
 from pyflex.markets.day_ahead_problem import Posed
 from pyflex.markets.frames import long, stack
-from pyflex.network.watch import NetworkWatch
+from pyflex.network.lazy_limits import TransmissionLimits
+from pyflex.pricing import lmp
 
 _OPTIONS = ("flex_up", "flex_down")
 _DECIMALS = 9
@@ -27,14 +27,14 @@ def price_tables(posed: Posed, solution: Solution) -> dict[str, pd.DataFrame]:
     reserves = fleet.reserves.stacked_prices(solution.service_results.price) * wanted
     counting = names.isin([each.name for each in posed.product.reserves if each.counts_energy])
     paid_apart = reserves[counting].sum(axis=0)
-    energy = bus_prices.mean_energy_price(posed.watch, solution, fleet.lost_load_price)
+    energy = lmp.mean_energy_price(posed.watch, solution, fleet.lost_load_price)
     tiers = solution.tier_results
     options = np.stack([tiers.up_price, tiers.down_price]) * (demand.wanted > 0)
 
     tables = {}
-    if isinstance(watch := posed.watch, NetworkWatch):
-        up, down = bus_prices.deployment_adders(watch, solution)
-        lmps = bus_prices.energy_prices(watch.known, solution, fleet.lost_load_price)
+    if isinstance(watch := posed.watch, TransmissionLimits):
+        up, down = lmp.deployment_adders(watch, solution)
+        lmps = lmp.energy_prices(watch.known, solution, fleet.lost_load_price)
         by_bus = {("energy", 0): lmps - paid_apart}
         for place in np.flatnonzero(fleet.services.deliverable):
             adder = _from_withdrawals(watch, up, down, fleet.services.upward[place])
@@ -45,7 +45,7 @@ def price_tables(posed: Posed, solution: Solution) -> dict[str, pd.DataFrame]:
                 (service, tier): prices[..., at] for at, tier in enumerate(demand.tiers.tolist())
             }
         tables["da_bus_prices"] = _bus_table(watch, demand.hours, by_bus)
-        options = (watch.scene.weights[..., None] * options).sum(axis=1)
+        options = (watch.fixed.weights[..., None] * options).sum(axis=1)
 
     untiered = np.vstack([energy - paid_apart, reserves])
     rows = [
@@ -55,19 +55,19 @@ def price_tables(posed: Posed, solution: Solution) -> dict[str, pd.DataFrame]:
     return tables | {"da_prices": stack(rows, ["service", "tier", "price"])}
 
 
-def _from_withdrawals(watch: NetworkWatch, up: Floats, down: Floats, upward: bool) -> Floats:
+def _from_withdrawals(watch: TransmissionLimits, up: Floats, down: Floats, upward: bool) -> Floats:
     """By [bus, hour], what a bus adds to a reserve's price where that is withdrawn."""
-    assert watch.scene.withdrawals is not None
+    assert watch.fixed.withdrawals is not None
     adder = up if upward else down
-    shares = watch.scene.withdrawals[0 if upward else 1]
+    shares = watch.fixed.withdrawals[0 if upward else 1]
     return adder - (shares * adder).sum(axis=0)
 
 
 def _bus_table(
-    watch: NetworkWatch, hours: pd.DatetimeIndex, prices: dict[tuple[str, int], Floats]
+    watch: TransmissionLimits, hours: pd.DatetimeIndex, prices: dict[tuple[str, int], Floats]
 ) -> pd.DataFrame:
     """`prices` are by service and tier, and then by [bus, hour]."""
-    axes = {"bus": watch.scene.sites.topology.buses, "service": np.arange(len(prices))}
+    axes = {"bus": watch.fixed.sites.topology.buses, "service": np.arange(len(prices))}
     table = long(hours, dict(axes), _rounded(np.dstack(list(prices.values()))))
     services, tiers = zip(*prices, strict=True)
     column = table.service.to_numpy()

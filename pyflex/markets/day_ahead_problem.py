@@ -8,8 +8,8 @@ import numpy as np
 from pyflex.case.costs import storage_costs
 from pyflex.case.model import Case
 from pyflex.engine import problem as tables
-from pyflex.engine.grid import Floats
-from pyflex.engine.watch import Watch
+from pyflex.engine.lazy_limits import LazyLimits
+from pyflex.engine.tables import Floats
 from pyflex.forecast.outlook import Outlook
 from pyflex.markets import grid
 from pyflex.markets.fleet import Fleet
@@ -43,7 +43,7 @@ class Posed:
     options: dict[str, OptionTerms]
     withdrawals: Floats | None
     problem: tables.Problem
-    watch: Watch
+    watch: LazyLimits
 
 
 def pose(

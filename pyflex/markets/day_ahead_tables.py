@@ -13,7 +13,7 @@ from pyflex.markets.day_ahead_prices import price_tables
 from pyflex.markets.day_ahead_problem import Posed
 from pyflex.markets.day_ahead_terms import terms_tables
 from pyflex.markets.frames import Operation, long, stack
-from pyflex.network.watch import NetworkWatch
+from pyflex.network.lazy_limits import TransmissionLimits
 from pyflex.settings import Solver
 
 
@@ -43,7 +43,7 @@ def day_ahead_tables(posed: Posed, cleared: Clearing, solver: Solver) -> dict[st
     costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(posed.state, done.on))
     short = [done.shortfalls(fleet, hours, problem.steps)]
     network = {}
-    if isinstance(watch := posed.watch, NetworkWatch):
+    if isinstance(watch := posed.watch, TransmissionLimits):
         loading = grid_tables.Loading.of(watch, problem, solution)
         network = loading.tables("da", watch.known, hours)
         network |= grid_tables.deliverability(watch, demand, posed.withdrawals, problem, solution)

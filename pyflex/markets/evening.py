@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import Case
-from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.tables import Flags, Floats
 from pyflex.markets.frames import long
 from pyflex.markets.outages import HOUR, QUARTER
 from pyflex.markets.results import DayAheadResult

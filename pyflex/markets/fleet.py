@@ -11,7 +11,7 @@ from pyflex.case.model import Case
 from pyflex.case.outages import Available
 from pyflex.definitions.reserve import Reserve
 from pyflex.engine import problem as tables
-from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.engine.tables import Flags, Floats, Ints
 from pyflex.markets.reserve_table import ReserveTable
 from pyflex.markets.state import State
 from pyflex.network.sites import sites_of

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyflex.case.model import LOST_LOAD, SURPLUS
-from pyflex.engine.grid import Flags, Floats
 from pyflex.engine.problem import Steps
+from pyflex.engine.tables import Flags, Floats
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.state import State
 

@@ -6,23 +6,23 @@ import numpy as np
 import pandas as pd
 
 from pyflex.engine import problem as tables
-from pyflex.engine.grid import Floats, padded
+from pyflex.engine.lazy_limits import COPPER_PLATE, LazyLimits
 from pyflex.engine.solution import Solution
-from pyflex.engine.watch import COPPER_PLATE, Watch
+from pyflex.engine.tables import Floats, padded
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.windows import PER_HOUR, Plan
 from pyflex.network.flowgates import flowgates_of
+from pyflex.network.injections import FixedInjections, load_weights
+from pyflex.network.lazy_limits import TransmissionLimits
 from pyflex.network.limits import KnownLimits
-from pyflex.network.scene import Scene, load_weights
 from pyflex.network.sites import Sites
-from pyflex.network.watch import NetworkWatch
 from pyflex.products.demand import Demand
 from pyflex.products.resources import Resources
 
 
 def day_ahead(
     fleet: Fleet, demand: Demand, withdrawals: Floats | None, problem: tables.Problem
-) -> tuple[tables.Problem, Watch]:
+) -> tuple[tables.Problem, LazyLimits]:
     """`withdrawals` are the shares of released reserves, by [direction, resource, hour]."""
     resources = demand.resources
     if (sites := fleet.sites) is None:
@@ -35,7 +35,7 @@ def day_ahead(
         scene = replace(scene, withdrawals=np.stack(shares))
     if problem.deploys:
         scene = replace(scene, deployment_factor=fleet.market.deployment_factor)
-    watch = NetworkWatch(_no_limits_yet(fleet, scene), scene)
+    watch = TransmissionLimits(_no_limits_yet(fleet, scene), scene)
     return _connected(fleet, problem, watch), watch
 
 
@@ -60,21 +60,23 @@ class RealTimeGrid:
 
     def connected(
         self, problem: tables.Problem, window: slice, injections: Floats
-    ) -> tuple[tables.Problem, NetworkWatch]:
+    ) -> tuple[tables.Problem, TransmissionLimits]:
         likely = padded(self.planned_prices > 0, len(self.known))
         likely |= padded(self._near, len(self.known))
         enforced = likely[:, max(window.start - 1, 0) : window.stop].any(axis=1)
-        watch = NetworkWatch(self.known, self._scene(injections), np.reshape(enforced, (-1, 1)))
+        watch = TransmissionLimits(
+            self.known, self._scene(injections), np.reshape(enforced, (-1, 1))
+        )
         return _connected(self._plan.fleet, problem, watch), watch
 
     def learn(
-        self, first: int, watch: NetworkWatch, problem: tables.Problem, solution: Solution
+        self, first: int, watch: TransmissionLimits, problem: tables.Problem, solution: Solution
     ) -> None:
         near = watch.near(problem, solution)
         self._near = padded(self._near, len(near))
         self._near[:, first : first + near.shape[1]] |= near
 
-    def _scene(self, injections: Floats) -> Scene:
+    def _scene(self, injections: Floats) -> FixedInjections:
         resources = self._plan.resources
         return _scene(
             self._sites,
@@ -93,15 +95,15 @@ def _scene(
     certain: Floats,
     sheddable: Floats,
     dumpable: Floats,
-) -> Scene:
+) -> FixedInjections:
     load = np.maximum(-expected, 0) * (resources.sign < 0)[:, None]
     certain, sheddable, dumpable, load = (
         sites.at_buses((resources.site, mw)) for mw in (certain, sheddable, dumpable, load)
     )
-    return Scene(sites, certain, sheddable, dumpable, load_weights(load))
+    return FixedInjections(sites, certain, sheddable, dumpable, load_weights(load))
 
 
-def _no_limits_yet(fleet: Fleet, scene: Scene) -> KnownLimits:
+def _no_limits_yet(fleet: Fleet, scene: FixedInjections) -> KnownLimits:
     reference = scene.weights.mean(axis=1)
     last_resort = _last_resort_price(fleet, scene.sites)
     return KnownLimits(scene.sites, reference, fleet.market.overload_price, last_resort)
@@ -112,29 +114,29 @@ def _last_resort_price(fleet: Fleet, sites: Sites) -> float:
     return max(fleet.last_resort_price, 2 * float(dearest_overload))
 
 
-def _connected(fleet: Fleet, problem: tables.Problem, watch: NetworkWatch) -> tables.Problem:
+def _connected(fleet: Fleet, problem: tables.Problem, watch: TransmissionLimits) -> tables.Problem:
     """Load is shed and surplus is dumped at buses. The engine's own slacks have no bus, and are
     priced out of the way."""
-    sites = watch.scene.sites
+    sites = watch.fixed.sites
     price = _last_resort_price(fleet, sites)
-    bids = problem.bids.joined(_slack_bids(fleet, problem, watch.scene))
+    bids = problem.bids.joined(_slack_bids(fleet, problem, watch.fixed))
     problem = replace(problem, links=_links(watch), bids=bids)
     return watch.applied(problem.edit("options", lost_load_price=price, surplus_price=price))
 
 
-def _links(watch: NetworkWatch) -> tables.Links:
-    sites = watch.scene.sites
+def _links(watch: TransmissionLimits) -> tables.Links:
+    sites = watch.fixed.sites
     needed = sites.transfers.state.isin(watch.states).to_numpy()
     least, most = sites.transfers[["min_mw", "max_mw"]].to_numpy(float).T * needed
     return tables.Links.filled(
-        (sites.of_transfers.size, watch.scene.weights.shape[1]),
+        (sites.of_transfers.size, watch.fixed.weights.shape[1]),
         bus=sites.of_transfers.reshape(-1, 1),
         low_mw=np.append(least, -most).clip(0)[:, None],
         high_mw=np.append(most, -least).clip(0)[:, None],
     )
 
 
-def _slack_bids(fleet: Fleet, problem: tables.Problem, scene: Scene) -> tables.Bids:
+def _slack_bids(fleet: Fleet, problem: tables.Problem, scene: FixedInjections) -> tables.Bids:
     """A plant's own flowgate holds its dump to its output, so its bid is a MW more than that."""
     capacity = scene.sites.gathered((problem.units.bus, problem.top_mw * problem.commitment.on_max))
     dumpable = padded(scene.dumpable_mw, len(capacity)) + capacity + (capacity > 0)

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.problems import listing
-from pyflex.engine.grid import Floats, padded
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Floats, padded
 from pyflex.errors import InputError
-from pyflex.markets.bus_prices import energy_duals, limit_prices
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.frames import NEGLIGIBLE, long, stack
 from pyflex.network.delivery import delivery
+from pyflex.network.lazy_limits import TransmissionLimits
 from pyflex.network.limits import STATE_NAMES, KnownLimits
 from pyflex.network.sites import BASE
-from pyflex.network.watch import NetworkWatch
+from pyflex.pricing.lmp import energy_duals, limit_prices
 from pyflex.products.arrays import SIGNS
 from pyflex.products.demand import Demand
 
@@ -42,8 +42,8 @@ class Loading:
     unplaced_mw: Floats  # one row: the imbalance that no bus could take
 
     @classmethod
-    def of(cls, watch: NetworkWatch, problem: Problem, solution: Solution) -> "Loading":
-        known, sites = watch.known, watch.scene.sites
+    def of(cls, watch: TransmissionLimits, problem: Problem, solution: Solution) -> "Loading":
+        known, sites = watch.known, watch.fixed.sites
         price = limit_prices(known, solution)
         forward, backward = np.split(solution.link_results.mw, 2)
         cleared = sites.transfers.state.isin(watch.states).to_numpy(float)
@@ -154,13 +154,13 @@ class Loading:
 
 
 def deliverability(
-    watch: NetworkWatch,
+    watch: TransmissionLimits,
     demand: Demand,
     withdrawals: Floats | None,
     problem: Problem,
     solution: Solution,
 ) -> dict[str, pd.DataFrame]:
-    awarded, undelivered = delivery(watch.scene, problem, solution)
+    awarded, undelivered = delivery(watch.fixed, problem, solution)
     values = {"awarded_mw": awarded, "undelivered_mw": undelivered}
     shares = np.zeros((2, *demand.median.shape)) if withdrawals is None else withdrawals
     axes = {"participant": demand.resources.names, "direction": list(SIGNS)}

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from pyflex.engine.grid import Floats, padded
+from pyflex.engine.price_taker import congestion
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import congestion
+from pyflex.engine.request import Request
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Floats, padded
 from pyflex.markets.windows import PER_HOUR, Plan
 
 
@@ -33,6 +34,6 @@ class Guide:
         if self._known:
             repeated = np.maximum(last - (last - periods) % PER_HOUR, 0)
             periods = np.where(periods <= last, periods, repeated)
-        problem = congestion.with_guess(problem, self._limits[:, periods])
-        problem = problem.edit("periods", price_guess=self._energy[periods])
-        return problem.edit("requirements", price_guess=self._services[:, periods])
+        problem = congestion.with_guess(Request.of(problem), self._limits[:, periods])
+        problem = problem.edit("energy_guess", price=self._energy[periods])
+        return problem.edit("reserve_guess", price=self._services[:, periods])

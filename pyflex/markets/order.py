@@ -4,7 +4,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from pyflex.engine.grid import Bundle
+from pyflex.engine.tables import Bundle
 from pyflex.markets.fleet import Fleet
 
 Tables = TypeVar("Tables", bound=Bundle)

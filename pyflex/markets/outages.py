@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.case.outages import Available, available_mw, wholly_out
-from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.tables import Flags, Floats
 from pyflex.markets.state import State
 
 HOUR, QUARTER = pd.Timedelta(hours=1), pd.Timedelta(minutes=15)

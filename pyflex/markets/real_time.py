@@ -9,12 +9,11 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import Engine, WarmStart, search
-from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.engine.lazy_limits import COPPER_PLATE, LazyLimits
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Flags, Floats, Ints
 from pyflex.engine.ties.offers import shared_equally
-from pyflex.engine.watch import COPPER_PLATE, Watch
-from pyflex.markets import pricing
 from pyflex.markets.frames import MarketDay
 from pyflex.markets.grid import RealTimeGrid
 from pyflex.markets.grid_tables import Loading
@@ -25,7 +24,8 @@ from pyflex.markets.real_time_tables import Log
 from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
 from pyflex.markets.windows import PER_HOUR, Plan
-from pyflex.network.watch import NetworkWatch
+from pyflex.network.lazy_limits import TransmissionLimits
+from pyflex.pricing import pricing_run
 from pyflex.products import Product
 from pyflex.settings import Solver
 
@@ -92,9 +92,9 @@ class Operator:
             self.grid = RealTimeGrid(plan, sites, pd.concat([day.flows for day in days]))
         limits = None if self.grid is None else self.grid.planned_prices
         self._guide, self._dispatch_guide = Guide(plan, limits), Guide(plan, limits)
-        self._dispatch_memos: search.Memos = ()
+        self._dispatch_bases: search.Bases = ()
         self.order = NameOrder(self.fleet, with_units=False)
-        self._free = pricing.relaxed_units(self.fleet.market, self.fleet.fast) & self.fleet.fast
+        self._free = pricing_run.relaxed_units(self.fleet.market, self.fleet.fast) & self.fleet.fast
 
     def run(self, state: State, log: Log, intervals: int) -> State:
         """Commit and dispatch the day's first `intervals`."""
@@ -117,7 +117,7 @@ class Operator:
         return np.where(fast, must, planned), np.where(fast, may, planned), cap
 
     def cleared(
-        self, window: slice, problem: Problem, watch: Watch, left_out_usd: float = 0.0
+        self, window: slice, problem: Problem, watch: LazyLimits, left_out_usd: float = 0.0
     ) -> tuple[Ints, Problem, search.Cleared]:
         """The rows of the units that take part in a commitment, their problem, and its solution.
 
@@ -147,9 +147,9 @@ class Operator:
         warm = WarmStart(tuple(rows.tolist()), first)
         self._guide.learn(first, self.order.restored(cleared.guide))
         self._dispatch_guide.learn(first, self.order.restored(cleared.solution))
-        self._dispatch_memos = (cleared.memo,)
+        self._dispatch_bases = (cleared.basis,)
         prices = self._priced(problem, cleared.fixed, cleared.solution, rows, warm, watch)
-        if self.grid and isinstance(watch, NetworkWatch):
+        if self.grid and isinstance(watch, TransmissionLimits):
             self.grid.learn(first, watch, problem, cleared.solution)
         log.commitment(first, binding, cleared, prices, float(plan.sunk_usd[window].sum()))
 
@@ -173,13 +173,13 @@ class Operator:
         rows, whole = self._active(whole)
         problem = whole.edit("commitment", on_min=on[rows], on_max=on[rows])
         warm = WarmStart(tuple(rows.tolist()), now)
-        solution, memo = search.linear(
-            problem, self.engine, warm, self._dispatch_memos, watch=watch
+        solution, basis = search.linear(
+            problem, self.engine, warm, self._dispatch_bases, lazy=watch
         )
-        self._dispatch_memos = (memo, self._dispatch_memos[-1])
+        self._dispatch_bases = (basis, self._dispatch_bases[-1])
         prices = self._priced(whole, problem, solution, rows, warm, watch)
         solution = shared_equally(problem, solution, watch)
-        if self.grid and isinstance(watch, NetworkWatch):
+        if self.grid and isinstance(watch, TransmissionLimits):
             self.grid.learn(now, watch, problem, solution)
             log.loadings.append(
                 Loading.of(watch, problem, solution.with_prices_of(prices)).first_period()
@@ -201,7 +201,7 @@ class Operator:
 
     def posed(
         self, window: slice, state: State, known: int, bounds: tuple[Flags, Flags, Floats]
-    ) -> tuple[Problem, Watch]:
+    ) -> tuple[Problem, LazyLimits]:
         """When the actuals are known up to the interval `known`."""
         injections = self.plan.seen(window, known)
         problem = self.plan.problem(window, state, injections, bounds)
@@ -218,11 +218,11 @@ class Operator:
         solution: Solution,
         rows: Ints,
         warm: WarmStart,
-        watch: Watch,
+        watch: LazyLimits,
     ) -> Solution:
-        market, free, memos = self.fleet.market, self._free[rows], self._dispatch_memos[:1]
-        found = pricing.priced(
-            market, self.engine, whole, fixed, solution, free, watch, warm, memos
+        market, free, bases = self.fleet.market, self._free[rows], self._dispatch_bases[:1]
+        found = pricing_run.priced(
+            market, self.engine, whole, fixed, solution, free, watch, warm, bases
         )
         return self.order.restored(found)
 

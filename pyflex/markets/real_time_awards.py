@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from pyflex.case.outages import available_mw
-from pyflex.engine.grid import Floats
+from pyflex.engine.tables import Floats
 from pyflex.engine.ties import FIRST
 from pyflex.engine.ties.face import Face, Unsolved
 from pyflex.markets.frames import Operation

@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.problem import Bids
 from pyflex.engine.search import Cleared, relative_gap, within
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Floats, Ints
 from pyflex.markets import frames
-from pyflex.markets.bus_prices import energy_prices
 from pyflex.markets.frames import Operation, long, stack
 from pyflex.markets.grid import RealTimeGrid
 from pyflex.markets.grid_tables import Loading
 from pyflex.markets.real_time_awards import shared_awards
 from pyflex.markets.state import State
 from pyflex.markets.windows import PRICE_DECIMALS, Plan
+from pyflex.pricing.lmp import energy_prices
 from pyflex.settings import Solver
 
 _RAMP_TOLERANCE_MW = 1e-5

@@ -10,7 +10,7 @@ from pyflex.case.model import Case
 from pyflex.case.services import curve_at
 from pyflex.definitions.reserve import Reserve
 from pyflex.engine import problem as tables
-from pyflex.engine.grid import Floats
+from pyflex.engine.tables import Floats
 from pyflex.forecast.outlook import Outlook
 from pyflex.products.reserves import Curve, demand_curve
 

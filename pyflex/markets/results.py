@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import Case
-from pyflex.engine.grid import Flags, Floats
 from pyflex.engine.problem import Steps
+from pyflex.engine.tables import Flags, Floats
 from pyflex.markets.frames import dense, select
 from pyflex.markets.participants import Participants
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import Engine
-from pyflex.engine.grid import Flags, Floats
 from pyflex.engine.problem import Problem
+from pyflex.engine.tables import Flags, Floats
 from pyflex.markets.evening import EVENING, EVENING_HOURS, evening_before
 from pyflex.markets.outages import after_trips
 from pyflex.markets.real_time import Operator

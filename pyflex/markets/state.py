@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import Case
-from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.tables import Flags, Floats
 
 LONG_HOURS = 10_000.0  # in a status for longer than anything can depend on
 _UNIT_COLUMNS = ("on", "hours", "mw", "up_mw", "down_mw", "reserve_up_mw")

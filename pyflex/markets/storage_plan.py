@@ -7,7 +7,7 @@ import numpy as np
 from pyflex.case.costs import costs_at, cycling_cost, storage_costs
 from pyflex.case.model import Case
 from pyflex.engine import problem as tables
-from pyflex.engine.grid import Floats
+from pyflex.engine.tables import Floats
 from pyflex.markets.fleet import Fleet
 
 _CATCH_UP_SHARE = 0.25  # of its power, at which storage returns to what it should keep

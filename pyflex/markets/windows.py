@@ -13,7 +13,7 @@ from pyflex.case.costs import stop_discount
 from pyflex.case.model import Case
 from pyflex.case.outages import Available, available_mw
 from pyflex.engine import problem as tables
-from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.tables import Flags, Floats
 from pyflex.errors import InputError
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.outages import QUARTER, RealTimeOutages
@@ -162,7 +162,7 @@ class Plan:
         pools, supplies = self.resources.supplies(injections)
         return tables.Problem(
             options=fleet.options(),
-            periods=tables.Periods(self.resources.demand(injections), self.energy_price[window]),
+            periods=tables.Periods(self.resources.demand(injections)),
             units=replace(units, min_up=np.where(self._cut_short, 1, units.min_up)),
             commitment=tables.Commitment.filled(
                 shape,

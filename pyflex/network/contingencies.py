@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.tables import Floats, Ints
 from pyflex.network.topology import Topology
 
 _AT_ONCE = 256

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyflex.engine.grid import Floats, padded
 from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Floats, padded
 from pyflex.errors import EngineError
 from pyflex.network.flowgates import flowgates_of
-from pyflex.network.scene import Scene
+from pyflex.network.injections import FixedInjections
 from pyflex.network.sites import BASE, Sites
 
 _SLACK_MW = 1e-4
@@ -33,15 +33,15 @@ class _Hour:
     transfer_range: Floats
 
 
-def delivery(scene: Scene, problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
+def delivery(fixed: FixedInjections, problem: Problem, solution: Solution) -> tuple[Floats, Floats]:
     """The MW awarded, and those that cannot be delivered, by [direction, period].
 
     Links between islands may change their transfers. A line or an interface that the schedule
     already overloads may carry no more.
     """
-    sites = scene.sites
+    sites = fixed.sites
     gates = flowgates_of(sites)
-    injections = scene.injections(problem, solution)
+    injections = fixed.injections(problem, solution)
     base = gates.flows(injections, BASE)
     above = np.maximum(gates.most_mw[:, None] - base, 0)
     below = np.maximum(base - gates.least_mw[:, None], 0)
@@ -52,7 +52,7 @@ def delivery(scene: Scene, problem: Problem, solution: Solution) -> tuple[Floats
 
     awarded, undelivered = np.zeros((2, 2, base.shape[1]))
     for way, upward in enumerate((True, False)):
-        sold, withdrawn = scene.awards(problem, solution, upward, problem.services.released)
+        sold, withdrawn = fixed.awards(problem, solution, upward, problem.services.released)
         rise, fall = (above, below) if upward else (below, above)
         moves = transfer_range if upward else -transfer_range[:, ::-1]
         awarded[way] = sold.sum(axis=0)

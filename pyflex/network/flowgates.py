@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.tables import Floats, Ints
 from pyflex.network.sites import Sites
 
 _PRICE = "overload_usd_per_mwh"

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.tables import Floats, Ints
 from pyflex.network.flowgates import flowgates_of
 from pyflex.network.sites import BASE, Sites
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from pyflex.case.model import Case
 from pyflex.case.network import NO_LIMITS, Network, Security
-from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.engine.tables import Flags, Floats, Ints
 from pyflex.errors import InputError
 from pyflex.network.contingencies import Contingencies
 from pyflex.network.topology import Topology

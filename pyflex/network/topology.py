@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import sparse
 
 from pyflex.case.network import BASE_MVA, Network
-from pyflex.engine.grid import Floats, Ints
+from pyflex.engine.tables import Floats, Ints
 from pyflex.errors import InputError
 
 

@@ -8,11 +8,11 @@ from math import inf, isfinite
 import pytest
 
 from pyflex import load_case
-from pyflex.engine import load_engine, pulse, search
+from pyflex.engine import load_engine, progress, search
 from pyflex.engine.doctor.known import small, solve
 from pyflex.engine.highs import solver
-from pyflex.engine.search.progress import Search
-from pyflex.engine.search.runner import Runner
+from pyflex.engine.search.lp.runner import Runner
+from pyflex.engine.search.state import Search
 from pyflex.settings import Solver
 from tests.engine.problems import Enough, day_ahead_problem
 from tests.properties.simulation import ENGINE
@@ -40,7 +40,7 @@ def test_a_milp_tells_its_gap_and_stops_when_told(hard, stop, error):
             stop()
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with pulse.listening(pulse.of_search, hear), pytest.raises(error):
+    with progress.listening(progress.search_callback, hear), pytest.raises(error):
         search.solve(hard, load_engine(ENGINE), Solver(gap=0, strategy="plain", time_limit_s=99))
     assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
     assert [isfinite(each.gap) for each in heard] == [False] * (len(heard) - 1) + [True]
@@ -49,8 +49,8 @@ def test_a_milp_tells_its_gap_and_stops_when_told(hard, stop, error):
 
 def test_an_lp_is_stopped_too(hard, monkeypatch):
     monkeypatch.setattr(solver, "_LONG_LP_ROWS", 0)
-    with pulse.listening(pulse.of_engine, lambda *_: enough()), pytest.raises(Enough):
-        solve(load_engine("highs"), hard.edit("options", relax=True))
+    with progress.listening(progress.engine_callback, lambda *_: enough()), pytest.raises(Enough):
+        solve(load_engine("highs"), hard.edit("solver_options", relax=True))
 
 
 def test_an_lp_that_told_its_standing_is_freed_with_its_search(monkeypatch):
@@ -73,7 +73,7 @@ def two_ways():
     problem = small(
         [100],
         [(150, 10), (150, 4)],
-        options={"relax": False},
+        solver_options={"relax": False},
         commitment={"on_min": False, "pmin_usd_per_h": [[0], [620]]},
     )
     runner = Runner(load_engine(ENGINE), problem, None)
@@ -87,7 +87,7 @@ def two_ways():
 def test_the_standing_is_that_of_the_best_schedule_and_bound():
     found, heard = two_ways(), []
     found.prove(900)
-    with pulse.listening(pulse.of_search, heard.append):
+    with progress.listening(progress.search_callback, heard.append):
         found.tell(inf, 950)
     assert str(heard[0]).startswith("$1,000, gap 5.00%, 5% asked, ")
 

@@ -11,7 +11,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from pyflex.engine.highs.families import FAMILIES
-from pyflex.engine.problem import VERSION, Problem
+from pyflex.engine.request import VERSION, Request
 from pyflex.engine.solution import Solution
 from tests.julia.syntax import container, find, parse, parts, structs, symbols, text, without_macros
 
@@ -83,26 +83,28 @@ def reads_the_contract(files):
         if kind := re.fullmatch(r"axis_names\(::Type\{(\w+)\}\)", text(parts(node)[0])):
             axes[kind[1]] = symbols(parts(node)[-1])
     yield from _differences(
-        "Problem", declared["Problem"], {n: g.__name__ for n, g in Problem.grids().items()}
+        "Request",
+        declared["Problem"] | declared["Controls"],
+        {n: g.__name__ for n, g in Request.tables().items()},
     )
-    for grid in Problem.grids().values():
+    for grid in Request.tables().values():
         name, array = grid.__name__, _ARRAYS[len(grid.axes)]
         kinds = {f.name: _ELEMENTS[str(grid.schema().field(f.name).type)] for f in fields(grid)}
         columns = {column: array.format(kind) for column, kind in kinds.items()}
         yield from _differences(name, declared.get(name, {}), columns)
         if axes.get(name) != grid.axes:
             yield f"{name} has the axes {axes.get(name)}, not {grid.axes}"
-    if f"const CONTRACT_VERSION = {VERSION}\n" not in files["src/problem.jl"]:
+    if f"const CONTRACT_VERSION = {VERSION}\n" not in files["src/controls.jl"]:
         yield f"the contract's version is {VERSION}"
 
 
 def uses_every_column(files):
     """The model calls each table by its name in the contract, so `units.pmin_mw` is a read."""
-    contract = {f"{name}.{f.name}" for name, g in Problem.grids().items() for f in fields(g)}
+    contract = {f"{name}.{f.name}" for name, g in Request.tables().items() for f in fields(g)}
     # The version is read before the tables are. Only the search asks which bids are slack.
-    used = {"options.version", "bids.slack"}
+    used = {"solver_options.version", "bids.slack"}
     for place, node in find(_julia(files, "src"), "field_expression"):
-        if text(parts(node)[0]) in Problem.grids():
+        if text(parts(node)[0]) in Request.tables():
             used.add(text(node))
             if text(node) not in contract:
                 yield f"{place}: {text(node)} is not in the contract"
@@ -115,7 +117,7 @@ def writes_the_contract(files):
     axes_of = _array_axes(files)
     _, returned = next(find({"": files["src/solution.jl"]}, "return_statement"))
     tables = {text(parts(field)[0]): parts(field)[-1] for field in parts(parts(returned)[0])}
-    grids = Solution.grids()
+    grids = Solution.tables()
     yield from _differences("Solution", dict.fromkeys(tables), dict.fromkeys(grids))
     for name in tables.keys() & grids.keys():
         written = {text(c).split(" = ")[0]: text(c) for c in parts(tables[name])}
@@ -150,7 +152,7 @@ def shares_what_it_declares(files):
     source = _julia(files, "src")
     declared = structs(source)
     holders = {"m": "Formulation", "sets": "Formulation", "m.problem": "Problem"}
-    holders["problem"] = "Problem"
+    holders |= {"problem": "Problem", "controls": "Controls", "m.controls": "Controls"}
     for place, node in find(source, "assignment", "field_expression"):
         first, last = parts(node)[0], parts(node)[-1]
         holder, names = (last, parts(first)) if text(first).startswith("(;") else (first, [last])
@@ -204,7 +206,7 @@ def _array_axes(files):
     """The axes of each column of the problem, and of each array that the model declares."""
     axes = {
         f"{name}.{f.name}": tuple("service" if axis == "member" else axis for axis in grid.axes)
-        for name, grid in Problem.grids().items()
+        for name, grid in Request.tables().items()
         for f in fields(grid)
     }
     source = _julia(files, "src")

@@ -1,7 +1,7 @@
 import pytest
 
 from pyflex.engine.search import thresholds
-from pyflex.engine.search.spans import Spans
+from pyflex.engine.search.large.time_decomposition import Spans
 
 
 @pytest.fixture
@@ -27,9 +27,9 @@ def in_spans(as_a_large_fleet, monkeypatch):
     monkeypatch.setattr(thresholds, "SPARE_IN_SPANS", 0.2)
     solved, relaxed = [], Spans.relaxed
 
-    def noted(self, problem, memos=()):
+    def noted(self, problem, bases=()):
         solved.append(problem)
-        return relaxed(self, problem, memos)
+        return relaxed(self, problem, bases)
 
     monkeypatch.setattr(Spans, "relaxed", noted)
     return solved

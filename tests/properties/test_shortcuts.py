@@ -12,25 +12,20 @@ from pyflex.engine.doctor.known import solve
 from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.highs import build_model, crash, solver
 from pyflex.engine.highs.families import balance, capacity
-from pyflex.engine.search import (
-    alone,
-    improve,
-    lagrangian,
-    lean,
-    margins,
-    rounding,
-    settled,
-    thresholds,
-)
-from pyflex.engine.search.progress import Search
-from pyflex.engine.search.runner import Runner
+from pyflex.engine.price_taker import dispatch, margins
+from pyflex.engine.search import thresholds
+from pyflex.engine.search.bounds import lagrangian, variable_fixing
+from pyflex.engine.search.heuristics import neighbourhood_milps, rounding
+from pyflex.engine.search.lp import open_tiers
+from pyflex.engine.search.lp.runner import Runner
+from pyflex.engine.search.state import Search
 from pyflex.settings import Solver
 
 ENGINE = load_engine("highs")
 
 
 def objective(problem, **options):
-    return solve(ENGINE, problem.edit("options", **options)).outcome.objective_usd
+    return solve(ENGINE, problem.edit("solver_options", **options)).outcome.objective_usd
 
 
 def all_off_at_first(problem):
@@ -43,10 +38,10 @@ def all_off_at_first(problem):
 def at_random_prices(problem, seed, most):
     draw = np.random.default_rng(seed).uniform
     return (
-        problem.edit("periods", price_guess=draw(-10, most, problem.periods.shape))
-        .edit("requirements", price_guess=draw(0, most / 8, problem.requirements.shape))
-        .edit("tiers", up_guess=draw(0, most / 2, problem.tiers.shape))
-        .edit("tiers", down_guess=draw(-10, most / 8, problem.tiers.shape))
+        problem.edit("energy_guess", price=draw(-10, most, problem.periods.shape))
+        .edit("reserve_guess", price=draw(0, most / 8, problem.requirements.shape))
+        .edit("tier_guess", up_price=draw(0, most / 2, problem.tiers.shape))
+        .edit("tier_guess", down_price=draw(-10, most / 8, problem.tiers.shape))
     )
 
 
@@ -87,9 +82,9 @@ def test_no_unit_earns_more_than_its_ceiling(seed):
     priced = at_random_prices(
         all_off_at_first(problem) if seed % 2 else problem, seed, 40 + 12 * seed
     )
-    each = lagrangian.units_alone(priced.edit("options", priced=True, relax=False))
+    each = lagrangian.units_alone(priced.edit("solver_options", priced=True, relax=False))
     earned = np.array([-objective(each.with_units(np.array([unit]))) for unit in range(6)])
-    ceiling = alone.most_earned(priced)[0]
+    ceiling = dispatch.most_earned(priced)[0]
     assert np.isfinite(ceiling).all() and (ceiling >= earned - 1e-4).all()
 
 
@@ -97,8 +92,8 @@ def test_no_unit_earns_more_than_its_ceiling(seed):
 def test_offers_left_out_at_given_prices_change_no_bound(seed):
     priced = at_random_prices(mixed_problem(seed), seed, 80)
     unpaid = np.random.default_rng(seed).random((priced.services.shape[0], 1)) < 0.6
-    priced = priced.edit("requirements", price_guess=priced.requirements.price_guess * ~unpaid)
-    assert objective(lean.at_prices(priced)) == pytest.approx(objective(priced, priced=True))
+    priced = priced.edit("reserve_guess", price=priced.reserve_guess.price * ~unpaid)
+    assert objective(open_tiers.at_prices(priced)) == pytest.approx(objective(priced, priced=True))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -117,8 +112,8 @@ def test_the_first_basis_is_dual_feasible_and_mends_rows(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_wrong_guess_that_leaves_units_out_leaves_the_bound_true(seed):
     problem = at_random_prices(all_off_at_first(mixed_problem(seed, units=6)), seed, 25)
-    problem = problem.edit("options", relax=False)
-    assert not settled.at_guesses(problem).commitment.on_max.all()
+    problem = problem.edit("solver_options", relax=False)
+    assert not variable_fixing.at_guesses(problem).commitment.on_max.all()
     optimum = objective(problem)
     found = search.solve(problem, ENGINE, Solver(gap=(0.5, 0.02)[seed % 2]))
     assert found.bound_usd - 0.01 <= optimum <= found.solution.outcome.objective_usd + 0.01
@@ -137,16 +132,18 @@ def test_every_rounding_is_a_schedule_that_the_units_can_follow(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_windows_improve_a_poor_schedule_and_claim_no_bound(seed, monkeypatch):
     monkeypatch.setattr(thresholds, "WINDOW_PERIODS", (4,))
-    problem = all_off_at_first(mixed_problem(seed, periods=6)).edit("options", relax=False)
+    problem = all_off_at_first(mixed_problem(seed, periods=6)).edit("solver_options", relax=False)
     going = Search(problem, Runner(ENGINE, problem, None), Solver(), lambda _: 0.0)
     going.try_schedule(problem, problem.commitment.on_min, problem.flex_offers.standby_min)
     poor = going.incumbent.run.objective
-    improve.windows(going, problem)
+    neighbourhood_milps.windows(going, problem)
     assert objective(problem) - 0.01 <= going.incumbent.run.objective < 0.9 * poor
     assert going.bound == -np.inf
 
 
 def test_guesses_move_halfway_but_no_further_than_their_reach():
-    one = mixed_problem(0, periods=3).edit("periods", price_guess=np.full(3, 20.0))
-    other = replace(one, periods=replace(one.periods, price_guess=np.array([24.0, 1000.0, -80.0])))
-    assert margins.toward(one, other, 0.5).periods.price_guess == pytest.approx([22, 30, 10])
+    one = mixed_problem(0, periods=3).edit("energy_guess", price=np.full(3, 20.0))
+    other = replace(
+        one, energy_guess=replace(one.energy_guess, price=np.array([24.0, 1000.0, -80.0]))
+    )
+    assert margins.toward(one, other, 0.5).energy_guess.price == pytest.approx([22, 30, 10])

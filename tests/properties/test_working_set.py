@@ -9,8 +9,10 @@ from pyflex import load_case
 from pyflex.engine import load_engine, search
 from pyflex.engine.doctor.known import solve
 from pyflex.engine.doctor.mixed import mixed_problem
-from pyflex.engine.search import lean, margins, thresholds, working_set
-from pyflex.engine.search.runner import Runner
+from pyflex.engine.price_taker import margins
+from pyflex.engine.search import thresholds
+from pyflex.engine.search.lp import open_tiers, working_set
+from pyflex.engine.search.lp.runner import Runner
 from tests.engine.problems import simulate_day
 
 ENGINE = load_engine("highs")
@@ -18,10 +20,10 @@ ENGINE = load_engine("highs")
 
 def assert_solved_whole(problem, solution):
     """The whole LP has the same optimum, and so does its Lagrangian at the solution's prices."""
-    whole = problem.edit("options", relax=True)
+    whole = problem.edit("solver_options", relax=True)
     optimum = pytest.approx(solve(ENGINE, whole).outcome.objective_usd, rel=1e-7, abs=1e-3)
     assert solution.outcome.objective_usd == optimum
-    charged = margins.with_guesses(whole, solution).edit("options", priced=True)
+    charged = margins.with_guesses(whole, solution).edit("solver_options", priced=True)
     assert solve(ENGINE, charged).outcome.objective_usd == optimum
 
 
@@ -39,12 +41,12 @@ def test_resting_units_lose_nothing_however_wrong_the_guess(dispatches, error, m
     monkeypatch.setattr(thresholds, "LEAST_TO_REST", 2)
     draw, resting, recalled = np.random.default_rng(0).uniform, 0, 0
     for problem in dispatches:
-        guess = problem.periods.price_guess * (1 + draw(-error, error, problem.periods.shape))
-        problem = problem.edit("periods", price_guess=guess)
+        guess = problem.energy_guess.price * (1 + draw(-error, error, problem.periods.shape))
+        problem = problem.edit("energy_guess", price=guess)
         run = Runner(ENGINE, problem, None).relaxed(problem)
         assert_solved_whole(problem, solution := run.solution)
-        resting += run.memo.working.resting.sum()
-        recalled += (working_set.chosen(problem).resting & ~run.memo.working.resting).sum()
+        resting += run.basis.working.resting.sum()
+        recalled += (working_set.chosen(problem).resting & ~run.basis.working.resting).sum()
 
         held = solution.reserve_awards.mw.sum(axis=0) + solution.store_reserves.mw.sum(axis=0)
         met = problem.nesting.counts @ held.T + solution.service_results.short_mw
@@ -56,8 +58,10 @@ def test_resting_units_lose_nothing_however_wrong_the_guess(dispatches, error, m
 def test_closed_tiers_lose_nothing_however_wrong_the_guess(seed, monkeypatch):
     monkeypatch.setattr(thresholds, "OPEN_TIERS", 1)
     problem, draw = mixed_problem(seed), np.random.default_rng(seed).uniform
-    on = solve(ENGINE, problem.edit("options", relax=False)).schedule.on > 0.5
-    guesses = {name: draw(0, 40, problem.tiers.shape) for name in ("up_guess", "down_guess")}
-    problem = problem.edit("commitment", on_min=on, on_max=on).edit("tiers", **guesses)
-    assert lean.open_tiers(problem).reduced.flex_offers.up.sum() < problem.flex_offers.up.sum()
+    on = solve(ENGINE, problem.edit("solver_options", relax=False)).schedule.on > 0.5
+    guesses = {name: draw(0, 40, problem.tiers.shape) for name in ("up_price", "down_price")}
+    problem = problem.edit("commitment", on_min=on, on_max=on).edit("tier_guess", **guesses)
+    assert (
+        open_tiers.open_tiers(problem).reduced.flex_offers.up.sum() < problem.flex_offers.up.sum()
+    )
     assert_solved_whole(problem, Runner(ENGINE, problem, None).relaxed(problem).solution)

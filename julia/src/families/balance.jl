@@ -3,6 +3,7 @@ function add_balance!(m::Formulation)
     (; model, h, G, E, W, B, D, T, output, store_output, supply, buyer_output) = m
     (; lost_load, accepted, surplus) = m
     (; options, periods, bids) = m.problem
+    (; solver_options, energy_guess) = m.controls
     @expression(
         model,
         left[t in T],
@@ -14,14 +15,14 @@ function add_balance!(m::Formulation)
             sum(accepted[d, t] for d in D)
     )
     @expression(model, excess_energy[t in T], sum(output[g, t] for g in G) - surplus[t] - left[t])
-    clear!(m, :energy, excess_energy, periods.price_guess)
+    clear!(m, :energy, excess_energy, energy_guess.price)
     for t in T
         add_cost!(m, h * options.lost_load_price * lost_load[t])
         add_cost!(m, h * options.surplus_price * surplus[t])
         for d in D
             add_cost!(m, h * bids.price[d, t] * accepted[d, t])
         end
-        if !(options.relax || options.priced)
+        if !(solver_options.relax || solver_options.priced)
             add_adequacy!(m, t, left[t])
         end
     end

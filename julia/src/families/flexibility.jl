@@ -31,7 +31,7 @@ end
 function clear_flexibility!(m::Formulation)
     (; model, G, E, B, T, R, sell_up, sell_down, sell_offline, store_up, store_down) = m
     (; buy_up, buy_down) = m
-    (; tiers) = m.problem
+    (; tier_guess) = m.controls
     @expression(
         model,
         excess_up[t in T, r in R],
@@ -46,7 +46,7 @@ function clear_flexibility!(m::Formulation)
             sum(store_down[e, t, r] for e in E) -
             sum(buy_down[b, t, r] for b in B)
     )
-    clear!(m, :flex_up, excess_up, tiers.up_guess)
-    clear!(m, :flex_down, excess_down, tiers.down_guess)
+    clear!(m, :flex_up, excess_up, tier_guess.up_price)
+    clear!(m, :flex_down, excess_down, tier_guess.down_price)
     return nothing
 end

@@ -5,6 +5,7 @@ overload between them.
 function add_network!(m::Formulation)
     (; h, L, T, overload, unused) = m
     (; limits) = m.problem
+    (; limit_guess) = m.controls
     excess = fill(zero(eltype(overload)), length(L), length(T))
     for t in T, l in L
         if limits.enforced[l, t]
@@ -15,7 +16,7 @@ function add_network!(m::Formulation)
         end
         add_cost!(m, h * limits.overload_price[l, t] * overload[l, t])
     end
-    clear!(m, :limits, excess, limits.price_guess)
+    clear!(m, :limits, excess, limit_guess.price)
     return nothing
 end
 

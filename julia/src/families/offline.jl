@@ -49,15 +49,16 @@ Relaxed standby is the award's share of what the unit can reach, which the row a
 """
 function stand_by_in_one_tier!(m::Formulation, g::Int, t::Int)
     (; model, problem, R, on, sell_offline, standby) = m
-    (; options, units, commitment, tiers, flex_offers) = problem
+    (; units, commitment, tiers, flex_offers) = problem
+    (; solver_options) = m.controls
     most, usd = offline_mw(problem, g, t), units.standby_usd[g] + commitment.start_fuel_usd[g, t]
     for r in R
         add_cost!(m, tiers.up_probability[t, r] * usd * standby[g, t, r])
-        if !options.relax
+        if !solver_options.relax
             @constraint(model, sell_offline[g, t, r] <= most * standby[g, t, r])
         end
     end
-    is_whole(r) = options.relax ? flex_offers.standby_min[g, t, r] : may_stand_by(problem, g, t, r)
+    is_whole(r) = solver_options.relax ? flex_offers.standby_min[g, t, r] : may_stand_by(problem, g, t, r)
     if any(is_whole, R)
         @constraint(model, on[g, t] + sum(standby[g, t, r] for r in R) <= 1)
     end

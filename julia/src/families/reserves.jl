@@ -21,7 +21,8 @@ end
 function clear_reserves!(m::Formulation)
     (; model, h, G, E, W, T, S, any_reserve, store_reserve, supply_reserve) = m
     (; service_short, service_spare) = m
-    (; nesting, requirements) = m.problem
+    (; nesting) = m.problem
+    (; reserve_guess) = m.controls
     @expression(
         model,
         awarded[s in S, t in T],
@@ -37,7 +38,7 @@ function clear_reserves!(m::Formulation)
             service_spare[s, t] -
             required_mw(m, s, t),
     )
-    clear!(m, :reserves, excess_reserve, requirements.price_guess)
+    clear!(m, :reserves, excess_reserve, reserve_guess.price)
     for s in S, t in T
         add_cost!(m, h * requirements.cost[s, t] * awarded[s, t])
     end

@@ -5,7 +5,8 @@ plan and for straying from the energy and the room that it should keep.
 function add_storage!(m::Formulation)
     (; model, h, E, T, charge, discharge, stored, store_output) = m
     (; options, stores, store_plans) = m.problem
-    whole = !options.relax
+    (; solver_options) = m.controls
+    whole = !solver_options.relax
     @variable(
         model,
         store_plans.charging_min[e, t] <=

@@ -35,14 +35,14 @@ end
 
 no_answer(timed_out::Bool, bound_usd::Float64) = Answer(false, timed_out, Inf, bound_usd, [], [])
 
-function Solver(program::Program, options::Options)
-    scales = options.relax ? by_ranges(program) : unscaled(program)
+function Solver(program::Program, solver_options::SolverOptions)
+    scales = solver_options.relax ? by_ranges(program) : unscaled(program)
     solver = Solver(HiGHS.Highs_create(), program, scales)
     set_option!(solver, "output_flag", false)
     set_option!(solver, "threads", 1)
-    set_option!(solver, "time_limit", options.time_limit_s)
+    set_option!(solver, "time_limit", solver_options.time_limit_s)
     set_option!(solver, "small_matrix_value", 1.0e-12) # or else it drops the smallest factors
-    if options.relax
+    if solver_options.relax
         set_option!(solver, "presolve", "off")
         set_option!(solver, "simplex_scale_strategy", 0)
     end
@@ -179,15 +179,15 @@ function solve_lp!(solver::Solver)
 end
 
 "A MILP also counts with the best schedule at a limit."
-function solve_milp!(solver::Solver, options::Options)
+function solve_milp!(solver::Solver, solver_options::SolverOptions)
     (; highs, program) = solver
-    set_option!(solver, "mip_rel_gap", options.gap_share)
-    set_option!(solver, "mip_abs_gap", max(options.gap_usd, 1.0e-6))
-    if options.root_only
+    set_option!(solver, "mip_rel_gap", solver_options.gap_share)
+    set_option!(solver, "mip_abs_gap", max(solver_options.gap_usd, 1.0e-6))
+    if solver_options.root_only
         set_option!(solver, "mip_max_nodes", 1)
         set_option!(solver, "mip_allow_restart", false)
     end
-    if options.has_guess && !isempty(program.guessed)
+    if solver_options.has_guess && !isempty(program.guessed)
         for (name, setting) in LIGHT_SEARCH
             set_option!(solver, name, setting)
         end

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from pyflex.engine import Engine
-from pyflex.engine.problem import Options, Problem
+from pyflex.engine.problem import Options
+from pyflex.engine.request import Request, SolverOptions
 from pyflex.engine.solution import Solution
 
 OBJECTIVE = "outcome.objective_usd"
@@ -16,7 +17,6 @@ _OPTIONS: dict[str, Any] = {
     "period_hours": 1.0,
     "lost_load_price": 1000.0,
     "surplus_price": 250.0,
-    "relax": True,
 }
 
 
@@ -26,7 +26,7 @@ class Known:
     solution is not unique, as with many prices, the column is left out or the value is NaN."""
 
     name: str
-    problem: Problem
+    problem: Request
     answers: Mapping[str, Any]
     tolerance: float = 1e-3
 
@@ -44,8 +44,8 @@ class Known:
         return faults
 
 
-def solve(engine: Engine, problem: Problem) -> Solution:
-    tables, _ = engine.solve(problem.to_arrow())
+def solve(engine: Engine, problem: Request) -> Solution:
+    tables, _ = engine.solve(Request.of(problem).to_arrow())
     return Solution.from_arrow(tables, problem.sizes)
 
 
@@ -54,7 +54,7 @@ def small(
     fleet: Sequence[tuple[float, float]],
     sizes: Mapping[str, int] | None = None,
     **tables: Mapping[str, Any],
-) -> Problem:
+) -> Request:
     """An hourly LP of must-run units, each (Pmax, price), that nothing else limits.
 
     Lost load costs 1,000 and surplus 250. `sizes` gives the other axes, and `tables` the columns
@@ -84,12 +84,15 @@ def small(
         "stores": {"efficiency": 1},
         "store_plans": {"charging_max": True},
     }
-    grids = {"options": Options(**{**_OPTIONS, **tables.pop("options", {})})}
-    for name, grid in Problem.grids().items():
-        if name != "options":
+    grids = {
+        "options": Options(**{**_OPTIONS, **tables.pop("options", {})}),
+        "solver_options": SolverOptions(**{"relax": True, **tables.pop("solver_options", {})}),
+    }
+    for name, grid in Request.tables().items():
+        if grid.axes:
             shape = tuple(axes.get(axis, 0) for axis in grid.axes)
             grids[name] = grid.filled(shape, **{**plain.get(name, {}), **tables.pop(name, {})})
-    return Problem(**grids, **tables)  # type: ignore[arg-type]
+    return Request(**grids, **tables)  # type: ignore[arg-type]
 
 
 def _spelt(values: np.ndarray) -> str:

@@ -12,9 +12,10 @@ import numpy as np
 
 from pyflex.engine import Engine, load_engine
 from pyflex.engine.doctor.known import small, solve
-from pyflex.engine.grid import Floats
-from pyflex.engine.problem import Bids, Factors, Limits, Links, Problem
+from pyflex.engine.problem import Bids, Factors, Limits, Links
+from pyflex.engine.request import Request
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Floats
 
 SEEDS = range(8)
 Objectives = dict[str, float]
@@ -42,7 +43,7 @@ def objectives(engine: Engine, seed: int) -> Objectives:
     solutions = {
         "LP": relaxed,
         "LP at its prices": solve(engine, _priced(problem, relaxed)),
-        "MILP": solve(engine, problem.edit("options", relax=False)),
+        "MILP": solve(engine, problem.edit("solver_options", relax=False)),
     }
     return {kind: solution.outcome.objective_usd for kind, solution in solutions.items()}
 
@@ -63,18 +64,18 @@ def _same(one: float, other: float) -> bool:
     return isclose(one, other, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
 
 
-def _priced(problem: Problem, prices: Solution) -> Problem:
+def _priced(problem: Request, prices: Solution) -> Request:
     tiers = prices.tier_results
     return (
-        problem.edit("options", priced=True)
-        .edit("periods", price_guess=prices.balance.price)
-        .edit("requirements", price_guess=prices.service_results.price)
-        .edit("tiers", up_guess=tiers.up_price, down_guess=tiers.down_price)
-        .edit("limits", price_guess=prices.limit_results.price)
+        problem.edit("solver_options", priced=True)
+        .edit("energy_guess", price=prices.balance.price)
+        .edit("reserve_guess", price=prices.service_results.price)
+        .edit("tier_guess", up_price=tiers.up_price, down_price=tiers.down_price)
+        .edit("limit_guess", price=prices.limit_results.price)
     )
 
 
-def on_a_network(problem: Problem, seed: int) -> Problem:
+def on_a_network(problem: Request, seed: int) -> Request:
     """With everyone at one of a few buses, under limits of every kind."""
     random, buses, periods = np.random.default_rng([seed, 1]), 4, problem.periods.shape[0]
     for name in ("units", "stores", "supplies", "buyers"):
@@ -92,9 +93,7 @@ def on_a_network(problem: Problem, seed: int) -> Problem:
         group=[[0], [0], [2], [3]],
     )
     return replace(
-        problem,
-        limits=limits,
-        factors=Factors(random.uniform(-0.6, 0.6, (len(limits.group), buses))),
+        problem.with_limits(limits, Factors(random.uniform(-0.6, 0.6, (len(limits.group), buses)))),
         links=Links.filled((1, periods), bus=1, low_mw=1, high_mw=8),
         bids=Bids.filled(
             (2, periods), bus=[[2], [3]], mw=[[10], [-10]], price=[[90], [15]], virtual=[[1], [0]]
@@ -102,7 +101,7 @@ def on_a_network(problem: Problem, seed: int) -> Problem:
     )
 
 
-def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Problem:
+def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Request:
     """It is feasible: each unit may stay in its initial state, but for its outages."""
     random = np.random.default_rng(seed)
 

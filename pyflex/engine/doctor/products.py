@@ -162,7 +162,7 @@ def _five_units() -> Iterator[Known]:
 
 def _standby() -> Iterator[Known]:
     """Each MW that the off unit backs saves 20 of energy, and costs the tier's probability x 25.
-    Standing by costs the probability x 200, so the two tiers gain 150 - 40 and 100 - 80."""
+    Progress by costs the probability x 200, so the two tiers gain 150 - 40 and 100 - 80."""
     problem = small(
         [50],
         [(100, 20), (50, 25)],
@@ -186,7 +186,9 @@ def _standby() -> Iterator[Known]:
         "hedges.buy_down_mw": [0, 0],
     }
     yield Known(
-        "an off unit stands by in one tier only", problem.edit("options", relax=False), first_tier
+        "an off unit stands by in one tier only",
+        problem.edit("solver_options", relax=False),
+        first_tier,
     )
     fixed = np.array([[[False, False]], [[True, False]]])
     yield Known(

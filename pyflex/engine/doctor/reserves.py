@@ -98,7 +98,7 @@ def problems() -> Iterator[Known]:
                 [130, 80, 80, 80, 80],
                 [(100, 20), (50, 30), (50, 90)],
                 {"service": 1},
-                options={"relax": False},
+                solver_options={"relax": False},
                 units={
                     "offline_mw": [0, 10, 4],
                     "offline_rest": [0, 2, 3],

@@ -31,7 +31,7 @@ def problems() -> Iterator[Known]:
             [40],
             [(100, 20)],
             {"store": 1},
-            options={"relax": False},
+            solver_options={"relax": False},
             units={"pmin_mw": 50},
             stores={**store, "initial_mwh": 100},
         ),

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyflex.engine.doctor.known import OBJECTIVE, Known, small
-from pyflex.engine.problem import Problem
+from pyflex.engine.request import Request
 
 _TWO_UNITS = [(100, 20), (50, 50)]
 
 
 def _with_peaker(
     demand_mw: Sequence[float], start_usd: Sequence[float], peaker: Mapping[str, Any]
-) -> Problem:
+) -> Request:
     """A MILP: 100 MW at 20 that must run, and a peaker of 10 to 50 MW at 30 with no-load of 100.
 
     An hour of 80 MW costs 1,600, or 1,800 with the peaker on. An hour of 130 MW costs 3,000.
@@ -21,7 +21,7 @@ def _with_peaker(
         demand_mw,
         [(100, 20), (50, 30)],
         {"category": len(start_usd)},
-        options={"relax": False},
+        solver_options={"relax": False},
         units={"pmin_mw": [0, 10], "status_known": [False, True], **peaker},
         commitment={"on_min": [[True], [False]], "pmin_usd_per_h": [[0], [400]]},
         startups={"usd": start_usd, "periods_off": [1, 3][: len(start_usd)]},
@@ -59,7 +59,7 @@ def problems() -> Iterator[Known]:
     )
     yield Known(
         "a guessed price in place of the balance",
-        small([120], _TWO_UNITS, options={"priced": True}, periods={"price_guess": 30}),
+        small([120], _TWO_UNITS, solver_options={"priced": True}, energy_guess={"price": 30}),
         {OBJECTIVE: 100 * (20 - 30) + 120 * 30, "schedule.mw": [100, 0], "balance.price": 30},
     )
     yield Known(
@@ -110,21 +110,22 @@ def problems() -> Iterator[Known]:
     )
     yield Known(
         "a start that is sunk, from a guessed schedule",
-        one_peak.edit("options", has_guess=True).edit(
+        one_peak.edit("solver_options", has_guess=True)
+        .edit(
             "commitment",
             start_share=one_peak.commitment.start_share * [1, 0, 1],
-            on_guess=one_peak.commitment.on_max,
-        ),
+        )
+        .edit("commitment_guess", on=one_peak.commitment.on_max),
         {OBJECTIVE: 2 * 1600 + 3000, "schedule.on": [[1, 1, 1], [0, 1, 0]]},
     )
     yield Known(
         "a start that is found without branching",
-        one_peak.edit("options", root_only=True),
+        one_peak.edit("solver_options", root_only=True),
         {OBJECTIVE: 2 * 1600 + 3000 + 500},
     )
     yield Known(
         "a relaxed start",  # at full output the peaker costs (100 + 500) / 50 + 30 = 42 a MWh
-        _with_peaker([130], [500], {}).edit("options", relax=True),
+        _with_peaker([130], [500], {}).edit("solver_options", relax=True),
         {OBJECTIVE: 100 * 20 + 30 * 42, "schedule.on": [1, 0.6], "balance.price": 42},
     )
     yield Known(
@@ -227,7 +228,7 @@ def problems() -> Iterator[Known]:
             [100] * 4,
             [(100, 20), (100, 50)],
             {"category": 2},
-            options={"relax": False},
+            solver_options={"relax": False},
             units={
                 "startup_mw": [60, 100],
                 "shutdown_mw": [10, 100],

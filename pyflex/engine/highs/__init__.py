@@ -8,19 +8,19 @@ import numpy as np
 import pyarrow as pa
 
 from pyflex.engine.contract import WarmStart
-from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.highs import solver
 from pyflex.engine.highs.families import FAMILIES
 from pyflex.engine.highs.model import Model
 from pyflex.engine.highs.program import Program
 from pyflex.engine.highs.results import read_solution
 from pyflex.engine.narrowing import narrows
-from pyflex.engine.problem import VERSION, Problem
+from pyflex.engine.request import VERSION, Request
+from pyflex.engine.tables import Floats, Ints
 from pyflex.errors import EngineError
 
 
 @dataclass(frozen=True)
-class _Memo:
+class _Basis:
     """A solved LP, kept in HiGHS."""
 
     model: Model
@@ -35,31 +35,31 @@ class HighsEngine:
         self, tables: Mapping[str, pa.Table], warm: WarmStart | None = None
     ) -> tuple[Mapping[str, pa.Table], object]:
         began = time.perf_counter()
-        memos = [memo for memo in warm.memos if isinstance(memo, _Memo)] if warm else []
-        problem, memo = _read(tables), memos[0] if memos else None
-        if memo is not None and narrows(problem, memo.model.problem):
-            model, bounds, built = memo.model, problem.commitment, time.perf_counter()
+        bases = [basis for basis in warm.bases if isinstance(basis, _Basis)] if warm else []
+        problem, basis = _read(tables), bases[0] if bases else None
+        if basis is not None and narrows(problem, basis.model.problem):
+            model, bounds, built = basis.model, problem.commitment, time.perf_counter()
             cells, columns, _ = model.on.flat()
             low, high = bounds.on_min.ravel()[cells], bounds.on_max.ravel()[cells]
-            answer = memo.lp.solve_within(columns, low.astype(float), high.astype(float))
+            answer = basis.lp.solve_within(columns, low.astype(float), high.astype(float))
         else:
-            model, memo = build_model(problem, warm, self._families), None
-            matrix, options = model.program.matrix(), model.problem.options
+            model, basis = build_model(problem, warm, self._families), None
+            matrix, options = model.program.matrix(), model.problem.solver_options
             built = time.perf_counter()
             if model.program.infeasible:
                 answer = solver.nothing(matrix)
             elif options.relax:
-                memo = _Memo(model, solver.Relaxation(matrix, options))
-                earlier = [each.lp for each in memos]
-                answer = memo.lp.solve(earlier, model.market_rows, _is_dense(problem))
+                basis = _Basis(model, solver.Relaxation(matrix, options))
+                earlier = [each.lp for each in bases]
+                answer = basis.lp.solve(earlier, model.market_rows, _is_dense(problem))
             else:
                 answer = solver.solve_milp(matrix, options, _guess(model))
         solution = read_solution(model, answer, built - began, time.perf_counter() - built)
-        return solution.to_arrow(), memo if answer.found else None
+        return solution.to_arrow(), basis if answer.found else None
 
 
 def build_model(
-    problem: Problem,
+    problem: Request,
     warm: WarmStart | None = None,
     families: Mapping[str, Callable[[Model], None]] = FAMILIES,
 ) -> Model:
@@ -73,15 +73,15 @@ def build_model(
     return model
 
 
-def _is_dense(problem: Problem) -> bool:
+def _is_dense(problem: Request) -> bool:
     """Whether it has the markets of a tiered product, or of flexibility under priced limits."""
-    congested = problem.limits.price_guess.any()
+    congested = problem.limit_guess.price.any()
     return problem.tiers.shape[1] > 1 or bool(problem.deploys and congested)
 
 
-def _read(tables: Mapping[str, pa.Table]) -> Problem:
-    problem = Problem.from_arrow(tables)
-    if (version := problem.options.version) != VERSION:
+def _read(tables: Mapping[str, pa.Table]) -> Request:
+    problem = Request.from_arrow(tables)
+    if (version := problem.solver_options.version) != VERSION:
         raise EngineError(f"the tables are of contract version {version}, not {VERSION}")
     return problem
 
@@ -89,12 +89,12 @@ def _read(tables: Mapping[str, pa.Table]) -> Problem:
 def _guess(model: Model) -> tuple[Ints, Floats] | None:
     """The columns of the guessed binaries, and their values."""
     problem = model.problem
-    if not problem.options.has_guess:
+    if not problem.solver_options.has_guess:
         return None
     columns, values = [], []
     for variable, guess in (
-        (model.on, problem.commitment.on_guess),
-        (model.standby, problem.flex_offers.standby_guess),
+        (model.on, problem.commitment_guess.on),
+        (model.standby, problem.standby_guess.standby),
     ):
         cells, index, _ = variable.flat()
         columns.append(index)

@@ -6,8 +6,8 @@ and share no column. The step that mends each is that of a knapsack, and is the 
 
 import numpy as np
 
-from pyflex.engine.grid import Ints
 from pyflex.engine.highs.program import Matrix
+from pyflex.engine.tables import Ints
 
 LOWER, BASIC, UPPER = 0, 1, 2
 _BROKEN = 1e-7

@@ -4,7 +4,7 @@ from math import prod
 
 import numpy as np
 
-from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.engine.tables import Flags, Floats, Ints
 
 Values = Floats | Ints | Flags | float
 Terms = tuple[Ints, Ints, Floats]  # flat cell, column, coefficient

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.highs.linear import Linear
 from pyflex.engine.highs.program import Program
-from pyflex.engine.problem import Problem, Services
+from pyflex.engine.problem import Services
+from pyflex.engine.request import Request
+from pyflex.engine.tables import Flags, Floats, Ints
 
 UNIT = "unit period"
 STORE = "store period"
@@ -37,7 +38,7 @@ class Awards:
 class Model:
     """Variables carry their simple bounds. Every other limit, and every cost, is in a family."""
 
-    def __init__(self, problem: Problem, program: Program) -> None:
+    def __init__(self, problem: Request, program: Program) -> None:
         self.problem = problem
         self.program = program
         self.hours = problem.options.period_hours
@@ -71,7 +72,7 @@ class Model:
         starts the dual simplex near the end. Without the row it is a Lagrangian relaxation.
         """
         self.program.charge(excess * (-self.hours * guess))
-        enforced = not self.problem.options.priced
+        enforced = not self.problem.solver_options.priced
         self.markets[name] = self.program.equal(name, axes, excess, 0.0, where=enforced)
 
     def _status(self) -> None:
@@ -84,7 +85,7 @@ class Model:
         self.linked = known | (np.arange(low.shape[1]) > 0)
         self.on = new("on", UNIT, high, low, integer=True)
         # Whole statuses make these whole. Saying so helps HiGHS only to find a first schedule.
-        whole = not self.problem.options.has_guess
+        whole = not self.problem.solver_options.has_guess
         self.start = new("start", UNIT, high & ~was_low & self.linked, low & ~was_high, whole)
         self.stop = new("stop", UNIT, ~low & was_high & self.linked, ~high & was_low, whole)
         self.was_on = self.on.lag(first=units.initial_on[:, None])

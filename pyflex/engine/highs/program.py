@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.highs.linear import Linear, Values
+from pyflex.engine.tables import Flags, Floats, Ints
 
 Where = Flags | np.bool_ | bool
 TOLERANCE = 1e-6

@@ -3,10 +3,10 @@
 import numpy as np
 
 from pyflex.engine import solution as out
-from pyflex.engine.grid import Floats
 from pyflex.engine.highs.linear import Linear
 from pyflex.engine.highs.model import Model
 from pyflex.engine.highs.solver import Answer
+from pyflex.engine.tables import Floats
 
 
 def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> out.Solution:
@@ -17,7 +17,7 @@ def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> o
         return expression.value(answer.x) * answer.found
 
     def price(market: str, guess: Floats) -> Floats:
-        if not (answer.found and problem.options.relax and market in m.markets):
+        if not (answer.found and problem.solver_options.relax and market in m.markets):
             return np.zeros_like(guess)
         return guess + duals[m.markets[market]] / m.hours
 
@@ -33,13 +33,14 @@ def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> o
             value(m.sell_up), value(m.sell_down), value(m.sell_offline), value(m.standby)
         ),
         out.Balance(
-            price("energy", problem.periods.price_guess), value(m.lost_load), value(m.surplus)
+            price("energy", problem.energy_guess.price), value(m.lost_load), value(m.surplus)
         ),
         out.ServiceResults(
-            price("reserves", problem.requirements.price_guess.T).T, value(m.service_short).T
+            price("reserves", problem.reserve_guess.price.T).T, value(m.service_short).T
         ),
         out.TierResults(
-            price("flex up", problem.tiers.up_guess), price("flex down", problem.tiers.down_guess)
+            price("flex up", problem.tier_guess.up_price),
+            price("flex down", problem.tier_guess.down_price),
         ),
         out.SupplyResults(value(m.supply)),
         out.SupplyReserves(value(m.supply_reserve)),
@@ -48,7 +49,7 @@ def read_solution(m: Model, answer: Answer, build_s: float, solve_s: float) -> o
         out.StoreResults(value(m.charge), value(m.discharge), value(m.stored)),
         out.StoreReserves(value(m.store_reserve)),
         out.StoreFlex(value(m.store_up), value(m.store_down)),
-        out.LimitResults(price("limits", problem.limits.price_guess), value(m.overload)),
+        out.LimitResults(price("limits", problem.limit_guess.price), value(m.overload)),
         out.LinkResults(value(m.transfer)),
         out.BidResults(value(m.accepted)),
     )

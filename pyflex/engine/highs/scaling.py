@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from pyflex.engine.grid import Floats
 from pyflex.engine.highs.program import Matrix
+from pyflex.engine.tables import Floats
 
 _RANGE = 256.0  # so that HiGHS's tolerances stay near what they are in MW
 _WIDEST = 2048.0  # a slack's bound is far above any value that it takes

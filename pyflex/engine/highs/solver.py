@@ -7,12 +7,12 @@ from typing import Any
 import highspy
 import numpy as np
 
-from pyflex.engine.grid import Floats, Ints
 from pyflex.engine.highs.crash import BASIC, LOWER, UPPER, crashed
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.scaling import scaled
-from pyflex.engine.problem import Options
-from pyflex.engine.pulse import inside_solver
+from pyflex.engine.progress import inside_solver
+from pyflex.engine.request import SolverOptions
+from pyflex.engine.tables import Floats, Ints
 from pyflex.errors import EngineError
 
 _STATUSES = np.array(
@@ -51,7 +51,7 @@ def nothing(matrix: Matrix, timed_out: bool = False, bound: float = -np.inf) -> 
 class Relaxation:
     """The LP of a matrix. It stays in HiGHS, so that it can be solved again from where it ended."""
 
-    def __init__(self, matrix: Matrix, options: Options) -> None:
+    def __init__(self, matrix: Matrix, options: SolverOptions) -> None:
         self._scaled = scaled(matrix)
         self._matrix = self._scaled.matrix
         self._highs: Any = _load(self._matrix, options, integer=False)
@@ -143,7 +143,7 @@ class Relaxation:
 
 
 def solve_milp(
-    matrix: Matrix, options: Options, guess: tuple[Ints, Floats] | None, **settings: Any
+    matrix: Matrix, options: SolverOptions, guess: tuple[Ints, Floats] | None, **settings: Any
 ) -> Answer:
     """`settings` are options of HiGHS."""
     highs = _load(matrix, options, integer=True)
@@ -196,7 +196,7 @@ def _check(highs: highspy.Highs, status: highspy.HighsStatus) -> None:
         raise EngineError(f"HiGHS {highs.version()} returned an error (model status: {state}).")
 
 
-def _load(matrix: Matrix, options: Options, integer: bool) -> highspy.Highs:
+def _load(matrix: Matrix, options: SolverOptions, integer: bool) -> highspy.Highs:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)

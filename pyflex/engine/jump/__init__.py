@@ -14,7 +14,7 @@ from pyflex.errors import InputError
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from pyflex.engine.problem import Problem
+    from pyflex.engine.request import Request
 
 # A process has one Julia, which keeps each LP under a number until it is told to release it.
 _numbers = itertools.count()
@@ -22,14 +22,14 @@ _released: list[int] = []
 
 
 @dataclass(frozen=True, eq=False)
-class _Memo:
+class _Basis:
     """A solved LP, kept in Julia for as long as this is."""
 
     number: int
-    problem: "Problem"
+    problem: "Request"
 
     def __post_init__(self) -> None:
-        # Any thread may drop a memo, but only one may call Julia: the next request tells it.
+        # Any thread may drop a basis, but only one may call Julia: the next request tells it.
         weakref.finalize(self, _released.append, self.number)
 
 
@@ -44,25 +44,25 @@ class JumpEngine:
         # Imported late: pyarrow loads the system's libstdc++, which can break Julia's start.
         from pyflex.engine.jump import messages
         from pyflex.engine.narrowing import narrows
-        from pyflex.engine.problem import Problem
+        from pyflex.engine.request import Request
 
         if threading.get_ident() != self._thread:
             raise InputError(
                 "engine=jump can be called only from the thread that started Julia. "
                 "Give each Dask worker one thread (--nthreads 1), or use engine=highs."
             )
-        memos = [memo for memo in warm.memos if isinstance(memo, _Memo)] if warm else []
-        problem, memo = Problem.from_arrow(tables), memos[0] if memos else None
+        bases = [basis for basis in warm.bases if isinstance(basis, _Basis)] if warm else []
+        problem, basis = Request.from_arrow(tables), bases[0] if bases else None
         request: dict[str, Any]
-        if memo and narrows(problem, memo.problem):
+        if basis and narrows(problem, basis.problem):
             bounds, message = problem.commitment, {}
-            request = {"earlier": [memo.number], "on_min": bounds.on_min, "on_max": bounds.on_max}
+            request = {"earlier": [basis.number], "on_min": bounds.on_min, "on_max": bounds.on_max}
         else:
             message = messages.columns(problem)
-            memo = _Memo(next(_numbers), problem) if problem.options.relax else None
+            basis = _Basis(next(_numbers), problem) if problem.solver_options.relax else None
             request = {
-                "earlier": [earlier.number for earlier in memos],
-                "keep_as": [memo.number] if memo else [],
+                "earlier": [earlier.number for earlier in bases],
+                "keep_as": [basis.number] if basis else [],
                 "units": warm.units if warm else range(problem.units.shape[0]),
                 "first_period": warm.first_period if warm else 0,
             }
@@ -70,4 +70,4 @@ class JumpEngine:
         message |= {f"request.{name}": part for name, part in request.items()}
         reply = messages.read(self._exchange(messages.write(message)))
         solution = messages.solution(reply, problem.sizes)
-        return solution.to_arrow(), memo if solution.outcome.found else None
+        return solution.to_arrow(), basis if solution.outcome.found else None

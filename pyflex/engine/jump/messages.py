@@ -12,8 +12,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from pyflex.engine.grid import Bundle, Floats
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Bundle, Floats
 from pyflex.errors import EngineError
 
 
@@ -48,7 +48,7 @@ def columns(tables: Bundle) -> dict[str, ArrayLike]:
     """Every column of the tables, each called table.column."""
     return {
         f"{name}.{column}": getattr(getattr(tables, name), column)
-        for name, grid in tables.grids().items()
+        for name, grid in tables.tables().items()
         for column in grid.types()
     }
 
@@ -56,7 +56,7 @@ def columns(tables: Bundle) -> dict[str, ArrayLike]:
 def solution(reply: Mapping[str, Floats], sizes: Mapping[str, int]) -> Solution:
     """The reply's tables, which must have the contract's columns, over axes of these `sizes`."""
     grids = {}
-    for name, grid in Solution.grids().items():
+    for name, grid in Solution.tables().items():
         shape = tuple(sizes[axis] for axis in grid.axes)
         given = {column: reply.get(f"{name}.{column}") for column in grid.types()}
         for column, array in given.items():

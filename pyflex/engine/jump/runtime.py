@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.error import URLError
 
 from pyflex.engine.jump import start_errors
-from pyflex.engine.pulse import inside_solver
+from pyflex.engine.progress import inside_solver
 from pyflex.errors import EngineError, InputError
 
 if TYPE_CHECKING:

@@ -12,17 +12,19 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from pyflex.engine.grid import Floats
 from pyflex.engine.highs import build_model
 from pyflex.engine.highs.linear import Linear, Values
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.results import read_solution
 from pyflex.engine.highs.solver import Answer, Relaxation
-from pyflex.engine.problem import Commitment, Options, Problem, StorePlans
-from pyflex.engine.search import bids, margins
+from pyflex.engine.lazy_limits import COPPER_PLATE, LazyLimits
+from pyflex.engine.price_taker import margins
+from pyflex.engine.problem import Commitment, Problem, StorePlans
+from pyflex.engine.request import Request, SolverOptions
+from pyflex.engine.search.lp import lazy_bids
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Floats
 from pyflex.engine.ties.face import Face, Unsolved
-from pyflex.engine.watch import COPPER_PLATE, Watch
 
 Rule = Literal["pro_rata", "cheapest", "dearest"]
 # Dollars a MW and hour within which two choices are equally good. The second is for an LP whose
@@ -30,21 +32,21 @@ Rule = Literal["pro_rata", "cheapest", "dearest"]
 _TIES_USD = (1e-6, 1e-4)
 # Beside a share, which is at most 1, this cost decides first.
 FIRST = 100.0
-_LP = Options(1.0, 0.0, 0.0, time_limit_s=1e9)
+_LP = SolverOptions(time_limit_s=1e9)
 
 
 def broken(
-    problem: Problem, solution: Solution, rules: Sequence[Rule], watch: Watch = COPPER_PLATE
+    problem: Problem, solution: Solution, rules: Sequence[Rule], lazy: LazyLimits = COPPER_PLATE
 ) -> list[Solution] | None:
     """The LP's solution under each rule for released reserves. None if rounding defeats it."""
     while True:
-        problem = watch.applied(problem)
-        found = _broken(problem, solution, rules)
-        if not sum(watch.learns(problem, each) for each in found or ()):
+        problem = lazy.applied(problem)
+        found = _broken(Request.of(problem), solution, rules)
+        if not sum(lazy.add_violated(problem, each) for each in found or ()):
             return found
 
 
-def _broken(problem: Problem, solution: Solution, rules: Sequence[Rule]) -> list[Solution] | None:
+def _broken(problem: Request, solution: Solution, rules: Sequence[Rule]) -> list[Solution] | None:
     charging = solution.charging
     one_way = problem.edit("store_plans", charging_min=charging, charging_max=charging)
     for tie in _TIES_USD:
@@ -57,7 +59,7 @@ def _broken(problem: Problem, solution: Solution, rules: Sequence[Rule]) -> list
 
 
 class _Ties:
-    def __init__(self, problem: Problem, solution: Solution, tie_usd: float) -> None:
+    def __init__(self, problem: Request, solution: Solution, tie_usd: float) -> None:
         self.solution, self.tie_usd = solution, tie_usd * problem.options.period_hours
         self.model = build_model(_in_best_tiers(margins.with_guesses(problem, solution), tie_usd))
         self.matrix = self.model.program.matrix()
@@ -164,12 +166,12 @@ class _Ties:
         return replace(new.with_prices_of(old), outcome=old.outcome)
 
 
-def _in_best_tiers(priced: Problem, tie_usd: float) -> Problem:
+def _in_best_tiers(priced: Request, tie_usd: float) -> Request:
     """The LP without the tiers that pay a unit less than another, or than selling nothing."""
     every, best = margins.flex_margins(priced), margins.best_flex_margins(priced)
     kept = {way: every[way] >= best[way][..., None] - tie_usd for way in ("up", "down")}
-    priced = priced.edit("bids", mw=priced.bids.mw * bids.paying(priced, -tie_usd))
-    return priced.edit("flex_offers", **kept).edit("options", relax=True)
+    priced = priced.edit("bids", mw=priced.bids.mw * lazy_bids.paying(priced, -tie_usd))
+    return priced.edit("flex_offers", **kept).edit("solver_options", relax=True)
 
 
 def _optima(face: Face, cost: Floats, duals: Floats | None, tie: float) -> Face:

@@ -6,7 +6,7 @@ import numpy as np
 import piqp
 from scipy import sparse
 
-from pyflex.engine.grid import Flags, Floats
+from pyflex.engine.tables import Flags, Floats
 
 _SAME_MW = 1e-7
 _SLACK_MW = 1e-6  # by which rounding may break a row

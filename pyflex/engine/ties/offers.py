@@ -4,27 +4,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyflex.engine.grid import Flags, Floats, Ints
+from pyflex.engine.lazy_limits import COPPER_PLATE, LazyLimits
+from pyflex.engine.price_taker import congestion, margins
 from pyflex.engine.problem import Problem
-from pyflex.engine.search import congestion, margins
-from pyflex.engine.search.lagrangian import units_alone
+from pyflex.engine.request import Request
+from pyflex.engine.search.bounds.lagrangian import units_alone
 from pyflex.engine.solution import ReserveAwards, Schedule, Solution
+from pyflex.engine.tables import Flags, Floats, Ints
 from pyflex.engine.ties import broken
-from pyflex.engine.watch import COPPER_PLATE, Watch
 
 _SOME_MW = _SAME_USD = 1e-6
 
 
-def shared_equally(problem: Problem, solution: Solution, watch: Watch = COPPER_PLATE) -> Solution:
+def shared_equally(
+    problem: Problem, solution: Solution, lazy: LazyLimits = COPPER_PLATE
+) -> Solution:
     """Units with equal offers share what they produce and hold together, by size.
 
     On a network so do supplies and bids, as far as the limits allow, which takes the whole LP.
     """
+    problem = Request.of(problem)
     rows = _tied(problem, solution)
-    if watch is not COPPER_PLATE:
-        problem = watch.applied(problem)
+    if lazy is not COPPER_PLATE:
+        problem = lazy.applied(problem)
         tied = len(rows) or _curtails(problem, solution)
-        return ((broken(problem, solution, ["pro_rata"], watch) if tied else None) or [solution])[0]
+        return ((broken(problem, solution, ["pro_rata"], lazy) if tied else None) or [solution])[0]
     if not len(rows):
         return solution
     schedule, awards = solution.schedule, solution.reserve_awards.mw.copy()
@@ -50,7 +54,7 @@ def shared_equally(problem: Problem, solution: Solution, watch: Watch = COPPER_P
     )
 
 
-def _curtails(problem: Problem, solution: Solution) -> bool:
+def _curtails(problem: Request, solution: Solution) -> bool:
     """Whether the first period sheds or dumps, or has several supplies that prices leave open."""
     supplies = problem.supplies
     price = congestion.energy_price(margins.with_guesses(problem, solution), supplies.bus[:, 0])
@@ -59,7 +63,7 @@ def _curtails(problem: Problem, solution: Solution) -> bool:
     return bool(indifferent[:, 0].sum() > 1 or accepted_mw > _SOME_MW)
 
 
-def _tied(problem: Problem, solution: Solution) -> Ints:
+def _tied(problem: Request, solution: Solution) -> Ints:
     """Those with a price at which one unit could rise in the first period, and another fall."""
     units, bounds, hours = problem.units, problem.commitment, problem.options.period_hours
     sizes, prices = problem.offers.mw[:, 0], problem.offers.price[:, 0]

@@ -95,14 +95,14 @@ def perform(case: Any, post: Callable[[str], None], *arguments: Any) -> Any:
     where a long solve stands, or nothing in a short one."""
     from threadpoolctl import threadpool_limits
 
-    from pyflex.engine import pulse
+    from pyflex.engine import progress
     from pyflex.study.runner import work
 
-    def hear(standing: pulse.Standing) -> None:
+    def hear(standing: progress.Progress) -> None:
         post(str(standing) if standing.seconds >= LONG_SOLVE_SECONDS else "")
 
     _return_memory()
-    with threadpool_limits(1), pulse.listening(pulse.of_search, hear):
+    with threadpool_limits(1), progress.listening(progress.search_callback, hear):
         return work.perform(case, *arguments)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from pyflex.engine.grid import Floats
+from pyflex.engine.tables import Floats
 from pyflex.forecast.draws import drawn_weather, strata
 from pyflex.forecast.outlook import INJECTION_SIGN
 from pyflex.markets.outages import HOUR, QUARTER

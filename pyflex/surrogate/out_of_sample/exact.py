@@ -8,8 +8,8 @@ from scipy import sparse
 
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.solver import LIGHT_SEARCH, solve_milp
-from pyflex.engine.problem import Options
-from pyflex.engine.search.rounding import fractional
+from pyflex.engine.request import SolverOptions
+from pyflex.engine.search.heuristics.rounding import fractional
 from pyflex.errors import EngineError
 from pyflex.forecast.distribution import Array
 from pyflex.surrogate.out_of_sample.awards import Awards, Batteries, Sellers, Starters
@@ -58,10 +58,10 @@ class _Model:
         low, high = np.hstack(self.limits)
         columns = np.zeros(self.width), upper, whole > 0
         matrix = Matrix(cost, 0.0, *columns, entries, low, high, keys=np.arange(0))
-        return _least(matrix, Options(1.0, 0.0, 0.0, gap_usd=tolerance_usd, time_limit_s=np.inf))
+        return _least(matrix, SolverOptions(gap_usd=tolerance_usd, time_limit_s=np.inf))
 
 
-def _least(matrix: Matrix, options: Options) -> ExactCost:
+def _least(matrix: Matrix, options: SolverOptions) -> ExactCost:
     """The relaxation is nearly whole, and the whole MILP's presolve and cuts take many times as
     long as it does. So first only the binaries that it leaves in doubt are searched."""
     light = {"mip_max_nodes": NODE_LIMIT, **LIGHT_SEARCH}

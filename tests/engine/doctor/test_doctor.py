@@ -26,11 +26,11 @@ class Altered:
         self.table, self.column, self.factor = table, column, factor
 
     def solve(self, tables, warm=None):
-        answer, memo = load_engine("highs").solve(tables, warm)
+        answer, basis = load_engine("highs").solve(tables, warm)
         table = answer[self.table]
         scaled = table[self.column].to_numpy() * self.factor
         table = table.set_column(table.schema.get_field_index(self.column), self.column, [scaled])
-        return {**answer, self.table: table}, memo
+        return {**answer, self.table: table}, basis
 
 
 def test_highs_passes_with_a_timed_line_for_each_check_and_never_looks_for_julia():

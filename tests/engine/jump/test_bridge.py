@@ -13,7 +13,7 @@ from pyflex.engine.doctor import examine
 from pyflex.engine.doctor.known import small, solve
 from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.jump import JumpEngine, messages, runtime
-from pyflex.engine.problem import Problem
+from pyflex.engine.request import Request
 from pyflex.errors import EngineError, InputError
 
 PROBLEM = small([50], [(100, 20)])
@@ -22,9 +22,9 @@ PROBLEM = small([50], [(100, 20)])
 def answer_with_highs(request):
     grids = {
         name: grid(**{f.name: request[f"{name}.{f.name}"] for f in fields(grid)})
-        for name, grid in Problem.grids().items()
+        for name, grid in Request.tables().items()
     }
-    return messages.columns(solve(load_engine("highs"), Problem(**grids)))
+    return messages.columns(solve(load_engine("highs"), Request(**grids)))
 
 
 @pytest.fixture
@@ -52,20 +52,20 @@ def test_each_column_arrives_unchanged(seed):
     assert all(np.array_equal(arrived[name], column) for name, column in columns.items())
 
 
-def test_narrower_bounds_go_alone_and_a_dropped_memo_is_released(engine_calling):
+def test_narrower_bounds_go_alone_and_a_dropped_basis_is_released(engine_calling):
     requests, answer = [], answer_with_highs(messages.columns(PROBLEM))
     engine = engine_calling(lambda request: requests.append(request) or answer)
     free = PROBLEM.edit("commitment", on_min=np.array([[False]]))
-    _, memo = engine.solve(free.to_arrow())
-    number = memo.number
-    engine.solve(PROBLEM.to_arrow(), WarmStart((0,), 0, (memo,)))
+    _, basis = engine.solve(free.to_arrow())
+    number = basis.number
+    engine.solve(PROBLEM.to_arrow(), WarmStart((0,), 0, (basis,)))
     assert all(name.startswith("request.") for name in requests[1])
     assert requests[1]["request.earlier"] == requests[0]["request.keep_as"] == [number]
 
     dearer = PROBLEM.edit("periods", demand_mw=np.array([60.0]))
-    engine.solve(dearer.to_arrow(), WarmStart((0,), 1, (memo,)))
+    engine.solve(dearer.to_arrow(), WarmStart((0,), 1, (basis,)))
     assert requests[2]["periods.demand_mw"] == [60] and requests[2]["request.earlier"] == [number]
-    del memo
+    del basis
     engine.solve(PROBLEM.to_arrow())
     assert [number in request["request.release"] for request in requests] == [0, 0, 0, 1]
 

@@ -13,8 +13,9 @@ from pyflex import load_case
 from pyflex.engine import WarmStart, load_engine, search
 from pyflex.engine.doctor.known import solve
 from pyflex.engine.doctor.mixed import mixed_problem
-from pyflex.engine.problem import Problem
-from pyflex.engine.search import duals, margins, thresholds
+from pyflex.engine.price_taker import duals, margins
+from pyflex.engine.request import Request
+from pyflex.engine.search import thresholds
 from pyflex.engine.solution import Solution
 from pyflex.settings import Solver
 from tests.engine.problems import simulate_day
@@ -29,26 +30,26 @@ MARKETS = {"balance": ("periods", "demand_mw"), "service_results": ("requirement
 
 class Both:
     """An engine that answers as highs does, having held JuMP's answer against it. Each of the two
-    gets its own memos, so kept models and bases are compared too."""
+    gets its own bases, so kept models and bases are compared too."""
 
     def __init__(self, jump, price_every=1):
         self.jump, self.price_every, self.seen = jump, price_every, Counter()
 
     def solve(self, tables, warm=None):
-        problem, solutions, memos = Problem.from_arrow(tables), [], []
+        problem, solutions, bases = Request.from_arrow(tables), [], []
         for side, engine in enumerate((HIGHS, self.jump)):
-            own = warm and replace(warm, memos=tuple(pair[side] for pair in warm.memos))
-            answer, memo = engine.solve(tables, own)
+            own = warm and replace(warm, bases=tuple(pair[side] for pair in warm.bases))
+            answer, basis = engine.solve(tables, own)
             solutions.append(Solution.from_arrow(answer, problem.sizes))
-            memos.append(memo)
+            bases.append(basis)
         options = problem.options
         kind = "bound" if options.priced else "LP" if options.relax else "MILP"
         self.seen[kind] += 1
-        self.seen["warm"] += bool(warm and warm.memos)
+        self.seen["warm"] += bool(warm and warm.bases)
         self.compare(problem, *solutions)
         if kind == "LP" and solutions[0].outcome.found and self.seen[kind] % self.price_every == 0:
             self.compare_prices(problem, *solutions)
-        return solutions[0].to_arrow(), tuple(memos)
+        return solutions[0].to_arrow(), tuple(bases)
 
     def compare(self, problem, one, other):
         one, other = one.outcome, other.outcome
@@ -64,7 +65,7 @@ class Both:
             assert other.objective_usd - other.bound_usd <= abs(gap) + rounding
 
     def compare_prices(self, problem, one, other):
-        theirs = margins.with_guesses(problem, other).edit("options", priced=True)
+        theirs = margins.with_guesses(problem, other).edit("solver_options", priced=True)
         bound = solve(HIGHS, theirs).outcome.objective_usd
         assert bound == pytest.approx(one.outcome.objective_usd, rel=1e-6, abs=0.01)
         for market, (table, column) in MARKETS.items():
@@ -99,7 +100,7 @@ def _slope(problem, table, column, cell, way):
 
 def without(problem, *axes):
     """The problem with nothing on these axes."""
-    for name, grid in problem.grids().items():
+    for name, grid in problem.tables().items():
         if set(axes) & set(grid.axes):
             table = getattr(problem, name)
             cut = tuple(slice(0 if axis in axes else None) for axis in grid.axes)
@@ -136,7 +137,7 @@ def test_random_problems_of_every_stage(jump, stage, seed):
     on = cleared.solution.schedule.on > 0.5
     fixed = problem.edit("commitment", on_min=on, on_max=on)
     fixed = fixed.edit("periods", demand_mw=problem.periods.demand_mw + 3)
-    search.linear(fixed, both, WarmStart(tuple(range(len(on))), 1), (cleared.memo,))
+    search.linear(fixed, both, WarmStart(tuple(range(len(on))), 1), (cleared.basis,))
     assert min(both.seen[kind] for kind in ("LP", "MILP", "warm", "prices")) > 0
 
 
@@ -161,7 +162,7 @@ def test_the_problems_of_a_fleet_with_outages_and_fuel(jump, seed, monkeypatch):
 def test_tiers_that_nobody_trades_have_the_same_prices(jump):
     both = Both(jump)
     for seed in range(6):
-        problem = without(of_stage("fo", seed), "store").edit("options", relax=True)
+        problem = without(of_stage("fo", seed), "store").edit("solver_options", relax=True)
         solve(both, problem.edit("units", bid_up=problem.units.bid_up + 500.0))
         solve(both, problem.edit("flex_offers", down=problem.flex_offers.standby_min))
     assert both.seen["untraded"] > 10
@@ -170,7 +171,7 @@ def test_tiers_that_nobody_trades_have_the_same_prices(jump):
 def test_an_infeasible_problem_is_one_in_both(jump):
     problem = mixed_problem(0).edit("stores", final_mwh=np.array([40.0]), power_mw=np.array([1.0]))
     for relax in (True, False):
-        assert not solve(Both(jump), problem.edit("options", relax=relax)).outcome.found
+        assert not solve(Both(jump), problem.edit("solver_options", relax=relax)).outcome.found
 
 
 @pytest.mark.parametrize(
@@ -179,11 +180,11 @@ def test_an_infeasible_problem_is_one_in_both(jump):
 def test_a_planted_difference_is_found(table, column):
     class Wrong:
         def solve(self, tables, warm=None):
-            answer, memo = HIGHS.solve(tables, warm)
-            solution = Solution.from_arrow(answer, Problem.from_arrow(tables).sizes)
+            answer, basis = HIGHS.solve(tables, warm)
+            solution = Solution.from_arrow(answer, Request.from_arrow(tables).sizes)
             grid = getattr(solution, table)
             wrong = replace(grid, **{column: getattr(grid, column) * 1.001})
-            return {**answer, table: wrong.to_arrow()}, memo
+            return {**answer, table: wrong.to_arrow()}, basis
 
     solve(Both(HIGHS), mixed_problem(1))
     with pytest.raises(AssertionError):

@@ -45,18 +45,18 @@ def test_a_julia_error_becomes_one_that_a_worker_can_send(jump):
     with pytest.raises(
         EngineError, match="in Julia: the tables are of contract version 0"
     ) as caught:
-        jump.solve(mixed_problem(0).edit("options", version=0).to_arrow())
+        jump.solve(mixed_problem(0).edit("solver_options", version=0).to_arrow())
     assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
 
-def test_julia_keeps_an_lp_for_as_long_as_its_memo_lives(jump):
+def test_julia_keeps_an_lp_for_as_long_as_its_basis_lives(jump):
     from juliacall import Main
 
     tables = mixed_problem(0).to_arrow()
-    _, memo = jump.solve(tables)
-    kept = f"haskey(PyFlex.SESSIONS, {memo.number})"
-    assert jump.solve(tables, WarmStart((0, 1, 2, 3), 0, (memo,)))[1] is memo and Main.seval(kept)
-    del memo
+    _, basis = jump.solve(tables)
+    kept = f"haskey(PyFlex.SESSIONS, {basis.number})"
+    assert jump.solve(tables, WarmStart((0, 1, 2, 3), 0, (basis,)))[1] is basis and Main.seval(kept)
+    del basis
     gc.collect()
     jump.solve(tables)
     assert not Main.seval(kept)

@@ -6,7 +6,7 @@ from unittest.mock import patch
 import numpy as np
 
 from pyflex.engine.highs import HighsEngine, solver
-from pyflex.engine.problem import Problem
+from pyflex.engine.request import Request
 from pyflex.engine.solution import Solution
 
 
@@ -33,10 +33,14 @@ class Extreme(HighsEngine):
     """A tier in which nothing is sold gets the lowest offer as its price, or $5,000 with none."""
 
     def solve(self, tables, warm=None):
-        answer, memo = super().solve(tables, warm)
-        problem = Problem.from_arrow(tables)
-        if problem.options.priced or not problem.options.relax or problem.stores.shape[0]:
-            return answer, memo
+        answer, basis = super().solve(tables, warm)
+        problem = Request.from_arrow(tables)
+        if (
+            problem.solver_options.priced
+            or not problem.solver_options.relax
+            or problem.stores.shape[0]
+        ):
+            return answer, basis
         solution = Solution.from_arrow(answer, problem.sizes)
         units, tiers, offers = problem.units, problem.tiers, problem.flex_offers
         up = (
@@ -53,7 +57,7 @@ class Extreme(HighsEngine):
             _raised(prices.up_price, asked_up, sold.up_mw + sold.offline_mw),
             _raised(prices.down_price, asked_down, sold.down_mw),
         )
-        return {**answer, "tier_results": raised.to_arrow()}, memo
+        return {**answer, "tier_results": raised.to_arrow()}, basis
 
 
 def _raised(price, asked, sold):

@@ -10,8 +10,11 @@ from pyflex import load_case
 from pyflex.engine import load_engine, search
 from pyflex.engine.doctor.known import small, solve
 from pyflex.engine.doctor.mixed import mixed_problem
-from pyflex.engine.search import core, duals, lagrangian, margins, thresholds
-from pyflex.engine.search.runner import Runner
+from pyflex.engine.price_taker import duals, margins
+from pyflex.engine.search import thresholds
+from pyflex.engine.search.bounds import lagrangian
+from pyflex.engine.search.large import restricted_problem
+from pyflex.engine.search.lp.runner import Runner
 from pyflex.settings import Solver
 from tests.engine.problems import day_ahead_problem
 from tests.engine.search.other_duals import ENGINES
@@ -81,7 +84,7 @@ def test_the_chosen_duals_are_optimal(name, seed):
     offers = {way: random.random(problem.flex_offers.shape) < 0.2 for way in ("up", "down")}
     problem = problem.edit("flex_offers", **offers)
     solution = priced(problem, name)
-    again = margins.with_guesses(problem, solution).edit("options", priced=True)
+    again = margins.with_guesses(problem, solution).edit("solver_options", priced=True)
     bound = solve(load_engine("highs"), again).outcome.objective_usd
     assert bound == pytest.approx(solution.outcome.objective_usd, abs=0.02)
 
@@ -96,8 +99,8 @@ def first_slack(name):
     """How far the first core's LP is above the bound at its own prices."""
     problem = day_of_options()
     runner = Runner(engine(name), problem, None)
-    estimate = core.estimate(problem, runner)
-    first = core.first_core(estimate, lagrangian.respond(estimate.problem, runner).on)
+    estimate = restricted_problem.estimate(problem, runner)
+    first = restricted_problem.first_core(estimate, lagrangian.respond(estimate.problem, runner).on)
     run = runner.relaxed(first)
     bound = lagrangian.respond(margins.with_guesses(problem, run.solution), runner).bound_usd
     return (run.objective - bound) / run.solution.schedule.cost_usd.sum()

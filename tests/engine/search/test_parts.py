@@ -5,9 +5,9 @@ import pytest
 
 from pyflex.engine import load_engine
 from pyflex.engine.doctor.known import small
-from pyflex.engine.search import parts
-from pyflex.engine.search.progress import Search
-from pyflex.engine.search.runner import Runner
+from pyflex.engine.search.large import fleet_partition
+from pyflex.engine.search.lp.runner import Runner
+from pyflex.engine.search.state import Search
 from pyflex.settings import Solver
 
 
@@ -21,7 +21,7 @@ def problem():
 
 def test_each_part_gets_its_share_of_each_group_and_of_what_can_run(problem):
     group = np.repeat([0, 1], 4)
-    split = parts.dealt(problem, group, 2)
+    split = fleet_partition.dealt(problem, group, 2)
     assert sorted(np.concatenate(split)) == list(range(8))
     for rows in split:
         assert group[rows].sum() == 2 and problem.commitment.on_max[rows].sum() == 2
@@ -29,6 +29,9 @@ def test_each_part_gets_its_share_of_each_group_and_of_what_can_run(problem):
 
 def test_alike_parts_cost_what_the_whole_does_and_their_time_is_counted(problem):
     search = Search(problem, Runner(load_engine("highs"), problem, None), Solver(), lambda _: 0.0)
-    runs = [part.run for part in parts.relax(search, problem, [np.r_[0:2, 4:6], np.r_[2:4, 6:8]])]
+    runs = [
+        part.run
+        for part in fleet_partition.relax(search, problem, [np.r_[0:2, 4:6], np.r_[2:4, 6:8]])
+    ]
     assert sum(run.objective for run in runs) == pytest.approx(200 * 10 + 100 * 30)
     assert search.runner.solve_s == sum(run.solution.outcome.solve_s for run in runs) > 0

@@ -5,7 +5,7 @@ import pytest
 
 from pyflex.engine import load_engine
 from pyflex.engine.doctor.known import small
-from pyflex.engine.search.runner import Runner
+from pyflex.engine.search.lp.runner import Runner
 
 
 def bounded(problem, must, may):
@@ -20,7 +20,7 @@ def problem():
     )
 
 
-def test_one_memo_serves_narrower_bounds_in_any_order(problem):
+def test_one_basis_serves_narrower_bounds_in_any_order(problem):
     runner = Runner(load_engine("highs"), problem, None)
     loose = runner.relaxed(problem)
     narrower = [
@@ -28,14 +28,14 @@ def test_one_memo_serves_narrower_bounds_in_any_order(problem):
         bounded(problem, [False, False], [False, True]),
         problem,
     ]
-    costs = [runner.relaxed(other, (loose.memo,)).objective for other in narrower]
+    costs = [runner.relaxed(other, (loose.basis,)).objective for other in narrower]
     assert costs == pytest.approx([500 + 60 * 10, 60 * 20, 0.6 * 500 + 60 * 10])
 
 
-def test_a_memo_is_not_taken_for_looser_bounds_or_other_data(problem):
+def test_a_basis_is_not_taken_for_looser_bounds_or_other_data(problem):
     runner = Runner(load_engine("highs"), problem, None)
     tight = bounded(problem, [False, False], [False, True])
-    memos = (runner.relaxed(tight).memo,)
-    assert runner.relaxed(problem, memos).objective == pytest.approx(0.6 * 500 + 60 * 10)
+    bases = (runner.relaxed(tight).basis,)
+    assert runner.relaxed(problem, bases).objective == pytest.approx(0.6 * 500 + 60 * 10)
     lower = tight.edit("periods", demand_mw=np.array([30.0]))
-    assert runner.relaxed(lower, memos).objective == pytest.approx(30 * 20)
+    assert runner.relaxed(lower, bases).objective == pytest.approx(30 * 20)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pyflex.engine.doctor.known import small
-from pyflex.engine.search.schedules import best_schedule
+from pyflex.engine.price_taker.schedules import best_schedule
 
 PERIODS = 7
 

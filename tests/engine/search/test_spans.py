@@ -5,8 +5,8 @@ import pytest
 
 from pyflex.engine import load_engine
 from pyflex.engine.doctor.known import small
-from pyflex.engine.search.runner import Runner
-from pyflex.engine.search.spans import Plan, Spans
+from pyflex.engine.search.large.time_decomposition import Plan, Spans
+from pyflex.engine.search.lp.runner import Runner
 
 FLEET, DEMAND = [(100, 10), (100, 20)], [50] * 6 + [150] * 6
 

@@ -14,11 +14,11 @@ def add(m: Model) -> None:
     for injections in (m.store_output, m.supply, m.buyer_output, m.accepted):
         left = left - injections.sum_first()
     excess = m.output.sum_first() - m.surplus - left
-    m.clear("energy", "period", excess, problem.periods.price_guess)
+    m.clear("energy", "period", excess, problem.energy_guess.price)
     penalty = m.lost_load * options.lost_load_price + m.surplus * options.surplus_price
     m.program.charge(penalty * m.hours)
     m.program.charge(m.accepted * (problem.bids.price * m.hours))
-    if not (options.relax or options.priced):
+    if not (problem.solver_options.relax or problem.solver_options.priced):
         _adequacy(m, left)
 
 

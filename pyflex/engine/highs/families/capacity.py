@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pyflex.engine.grid import Floats
 from pyflex.engine.highs.linear import Linear
 from pyflex.engine.highs.model import UNIT, Model
+from pyflex.engine.tables import Floats
 
 
 def add(m: Model) -> None:

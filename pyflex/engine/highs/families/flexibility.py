@@ -24,6 +24,11 @@ def add(m: Model) -> None:
         m.program.charge((up * up_cost + down * down_cost) * m.hours)
 
     sold_up = unit_up.sum_first() + m.store_up.sum_first()
-    m.clear("flex up", "period tier", sold_up - m.buy_up.sum_first(), tiers.up_guess)
+    m.clear("flex up", "period tier", sold_up - m.buy_up.sum_first(), problem.tier_guess.up_price)
     sold_down = m.sell_down.sum_first() + m.store_down.sum_first()
-    m.clear("flex down", "period tier", sold_down - m.buy_down.sum_first(), tiers.down_guess)
+    m.clear(
+        "flex down",
+        "period tier",
+        sold_down - m.buy_down.sum_first(),
+        problem.tier_guess.down_price,
+    )

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pyflex.engine.grid import Flags, Floats, Ints
 from pyflex.engine.highs.linear import Linear
 from pyflex.engine.highs.model import LIMIT, Model
+from pyflex.engine.tables import Flags, Floats, Ints
 
 
 def add(m: Model) -> None:
@@ -67,5 +67,5 @@ def add(m: Model) -> None:
     m.overload = program.variables("overload", LIMIT, most * (groups.T @ limits.enforced))
     unused = program.variables("unused", LIMIT, most * enforced)
     excess = m.overload.through(groups * 1.0, enforced) - flow - unused + limits.room_mw * enforced
-    m.clear("limits", LIMIT, excess, limits.price_guess)
+    m.clear("limits", LIMIT, excess, problem.limit_guess.price)
     program.charge(m.overload * (limits.overload_price * m.hours))

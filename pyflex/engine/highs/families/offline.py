@@ -30,7 +30,7 @@ def add(m: Model) -> None:
     if not problem.options.standby:
         return
     forced = problem.flex_offers.standby_min
-    if problem.options.relax:
+    if problem.solver_options.relax:
         # Relaxed standby is as small as the award allows, so it needs no column of its own.
         share = np.divide(1.0, most, out=np.zeros_like(most), where=most > 0)[..., None]
         m.standby = m.sell_offline * (share * ~forced) + forced

@@ -21,7 +21,7 @@ def add(m: Model) -> None:
         "spare", "period service", np.where(services.may_exceed, 2 * m.plenty, 0.0)
     )
     excess = counted + m.service_short - spare - m.required
-    m.clear("reserves", "period service", excess, requirements.price_guess.T)
+    m.clear("reserves", "period service", excess, problem.reserve_guess.price.T)
     m.program.charge(m.step_short * (problem.steps.price * m.hours))
 
     if requirements.cost.any():

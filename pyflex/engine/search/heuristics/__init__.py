@@ -1,0 +1,1 @@
+"""Finding good schedules: dives, rounding and large-neighbourhood search. They prove nothing."""

@@ -1,0 +1,1 @@
+"""Fleets too large for one LP: aggregation, a restricted problem, and its decompositions."""
