@@ -3,10 +3,10 @@
 const CONTRACT_VERSION = 6
 
 mutable struct SolverOptions
-    relax::Bool              # binaries may be fractions, so the problem is an LP and has duals
-    priced::Bool             # the markets' rows are dropped, and charged at the guessed prices
-    has_guess::Bool          # the guessed commitment and standby are a feasible schedule
-    root_only::Bool          # a MILP stops before it branches, with what it has found and proven
+    relax::Bool     # binaries may be fractions, so the problem is an LP and has duals
+    priced::Bool    # the markets' rows are dropped, and charged at the guessed prices
+    has_guess::Bool # the guessed commitment and standby are a feasible schedule
+    root_only::Bool # a MILP stops before it branches, with what it has found and proven
     gap_share::Float64
     gap_usd::Float64
     time_limit_s::Float64

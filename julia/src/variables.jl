@@ -191,7 +191,15 @@ end
 The binary u_RT that an award `sold` while off needs under FO. Where it is relaxed, it is as small
 as the award allows, and needs no variable of its own.
 """
-function standby_for(model::AbstractModel, problem::Problem, controls::Controls, sold, g::Int, t::Int, r::Int)
+function standby_for(
+    model::AbstractModel,
+    problem::Problem,
+    controls::Controls,
+    sold,
+    g::Int,
+    t::Int,
+    r::Int,
+)
     (; options, flex_offers) = problem
     (; solver_options, standby_guess) = controls
     if options.standby && flex_offers.standby_min[g, t, r]

@@ -117,6 +117,11 @@ near(found, expected) = isapprox(vec(found), vec(expected); atol = 1.0e-3)
     end
 
     @testset "another contract is refused" begin
-        @test_throws "contract version 0" solve_small([50], [100], [20]; solver_options = (version = 0,))
+        @test_throws "contract version 0" solve_small(
+            [50],
+            [100],
+            [20];
+            solver_options = (version = 0,),
+        )
     end
 end

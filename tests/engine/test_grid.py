@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pyflex.engine import load_engine
-from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.request import Request
 from pyflex.errors import EngineError
+from tests.engine.mixed import mixed_problem
 
 
 def test_the_short_way_gives_what_real_tables_give():

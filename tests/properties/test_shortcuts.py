@@ -7,9 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from pyflex.engine import load_engine, search
-from pyflex.engine.doctor import units
 from pyflex.engine.doctor.known import solve
-from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.highs import build_model, crash, solver
 from pyflex.engine.highs.families import balance, capacity
 from pyflex.engine.price_taker import dispatch, margins
@@ -20,6 +18,8 @@ from pyflex.engine.search.lp import open_tiers
 from pyflex.engine.search.lp.runner import Runner
 from pyflex.engine.search.state import Search
 from pyflex.settings import Solver
+from tests.engine.by_hand import units
+from tests.engine.mixed import mixed_problem
 
 ENGINE = load_engine("highs")
 
@@ -53,7 +53,7 @@ def test_the_tightening_rows_cut_off_no_whole_schedule(monkeypatch):
     assert [objective(problem, relax=False) for problem in problems] == pytest.approx(tight)
 
 
-def test_the_doctor_notices_an_engine_without_the_descent_rows(monkeypatch):
+def test_a_known_answer_notices_an_engine_without_the_descent_rows(monkeypatch):
     monkeypatch.setattr(capacity, "_descent", lambda m: None)
     missed = [known.name for known in units.problems() if known.faults(ENGINE)]
     assert missed == ["a relaxed stop is preceded by a descent"]

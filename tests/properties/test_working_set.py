@@ -8,11 +8,11 @@ import pytest
 from pyflex import load_case
 from pyflex.engine import load_engine, search
 from pyflex.engine.doctor.known import solve
-from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.price_taker import margins
 from pyflex.engine.search import thresholds
 from pyflex.engine.search.lp import open_tiers, working_set
 from pyflex.engine.search.lp.runner import Runner
+from tests.engine.mixed import mixed_problem
 from tests.engine.problems import simulate_day
 
 ENGINE = load_engine("highs")

@@ -58,7 +58,9 @@ function stand_by_in_one_tier!(m::Formulation, g::Int, t::Int)
             @constraint(model, sell_offline[g, t, r] <= most * standby[g, t, r])
         end
     end
-    is_whole(r) = solver_options.relax ? flex_offers.standby_min[g, t, r] : may_stand_by(problem, g, t, r)
+    is_whole(r) = solver_options.relax ?
+        flex_offers.standby_min[g, t, r] :
+        may_stand_by(problem, g, t, r)
     if any(is_whole, R)
         @constraint(model, on[g, t] + sum(standby[g, t, r] for r in R) <= 1)
     end

@@ -21,7 +21,7 @@ end
 function clear_reserves!(m::Formulation)
     (; model, h, G, E, W, T, S, any_reserve, store_reserve, supply_reserve) = m
     (; service_short, service_spare) = m
-    (; nesting) = m.problem
+    (; nesting, requirements) = m.problem
     (; reserve_guess) = m.controls
     @expression(
         model,

@@ -1,16 +1,15 @@
-"""Check an engine on small problems: against known answers, against itself, and against highs."""
+"""Check that an engine is installed and works, on a few small problems with known answers."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING
 
 from pyflex.engine import Engine, load_engine
 from pyflex.errors import EngineError
 
 if TYPE_CHECKING:
-    from pyflex.engine.doctor.mixed import Objectives
+    from pyflex.engine.doctor.known import Known
 
 
 @dataclass(frozen=True)
@@ -24,31 +23,17 @@ class Check:
 def run_doctor(engine: str) -> Iterator[Check]:
     """Every check of the named engine. Only `jump` ever looks for Julia."""
     chosen = load_engine(engine)
-    from pyflex.engine.doctor import mixed
-
-    yield from examine(chosen, None if engine == "highs" else mixed.objectives_of_highs())
-
-
-def examine(engine: Engine, reference: Sequence["Objectives"] | None = None) -> Iterator[Check]:
-    """`reference` is what another engine found for each of the mixed problems."""
     # Imported late, like all that needs pyarrow, so that Julia can start before it.
-    from pyflex.engine.doctor import mixed, network, products, reserves, storage, units
+    from pyflex.engine.doctor.problems import problems
 
-    for group in (units, reserves, products, storage, network):
-        for known in group.problems():
-            yield _check(known.name, partial(known.faults, engine))
-    for number, seed in enumerate(mixed.SEEDS):
-        name = f"mixed problem {number + 1}: prices and bounds are consistent"
-        if reference is not None:
-            name += ", and objectives equal those of engine=highs"
-        expected = None if reference is None else reference[number]
-        yield _check(name, partial(mixed.faults, engine, seed, expected))
+    yield from examine(chosen, problems())
 
 
-def _check(name: str, find_faults: Callable[[], list[str]]) -> Check:
-    began = time.perf_counter()
-    try:
-        faults = find_faults()
-    except EngineError as error:
-        faults = [str(error)]
-    return Check(name, not faults, time.perf_counter() - began, "; ".join(faults))
+def examine(engine: Engine, problems: Iterable["Known"]) -> Iterator[Check]:
+    for known in problems:
+        began = time.perf_counter()
+        try:
+            faults = known.faults(engine)
+        except EngineError as error:
+            faults = [str(error)]
+        yield Check(known.name, not faults, time.perf_counter() - began, "; ".join(faults))

@@ -4,10 +4,13 @@ import sys
 import pytest
 
 from pyflex.engine import load_engine
-from pyflex.engine.doctor import examine, mixed
+from pyflex.engine.doctor import examine
 from pyflex.engine.highs import HighsEngine
 from pyflex.engine.highs.families import FAMILIES
 from pyflex.errors import EngineError
+from tests.engine import mixed
+from tests.engine.by_hand import PROBLEMS
+from tests.properties.simulation import ENGINE
 
 DOCTOR_WITHOUT_JULIA = """
 import sys
@@ -43,15 +46,24 @@ def test_highs_passes_with_a_timed_line_for_each_check_and_never_looks_for_julia
     assert last == f"engine=highs: {len(lines)} of {len(lines)} checks passed."
 
 
+@pytest.mark.parametrize("known", PROBLEMS, ids=lambda known: known.name)
+def test_the_chosen_engine_finds_each_known_answer(known):
+    assert known.faults(load_engine(ENGINE)) == []
+
+
+@pytest.mark.parametrize("seed", mixed.SEEDS)
+def test_the_chosen_engines_prices_and_bounds_are_consistent(seed):
+    assert mixed.faults(load_engine(ENGINE), seed) == []
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_removing_any_family_fails_a_problem_with_a_known_answer(family):
     engine = HighsEngine({name: add for name, add in FAMILIES.items() if name != family})
-    failure = next(check for check in examine(engine) if not check.passed)
-    assert not failure.name.startswith("mixed")
+    assert any(not check.passed for check in examine(engine, PROBLEMS))
 
 
 def test_a_failure_says_what_was_found_and_what_was_expected():
-    first = next(examine(Altered("balance", "price", -1)))
+    first = next(examine(Altered("balance", "price", -1), PROBLEMS))
     assert (first.passed, first.detail) == (False, "balance.price is -20 -50 -1000, not 20 50 1000")
 
 
@@ -60,8 +72,8 @@ def test_an_engine_error_fails_its_check_and_the_rest_still_run():
         def solve(self, tables, warm=None):
             raise EngineError("out of order")
 
-    checks = list(examine(Broken()))
-    assert len(checks) > len(mixed.SEEDS)
+    checks = list(examine(Broken(), PROBLEMS))
+    assert len(checks) == len(PROBLEMS)
     assert {(check.passed, check.detail) for check in checks} == {(False, "out of order")}
 
 
@@ -70,13 +82,5 @@ def test_an_engine_error_fails_its_check_and_the_rest_still_run():
     [("balance", "price"), ("service_results", "price"), ("tier_results", "down_price")],
 )
 def test_prices_that_are_not_duals_are_found(table, column):
-    (fault,) = mixed.faults(Altered(table, column, 0.25), 0, None)
+    (fault,) = mixed.faults(Altered(table, column, 0.25), 0)
     assert "at its prices" in fault
-
-
-def test_an_engine_is_held_to_highs_in_another_process():
-    reference = mixed.objectives_of_highs()
-    assert mixed.faults(load_engine("highs"), 1, reference[1]) == []
-    faults = mixed.faults(Altered("outcome", "objective_usd", 1.001), 1, reference[1])
-    assert len(faults) == 3
-    assert all("with engine=highs" in fault for fault in faults)

@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from pyflex.engine import WarmStart, load_engine
 from pyflex.engine.doctor import examine
 from pyflex.engine.doctor.known import small, solve
-from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.jump import JumpEngine, messages, runtime
 from pyflex.engine.request import Request
 from pyflex.errors import EngineError, InputError
+from tests.engine.by_hand import PROBLEMS
+from tests.engine.mixed import mixed_problem
 
 PROBLEM = small([50], [(100, 20)])
 
@@ -40,7 +41,7 @@ def engine_calling(monkeypatch):
 
 
 def test_every_known_answer_survives_the_round_trip(engine_calling):
-    assert [c for c in examine(engine_calling(answer_with_highs)) if not c.passed] == []
+    assert [c for c in examine(engine_calling(answer_with_highs), PROBLEMS) if not c.passed] == []
 
 
 @settings(max_examples=10, deadline=None, derandomize=True)

@@ -12,12 +12,12 @@ import pytest
 from pyflex import load_case
 from pyflex.engine import WarmStart, load_engine, search
 from pyflex.engine.doctor.known import solve
-from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.price_taker import duals, margins
 from pyflex.engine.request import Request
 from pyflex.engine.search import thresholds
 from pyflex.engine.solution import Solution
 from pyflex.settings import Solver
+from tests.engine.mixed import mixed_problem
 from tests.engine.problems import simulate_day
 from tests.properties import simulation
 from tests.properties.systems import random_case, random_market

@@ -12,9 +12,10 @@ import pytest
 
 from pyflex.engine import WarmStart
 from pyflex.engine.doctor import examine
-from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.jump.runtime import package_folder
 from pyflex.errors import EngineError
+from tests.engine.by_hand import PROBLEMS
+from tests.engine.mixed import mixed_problem
 from tests.properties import simulation
 from tests.properties.systems import committed_case, random_market
 
@@ -27,7 +28,7 @@ def test_the_julia_tests_pass(jump):
 
 
 def test_every_known_answer_is_found(jump):
-    assert [check for check in examine(jump) if not check.passed] == []
+    assert [check for check in examine(jump, PROBLEMS) if not check.passed] == []
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -9,13 +9,13 @@ import pytest
 from pyflex import load_case
 from pyflex.engine import load_engine, search
 from pyflex.engine.doctor.known import small, solve
-from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.price_taker import duals, margins
 from pyflex.engine.search import thresholds
 from pyflex.engine.search.bounds import lagrangian
 from pyflex.engine.search.large import restricted_problem
 from pyflex.engine.search.lp.runner import Runner
 from pyflex.settings import Solver
+from tests.engine.mixed import mixed_problem
 from tests.engine.problems import day_ahead_problem
 from tests.engine.search.other_duals import ENGINES
 from tests.properties.simulation import ENGINE

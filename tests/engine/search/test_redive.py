@@ -5,12 +5,12 @@ import pytest
 
 from pyflex.engine import load_engine, search
 from pyflex.engine.doctor.known import small, solve
-from pyflex.engine.doctor.mixed import mixed_problem
 from pyflex.engine.search import thresholds
 from pyflex.engine.search.heuristics import neighbourhood_dives, relaxation
 from pyflex.engine.search.lp.runner import Runner
 from pyflex.engine.search.state import Search
 from pyflex.settings import Solver
+from tests.engine.mixed import mixed_problem
 from tests.properties.simulation import ENGINE
 
 

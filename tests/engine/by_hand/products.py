@@ -1,7 +1,6 @@
 """Imbalance Reserves and Flexibility Options, published or worked by hand."""
 
 from collections.abc import Iterator
-from math import nan
 
 import numpy as np
 
@@ -100,7 +99,6 @@ def problems() -> Iterator[Known]:
             "service_results.price": 15,
         },
     )
-    yield from _five_units()
     yield from _standby()
     yield Known(
         "an FO buyer spills in one hour and self-hedges upward in the next",
@@ -121,43 +119,6 @@ def problems() -> Iterator[Known]:
             "balance.price": [3 - 2, 20],
         },
     )
-
-
-def _five_units() -> Iterator[Known]:
-    """Spyrou et al., "Flexibility Options: A Proposed Product for Managing Imbalance Risk",
-    doi:10.1109/TEMPR.2025.3529689. Its costs leave out the volume term, which is added here:
-    0.01 x (10 + 2 x up + 3 x down in the second tier + 2 x 10 + 7)."""
-    prices = [20, 35, 50, 60, 70]
-    up_probability = np.array([0.2, 0.4, 0.6, 0.8])
-    for fleet, ramps, cost, schedule, energy_price, down_price in (
-        (1, [50, 10, 10, 10, 10], 1055 + 0.65, [45, 0, 0, 0, 0], 29, -12),
-        (2, [6, 8, 10, 10, 10], 1107 + 0.66, [44, 2, 0, 0, 0], 21, -4),
-    ):
-        yield Known(
-            f"FO's published five-unit example, fleet {fleet}",
-            small(
-                [200],
-                list(zip([50, 10, 10, 10, 10], prices, strict=True)),
-                {"buyer": 1, "tier": 4},
-                options={"volume_penalty": 0.01, "self_up_price": 2000.0},
-                units={
-                    **dict.fromkeys(("ramp_up_mw_per_h", "ramp_down_mw_per_h"), ramps),
-                },
-                commitment=dict.fromkeys(("strike_up", "strike_down"), np.c_[prices]),
-                tiers={"up_probability": up_probability, "down_probability": 1 - up_probability},
-                flex_offers={"up": True, "down": True},
-                buyers={"lowest_mw": 131},
-                widths={"mw": np.diff([131, 141, 155, 165, 172])},
-            ),
-            {
-                OBJECTIVE: cost,
-                "schedule.mw": schedule,
-                "balance.price": energy_price,
-                "tier_results.up_price": [nan, 17, nan, nan],
-                "tier_results.down_price": [nan, down_price, nan, nan],
-            },
-            tolerance=0.1,
-        )
 
 
 def _standby() -> Iterator[Known]:

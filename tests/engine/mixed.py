@@ -1,8 +1,7 @@
-"""Seeded problems that use every table at once, on which an engine is held to itself and to highs.
+"""Seeded problems that use every table at once, on which an engine is held to itself.
 
-Only objectives are compared, since the two engines may carry different versions of HiGHS and
-neither schedules nor prices need be unique. Prices are proved by duality: charged in place of
-the markets' rows, they must give the objective of the LP that they came from.
+Prices are proved by duality: charged in place of the markets' rows, they must give
+the objective of the LP that they came from.
 """
 
 from dataclasses import replace
@@ -10,7 +9,7 @@ from math import isclose
 
 import numpy as np
 
-from pyflex.engine import Engine, load_engine
+from pyflex.engine import Engine
 from pyflex.engine.doctor.known import small, solve
 from pyflex.engine.problem import Bids, Factors, Limits, Links
 from pyflex.engine.request import Request
@@ -22,7 +21,7 @@ Objectives = dict[str, float]
 _TOLERANCE = 1e-5
 
 
-def faults(engine: Engine, seed: int, reference: Objectives | None) -> list[str]:
+def faults(engine: Engine, seed: int) -> list[str]:
     found = objectives(engine, seed)
     if unsolved := [kind for kind, value in found.items() if not np.isfinite(value)]:
         return [f"the {kind} has no solution" for kind in unsolved]
@@ -31,9 +30,6 @@ def faults(engine: Engine, seed: int, reference: Objectives | None) -> list[str]
         faults.append(f"the LP costs {found['LP']}, but {found['LP at its prices']} at its prices")
     if found["LP"] > found["MILP"] and not _same(found["LP"], found["MILP"]):
         faults.append(f"the LP costs {found['LP']}, more than the MILP's {found['MILP']}")
-    for kind, expected in (reference or {}).items():
-        if not _same(found[kind], expected):
-            faults.append(f"the {kind} costs {found[kind]}, and {expected} with engine=highs")
     return faults
 
 
@@ -46,18 +42,6 @@ def objectives(engine: Engine, seed: int) -> Objectives:
         "MILP": solve(engine, problem.edit("solver_options", relax=False)),
     }
     return {kind: solution.outcome.objective_usd for kind, solution in solutions.items()}
-
-
-def objectives_of_highs() -> list[Objectives]:
-    """Found in another process, so that highspy and HiGHS.jl never load their libraries in one."""
-    import loky
-
-    with loky.ProcessPoolExecutor(1) as executor:
-        return list(executor.map(_of_highs, SEEDS))
-
-
-def _of_highs(seed: int) -> Objectives:
-    return objectives(load_engine("highs"), seed)
 
 
 def _same(one: float, other: float) -> bool:

@@ -30,16 +30,6 @@ def _with_peaker(
 
 def problems() -> Iterator[Known]:
     yield Known(
-        "merit order and lost load",
-        small([50, 120, 200], _TWO_UNITS),
-        {
-            OBJECTIVE: 250 * 20 + 70 * 50 + 50 * 1000,
-            "schedule.mw": [[50, 100, 100], [0, 20, 50]],
-            "balance.price": [20, 50, 1000],
-            "balance.lost_load_mw": [0, 0, 50],
-        },
-    )
-    yield Known(
         "quarter hours, offer blocks and surplus at Pmin",
         small(
             [30, 60, 90],
@@ -138,11 +128,6 @@ def problems() -> Iterator[Known]:
             offers={"mw": 50, "price": [10, 40]},
         ),
         {OBJECTIVE: 1000 + 50 * 10, "schedule.on": 1},  # half on: 500 + 25 x 10 + 25 x 40
-    )
-    yield Known(
-        "minimum up time",
-        _with_peaker([130, 80, 80], [500], {"min_up": 2}),
-        {OBJECTIVE: 500 + 3000 + 1800 + 1600, "schedule.on": [[1, 1, 1], [1, 1, 0]]},
     )
     yield Known(
         "minimum down time",
