@@ -215,3 +215,15 @@ def mixed_problem(seed: int, units: int = 4, periods: int = 4) -> Request:
         budget_periods={"counts": chance(0.7, 2, periods)},
     )
     return problem.edit("units", offline_rest=random.integers(0, 4, units))
+
+
+def without(problem, *axes):
+    """The problem with nothing on these axes."""
+    for name, grid in problem.tables().items():
+        if set(axes) & set(grid.axes):
+            table = getattr(problem, name)
+            cut = tuple(slice(0 if axis in axes else None) for axis in grid.axes)
+            problem = problem.edit(name, **{c: array[cut] for c, array in vars(table).items()})
+    return problem
+
+

@@ -38,7 +38,7 @@ def dispatches():
 
 @pytest.mark.parametrize("error", [0.0, 0.3, 1.0])
 def test_resting_units_lose_nothing_however_wrong_the_guess(dispatches, error, monkeypatch):
-    monkeypatch.setattr(thresholds, "LEAST_TO_REST", 2)
+    monkeypatch.setattr(thresholds, "LEAST_FOR_WORKING_SET", 2)
     draw, resting, recalled = np.random.default_rng(0).uniform, 0, 0
     for problem in dispatches:
         guess = problem.energy_guess.price * (1 + draw(-error, error, problem.periods.shape))

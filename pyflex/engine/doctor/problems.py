@@ -1,6 +1,7 @@
 """Enough problems to check an install: an LP with its prices, a MILP, and a published example."""
 
 from collections.abc import Iterator
+from math import nan
 
 import numpy as np
 

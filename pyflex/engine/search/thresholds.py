@@ -19,7 +19,7 @@ SLIGHT_GAP = 0.1  # what the fixed statuses may take off the bound before they a
 RECALL_REACH = 2.0  # of the usual price: how far from its guess a price is believed at first
 RECALLS = 3  # the last one frees every status
 OUTPUT_DOUBT = 0.15  # of what a MW earns: a unit whose output would not move within it is left out
-LEAST_TO_REST = 30  # with fewer units, leaving some out costs more than it saves
+LEAST_FOR_WORKING_SET = 30  # with fewer units, leaving some out costs more than it saves
 
 # The first core
 FIRST_GROUPS, GROUPS = 12, 60  # merged units: few to learn which act alike, and more for prices

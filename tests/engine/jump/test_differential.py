@@ -17,7 +17,7 @@ from pyflex.engine.request import Request
 from pyflex.engine.search import thresholds
 from pyflex.engine.solution import Solution
 from pyflex.settings import Solver
-from tests.engine.mixed import mixed_problem
+from tests.engine.mixed import mixed_problem, without
 from tests.engine.problems import simulate_day
 from tests.properties import simulation
 from tests.properties.systems import random_case, random_market
@@ -96,16 +96,6 @@ def _slope(problem, table, column, cell, way):
     mw[cell] += way * NUDGE_MW
     moved, here = (solve(HIGHS, p).outcome for p in (problem.edit(table, **{column: mw}), problem))
     return (moved.objective_usd - here.objective_usd) / (way * NUDGE_MW)
-
-
-def without(problem, *axes):
-    """The problem with nothing on these axes."""
-    for name, grid in problem.tables().items():
-        if set(axes) & set(grid.axes):
-            table = getattr(problem, name)
-            cut = tuple(slice(0 if axis in axes else None) for axis in grid.axes)
-            problem = problem.edit(name, **{c: array[cut] for c, array in vars(table).items()})
-    return problem
 
 
 def of_stage(stage, seed):

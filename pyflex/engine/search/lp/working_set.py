@@ -93,7 +93,7 @@ def chosen(problem: Request, earlier: WorkingSet | None = None) -> WorkingSet | 
     the problem narrows its own, and what it recalled stays if it is of the same window."""
     units, bounds = problem.units, problem.commitment
     flexibility = problem.tiers.shape[1] or problem.services.released.any()
-    if flexibility or not problem.guided or units.shape[0] < thresholds.LEAST_TO_REST:
+    if flexibility or not problem.guided or units.shape[0] < thresholds.LEAST_FOR_WORKING_SET:
         return None
     if earlier and earlier.whole.units is not units:
         earlier = None
