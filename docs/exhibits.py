@@ -9,6 +9,7 @@ import argparse
 import shutil
 
 from pyflex import Results, analyse
+from pyflex.report.products import labels_of
 from pyflex.report.study import ITEMS, caption_facts
 from pyflex.report.tables import markdown
 
@@ -19,7 +20,8 @@ def print_tables(results: Results, names: list[str]) -> None:
     facts, synthetic = caption_facts(results), " (synthetic data)" * results.summary["synthetic"]
     for name in names:
         title = ITEMS[name].title.format_map(facts)
-        print(f"**{title}**{synthetic}\n\n{markdown(analyse(results, name))}\n")
+        table = markdown(analyse(results, name), labels_of(results))
+        print(f"**{title}**{synthetic}\n\n{table}\n")
 
 
 def save_picture(results: Results, name: str, file: str) -> None:

@@ -20,6 +20,8 @@ Task = Literal[
 MOST_SCENARIOS = 100_000
 MOST_DAYS = 3_660
 MOST_DRAWS = 999
+# A comparison has these beside its products' names, as verdicts or in the names of columns.
+_WORDS_OF_RESULTS = ("equivalent", "unresolved", "difference", "sampling_margin", "gap_band")
 
 
 @dataclass(frozen=True)
@@ -293,6 +295,8 @@ class Settings(Section, key=""):
             # Each product has files of its own, and some disks cannot tell capitals apart.
             if name.casefold() in taken:
                 raise InputError(f"define.{name}: there is already a product {name.casefold()}.")
+            if name in _WORDS_OF_RESULTS:
+                raise InputError(f"define.{name}: the results use that word. Choose another name.")
             taken.append(name.casefold())
             known = [*PRESETS, *self.define]
             if definition.like not in (None, *known):
@@ -311,6 +315,12 @@ class Settings(Section, key=""):
                 raise InputError(f"define.{product}.like goes round in a circle: {names}.")
             names.append(like)
         return names
+
+    @property
+    def definitions_used(self) -> dict[str, Definition]:
+        """Those of the run's products, and of the products that they are `like`."""
+        used = {name for product in self.products for name in self.lineage(product)}
+        return {name: definition for name, definition in self.define.items() if name in used}
 
     def market_of(self, product: str) -> Market:
         """The run's market, with what the product's definition changes in it."""

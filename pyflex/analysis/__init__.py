@@ -18,19 +18,20 @@ from pyflex.analysis import (
     money,
     network,
     period,
+    reserves,
     risk,
     slopes,
     ties,
 )
 from pyflex.analysis.digest import DIRECTIONS, Pair, pairs
 from pyflex.errors import InputError
-from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 
 _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     difference.out_of_sample_costs,
     difference.out_of_sample_error,
     difference.savings,
+    difference.every_pair,
     burdens.imbalance_risk,
     ties.tie_range,
     money.costs,
@@ -67,6 +68,9 @@ _FUNCTIONS: list[Callable[[Results], pd.DataFrame]] = [
     inputs.calibration,
     inputs.forecast_error,
     inputs.tier_sizes,
+    reserves.demand_curves,
+    reserves.ir_demand_curves,
+    reserves.reserve_totals,
     period.week_weights,
     period.week_fit,
     period.strata,
@@ -80,13 +84,11 @@ _OF_A_PAIR: list[Callable[[Results, Pair], pd.DataFrame]] = [
     flexibility.slow_units_committed,
 ]
 PAIRED = {function.__name__: function for function in _OF_A_PAIR}
-CURVES = {f"{key}_demand_curves": key for key, product in PRODUCTS.items() if product.curve_table}
 ANALYSES: dict[str, Callable[[Results], pd.DataFrame]] = {
     **{function.__name__: function for function in _FUNCTIONS},
     **{f"{d}_supplier_mix": partial(flexibility.supplier_mix, direction=d) for d in DIRECTIONS},
     **{f"{s}_price_spread": partial(bus_prices.price_spread, stage=s) for s in ("da", "rt")},
     **{f"{s}_limits": partial(network.costliest_limits, stage=s) for s in ("da", "rt")},
-    **{name: partial(inputs.demand_curves, product=key) for name, key in CURVES.items()},
 }
 
 

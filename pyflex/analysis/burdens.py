@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis.digest import has_real_time, once
+from pyflex.analysis.digest import has_real_time, once, parties, products
 from pyflex.analysis.expected import COSTS, cost_difference, expected_cost
 from pyflex.analysis.observed import (
     KEYS,
@@ -15,7 +15,6 @@ from pyflex.analysis.observed import (
     screened,
 )
 from pyflex.analysis.period import period_days
-from pyflex.products import PRODUCTS
 from pyflex.results.reader import SCREENED, Results
 from pyflex.statistics.evidence import best_evidence
 from pyflex.statistics.sample import Estimate, Sample
@@ -82,12 +81,8 @@ def _day_ahead_bills(results: Results, table: str, rows: pd.DataFrame) -> list[f
 @once
 def _day_ahead_bill(results: Results, table: str, product: str, day: pd.Timestamp) -> float:
     ledger = results.table(table, product, day, ["stage", "participant", "usd"])
-    return -ledger.usd[(ledger.stage == "da") & ledger.participant.isin(_loads(results))].sum()
-
-
-@once
-def _loads(results: Results) -> pd.Series:
-    return results.case_table("resources").query("kind == 'load'").resource
+    of_loads = ledger.participant.isin(parties(results).loads)
+    return -ledger.usd[(ledger.stage == "da") & of_loads].sum()
 
 
 def variance(column: str) -> tuple[Statistic, list[str]]:
@@ -101,8 +96,8 @@ def imbalance_risk(results: Results) -> pd.DataFrame:
         return pd.DataFrame()
     found = []
     for column, party in PARTIES.items():
-        for key in PRODUCTS:
-            if key in results.products and not PRODUCTS[key].knows_actuals:
+        for key, product in products(results).items():
+            if not product.knows_actuals:
                 rows = evidence(results, (key,), [column])
                 mean, spread = (
                     Sample(rows).mean(rows[column]),

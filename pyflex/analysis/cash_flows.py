@@ -19,7 +19,7 @@ def daily_cash_flows(results: Results) -> pd.DataFrame:
             table[f"{party}_{name}_usd"] = days[f"{party}_{flow}_usd"]
         table[f"{party}_total_usd"] = table.filter(like=f"{party}_").sum(axis=1)
     if has_real_time(results):
-        table["sellers_margin_usd"] = table.sellers_total_usd - days.sellers_rt_cost_usd
+        table["sellers_margin_usd"] = days.sellers_margin_usd
     table["buyers_da_energy_usd"] = days.buyers_da_energy_usd
     return table
 

@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from pyflex.analysis.digest import has_real_time, members, once, participants, settlement_prices
+from pyflex.analysis.digest import awards, has_real_time, members, once, participants, products
 from pyflex.case.model import LOST_LOAD, SURPLUS
 from pyflex.results.reader import Results
+from pyflex.study.totals.day_totals import settlement_prices
 
 MOST_GROUPS = 10
+BIDS = "bidders and traders"
 
 
 @once
@@ -37,9 +39,9 @@ def _wide(rows: pd.DataFrame, by: pd.Series, values: str, prefix: str) -> pd.Dat
 
 def _dispatch(results: Results, schedule: pd.DataFrame) -> pd.DataFrame:
     group = groups(results)
-    by = pd.Series(group.array.take(group.index.get_indexer(schedule.participant)))
+    by = schedule.participant.map(group).fillna(BIDS)
     table = _wide(schedule, by, "mw", "dispatch_mw")
-    return table.filter(items=[f"dispatch_mw:{name}" for name in group.unique()])
+    return table.filter(items=[f"dispatch_mw:{name}" for name in (*group.unique(), BIDS)])
 
 
 def _stored(results: Results, name: str, product: str, day: pd.Timestamp) -> list[pd.Series]:
@@ -49,8 +51,9 @@ def _stored(results: Results, name: str, product: str, day: pd.Timestamp) -> lis
 
 
 def _day_ahead(results: Results, product: str, day: pd.Timestamp) -> list[pd.DataFrame]:
-    prices, awards = (results.table(name, product, day) for name in ("da_prices", "flex_awards"))
-    sold = awards[awards.side == "sell"]
+    prices = results.table("da_prices", product, day)
+    awarded = awards(results, product, day)
+    sold = awarded[awarded.side == "sell"]
     kinds = participants(results).kind.reindex(sold.participant).to_numpy(str)
     by_kind = sold.direction + " " + pd.Series(kinds, sold.index, dtype="str")
     tier = (" " + prices.tier.astype(str)).where(prices.tier > 0, "")
@@ -63,9 +66,10 @@ def _day_ahead(results: Results, product: str, day: pd.Timestamp) -> list[pd.Dat
 
 
 def _real_time(results: Results, product: str, day: pd.Timestamp) -> list[pd.DataFrame]:
+    prices = results.table("rt_prices", product, day)
     return [
         _dispatch(results, results.table("rt_dispatch", product, day)),
-        settlement_prices(results, product, day).rename("price:energy"),
+        settlement_prices(products(results)[product], prices).rename("price:energy"),
         *_stored(results, "rt_storage", product, day),
     ]
 

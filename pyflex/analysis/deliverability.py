@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis.digest import flexible_products, has_network, has_real_time
+from pyflex.analysis.digest import flexible_products, has_network, has_real_time, products
 from pyflex.analysis.network import deliveries
 from pyflex.analysis.observed import is_rare, observed
 from pyflex.analysis.period import period_days
@@ -39,7 +39,9 @@ class Twins:
 
     @property
     def products(self) -> list[str]:
-        return [p for p in flexible_products(self.deliverable) if p in self.system_wide.products]
+        """Those that trade in both runs, and have no deployment factor of their own."""
+        in_both = _at_the_runs_factor(self.system_wide)
+        return [key for key in _at_the_runs_factor(self.deliverable) if key in in_both]
 
     def rows(self, product: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Each one's observations of the days and draws that both have, weighted as one sample.
@@ -59,6 +61,12 @@ class Twins:
             taken = first.groupby("stratum").day.transform("nunique")
             design["weight"] = first.stratum_days / taken
         return first.assign(**design), second.assign(**design)
+
+
+def _at_the_runs_factor(run: Results) -> list[str]:
+    factor = run.settings.market.deployment_factor
+    markets = {key: products(run)[key].market for key in flexible_products(run)}
+    return [key for key, market in markets.items() if market.deployment_factor == factor]
 
 
 def twins(runs: Mapping[str, Results]) -> Iterator[tuple[str, Twins]]:

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.analysis.digest import Pair, digest, has_real_time, once
+from pyflex.analysis.digest import Pair, digest, has_real_time, once, pairs, products
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.observed import observed, screened
 from pyflex.analysis.period import period_days, period_factor, weeks
 from pyflex.analysis.risk import STATISTICS, technology_risk
-from pyflex.products import BASELINE, PRODUCTS
+from pyflex.products import BASELINE, Product
 from pyflex.results.formats import read_record
 from pyflex.results.reader import SENSITIVITY, Results
 from pyflex.statistics.contrasts import percent_of_saving
@@ -40,9 +40,14 @@ def daily_costs(results: Results) -> pd.DataFrame:
     return table
 
 
-def _measures(results: Results, *products: str) -> list[str]:
-    """Out of sample only awards respond, so it is no measure of a market that makes none."""
-    fair = MEASURES if all(PRODUCTS[key].trades for key in products) else MEASURES[:2]
+def _releases_awards(product: Product) -> bool:
+    return product.options is not None or product.reserves != product.held_reserves
+
+
+def _measures(results: Results, *keys: str) -> list[str]:
+    """Out of sample only released awards respond, so it is no measure of a market with none."""
+    respond = all(_releases_awards(products(results)[key]) for key in keys)
+    fair = MEASURES if respond else MEASURES[:2]
     return [measure for measure in fair if measure in daily_costs(results)]
 
 
@@ -99,12 +104,22 @@ def difference(results: Results, pair: Pair) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def every_pair(results: Results) -> pd.DataFrame:
+    """Each two products' difference in cost over the period, by the best measure that they have."""
+    rows = []
+    for first, second in pairs(results):
+        best = difference(results, (first, second)).iloc[0]
+        columns = ["measure", "difference_usd", "sampling_margin_usd", "gap_band_usd", "verdict"]
+        rows.append({"product": first, "less": second, **best[columns].to_dict()})
+    return pd.DataFrame(rows)
+
+
 def savings(results: Results) -> pd.DataFrame:
     """What each product saves against having none, and its share of what perfect foresight does."""
     if BASELINE not in results.products or not has_real_time(results):
         return pd.DataFrame()
     rows = []
-    for product in (key for key in PRODUCTS if key in results.products and key != BASELINE):
+    for product in (key for key in products(results) if key != BASELINE):
         best = difference(results, (BASELINE, product)).iloc[0]
         margins = best[["sampling_margin_usd", "gap_band_usd", "verdict"]].to_dict()
         rows.append({"product": product, "saving_usd": best.difference_usd, **margins})
@@ -112,7 +127,8 @@ def savings(results: Results) -> pd.DataFrame:
     for most in rows:
         # A share of a distance that may be nothing would mean nothing.
         blur = np.nan_to_num(most["sampling_margin_usd"]) + most["gap_band_usd"]
-        if PRODUCTS[most["product"]].knows_actuals and most["saving_usd"] > max(blur, 0.005):
+        knows_actuals = products(results)[most["product"]].knows_actuals
+        if knows_actuals and most["saving_usd"] > max(blur, 0.005):
             shares = [_share_of(results, key, most["product"]) for key in table["product"]]
             table["of_perfect_pct"] = [share.value for share in shares]
             table["share_margin_pct"] = [share.margin() for share in shares]

@@ -14,13 +14,13 @@ import pandas as pd
 
 from pyflex.analysis.costs import changing_costs, first_costs
 from pyflex.case.costs import costs_at
-from pyflex.case.model import CURTAILABLE_KINDS, OPERATOR, UNCERTAIN_KINDS
+from pyflex.case.model import UNCERTAIN_KINDS
 from pyflex.markets.frames import dense, select
-from pyflex.products import PRODUCTS
+from pyflex.products import Product, products_of
 from pyflex.results.reader import Results
-from pyflex.settlement.ledger import CONGESTION
 from pyflex.statistics.verdict import Pair
-from pyflex.study.planning.pairs import pairs_of
+from pyflex.study.planning.pairs import headline_pairs, pairs_of
+from pyflex.study.totals import day_totals, exposures
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -75,8 +75,14 @@ def has_network(results: Results) -> bool:
     return bool(results.summary.get("network"))
 
 
+@once
+def products(results: Results) -> dict[str, Product]:
+    """The run's products by key, each with its own market, in the order of drawing."""
+    return products_of(results.settings)
+
+
 def flexible_products(results: Results) -> list[str]:
-    return [product for product in results.products if PRODUCTS[product].trades]
+    return [key for key in results.products if products(results)[key].trades]
 
 
 def pairs(results: Results) -> list[Pair]:
@@ -84,15 +90,28 @@ def pairs(results: Results) -> list[Pair]:
     return pairs_of(results.settings)
 
 
+def main_pairs(results: Results) -> list[Pair]:
+    """Those that the run is about."""
+    return headline_pairs(results.settings)
+
+
 def forecasting_product(results: Results) -> str:
     """One whose tables hold the forecast, and not the actuals in its place."""
-    return min(results.products, key=lambda key: PRODUCTS[key].knows_actuals)
+
+    def unfitness(key: str) -> tuple[bool, bool]:
+        product = products(results)[key]
+        return product.knows_actuals, product.market.net_load != results.settings.market.net_load
+
+    return min(results.products, key=unfitness)
 
 
 @once
 def participants(results: Results) -> pd.DataFrame:
     """By participant: its `kind` (slow, fast, storage or a resource's), technology and strikes.
-    Strikes that change with time are those of the run's first hour."""
+
+    Strikes that change with time are those of the run's first hour. Bidders and traders are not
+    among these.
+    """
     units = results.case_table("units").set_index("unit")
     storage = results.case_table("storage").set_index("unit")
     resources = results.case_table("resources").set_index("resource")
@@ -116,6 +135,26 @@ def members(results: Results, *kinds: str) -> pd.Index:
     return everyone.index[everyone.kind.isin(kinds)]
 
 
+@once
+def parties(results: Results) -> exposures.Parties:
+    kinds = results.case_table("resources").set_index("resource").kind
+    return exposures.Parties.of(members(results, "slow", "fast", "storage"), kinds)
+
+
+def awards(results: Results, product: str, day: pd.Timestamp) -> pd.DataFrame:
+    """A day's awards of the product as `flex_awards` has them, with its held reserves too."""
+    table = results.table("flex_awards", product, day)
+    if "service" not in table:  # Before products could be defined, a direction had one service.
+        table["service"] = "flex_" + table.direction.astype("str")
+    directions = {each.name: each.direction for each in products(results)[product].held_reserves}
+    if not directions:
+        return table
+    held = results.table("da_reserves", product, day)
+    held = held[held.service.isin(list(directions))]
+    held = held.assign(side="sell", direction=held.service.map(directions).astype("str"), tier=0)
+    return pd.concat([table, held], ignore_index=True)
+
+
 def net_load(results: Results, injections: pd.DataFrame) -> pd.Series:
     """Load less wind, solar and fixed profiles, by time, from a table of injections."""
     resources = injections.participant.isin(members(results, *UNCERTAIN_KINDS, "fixed"))
@@ -131,8 +170,7 @@ def digest(results: Results) -> Digest:
             reader = _Day(results, product, day)
             labels = {"product": product, "day": day, "weight": float(weight)}
             today = reader.sold_mwh(reader.sold)
-            flows = ledger_flows(results, reader.read("ledger"))
-            days.append(labels | reader.costs() | flows | reader.supply(today))
+            days.append(labels | reader.totals() | reader.supply(today))
             hours.append(reader.hours().assign(**labels))
             if has_real_time(results):
                 intervals.append(reader.intervals().assign(**labels))
@@ -152,35 +190,31 @@ class _Day:
     """One product's day."""
 
     def __init__(self, results: Results, product: str, day: pd.Timestamp) -> None:
-        self.results, self.product, self.day = results, product, day
-        self.sellers = members(results, "slow", "fast", "storage")
-        self.awards = self.read("flex_awards")
+        self.results = results
+        self.product = products(results)[product]
+        self.day = day
+        self.sellers = parties(results).sellers
+        self.awards = awards(results, product, day)
         self.sold = self.awards[self.awards.side == "sell"]
         if has_real_time(results):
-            self.rt_costs = costs = self.read("rt_costs")
-            costs["usd"] = costs.energy_usd + costs.no_load_usd + costs.startup_usd
+            self.rt_costs = self.read("rt_costs")
 
     def read(self, name: str) -> pd.DataFrame:
-        return self.results.table(name, self.product, self.day)
+        return self.results.table(name, self.product.key, self.day)
 
-    def costs(self) -> dict[str, Any]:
+    def totals(self) -> dict[str, float]:
         solves = self.read("da_solves")
-        # A solve that proved no bound leaves the gap without limit.
-        gaps = (solves.objective_usd - solves.bound_usd).fillna(np.inf)
-        costs = {
-            "da_cost_usd": solves.cost_usd.sum(),
-            "da_objective_usd": solves.objective_usd.sum(),
-            "da_gap_usd": gaps.clip(lower=0).sum(),
-            "da_gap": solves.gap.fillna(np.inf).max(),
-        }
+        totals = day_totals.day_ahead_costs(solves)
+        totals["da_gap_usd"] = max(totals["da_objective_usd"] - totals.pop("da_bound_usd"), 0.0)
+        totals["da_gap"] = day_totals.worst_gap(solves)
+        totals |= payments(self.results, self.product.key, self.read("ledger"))
         if has_real_time(self.results):
-            by_sellers = self.rt_costs.participant.isin(self.sellers)
-            costs["rt_cost_usd"] = self.rt_costs.usd.sum()
-            costs["sellers_rt_cost_usd"] = self.rt_costs.usd[by_sellers].sum()
-            costs["rt_penalty_usd"] = self.read("rt_shortfalls").usd.sum()
+            totals |= day_totals.real_time_costs(self.rt_costs, self.read("rt_shortfalls"))
             parts = ("da_cost_usd", "rt_cost_usd", "rt_penalty_usd")
-            costs["system_cost_usd"] = sum(costs[part] for part in parts)
-        return costs
+            totals["system_cost_usd"] = sum(totals[part] for part in parts)
+            sellers_cost = day_totals.sellers_cost(parties(self.results), self.rt_costs)
+            totals |= exposures.imbalance_cash_flows(totals, sellers_cost)
+        return totals
 
     def supply(self, sold: pd.DataFrame) -> dict[str, float]:
         """Sums over what units and storage sold; with `@RULE`, under each other rule for ties."""
@@ -217,8 +251,9 @@ class _Day:
         tiers = range(max([1, *prices.tier, *self.awards.tier]) + 1)
         axes = {"time": scheduled.index, "tier": tiers}
         sold = {way: dense(select(self.sold, direction=way), "mw", **axes) for way in DIRECTIONS}
-        up_prices = prices[prices.service == "flex_up"]
-        traded = sold["up"][scheduled.index.get_indexer(up_prices.time), up_prices.tier] > NOISE_MW
+        keys = ["time", "service", "tier"]
+        volumes = select(self.sold, direction="up").groupby(keys).mw.sum()
+        traded = pd.MultiIndex.from_frame(prices[keys]).isin(volumes.index[volumes > NOISE_MW])
         # Up options of tiers from r, and down options of tiers before r, are exercised at level r.
         up_from = sold["up"][:, :0:-1].cumsum(axis=1)[:, ::-1]
         down_before = sold["down"][:, 1:].cumsum(axis=1) - sold["down"][:, 1:]
@@ -226,7 +261,7 @@ class _Day:
             "scheduled_mw": scheduled,
             "slow_units_on": slow_on.groupby(schedule.time).sum(),
             "energy_price": prices[prices.service == "energy"].set_index("time").price,
-            "up_price": up_prices[traded].groupby("time").price.max(),
+            "up_price": prices[traded].groupby("time").price.max(),
             "up_mw": sold["up"].sum(axis=1),
             "down_mw": sold["down"].sum(axis=1),
             "opposed_mw": np.minimum(up_from, down_before).max(axis=1),
@@ -234,40 +269,20 @@ class _Day:
         return pd.DataFrame(columns, index=scheduled.index).reset_index()
 
     def intervals(self) -> pd.DataFrame:
-        price = settlement_prices(self.results, self.product, self.day)
-        cost = self.rt_costs.groupby("time").usd.sum().reindex(price.index, fill_value=0.0)
-        return pd.DataFrame({"energy_price": price, "rt_cost_usd_per_h": 4 * cost}).reset_index()
+        price = day_totals.settlement_prices(self.product, self.read("rt_prices"))
+        cost = day_totals.hourly_cost_rate(self.rt_costs, price.index)
+        return pd.DataFrame({"energy_price": price, "rt_cost_usd_per_h": cost}).reset_index()
 
 
-def ledger_flows(results: Results, ledger: pd.DataFrame) -> dict[str, float]:
-    """What each side received in one day's ledger, with the congestion rent and load's bill."""
-    usd = ledger.usd.to_numpy()
-    sides = {
-        "sellers": members(results, "slow", "fast", "storage"),
-        "buyers": members(results, *UNCERTAIN_KINDS),
-        "renewables": members(results, *CURTAILABLE_KINDS),
-        "operator": [OPERATOR],
-    }
-    by_stage = {stage: (ledger.stage == stage).to_numpy() for stage in ("da", "rt")}
-    items = {i: (ledger["item"] == i).to_numpy() for i in ("energy", "flex_up", "flex_down")}
-    flows = {}
-    for side, names in sides.items():
-        theirs = ledger.participant.isin(names).to_numpy()
-        for stage, in_stage in by_stage.items():
-            for item, of_item in items.items():
-                flows[f"{side}_{stage}_{item}_usd"] = usd[theirs & in_stage & of_item].sum()
+def payments(results: Results, key: str, ledger: pd.DataFrame) -> dict[str, float]:
+    """What each party received in one day's ledger, with the congestion rent and load's bill."""
+    product = products(results)[key]
+    flows = exposures.ledger_flows(parties(results), product, ledger)
+    flows |= exposures.product_settlements(product, flows)
+    flows["flex_rent_usd"] = 0.0
     if has_network(results):
-        rent = (ledger["item"] == CONGESTION).to_numpy()
-        flows |= {f"{s}_congestion_usd": usd[rent & own].sum() for s, own in by_stage.items()}
-    # What is paid for flexibility and reaches no seller is part of the congestion rent.
-    left = -usd[by_stage["da"] & (items["flex_up"] | items["flex_down"])].sum()
-    flows["flex_rent_usd"] = left if has_network(results) else 0.0
-    loads = ledger.participant.isin(members(results, "load")).to_numpy()
-    return flows | {"load_bill_usd": -usd[loads].sum()}
-
-
-def settlement_prices(results: Results, product: str, day: pd.Timestamp) -> pd.Series:
-    """The real-time energy price at which the day settled, by time."""
-    prices = results.table("rt_prices", product, day)
-    stage = results.settings.market.rt.settlement_price
-    return prices[(prices.stage == stage) & (prices.service == "energy")].set_index("time").price
+        flows |= exposures.congestion_rents(ledger)
+        # What is paid for flexibility and reaches no seller is part of the congestion rent.
+        ahead = (ledger.stage == "da") & ledger["item"].isin(list(product.items))
+        flows["flex_rent_usd"] = -ledger.usd[ahead].sum()
+    return flows

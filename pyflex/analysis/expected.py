@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from pyflex.analysis.digest import once
+from pyflex.analysis.digest import main_pairs, once
 from pyflex.analysis.observed import evidence, is_rare, observed, screened
 from pyflex.analysis.period import period_days
 from pyflex.results.reader import Results
@@ -12,7 +12,6 @@ from pyflex.statistics.contrasts import rare_difference
 from pyflex.statistics.evidence import cost_evidence
 from pyflex.statistics.sample import Estimate, Sample
 from pyflex.statistics.two_phase import combined, mean_gap
-from pyflex.study.planning.pairs import headline_pairs
 
 # Each cost, and its estimate from the day-ahead clearing alone, which screened days have too.
 COSTS = {
@@ -21,7 +20,10 @@ COSTS = {
     "rt_penalty_usd": "foreseen_rt_penalty_usd",
     "system_cost_usd": "foreseen_usd",
 }
-_PAYMENTS = r"^(\w+_(da|rt)_(energy|flex_up|flex_down)|(da|rt)_congestion|flex_rent)_usd$"
+_PAYMENTS = (
+    r"^(\w+_(da|rt)_(energy|flex_up|flex_down)|(sellers|buyers)_(da|rt)|operator_balance"
+    r"|(da|rt)_congestion|flex_rent)_usd$"
+)
 
 
 @once
@@ -74,4 +76,4 @@ def _weighted_cost(
 
 def _headline_products(results: Results) -> tuple[str, ...]:
     """The pair that the run is about, or its only product."""
-    return next(iter(headline_pairs(results.settings)), (results.products[0],))
+    return next(iter(main_pairs(results)), (results.products[0],))

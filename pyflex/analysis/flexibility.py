@@ -8,6 +8,7 @@ import pandas as pd
 from pyflex.analysis.digest import (
     NOISE_MW,
     Pair,
+    awards,
     digest,
     flexible_products,
     has_real_time,
@@ -28,7 +29,7 @@ SUPPLIER_KINDS = ("slow", "fast", "storage", "wind", "solar")
 
 
 def up_price_duration(results: Results) -> pd.DataFrame:
-    """Hours with upward sales, dearest first. The price is the highest of the tiers that traded."""
+    """Hours with upward sales, dearest first. The price is the highest of those that traded."""
     curves = []
     for _, hours in digest(results).hours.groupby("product", sort=False):
         traded = hours.dropna(subset="up_price").sort_values("up_price", ascending=False)
@@ -69,7 +70,7 @@ def product_hours(results: Results, product: str) -> pd.DataFrame:
     """By hour: one product's day-ahead results beside the forecast."""
     hours = digest(results).hours
     hours = hours[hours["product"] == product].drop(columns="weight")
-    return hours.set_index("time").join(forecast(results))
+    return hours.set_index("time").join(forecast(results, product))
 
 
 def slow_units_committed(results: Results, pair: Pair) -> pd.DataFrame:
@@ -97,9 +98,10 @@ def flexibility_demand(results: Results) -> pd.DataFrame:
 
 def schedule_percentile(results: Results) -> pd.DataFrame:
     """The forecast percentile, from 1 to 99, at which each hour's net load was scheduled."""
-    levels = percentiles(results).loc[uncertain_hours(results).index]
-    ranks, frames = levels.columns.to_numpy(float), []
+    frames = []
     for product in results.products:
+        levels = percentiles(results, product).loc[uncertain_hours(results).index]
+        ranks = levels.columns.to_numpy(float)
         hours = product_hours(results, product).loc[levels.index]
         found = []
         for scheduled, row in zip(hours.scheduled_mw, levels.to_numpy(), strict=True):
@@ -119,16 +121,16 @@ def storage_awards(results: Results) -> pd.DataFrame:
         return pd.DataFrame()
     total_hours = forecast(results).weight.sum()
     for product in results.products:
-        sold = digest(results).sellers
-        sold = sold[sold["product"] == product]
-        sales = [sold.assign(service="flex_" + sold.direction)]
+        sales = []
         for day, weight in zip(results.days.day, results.days.weight, strict=True):
-            reserves = results.table("da_reserves", product, day)
-            reserves["participant"] = np.where(reserves.participant.isin(storage), storage[0], "")
-            sums = reserves.groupby(["service", "participant"], as_index=False).mw.sum()
-            sales.append(sums.assign(mw=sums.mw * weight / total_hours))
+            sold = awards(results, product, day).query("side == 'sell'")
+            held = results.table("da_reserves", product, day)
+            for sale in (sold, held[~held.service.isin(sold.service.unique())]):
+                is_storage = sale.participant.isin(storage).rename("is_storage")
+                sums = sale.mw.groupby([sale.service, is_storage]).sum()
+                sales.append((sums * weight / total_hours).reset_index())
         for service, sale in pd.concat(sales).groupby("service", sort=False):
-            mw = sale.mw[sale.participant.isin(storage)].sum()
+            mw = sale.mw[sale.is_storage].sum()
             rows.append((product, service, mw, 100 * mw / max(sale.mw.sum(), NOISE_MW)))
     return pd.DataFrame(rows, columns=["product", "service", "mean_mw", "share_pct"])
 

@@ -7,16 +7,15 @@ from pyflex.analysis.costs import first_costs
 from pyflex.analysis.digest import (
     NOISE_MW,
     changing_case,
-    flexible_products,
     forecasting_product,
     has_real_time,
     net_load,
     once,
     participants,
+    products,
 )
 from pyflex.analysis.period import is_annual
 from pyflex.forecast.quality import observed_percent
-from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 from pyflex.statistics import weighted
 
@@ -26,16 +25,18 @@ LEAST_BASE = 0.05
 
 
 @once
-def percentiles(results: Results) -> pd.DataFrame:
-    """Forecast net load in MW, by hour and percentile."""
-    table = results.table("net_load_forecast", forecasting_product(results))
+def percentiles(results: Results, product: str | None = None) -> pd.DataFrame:
+    """Forecast net load in MW, by hour and percentile: the run's, or a product's own."""
+    if product is None or products(results)[product].knows_actuals:
+        product = forecasting_product(results)
+    table = results.table("net_load_forecast", product)
     return table.pivot(index="time", columns="percentile", values="mw")
 
 
 @once
-def forecast(results: Results) -> pd.DataFrame:
+def forecast(results: Results, product: str | None = None) -> pd.DataFrame:
     """By hour: the weight, net load's low, median and high forecast, and its actual if known."""
-    levels = percentiles(results)
+    levels = percentiles(results, product)
     frame = pd.DataFrame({"low_mw": levels[5], "median_mw": levels[50], "high_mw": levels[95]})
     frame["width_mw"] = frame.high_mw - frame.low_mw
     frame["weight"] = weights_at(results, frame.index)
@@ -139,9 +140,11 @@ def forecast_error(results: Results) -> pd.DataFrame:
 
 def tier_sizes(results: Results) -> pd.DataFrame:
     """The spread over hours of each option tier's width, as a share of all tiers' width."""
-    if not flexible_products(results):
+    tiered = [key for key, product in products(results).items() if product.options]
+    tiered += [key for key in ("ir", "ir_matched") if key in results.products]
+    if not tiered:
         return pd.DataFrame()
-    product = forecasting_product(results)
+    product = tiered[0]
     days = (results.table("da_levels", product, day) for day in results.days.day)
     sums = pd.concat([day.groupby(["time", "level"]).mw.sum() for day in days])
     widths = sums.unstack().diff(axis=1).iloc[:, 1:]
@@ -164,17 +167,3 @@ def tier_sizes(results: Results) -> pd.DataFrame:
             | {f"{name}_pct": value for name, value in zip(BOX, spread, strict=True)}
         )
     return pd.DataFrame(rows)
-
-
-def demand_curves(results: Results, product: str) -> pd.DataFrame:
-    """The steps of a product's demand curves, at their mean width."""
-    if product not in results.products:
-        return pd.DataFrame()
-    demand = results.table(PRODUCTS[product].curve_table, product)
-    if not (demand.mw > NOISE_MW).any():
-        return pd.DataFrame()
-    demand["mw"] *= weights_at(results, demand.time) / forecast(results).weight.sum()
-    steps = demand.groupby(["direction", "step"], as_index=False).agg(
-        mean_mw=("mw", "sum"), price_usd_per_mw=("price", "first")
-    )
-    return steps.sort_values(["direction", "step"], ascending=[False, True], ignore_index=True)

@@ -2,11 +2,17 @@
 
 import pandas as pd
 
-from pyflex.analysis.digest import digest, flexible_products, has_network, has_real_time, stages
+from pyflex.analysis.digest import (
+    digest,
+    flexible_products,
+    has_network,
+    has_real_time,
+    products,
+    stages,
+)
 from pyflex.analysis.expected import replayed_totals
 from pyflex.analysis.inputs import weights_at
 from pyflex.analysis.period import period_factor
-from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 from pyflex.statistics import weighted
 
@@ -39,17 +45,11 @@ def costs(results: Results) -> pd.DataFrame:
 def settlements(results: Results) -> pd.DataFrame:
     """What each party received for the product alone, and the share the operator recovered."""
     total = totals(results).loc[flexible_products(results)]
-
-    def received(party: str, stage: str) -> pd.Series:
-        return total[f"{party}_{stage}_flex_up_usd"] + total[f"{party}_{stage}_flex_down_usd"]
-
-    sides = [(party, stage) for stage in stages(results) for party in ("sellers", "buyers")]
-    table = pd.DataFrame({f"{stage}_{party}_usd": received(party, stage) for party, stage in sides})
-    # Where the operator buys, what wind and solar receive day-ahead they receive as sellers.
-    sold = received("renewables", "da") * [PRODUCTS[key].operator_buys for key in table.index]
-    table["da_sellers_usd"] += sold
-    table["da_buyers_usd"] -= sold
-    table["operator_usd"] = received("operator", "da") + received("operator", "rt")
+    table = pd.DataFrame(index=total.index)
+    for stage in stages(results):
+        for party in ("sellers", "buyers"):
+            table[f"{stage}_{party}_usd"] = total[f"{party}_{stage}_usd"]
+    table["operator_usd"] = total.operator_balance_usd
     if has_network(results):
         table["flex_rent_usd"] = total.flex_rent_usd
     if has_real_time(results):
@@ -75,7 +75,7 @@ def prices(results: Results) -> pd.DataFrame:
             volume = hours[f"{direction}_mw"]
             sold = period_factor(results) * (volume * hours.weight).sum()
             paid = total.loc[product, f"sellers_da_flex_{direction}_usd"]
-            if PRODUCTS[str(product)].operator_buys:
+            if products(results)[str(product)].operator_buys:
                 paid += total.loc[product, f"renewables_da_flex_{direction}_usd"]
             row[f"{direction}_mw"] = weighted.mean(volume, hours.weight)
             row[f"{direction}_usd_per_mw"] = paid / sold if sold > 0 else 0.0

@@ -10,11 +10,11 @@ from pyflex.analysis.digest import (
     has_real_time,
     once,
     participants,
+    products,
     stages,
 )
 from pyflex.analysis.money import totals
 from pyflex.analysis.period import period_factor
-from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 from pyflex.statistics import weighted
 
@@ -127,7 +127,7 @@ def basis_risk(results: Results) -> pd.DataFrame:
     if not has_network(results) or not has_real_time(results):
         return pd.DataFrame()
     rows, weights = [], results.days.weight
-    for product in (key for key in flexible_products(results) if not PRODUCTS[key].operator_buys):
+    for product in (key for key, own in products(results).items() if own.options):
         basis, paid = (
             pd.DataFrame([read(results, product, day) for day in results.days.day])
             for read in (_basis, _payoffs)
@@ -149,5 +149,6 @@ def _basis(results: Results, product: str, day: pd.Timestamp) -> dict[str, float
 
 def _payoffs(results: Results, product: str, day: pd.Timestamp) -> dict[str, float]:
     ledger = results.table("ledger", product, day)
-    payoffs = ledger[(ledger.stage == "rt") & ledger["item"].isin(["flex_up", "flex_down"])]
+    items = list(products(results)[product].items)
+    payoffs = ledger[(ledger.stage == "rt") & ledger["item"].isin(items)]
     return dict(payoffs.groupby("participant").usd.sum())

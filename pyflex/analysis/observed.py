@@ -2,23 +2,21 @@
 
 import pandas as pd
 
-from pyflex.analysis import cash_flows, flexibility, inputs, slopes
+from pyflex.analysis import flexibility, inputs, slopes
 from pyflex.analysis.digest import (
     digest,
     forecasting_product,
     has_network,
-    has_real_time,
-    ledger_flows,
     once,
+    payments,
 )
-from pyflex.products import PRODUCTS
 from pyflex.results.reader import SCREENED, Results
 from pyflex.statistics.contrasts import Statistic, difference_of_statistic
 from pyflex.statistics.evidence import best_evidence, less_control_variate
 from pyflex.statistics.sample import Estimate, Sample
 from pyflex.statistics.two_phase import pooled
 from pyflex.statistics.verdict import Pair
-from pyflex.study.totals.exposures import MOMENTS
+from pyflex.study.totals.exposures import MOMENTS, upward_moments
 from pyflex.surrogate.costs import estimated_totals
 
 KEYS = ["product", "day"]
@@ -83,9 +81,9 @@ def _with_ledgers(results: Results, replays: pd.DataFrame) -> pd.DataFrame:
     flows = []
     for product, day, draw in replays[[*KEYS, "draw"]].itertuples(index=False):
         ledger = results.table("replay_ledger", product, day, _LEDGER_COLUMNS, draw=draw)
-        flows.append(ledger_flows(results, ledger))
-    payments = pd.DataFrame(flows, replays.index)
-    return replays.drop(columns=payments.columns, errors="ignore").join(payments)
+        flows.append(payments(results, product, ledger))
+    paid = pd.DataFrame(flows, replays.index)
+    return replays.drop(columns=paid.columns, errors="ignore").join(paid)
 
 
 def _with_day_ahead(results: Results, rows: pd.DataFrame, prefix: str) -> pd.DataFrame:
@@ -142,22 +140,9 @@ def contrast(
 
 
 def _days(results: Results) -> pd.DataFrame:
-    days, flows = digest(results).days, cash_flows.daily_cash_flows(results)
-
-    def received(party: str, *stages: str) -> pd.Series:
-        return days.filter(regex=f"^{party}_({'|'.join(stages)})_flex_").sum(axis=1)
-
-    operator_buys = [PRODUCTS[key].operator_buys for key in days["product"]]
-    table = days.assign(
-        operator_balance_usd=received("operator", "da", "rt"),
-        sellers_da_usd=received("sellers", "da") + received("renewables", "da") * operator_buys,
-    )
-    if has_real_time(results):
-        table["sellers_revenue_usd"] = flows.sellers_total_usd
-        table["sellers_margin_usd"] = flows.sellers_margin_usd
-        table["buyers_payment_usd"] = -flows.buyers_total_usd
+    table = digest(results).days.copy()
     for name in filter(results.has, ("uplift", "lost_opportunity")):
-        cells = zip(days["product"], days.day, strict=True)
+        cells = zip(table["product"], table.day, strict=True)
         table[f"{name}_usd"] = [results.table(name, *cell, ["usd"]).usd.sum() for cell in cells]
     for sums in (_hours(results), _moments(results)):
         table[sums.columns] = (
@@ -182,7 +167,6 @@ def _moments(results: Results) -> pd.DataFrame:
     points = slopes.rt_cost_against_error(results)
     if points.empty:
         return pd.DataFrame(columns=[*KEYS, *MOMENTS]).set_index(KEYS)
-    points = points[points.error_mw > 0]
-    x, y = points.error_mw, points.rt_cost_usd_per_h
-    sums = pd.DataFrame(dict(zip(MOMENTS, (x**0, x, y, x * x, x * y), strict=True)))
-    return sums.groupby([points["product"], points.time.dt.normalize()]).sum()
+    days = points.groupby([points["product"], points.time.dt.normalize()])
+    sums = {day: upward_moments(rows.error_mw, rows.rt_cost_usd_per_h) for day, rows in days}
+    return pd.DataFrame.from_dict(sums, orient="index")

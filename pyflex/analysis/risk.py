@@ -13,6 +13,7 @@ from pyflex.settlement.make_whole import offered_costs
 from pyflex.statistics import weighted
 
 TAIL = 0.05
+BIDDER = "bidder or trader"
 STATISTICS = ["mean_usd", "std_usd", "cvar_usd"]
 
 
@@ -22,26 +23,31 @@ def daily_margins(results: Results) -> pd.DataFrame:
 
     A load's margin is minus its bill. A participant that was idle has a margin of zero.
     """
-    technologies = _technologies(results)
     units, storage = (results.case_table(name).set_index("unit") for name in ("units", "storage"))
     names = [name for name in ("da_costs", "rt_costs", "flex_awards") if results.has(name)]
-    frames = []
+    accounts = {}
+    everyone = participants(results).index
     for product in results.products:
         for day, weight in zip(results.days["day"], results.days["weight"], strict=True):
             ledger = results.table("ledger", product, day, ["participant", "usd"])
             revenue = ledger.groupby("participant")["usd"].sum()
             tables = {name: results.table(name, product, day) for name in names}
-            cost = offered_costs(tables, units, storage)
-            columns = {
-                "product": product,
-                "day": day,
-                "weight": weight,
-                "participant": technologies.index,
-                "technology": technologies.array,
-                "revenue_usd": revenue.reindex(technologies.index, fill_value=0.0).to_numpy(),
-                "cost_usd": cost.reindex(technologies.index, fill_value=0.0).to_numpy(),
-            }
-            frames.append(pd.DataFrame(columns))
+            accounts[product, day, weight] = revenue, offered_costs(tables, units, storage)
+            everyone = everyone.append(revenue.index.difference([*everyone, OPERATOR]))
+    everyone = everyone.append(pd.Index([OPERATOR]))
+    technologies = _technologies(results, everyone)
+    frames = []
+    for (product, day, weight), (revenue, cost) in accounts.items():
+        columns = {
+            "product": product,
+            "day": day,
+            "weight": weight,
+            "participant": everyone,
+            "technology": technologies,
+            "revenue_usd": revenue.reindex(everyone, fill_value=0.0).to_numpy(),
+            "cost_usd": cost.reindex(everyone, fill_value=0.0).to_numpy(),
+        }
+        frames.append(pd.DataFrame(columns))
     margins = pd.concat(frames, ignore_index=True)
     return margins.assign(margin_usd=margins["revenue_usd"] - margins["cost_usd"])
 
@@ -78,13 +84,16 @@ def lost_opportunity(results: Results) -> pd.DataFrame:
         usd = rows.usd * weights_at(results, rows.time) / results.days.weight.sum()
         columns[f"{name}_usd"] = usd.groupby([rows["product"], rows.participant]).sum()
     table = pd.DataFrame(columns).fillna(0.0).reset_index()
-    table.insert(2, "technology", _technologies(results).reindex(table.participant).array)
+    table.insert(2, "technology", _technologies(results, table.participant))
     return table
 
 
-def _technologies(results: Results) -> pd.Series:
-    """A unit's technology, a resource's kind, `storage` or `operator`, by participant."""
-    return pd.Series({**participants(results).technology, OPERATOR: OPERATOR})
+def _technologies(
+    results: Results, names: pd.Index | pd.Series
+) -> pd.api.extensions.ExtensionArray:
+    """For each participant: a unit's technology, a resource's kind, `storage` or `operator`."""
+    known = pd.Series({**participants(results).technology, OPERATOR: OPERATOR})
+    return known.reindex(names, fill_value=BIDDER).array
 
 
 def _statistics(margins: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -107,7 +116,7 @@ def _totals(
         rows = results.table(name, day=day).groupby(["product", "participant", *keys])
         frames.append(share * rows[amounts].sum())
     table = pd.concat(frames).reset_index()
-    table["technology"] = _technologies(results).reindex(table["participant"]).array
+    table["technology"] = _technologies(results, table.participant)
     per_day = {f"{amount}_per_day": (amount, "sum") for amount in amounts}
     groups = table.groupby(["product", "technology", *keys])
     return groups.agg(**{count: ("participant", "nunique")}, **per_day).reset_index()

@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from pyflex.analysis.digest import digest, has_real_time
+from pyflex.analysis.digest import digest, has_real_time, products
 from pyflex.analysis.inputs import actual_net_load, forecast
-from pyflex.products import PRODUCTS
 from pyflex.results.reader import Results
 from pyflex.statistics import weighted
 
@@ -14,10 +13,10 @@ def rt_cost_against_error(results: Results) -> pd.DataFrame:
     if not has_real_time(results):
         return pd.DataFrame()
     table = digest(results).intervals
-    table = table[[not PRODUCTS[key].knows_actuals for key in table["product"]]]
+    table = table[[not products(results)[key].knows_actuals for key in table["product"]]]
     median = forecast(results).median_mw.reindex(table.time.dt.floor("h")).to_numpy()
     error = actual_net_load(results).reindex(table.time).to_numpy() - median
-    if abs(error).max() <= 1e-6:
+    if abs(error).max(initial=0.0) <= 1e-6:
         return pd.DataFrame()
     return table.assign(error_mw=error)[
         ["product", "time", "weight", "error_mw", "rt_cost_usd_per_h"]

@@ -45,6 +45,11 @@ def run(command: argparse.Namespace) -> int:
 def _run_points(command: argparse.Namespace, request: Request, points: list[Point]) -> int:
     for point in points:
         keep_out_of_input(point.settings)
+    makes_folder_first = request.multirun or wants_folder(request.config, multirun=False)
+    if makes_folder_first and any(point.settings.define for point in points):
+        from pyflex.cli.tasks import check_definitions
+
+        check_definitions([point.settings for point in points])
     if not request.multirun:
         return launch(command, request, points, None)
 

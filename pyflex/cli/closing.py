@@ -51,7 +51,7 @@ def show_summary(results: Results) -> None:
         [
             [label, *(figure(totals[key], form) for totals in products)]
             for label, key, form in rows
-            if key in products[0] and not any(part in key for part in unrun)
+            if all(key in totals for totals in products) and not any(part in key for part in unrun)
         ]
         for rows in (_COSTS, _SETTLEMENTS, _OUTCOMES, _SOLVES)
     ]

@@ -43,7 +43,9 @@ class Overrides:
         if key != head and key in GROUPS:
             head = head if self.own_config else key
         elif key.partition(".")[0] == "define":
-            head = f"++{key}"  # The names under it are the user's own, so Hydra knows none of them.
+            # The names under it are the user's own, so Hydra knows none of them. An error names a
+            # reserve as `reserves[0]`, which is `reserves.0` to Hydra.
+            head = "++" + re.sub(r"\[(\d+)\]", r".\1", key)
         elif key != head and is_setting(key):
             head = f"++{key}"  # Hydra refuses one `+` before a key that is there already.
         if key in ("system.exclude", "system.ignore"):

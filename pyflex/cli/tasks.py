@@ -43,6 +43,26 @@ def read_case(settings: Settings, reader: Callable[..., Case] = load_case) -> Ca
     return reader(name, path, seed=settings.seed, **options)
 
 
+def check_definitions(points: list[Settings]) -> None:
+    """Refuse a reserve that does not fit its point's case. Each system is read once."""
+    by_system: dict[System, list[Settings]] = {}
+    for settings in points:
+        if settings.task in ("study", "clear", "sensitivity", "check"):
+            by_system.setdefault(settings.system, []).append(settings)
+    for same_system in by_system.values():
+        case = read_case(same_system[0])
+        for settings in same_system:
+            check_against_case(settings, case)
+
+
+def _idle_definitions(settings: Settings) -> list[str]:
+    return [
+        f"{name} is defined, but is not run. To run it, add it to `products`."
+        for name in settings.define
+        if name not in settings.definitions_used
+    ]
+
+
 def _study(settings: Settings) -> int:
     """Run a study or a clearing to its closing table and report."""
     case = read_case(settings)
@@ -54,7 +74,7 @@ def _study(settings: Settings) -> int:
         blocks = f" in {len(plan.blocks)} weeks" if len(plan.blocks) > 1 else ""
         when = f"{len(days)} day(s){blocks} from {days[0]:%Y-%m-%d}"
     say(f"{case.name}: {len(case.units)} units, {when}")
-    show_notes(notes)
+    show_notes([*notes, *_idle_definitions(settings)])
     say(f"Results: {study.out}")
     with progress_bar() as watcher:
         results = study.run(watcher)
@@ -81,7 +101,7 @@ def _check(settings: Settings) -> int:
     width = max(map(len, facts))
     for label, text in facts.items():
         say(f"{label:<{width}}  {text}")
-    show_notes(case.notes)
+    show_notes([*case.notes, *_idle_definitions(settings)])
     show_warnings(forecast_warnings(case, settings))
     if not any(note.startswith(WARNING) for note in case.notes):
         say("No problems found.")

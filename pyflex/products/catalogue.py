@@ -3,12 +3,10 @@
 from pyflex.case.model import Case
 from pyflex.definitions.definition import PRESETS
 from pyflex.errors import InputError
-from pyflex.products.labels import LABELS
 from pyflex.products.product import Product
 from pyflex.settings import Settings
 
 BASELINE = "none"
-PRODUCTS = LABELS
 
 
 def product_of(settings: Settings, key: str) -> Product:

@@ -57,6 +57,9 @@ class Product:
             return {"flex_up": "up", "flex_down": "down"}
         return {reserve.name: str(reserve.direction) for reserve in self.reserves}
 
+    def items_of(self, direction: str) -> list[str]:
+        return [name for name, own in self.items.items() if own == direction]
+
     @property
     def percentiles(self) -> list[float]:
         """Those of the forecast that it uses."""

@@ -57,7 +57,7 @@ def draw(
 def _of_day(results: Results, name: str, day: Any) -> Spec | None:
     wanted = results.days.day.iloc[0] if day is None else pd.to_datetime(day, errors="coerce")
     views = (analyse(results, view) for view in ("day_ahead_view", "real_time_view"))
-    for date, ahead, real in days_of(*views):
+    for date, ahead, real in days_of(results, *views):
         if date == wanted:
             return DAY_FIGURES[name][0](ahead, real)
     raise InputError(f"{day} is not one of the days simulated in {results.path}.")

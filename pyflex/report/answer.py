@@ -7,21 +7,35 @@ import pandas as pd
 
 from pyflex.analysis import burdens, money
 from pyflex.analysis.difference import comparisons, difference, savings, sensitivity
-from pyflex.analysis.digest import Pair, flexible_products, has_network, has_real_time, pairs
+from pyflex.analysis.digest import (
+    Pair,
+    flexible_products,
+    has_network,
+    has_real_time,
+    main_pairs,
+    pairs,
+    products,
+)
+from pyflex.analysis.findings import MATCHED
 from pyflex.analysis.period import is_annual, period_days
 from pyflex.analysis.ties import tie_range
 from pyflex.case.model import LOST_LOAD
-from pyflex.products import PRODUCTS
+from pyflex.products.labels import Labels
 from pyflex.report import network
+from pyflex.report.products import labels_of
 from pyflex.report.scope import period, span
-from pyflex.report.words import count, dollars, joined, less, named, number, rounded, subject, under
+from pyflex.report.words import count, dollars, joined, number, rounded
 from pyflex.results.reader import Results
 from pyflex.statistics.sample import WHOLE_YEAR_DAYS
 from pyflex.statistics.verdict import EQUIVALENT, UNRESOLVED, Comparison
-from pyflex.study.planning.pairs import headline_pairs
 
-SURE, ALSO, SETTLE, FLIPS = "How sure", "Like for like", "To settle it", "What could flip it"
-SPOKEN = (SURE, ALSO, SETTLE)  # also at the end of the command
+SURE = "How sure"
+ALSO = "Like for like"
+OTHERS = "Other pairs"
+SETTLE = "To settle it"
+FLIPS = "What could flip it"
+SPOKEN = (SURE, ALSO, OTHERS, SETTLE)  # also at the end of the command
+MOST_PAIRS_SPOKEN = 2
 
 
 def headline(results: Results) -> str:
@@ -30,30 +44,58 @@ def headline(results: Results) -> str:
         return f"The {what} costs {_each(results)}."
     if not has_real_time(results):
         return "The day-ahead market alone cannot say which product is cheaper."
-    return verdict(_best(results, pairs(results)[0]), period_days(results), period(results))
+    if _has_many_candidates(results):
+        return _cheapest(results)
+    found = _best(results, pairs(results)[0])
+    return verdict(found, labels_of(results), period_days(results), period(results))
 
 
-def verdict(found: Comparison, days: float, when: str) -> str:
+def _has_many_candidates(results: Results) -> bool:
+    """Whether more than two products trade. Matched IR is a check on IR, and no candidate."""
+    return len(set(flexible_products(results)) - {"ir_matched"}) > 2
+
+
+def _cheapest(results: Results) -> str:
+    """One is named only if it has the verdict against every other that could be adopted."""
+    candidates = [key for key, own in products(results).items() if not own.knows_actuals]
+    contests = [pair for pair in pairs(results) if set(pair) <= set(candidates)]
+    verdicts = [_best(results, pair).verdict() for pair in contests]
+    designs = count(len(candidates), "design")
+    for key in candidates:
+        if verdicts.count(key) == len(candidates) - 1:
+            return f"{labels_of(results).subject(key)} is the cheapest of the {designs}."
+    if set(verdicts) == {EQUIVALENT}:
+        margin = 100 * results.settings.study.margin
+        return f"The {designs} cost the same, to within {margin:g}%."
+    if set(verdicts) == {UNRESOLVED}:
+        return f"This run cannot say which of the {designs} is cheapest."
+    return f"None of the {designs} is shown to be cheaper than all the others."
+
+
+def verdict(found: Comparison, labels: Labels, days: float, when: str) -> str:
     first, second = found.pair
-    both, said = f"{named(first)} and {named(second)}", found.verdict()
+    both, said = f"{labels.named(first)} and {labels.named(second)}", found.verdict()
     if said == EQUIVALENT:
         share = f"{100 * found.share:g}%"
-        return f"{subject(first)} and {named(second)} cost the same, to within {share}."
+        return (
+            f"{labels.subject(first)} and {labels.named(second)} cost the same, to within {share}."
+        )
     if said == UNRESOLVED and math.isnan(found.difference.error):
         return f"This run cannot say which of {both} is cheaper."
     if said == UNRESOLVED:
         return f"Which of {both} is cheaper is not resolved."
     usd, other = abs(found.difference.value), second if said == first else first
     amount = f"{dollars(days * usd)} {when}{_share(usd, found)}"
-    return f"{subject(said)} is cheaper than {named(other)}, by {amount}."
+    return f"{labels.subject(said)} is cheaper than {labels.named(other)}, by {amount}."
 
 
 def facts(results: Results) -> list[tuple[str, str]]:
     """Short answers, each under the question that it answers."""
-    compared = headline_pairs(results.settings) if has_real_time(results) else []
+    compared = main_pairs(results) if has_real_time(results) else []
     topics = {
         SURE: _certainty(results, compared[0]) if compared else _proven(results),
-        ALSO: _others(results, compared[1:]),
+        ALSO: _others(results, [pair for pair in compared[1:] if pair == MATCHED]),
+        OTHERS: _other_pairs(results, [pair for pair in compared[1:] if pair != MATCHED]),
         SETTLE: _needs(results, compared),
         "Savings": _savings(results) if compared else (),
         "Who pays": _payers(results, compared),
@@ -66,10 +108,10 @@ def facts(results: Results) -> list[tuple[str, str]]:
 
 def costs_lead(results: Results) -> str:
     """The costs of the simulated days, and what the paper's proxy makes of the awards."""
-    sentences = [PRODUCTS[product].introduction for product in flexible_products(results)]
+    sentences = [label.introduction for label in labels_of(results).values() if label.introduction]
     if has_real_time(results) and not (money.shortfalls(results)["item"] == LOST_LOAD).any():
         sentences.append("All load is served on the days as they happened.")
-    for pair in headline_pairs(results.settings)[:1]:
+    for pair in main_pairs(results)[:1]:
         sentences += _out_of_sample(results, pair)
     return " ".join(sentences)
 
@@ -83,9 +125,10 @@ def _share(usd: float, found: Comparison) -> str:
 
 
 def _each(results: Results) -> str:
+    labels = labels_of(results)
     costs = money.costs(results).set_index("product")
     usd = costs.system_cost_usd if has_real_time(results) else costs.da_cost_usd
-    each = joined([f"{dollars(usd[key], 4)} {under(key)}" for key in usd.index])
+    each = joined([f"{dollars(usd[key], 4)} {labels.under(key)}" for key in usd.index])
     return f"{each}, {period(results)}"
 
 
@@ -101,11 +144,12 @@ def _proven(results: Results) -> Iterator[str]:
 
 
 def _interval(results: Results, found: Comparison) -> str:
+    labels = labels_of(results)
     days = period_days(results)
     usd = found.difference.value
     margin = found.difference.margin()
     verb = "is estimated at" if found.verdict() == UNRESOLVED else "is"
-    said = f"{less(*found.pair)} {verb} {dollars(days * usd)} {period(results)}"
+    said = f"{labels.less(*found.pair)} {verb} {dollars(days * usd)} {period(results)}"
     if math.isnan(margin):
         return f"{said}{_share(usd, found)}."
     low, high = (dollars(days * end) for end in (usd - margin, usd + margin))
@@ -138,15 +182,26 @@ def _certainty(results: Results, pair: Pair) -> Iterator[str]:
         yield "It takes each day's weather as it happened."
 
 
+def _other_pairs(results: Results, compared: list[Pair]) -> Iterator[str]:
+    if len(compared) <= MOST_PAIRS_SPOKEN:
+        yield from _others(results, compared)
+        return
+    every = pairs(results)
+    resolved = sum(_best(results, pair).verdict() != UNRESOLVED for pair in every)
+    yield f"The system costs {_each(results)}."
+    yield f"Of the {len(every)} pairs, {resolved} have a verdict. The report's evidence lists each."
+
+
 def _others(results: Results, compared: list[Pair]) -> Iterator[str]:
+    labels = labels_of(results)
     for pair in compared:
         found = _best(results, pair)
-        said = verdict(found, period_days(results), period(results))
+        said = verdict(found, labels, period_days(results), period(results))
         margin, gap = (
             dollars(period_days(results) * usd) for usd in (found.difference.margin(), found.gap)
         )
-        if PRODUCTS[pair[0]].variant_of:
-            yield f"{subject(pair[0])} values a MW as {named(pair[1])} does."
+        if pair == MATCHED:
+            yield f"{labels.subject(pair[0])} values a MW as {labels.named(pair[1])} does."
         yield said
         if found.verdict() not in pair:
             yield _interval(results, found)
@@ -155,6 +210,7 @@ def _others(results: Results, compared: list[Pair]) -> Iterator[str]:
 
 
 def _needs(results: Results, compared: list[Pair]) -> Iterator[str]:
+    labels = labels_of(results)
     unsettled = [
         found for pair in compared if (found := _best(results, pair)).verdict() == UNRESOLVED
     ]
@@ -173,7 +229,7 @@ def _needs(results: Results, compared: list[Pair]) -> Iterator[str]:
         if gap * abs(found.cost) < found.gap * (1 - 1e-9):
             wanted.append(f"proven gaps of {rounded(100 * gap, 2)}%")
         takes = joined(wanted or ["a little more"])
-        yield f"{less(*found.pair)}, if it stays as it is, would take {takes}. Run {more}."
+        yield f"{labels.less(*found.pair)}, if it stays as it is, would take {takes}. Run {more}."
 
 
 def _savings(results: Results) -> Iterator[str]:
@@ -185,34 +241,36 @@ def _savings(results: Results) -> Iterator[str]:
     yield f"Savings are against having no product, {period(results)}."
     if table.sampling_margin_usd.notna().any():
         yield "Each ± is half a 95% interval, and the solver's gaps."
-    yield from _shares_of_perfect(table)
+    yield from _shares_of_perfect(results, table)
 
 
 def _saving(results: Results, row: pd.Series) -> str:
-    name = named(row["product"])
+    labels = labels_of(results)
+    name = labels.named(row["product"])
     reach = row.sampling_margin_usd + row.gap_band_usd
     if row.verdict == UNRESOLVED:
         estimate = dollars(row.saving_usd) + _plus_minus(reach)
         return f"What {name} saves is not resolved (the estimate is {estimate})."
     if row.verdict == EQUIVALENT:
         margin = 100 * results.settings.study.margin
-        return f"{subject(row['product'])} changes system cost by less than {margin:g}%."
+        return f"{labels.subject(row['product'])} changes system cost by less than {margin:g}%."
     verb = "saves" if row.saving_usd >= 0 else "adds"
-    return f"{subject(row['product'])} {verb} {dollars(abs(row.saving_usd))}{_plus_minus(reach)}."
+    return f"{labels.subject(row['product'])} {verb} {dollars(abs(row.saving_usd))}{_plus_minus(reach)}."
 
 
-def _shares_of_perfect(table: pd.DataFrame) -> Iterator[str]:
+def _shares_of_perfect(results: Results, table: pd.DataFrame) -> Iterator[str]:
     """Of the savings that are resolved, if that of perfect foresight is too."""
+    labels = labels_of(results)
     if "of_perfect_pct" not in table:
         return
     resolved = table[table.verdict == table["product"]]
-    if not any(PRODUCTS[key].knows_actuals for key in resolved["product"]):
+    if not any(products(results)[key].knows_actuals for key in resolved["product"]):
         return
     shares = []
     for _, row in resolved.iterrows():
-        if PRODUCTS[row["product"]].trades:
+        if products(results)[row["product"]].trades:
             share = f"{number(row.of_perfect_pct, 0)}% ± {number(row.share_margin_pct, 0)}"
-            shares.append(f"{share} for {named(row['product'])}")
+            shares.append(f"{share} for {labels.named(row['product'])}")
     if shares:
         yield f"The share of perfect foresight's saving is {joined(shares)}."
 
@@ -222,32 +280,39 @@ def _plus_minus(usd: float) -> str:
 
 
 def _payers(results: Results, compared: list[Pair]) -> Iterator[str]:
+    labels = labels_of(results)
     paid = money.settlements(results).set_index("product")
     for pair in compared[:1]:
         load, operator = (row for _, row in burdens.who_pays(results, pair).iloc[:2].iterrows())
         yield _loads_bill(results, load, pair)
         raised = [
-            f"{dollars(operator[f'{key}_usd'])} {under(key)}" for key in pair if key in paid.index
+            f"{dollars(operator[f'{key}_usd'])} {labels.under(key)}"
+            for key in pair
+            if key in paid.index
         ]
         if raised and operator.resolved:
             yield f"The operator must raise elsewhere {joined(raised)}."
         elif raised:
             yield f"What the operator must raise elsewhere is estimated at {joined(raised)}."
     for key, usd in paid.da_sellers_usd.items() if not compared else ():
-        payer = "the operator" if PRODUCTS[str(key)].operator_buys else "its buyers"
-        yield f"{PRODUCTS[str(key)].name}'s sellers are paid {dollars(usd)} day-ahead by {payer}."
+        payer = "the operator" if products(results)[str(key)].operator_buys else "its buyers"
+        yield f"{labels[str(key)].name}'s sellers are paid {dollars(usd)} day-ahead by {payer}."
 
 
 def _loads_bill(results: Results, load: pd.Series, pair: Pair) -> str:
+    labels = labels_of(results)
     more = "more" if load.difference_usd > 0 else "less"
     amount = dollars(abs(load.difference_usd)) + _plus_minus(load.sampling_margin_usd)
-    apart = f"{amount} {more} {under(pair[0])} than {under(pair[1])}, {period(results)}"
+    apart = (
+        f"{amount} {more} {labels.under(pair[0])} than {labels.under(pair[1])}, {period(results)}"
+    )
     if load.resolved:
         return f"Load pays {apart}."
     return f"Which product costs load more is not resolved (the estimate is {apart})."
 
 
 def _risk(results: Results) -> Iterator[str]:
+    labels = labels_of(results)
     table, pair = burdens.imbalance_risk(results), pairs(results)[0]
     if table.empty or table.std_high_usd.isna().all():
         yield "This run gives no interval, so it cannot compare risk."
@@ -255,7 +320,7 @@ def _risk(results: Results) -> Iterator[str]:
 
     def spread(row: pd.Series) -> str:
         ends = f"{dollars(row.std_low_usd, 2)} to {dollars(row.std_high_usd, 2)}"
-        return f"{dollars(row.std_usd, 2)} {under(row['product'])} ({ends})"
+        return f"{dollars(row.std_usd, 2)} {labels.under(row['product'])} ({ends})"
 
     for party, rows in table[table["product"].isin(pair)].groupby("party", sort=False):
         yield f"{party} varies by {joined([spread(row) for _, row in rows.iterrows()])}."
@@ -290,6 +355,7 @@ def _changes(table: pd.DataFrame) -> str:
 
 
 def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
+    labels = labels_of(results)
     rows, rules = (
         difference(results, pair).set_index("measure"),
         results.settings.study.out_of_sample,
@@ -310,4 +376,4 @@ def _out_of_sample(results: Results, pair: Pair) -> Iterator[str]:
             usd = own[f"{measure}_usd"] - row[f"{pair[1]}_usd"]
             reach = f", and from {dollars(usd.min())} to {dollars(usd.max())} by the rule for ties"
         amount = dollars(row.difference_usd)
-        yield f"With shortfalls at ${price:,g}/MWh, {less(*pair)} is {amount}{reach}."
+        yield f"With shortfalls at ${price:,g}/MWh, {labels.less(*pair)} is {amount}{reach}."

@@ -1,16 +1,19 @@
 """A run's settings, and what it assumes."""
 
+from collections.abc import Iterator
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
-from pyflex.analysis.digest import has_network, has_real_time
-from pyflex.products import product_of
-from pyflex.products.labels import assumption
+from pyflex.analysis.digest import has_network, has_real_time, products
+from pyflex.definitions.reserve import Reserve
+from pyflex.products.descriptions import assumption
 from pyflex.report import network
-from pyflex.report.words import joined
+from pyflex.report.products import by_market, labels_of
+from pyflex.report.words import ABSENT, joined
 from pyflex.results.reader import Results
-from pyflex.settings import Settings
+from pyflex.settings import Market, Settings
 from pyflex.validation import flatten
 
 # These say where the work was done, and nothing about its results.
@@ -25,8 +28,26 @@ _PRICING = {
 
 def setting_texts(settings: Settings) -> dict[str, str]:
     """Each setting that can affect a run's results, as it would be typed."""
-    flat = flatten(settings.to_dict())
+    flat = flatten(settings.to_dict() | {"define": {}}) | dict(_defined(settings))
     return {key: _typed(value) for key, value in flat.items() if not key.startswith(_ELSEWHERE)}
+
+
+def _defined(settings: Settings) -> Iterator[tuple[str, Any]]:
+    """What the definitions of the run's products set, by dotted name."""
+    usual = {field.name: field.default for field in fields(Reserve)}
+    for name, definition in settings.definitions_used.items():
+        given: dict[str, Any] = {
+            "like": definition.like,
+            "market": definition.market,
+            "reserves": {},
+        }
+        for place, reserve in enumerate(definition.reserves):
+            values = reserve.to_dict().items()
+            changed = {key: value for key, value in values if getattr(reserve, key) != usual[key]}
+            given["reserves"][place] = changed
+        for key, value in flatten(given, f"define.{name}.").items():
+            if value is not None:
+                yield key, value
 
 
 def _typed(value: Any) -> str:
@@ -40,7 +61,7 @@ def _typed(value: Any) -> str:
 def settings_table(settings: Settings) -> pd.DataFrame:
     """Every setting beside its default, those that were changed first."""
     defaults = setting_texts(Settings())
-    rows = [(key, text, defaults[key]) for key, text in setting_texts(settings).items()]
+    rows = [(key, text, defaults.get(key, ABSENT)) for key, text in setting_texts(settings).items()]
     rows.sort(key=lambda row: row[1] == row[2])
     return pd.DataFrame(rows, columns=["setting", "value", "default"])
 
@@ -56,25 +77,22 @@ def assumptions(results: Results) -> list[str]:
         *results.summary["notes"],
         *network.assumptions(results),
         f"There is {joined([*absent, 'no strategic bidding'])}: offers are taken as costs. "
-        f"Prices are the duals of the market with {_PRICING[market.pricing]}."
-        + f" A shortfall below {market.forgiven_mw:g} MW sets no price."
-        * bool(market.forgiven_mw),
+        + by_market(results, _pricing),
         f"Lost load costs ${lost_load:,.10g}/MWh and surplus energy "
         f"${surplus:,.10g}/MWh. No market is infeasible: every shortfall is "
         "priced and reported.",
     ]
-    points += filter(
-        None, (assumption(product_of(results.settings, key)) for key in results.products)
-    )
+    for key, product in products(results).items():
+        if terms := assumption(product, labels_of(results).named(key)):
+            points.append(terms)
     if has_real_time(results):
-        rt = market.rt
-        sight = "the actuals" if rt.foresight == "perfect" else "the latest error persist"
-        stage = "commitment's" if rt.settlement_price == "rtc" else "dispatch's"
+        holds = any(product.held_reserves for product in products(results).values())
+        released = "all that the product reserved"
+        if holds:
+            released += ", but for its held reserves,"
         points.append(
-            "In real time all reserved capacity is released and every unit may move, upward at "
-            "its upward strike and downward at its downward strike. Fast units are committed "
-            f"every {rt.commit_every_min} minutes for the next {rt.commit_window_min}. Each window "
-            f"sees {sight}, and energy settles at the {stage} price."
+            f"In real time {released} is released and every unit may move. "
+            + by_market(results, _real_time)
         )
     if results.has("case/outages"):
         points.append(
@@ -82,8 +100,30 @@ def assumptions(results: Results) -> list[str]:
             "time meets a forced one at once, and a seller that trips still owes its options."
         )
     if len(results.case_table("storage")):
-        points.append(
-            f"Storage backs each MW awarded with {market.storage.award_hours:g} h of energy or of "
-            "room, and takes all its losses on charging."
-        )
+        points.append(by_market(results, _storage))
     return points
+
+
+def _pricing(market: Market) -> str:
+    said = f"Prices are the duals of the market with {_PRICING[market.pricing]}."
+    if market.forgiven_mw:
+        said += f" A shortfall below {market.forgiven_mw:g} MW sets no price."
+    return said
+
+
+def _real_time(market: Market) -> str:
+    rt = market.rt
+    sight = "the actuals" if rt.foresight == "perfect" else "the latest error persist"
+    stage = "commitment's" if rt.settlement_price == "rtc" else "dispatch's"
+    return (
+        "A unit moves upward at its upward strike, and downward at its downward strike. Fast units "
+        f"are committed every {rt.commit_every_min} minutes for the next {rt.commit_window_min}. "
+        f"Each window sees {sight}, and energy settles at the {stage} price."
+    )
+
+
+def _storage(market: Market) -> str:
+    return (
+        f"Storage backs each MW awarded with {market.storage.award_hours:g} h of energy or of "
+        "room, unless a reserve states its own duration. It takes all its losses on charging."
+    )

@@ -10,8 +10,9 @@ import pandas as pd
 
 from pyflex.analysis import as_results, comparison
 from pyflex.analysis.comparison import Runs
-from pyflex.analysis.digest import Pair, has_network
+from pyflex.analysis.digest import Pair, has_network, products
 from pyflex.errors import InputError
+from pyflex.products.labels import Labels
 from pyflex.report import network, scope, words
 from pyflex.report.assumptions import setting_texts
 from pyflex.report.deliverability import deliverability_part
@@ -22,12 +23,14 @@ from pyflex.results.reader import Results
 from pyflex.statistics.verdict import UNRESOLVED
 
 LONGEST_NAME = 48
+MOST_PAIRS_DRAWN = 10
 
 
 def write_comparison(results: Sequence[Results], path: Path) -> Path:
     if not results:
         raise InputError("There are no runs to compare: give at least one.")
     runs, described = _named([as_results(run) for run in results])
+    labels = Labels(product for run in runs.values() for product in products(run).values())
     costs, differences = comparison.costs(runs), comparison.differences(runs)
     complete = "system_cost_usd" in costs and costs.system_cost_usd.notna().all()
     column, what = ("system_cost_usd", "system") if complete else ("da_cost_usd", "day-ahead")
@@ -41,18 +44,23 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
             f"{what.capitalize()} cost a day",
             f"Bars show the proven day-ahead gap. The axis does not start at zero.{proxy}",
             costs,
-            figures.cost_by_run(costs, column, what),
+            figures.cost_by_run(costs, labels, column, what),
             costs,
         )
     ]
     for number, (pair, table) in enumerate(differences.items()):
-        name, title = "-".join(["difference", *(pair if number else ())]), words.less(*pair)
+        name, title = "-".join(["difference", *(pair if number else ())]), labels.less(*pair)
         caption = f"Resolved only beyond the gap band and the sampling margin added.{proxy}"
-        figure = difference(table, pair)
+        figure = difference(table, labels, pair) if number < MOST_PAIRS_DRAWN else None
         cost_exhibits.append(Exhibit(name, f"{title} a day", caption, table, figure, table))
     outcomes = [
         Exhibit(
-            "prices", "Mean prices and volumes", "", prices, figures.prices_by_run(prices), prices
+            "prices",
+            "Mean prices and volumes",
+            "",
+            prices,
+            figures.prices_by_run(prices, labels),
+            prices,
         ),
         Exhibit(
             "cash_flows",
@@ -63,8 +71,8 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
         ),
     ]
     listed = Exhibit("runs", "What differs", "", described, table=described, links=links)
-    headline, sentences = _answer(costs, differences, column, what, _alike(runs))
-    facts, deliverable = deliverability_part(runs)
+    headline, sentences = _answer(labels, costs, differences, column, what, _alike(runs))
+    facts, deliverable = deliverability_part(runs, labels)
 
     page = Page(
         title=f"{words.count(len(runs), 'run')} side by side",
@@ -73,6 +81,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
         headline=headline,
         answer=sentences,
         facts=facts,
+        labels=labels,
         warnings=_warnings(runs),
         sections=[
             Section("compared", "The runs", [listed]),
@@ -87,6 +96,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
 def _named(results: list[Results]) -> tuple[Runs, pd.DataFrame]:
     """Runs by a short name: the settings that differ, or else their folders, or else numbers."""
     settings = pd.DataFrame([setting_texts(run.settings) for run in results])
+    settings = settings.fillna(words.ABSENT)
     differing = settings.loc[:, settings.nunique() > 1]
     by_setting = [
         ", ".join(f"{str(key).rpartition('.')[2]}={text}" for key, text in row.items())
@@ -127,7 +137,12 @@ def _alike(runs: Runs) -> bool:
 
 
 def _answer(
-    costs: pd.DataFrame, differences: dict[Pair, pd.DataFrame], column: str, what: str, alike: bool
+    labels: Labels,
+    costs: pd.DataFrame,
+    differences: dict[Pair, pd.DataFrame],
+    column: str,
+    what: str,
+    alike: bool,
 ) -> tuple[str, list[str]]:
     low, high = (words.dollars(usd, 4) for usd in (costs[column].min(), costs[column].max()))
     reach = f"is {low}" if low == high else f"ranges from {low} to {high}"
@@ -138,12 +153,14 @@ def _answer(
     for product, rows in costs.groupby("product", sort=False):
         if len(rows) > 1:
             sentences.append(
-                _ranking(str(product), rows.sort_values(column, kind="stable"), column)
+                _ranking(
+                    labels.under(str(product)), rows.sort_values(column, kind="stable"), column
+                )
             )
-    for pair, table in differences.items():
+    for pair, table in list(differences.items())[:MOST_PAIRS_DRAWN]:
         verdicts = table.groupby("run").verdict.first()
         sentences.append(
-            f"{words.NAMES[pair[0]]} against {words.named(pair[1])} is resolved in "
+            f"{labels[pair[0]].name} against {labels.named(pair[1])} is resolved in "
             f"{(verdicts != UNRESOLVED).sum()} of {words.count(len(verdicts), 'run')}."
         )
     sentences.append(
@@ -152,9 +169,8 @@ def _answer(
     return headline, sentences
 
 
-def _ranking(product: str, rows: pd.DataFrame, column: str) -> str:
+def _ranking(under: str, rows: pd.DataFrame, column: str) -> str:
     best, second, worst = rows.iloc[0], rows.iloc[1], rows.iloc[-1]
-    under = words.under(product)
     under = under[0].upper() + under[1:]
     if worst[column] - best[column] < 0.005:
         return f"{under} every run costs the same."

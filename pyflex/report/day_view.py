@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pyflex.analysis import analyse
-from pyflex.report import network, words
+from pyflex.report import network
 from pyflex.report.figures import day as figures
 from pyflex.report.figures.day import Day
 from pyflex.report.page import Exhibit, Section
+from pyflex.report.products import labels_of
 from pyflex.results.reader import Results
 
 _STACK = "Output above the load line charges storage or is surplus. The download has every day, "
@@ -27,20 +28,24 @@ DAY_FIGURES = {
 }
 
 
-def days_of(ahead: pd.DataFrame, real: pd.DataFrame) -> Iterator[tuple[pd.Timestamp, Day, Day]]:
+def days_of(
+    results: Results, ahead: pd.DataFrame, real: pd.DataFrame
+) -> Iterator[tuple[pd.Timestamp, Day, Day]]:
     """Each day's part of the day-ahead view and of the real-time view."""
+    labels = labels_of(results)
     for day, rows in ahead.groupby("day"):
-        yield day, Day(rows, 1.0), Day(real[real.day == day] if len(real) else real, 0.25)
+        real_rows = real[real.day == day] if len(real) else real
+        yield day, Day(rows, 1.0, labels), Day(real_rows, 0.25, labels)
 
 
 def day_section(results: Results) -> Section:
     views = {name: analyse(results, name) for name in ("day_ahead_view", "real_time_view")}
-    days, exhibits = list(days_of(*views.values())), []
+    days, exhibits = list(days_of(results, *views.values())), []
     for name, (drawing, title, caption) in DAY_FIGURES.items():
         specs = [spec for _, ahead, real in days if (spec := drawing(ahead, real))]
         if specs:
             numbers = [[{"x0": t["x0"], "y": t["y"]} for t in spec["data"]] for spec in specs]
-            caption += words.notes(name, results.products)
+            caption += labels_of(results).notes(name)
             if name.endswith("_prices"):
                 caption = (caption + network.caption_facts(results)["bus_means"]).strip()
             exhibits.append(Exhibit(name, title, caption, views.get(name), specs[0], days=numbers))

@@ -9,10 +9,11 @@ from pyflex.analysis import deliverability
 from pyflex.analysis.comparison import Runs
 from pyflex.analysis.deliverability import SIDES, Twins
 from pyflex.analysis.period import period_days
+from pyflex.products.labels import Labels
 from pyflex.report import scope
 from pyflex.report.figures.runs import deliverability_changes
 from pyflex.report.page import Exhibit, Section
-from pyflex.report.words import NAMES, count, dollars, number
+from pyflex.report.words import count, dollars, number
 from pyflex.statistics.sample import Estimate
 from pyflex.statistics.verdict import EQUIVALENT, UNRESOLVED, Comparison
 
@@ -24,7 +25,7 @@ _CHANGES = (
 )
 
 
-def deliverability_part(runs: Runs) -> tuple[list[tuple[str, str]], Section]:
+def deliverability_part(runs: Runs, labels: Labels) -> tuple[list[tuple[str, str]], Section]:
     """The first screen's facts, of the factor nearest 1, and the exhibits of every factor."""
     facts, exhibits = [], []
     for index, (name, pair) in enumerate(found := list(deliverability.twins(runs))):
@@ -37,7 +38,7 @@ def deliverability_part(runs: Runs) -> tuple[list[tuple[str, str]], Section]:
                 f"What deliverability costs and saves, {when}{which}",
                 f"{_CHANGES} {sample}",
                 costs,
-                deliverability_changes(costs),
+                deliverability_changes(costs, labels),
                 costs,
             ),
             Exhibit(
@@ -51,7 +52,7 @@ def deliverability_part(runs: Runs) -> tuple[list[tuple[str, str]], Section]:
         ]
         if not index:
             facts = [
-                (f"Deliverable {NAMES[key]}", " ".join(_said(pair, key, stranded)))
+                (f"Deliverable {labels.named(key)}", " ".join(_said(pair, key, stranded)))
                 for key in pair.products
             ]
             facts.append(("The sample", f"{sample}{which}"))

@@ -5,13 +5,14 @@ from typing import Any
 
 from pyflex.analysis import money, network
 from pyflex.analysis.bus_prices import bus_prices
-from pyflex.analysis.digest import flexible_products, has_network, has_real_time, stages
-from pyflex.products import PRODUCTS
+from pyflex.analysis.digest import flexible_products, has_network, has_real_time, products, stages
 from pyflex.report.figures import network as figures
 from pyflex.report.outline import Item
+from pyflex.report.products import by_market, labels_of
 from pyflex.report.scope import period
-from pyflex.report.words import count, dollars, joined, named, number, subject, under
+from pyflex.report.words import count, dollars, joined, number
 from pyflex.results.reader import Results
+from pyflex.settings import Market
 
 MOST_LIMITS = 10
 WHEN = {"da": "Day-ahead", "rt": "In real time"}
@@ -98,7 +99,7 @@ def _states(results: Results) -> str:
     parts = ["base has every line in service"]
     if results.summary["network"]["limits"] == "n-1":
         parts.append("out:LINE has lost that line")
-    if flexible_products(results) and results.settings.market.deployment_factor:
+    if any(products(results)[key].market.deployment_factor for key in flexible_products(results)):
         parts.append("up and down have the awards deployed")
     said = f" The state {'; '.join(parts)}."
     if results.case_table("lines").phase_shift_deg.any():
@@ -127,9 +128,10 @@ def findings(results: Results) -> Iterator[str]:
     """For the first screen, of the products that trade if there are any."""
     if not has_network(results):
         return
+    labels = labels_of(results)
     shown = flexible_products(results) or results.products
     rent = network.congestion_rent(results).set_index("product").filter(like="_congestion_")
-    each = joined([f"{dollars(rent.loc[key].sum())} {under(key)}" for key in shown])
+    each = joined([f"{dollars(rent.loc[key].sum())} {labels.under(key)}" for key in shown])
     yield f"Congestion rent is {each}, {period(results)}."
     usd = bus_prices(results).query("product in @shown").da_energy_usd_per_mwh
     low, high = (dollars(end) for end in (usd.min(), usd.max()))
@@ -138,14 +140,17 @@ def findings(results: Results) -> Iterator[str]:
     if len(table := network.undelivered(results)):
         sums = table.groupby("product", sort=False)[["awarded_mwh", "undelivered_mwh"]].sum()
         shares = (100 * sums.undelivered_mwh / sums.awarded_mwh).dropna()
-        parts = [f"{number(pct, 1)}% of {named(str(key))}" for key, pct in shares.items()]
-        if parts:
-            factor = results.settings.market.deployment_factor
+        by_factor: dict[float, list[str]] = {}
+        for key, pct in shares.items():
+            factor = products(results)[str(key)].market.deployment_factor
+            share = f"{number(pct, 1)}% of {labels.named(str(key))}"
+            by_factor.setdefault(factor, []).append(share)
+        for factor, parts in by_factor.items():
             yield f"At a deployment factor of {factor:g}, {joined(parts)} could not be delivered."
     short = money.shortfalls(results).query("item == 'overload' and mwh >= 0.05")
     for stage, rows in short.groupby("stage"):
         worst = rows.loc[rows.mwh.idxmax()]
-        amount = f"{number(worst.mwh, 1)} MWh {under(worst['product'])}"
+        amount = f"{number(worst.mwh, 1)} MWh {labels.under(worst['product'])}"
         outside = ", which stand outside the cost" * (stage == "da")
         penalty = f"{dollars(worst.penalty_usd)} in penalties{outside}"
         yield f"{WHEN[str(stage)]}, lines are overloaded by {amount}, for {penalty}."
@@ -165,15 +170,21 @@ def assumptions(results: Results) -> Iterator[str]:
         "price. Everyone settles at their own bus, and ancillary services are system-wide."
     )
     if traded := flexible_products(results):
-        factor = market.deployment_factor
-        yield f"The deployment factor is {factor:g}: " + (
-            f"flows must stay within limits with {100 * factor:g}% of all awards of either "
-            "direction deployed."
-            if factor
-            else "flexibility is bought system-wide, whether or not it can be delivered."
-        )
-    for key in (key for key in traded if not PRODUCTS[key].operator_buys):
+        yield by_market(results, _deployment, traded)
+    if any(product.options for product in products(results).values()):
         yield (
-            f"{subject(key)} on a network is this project's own definition, and not the paper's. "
+            "FO on a network is this project's own definition, and not the paper's. "
             "It is withdrawn at its buyers' buses, and a seller's trigger is its own bus's price."
         )
+
+
+def _deployment(market: Market) -> str:
+    factor = market.deployment_factor
+    if factor:
+        rule = (
+            f"flows must stay within limits with {100 * factor:g}% of all deliverable awards of "
+            "either direction deployed"
+        )
+    else:
+        rule = "flexibility is bought system-wide, whether or not it can be delivered"
+    return f"The deployment factor is {factor:g}: {rule}."

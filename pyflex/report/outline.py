@@ -5,23 +5,22 @@ each pair, and its drawing is given the pair too.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pyflex.analysis import CURVES
 from pyflex.analysis.digest import Pair
-from pyflex.products import PRODUCTS
 from pyflex.report.figures import costs, evidence, flexibility, inputs
 from pyflex.report.figures.style import Spec
+from pyflex.report.products import labels_of
 from pyflex.results.reader import Results
 
 
 class Item(NamedTuple):
     """An analysis, by name. One with no drawing is shown as a table.
 
-    `beside` gives what else its drawing needs.
+    A drawing takes the analysis, then the products' labels unless it is `of_case`, and then what
+    `beside` gives.
     """
 
     name: str
@@ -31,11 +30,16 @@ class Item(NamedTuple):
     table: bool = False
     half: bool = False
     folded: bool = False
+    of_case: bool = False
     beside: Callable[[Results], tuple[Any, ...]] | None = None
 
     def drawn(self, results: Results, data: pd.DataFrame, pair: Pair | None) -> Spec | None:
+        if self.drawing is None:
+            return None
+        if self.of_case:
+            return self.drawing(data)
         more = self.beside(results) if self.beside else filter(None, [pair])
-        return self.drawing(data, *more) if self.drawing else None
+        return self.drawing(data, labels_of(results), *more)
 
 
 EVIDENCE = [
@@ -49,6 +53,12 @@ EVIDENCE = [
         "together are within {equivalence} of the cost. The first row gives the verdict.{prices}",
         costs.difference,
         table=True,
+    ),
+    Item(
+        "every_pair",
+        "Every pair of products, {period}",
+        "Below zero, the first costs less. Each pair is tested by itself, with no allowance for "
+        "their number.",
     ),
     Item(
         "savings",
@@ -135,6 +145,13 @@ OPERATOR = [
         "{bus_means}",
     ),
     Item(
+        "reserve_totals",
+        "Each reserve, {period}",
+        "Awards, prices and strikes are means over hours. In real time, units and storage pay an "
+        "option's close-out, or settle what they hold of a reserve beyond their day-ahead award."
+        "{bus_means}",
+    ),
+    Item(
         "shortfalls",
         "Shortfalls, {period}",
         "Load not served, surplus energy{overloads} and requirements not met. Day-ahead penalties "
@@ -151,7 +168,8 @@ OPERATOR = [
     Item(
         "up_price_duration",
         "Duration curve of the upward price",
-        "Hours with no upward sale are left out.{bus_means}",
+        "Hours with no upward sale are left out. Of several reserves, the dearest that traded "
+        "counts.{bus_means}",
         flexibility.up_price_duration,
     ),
 ]
@@ -177,7 +195,7 @@ SELLERS = [
     Item(
         "tie_range",
         "How far that rests on ties",
-        "Where IR's price is zero, any unit with room could take the award. These rules give it "
+        "Where a reserve's price is zero, any unit with room could take the award. These rules give it "
         "the same MW at the same cost and prices.{tie_costs}",
     ),
     Item(
@@ -244,7 +262,7 @@ RISK = [
     ),
     Item(
         "exposure_totals",
-        "Options that sellers' dispatch did not cover",
+        "Flexibility Options that sellers' dispatch did not cover",
         "A seller pays on an exercised option even if it is not dispatched to deliver. The amounts "
         "are part of the payoffs, not a further charge. {in_all}",
     ),
@@ -295,6 +313,7 @@ INPUTS = [
         "Supply curve",
         "Units' offers in the first hour, without wind and solar.",
         inputs.supply_curve,
+        of_case=True,
     ),
     Item(
         "interval_width",
@@ -302,6 +321,7 @@ INPUTS = [
         "A dot is an hour, over {forecast_hours}. Hours with net load near zero have no "
         "percentage. {sample}",
         inputs.interval_width,
+        of_case=True,
         half=True,
     ),
     Item(
@@ -310,6 +330,7 @@ INPUTS = [
         "Over {forecast_hours}. Percentiles by kind are the paper's: load at q less wind and solar "
         "at 100 - q, which is too wide unless their errors move together.",
         inputs.calibration,
+        of_case=True,
         half=True,
     ),
     Item(
@@ -317,6 +338,7 @@ INPUTS = [
         "Net load forecast error",
         "Over {forecast_hours}, before any curtailment.",
         inputs.forecast_error,
+        of_case=True,
         half=True,
     ),
     Item(
@@ -324,16 +346,20 @@ INPUTS = [
         "Relative size of the tiers",
         "Boxes hold half of the simulated hours, and whiskers 90%.",
         inputs.tier_sizes,
+        of_case=True,
         half=True,
     ),
-    *(
-        Item(
-            name,
-            f"{PRODUCTS[key].name}'s demand curves",
-            "Each step's width follows the hour's forecast.",
-            partial(inputs.demand_curves, key=key),
-        )
-        for name, key in CURVES.items()
+    Item(
+        "ir_demand_curves",
+        "IR's demand curves",
+        "Each step's width follows the hour's forecast.",
+        inputs.demand_curves,
+    ),
+    Item(
+        "demand_curves",
+        "The reserves' demand curves",
+        "A step between two percentiles has a width that follows the hour's forecast.",
+        inputs.demand_curves,
     ),
     Item(
         "week_weights",
@@ -341,6 +367,7 @@ INPUTS = [
         "Each week is joined to the simulated week that stands for it. Two of the four features "
         "on which they were clustered are shown.",
         inputs.week_weights,
+        of_case=True,
     ),
     Item("week_fit", "How well the weighted weeks reproduce the year", ""),
 ]

@@ -1,6 +1,7 @@
 """One self-contained HTML file from sections of exhibits."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ import jinja2
 import pandas as pd
 
 from pyflex import __version__
-from pyflex.report.figures.style import COLOURS, FONT, Spec, jsonable, mark_synthetic
+from pyflex.products.labels import Labels
+from pyflex.report.figures.style import FONT, Spec, jsonable, mark_synthetic
 from pyflex.report.tables import as_csv, readable
 from pyflex.results.atomic import write_atomic
 from pyflex.results.ownership import refuse_foreign_page
@@ -57,6 +59,7 @@ class Page:
     answer: list[str]
     warnings: list[str]
     sections: list[Section]
+    labels: Labels
     command: str = ""
     facts: list[tuple[str, str]] = field(default_factory=list)
 
@@ -87,8 +90,8 @@ def write_page(page: Page, path: Path) -> Path:
         page=page,
         sections=sections,
         payload=payload,
-        readable=readable,
-        colours=COLOURS,
+        readable=partial(readable, labels=page.labels),
+        colours={key: label.colour for key, label in page.labels.items()},
         font=FONT,
         version=__version__,
         plotly=library.read_text(encoding="utf-8"),

@@ -7,20 +7,29 @@ from typing import Any
 import pandas as pd
 
 from pyflex.analysis import PAIRED, analyse, findings
-from pyflex.analysis.digest import Pair, flexible_products, has_network, has_real_time, pairs
+from pyflex.analysis.digest import (
+    Pair,
+    flexible_products,
+    has_network,
+    has_real_time,
+    main_pairs,
+    pairs,
+)
 from pyflex.analysis.period import is_annual
-from pyflex.products import PRODUCTS
-from pyflex.report import answer, network, outline, scope, words
+from pyflex.products.labels import Labels
+from pyflex.report import answer, network, outline, products, scope, words
 from pyflex.report.assumptions import assumptions, settings_table
 from pyflex.report.day_view import day_section
 from pyflex.report.figures.style import MOST_POINTS
 from pyflex.report.outline import Item
 from pyflex.report.page import Exhibit, Page, Section, write_page
+from pyflex.report.products import by_market, labels_of
 from pyflex.results.formats import read_record
 from pyflex.results.reader import SENSITIVITY, Results
-from pyflex.study.planning.pairs import headline_pairs
+from pyflex.settings import Market
 
 MOST_PARTICIPANTS = 10
+MOST_PAIRS = 3
 PARTS = {
     "evidence": ("The evidence", outline.EVIDENCE),
     "cost": ("What it costs", outline.COSTS),
@@ -75,10 +84,7 @@ def write_report(results: Results) -> Path:
         Section("assumed", "Settings and assumptions", [listed], points=assumptions(results))
     )
     page = Page(
-        title=" against ".join(
-            PRODUCTS[p].full_name for p in flexible if PRODUCTS[p].variant_of not in flexible
-        )
-        or "Energy and reserves alone",
+        title=products.title(results),
         subtitle=scope.subtitle(results),
         synthetic=results.summary["synthetic"],
         headline=answer.headline(results),
@@ -86,6 +92,7 @@ def write_report(results: Results) -> Path:
         facts=answer.facts(results),
         warnings=results.summary["warnings"],
         sections=sections,
+        labels=labels_of(results),
     )
     return write_page(page, results.path / "report.html")
 
@@ -128,32 +135,42 @@ def caption_facts(results: Results) -> dict[str, str]:
             "stopped": _ENDINGS.get(ending.get("stopped_at", ""), "").format(minutes),
             "varied_days": _varied_days(read_record(file)) if file.exists() else "",
             "most_participants": str(MOST_PARTICIPANTS),
-            "make_whole": "They are in the ledger, and load pays them."
-            if results.settings.market.make_whole
-            else "They stand beside the ledger: no money moves.",
+            "make_whole": by_market(results, _make_whole),
         }
-        | _pair_facts(next(iter(pairs(results)), None))
+        | _pair_facts(labels_of(results), next(iter(pairs(results)), None))
     )
 
 
-def _pair_facts(pair: Pair | None) -> dict[str, str]:
+def _make_whole(market: Market) -> str:
+    if market.make_whole:
+        return "They are in the ledger, and load pays them."
+    return "They stand beside the ledger: no money moves."
+
+
+def _pair_facts(labels: Labels, pair: Pair | None) -> dict[str, str]:
     if pair is None:
         return {}
-    first, second = map(words.named, pair)
-    phrases = {"first_less_second": words.less(*pair), "under_second": words.under(pair[1])}
-    return {"first": first, "second": second, **phrases}
+    return {
+        "first": labels.named(pair[0]),
+        "second": labels.named(pair[1]),
+        "first_less_second": labels.less(*pair),
+        "under_second": labels.under(pair[1]),
+    }
 
 
-def _in_all(amounts: pd.DataFrame, column: str) -> str:
+def _in_all(labels: Labels, amounts: pd.DataFrame, column: str) -> str:
     totals = amounts.groupby("product")[column].sum()
-    each = [f"{words.dollars(totals[p])} {words.under(p)}" for p in words.NAMES if p in totals]
+    each = [f"{words.dollars(totals[p])} {labels.under(p)}" for p in labels if p in totals]
     return f"In all, a day: {words.joined(each)}."
 
 
 def _exhibits(results: Results, part: str, item: Item, shared: dict[str, str]) -> Iterator[Exhibit]:
     """One, or one for each pair, unless the run has nothing to show."""
-    # Of many pairs, those with a yardstick are in `savings`.
-    shown = pairs(results) if len(results.products) <= 3 else headline_pairs(results.settings)
+    labels = labels_of(results)
+    # Of many pairs, `every_pair` has them all.
+    shown = pairs(results)
+    if len(shown) > MOST_PAIRS:
+        shown = main_pairs(results)[:MOST_PAIRS]
     for pair in shown if item.name in PAIRED else [None]:
         data = analyse(results, item.name, pair=pair)
         if data.empty or not _worth_showing(results, item.name, data):
@@ -162,13 +179,15 @@ def _exhibits(results: Results, part: str, item: Item, shared: dict[str, str]) -
             data = _each_figure_once(results, data, pair)
         series = data["product"].nunique() if "product" in data else 1
         facts = (
-            shared | _pair_facts(pair) | {"sample": SAMPLED * (len(data) > series * MOST_POINTS)}
+            shared
+            | _pair_facts(labels, pair)
+            | {"sample": SAMPLED * (len(data) > series * MOST_POINTS)}
         )
         if "usd_per_day" in data:
-            facts["in_all"] = _in_all(data, "usd_per_day")
+            facts["in_all"] = _in_all(labels, data, "usd_per_day")
         table = _most_affected(data) if item.name == "participant_risk" else data
         if item.name == "lost_opportunity":
-            facts["lost_in_all"] = _in_all(data, "lost_opportunity_usd")
+            facts["lost_in_all"] = _in_all(labels, data, "lost_opportunity_usd")
             table = data.nlargest(MOST_PARTICIPANTS, "lost_opportunity_usd")
         if item.name == "basis_risk":
             table = data.head(MOST_PARTICIPANTS)
@@ -179,7 +198,7 @@ def _exhibits(results: Results, part: str, item: Item, shared: dict[str, str]) -
         if len(results.days) == 1 and item.name != "imbalance_risk":
             table = table.drop(columns=["std_usd", "cvar_usd", "largest_usd"], errors="ignore")
         caption = item.caption.format_map(facts).strip()
-        notes = words.notes(item.name, results.products)
+        notes = labels.notes(item.name)
         yield Exhibit(
             "-".join([item.name, *(pair if pair and pair != pairs(results)[0] else ())]),
             item.title.format_map(facts),
@@ -217,12 +236,18 @@ def _each_figure_once(results: Results, table: pd.DataFrame, pair: Pair | None) 
     """
     if "measure" in table and results.has("study/strata"):
         table = table[table.measure != "simulated"]
-    if pair and pair not in headline_pairs(results.settings):
+    if pair and pair not in main_pairs(results):
         table = table.drop(columns=[f"{key}_usd" for key in pair])
     return table
 
 
 def _worth_showing(results: Results, name: str, data: pd.DataFrame) -> bool:
+    if name == "every_pair":
+        return len(data) > MOST_PAIRS
+    if name in ("demand_curves", "reserve_totals"):
+        return not _only_ir_has_reserves(results)
+    if name == "ir_demand_curves":
+        return _only_ir_has_reserves(results)
     if name == "weekly_difference":
         return len(data) > 1
     if name.endswith("_price_spread"):
@@ -234,6 +259,10 @@ def _worth_showing(results: Results, name: str, data: pd.DataFrame) -> bool:
     if name == "technology_risk":
         return bool((data.technology != "load").any())
     return True
+
+
+def _only_ir_has_reserves(results: Results) -> bool:
+    return [key for key, own in labels_of(results).products.items() if own.reserves] == ["ir"]
 
 
 def _most_affected(risk: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from pyflex.products.labels import Labels
 from pyflex.report import words
 from pyflex.report.words import Scale
 from pyflex.sources.export import guard_text
@@ -40,11 +41,11 @@ LABELS = {
     "da_energy_usd": "Day-ahead energy",
     "da_energy_usd_per_mwh": "Day-ahead energy",
     "rt_energy_usd_per_mwh": "Real-time energy",
+    "expected_rt_price_usd_per_mwh": "Expected real-time price",
     "up_mw": "Upward volume",
     "down_mw": "Downward volume",
     "up_usd_per_mw": "Upward payment",
     "down_usd_per_mw": "Downward payment",
-    **{f"{key}_usd": name for key, name in words.NAMES.items()},
     "sampling_margin_usd": "Sampling margin\N{NO-BREAK SPACE}±",
     "gap_band_usd": "Gap band\N{NO-BREAK SPACE}±",
     "out_of_sample_usd": "Out-of-sample system cost",
@@ -57,9 +58,11 @@ LABELS = {
     "std_usd": "Standard deviation",
     "cvar_usd": "Worst 5% (CVaR)",
     "share_pct": "Share of all sold",
-    **{f"paper_{key}": f"Paper: {name}" for key, name in words.NAMES.items()},
+    "paper_ir": "Paper: IR",
+    "paper_fo": "Paper: FO",
     "paper_higher": "Paper: higher",
-    **{key: f"Here: {name}" for key, name in words.NAMES.items()},
+    "ir": "Here: IR",
+    "fo": "Here: FO",
     "higher": "Here: higher",
     "ours": "Here",
     "year_mean": "Mean of all weeks",
@@ -99,13 +102,11 @@ LABELS = {
     "low_usd": "95% interval, from",
     "high_usd": "to",
 }
-_HIGHER = {**words.NAMES, "neither": "Neither", "": words.ABSENT}
+_HIGHER = {"ir": "IR", "fo": "FO", "neither": "Neither", "": words.ABSENT}
 # Columns whose values are our own codes. Any other text is the user's, and is shown as typed.
 CODES = {
-    "product": words.NAMES,
     "stage": words.STAGES,
     "measure": words.MEASURES,
-    "verdict": words.VERDICTS | {p: f"{words.subject(p)} is cheaper" for p in words.NAMES},
     "feature": words.FEATURES,
     "statistic": {"mean": "Mean", "std": "Std.\N{NO-BREAK SPACE}dev."},
     "sample": {"choose": "Choosing", "report": "Held out"},
@@ -125,32 +126,33 @@ class Column:
     cells: list[str]
 
 
-def readable(frame: pd.DataFrame) -> list[Column]:
+def readable(frame: pd.DataFrame, labels: Labels) -> list[Column]:
     """Each column with a label, a unit, and its values as text."""
     money = [name for name in frame if name.endswith(("_usd", "usd_per_day"))]
     scale = words.money_scale(frame[money])
     return [
-        _column(frame, name, scale if name in money else None)
+        _column(frame, name, labels, scale if name in money else None)
         for name in frame
         if name != "measured_in"
     ]
 
 
-def _column(frame: pd.DataFrame, name: str, money: Scale | None) -> Column:
-    values, unit = frame[name], ""
+def _column(frame: pd.DataFrame, name: str, labels: Labels, money: Scale | None) -> Column:
+    values = frame[name]
+    unit = ""
     ending = next((end for end in (*UNITS, "_usd") if name.endswith(end)), "")
     label = LABELS.get(name, name.removesuffix(ending).replace("_", " ").strip().capitalize())
     if "." in name:
         label = name
-    if name in ("difference_usd", "difference_pct"):
-        label = _difference_label(frame, in_dollars=bool(money))
+    if "difference_usd" in frame:
+        label = _pair_labels(frame, labels).get(name, label)
     if pd.api.types.is_datetime64_any_dtype(values):
         return Column(name, label, unit, False, list(values.dt.strftime("%Y-%m-%d")))
     if pd.api.types.is_bool_dtype(values):
         no = "No" if name == "resolved" else ""
         return Column(name, label, unit, False, ["Yes" if value else no for value in values])
     if not pd.api.types.is_numeric_dtype(values):
-        codes = CODES.get(name, {})
+        codes = _codes(name, labels)
         texts = values.fillna(words.ABSENT)
         return Column(name, label, unit, False, [codes.get(text, text) for text in texts])
     if money:
@@ -168,13 +170,25 @@ def _column(frame: pd.DataFrame, name: str, money: Scale | None) -> Column:
     return Column(name, label, unit, True, cells)
 
 
-def _difference_label(frame: pd.DataFrame, in_dollars: bool) -> str:
-    """It names the two products, if the table has a column for each."""
-    names = (column.removesuffix("_usd") for column in frame)
-    products = [name for name in names if name in words.NAMES]
-    if not products:
-        return "Difference" if in_dollars else "Share of the cost"
-    return words.less(*products) if in_dollars else f"Share of the cost {words.under(products[0])}"
+def _codes(column: str, labels: Labels) -> dict[str, str]:
+    if column in ("product", "less"):
+        return labels.names
+    if column == "verdict":
+        return words.VERDICTS | {key: f"{labels.subject(key)} is cheaper" for key in labels}
+    return CODES.get(column, {})
+
+
+def _pair_labels(frame: pd.DataFrame, labels: Labels) -> dict[str, str]:
+    """Those of a difference. They name the two products, if the table has a column for each."""
+    keys = [column.removesuffix("_usd") for column in frame if column.endswith("_usd")]
+    pair = [key for key in keys if key in labels]
+    if len(pair) != 2:
+        return {"difference_usd": "Difference", "difference_pct": "Share of the cost"}
+    return {
+        **{f"{key}_usd": labels[key].name for key in pair},
+        "difference_usd": labels.less(*pair),
+        "difference_pct": f"Share of the cost {labels.under(pair[0])}",
+    }
 
 
 def _measured(value: float, unit: str) -> str:
@@ -188,9 +202,9 @@ def _measured(value: float, unit: str) -> str:
     return ROW_FORMS[unit].format(words.number(value, decimals))
 
 
-def markdown(frame: pd.DataFrame) -> str:
+def markdown(frame: pd.DataFrame, labels: Labels | None = None) -> str:
     """The table as the report shows it, in Markdown."""
-    columns = readable(frame)
+    columns = readable(frame, labels or Labels([]))
     heads = [f"{c.label} ({c.unit})" if c.unit else c.label for c in columns]
     rules = ["---:" if c.numeric else "---" for c in columns]
     rows = [heads, rules, *zip(*(c.cells for c in columns), strict=True)]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.errors import InputError
-from pyflex.products.labels import LABELS
+from pyflex.products.labels import PRESET_LABELS, Labels
 from pyflex.report import network, words
 from pyflex.report.figures.runs import cost_against_volume
 from pyflex.report.page import Exhibit, Page, Section, write_page
@@ -43,7 +43,7 @@ def _page(found: dict[str, Any], on_network: bool) -> Page:
     for sample, (title, caption) in SAMPLES.items():
         rows = trials[trials["sample"] == sample]
         caption += " Numbers name the candidates, and bars show the proven day-ahead gap."
-        figure = cost_against_volume(rows, found["chosen"], LABELS["fo"].colour)
+        figure = cost_against_volume(rows, found["chosen"], PRESET_LABELS["fo"].colour)
         exhibits.append(Exhibit(f"{sample}_days", title, caption, rows, figure, half=True))
     caption = (
         "Amounts a day. Cost is the day-ahead cost plus the mean real-time cost over scenarios."
@@ -66,6 +66,7 @@ def _page(found: dict[str, Any], on_network: bool) -> Page:
         synthetic=found["synthetic"],
         headline=_headline(found),
         answer=[" ".join(conclusion), "These overrides reproduce the choice:"],
+        labels=Labels([]),
         command=found["overrides"],
         warnings=found["warnings"],
         sections=[

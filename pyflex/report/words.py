@@ -1,16 +1,12 @@
 """Names, units and numbers as a reader sees them."""
 
 import math
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyflex.products import BASELINE, PRODUCTS
 from pyflex.statistics.verdict import EQUIVALENT, UNRESOLVED
 
-NAMES = {key: product.name for key, product in PRODUCTS.items()}
-_PROPER = tuple(p.name for p in PRODUCTS.values() if p.trades and not p.variant_of)
 STAGES = {"da": "Day-ahead", "rt": "Real time"}
 MEASURES = {
     "day_ahead": "Day-ahead cost alone",
@@ -81,28 +77,3 @@ def count(many: int, thing: str) -> str:
 
 def joined(parts: list[str]) -> str:
     return " and ".join([", ".join(parts[:-1]), parts[-1]] if len(parts) > 1 else parts)
-
-
-def named(product: str) -> str:
-    """A product inside a sentence. A yardstick or a variant has a description, and not a name."""
-    own, name = PRODUCTS[product], NAMES[product]
-    described = (own.variant_of or not own.trades) and not name.startswith(_PROPER)
-    return name[0].lower() + name[1:] if described and name[1:2].islower() else name
-
-
-def subject(product: str) -> str:
-    """A product at the head of a sentence, where "No product is cheaper" would mislead."""
-    return "Having no product" if product == BASELINE else NAMES[product]
-
-
-def under(product: str) -> str:
-    return f"{'with' if not PRODUCTS[product].trades else 'under'} {named(product)}"
-
-
-def less(first: str, second: str) -> str:
-    return f"{NAMES[first]} less {named(second)}"
-
-
-def notes(exhibit: str, run: Iterable[str]) -> str:
-    """What the products that were run add to an exhibit's caption."""
-    return " ".join(filter(None, (PRODUCTS[key].notes.get(exhibit) for key in run)))

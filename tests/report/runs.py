@@ -60,6 +60,39 @@ def small_case(days=3, error_mw=12.0, storage=True, limit_mw=None):
 OUT_OF_SAMPLE = {"enabled": True, "check_scenarios": 1}
 GRID = {"storage": False, "limit_mw": 170.0}
 GRID_STUDY = {"days": 1, "scenarios": 10, "out_of_sample": {"enabled": True, "check_scenarios": 0}}
+
+
+def reserves(*each):
+    return {"reserves": [{"direction": "up", **reserve} for reserve in each]}
+
+
+DEFINED = {
+    "ramp": reserves(
+        {"name": "ramp_up", "percentiles": [50, 97.5], "prices": [55], "response_min": 30}
+    ),
+    "call": reserves(
+        {
+            "name": "call_up",
+            "percentiles": [50, 95],
+            "prices": [300],
+            "strike": {"margin": -2},
+            "counts_energy": True,
+        }
+    ),
+    # Its name is also that of a column of the report's tables.
+    "margin": reserves(
+        {"name": "quick", "mw": [10], "prices": [200], "response_min": 10, "held": True},
+        {"name": "slow", "mw": [20, 20], "prices": [90, 30], "includes": ["quick"]},
+        {"name": "foot", "direction": "down", "mw": [15], "prices": [20], "renewable_price": 0.5},
+    )
+    | {"market": {"rt": {"settlement_price": "rtd"}}},
+}
+LIKE = {
+    "lean": {"like": "fo", "market": {"fo": {"percentiles": [20, 50, 80]}, "deployment_factor": 0}},
+    "plain": {"like": "none", "market": {"pricing": "relaxed"}},
+    "seer": {"like": "perfect"},
+    "floor": reserves({"name": "put", "direction": "down", "mw": [15], "prices": [20]}),
+}
 # By name: the arguments of the case, and the settings.
 RUNS = {
     "both": ({}, {"study": {"days": 2}}),
@@ -78,6 +111,15 @@ RUNS = {
             },
         },
     ),
+    "defined": (
+        {},
+        {
+            "products": ["none", "fo", *DEFINED],
+            "define": DEFINED,
+            "study": {"days": 1, "scenarios": 20},
+        },
+    ),
+    "like": (GRID, {"task": "clear", "products": list(LIKE), "define": LIKE, "study": GRID_STUDY}),
     "certain": ({"storage": False, "error_mw": 0.0}, {"task": "clear", "study": {"days": 1}}),
     "grid": (GRID, {"study": GRID_STUDY}),
     "grid_wide": (

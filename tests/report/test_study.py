@@ -5,8 +5,10 @@ from itertools import permutations
 import pytest
 from pytest import approx
 
-from pyflex import InputError, analyse, compare, draw
+from pyflex import InputError, Settings, analyse, compare, draw
 from pyflex.analysis import PAIRED, comparison
+from pyflex.products import products_of
+from pyflex.products.labels import Labels
 from pyflex.report import DAY_FIGURES, DRAWINGS, answer, write_report, write_tune_report
 from pyflex.statistics.sample import Estimate
 from pyflex.statistics.verdict import Comparison
@@ -63,7 +65,9 @@ def test_a_product_keeps_its_colour_whatever_else_is_run(stored):
 )
 def test_the_headline_is_the_verdict(usd, error, headline):
     found = Comparison(("ir", "fo"), Estimate(usd, error), 10_000, 2, 0.001)
-    assert answer.verdict(found, 100, "a year") == headline
+    assert (
+        answer.verdict(found, Labels(products_of(Settings()).values()), 100, "a year") == headline
+    )
 
 
 def test_two_days_support_no_claim(stored):

@@ -5,6 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pyflex import Settings
+from pyflex.products import products_of
+from pyflex.products.labels import Labels
 from pyflex.report.tables import as_csv, markdown
 from pyflex.report.words import MINUS, dollars
 
@@ -27,7 +30,8 @@ def test_a_tables_dollars_share_one_unit_and_users_names_are_not_translated():
             "da_gap_usd": [np.inf, 2.6e6],
         }
     )
-    assert markdown(frame).splitlines() == [
+    labels = Labels(products_of(Settings()).values())
+    assert markdown(frame, labels).splitlines() == [
         "| Product | Participant | Day-ahead cost ($ million) | Proven gap ($ million) |",
         "| --- | --- | ---: | ---: |",
         "| IR | fo | 8,152.90 | not proven |",

@@ -5,9 +5,9 @@ import pandas as pd
 
 from pyflex.analysis.digest import Pair
 from pyflex.analysis.slopes import fit_slopes
+from pyflex.products.labels import Labels
 from pyflex.report import words
 from pyflex.report.figures.style import (
-    COLOURS,
     INK,
     NEUTRAL,
     Spec,
@@ -29,7 +29,7 @@ BAND = "#d5dae1"
 MOST_TECHNOLOGIES = 20
 
 
-def difference(table: pd.DataFrame, pair: Pair) -> Spec:
+def difference(table: pd.DataFrame, labels: Labels, pair: Pair) -> Spec:
     """A dot for each difference with its sampling margin, over the gap band around zero.
 
     Of several runs, each shows its first measure.
@@ -44,23 +44,23 @@ def difference(table: pd.DataFrame, pair: Pair) -> Spec:
     reach = 1.15 * max((usd.abs() + margin).max(), gap[np.isfinite(gap)].max(), 0.01)
     gap = gap.clip(upper=reach)
     band = bars(2 * gap, names, "Gap band", BAND, base=-gap, orientation="h", hoverinfo="skip")
-    name = words.less(*pair) + ", with its 95% sampling margin" * bool(margin.any())
+    name = labels.less(*pair) + ", with its 95% sampling margin" * bool(margin.any())
     error = {"array": margin, "visible": bool(margin.any()), "thickness": 2, "width": 6}
     marks = dots(usd, names, name, INK, size=11) | {"error_x": error}
     sides = [
-        note(text, at, 0, xanchor=side, yanchor="bottom", font={"color": COLOURS[product]})
+        note(text, at, 0, xanchor=side, yanchor="bottom", font={"color": labels[product].colour})
         for text, at, side, product in (
-            (f"← {words.subject(pair[0])} is cheaper", 0, "left", pair[0]),
-            (f"{words.subject(pair[1])} is cheaper →", 1, "right", pair[1]),
+            (f"← {labels.subject(pair[0])} is cheaper", 0, "left", pair[0]),
+            (f"{labels.subject(pair[1])} is cheaper →", 1, "right", pair[1]),
         )
     ]
-    first, second = map(words.under, pair)
+    first, second = map(labels.under, pair)
     x = axis(f"Cost {first} less cost {second} ({scale.unit}{per})", range=[-reach, reach])
     y = categories(title, names, range=[len(names) - 0.2, -0.5])
     return figure([band, marks], x, y, annotations=sides, bargap=0.5, height=190 + 50 * len(names))
 
 
-def weekly_difference(weeks: pd.DataFrame, pair: Pair) -> Spec:
+def weekly_difference(weeks: pd.DataFrame, labels: Labels, pair: Pair) -> Spec:
     scale = words.money_scale(weeks.filter(like="_usd"))
     names, gap = list(weeks.week.dt.strftime("%d %b<br>%Y")), weeks.gap_band_usd / scale.usd
     traces = [bars(names, 2 * gap, "Gap band", BAND, base=-gap, hoverinfo="skip")]
@@ -75,14 +75,14 @@ def weekly_difference(weeks: pd.DataFrame, pair: Pair) -> Spec:
             usd = weeks[f"{measure}_usd"] / scale.usd
             traces.append(dots(names, usd, words.MEASURES[measure], colour, symbol=symbol, size=10))
     step, title = ("week", "Week (its first day)") if weeks.days.max() > 1 else ("day", "Day")
-    y = axis(f"{words.less(*pair)} in the {step} ({scale.unit})")
+    y = axis(f"{labels.less(*pair)} in the {step} ({scale.unit})")
     return figure(traces, categories(title, names), y, bargap=0.25)
 
 
-def rt_cost_against_error(points: pd.DataFrame) -> Spec:
+def rt_cost_against_error(points: pd.DataFrame, labels: Labels) -> Spec:
     scale = words.money_scale(points.rt_cost_usd_per_h)
     fits, clouds, lines = fit_slopes(points), [], []
-    for name, colour, rows in by_product(points):
+    for name, colour, rows in by_product(points, labels):
         scaled = rows.assign(usd=rows.rt_cost_usd_per_h / scale.usd)
         clouds.append(cloud(scaled, "error_mw", "usd", name, colour))
         for fit in fits[fits["product"] == rows["product"].iloc[0]].itertuples():
@@ -98,7 +98,7 @@ def rt_cost_against_error(points: pd.DataFrame) -> Spec:
     return figure(clouds + lines, x, axis(f"Real-time cost ({scale.unit} an hour)"), height=440)
 
 
-def daily_cash_flows(days: pd.DataFrame) -> Spec:
+def daily_cash_flows(days: pd.DataFrame, labels: Labels) -> Spec:
     """Each day as a dot, so that the spread is seen and not only its standard deviation."""
     sellers = "sellers_margin_usd" if "sellers_margin_usd" in days else "sellers_total_usd"
     titles = {
@@ -122,20 +122,20 @@ def daily_cash_flows(days: pd.DataFrame) -> Spec:
                 "marker": {"color": tint(colour, 0.6), "size": 7},
                 "showlegend": False,
             }
-            for name, colour, rows in by_product(days)
+            for name, colour, rows in by_product(days, labels)
         ]
         for title, column in titles.items()
     }
-    x = categories("Product", days["product"].map(words.NAMES))
+    x = categories("Product", days["product"].map(labels.names))
     return panels(parts, x, axis(f"Received in the day ({scale.unit})"))
 
 
-def technology_risk(table: pd.DataFrame) -> Spec:
+def technology_risk(table: pd.DataFrame, labels: Labels) -> Spec:
     """Load's bill is left to the table: it would dwarf every margin."""
     table = _largest(table[table.technology != "load"], "mean_usd")
     scale = words.money_scale(table[["mean_usd", "cvar_usd"]])
     traces = []
-    for name, colour, rows in by_product(table):
+    for name, colour, rows in by_product(table, labels):
         mean, worst = rows.mean_usd / scale.usd, rows.cvar_usd / scale.usd
         tail = {"symmetric": False, "array": 0 * mean, "arrayminus": mean - worst, "color": INK}
         traces.append(bars(plain_list(rows.technology), mean, name, colour, error_y=tail))
@@ -143,7 +143,7 @@ def technology_risk(table: pd.DataFrame) -> Spec:
     return figure(traces, x, axis(f"Margin ({scale.unit} a day)"), height=420)
 
 
-def margin_change(table: pd.DataFrame, pair: Pair) -> Spec:
+def margin_change(table: pd.DataFrame, labels: Labels, pair: Pair) -> Spec:
     table = _largest(table, "mean_usd")
     scale, names = words.money_scale(table.filter(like="_usd")), plain_list(table.technology)
     looks = {
@@ -152,16 +152,16 @@ def margin_change(table: pd.DataFrame, pair: Pair) -> Spec:
         "cvar_usd": ("Worst 5% of days", "#5e4b8b"),
     }
     traces = [bars(names, table[c] / scale.usd, *look) for c, look in looks.items() if c in table]
-    y = axis(f"{words.less(*pair[::-1])} ({scale.unit} a day)")
+    y = axis(f"{labels.less(*pair[::-1])} ({scale.unit} a day)")
     return figure(traces, categories("Technology", names), y)
 
 
-def uplift_totals(table: pd.DataFrame) -> Spec:
+def uplift_totals(table: pd.DataFrame, labels: Labels) -> Spec:
     table = _largest(table, "usd_per_day")
     scale = words.money_scale(table.usd_per_day)
     traces = [
         bars(plain_list(rows.technology), rows.usd_per_day / scale.usd, name, colour)
-        for name, colour, rows in by_product(table)
+        for name, colour, rows in by_product(table, labels)
     ]
     x = categories("Technology", plain_list(table.technology))
     return figure(traces, x, axis(f"Make-whole need ({scale.unit} a day)"), height=320)

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.model import CURTAILABLE_KINDS, LOST_LOAD, SURPLUS
-from pyflex.products import PRODUCTS
+from pyflex.products import Product
+from pyflex.products.labels import Labels
 from pyflex.report.figures.flexibility import SELLERS, seller_marker
-from pyflex.report.figures.style import COLOURS, INK, Spec, axis, figure, panels, plain, tint
+from pyflex.report.figures.style import DASHES, INK, Spec, axis, figure, panels, plain, tint
 
 # None of these is a product's colour.
 UNIT_COLOURS = (
@@ -33,7 +34,8 @@ KIND_COLOURS = {
 class Day:
     """A day's rows of one view, as arrays by product and column."""
 
-    def __init__(self, rows: pd.DataFrame, step_hours: float) -> None:
+    def __init__(self, rows: pd.DataFrame, step_hours: float, labels: Labels) -> None:
+        self.labels = labels
         self.step = step_hours
         self.products: dict[str, dict[str, np.ndarray]] = {}
         if rows.empty:
@@ -75,7 +77,7 @@ def _dispatch(day: Day, x: Spec) -> Spec:
                 continue
             colour = KIND_COLOURS.get(group) or next(colours)
             traces.append(day.bars(mw, plain(group), {"color": colour, "line": {"width": 0}}))
-        parts[PRODUCTS[product].name] = traces
+        parts[day.labels[product].name] = traces
     return panels(parts, x, axis("Output (MW)"), barmode="relative", bargap=0, height=400)
 
 
@@ -92,8 +94,9 @@ def _both_stages(ahead: Day, real: Day, column: str, y: Spec, late: bool = False
     for product in ahead.products:
         for day, stage, dash in ((ahead, "day-ahead", "dot"), (real, "real time", "solid")):
             if day.products:
-                name, values = f"{PRODUCTS[product].name}, {stage}", day.products[product][column]
-                trace = day.steps(values, name, COLOURS[product], dash=dash)
+                label = day.labels[product]
+                values = day.products[product][column]
+                trace = day.steps(values, f"{label.name}, {stage}", label.colour, dash=dash)
                 if late:
                     trace |= {"x0": day.start + day.step, "y": values}
                     trace["line"]["shape"] = "linear"
@@ -112,16 +115,28 @@ def day_storage(ahead: Day, real: Day) -> Spec | None:
     return _both_stages(ahead, real, "stored_mwh", y, late=True)
 
 
+def _traded(day: Day) -> list[Product]:
+    return [day.labels.products[key] for key in day.products if day.labels.products[key].trades]
+
+
+def _may_sell(product: Product, direction: str, kind: str) -> bool:
+    """The view has every product's columns, and zeros in those that are not its own."""
+    if kind in CURTAILABLE_KINDS:
+        return any(reserve.renewable_price is not None for reserve in product.reserves)
+    return bool(product.items_of(direction))
+
+
 def day_awards(ahead: Day, real: Day) -> Spec | None:
     parts: dict[str, list[Spec]] = {}
-    for product in (p for p in ahead.products if PRODUCTS[p].trades):
-        sold, name = dict(ahead.series(product, "sold_mw:")), PRODUCTS[product].name
+    for product in _traded(ahead):
+        sold = dict(ahead.series(product.key, "sold_mw:"))
+        name = ahead.labels[product.key].name
+        colour = ahead.labels[product.key].colour
         traces = [
-            ahead.bars(sign * sold[key], f"{name}, {label}", seller_marker(kind, COLOURS[product]))
+            ahead.bars(sign * sold[key], f"{name}, {label}", seller_marker(kind, colour))
             for kind, (label, _, _) in SELLERS.items()
             for direction, sign in (("up", 1), ("down", -1))
-            if (key := f"{direction} {kind}") in sold
-            and (PRODUCTS[product].operator_buys or kind not in CURTAILABLE_KINDS)
+            if (key := f"{direction} {kind}") in sold and _may_sell(product, direction, kind)
         ]
         if traces:
             parts[name] = traces
@@ -132,20 +147,28 @@ def day_awards(ahead: Day, real: Day) -> Spec | None:
 
 
 def day_flexibility_prices(ahead: Day, real: Day) -> Spec | None:
-    """A line for each tier, the darkest for the first."""
     if day_awards(ahead, real) is None:
         return None
-    parts: dict[str, list[Spec]] = {"Upward": [], "Downward": []}
-    for title, prefix in zip(parts, ("price:flex_up", "price:flex_down"), strict=True):
-        for key in (key for key in ahead.products if PRODUCTS[key].trades):
-            product = PRODUCTS[key]
-            prices = dict(ahead.series(key, prefix))
-            # The view has every product's columns. An operator's curve has one tier, unnumbered.
-            tiers = sorted(int(tier) for tier in prices if tier.strip().isdigit())
-            if product.operator_buys and "" in prices:
-                parts[title].append(ahead.steps(prices[""], product.name, product.colour))
-            for tier in () if product.operator_buys else tiers:
-                shade = tint(product.colour, 1 - 0.8 * (tier - 1) / len(tiers))
-                name = f"{product.name} tier {tier}"
-                parts[title].append(ahead.steps(prices[f" {tier}"], name, shade, width=1.5))
+    parts: dict[str, list[Spec]] = {}
+    for title, direction in (("Upward", "up"), ("Downward", "down")):
+        for product in _traded(ahead):
+            for trace in _price_lines(ahead, product, direction):
+                parts.setdefault(title, []).append(trace)
     return panels(parts, _hours(ahead), axis("Price ($/MW)"), height=340)
+
+
+def _price_lines(ahead: Day, product: Product, direction: str) -> Iterator[Spec]:
+    """A line for each reserve, or for each tier of options, the darkest for the first."""
+    label = ahead.labels[product.key]
+    prices = dict(ahead.series(product.key, "price:"))
+    items = product.items_of(direction)
+    if product.options is None:
+        for item, dash in zip(items, cycle(DASHES)):
+            name = label.name if len(items) == 1 else f"{label.name}, {item}"
+            yield ahead.steps(prices[item], name, label.colour, dash=dash)
+        return
+    tiers = len(product.options.percentiles) - 1
+    for tier in range(1, tiers + 1):
+        shade = tint(label.colour, 1 - 0.8 * (tier - 1) / tiers)
+        name = f"{label.name} tier {tier}"
+        yield ahead.steps(prices[f"{items[0]} {tier}"], name, shade, width=1.5)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pyflex.analysis.digest import Pair
 from pyflex.analysis.flexibility import STRIKE_GROUPS
+from pyflex.products.labels import Labels
 from pyflex.report.figures.inputs import MEDIAN
 from pyflex.report.figures.style import (
     NEUTRAL,
@@ -20,7 +21,7 @@ from pyflex.report.figures.style import (
     staircase,
     tint,
 )
-from pyflex.report.words import STAGES, less
+from pyflex.report.words import STAGES
 
 # Kinds of seller are told apart by shade and hatching, since the colour belongs to the product.
 SELLERS = {
@@ -37,10 +38,10 @@ def seller_marker(kind: str, colour: str) -> Spec:
     return {"color": tint(colour, opacity), "pattern": {"shape": hatching}}
 
 
-def up_price_duration(hours: pd.DataFrame) -> Spec:
+def up_price_duration(hours: pd.DataFrame, labels: Labels) -> Spec:
     traces = [
         staircase(rows.hours_pct, rows.price_usd_per_mw, name, colour)
-        for name, colour, rows in by_product(hours)
+        for name, colour, rows in by_product(hours, labels)
     ]
     x = axis("Hours with this price or more (%)", range=[-0.5, 100])
     low, high = min(hours.price_usd_per_mw.min(), 0.0), max(hours.price_usd_per_mw.max(), 1.0)
@@ -48,7 +49,8 @@ def up_price_duration(hours: pd.DataFrame) -> Spec:
     # A few hours of scarcity would flatten all the others.
     if 0 < 4 * usual < high:
         peaks = (
-            f"{name} {rows.price_usd_per_mw.max():,.0f}" for name, _, rows in by_product(hours)
+            f"{name} {rows.price_usd_per_mw.max():,.0f}"
+            for name, _, rows in by_product(hours, labels)
         )
         text = f"The scale is cut. Highest prices: {', '.join(peaks)} $/MW"
         high, notes = 2 * usual, [note(text, 1, 1, xanchor="right", yanchor="top")]
@@ -57,9 +59,9 @@ def up_price_duration(hours: pd.DataFrame) -> Spec:
     return figure(traces, x, y, annotations=notes)
 
 
-def supplier_mix(mix: pd.DataFrame) -> Spec:
+def supplier_mix(mix: pd.DataFrame, labels: Labels) -> Spec:
     traces = []
-    for name, colour, rows in by_product(mix):
+    for name, colour, rows in by_product(mix, labels):
         total = rows.filter(regex="_mw$").to_numpy().sum()
         for kind, (label, _, _) in SELLERS.items():
             if f"{kind}_mw" in rows and rows[f"{kind}_mw"].any():
@@ -71,23 +73,25 @@ def supplier_mix(mix: pd.DataFrame) -> Spec:
     return figure(traces, x, axis("Share of the product's volume (%)"), barmode="relative")
 
 
-def slow_units_committed(hours: pd.DataFrame, pair: Pair) -> Spec:
-    y, column = axis(f"{less(*pair[::-1])} (slow units on)"), hours.columns[-1]
+def slow_units_committed(hours: pd.DataFrame, labels: Labels, pair: Pair) -> Spec:
+    y, column = axis(f"{labels.less(*pair[::-1])} (slow units on)"), hours.columns[-1]
     if hours[column].abs().max() < 6:
         y["dtick"] = 1
     return figure([cloud(hours, "median_mw", column, "", NEUTRAL)], axis(MEDIAN), y)
 
 
-def flexibility_demand(hours: pd.DataFrame) -> Spec:
-    traces = [cloud(rows, "median_mw", "demand_pct", *look) for *look, rows in by_product(hours)]
+def flexibility_demand(hours: pd.DataFrame, labels: Labels) -> Spec:
+    traces = [
+        cloud(rows, "median_mw", "demand_pct", *look) for *look, rows in by_product(hours, labels)
+    ]
     top = max(110.0, 1.05 * hours.demand_pct.max())
     y = axis("Bought (% of the [5, 95] interval)", range=[-3, top])
     return figure(traces, axis(MEDIAN), y)
 
 
-def schedule_percentile(hours: pd.DataFrame) -> Spec:
+def schedule_percentile(hours: pd.DataFrame, labels: Labels) -> Spec:
     traces = []
-    for name, colour, rows in by_product(hours):
+    for name, colour, rows in by_product(hours, labels):
         rows = rows.sort_values("percentile")
         share = 100 * np.cumsum(rows.weight) / rows.weight.sum()
         traces.append(staircase(share, rows.percentile, name, colour))
@@ -97,7 +101,7 @@ def schedule_percentile(hours: pd.DataFrame) -> Spec:
     return figure(traces, x, axis("Forecast percentile of the schedule (%)", range=[0, 100]))
 
 
-def storage_charge(table: pd.DataFrame) -> Spec:
+def storage_charge(table: pd.DataFrame, labels: Labels) -> Spec:
     traces = [
         line(
             part.hour,
@@ -106,7 +110,7 @@ def storage_charge(table: pd.DataFrame) -> Spec:
             colour,
             dash="dot" if stage == "da" else "solid",
         )
-        for name, colour, rows in by_product(table)
+        for name, colour, rows in by_product(table, labels)
         for stage, part in rows.groupby("stage")
     ]
     x = axis("Time of day (h)", range=[0, 24], dtick=3)

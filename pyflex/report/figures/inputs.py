@@ -1,16 +1,20 @@
 """The supply curve, the forecast, the products' parameters and the choice of weeks."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 
-from pyflex.products import PRODUCTS
+from pyflex.products.labels import Labels
 from pyflex.report.figures.style import (
+    DASHES,
     INK,
     MUTED,
     NEUTRAL,
     Spec,
     axis,
     bars,
+    by_product,
     categories,
     cloud,
     dots,
@@ -100,15 +104,16 @@ def tier_sizes(tiers: pd.DataFrame) -> Spec:
     return figure([boxes], x, axis("Share of all tiers' width (%)", rangemode="tozero"))
 
 
-def demand_curves(steps: pd.DataFrame, key: str) -> Spec:
-    product, traces = PRODUCTS[key], []
-    for direction, part in steps.groupby("direction", sort=False):
-        ends = part.mean_mw.cumsum().to_numpy()
-        name = f"{product.name} {direction}"
-        trace = staircase([*ends, ends[-1]], [*part.price_usd_per_mw, 0], name, product.colour)
-        trace["line"]["dash"] = "solid" if direction == "up" else "dot"
-        traces.append(trace)
-    reach = 1.03 * steps.groupby("direction").mean_mw.sum().max()
+def demand_curves(steps: pd.DataFrame, labels: Labels) -> Spec:
+    traces = []
+    for name, colour, rows in by_product(steps, labels):
+        for (reserve, part), dash in zip(rows.groupby("reserve", sort=False), cycle(DASHES)):
+            ends = part.mean_mw.cumsum().to_numpy()
+            prices = [*part.price_usd_per_mw, 0]
+            trace = staircase([*ends, ends[-1]], prices, f"{name}, {reserve}", colour)
+            trace["line"]["dash"] = dash
+            traces.append(trace)
+    reach = 1.03 * steps.groupby(["product", "reserve"]).mean_mw.sum().max()
     x = axis("Reserve, mean over hours (MW)", range=[0, reach])
     return figure(traces, x, axis("Value ($/MW)"), height=320)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.products.labels import Labels
 from pyflex.report import words
 from pyflex.report.figures.style import (
     INK,
@@ -33,14 +34,18 @@ def has_map(buses: pd.DataFrame) -> bool:
 
 
 def bus_prices(
-    prices: pd.DataFrame, buses: pd.DataFrame, ends: pd.DataFrame, limits: dict[str, pd.DataFrame]
+    prices: pd.DataFrame,
+    labels: Labels,
+    buses: pd.DataFrame,
+    ends: pd.DataFrame,
+    limits: dict[str, pd.DataFrame],
 ) -> Spec:
     """`ends` are those of every line, and `limits` the costliest of each stage."""
     if has_map(buses):
-        return _map(prices, buses.set_index("bus")[PLACE].dropna().round(3), ends, limits)
+        return _map(prices, labels, buses.set_index("bus")[PLACE].dropna().round(3), ends, limits)
     parts: dict[str, list[Spec]] = {words.STAGES[stage]: [] for stage in limits}
     for stage in limits:
-        for name, colour, rows in by_product(prices):
+        for name, colour, rows in by_product(prices, labels):
             usd = rows[f"{stage}_energy_usd_per_mwh"]
             few = len(buses) <= MOST_NAMED
             trace = (
@@ -59,7 +64,11 @@ def _curve(usd: pd.Series, name: str, colour: str) -> Spec:
 
 
 def _map(
-    prices: pd.DataFrame, places: pd.DataFrame, ends: pd.DataFrame, limits: dict[str, pd.DataFrame]
+    prices: pd.DataFrame,
+    labels: Labels,
+    places: pd.DataFrame,
+    ends: pd.DataFrame,
+    limits: dict[str, pd.DataFrame],
 ) -> Spec:
     """Buses at one place share a dot. A menu picks the product and stage."""
     place = places.groupby(PLACE).ngroup()
@@ -75,7 +84,7 @@ def _map(
         for key in prices["product"].unique():
             own = binding[binding["product"] == key] if len(binding) else binding
             look = {"color": usd[key], "cmin": low - room, "cmax": high + room}
-            views[f"{words.NAMES[key]}, {words.STAGES[stage].lower()}"] = look, _full(own, places)
+            views[f"{labels.names[key]}, {words.STAGES[stage].lower()}"] = look, _full(own, places)
     look = next(iter(views.values()))[0]
     size = float(np.clip(130 / len(where) ** 0.5, 4, 22))
     bar = {"title": {"text": "$/MWh"}, "thickness": 14, "len": 0.8, "outlinewidth": 0}
@@ -140,10 +149,10 @@ def _full(limits: pd.DataFrame, places: pd.DataFrame) -> list[Spec]:
     ]
 
 
-def price_spread(table: pd.DataFrame) -> Spec:
+def price_spread(table: pd.DataFrame, labels: Labels) -> Spec:
     """Each level holds through its interval."""
     parts: dict[str, list[Spec]] = {}
-    for name, colour, rows in by_product(table):
+    for name, colour, rows in by_product(table, labels):
         step = rows.hour.diff().min() if len(rows) > 1 else 1.0
         hours, traces = np.r_[rows.hour, rows.hour.iloc[-1] + step], []
         for level, label, opacity in (

@@ -1,22 +1,25 @@
 """What all figures share: colours, axes, panels and the handling of users' text."""
 
 import html
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyflex.products import PRODUCTS
+from pyflex.products.labels import Labels
 
 Spec = dict[str, Any]
 
-COLOURS = {key: product.colour for key, product in PRODUCTS.items()}
 INK, MUTED, GRID, NEUTRAL = "#1c2430", "#5b6573", "#e7eaee", "#3d7a6c"
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', Arial, sans-serif"
+DASHES = ("solid", "dot", "dash", "dashdot", "longdash")  # for the reserves of one product
 HEIGHT = 380
 MOST_POINTS = 2500
 PANEL_GAP = 0.04
+ROW_GAP = 0.28
+MOST_PANELS_A_ROW = 3
 
 
 def plain(text: object) -> str:
@@ -33,11 +36,11 @@ def tint(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def by_product(frame: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
+def by_product(frame: pd.DataFrame, labels: Labels) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Each product's name, colour and rows."""
-    for key, product in PRODUCTS.items():
+    for key, label in labels.items():
         if len(rows := frame[frame["product"] == key]):
-            yield product.name, product.colour, rows
+            yield label.name, label.colour, rows
 
 
 def axis(title: str, **options: Any) -> Spec:
@@ -84,23 +87,35 @@ def figure(traces: Sequence[Spec], x: Spec, y: Spec, **layout: Any) -> Spec:
 
 
 def panels(parts: dict[str, list[Spec]], x: Spec, y: Spec, **layout: Any) -> Spec:
-    """Titled panels side by side on one y axis, with one legend entry for each name."""
-    width = (1 + PANEL_GAP) / len(parts)
+    """Titled panels on one scale, in rows, with one legend entry for each name."""
+    rows = math.ceil(len(parts) / MOST_PANELS_A_ROW)
+    columns = math.ceil(len(parts) / rows)
+    width = (1 + PANEL_GAP) / columns
+    row_gap = ROW_GAP / rows
+    height = (1 + row_gap) / rows
     traces, titles, named = [], [], set()
     for index, (title, part) in enumerate(parts.items()):
         number = str(index + 1) if index else ""
-        domain = [index * width, min((index + 1) * width - PANEL_GAP, 1.0)]
-        layout[f"xaxis{number}"] = x | {"domain": domain, "anchor": "y"}
-        titles.append(note(f"<b>{title}</b>", sum(domain) / 2, 1.0, yanchor="bottom"))
+        row, column = divmod(index, columns)
+        row_number = str(row + 1) if row else ""
+        top = 1 - row * height
+        row_domain = [max(top - height + row_gap, 0.0), top]
+        if row and not column:
+            same_scale = {"domain": row_domain, "anchor": f"x{number}", "matches": "y"}
+            layout[f"yaxis{row_number}"] = y | same_scale
+        domain = [column * width, min((column + 1) * width - PANEL_GAP, 1.0)]
+        layout[f"xaxis{number}"] = x | {"domain": domain, "anchor": f"y{row_number}"}
+        titles.append(note(f"<b>{title}</b>", sum(domain) / 2, top, yanchor="bottom"))
         for trace in part:
             name = trace["name"]
             shown = {"legendgroup": name, "showlegend": name not in named}
-            traces.append(shown | trace | {"xaxis": f"x{number}"})
+            traces.append(shown | trace | {"xaxis": f"x{number}", "yaxis": f"y{row_number}"})
             named.add(name)
     legend = {"x": 1.01, "y": 1, "traceorder": "reversed", "tracegroupgap": 0}
     # A legend that is taller than its figure scrolls, which paper cannot.
-    layout["height"] = max(layout.get("height", HEIGHT), 110 + 20 * len(named))
-    return figure(traces, x, y, annotations=titles, legend=legend, **layout)
+    layout["height"] = max(rows * layout.get("height", HEIGHT), 110 + 20 * len(named))
+    first_row = y | {"domain": [1 - height + row_gap, 1.0]} if rows > 1 else y
+    return figure(traces, x, first_row, annotations=titles, legend=legend, **layout)
 
 
 def note(text: str, x: float, y: float, **options: Any) -> Spec:
