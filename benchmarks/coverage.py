@@ -15,7 +15,7 @@ import pandas as pd
 
 from pyflex import Results
 from pyflex.analysis.burdens import variance
-from pyflex.analysis.observed import observed, screened
+from pyflex.analysis.observed import day_ahead_sample, observed
 from pyflex.cli.tasks import read_case
 from pyflex.report.tables import markdown
 from pyflex.settings import Settings, changed
@@ -99,7 +99,7 @@ def _simulated(results: Results, most_days: int, rng: np.random.Generator) -> It
 def _cleared(results: Results, most_days: int, rng: np.random.Generator) -> Iterator[Held]:
     """Each day costs what is foreseen, plus what that missed on one of its stratum's replayed
     days. The runs are of the first pair alone, and stop at its verdict."""
-    pair, more = headline_pairs(results.settings)[0], screened(results)
+    pair, more = headline_pairs(results.settings)[0], day_ahead_sample(results)
     assert more is not None
     year, replays = phases(best_evidence(observed(results), pair), more)
     missed = replays.share * (replays.system_cost_usd - replays.foreseen_usd)

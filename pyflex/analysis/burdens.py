@@ -8,11 +8,11 @@ from pyflex.analysis.expected import COSTS, cost_difference, expected_cost
 from pyflex.analysis.observed import (
     KEYS,
     Statistic,
+    day_ahead_sample,
     estimate,
     evidence,
     has_spread,
     observed,
-    screened,
 )
 from pyflex.analysis.period import period_days
 from pyflex.results.reader import SCREENED, Results
@@ -61,8 +61,8 @@ def who_pays(results: Results, pair: Pair) -> pd.DataFrame:
 
 
 def _mean(results: Results, pair: Pair, column: str, times: tuple[int, int]) -> Estimate:
-    """Load's bill is mostly day-ahead, and that part is known of the screened days too."""
-    rows, more = best_evidence(observed(results), pair), screened(results)
+    """Load's bill is mostly day-ahead, and that part is known of the day-ahead-only sample too."""
+    rows, more = best_evidence(observed(results), pair), day_ahead_sample(results)
     if column == "load_bill_usd" and more is not None and rows.draw.any():
         more = more[more["product"].isin(pair)]
         rows = rows.assign(da_usd=_day_ahead_bills(results, "ledger", rows))

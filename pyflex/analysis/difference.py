@@ -5,7 +5,7 @@ import pandas as pd
 
 from pyflex.analysis.digest import Pair, digest, has_real_time, once, pairs, products
 from pyflex.analysis.inputs import weights_at
-from pyflex.analysis.observed import observed, screened
+from pyflex.analysis.observed import day_ahead_sample, observed
 from pyflex.analysis.period import period_days, period_factor, weeks
 from pyflex.analysis.risk import STATISTICS, technology_risk
 from pyflex.products import BASELINE, Product
@@ -73,11 +73,11 @@ def comparisons(results: Results, pair: Pair) -> dict[str, Comparison]:
     """By measure of cost, the best first, in dollars a day."""
     found, share = {}, results.settings.study.margin
     if has_real_time(results) and (rows := cost_evidence(observed(results), pair)).draw.any():
-        found["replayed"] = compare(rows, pair, "system_cost_usd", share, screened(results))
+        found["replayed"] = compare(rows, pair, "system_cost_usd", share, day_ahead_sample(results))
     days = daily_costs(results).merge(results.days.drop(columns="weight"), on="day")
     for measure in _measures(results, *pair):
         # Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict. Nor
-        # can one weather on a few days, which will have missed the scarcity that screening finds.
+        # can one weather on a few days, which misses the scarcity in the day-ahead-only sample.
         blind = measure == "day_ahead" or ("replayed" in found and results.has("study/screened"))
         rows = days.drop(columns="stratum", errors="ignore") if blind else days
         found[measure] = compare(rows, pair, measure, share)
@@ -85,7 +85,7 @@ def comparisons(results: Results, pair: Pair) -> dict[str, Comparison]:
 
 
 def difference(results: Results, pair: Pair) -> pd.DataFrame:
-    """The first less the second over the period: its sampling margin, gap band and verdict."""
+    """The first less the second over the period: its uncertainties and verdict."""
     days, rows = period_days(results), []
     for measure, found in comparisons(results, pair).items():
         usd, change = days * found.cost, days * found.difference.value
@@ -138,7 +138,7 @@ def savings(results: Results) -> pd.DataFrame:
 def _share_of(results: Results, product: str, best: str) -> Estimate:
     """In percent of what the `best` one saves, on the days that all three have."""
     rows = cost_evidence(observed(results), (BASELINE, product, best))
-    return percent_of_saving(rows, BASELINE, product, best, screened(results))
+    return percent_of_saving(rows, BASELINE, product, best, day_ahead_sample(results))
 
 
 def sensitivity(results: Results, pair: Pair) -> pd.DataFrame:

@@ -144,8 +144,6 @@ def parties(results: Results) -> exposures.Parties:
 def awards(results: Results, product: str, day: pd.Timestamp) -> pd.DataFrame:
     """A day's awards of the product as `flex_awards` has them, with its held reserves too."""
     table = results.table("flex_awards", product, day)
-    if "service" not in table:  # Before products could be defined, a direction had one service.
-        table["service"] = "flex_" + table.direction.astype("str")
     directions = {each.name: each.direction for each in products(results)[product].held_reserves}
     if not directions:
         return table

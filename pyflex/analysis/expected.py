@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pyflex.analysis.digest import main_pairs, once
-from pyflex.analysis.observed import evidence, is_rare, observed, screened
+from pyflex.analysis.observed import day_ahead_sample, evidence, is_rare, observed
 from pyflex.analysis.period import period_days
 from pyflex.results.reader import Results
 from pyflex.statistics.contrasts import rare_difference
@@ -13,11 +13,11 @@ from pyflex.statistics.evidence import cost_evidence
 from pyflex.statistics.sample import Estimate, Sample
 from pyflex.statistics.two_phase import combined, mean_gap
 
-# Each cost, and its estimate from the day-ahead clearing alone, which screened days have too.
+# Each cost, and its estimate from the clearing alone, which the day-ahead-only sample has too.
 COSTS = {
     "da_cost_usd": "da_cost_usd",
-    "rt_cost_usd": "foreseen_rt_cost_usd",
-    "rt_penalty_usd": "foreseen_rt_penalty_usd",
+    "rt_cost_usd": "surrogate_rt_cost_usd",
+    "rt_penalty_usd": "surrogate_rt_penalty_usd",
     "system_cost_usd": "foreseen_usd",
 }
 _PAYMENTS = (
@@ -35,7 +35,7 @@ def replayed_totals(results: Results) -> pd.DataFrame:
         products = (*_headline_products(results), product)
         amounts = {column: expected_cost(results, product, column) for column in COSTS}
         rows = cost_evidence(observed(results), products)
-        amounts["da_gap_usd"] = mean_gap(rows, product, screened(results))
+        amounts["da_gap_usd"] = mean_gap(rows, product, day_ahead_sample(results))
         rows = evidence(results, products, payments)
         own = rows[rows["product"] == product]
         sample = Sample(own)
@@ -64,14 +64,14 @@ def cost_difference(results: Results, pair: tuple[str, str], column: str) -> Est
     if not is_rare([column]):
         return estimate
     rows = evidence(results, pair, [column])
-    return rare_difference(estimate, rows, pair, column, screened(results) is not None)
+    return rare_difference(estimate, rows, pair, column, day_ahead_sample(results) is not None)
 
 
 def _weighted_cost(
     results: Results, products: tuple[str, ...], weights: Mapping[str, float], column: str
 ) -> Estimate:
     rows = cost_evidence(observed(results), products)
-    return combined(rows, weights, column, screened(results), COSTS[column])
+    return combined(rows, weights, column, day_ahead_sample(results), COSTS[column])
 
 
 def _headline_products(results: Results) -> tuple[str, ...]:

@@ -190,7 +190,7 @@ def _cost_results(results: Results) -> Iterator[Result]:
     weeks = weekly_difference(results, PAIR)
     if "out_of_sample_usd" in weeks:
         outside = weeks.out_of_sample_usd.abs() > weeks.gap_band_usd
-        name = "Simulated weeks whose out-of-sample difference is outside the gap band"
+        name = "Simulated weeks whose out-of-sample difference exceeds the MIP-gap error bound"
         yield name, "pct", 100 * 10 / 12, 100 * outside.mean()
         if outside.any():
             cheaper = 100 * (weeks.out_of_sample_usd[outside] > 0).mean()

@@ -33,8 +33,8 @@ def observed(results: Results) -> pd.DataFrame:
     if results.has("study/replays"):
         replays = results.study_table("replays")
         known = days.loc[~days["product"].isin(replays["product"]), KEYS]
-        luck = [_luck(results, *day) for day in known.itertuples(index=False)]
-        rows[0] = rows[0].join(pd.DataFrame(luck, known.index))
+        variates = [_control_variate(results, *day) for day in known.itertuples(index=False)]
+        rows[0] = rows[0].join(pd.DataFrame(variates, known.index))
         replays = _with_ledgers(results, replays)
         rows.append(replays.merge(days[[*KEYS, *days.columns.difference(replays.columns)]]))
     table = pd.concat(rows, ignore_index=True).sort_values([*KEYS, "draw"], ignore_index=True)
@@ -43,7 +43,7 @@ def observed(results: Results) -> pd.DataFrame:
     return _with_derived(results, table)
 
 
-def _luck(results: Results, product: str, day: pd.Timestamp) -> dict[str, float]:
+def _control_variate(results: Results, product: str, day: pd.Timestamp) -> dict[str, float]:
     return estimated_totals({n: results.table(n, product, day) for n in ("foreseen", "da_solves")})
 
 
@@ -57,8 +57,8 @@ def _with_derived(results: Results, table: pd.DataFrame) -> pd.DataFrame:
 
 
 @once
-def screened(results: Results) -> pd.DataFrame | None:
-    """The clearings of the screened days, and their replays less their luck."""
+def day_ahead_sample(results: Results) -> pd.DataFrame | None:
+    """The clearings of the day-ahead-only sample, and its replays less the control variate."""
     if not results.has("study/screened"):
         return None
     rows = [results.study_table("screened")]
@@ -69,8 +69,8 @@ def screened(results: Results) -> pd.DataFrame | None:
 
 
 def evidence(results: Results, products: tuple[str, ...], columns: list[str]) -> pd.DataFrame:
-    """The best rows for the products, with the screened days' replays if those have the columns."""
-    rows, more = best_evidence(observed(results), products), screened(results)
+    """The best rows for the products, with the day-ahead-only sample's replays if those serve."""
+    rows, more = best_evidence(observed(results), products), day_ahead_sample(results)
     if more is None or not {"share", *columns} <= set(more):
         return rows
     return pooled(rows, more[more.share.notna()])
@@ -98,8 +98,8 @@ def _with_day_ahead(results: Results, rows: pd.DataFrame, prefix: str) -> pd.Dat
                 "product": product,
                 "day": day,
                 "da_cost_usd": cost,
-                "foreseen_rt_cost_usd": scenarios.rt_cost_usd.mean(),
-                "foreseen_rt_penalty_usd": scenarios.rt_penalty_usd.mean(),
+                "surrogate_rt_cost_usd": scenarios.rt_cost_usd.mean(),
+                "surrogate_rt_penalty_usd": scenarios.rt_penalty_usd.mean(),
             }
         )
     rows = rows.drop(columns="da_cost_usd", errors="ignore")

@@ -163,7 +163,7 @@ def _certainty(results: Results, pair: Pair) -> Iterator[str]:
         yield "A day-ahead solve proved no bound."
     else:
         band = dollars(period_days(results) * found.gap)
-        yield f"The solver's proven gaps leave ±{band} open besides."
+        yield f"The error bound from the MIP gap is ±{band} besides."
     if math.isnan(found.difference.error):
         if results.has("study/weeks") and "stratum" not in days:
             yield "Characteristic weeks are not a random sample, so they give no interval."
@@ -255,7 +255,8 @@ def _saving(results: Results, row: pd.Series) -> str:
         margin = 100 * results.settings.study.margin
         return f"{labels.subject(row['product'])} changes system cost by less than {margin:g}%."
     verb = "saves" if row.saving_usd >= 0 else "adds"
-    return f"{labels.subject(row['product'])} {verb} {dollars(abs(row.saving_usd))}{_plus_minus(reach)}."
+    amount = dollars(abs(row.saving_usd)) + _plus_minus(reach)
+    return f"{labels.subject(row['product'])} {verb} {amount}."
 
 
 def _shares_of_perfect(results: Results, table: pd.DataFrame) -> Iterator[str]:

@@ -50,7 +50,7 @@ def write_comparison(results: Sequence[Results], path: Path) -> Path:
     ]
     for number, (pair, table) in enumerate(differences.items()):
         name, title = "-".join(["difference", *(pair if number else ())]), labels.less(*pair)
-        caption = f"Resolved only beyond the gap band and the sampling margin added.{proxy}"
+        caption = f"Resolved only beyond the sampling margin plus the MIP-gap error bound.{proxy}"
         figure = difference(table, labels, pair) if number < MOST_PAIRS_DRAWN else None
         cost_exhibits.append(Exhibit(name, f"{title} a day", caption, table, figure, table))
     outcomes = [

@@ -19,9 +19,9 @@ from pyflex.statistics.verdict import EQUIVALENT, UNRESOLVED, Comparison
 
 _CHANGES = (
     "The change is the deliverable product's amount less the system-wide one's, so below zero is "
-    "a saving. Its interval is paired, and covers sampling alone. The gap band is the larger of "
-    "the two proven day-ahead gaps. The objective also counts flexibility that goes unbought, and "
-    "day-ahead overloads, which stand outside system cost."
+    "a saving. Its interval is paired, and covers sampling alone. The error bound from the MIP gap "
+    "is the larger of the two proven day-ahead gaps. The objective also counts flexibility that "
+    "goes unbought, and day-ahead overloads, which stand outside system cost."
 )
 
 
@@ -80,7 +80,7 @@ def _said(pair: Twins, product: str, stranded: pd.DataFrame) -> Iterator[str]:
         net = found["system_cost_usd"]
         yield f"In all it {_moves(net.difference, days)}{_verdict(net)}."
     if math.isfinite(ahead.gap):
-        yield f"The solver's proven gaps leave ±{dollars(days * ahead.gap)} open."
+        yield f"The error bound from the MIP gap is ±{dollars(days * ahead.gap)}."
     before, after = stranded.undelivered_pct[stranded["product"] == product]
     if math.isfinite(before + after):
         shares = f"{number(before, 1)}% without it, and {number(after, 1)}% with it"

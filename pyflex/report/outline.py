@@ -47,10 +47,11 @@ EVIDENCE = [
         "difference",
         "{first_less_second}, {period}, and how sure that is",
         "The sampling margin is half a 95% interval, for the chance of which days and weather were "
-        "drawn. Only a random sample or a run of every day has one. The gap band is the larger of "
-        "the products' proven day-ahead gaps, and only a guide to system cost. A product is "
-        "cheaper if the difference exceeds the two added. They are equivalent if all three "
-        "together are within {equivalence} of the cost. The first row gives the verdict.{prices}",
+        "drawn. Only a random sample or a run of every day has one. The error bound from the MIP "
+        "gap is the larger of the products' proven day-ahead gaps, and only a guide to system "
+        "cost. A product is cheaper if the difference exceeds the two added. They are equivalent "
+        "if all three together are within {equivalence} of the cost. The first row gives the "
+        "verdict.{prices}",
         costs.difference,
         table=True,
     ),
@@ -88,7 +89,7 @@ EVIDENCE = [
         "Assumptions that are pyflex's own are varied one at a time, on {varied_days}. Bars start "
         "at the study's difference. Lines are the shifts' 95% intervals, and may run off the "
         "chart. A flip is another verdict or, where there is none, another sign. A shift inside "
-        "its gap band may be the solver's.",
+        "its error bound from the MIP gap may be the solver's.",
         evidence.tornado,
         table=True,
         folded=True,
@@ -96,9 +97,9 @@ EVIDENCE = [
     Item(
         "strata",
         "The sample",
-        "Days are drawn at random within strata, from the most stressed. Those that are screened "
-        "are cleared day-ahead, and a merit order foresees their real time in every scenario. "
-        "The replays correct its mean error, and some screened days are replayed for that."
+        "Days are drawn at random within strata, from the most stressed. The day-ahead-only sample "
+        "is cleared day-ahead, and a merit order estimates its real-time cost in every scenario. "
+        "The replays correct that estimate's mean error, and some of that sample is replayed too."
         "{merit_order} {stopped}",
     ),
 ]
@@ -195,8 +196,8 @@ SELLERS = [
     Item(
         "tie_range",
         "How far that rests on ties",
-        "Where a reserve's price is zero, any unit with room could take the award. These rules give it "
-        "the same MW at the same cost and prices.{tie_costs}",
+        "Where a reserve's price is zero, any unit with room could take the award. These rules "
+        "give it the same MW at the same cost and prices.{tie_costs}",
     ),
     Item(
         "slow_units_committed",
@@ -301,8 +302,8 @@ PAPER = [
         "findings",
         "IR against FO",
         "A product counts as higher only if the difference is outside its 95% interval and, for "
-        "system and day-ahead cost, the gap band too. A finding rests on ties if the cheapest or "
-        "the dearest awards would undo it. {evidence}",
+        "system and day-ahead cost, the error bound from the MIP gap too. A finding rests on ties "
+        "if the cheapest or the dearest awards would undo it. {evidence}",
     ),
     Item("matched_findings", "Matched IR against FO", "The same, with a MW valued alike by both."),
     Item("text_results", "Figures that the paper gives in its text", "{proxy}"),

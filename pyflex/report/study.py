@@ -102,7 +102,7 @@ def _varied_days(record: dict[str, Any]) -> str:
     if record["draws"]:
         said += f" with {words.count(record['draws'], 'draw')} each"
     if record["screened_days"]:
-        said += f". Some are screened on {record['screened_days']} stressed days too"
+        said += f". Some also have a day-ahead-only sample of {record['screened_days']} days"
     return said
 
 
@@ -221,7 +221,7 @@ def _source(results: Results, part: str, item: Item) -> str:
 
 
 def _has_fewer_days(results: Results) -> bool:
-    """Whether a product was screened on fewer days than another."""
+    """Whether a product has a smaller day-ahead-only sample than another."""
     if not results.has("study/screened"):
         return False
     days = results.study_table("screened")["product"].value_counts()

@@ -4,11 +4,13 @@ import json
 
 import pandas as pd
 import pytest
+import yaml
 from pytest import approx
 
 from pyflex.analysis import risk
 from pyflex.results.formats import FORMAT_VERSION
 from pyflex.results.reader import Results, part_path
+from pyflex.settings import Settings
 from tests.settlement.given import COLUMNS, case_of
 
 DAYS = pd.to_datetime(["2018-01-01", "2018-04-02", "2018-07-02"])
@@ -55,6 +57,7 @@ def write_results(folder, tables):
         frame.to_parquet(path)
     summary = {"format_version": FORMAT_VERSION, "products": {"fo": {}}}
     (folder / "summary.json").write_text(json.dumps(summary))
+    (folder / "settings.yaml").write_text(yaml.safe_dump(Settings(products=["fo"]).to_dict()))
     return Results(folder)
 
 

@@ -85,8 +85,9 @@ def test_bidders_keep_their_money_and_their_own_place_in_the_dispatch(stored, tm
     for table, column, amount in (("da_schedule", "mw", 7.0), ("ledger", "usd", -30.0)):
         (file,) = folder.glob(f"{table}.parquet/ramp-*")
         rows = pd.read_parquet(file)
-        of_product = rows[rows["item"] == "ramp_up"] if table == "ledger" else rows
-        extra = of_product.head(1).assign(participant="fund", **{column: amount})
+        extra = rows.head(1).assign(participant="fund", **{column: amount})
+        if table == "ledger":
+            extra = extra.assign(stage="da", item="ramp_up")
         pd.concat([rows, extra]).to_parquet(file)
     results = Results(folder)
     after = analyse(results, "day_ahead_view").query("product == 'ramp'")

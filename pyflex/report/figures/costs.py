@@ -25,12 +25,13 @@ from pyflex.report.figures.style import (
     tint,
 )
 
+MIP_GAP = "Error bound from the MIP gap"
 BAND = "#d5dae1"
 MOST_TECHNOLOGIES = 20
 
 
 def difference(table: pd.DataFrame, labels: Labels, pair: Pair) -> Spec:
-    """A dot for each difference with its sampling margin, over the gap band around zero.
+    """A dot for each difference with its sampling margin, over the error bound from the MIP gap.
 
     Of several runs, each shows its first measure.
     """
@@ -43,7 +44,7 @@ def difference(table: pd.DataFrame, labels: Labels, pair: Pair) -> Spec:
     margin = (table.sampling_margin_usd / scale.usd).fillna(0.0)
     reach = 1.15 * max((usd.abs() + margin).max(), gap[np.isfinite(gap)].max(), 0.01)
     gap = gap.clip(upper=reach)
-    band = bars(2 * gap, names, "Gap band", BAND, base=-gap, orientation="h", hoverinfo="skip")
+    band = bars(2 * gap, names, MIP_GAP, BAND, base=-gap, orientation="h", hoverinfo="skip")
     name = labels.less(*pair) + ", with its 95% sampling margin" * bool(margin.any())
     error = {"array": margin, "visible": bool(margin.any()), "thickness": 2, "width": 6}
     marks = dots(usd, names, name, INK, size=11) | {"error_x": error}
@@ -63,7 +64,7 @@ def difference(table: pd.DataFrame, labels: Labels, pair: Pair) -> Spec:
 def weekly_difference(weeks: pd.DataFrame, labels: Labels, pair: Pair) -> Spec:
     scale = words.money_scale(weeks.filter(like="_usd"))
     names, gap = list(weeks.week.dt.strftime("%d %b<br>%Y")), weeks.gap_band_usd / scale.usd
-    traces = [bars(names, 2 * gap, "Gap band", BAND, base=-gap, hoverinfo="skip")]
+    traces = [bars(names, 2 * gap, MIP_GAP, BAND, base=-gap, hoverinfo="skip")]
     looks = {
         "out_of_sample": ("circle", INK),
         "out_of_sample_alt": ("circle-open", INK),
