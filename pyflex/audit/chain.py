@@ -13,8 +13,8 @@ from pyflex.audit.network.delivery import check_delivery
 from pyflex.audit.network.flows import Flows, check_flows
 from pyflex.audit.network.lmps import check_bus_prices, participants_duals, unused_room_usd
 from pyflex.audit.physics import start
-from pyflex.audit.physics.balance import check_balance, check_holders, check_shortfalls
-from pyflex.audit.physics.forecasts import check_forecasts
+from pyflex.audit.physics.awards import check_option_holders, check_reserve_holders
+from pyflex.audit.physics.balance import check_balance, check_shortfalls
 from pyflex.audit.physics.room import Room
 from pyflex.audit.physics.storage import check_storage
 from pyflex.audit.physics.units import check_units
@@ -22,24 +22,25 @@ from pyflex.audit.prices.best_response import check_best_response, gains_by_movi
 from pyflex.audit.prices.duals import check_prices, cleared_prices
 from pyflex.audit.prices.lost_opportunity import check_lost_opportunity, check_other_ties
 from pyflex.audit.prices.ties import check_real_time_shares, check_shares
-from pyflex.audit.products.flexibility_options import OptionsDay
-from pyflex.audit.products.reserves import MatchedDay, ReservesDay
-from pyflex.audit.stored.day import Day, Past, PerfectDay, Stage
+from pyflex.audit.products.demand_curves import check_demand_curves
+from pyflex.audit.products.flexibility_options import OptionsDay, check_levels
+from pyflex.audit.products.forecasts import NetLoad, check_forecasts
+from pyflex.audit.products.reserves import check_strikes, check_withdrawals
+from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.offers import check_offers
+from pyflex.audit.stored.stage import Past, Stage
 from pyflex.audit.stored.system import System
 from pyflex.settings import Solver
-
-DAYS = {kind.product: kind for kind in (ReservesDay, MatchedDay, OptionsDay, Day, PerfectDay)}
-TERMS = (ReservesDay, OptionsDay)  # those whose table is stored with every clearing
 
 
 class Chain:
     """One product's block of days. Day-ahead and real time each carry their own state."""
 
-    def __init__(
-        self, check: Checks, system: System, solver: Solver, product: str, state: pd.DataFrame
-    ) -> None:
-        self.check, self.system, self.solver, self.product = check, system, solver, product
+    def __init__(self, check: Checks, system: System, solver: Solver, state: pd.DataFrame) -> None:
+        self.check = check
+        self.system = system
+        self.solver = solver
+        self._kind = OptionsDay if system.design.is_fo else Day
         self.da = Past.from_frame(system, state)
         self.rt: Past | None = None  # until a day of real time has ended
         self._own_state = False  # whether what the case states holds before the next day
@@ -51,17 +52,14 @@ class Chain:
         real_time = None
         if "rt_dispatch" in tables:
             real_time = self._real_time_start(self.check, hours[0], tables, self.rt)
-        day = DAYS[self.product](self.check, self.system, hours, tables, (self.da, real_time))
-        check_offers(self.check, day.offers)
-        net_load = check_forecasts(day)
-        for kind in TERMS:
-            kind.check_terms(day, net_load)
-        check_holders(day)
-        day.check_knowledge()
+        day = self._kind(self.check, self.system, hours, tables, (self.da, real_time))
+        _check_terms(day)
+        check_option_holders(day)
         flows = _flows(day, day.da)
         if flows is not None:
             day.energy_dual_at = participants_duals(flows)
-        _check_stage(day, day.da, flows, day.check_awards())
+        day.check_options()
+        _check_stage(day, day.da, flows)
         lines_gain = 0.0
         if flows is not None:
             check_delivery(flows)
@@ -88,7 +86,7 @@ class Chain:
     ) -> dict[str, float]:
         """Check one more real time of the next day, and return its figures."""
         real_time = self._real_time_start(check, hours[0], tables, None)
-        day = DAYS[self.product](check, self.system, hours, tables, (self.da, real_time))
+        day = self._kind(check, self.system, hours, tables, (self.da, real_time))
         return self._settled(day, costs.day_ahead_costs(day))
 
     def _real_time_start(
@@ -113,7 +111,7 @@ class Chain:
         figures = {"da_cost_usd": planned.sum(), "rt_cost_usd": 0.0, "rt_penalty_usd": 0.0}
         others = day_figures(day)
         if day.rt is not None:
-            _check_stage(day, day.rt, _flows(day, day.rt), np.zeros(0))
+            _check_stage(day, day.rt, _flows(day, day.rt))
             change = costs.real_time_costs(day, day.rt)
             costs.check_costs(day, day.rt, change)
             costs.check_commitment_runs(day, self.solver)
@@ -144,13 +142,26 @@ class Chain:
         check.at_least(tables, "output less downward awards", foot, pmin, axes, where=known)
 
 
+def _check_terms(day: Day) -> None:
+    """What the day-ahead market was given: offers, the forecast, and what it was to buy."""
+    check_offers(day.check, day.offers)
+    net_load = NetLoad(day)
+    check_forecasts(day, net_load)
+    check_demand_curves(day, net_load)
+    check_levels(day, net_load)
+    check_strikes(day)
+    if day.buses:
+        check_withdrawals(day, net_load)
+
+
 def _flows(day: Day, stage: Stage) -> Flows | None:
     return None if day.system.grid is None else Flows(day, stage, day.system.grid)
 
 
-def _check_stage(day: Day, stage: Stage, flows: Flows | None, unbought: Floats) -> None:
+def _check_stage(day: Day, stage: Stage, flows: Flows | None) -> None:
     check_balance(day, stage)
-    check_units(day, stage, check_shortfalls(day, stage, unbought))
+    check_reserve_holders(day, stage)
+    check_units(day, stage, check_shortfalls(day, stage))
     check_storage(day, stage)
     if flows is None:
         check_prices(day, stage, np.broadcast_to(cleared_prices(day, stage)[0], stage.mw.shape))

@@ -36,6 +36,7 @@ CHANGES = {
     "oos_check": ("fast_usd", 1, None),
     "oos_costs": ("cost_usd", 1, None),
     "requirements": ("mw", 0.01, None),
+    "reserve_curves": ("price", 0.01, None),
     "rt_actuals": ("mw", 0.01, "participant == 'load'"),
     "rt_costs": ("energy_usd", 0.1, None),
     "rt_dispatch": ("mw", 0.01, None),
@@ -58,8 +59,8 @@ def test_the_run_passes_and_every_table_has_a_change(eventful_day):
     assert verify(eventful_day) == []
     paths = [*eventful_day.glob("*.parquet"), *eventful_day.glob("[cs]*/*.parquet")]
     names = {p.relative_to(eventful_day).with_suffix("").as_posix() for p in paths}
-    # Two are empty under FO, and are changed in tests/study/test_evidence.py.
-    assert names == {*CHANGES, "oos_ties", "tie_awards"}
+    # Three are empty under FO. See test_defined.py and tests/study/test_evidence.py.
+    assert names == {*CHANGES, "option_terms", "oos_ties", "tie_awards"}
 
 
 @pytest.mark.parametrize("table", CHANGES)

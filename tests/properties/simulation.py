@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyflex.audit.chain import Chain
 from pyflex.audit.findings import Checks
+from pyflex.audit.stored.design import Design
 from pyflex.audit.stored.system import System
 from pyflex.case.build import make_case
 from pyflex.engine import load_engine
@@ -74,7 +75,9 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24, warm
     for outlook in outlooks:
         prices = expected_prices(*rules, outlook, state)
         stage = clear_day(*rules, outlook, state, real_time_prices=prices)
-        cleared.append(DayAheadResult(case, stage.tables))
+        cleared.append(
+            DayAheadResult(case, stage.tables | {"net_load_forecast": net_load(outlook)})
+        )
         state = stage.state
     days, state = [dict(each.tables) for each in cleared], start
     if case.actuals is not None:
@@ -85,13 +88,22 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24, warm
             state = stage.state
 
     check = Checks()
-    chain = Chain(check, audited_system(case, market), solver, product.key, start.to_frame())
+    design = Design(market, product.preset, () if product.preset else product.reserves)
+    chain = Chain(check, audited_system(case, design), solver, start.to_frame())
     chain.check_start(own_state=True)
     for span, day in zip(spans, days, strict=True):
         day |= settle(case, product, day)
         chain.audit(span, day)
     assert not check.found, "\n".join(map(str, check.found))
     return Run(days)
+
+
+def net_load(outlook):
+    percentiles = pd.Index(range(1, 100), name="percentile")
+    mw = pd.DataFrame(
+        outlook.net_load(list(percentiles)), percentiles, outlook.hours.rename("time")
+    )
+    return mw.stack().rename("mw").reset_index()
 
 
 def assert_same(one, other, names=None):
@@ -110,7 +122,8 @@ def assert_same(one, other, names=None):
         assert (apart.abs() < (0.02 if "usd" in values else 2e-4)).all().all(), name
 
 
-def audited_system(case, market):
+def audited_system(case, design):
+    market = design.market
     names = ("units", "offers", "startups", "resources", "services", "storage")
     tables = {name: getattr(case, name).reset_index() for name in names}
     for name in ("requirements", "fuel_prices", "outages"):
@@ -122,7 +135,7 @@ def audited_system(case, market):
         tables |= network.tables()
         limits = network.usual if market.network == "auto" else market.network
         summary["network"] = {"limits": limits, "shared_overloads": network.shared_overloads}
-    return System(tables, market, summary | {"surplus_price": surplus_price(case, market)})
+    return System(tables, design, summary | {"surplus_price": surplus_price(case, market)})
 
 
 def unit(name, pmax, cost, **columns):

@@ -161,8 +161,8 @@ def test_the_audit_finds_a_run_that_had_other_outages_or_prices(
     prices, derate = {"time": [at(0)], "gas": [2]}, [outage("coal", 0.5, 1, 50, True)]
     case = flat([coal, GAS], 1, fuel_prices=prices, outages=derate)
     other = replace(case, **{table: getattr(case, table).assign(**{column: value})})
-    system = simulation.audited_system(other, Market())
-    monkeypatch.setattr(simulation, "audited_system", lambda *_: system)
+    system_of = simulation.audited_system
+    monkeypatch.setattr(simulation, "audited_system", lambda _, design: system_of(other, design))
     with pytest.raises(AssertionError, match=finding):
         simulate(case)
 

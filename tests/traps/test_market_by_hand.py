@@ -6,6 +6,7 @@ from pytest import approx
 
 from pyflex.audit.chain import Chain
 from pyflex.audit.findings import Checks
+from pyflex.audit.stored.design import Design
 from pyflex.errors import InputError
 from pyflex.markets.state import given_state
 from pyflex.settings import Market
@@ -95,7 +96,7 @@ def test_an_unknown_service_is_refused():
 def test_the_audit_finds_a_service_that_its_seller_may_not_hold(seller, sold):
     case, strict, check = with_sellers(*sold), with_sellers("none", "none"), Checks()
     start = given_state(case).to_frame()
-    chain = Chain(check, audited_system(strict, Market()), EXACT, "none", start)
+    chain = Chain(check, audited_system(strict, Design(Market())), EXACT, start)
     chain.audit(case.forecast.hours, simulate(case).days[0])
     assert any(seller in str(found) and "reg_up" in str(found) for found in check.found)
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pyflex.audit.findings import USD, Checks
 from pyflex.audit.money.totals import HOURS_A_YEAR, compare_figures
-from pyflex.audit.stored.day import PerfectDay
+from pyflex.audit.stored.design import Design
 from pyflex.results.reader import Results
 
 TABLE = "study/replays"
@@ -49,12 +49,12 @@ def draws_of(results: Results, product: str, day: pd.Timestamp) -> dict[int, flo
 
 
 def foreseen(
-    check: Checks, tables: Mapping[str, pd.DataFrame], rank: float = 0.0
+    check: Checks, tables: Mapping[str, pd.DataFrame], knows_actuals: bool, rank: float = 0.0
 ) -> dict[str, float]:
     """The mean over all the scenarios, and how far from it the one at `rank` lies. Whatever the
     merit order foresaw, luck then averages zero. Perfect foresight's is that of the actual day."""
     rows = tables["foreseen"].sort_values("place")
-    actual = int((rows["product"] == PerfectDay.product).all())
+    actual = int(knows_actuals)
     check.equal("foreseen", "a scenario's place", rows.place, np.arange(len(rows)) - actual)
     usd = pd.DataFrame({"luck_usd": rows.rt_cost_usd, "luck_penalty_usd": rows.rt_penalty_usd})
     usd["luck_usd"] += rows.rt_penalty_usd
@@ -76,7 +76,7 @@ def check_evidence(
     rows = rows.merge(results.days.drop(columns="weight"), on="day").assign(share=1.0, rank=0.0)
     if results.has(TABLE):
         found = _checked_replays(check, results, TABLE, rows, results.days.day, results.products)
-        known = rows[rows["product"] == PerfectDay.product].drop(columns=["draw", *GIVEN])
+        known = rows[rows["product"].isin(_knowing(results))].drop(columns=["draw", *GIVEN])
         draws = found[["day", "draw", *GIVEN]].drop_duplicates(["day", "draw"])
         known = _less_luck(known.merge(draws))
         rows = pd.concat([rows[rows.draw == 0], found, known], ignore_index=True)
@@ -84,7 +84,7 @@ def check_evidence(
             annual = results.summary["products"][product]["replays"]["annual"]
             expected = {name: _a_year(own, own[name]) for name in annual}
             compare_figures(check, f"{product}.replays.annual.", annual, expected, 365 * USD)
-    elif results.settings.study.replays and set(results.products) != {PerfectDay.product}:
+    elif results.settings.study.replays and set(results.products) != _knowing(results):
         check.report(TABLE, "is missing")
     stored_pairs = results.summary["comparison"]
     if {frozenset(key.split("-")) for key in stored_pairs} != set(
@@ -123,6 +123,12 @@ def _less_luck(rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
+def _knowing(results: Results) -> set[str]:
+    """The products that know the actuals, and so are never replayed."""
+    settings = results.settings
+    return {key for key in settings.products if Design.of(settings, key).knows_actuals}
+
+
 def _check_draws(
     check: Checks,
     results: Results,
@@ -132,7 +138,7 @@ def _check_draws(
     products: Iterable[str],
 ) -> None:
     """A day's strata cover all ranks, each draw lies in its own, and all products had the same."""
-    replayed = [product for product in products if product != PerfectDay.product]
+    replayed = [product for product in products if product not in _knowing(results)]
     for day in days:
         place, first = f"{day:%Y-%m-%d}", None
         for product in replayed:

@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from pyflex.audit.chain import DAYS, TERMS, Chain
+from pyflex.audit.chain import Chain
 from pyflex.audit.findings import Checks
 from pyflex.audit.folders.evidence import FORESEEN, Evidence, check_evidence, draws_of, foreseen
 from pyflex.audit.folders.out_of_sample import check_out_of_sample
 from pyflex.audit.folders.weeks import check_study
 from pyflex.audit.money.totals import check_summary
+from pyflex.audit.stored.design import Design
 from pyflex.audit.stored.system import System, check_case
 from pyflex.errors import InputError
 from pyflex.results.reader import REPLAY, SCREENED, Results
@@ -19,12 +20,8 @@ from pyflex.results.reader import REPLAY, SCREENED, Results
 CASE = ("units", "offers", "startups", "resources", "services", "storage")
 OPTIONAL = ("requirements", "fuel_prices", "outages", "interfaces")
 DAY_AHEAD = (
-    *(
-        "initial_state",
-        "net_load_forecast",
-        "da_forecast",
-        *(kind.table for kind in TERMS),
-    ),
+    *("initial_state", "net_load_forecast", "da_forecast"),
+    *("reserve_curves", "option_terms", "ir_demand", "da_levels"),
     *("requirements", "da_schedule", "da_reserves", "flex_awards", "da_spill", "da_storage"),
     *("da_prices", "da_costs", "da_shortfalls", "da_solves", "ledger", "uplift", "exposure"),
 )
@@ -61,8 +58,12 @@ def audit_run(check: Checks, results: Results) -> Evidence | None:
         names = [*CASE, *(name for name in OPTIONAL if results.has(f"case/{name}"))]
         names += GRID if results.summary.get("network") else ()
         case = {name: results.case_table(name) for name in names}
-        system = System(case, results.settings.market, results.summary)
-        check_case(check, system)
+        settings = results.settings
+        check_case(check, System(case, Design(settings.market), results.summary))
+        systems = {
+            product: System(case, Design.of(settings, product), results.summary)
+            for product in settings.products
+        }
         with readable(check, "study"):
             check_study(check, results)
         if sorted(results.products) != sorted(results.settings.products):
@@ -70,19 +71,16 @@ def audit_run(check: Checks, results: Results) -> Evidence | None:
         audited = []
         for product in results.products:
             scoped = check.within(product)
-            if product not in DAYS:
-                scoped.report(
-                    "results", "could not be audited: the audit lacks this product's rules"
-                )
+            if product not in systems:
                 continue
             with readable(scoped, "results"):
-                rows = pd.DataFrame(_audit_days(scoped, results, system, product))
+                rows = pd.DataFrame(_audit_days(scoped, results, systems[product], product))
                 happened = rows[rows.draw == 0].drop(columns=FORESEEN, errors="ignore")
                 check_summary(scoped, results.summary["products"][product], happened)
                 audited.append(rows.assign(product=product))
         if len(audited) == len(results.products):
             with readable(check, "study/replays summary.json"):
-                screened = pd.DataFrame(_audit_screened(check, results, system))
+                screened = pd.DataFrame(_audit_screened(check, results, systems))
                 rows = pd.concat(audited, ignore_index=True)
                 return check_evidence(check, results, rows, screened)
     return None
@@ -114,49 +112,61 @@ def _audit_days(
             if chain is None:
                 if sorted(state.participant) != sorted(system.names[system.sellers]):
                     check.report("initial_state", "it is not one row for each unit and storage")
-                chain = Chain(check, system, settings.solver, product, state)
+                chain = Chain(check, system, settings.solver, state)
                 chain.check_start(own_state=bool(block.own_state.all()))
             if "oos_costs" in tables:
                 check_out_of_sample(check, settings.study.out_of_sample, tables, hours[0])
             labels = {"day": date, "weight": weight}
-            for figures in _audit_replays(results, chain, date, hours, tables):
+            for figures in _audit_replays(results, chain, product, date, hours, tables):
                 yield figures | labels
             if "foreseen" in tables:
-                labels |= foreseen(check, tables)
+                labels |= foreseen(check, tables, system.design.knows_actuals)
             yield chain.audit(hours, tables) | labels | {"draw": 0}
 
 
 def _audit_replays(
     results: Results,
     chain: Chain,
+    product: str,
     date: pd.Timestamp,
     hours: pd.DatetimeIndex,
     tables: dict[str, pd.DataFrame],
 ) -> Iterator[dict[str, Any]]:
-    product, names = chain.product, (*_stored(chain.system, REAL_TIME), *SETTLED)
+    names = (*_stored(chain.system, REAL_TIME), *SETTLED)
+    knows_actuals = chain.system.design.knows_actuals
     for draw, rank in draws_of(results, product, date).items():
         check = chain.check.within(f"draw {draw}")
         own = {name: results.table(REPLAY + name, product, date, draw=draw) for name in names}
         for name, table in own.items():
             if ((table.draw != draw) | (table["product"] != product)).any():
                 check.report(REPLAY + name, "a row is of another replay", f"{date:%Y-%m-%d}")
-        figures = chain.replay(check, hours, tables | own) | foreseen(check, tables, rank)
+        figures = chain.replay(check, hours, tables | own) | foreseen(
+            check, tables, knows_actuals, rank
+        )
         yield figures | {"draw": draw}
 
 
-def _audit_screened(check: Checks, results: Results, system: System) -> Iterator[dict[str, Any]]:
+def _audit_screened(
+    check: Checks, results: Results, systems: dict[str, System]
+) -> Iterator[dict[str, Any]]:
     rows = results.study_table("screened") if results.has("study/screened") else None
     for product, date in () if rows is None else zip(rows["product"], rows.day, strict=True):
         scoped = check.within(product, "screened")
+        system = systems[product]
         names = (*_stored(system, DAY_AHEAD), "foreseen")
         tables = {name: results.table(SCREENED + name, product, date) for name in names}
-        chain = Chain(scoped, system, results.settings.solver, product, tables["initial_state"])
+        chain = Chain(scoped, system, results.settings.solver, tables["initial_state"])
         chain.check_start(own_state=False)
         hours = _hours(scoped, date, tables["net_load_forecast"])
         labels = {"product": product, "day": date}
-        for figures in _audit_replays(results, chain, date, hours, tables):
+        for figures in _audit_replays(results, chain, product, date, hours, tables):
             yield figures | labels
-        yield chain.audit(hours, tables) | foreseen(scoped, tables) | labels | {"draw": 0}
+        yield (
+            chain.audit(hours, tables)
+            | foreseen(scoped, tables, system.design.knows_actuals)
+            | labels
+            | {"draw": 0}
+        )
 
 
 def _stored(system: System, stage: tuple[str, ...]) -> tuple[str, ...]:

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.arrays import by_quarter
 from pyflex.audit.findings import USD, Floats
-from pyflex.audit.stored.day import Day, Stage, by_quarter
+from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.offers import Offers
 from pyflex.audit.stored.outages import trips
+from pyflex.audit.stored.stage import Stage
 from pyflex.audit.stored.system import DOWN, UP
 from pyflex.settings import Solver
 
@@ -84,7 +86,7 @@ def check_objective(day: Day, costs: Floats, solver: Solver) -> None:
     terms = {
         "cost_usd": costs.sum(),
         "penalty_usd": day.tables["da_shortfalls"].usd.sum(),
-        "flex_usd": float((day.system.flex_bid * day.da.flex).sum() + day.flex_term()),
+        "flex_usd": float(day.bids_usd().sum() + day.expected_cost_term()),
         "volume_usd": day.volume_term(),
     }
     rounding = 5 * USD + 1e-8 * sum(abs(value) for value in terms.values())

@@ -3,10 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.arrays import by_quarter
 from pyflex.audit.findings import HELD, USD, Floats
-from pyflex.audit.money import payments
 from pyflex.audit.money.costs import real_time_costs
-from pyflex.audit.stored.day import PRODUCT_ITEMS, Day, Stage, by_quarter
+from pyflex.audit.money.payments import (
+    Payments,
+    day_ahead_payments,
+    load_shares,
+    real_time_payments,
+)
+from pyflex.audit.stored.day import Day
+from pyflex.audit.stored.stage import Stage
 from pyflex.audit.stored.system import DIRECTIONS, OPERATOR, UP
 
 CENT_FRACTION = USD / 10
@@ -18,67 +25,76 @@ SOURCES = {
 
 def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
     """`costs` is each participant's for the day. Returns the totals that the summary holds."""
-    check, system = day.check, day.system
-    paid = [payments.day_ahead_payments(day)]
+    system = day.system
+    if not day.tables["ledger"].stage.isin([stage.name for stage in day.stages]).all():
+        date = f"{day.hours[0]:%Y-%m-%d}"
+        day.check.report("ledger", "a row is of a stage that was not run", date)
+    paid = [day_ahead_payments(day)]
     if day.rt is not None:
-        paid.append(payments.real_time_payments(day, day.rt))
-    revenue = np.sum([usd.sum(axis=(1, 2)) for usd in paid], axis=0)
-    if day.rt is not None and day.rt.left.limited:
-        revenue += _lost_to_outages(day, day.rt, paid[1].sum(axis=1))
-    uplift = _uplift(day, costs, revenue)
-    added = ["congestion"] * bool(day.buses) + ["make_whole"]
-    paid = [np.pad(usd, ((0, 0), (0, len(added)), (0, 0))) for usd in paid]
-    if system.market.make_whole:
-        shares = payments.load_shares(day, day.stages[-1].mw.sum(axis=1, keepdims=True))
-        paid[-1][:, -1, 0] = uplift - shares[:, 0] * uplift.sum()
+        paid.append(real_time_payments(day, day.rt))
 
-    rows = day.tables["ledger"]
-    if not rows.stage.isin([stage.name for stage in day.stages]).all():
-        check.report("ledger", "a row is of a stage that was not run", f"{day.hours[0]:%Y-%m-%d}")
-    items = pd.Index([*day.priced, *PRODUCT_ITEMS, *added], name="item")
+    uplift = _check_uplift(day, costs, paid)
+    if system.market.make_whole:
+        last = day.stages[-1]
+        shares = load_shares(day, last.mw.sum(axis=1, keepdims=True))[:, 0]
+        paid[-1].usd["make_whole"] = np.zeros(last.mw.shape)
+        paid[-1].usd["make_whole"][:, 0] = uplift - shares * uplift.sum()
+
     figures = {"uplift_usd": uplift.sum(), "operator_balance_usd": 0.0}
     figures |= {"sellers_rt_usd": 0.0, "buyers_rt_usd": 0.0}
-    for stage, usd in zip(day.stages, paid, strict=True):
-        usd[OPERATOR] = -usd.sum(axis=0)
-        sources = SOURCES[stage.name]
+    for stage, payments in zip(day.stages, paid, strict=True):
+        usd = _with_the_operator(day, stage, payments)
+        _check_rows(day, stage, usd)
         if day.buses:
-            figures[f"{stage.name}_congestion_usd"] = _set_rent_apart(day, stage, usd[OPERATOR])
-            sources += f" {stage.name}_bus_prices {stage.name}_shed case/shares"
-        axes = (system.names, items, stage.times)
-        stored = day.sheets.grid("ledger", "usd", axes, rows=rows[rows.stage == stage.name])
-        what = f"the {stage.name.upper()} payment"
-        check.equal(f"ledger {sources}", what, stored, usd, axes, CENT_FRACTION)
-        operator = stored[OPERATOR, items.isin(PRODUCT_ITEMS)]
-        if day.resources_buy:
-            what = f"the operator's {stage.name.upper()} balance on options"
-            check.equal("ledger", what, operator, 0, (DIRECTIONS, stage.times), 10 * USD)
-        product = usd[:, items.isin(PRODUCT_ITEMS)].sum(axis=(1, 2))
-        buys = day.uncertain & (day.resources_buy or stage.name == "rt")
-        figures["operator_balance_usd"] += product[OPERATOR]
-        figures[f"buyers_{stage.name}_usd"] = product[buys].sum()
-        figures[f"sellers_{stage.name}_usd"] = product[~buys][:OPERATOR].sum()
-    _exposure(day)
-    if day.buses and day.rt is not None:
-        axes = (system.names, DIRECTIONS, day.rt.times)
-        stored, expected = day.sheets.grid("basis_risk", "usd", axes), day.basis_risk(day.rt)
-        check.equal("basis_risk", "usd", stored, expected, axes, CENT_FRACTION)
+            figures[f"{stage.name}_congestion_usd"] = usd["congestion"].sum()
+        received = np.zeros(len(system.names))
+        for item in system.design.items:
+            received += usd[item].sum(axis=1)
+        # Where the operator buys, wind and solar are paid day-ahead only as sellers.
+        buys = day.uncertain if day.resources_buy or stage.name == "rt" else system.of_kind("load")
+        figures["operator_balance_usd"] += received[OPERATOR]
+        figures[f"buyers_{stage.name}_usd"] = received[buys].sum()
+        figures[f"sellers_{stage.name}_usd"] = received[~buys][:OPERATOR].sum()
+    _check_exposure(day)
     return figures
 
 
-def _set_rent_apart(day: Day, stage: Stage, operator: Floats) -> float:
-    """Move what is left of energy, and of flexibility day-ahead, to `congestion`. Returns it."""
-    energy, flex, rent = operator[0], operator[len(day.priced) :][:2], operator[-2]
-    rent += energy
-    energy[:] = 0
-    if stage.name == "da":
-        rent += (flex + day.operators_purchase()).sum(axis=0)
-        flex[:] = -day.operators_purchase()
-    return float(rent.sum())
+def _with_the_operator(day: Day, stage: Stage, payments: Payments) -> dict[str, Floats]:
+    """What an item leaves over is the operator's, but for the congestion rent in it."""
+    usd = {item: each.copy() for item, each in payments.usd.items()}
+    for item, each in usd.items():
+        each[OPERATOR] = -each.sum(axis=0) - payments.rent.get(item, 0.0)
+    if day.buses:
+        usd["congestion"] = np.zeros(stage.mw.shape)
+        usd["congestion"][OPERATOR] = sum(payments.rent.values())
+    return usd
 
 
-def _uplift(day: Day, costs: Floats, revenue: Floats) -> Floats:
+def _check_rows(day: Day, stage: Stage, usd: dict[str, Floats]) -> None:
+    rows = day.tables["ledger"]
+    items = pd.Index(list(usd), name="item")
+    axes = (day.system.names, items, stage.times)
+    stored = day.sheets.grid("ledger", "usd", axes, rows=rows[rows.stage == stage.name])
+    tables = f"ledger {SOURCES[stage.name]}"
+    if day.buses:
+        tables += f" {stage.name}_bus_prices {stage.name}_shed case/shares"
+    if stage.name == "rt" and day.system.reserves.has_strike.any():
+        tables += " option_terms"
+    expected = np.stack(list(usd.values()), axis=1)
+    what = f"the {stage.name.upper()} payment"
+    day.check.equal(tables, what, stored, expected, axes, CENT_FRACTION)
+    if day.resources_buy:
+        operator = stored[OPERATOR, items.isin(day.system.design.items)]
+        what = f"the operator's {stage.name.upper()} balance on options"
+        day.check.equal("ledger", what, operator, 0, (DIRECTIONS, stage.times), 10 * USD)
+
+
+def _check_uplift(day: Day, costs: Floats, paid: list[Payments]) -> Floats:
     """What a unit's revenue over the day leaves uncovered of its costs and flexibility bids."""
     system = day.system
+    revenue = np.sum([payments.total().sum(axis=1) for payments in paid], axis=0)
+    if day.rt is not None and day.rt.left.limited:
+        revenue += _lost_to_outages(day, day.rt, paid[-1].total())
     bids = (system.flex_bid * day.da.flex).sum(axis=(1, 2))
     need = np.maximum(costs + bids - revenue, 0) * system.of_kind("unit")
     axes = (system.names, day.hours[:1])
@@ -89,15 +105,16 @@ def _uplift(day: Day, costs: Floats, revenue: Floats) -> Floats:
 
 def _lost_to_outages(day: Day, rt: Stage, received: Floats) -> Floats:
     """What is not made whole: the loss while a unit lacks what it sold, and one interval more."""
-    who, da = day.system.units, day.da
-    lacks = rt.pmax < by_quarter((da.mw + da.reserve_up + da.flex[:, UP])[who]) - HELD
+    units = day.system.units
+    sold = by_quarter((day.da.mw + day.da.awards[:, UP])[units])
+    lacks = rt.pmax < sold - HELD
     counted = lacks | np.pad(lacks, ((0, 0), (1, 0)))[:, :-1]
     loss = np.zeros(len(received))
-    loss[who] = ((real_time_costs(day, rt).sum(axis=0) - received)[who] * counted).sum(axis=1)
+    loss[units] = ((real_time_costs(day, rt).sum(axis=0) - received)[units] * counted).sum(axis=1)
     return np.maximum(loss, 0)
 
 
-def _exposure(day: Day) -> None:
+def _check_exposure(day: Day) -> None:
     if day.rt is None:
         if len(day.tables.get("exposure", ())):
             day.check.report("exposure", "has rows, but real time was not run")
@@ -106,3 +123,6 @@ def _exposure(day: Day) -> None:
     for column, expected in zip(("mwh", "usd"), day.exposure(day.rt), strict=True):
         stored = day.sheets.grid("exposure", column, axes)
         day.check.equal("exposure", column, stored, expected, axes, CENT_FRACTION)
+    if day.buses:
+        stored = day.sheets.grid("basis_risk", "usd", axes)
+        day.check.equal("basis_risk", "usd", stored, day.basis_risk(day.rt), axes, CENT_FRACTION)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.arrays import by_quarter
 from pyflex.audit.findings import MW, USD, Checks, Floats
-from pyflex.audit.stored.day import PRODUCT_ITEMS, Day, by_quarter
+from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.system import LOST_LOAD, SURPLUS
 
 HOURS_A_YEAR = 8760
@@ -16,7 +17,8 @@ HOURS_A_YEAR = 8760
 def day_figures(day: Day) -> dict[str, float]:
     """A day's part in the summary's figures, other than costs and payments."""
     solves = day.tables["da_solves"]
-    figures = {"days": 1.0, "hours": len(day.hours), "da_price_mean": day.energy_price.mean()}
+    published = day.energy_price - day.energy_premium
+    figures = {"days": 1.0, "hours": len(day.hours), "da_price_mean": published.mean()}
     for column in ("objective_usd", "bound_usd", "penalty_usd"):
         figures[f"da_{column}"] = solves[column].sum()
     for stage in day.stages:
@@ -33,9 +35,8 @@ def day_figures(day: Day) -> dict[str, float]:
             figures[f"{stage.name}_overload_mwh"] = rows.mwh[rows["item"] == "overload"].sum()
         for what in ("awarded", "undelivered"):
             figures[f"{what}_mwh"] = day.tables["da_delivery"][f"{what}_mw"].sum()
-    if "net_load_forecast" in day.tables:
-        by_hour = day.tables["net_load_forecast"].groupby("time").mw
-        figures["uncertain_hours"] = (by_hour.max() - by_hour.min() > 1e-9).sum()
+    by_hour = day.tables["net_load_forecast"].groupby("time").mw
+    figures["uncertain_hours"] = (by_hour.max() - by_hour.min() > 1e-9).sum()
     if "lost_opportunity" in day.tables:
         figures["lost_opportunity_usd"] = day.tables["lost_opportunity"].usd.sum()
         figures["ties_left"] = (~day.tables["da_solves"].ties_broken).sum()
@@ -48,7 +49,7 @@ def exposures(day: Day, change: Floats) -> dict[str, float]:
     """What imbalances mean for sellers and buyers, from a ledger that is checked by itself, and the
     sums behind the slope of real-time cost, whose `change` is given, against upward error."""
     system, ledger = day.system, day.tables["ledger"]
-    own = ledger["item"].isin(PRODUCT_ITEMS) | (
+    own = ledger["item"].isin(system.design.items) | (
         (ledger.stage == "rt") & (ledger["item"] == "energy")
     )
     flows, bills = (

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from pyflex.audit.arrays import SIGN, ratio
 from pyflex.audit.findings import HELD, Floats
-from pyflex.audit.money.payments import SIGN, ratio
 from pyflex.audit.network.flows import BASE, Flows
 from pyflex.audit.stored.grid import Grid
 from pyflex.audit.stored.system import DIRECTIONS
@@ -33,7 +33,7 @@ def check_delivery(flows: Flows) -> None:
     fall = np.pad(np.maximum(flows.mw[BASE] - grid.least, 0), balanced)
     lowest = np.minimum(grid.link_min - flows.transfer[BASE], 0)[grid.joins]
     highest = np.maximum(grid.link_max - flows.transfer[BASE], 0)[grid.joins]
-    shares = ratio(day.withdrawn(), total)
+    shares = ratio(day.withdrawn(day.da.flex), total)
     least, most = np.zeros((2, *total.shape))
     for way, sign in enumerate(SIGN[:, 0]):
         taken = _effect(grid, grid.at_buses(shares[:, way]))

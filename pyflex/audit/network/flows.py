@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.arrays import SIGN
 from pyflex.audit.findings import HELD, USD, Floats
-from pyflex.audit.money.payments import SIGN
-from pyflex.audit.stored.day import Day, Stage
+from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.grid import INTACT, Grid, Places
+from pyflex.audit.stored.stage import Stage
 from pyflex.audit.stored.system import DIRECTIONS, LOST_LOAD, SURPLUS
 
 BASE = 0  # the first set of injections. Those with awards deployed follow, by direction
@@ -31,9 +32,11 @@ class Flows:
         self.buses = day.buses[stage.name]
         self.injected = grid.at_buses(stage.mw) + self.buses.shed - self.buses.dumped
         sets = [self.injected]
+        reserves = day.system.reserves
         factor = day.system.market.deployment_factor
-        if stage.name == "da" and day.trades and factor > 0:
-            moves = SIGN * (stage.flex - day.withdrawn())
+        if stage.name == "da" and (len(day.tiers) or reserves.deliverable.any()) and factor > 0:
+            sold = stage.options + reserves.by_direction(stage.reserves, reserves.deliverable)
+            moves = SIGN * (sold - day.withdrawn(sold))
             sets += [self.injected + factor * grid.at_buses(moves[:, way]) for way in (0, 1)]
         self.states = pd.Index(["base", *DIRECTIONS][: len(sets)], name="state")
 
@@ -160,7 +163,7 @@ def _overloads(flows: Flows) -> None:
 
 
 def _sources(stage: Stage) -> str:
-    awards = " flex_awards da_withdrawals" * (stage.name == "da")
+    awards = " flex_awards da_withdrawals" if stage.name == "da" else ""
     return f"{stage.table} {stage.name}_shed {stage.name}_dumped{awards} {CASE}"
 
 

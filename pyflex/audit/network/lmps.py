@@ -1,13 +1,16 @@
 """Prices at the buses against the shadow prices, and those against the flows that they hold."""
 
-import numpy as np
-import pandas as pd
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from pyflex.audit.findings import HELD, PRICE, USD, Floats
-from pyflex.audit.money.payments import SIGN
+import numpy as np
+
+from pyflex.audit.arrays import SIGN
+from pyflex.audit.findings import HELD, PRICE, USD, Flags, Floats
 from pyflex.audit.network.flows import BASE, Flows
 from pyflex.audit.prices.duals import are_own, cleared_prices, some_mw
-from pyflex.audit.stored.day import PRODUCT_ITEMS
+from pyflex.audit.stored.day import OPTIONS
+from pyflex.audit.stored.system import DOWN, UP
 
 
 def check_bus_prices(flows: Flows) -> None:
@@ -79,29 +82,71 @@ def _link_spreads(flows: Flows) -> Floats:
     return flows.link_price + np.array(of_interfaces)
 
 
+class _Deployed(NamedTuple):
+    """A deliverable reserve, or one tier of options. Arrays end in the hour.
+
+    Attributes:
+        weights: each bus's part in the `mean` price.
+        wanted: whether any can be bought.
+    """
+
+    name: str
+    direction: int
+    mean: Floats
+    by_bus: Floats
+    weights: Floats
+    wanted: Flags
+
+
+def _deployed(flows: Flows) -> Iterator[_Deployed]:
+    day = flows.day
+    reserves = day.system.reserves
+    for at in np.flatnonzero(reserves.deliverable):
+        way = UP if reserves.upward[at] else DOWN
+        yield _Deployed(
+            name=reserves.names[at],
+            direction=way,
+            mean=day.reserve_price[at],
+            by_bus=day.reserve_bus_prices[:, at],
+            weights=flows.grid.at_buses(day.withdrawal_shares[:, way]),
+            wanted=day.reserve_wanted[at],
+        )
+    for way, tier in np.ndindex(2, len(day.tiers)):
+        yield _Deployed(
+            name=f"{OPTIONS[way]}, tier {day.tiers[tier]}",
+            direction=way,
+            mean=day.option_price[way, tier],
+            by_bus=day.option_bus_prices[:, way, tier],
+            weights=flows.buses.weights,
+            wanted=day.open_tiers()[tier],
+        )
+
+
 def _flexibility(flows: Flows) -> None:
     """Within an island, a bus's price is lower by what an award there adds to its state's flows.
 
     Between islands it differs by the links' shadow prices in that state. Where nothing can be
     bought, all buses have the same price.
     """
-    day, grid, stored = flows.day, flows.grid, flows.day.flex_bus_prices
+    day = flows.day
+    grid = flows.grid
     tables = "da_bus_prices da_prices da_flows"
-    axes = (pd.Index(PRODUCT_ITEMS), day.tiers, day.hours)
-    implied = day.flex_price + np.zeros(stored.shape)
-    if len(flows.states) > 1:
-        scale = day.system.market.deployment_factor * SIGN[..., None] * (day.wanted() > 0)
-        cost = scale * _costs_of_injecting(flows)[BASE + 1 :].swapaxes(0, 1)[:, :, None]
-        own = stored[grid.references][grid.island] - cost
-        implied += own - (day.flex_weights(grid)[:, :, None] * own).sum(axis=0)
+    costs = _costs_of_injecting(flows)
+    spreads = _link_spreads(flows)
+    for award in _deployed(flows):
+        check = day.check.within(award.name)
+        implied = award.mean + np.zeros(award.by_bus.shape)
+        if len(flows.states) > 1:
+            state = BASE + 1 + award.direction
+            scale = day.system.market.deployment_factor * SIGN[award.direction] * award.wanted
+            own = award.by_bus[grid.references][grid.island] - scale * costs[state]
+            implied += own - (award.weights * own).sum(axis=0)
 
-        spread = scale * _link_spreads(flows)[BASE + 1 :].swapaxes(0, 1)[:, :, None]
-        apart = (-grid.link_ends @ stored.reshape(len(stored), -1)).reshape(spread.shape)
-        what, joins = "the difference between the prices at its ends", grid.joins
-        day.check.equal(
-            tables, what, spread[joins], apart[joins], (grid.links[joins], *axes), PRICE
-        )
-    day.check.equal(tables, "the price", stored, implied, (grid.buses, *axes), PRICE)
+            spread = (scale * spreads[state])[grid.joins]
+            apart = (-grid.link_ends @ award.by_bus)[grid.joins]
+            what = "the difference between the prices at its ends"
+            check.equal(tables, what, spread, apart, (grid.links[grid.joins], day.hours), PRICE)
+        check.equal(tables, "the price", award.by_bus, implied, (grid.buses, day.hours), PRICE)
 
 
 def _rent(flows: Flows, capped_by: Floats) -> None:

@@ -1,15 +1,18 @@
 """The most of each award that a seller's schedule leaves room for, if it held no other.
 
-Arrays are by [seller, time, award]. The awards are flexibility up and down, and each service.
+Arrays are by [seller, time, award]. The awards are FO's options up and down, and each reserve.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from pyflex.audit.arrays import before
 from pyflex.audit.findings import Flags, Floats
 from pyflex.audit.physics.room import by_choice
-from pyflex.audit.stored.day import Day, Stage, before
+from pyflex.audit.physics.storage import promised_mwh
+from pyflex.audit.stored.day import Day
+from pyflex.audit.stored.stage import Stage
 from pyflex.audit.stored.system import DOWN, UP
 
 
@@ -21,28 +24,30 @@ class Limits(NamedTuple):
 
 
 def held_by(stage: Stage, who: slice) -> Floats:
-    return by_choice(stage.flex[who], stage.reserves[who])
+    return by_choice(stage.options[who], stage.reserves[who])
 
 
 def of_stores(day: Day, stage: Stage) -> Limits:
     """Within its power, and backed by its energy or its room."""
     system, who, rules = day.system, day.system.storage, day.system.market.storage
     held, mw, power = held_by(stage, who), stage.mw[who], stage.left.mw[who]
-    most = np.where(_with_flexibility(system.may_sell("storage"), True), np.inf, 0.0)[:, None]
+    most = np.where(_with_options(system.may_sell("storage"), True), np.inf, 0.0)[:, None]
     up, down = _ways(day)
     size, spare = _within(held, most, [(up, power - mw), (down, power + mw)])
-    if not rules.award_hours:
-        return Limits(size, spare)
     empty = (system.store("energy_mwh") - stage.stored) / system.store("round_trip_efficiency")
-    for way, weights, mwh in ((UP, up, stage.stored), (DOWN, down, empty)):
-        room, later = mwh / rules.award_hours, range(1, min(rules.consecutive_hours, mw.shape[1]))
-        left = room - held @ weights
-        for hours in later:  # the energy of an hour also backs the flexibility of those before it
-            left[:, hours:] -= held[:, :-hours, way]
-        for limit, these in ((size, room), (spare, left)):
-            limit[..., weights > 0] = np.minimum(limit[..., weights > 0], these[..., None])
-            for hours in later:
-                limit[:, :-hours, way] = np.minimum(limit[:, :-hours, way], these[:, hours:])
+    backed_hours = np.append([rules.award_hours] * 2, system.reserves.backed_hours)
+    called_hours = rules.award_hours * np.append([True] * 2, system.reserves.released)
+    promised = promised_mwh(day, stage)
+    intervals = mw.shape[1]
+    for way, these, mwh in ((UP, up, stage.stored), (DOWN, down, empty)):
+        # An hour's energy backs its own awards, and the flexibility of the hours before it.
+        for ahead in range(min(rules.consecutive_hours, intervals)):
+            hours = these * (called_hours if ahead else backed_hours)
+            some = hours > 0
+            for limit, room in ((size, mwh), (spare, mwh - promised[:, way])):
+                earlier = limit[:, : intervals - ahead]
+                most_mw = room[:, ahead:, None] / hours[some]
+                earlier[..., some] = np.minimum(earlier[..., some], most_mw)
     return Limits(size, spare)
 
 
@@ -60,7 +65,7 @@ def of_units_in_real_time(day: Day, rt: Stage) -> Limits:
     ramp_left = np.where(rt.starts, np.inf, ramp_up - rise)
     above = np.minimum(np.minimum(top, rt.pmax) - mw, ramp_left)
     offline = np.minimum(system.offline_reach(1.0), rt.pmax) * ~rt.out
-    share = _with_flexibility(system.service("ramp_share").T, 0.0)[0]
+    share = np.append([0.0, 0.0], system.reserves.ramp_share)
     rooms = [
         (up, np.where(on, above, offline)),
         (down, np.where(on, np.minimum(mw - pmin, ramp_down + rise), 0.0)),
@@ -69,8 +74,8 @@ def of_units_in_real_time(day: Day, rt: Stage) -> Limits:
     ]
     most = np.where(
         on[..., None],
-        _with_flexibility(system.online_limits(), 0.0)[:, None],
-        _with_flexibility(system.offline_limits(), 0.0)[:, None],
+        _with_options(system.online_limits(), 0.0)[:, None],
+        _with_options(system.offline_limits(), 0.0)[:, None],
     )
     size, spare = _within(held_by(rt, system.units), most, rooms)
     known = earlier <= rt.pmax
@@ -90,11 +95,11 @@ def _within(held: Floats, most: Floats, rooms: list[tuple[Floats, Floats]]) -> L
 
 def _ways(day: Day) -> tuple[Floats, Floats]:
     """1 for each award that is upward, and for each that is downward."""
-    upward = np.append([1.0, 0.0], day.system.upward)
+    upward = np.append([1.0, 0.0], day.system.reserves.upward)
     return upward, 1 - upward
 
 
-def _with_flexibility(by_service: Floats | Flags, value: float) -> Floats:
+def _with_options(by_service: Floats | Flags, value: float) -> Floats:
     return np.hstack([np.full((len(by_service), 2), value), by_service])
 
 

@@ -1,15 +1,16 @@
 """What a running unit can choose day-ahead, and the limits on those choices.
 
-The choices are its offer blocks above Pmin, flexibility up and down, and each ancillary service.
+The choices are its offer blocks above Pmin, FO's options up and down, and each reserve.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pyflex.audit.findings import Floats
+from pyflex.audit.arrays import before
+from pyflex.audit.findings import Flags, Floats
 from pyflex.audit.physics.units import derate_falls
-from pyflex.audit.stored.day import Day, before
+from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.system import DOWN, UP
 
 
@@ -27,7 +28,7 @@ class Room:
     Attributes:
         held: the MW of the schedule, and `chosen` those of units that are on.
         most: the ceiling of each choice while the unit is on.
-        margins: what a MW earns at the prices; flexibility's in its best tier.
+        margins: what a MW earns at the prices; an option's in its best tier.
         earned: by [unit, hour], the schedule's profit above Pmin.
         in_an_hour: the rules of any hour on, and `rules` all those of the stored commitment.
     """
@@ -39,14 +40,14 @@ class Room:
         width = np.maximum(np.minimum(day.offers.top, da.pmax[:, None]) - foot, 0)
         self.blocks = width.shape[1]
         block_mw = np.clip(da.mw[who, None] - foot, 0, width)
-        self.held = by_choice(block_mw, da.flex[who], da.reserves[who])
+        self.held = by_choice(block_mw, da.options[who], da.reserves[who])
         self.chosen = self.held * da.on[..., None]
 
         block_margin = energy_price_at[who, None] - day.offers.price
-        tier_margin, open_tiers = day.tier_margins()
-        flex_margin = np.where(open_tiers, tier_margin[who], 0).max(axis=2)
-        service_margin = np.broadcast_to(day.service_price, da.reserves[who].shape)
-        self.margins = by_choice(block_margin, flex_margin, service_margin)
+        tier_margin = day.option_margins()
+        option_margin = (tier_margin[who] * day.open_tiers()).max(axis=2, initial=0)
+        service_margin = (day.reserve_price_at - day.reserve_bids)[who]
+        self.margins = by_choice(block_margin, option_margin, service_margin)
         self.earned = da.on * (
             (block_margin * block_mw).sum(axis=1)
             + (tier_margin[who] * day.sold[who]).sum(axis=(1, 2))
@@ -54,7 +55,8 @@ class Room:
         )
 
         span = np.maximum(da.pmax - pmin, 0)[:, None]
-        awards = np.hstack([np.full((len(pmin), 2), np.inf), system.online_limits()])[:, :, None]
+        options = np.full((len(pmin), 2), np.inf if len(day.tiers) else 0.0)
+        awards = np.hstack([options, system.online_limits()])[:, :, None]
         self.most = by_choice(width, np.minimum(awards, span))
         self.in_an_hour, self.rules = self._rules()
 
@@ -66,11 +68,20 @@ class Room:
     def _rules(self) -> tuple[list[Rule], list[Rule]]:
         system, da, past, blocks = self.day.system, self.day.da, self.day.da.past, self.blocks
         choice = np.eye(self.most.shape[2])
-        output, up, down = choice[:blocks].sum(axis=0), choice[blocks + UP], choice[blocks + DOWN]
-        services, nothing = choice[blocks + 2 :], np.zeros(len(choice))
-        shares = services * system.service("ramp_share")
-        top = output + up + services[system.upward].sum(axis=0)
-        foot = output - down - services[~system.upward].sum(axis=0)
+        reserves = system.reserves
+        output = choice[:blocks].sum(axis=0)
+        nothing = np.zeros(len(choice))
+
+        def awards(weights: Floats | Flags | float) -> Floats:
+            """By [direction, choice]: the options, and the reserves by these weights."""
+            weighted = reserves.by_direction(choice[None, blocks + 2 :], weights)[0]
+            return choice[blocks : blocks + 2] + weighted
+
+        top = output + awards(1.0)[UP]
+        foot = output - awards(1.0)[DOWN]
+        ramp_taken = awards(reserves.ramp_share)
+        swing = awards(reserves.swing_share)
+        within_the_hour = awards(reserves.swing_share + reserves.held)
 
         pmin, zero = system.unit("pmin_mw"), np.zeros(da.on.shape)
         last_hour = np.roll(da.stops & ~da.out, -1, axis=1)
@@ -88,11 +99,14 @@ class Room:
         fall = np.where(da.out | da.stops, np.inf, fall + cut + eased)
         held = [
             Rule(-foot, nothing, zero),
-            Rule(up + shares[system.upward].sum(axis=0), nothing, ramp_up),
-            Rule(down + shares[~system.upward].sum(axis=0), nothing, ramp_down),
+            Rule(ramp_taken[UP], nothing, ramp_up),
+            Rule(ramp_taken[DOWN], nothing, ramp_down),
         ]
         ceiling, edges = (np.maximum(mw - pmin, 0) for mw in (da.pmax, np.minimum(cap, da.pmax)))
-        swings = [Rule(top, down - output, rise), Rule(-foot, output + up, fall)]
+        swings = [
+            Rule(output + within_the_hour[UP], swing[DOWN] - output, rise),
+            Rule(within_the_hour[DOWN] - output, output + swing[UP], fall),
+        ]
         return [Rule(top, nothing, ceiling), *held], [Rule(top, nothing, edges), *held, *swings]
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pyflex.audit.findings import Checks
-from pyflex.audit.stored.day import Past
 from pyflex.audit.stored.outages import Capacity
+from pyflex.audit.stored.stage import Past
 from pyflex.audit.stored.system import System
 
 TABLE = "rt_initial_state"

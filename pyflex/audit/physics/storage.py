@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from pyflex.audit.arrays import before
 from pyflex.audit.findings import Floats
-from pyflex.audit.stored.day import Day, Stage, before
+from pyflex.audit.stored.day import Day
+from pyflex.audit.stored.stage import Stage
 from pyflex.audit.stored.system import DOWN, UP
 
 
@@ -12,8 +14,8 @@ def check_storage(day: Day, stage: Stage) -> None:
     check, system, axes = day.check, day.system, stage.storage_axes
     rules, who = system.market.storage, system.storage
     tables = f"{stage.name}_storage {stage.table} case/storage"
-    mw, stored, flex = stage.mw[who], stage.stored, stage.flex[who]
-    power, energy = stage.left.mw[who], system.store("energy_mwh")
+    mw, stored = stage.mw[who], stage.stored
+    power = stage.left.mw[who]
     efficiency, initial = system.store("round_trip_efficiency"), system.store("initial_mwh")
 
     first = np.where(np.isnan(stage.past.stored_mwh), initial, stage.past.stored_mwh)
@@ -25,21 +27,42 @@ def check_storage(day: Day, stage: Stage) -> None:
         target = np.minimum(final, first + efficiency * power.sum(axis=1, keepdims=True))
         check.at_least(tables, "stored energy at the day's end", stored[:, -1:], target, last)
 
-    tables += f" {stage.name}_reserves" + (" flex_awards" if stage.name == "da" else "")
-    tables += " case/outages" * ("outages" in system.case)
-    up, down = stage.reserve_up[who], stage.reserve_down[who]
-    barred, by_service = ~system.may_sell("storage")[..., None], (axes[0], system.services, axes[1])
-    check.equal(tables, "a service it may not sell", stage.reserves[who] * barred, 0, by_service)
-    check.at_most(tables, "discharge plus upward awards", mw + up + flex[:, UP], power, axes)
-    check.at_most(tables, "charge plus downward awards", down + flex[:, DOWN] - mw, power, axes)
-    promised = rules.award_hours * (up + _recent(flex[:, UP], rules.consecutive_hours))
-    check.at_least(tables, "stored energy behind upward awards", stored, promised, axes)
-    promised = rules.award_hours * (down + _recent(flex[:, DOWN], rules.consecutive_hours))
-    room = energy - stored
-    check.at_least(tables, "the room behind downward awards", room, efficiency * promised, axes)
+    _awards(day, stage, f"{tables} {stage.award_tables}")
 
 
-def _recent(awards: Floats, hours: int) -> Floats:
-    """Each hour's award with those of the hours just before it, `hours` in all."""
-    total = np.cumsum(awards, axis=1)
-    return total - np.pad(total, ((0, 0), (hours, 0)))[:, : total.shape[1]]
+def _awards(day: Day, stage: Stage, tables: str) -> None:
+    """Awards fit within its power. Its energy, or its room, backs each reserve for that reserve's
+    duration, and beside those the flexibility that real time may have called in recent hours."""
+    check = day.check
+    system = day.system
+    who = system.storage
+    axes = stage.storage_axes
+    if "outages" in system.case:
+        tables += " case/outages"
+    barred = stage.reserves[who] * ~system.may_sell("storage")[..., None]
+    check.equal(tables, "a service it may not sell", barred, 0, (axes[0], system.services, axes[1]))
+
+    mw = stage.mw[who]
+    power = stage.left.mw[who]
+    awards = stage.awards[who]
+    check.at_most(tables, "discharge plus upward awards", mw + awards[:, UP], power, axes)
+    check.at_most(tables, "charge plus downward awards", awards[:, DOWN] - mw, power, axes)
+
+    promised = promised_mwh(day, stage)
+    room = system.store("energy_mwh") - stage.stored
+    absorbed = system.store("round_trip_efficiency") * promised[:, DOWN]
+    what = "stored energy behind upward awards"
+    check.at_least(tables, what, stage.stored, promised[:, UP], axes)
+    check.at_least(tables, "the room behind downward awards", room, absorbed, axes)
+
+
+def promised_mwh(day: Day, stage: Stage) -> Floats:
+    """What may be called of each store, by [store, direction, time]."""
+    system = day.system
+    rules = system.market.storage
+    who = system.storage
+    mwh = system.reserves.by_direction(stage.reserves[who], system.reserves.backed_hours)
+    mwh += rules.award_hours * stage.options[who]
+    for ago in range(1, min(rules.consecutive_hours, len(stage.times))):
+        mwh[..., ago:] += rules.award_hours * stage.flex[who, :, :-ago]
+    return mwh

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from pyflex.audit.arrays import before, by_quarter
 from pyflex.audit.findings import Floats
-from pyflex.audit.stored.day import Day, Stage, before, by_quarter
-from pyflex.audit.stored.system import DOWN, UP
+from pyflex.audit.stored.day import Day
+from pyflex.audit.stored.stage import Stage
+from pyflex.audit.stored.system import DIRECTIONS, DOWN, UP
 
 
 def check_units(day: Day, stage: Stage, ramp_slack: Floats) -> None:
@@ -17,8 +19,8 @@ def check_units(day: Day, stage: Stage, ramp_slack: Floats) -> None:
 
 
 def _tables(stage: Stage) -> str:
-    awards = "da_reserves flex_awards" if stage.name == "da" else "rt_reserves"
-    return f"{stage.table} {awards} case/units" + " case/outages" * bool(stage.left.limited)
+    tables = f"{stage.table} {stage.award_tables} case/units"
+    return f"{tables} case/outages" if stage.left.limited else tables
 
 
 def _status(day: Day, stage: Stage) -> None:
@@ -47,8 +49,8 @@ def _output(day: Day, stage: Stage) -> None:
     """Output with its awards lies between Pmin and Pmax, and under the start-up limit."""
     check, system, axes, tables = day.check, day.system, stage.unit_axes, _tables(stage)
     mw = stage.mw[system.units]
-    top = mw + stage.online_up + stage.online_reserve_up
-    foot = mw - stage.online_down - stage.reserve_down[system.units]
+    top = mw + stage.online(stage.awards, UP)
+    foot = mw - stage.online(stage.awards, DOWN)
     check.equal(stage.table, "output while off", mw, 0, axes, where=~stage.on)
     pmin, pmax = system.unit("pmin_mw"), stage.pmax
     check.at_most(tables, "output plus upward awards", top, pmax, axes, where=stage.on)
@@ -69,16 +71,19 @@ def _ramps(day: Day, stage: Stage, slack: Floats) -> None:
     known = ~np.isnan(mw_before)
     above = np.where(stage.on, mw - pmin, 0.0)
     above_before = np.where(stage.was_on, mw_before - pmin, 0.0)
-    up_before = before(past.up_mw, stage.online_up)
-    down_before = before(past.down_mw, stage.online_down)
+    swing_up = stage.online(stage.swing, UP)
+    swing_down = stage.online(stage.swing, DOWN)
+    up_before = before(past.up_mw, swing_up)
+    down_before = before(past.down_mw, swing_down)
 
-    rise = above + stage.online_up + h * stage.online_reserve_up - (above_before - down_before)
+    rise = above + swing_up + h * stage.online(stage.held, UP) - (above_before - down_before)
     running = known & ~stage.starts & ~stage.stops
     check.at_most(tables, "the swing up", rise, system.reach("up", h), axes, where=running)
 
-    lowest = above - stage.online_down - h * stage.reserve_down[system.units]
+    lowest = above - swing_down - h * stage.online(stage.held, DOWN)
     fall = above_before + up_before - lowest
-    last = mw_before + up_before + before(past.reserve_up_mw, stage.online_reserve_up)
+    beyond_swing = before(past.reserve_up_mw, stage.online(stage.awards, UP) - swing_up)
+    last = mw_before + up_before + beyond_swing
     cut, eased = derate_falls(stage, pmin, mw_before + up_before)
     fall, last = (np.where(stage.out, 0.0, each) for each in (fall - cut - eased, last - cut))
     ramp, shutdown = system.reach("down", h), system.edge_limit("shutdown", h)
@@ -108,12 +113,12 @@ def _awards_while_on(day: Day, stage: Stage) -> None:
     axes = (stage.unit_axes[0], system.services, stage.times)
     limits = system.online_limits()[:, :, None]
     check.at_most(tables, "the award", held, limits, axes, where=stage.on[:, None])
-    shares = held * system.service("ramp_share")
-    for direction, flex, members in (
-        ("up", stage.online_up, system.upward),
-        ("down", stage.online_down, ~system.upward),
-    ):
-        used, ramp = flex + shares[:, members].sum(axis=1), system.reach(direction, 1.0)
+    ramp_taken = stage.options + system.reserves.by_direction(
+        stage.reserves, system.reserves.ramp_share
+    )
+    for way, direction in enumerate(DIRECTIONS):
+        used = ramp_taken[system.units, way]
+        ramp = system.reach(direction, 1.0)
         what = f"the ramp that {direction}ward awards take"
         check.at_most(tables, what, used, ramp, stage.unit_axes, where=stage.on)
 
@@ -125,10 +130,12 @@ def _awards_while_off(day: Day, stage: Stage) -> None:
     limits = system.offline_limits()[:, :, None]
     by_service = (stage.unit_axes[0], system.services, stage.times)
     check.at_most(tables, "the award while off", held, limits, by_service, where=off[:, None])
-    flex, axes = stage.flex[system.units], stage.unit_axes
-    total, reach = held.sum(axis=1) + flex[:, UP], np.minimum(system.offline_reach(1.0), stage.pmax)
-    check.at_most(tables, "the sum of upward awards while off", total, reach, axes, where=off)
-    check.equal("flex_awards", "downward flexibility while off", flex[:, DOWN], 0, axes, where=off)
+    awards = stage.awards[system.units]
+    axes = stage.unit_axes
+    reach = np.minimum(system.offline_reach(1.0), stage.pmax)
+    what = "the sum of upward awards while off"
+    check.at_most(tables, what, awards[:, UP], reach, axes, where=off)
+    check.equal(tables, "downward awards while off", awards[:, DOWN], 0, axes, where=off)
     if stage.name == "da":
         tiers = (day.sold[system.units, UP] > 0).sum(axis=1)
         check.at_most("flex_awards", "the count of tiers sold while off", tiers, 1, axes, where=off)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from pyflex.audit.findings import MW, PRICE, Floats
-from pyflex.audit.physics.balance import unmet
-from pyflex.audit.stored.day import Day, Stage, by_quarter
+from pyflex.audit.arrays import by_quarter
+from pyflex.audit.findings import HELD, MW, PRICE, Floats
+from pyflex.audit.stored.day import Day
+from pyflex.audit.stored.stage import Stage
 from pyflex.audit.stored.system import DOWN, LOST_LOAD, SURPLUS, UP
 
 SOME = 100 * MW
@@ -32,7 +33,7 @@ def check_prices(day: Day, stage: Stage, energy_at: Floats) -> None:
 def cleared_prices(day: Day, stage: Stage) -> Floats:
     """Of energy and each service, day-ahead or in dispatch."""
     if stage.name == "da":
-        return np.vstack([day.energy_price, day.service_price])
+        return np.vstack([day.energy_price, day.reserve_price])
     return day.rt_price[1]
 
 
@@ -50,7 +51,7 @@ def some_mw(day: Day, stage: Stage) -> float:
 
 def _requirement_prices(day: Day, prices: Floats) -> Floats:
     """A service is paid for each requirement that it counts toward: this undoes the stacking."""
-    return np.linalg.pinv(day.system.counts.T) @ prices[1:]
+    return np.linalg.pinv(day.system.reserves.counts.T) @ prices[1:]
 
 
 def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) -> None:
@@ -61,12 +62,21 @@ def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) ->
         check.at_least(table, what, prices[0], -system.surplus_price, times, PRICE)
     own, axes = _requirement_prices(day, prices), (system.services, stage.times)
     what = f"{whose} price, less those stacked in it,"
-    check.at_least(table, what, own, 0, axes, PRICE)
-    check.at_most(table, what, own, system.service("scarcity_usd_per_mw"), axes, PRICE)
+    reserves = system.reserves
+    # Only an award that relieves a line can be worth less than nothing.
+    relieves = reserves.deliverable & ~reserves.may_exceed & (system.grid is not None)
+    check.at_least(table, what, own, 0, axes, PRICE, ~relieves[:, None])
+    scarcity = day.curves_in(stage).scarcity_price
+    check.at_most(f"{table} reserve_curves", what, own, scarcity, axes, PRICE)
+    if stage.name == "da":
+        what = "the price of a reserve that no curve asks for"
+        check.equal(
+            f"{table} reserve_curves", what, prices[1:], 0, axes, PRICE, ~day.reserve_wanted
+        )
 
 
 def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
-    """What is short is priced at its penalty, and a requirement that is exceeded at nothing."""
+    """What is short is priced at its penalty, and each reserve on its demand curve."""
     check, system, times, some = day.check, day.system, (stage.times,), some_mw(day, stage)
     tables, energy = f"{table} {stage.table}", prices[0]
     short, long = stage.mw[LOST_LOAD] > some, stage.mw[SURPLUS] < -some
@@ -75,12 +85,14 @@ def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
         check.equal(tables, what, energy, system.lost_load_price, times, PRICE, short)
         what = "in surplus, the price"
         check.equal(tables, what, energy, -system.surplus_price, times, PRICE, long)
-    tables, axes = f"{table} {stage.name}_reserves", (system.services, stage.times)
-    own, missing = _requirement_prices(day, prices), unmet(day, stage)
-    scarcity = system.service("scarcity_usd_per_mw")
-    what = "the price of a requirement that is"
-    check.equal(tables, f"{what} short", own, scarcity, axes, PRICE, missing > some)
-    check.equal(tables, f"{what} exceeded", own, 0, axes, PRICE, missing < -some)
+    tables = f"{table} {stage.award_tables} reserve_curves"
+    axes = (system.services, stage.times)
+    rounding_mw = np.where(system.reserves.released, HELD, some)
+    least, most = day.curves_in(stage).price_range(day.counted(stage), rounding_mw)
+    own = _requirement_prices(day, prices)
+    what = "on its demand curve, the requirement's price"
+    check.at_least(tables, what, own, least, axes, PRICE)
+    check.at_most(tables, what, own, most, axes, PRICE)
 
 
 def _curtailment(day: Day, stage: Stage, table: str, price: Floats, available: Floats) -> None:
@@ -105,8 +117,8 @@ def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
     edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))
     nimble, moved = rt.on & (ramp >= pmax - pmin), mw - by_quarter(day.da.mw[who])
     up, down = (by_quarter(day.offers.strike[who, way]) for way in (UP, DOWN))
-    can_fall = nimble & (mw - rt.reserve_down[who] > pmin + some)
-    can_rise = nimble & (mw + rt.reserve_up[who] < rt.pmax - some) & (edge >= pmax)
+    can_fall = nimble & (mw - rt.held[who, DOWN] > pmin + some)
+    can_rise = nimble & (mw + rt.held[who, UP] < rt.pmax - some) & (edge >= pmax)
     tables, what, axes = "rt_prices rt_dispatch", "the RTD price", rt.unit_axes
     last, following = np.where(moved > some, up, down), np.where(moved < -some, down, up)
     day.check.at_least(tables, f"while it could fall, {what}", price, last, axes, PRICE, can_fall)

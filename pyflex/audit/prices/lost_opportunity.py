@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.audit.findings import HELD, USD, Flags, Floats
-from pyflex.audit.money.payments import SIGN, day_ahead_payments
+from pyflex.audit.arrays import SIGN
+from pyflex.audit.findings import HELD, PRICE, USD, Flags, Floats
+from pyflex.audit.money.payments import day_ahead_payments
 from pyflex.audit.physics.room import Room
 from pyflex.audit.prices.best_response import most_profit
-from pyflex.audit.products.reserves import ReservesDay
 from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.system import DIRECTIONS, UP
 
@@ -24,8 +24,8 @@ def check_lost_opportunity(room: Room, gains: Floats, costs: Floats) -> None:
     check.at_least(table, "usd", usd, 0, axes[:1], USD)
     check.at_least(table, "bound_usd", bound, usd, axes[:1], USD)
     who, past = system.units, day.da.past
-    bids = (system.flex_bid * day.da.flex).sum(axis=(1, 2))
-    loss = (costs.sum(axis=(0, 2)) + bids - day_ahead_payments(day).sum(axis=(1, 2)))[who]
+    revenue = day_ahead_payments(day).total().sum(axis=1)
+    loss = (costs.sum(axis=(0, 2)) + day.bids_usd() - revenue)[who]
     loss += day.standby_usd()
     may_rest = (past.on[:, 0] == 0) & (system.unit("must_run")[:, 0] == 0)
     least = np.maximum(gains, loss * may_rest)
@@ -60,13 +60,13 @@ def check_other_ties(day: Day) -> None:
     """Each rule buys as much as an optimum may, and the awards' strikes lie between the ends'."""
     check, system, tables = day.check, day.system, "tie_awards flex_awards"
     other = day.sheets.grid("tie_awards", "mw", (RULES, system.names, DIRECTIONS, day.hours))
-    if not isinstance(day, ReservesDay):
+    if not system.design.is_ir:
         check.never("tie_awards", "this product has no such rules", other.any())
         return
     if not day.tables["da_solves"].ties_broken.all():
         return
     sold, axes = day.da.flex, (RULES, DIRECTIONS, day.hours)
-    bought, (least, most) = other.sum(axis=1), day.equally_good_totals()
+    bought, (least, most) = other.sum(axis=1), _equally_good_totals(day)
     check.at_least(f"{tables} ir_demand", "the MW bought", bought, least, axes, 10 * HELD)
     check.at_most(f"{tables} ir_demand", "the MW bought", bought, most, axes, 10 * HELD)
 
@@ -80,3 +80,19 @@ def check_other_ties(day: Day) -> None:
     chosen, what = system.market.ir.ties == RULES, "the sum of awards at their strikes"
     check.at_least(tables, what, own, ends, (RULES,), rounding, chosen | (RULES == "cheapest"))
     check.at_most(tables, what, own, ends, (RULES,), rounding, chosen | (RULES == "dearest"))
+
+
+def _equally_good_totals(day: Day) -> tuple[Floats, Floats]:
+    """The least and most MW of IR that an optimum can buy, by [direction, hour].
+
+    Those are the steps worth more than the price, and the steps worth at least it. If the price of
+    the schedule's own LP is not the one published, it is any that the awards allow.
+    """
+    curves = day.curves
+    low = high = day.reserve_price
+    if not day.own_prices:
+        low, high = curves.price_range(day.counted(day.da), HELD)
+    needed = curves.price > high[:, None] + PRICE
+    welcome = curves.price >= low[:, None] - PRICE
+    of_ir = ~day.system.reserves.of_case
+    return (curves.mw * needed).sum(axis=1)[of_ir], (curves.mw * welcome).sum(axis=1)[of_ir]

@@ -12,16 +12,18 @@ from scipy.sparse.csgraph import connected_components
 from pyflex.audit.findings import Flags, Floats
 from pyflex.audit.physics.award_limits import Limits, held_by, of_stores, of_units_in_real_time
 from pyflex.audit.physics.room import Room
-from pyflex.audit.products.reserves import ReservesDay
-from pyflex.audit.stored.day import Day, Stage
-from pyflex.audit.stored.system import DIRECTIONS, UP
+from pyflex.audit.stored.day import Day
+from pyflex.audit.stored.stage import Stage
+from pyflex.audit.stored.system import DIRECTIONS, DOWN, UP
 
 SPARE_MW = 0.1  # nearer to a limit than this, the solver may have felt it
 SHARE, SHARED_MW = 0.002, 0.02  # the accuracy of a share, and of its MW
 
 
 def check_shares(room: Room) -> None:
-    day, system, who, blocks = room.day, room.day.system, room.day.system.sellers, room.blocks
+    day = room.day
+    who = day.system.sellers
+    blocks = room.blocks
     if not day.tables["da_solves"].ties_broken.all():
         return
     (size, spare), uncongested = _sizes(room), _uncongested(day)[:, None]
@@ -33,13 +35,9 @@ def check_shares(room: Room) -> None:
     size = np.vstack([size[..., blocks:], np.where(uncongested, stores.size, 0.0)])
     spare = np.vstack([spare[..., blocks:], stores.spare])
     _check_services(day, day.da, Limits(size, spare))
-    cost = (day.flex_price_at - day.tier_margins()[0])[who]
-    if isinstance(day, ReservesDay) and system.market.ir.ties != "pro_rata":
-        cost = cost + 1j * day.offers.strike[who, :, None]  # equals have the same strike too
-    for way, tier in np.ndindex(2, len(day.tiers) * day.trades):
-        what = (
-            f"{DIRECTIONS[way]}ward flexibility" + f" in tier {day.tiers[tier]}" * day.has_standby
-        )
+    cost = (day.option_price_at - day.option_margins())[who]
+    for way, tier in np.ndindex(2, len(day.tiers)):
+        what = f"{DIRECTIONS[way]}ward flexibility in tier {day.tiers[tier]}"
         own = size[..., way], spare[..., way], day.sold[who, way, tier], cost[:, way, tier]
         _check(day, day.da, "flex_awards", what, *own)
 
@@ -50,10 +48,24 @@ def check_real_time_shares(day: Day, rt: Stage) -> None:
 
 
 def _check_services(day: Day, stage: Stage, limits: Limits) -> None:
-    held = held_by(stage, day.system.sellers)
-    for at, name in enumerate(day.system.services, 2):
-        own = limits.size[..., at], limits.spare[..., at], held[..., at], np.zeros(held.shape[:2])
-        _check(day, stage, f"{stage.name}_reserves", name, *own)
+    system = day.system
+    reserves = system.reserves
+    held = held_by(stage, system.sellers)
+    by_strike = system.design.is_ir and system.market.ir.ties != "pro_rata"
+    for service, name in enumerate(reserves.names):
+        table = f"{stage.name}_reserves"
+        bid = np.zeros(held.shape[:2])
+        if reserves.released[service]:
+            if stage.name == "rt":
+                continue
+            table = "flex_awards"
+            bid = day.reserve_bids[system.sellers, service]
+            if by_strike:  # equals then have the same strike too
+                way = UP if reserves.upward[service] else DOWN
+                bid = bid + 1j * day.offers.strike[system.sellers, way]
+        at = 2 + service
+        own = limits.size[..., at], limits.spare[..., at], held[..., at], bid
+        _check(day, stage, table, name, *own)
 
 
 def _sizes(room: Room) -> Limits:
@@ -76,7 +88,6 @@ def _sizes(room: Room) -> Limits:
     # Standby is a binary, so what is sold under it has no rule for ties.
     reach = np.minimum(system.offline_reach(1.0), day.da.pmax)[..., None] * ~day.da.out[..., None]
     idle, held = np.zeros(size.shape), room.held
-    idle[..., room.blocks + UP] = reach[..., 0] * (not day.has_standby)
     idle[..., room.blocks + 2 :] = np.minimum(system.offline_limits()[:, None], reach)
     unused = np.minimum(idle - held, reach - held.sum(axis=2, keepdims=True))
     return Limits(np.where(on, size, idle), np.where(on, spare, unused))

@@ -5,17 +5,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.arrays import SIGN, by_quarter, ratio
 from pyflex.audit.findings import HELD, MW, PRICE, Axes, Flags, Floats
-from pyflex.audit.money.payments import SIGN, ratio
-from pyflex.audit.stored.day import Day, NetLoad, Stage, by_quarter
+from pyflex.audit.products.forecasts import NetLoad
+from pyflex.audit.stored.day import OPTIONS, Day
+from pyflex.audit.stored.stage import Stage
 from pyflex.audit.stored.system import DIRECTIONS, DOWN, UP, System
 
 IN_THE_MONEY = 1e-6
 
 
 class OptionsDay(Day):
-    product, table = "fo", "da_levels"
-    trades = resources_buy = has_standby = True
+    resources_buy = True
 
     @cached_property
     def levels(self) -> Floats:
@@ -37,30 +38,9 @@ class OptionsDay(Day):
     def tiers_of(system: System) -> pd.Index:
         return pd.Index(range(1, len(system.market.fo.percentiles)), name="tier")
 
-    @staticmethod
-    def check_terms(day: Day, net_load: NetLoad) -> None:
-        """Levels rise, stand at the percentiles that were set, and lie around the median."""
-        check, system, (levels, axes) = day.check, day.system, levels_of(day)
-        percentiles = np.array(system.market.fo.percentiles, dtype=float)[:, None]
-        uncertain = day.uncertain[:, None, None]
-        stored = day.sheets.grid("da_levels", "percentile", axes)
-        check.equal("da_levels", "the percentile", stored, percentiles * uncertain, axes)
-        widths = (system.names, OptionsDay.tiers_of(system), day.hours)
-        check.at_least("da_levels", "the tier's width", np.diff(levels, axis=1), 0, widths)
-        tables, median = "da_levels da_forecast", day.forecast[:, None]
-        low, high = uncertain & (percentiles <= 50), uncertain & (percentiles >= 50)
-        check.at_most(tables, "a level up to the median", levels, median, axes, where=low)
-        check.at_least(tables, "a level from the median up", levels, median, axes, where=high)
-        tables, fixed = "net_load_forecast da_levels", day.forecast[system.of_kind("fixed")]
-        for level, q in enumerate(100 - percentiles[:, 0]):
-            if q in net_load:
-                what, mw = f"net load at {q:g}%", -levels[:, level].sum(axis=0) - fixed.sum(axis=0)
-                check.equal(tables, what, net_load[q], mw, (day.hours,), 10 * MW)
-
-    def check_awards(self) -> Floats:
+    def check_options(self) -> None:
         _options(self)
         _self_hedging(self)
-        return super().check_awards()
 
     def lowest(self) -> Floats:
         return self.levels[:, 0]
@@ -68,18 +48,20 @@ class OptionsDay(Day):
     def highest(self) -> Floats:
         return self.levels[:, -1]
 
-    def wanted(self) -> Floats:
-        return np.array([self.widths.sum(axis=0)] * 2)
+    def withdrawn(self, sold: Floats) -> Floats:
+        return self.bought.sum(axis=2)
 
-    def tier_margins(self) -> tuple[Floats, Flags]:
-        delivery = self.expected_mwh * self.offers.strike[:, :, None]
-        return super().tier_margins()[0] - delivery, self.widths.sum(axis=0) > 1e-6
+    def open_tiers(self) -> Flags:
+        return self.widths.sum(axis=0) > 1e-6
+
+    def option_margins(self) -> Floats:
+        return super().option_margins() - self.expected_mwh * self.offers.strike[:, :, None]
 
     def buyers_gain(self) -> float:
         rules, tier = self.system.market.fo, self.tiers.to_numpy()[:, None]
         own = self.expected_mwh * np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
         who = self.uncertain
-        price = self.flex_price_at[who]
+        price = self.option_price_at[who]
         side = rules.volume_penalty * np.array([tier, len(tier) + 1 - tier]) + 0 * price
         side[:, UP] -= self.energy_dual_at[who, None]
         costs, mw = (
@@ -89,7 +71,7 @@ class OptionsDay(Day):
         best = costs.min(axis=(0, 2))[:, None]
         return float((mw * (costs - best - PRICE).clip(min=0)).sum())
 
-    def flex_term(self) -> float:
+    def expected_cost_term(self) -> float:
         """The expected real-time cost of everybody's position."""
         system, rules, mwh = self.system, self.system.market.fo, self.expected_mwh
         scarcity = np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
@@ -111,15 +93,19 @@ class OptionsDay(Day):
         volume = sum(down[:level].sum() + up[level:].sum() + self.spill.sum() for level in levels)
         return float(self.system.market.fo.volume_penalty * volume)
 
-    def flex_payments(self) -> Floats:
+    def option_payments(self, stage: Stage) -> dict[str, Floats]:
+        usd = self._premiums() if stage.name == "da" else self._payoffs(stage)
+        return {item: usd[:, way] for way, item in enumerate(OPTIONS)}
+
+    def _premiums(self) -> Floats:
         """A buyer pays its share of what the tier's premiums would be at its own price."""
         delivery = self.expected_mwh * self.offers.strike[:, :, None] * self.sold
-        usd, who = self.flex_price_at * self.sold - delivery, self.uncertain
-        premiums = self.flex_price_at[who] * self.sold.sum(axis=0) - delivery.sum(axis=0)
+        usd, who = self.option_price_at * self.sold - delivery, self.uncertain
+        premiums = self.option_price_at[who] * self.sold.sum(axis=0) - delivery.sum(axis=0)
         usd[who] -= ratio(self.bought[who], self.bought.sum(axis=0)) * premiums
         return usd.sum(axis=2)
 
-    def flex_charges(self, rt: Stage) -> Floats:
+    def _payoffs(self, rt: Stage) -> Floats:
         """Sellers pay, and buyers receive it."""
         share, claims = _exercise(self)
         owed = _payoff_per_mwh(self)[:, :, None] * share * by_quarter(self.sold)
@@ -143,6 +129,29 @@ class OptionsDay(Day):
         covered = np.maximum(SIGN * (rt.mw - by_quarter(self.da.mw))[:, None], 0)
         mwh = rt.hours * np.maximum(exercised * (payoff > IN_THE_MONEY) - covered, 0)
         return mwh, mwh * payoff
+
+
+def check_levels(day: Day, net_load: NetLoad) -> None:
+    """Levels rise, stand at the percentiles that were set, and lie around the median.
+
+    They are stored under every product, to be compared.
+    """
+    check, system, (levels, axes) = day.check, day.system, levels_of(day)
+    percentiles = np.array(system.market.fo.percentiles, dtype=float)[:, None]
+    uncertain = day.uncertain[:, None, None]
+    stored = day.sheets.grid("da_levels", "percentile", axes)
+    check.equal("da_levels", "the percentile", stored, percentiles * uncertain, axes)
+    widths = (system.names, OptionsDay.tiers_of(system), day.hours)
+    check.at_least("da_levels", "the tier's width", np.diff(levels, axis=1), 0, widths)
+    tables, median = "da_levels da_forecast", day.forecast[:, None]
+    low, high = uncertain & (percentiles <= 50), uncertain & (percentiles >= 50)
+    check.at_most(tables, "a level up to the median", levels, median, axes, where=low)
+    check.at_least(tables, "a level from the median up", levels, median, axes, where=high)
+    tables, fixed = "net_load_forecast da_levels", day.forecast[system.of_kind("fixed")]
+    for level, q in enumerate(100 - percentiles[:, 0]):
+        mw = -levels[:, level].sum(axis=0) - fixed.sum(axis=0)
+        stored = np.clip(mw, *net_load.bounds(q))
+        check.equal(tables, f"net load at {q:g}%", stored, mw, (day.hours,), 10 * MW)
 
 
 def levels_of(day: Day) -> tuple[Floats, Axes]:
@@ -171,7 +180,7 @@ def _self_hedging(day: OptionsDay) -> None:
     """Buyers buy a tier only up to the expected cost of hedging it themselves."""
     check, rules, who = day.check, day.system.market.fo, day.uncertain
     scarcity = np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
-    own_cost, price = day.expected_mwh * scarcity, day.flex_price_at[who]
+    own_cost, price = day.expected_mwh * scarcity, day.option_price_at[who]
     tables, axes = (
         _priced(day, "flex_awards"),
         (day.system.names[who], DIRECTIONS, day.tiers, day.hours),
@@ -185,7 +194,7 @@ def _self_hedging(day: OptionsDay) -> None:
         _positions(day, np.minimum(price, own_cost))
         _spills(day)
     empty, what = day.widths.sum(axis=0) == 0, "the price of an empty tier"
-    check.equal("da_prices da_levels", what, day.flex_price, 0, axes[1:], PRICE, empty)
+    check.equal("da_prices da_levels", what, day.option_price, 0, axes[1:], PRICE, empty)
 
 
 def _holders(mw: Floats) -> Flags:
@@ -194,7 +203,7 @@ def _holders(mw: Floats) -> Flags:
 
 
 def _priced(day: Day, table: str) -> str:
-    return f"da_prices {table}" + " da_bus_prices" * bool(day.buses)
+    return f"da_prices {table} da_bus_prices" if day.buses else f"da_prices {table}"
 
 
 def _positions(day: OptionsDay, cover_price: Floats) -> None:

@@ -1,146 +1,56 @@
 """One product's stored day, as dense arrays with time last."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.arrays import by_quarter
 from pyflex.audit.findings import PRICE, Checks, Flags, Floats
 from pyflex.audit.stored.buses import Buses
-from pyflex.audit.stored.grid import Grid
 from pyflex.audit.stored.offers import Offers
-from pyflex.audit.stored.outages import Capacity, hours_out
+from pyflex.audit.stored.reserves import DemandCurves
 from pyflex.audit.stored.sheets import Sheets
-from pyflex.audit.stored.system import DIRECTIONS, DOWN, OPERATOR, UP, System
+from pyflex.audit.stored.stage import Past, Stage
+from pyflex.audit.stored.system import DIRECTIONS, DOWN, UP, System
 
 SIDES = pd.Index(["sell", "buy", "self"], name="side")
 RT_STAGES = pd.Index(["rtc", "rtd"], name="stage")
-PRODUCT_ITEMS = ["flex_up", "flex_down"]
+OPTIONS = pd.Index(["flex_up", "flex_down"], name="service")
 
 SLIVER = 1e-5  # MW over a limit that are more than a solver's rounding
 
-NetLoad = dict[float, Floats]  # MW by hour, at each percentile
 
+class OptionTerms(NamedTuple):
+    """By [service, hour]; 0 for a reserve that has no strike."""
 
-@dataclass(frozen=True)
-class Past:
-    """The interval before a day: columns by unit (or by storage), NaN where unknown."""
-
-    on: Floats
-    hours: Floats
-    mw: Floats
-    up_mw: Floats
-    down_mw: Floats
-    reserve_up_mw: Floats
-    stored_mwh: Floats
-
-    @classmethod
-    def from_frame(cls, system: System, state: pd.DataFrame) -> "Past":
-        rows = state.drop_duplicates("participant").set_index("participant").reindex(system.names)
-
-        def column(name: str, who: slice = system.units) -> Floats:
-            return rows[name].to_numpy(dtype=float)[who, None]
-
-        up, down, held = (np.nan_to_num(column(n)) for n in ("up_mw", "down_mw", "reserve_up_mw"))
-        stored = column("stored_mwh", system.storage)
-        return cls(column("on"), column("hours"), column("mw"), up, down, held, stored)
-
-    def after_outages(self, system: System, time: pd.Timestamp) -> "Past":
-        """A unit that was out just before `time` is off, whatever was planned or given."""
-        hours = hours_out(system, time)
-        off = (hours > 0) & (self.on != 0)
-        on, mw, up, down, held = (
-            np.where(off, 0.0, each)
-            for each in (self.on, self.mw, self.up_mw, self.down_mw, self.reserve_up_mw)
-        )
-        return Past(on, np.where(off, hours, self.hours), mw, up, down, held, self.stored_mwh)
-
-
-class Stage:
-    """A day-ahead schedule or a real-time dispatch.
-
-    Attributes:
-        mw: [participant, time] injections.
-        on, was_on: [unit, time] status in each interval, and in the one before it.
-        status_hours: [unit, time] how long `was_on` had lasted; infinite if not known.
-        reserves: [participant, service, time].
-        flex: [participant, direction, time] flexibility sold; none in real time.
-        left: what the outages that the stage knows of leave, and `out` and `pmax` that of units.
-    """
-
-    def __init__(
-        self, sheets: Sheets, system: System, name: str, times: pd.Index, past: Past, flex: Floats
-    ) -> None:
-        past = past.after_outages(system, times[0])
-        self.name, self.times, self.past, self.flex = name, times, past, flex
-        self.table = "da_schedule" if name == "da" else "rt_dispatch"
-        self.hours = 1.0 if name == "da" else 0.25
-        self.left = Capacity(system, times, self.hours, day_ahead=name == "da")
-        self.out, self.pmax = self.left.out[system.units], self.left.mw[system.units]
-        self.axes = (system.names, times)
-        self.unit_axes = (system.names[system.units], times)
-        self.storage_axes = (system.names[system.storage], times)
-
-        self.mw = sheets.grid(self.table, "mw", self.axes, ~system.of_kind("operator")[:, None])
-        status = sheets.grid(self.table, "on", self.axes) > 0
-        rest = slice(system.units.stop, OPERATOR)
-        sheets.check.never(
-            self.table, "only a unit can be off", ~status[rest], (system.names[rest], times)
-        )
-        self.on = status[system.units]
-        axes = (system.names, system.services, times)
-        self.reserves = sheets.grid(f"{name}_reserves", "mw", axes)
-        self.reserve_up = self.reserves[:, system.upward].sum(axis=1)
-        self.reserve_down = self.reserves[:, ~system.upward].sum(axis=1)
-        self.stored = sheets.grid(f"{name}_storage", "stored_mwh", self.storage_axes, True)
-
-        self.was_on = before(np.where(np.isnan(past.on), self.on[:, :1], past.on), self.on) > 0
-        lasted = np.where(np.isnan(past.hours), np.inf, past.hours)[:, 0]
-        self.status_hours = np.empty(self.on.shape)
-        for t in range(len(times)):
-            self.status_hours[:, t] = lasted
-            lasted = np.where(self.on[:, t] == self.was_on[:, t], lasted, 0.0) + self.hours
-        self.starts, self.stops = self.on & ~self.was_on, self.was_on & ~self.on
-
-        held = [flex[:, UP], flex[:, DOWN], self.reserve_up]
-        self.online_up, self.online_down, self.online_reserve_up = (
-            np.where(self.on, award[system.units], 0.0) for award in held
-        )
-        self.end = Past(
-            self.on[:, -1:].astype(float),
-            lasted[:, None],
-            self.mw[system.units, -1:],
-            self.online_up[:, -1:],
-            self.online_down[:, -1:],
-            self.online_reserve_up[:, -1:],
-            self.stored[:, -1:],
-        )
+    expected_price: Floats
+    strike: Floats
+    expected_closeout: Floats
 
 
 class Day:
     """Everything stored for one clearing, and for its real time if that was run.
 
-    Its methods are the rules with no product. Each product's subclass has its own arithmetic.
+    It has ancillary services, and any reserves that the product adds. FO's subclass fills in the
+    methods about its options.
 
     Attributes:
-        sold, bought, hedged: [participant, direction, tier, hour].
-        energy_price, service_price, flex_price: day-ahead, the last by [direction, tier, hour].
+        sold, bought, hedged: FO's options, by [participant, direction, tier, hour].
+        energy_price, reserve_price, option_price: day-ahead; the last by [direction, tier, hour].
+            `energy_price` is all that a MWh earns: the published price, plus `energy_premium`.
+        energy_premium: by hour, the price of a reserve toward which energy counts.
         rt_price: [stage, energy and then each service, time]. `settling` is one of its stages.
-        energy_price_at, flex_price_at, rt_price_at: each participant's own, on one more axis in
-            front. The last is the price of energy that settles real time.
-        energy_dual_at: `energy_price_at` before the cap at the value of lost load. The schedule is
-            each participant's best at these.
+        energy_price_at, reserve_price_at, option_price_at, rt_price_at: each participant's own,
+            on one more axis in front. The last is the price of energy that settles real time.
+        energy_dual_at: `energy_price_at` before the cap at the value of lost load (VOLL). The
+            schedule is each participant's best at these.
         buses: by the name of a stage. It is empty on a copper plate.
-        flex_bus_prices: [bus, direction, tier, hour], on a network.
+        reserve_bus_prices, option_bus_prices: on a network, with the bus in front.
     """
 
-    product = "none"
-    table = ""  # that of the product's terms, which is stored with every product's day
-    trades = False
-    has_standby = False
-    resources_sell = False  # wind and solar may sell downward
     resources_buy = False  # load, wind and solar buy for themselves, and choose their schedule
 
     def __init__(
@@ -152,49 +62,67 @@ class Day:
         past: tuple[Past, Past | None],
     ) -> None:
         """`past` is what came before in each stage, with None if there is no real time."""
-        self.check, self.system, self.tables = check, system, tables
+        self.check = check
+        self.system = system
+        self.tables = tables
         self.hours = hours = hours.rename("time")
         self.sheets = sheets = Sheets(check, tables)
         self.offers = Offers(system, hours)
-        names = system.names
         self.tiers = self.tiers_of(system)
-        awards = sheets.grid("flex_awards", "mw", (SIDES, names, DIRECTIONS, self.tiers, hours))
-        self.sold, self.bought, self.hedged = awards
+        self.sold, self.bought, self.hedged = self._read_options()
         self.da = Stage(sheets, system, "da", hours, past[0], self.sold.sum(axis=2))
-        self.spill = sheets.grid("da_spill", "mw", (names, hours))
+        self.spill = sheets.grid("da_spill", "mw", self.da.axes)
         self.uncertain = system.of_kind("load", "wind", "solar")
-        resources = (self.uncertain | system.of_kind("fixed"))[:, None]
-        self.forecast = sheets.grid("da_forecast", "mw", (names, hours), resources)
-        self.required = sheets.grid("requirements", "mw", (system.services, hours), True)
-        self.priced = pd.Index(["energy", *system.services], name="service")
-        self._read_prices()
+        self._resources = (self.uncertain | system.of_kind("fixed"))[:, None]
+        self.forecast = sheets.grid("da_forecast", "mw", self.da.axes, self._resources)
+        self.curves = self._read_curves()
+        self.option_terms = self._read_option_terms()
         self.buses: dict[str, Buses] = {}
-        self.energy_price_at = self._energy_at(self.da, self.forecast, self.energy_price)
-        self.energy_dual_at = self.energy_price_at
-        self.flex_price_at = np.broadcast_to(self.flex_price, self.sold.shape)
-        if system.grid is not None:
-            self._read_flex_at_buses(system.grid)
-
-        self.rt: Stage | None = None
-        if past[1] is not None:
-            times = pd.date_range(hours[0], periods=4 * len(hours), freq="15min", name="time")
-            released = np.zeros((len(names), 2, len(times)))
-            self.rt = Stage(sheets, system, "rt", times, past[1], released)
-            # A slow unit is out for the whole hours that the day-ahead market gave its outage.
-            self.rt.out = self.rt.out | (np.repeat(self.da.out, 4, axis=1) & ~system.fast)
-            self.actuals = sheets.grid("rt_actuals", "mw", (names, times), resources)
-            self.rt_price = sheets.grid("rt_prices", "price", (RT_STAGES, self.priced, times), True)
-            self.settling = self.rt_price[list(RT_STAGES).index(system.market.rt.settlement_price)]
-            self.rt_price_at = self._energy_at(self.rt, self.actuals, self.settling[0])
+        self._read_prices()
+        self.rt = None if past[1] is None else self._read_real_time(past[1])
 
     @property
     def stages(self) -> list[Stage]:
         return [self.da] if self.rt is None else [self.da, self.rt]
 
+    def curves_in(self, stage: Stage) -> DemandCurves:
+        """Real time buys only the reserves that it holds."""
+        if stage.name == "da":
+            return self.curves
+        held = self.system.reserves.held[:, None, None]
+        return DemandCurves(by_quarter(self.curves.mw * held), by_quarter(self.curves.price * held))
+
+    def counted(self, stage: Stage) -> Floats:
+        """By [service, time], the awards that count toward each requirement."""
+        return self.system.reserves.counts @ stage.reserves.sum(axis=0)
+
+    @cached_property
+    def reserve_wanted(self) -> Flags:
+        """By [service, hour]. A released reserve is not bought where no curve asks for it."""
+        reserves = self.system.reserves
+        asked = (self.curves.required > 0) | reserves.counts_energy[:, None]
+        return (reserves.counts.T @ asked > 0) | reserves.held[:, None]
+
+    @cached_property
+    def reserve_bids(self) -> Floats:
+        """By [participant, service, hour]: its own bid if the reserve is released, and the
+        expected close-out if it is an option."""
+        system = self.system
+        reserves = system.reserves
+        own = system.flex_bid[:, np.where(reserves.upward, UP, DOWN), 0] * reserves.released
+        own[system.of_kind("wind", "solar")] = np.nan_to_num(reserves.renewable_price)
+        return own[..., None] + self.option_terms.expected_closeout
+
+    def bids_usd(self) -> Floats:
+        """By participant, its awards of reserves and options at its bids."""
+        options = (self.system.flex_bid * self.da.options).sum(axis=(1, 2))
+        return options + (self.reserve_bids * self.da.reserves).sum(axis=(1, 2))
+
     @cached_property
     def own_prices(self) -> bool:
         """Whether the day-ahead prices must be duals of the schedule's own LP."""
-        market, short = self.system.market, self.tables["da_shortfalls"].mwh
+        market = self.system.market
+        short = self.tables["da_shortfalls"].mwh
         if (grid := self.system.grid) is not None:
             flows = self.tables["da_flows"]
             flows = flows[flows.line.isin(grid.gates)]
@@ -204,7 +132,7 @@ class Day:
             slivers = over[over > SLIVER]
             slacks = [self.tables[name].mw for name in ("da_shed", "da_dumped")]
             short = pd.concat([short, *slacks, slivers])
-        unrelaxed = ("fixed",) if self.has_standby else ("fixed", "commitment")
+        unrelaxed = ("fixed",) if self.system.design.is_fo else ("fixed", "commitment")
         tolerated = (short < market.forgiven_mw).any()
         return market.pricing in unrelaxed and not tolerated and not self.hides_duals(self.da)
 
@@ -227,29 +155,29 @@ class Day:
 
     def _certain(self, stage: Stage, planned_load: Floats) -> Floats:
         """The injections of loads and fixed profiles."""
-        load, fixed = (planned_load, self.forecast) if stage.name == "da" else [self.actuals] * 2
+        load = planned_load if stage.name == "da" else self.actuals
+        fixed = self.forecast if stage.name == "da" else self.actuals
         of_kind = self.system.of_kind
         return load * of_kind("load")[:, None] + fixed * of_kind("fixed")[:, None]
 
-    def check_knowledge(self) -> None:
-        """What the day-ahead market knew."""
+    @cached_property
+    def withdrawal_shares(self) -> Floats:
+        """On a network, who takes deployed reserves, by [participant, direction, hour]."""
+        axes = (self.system.names, DIRECTIONS, self.hours)
+        return self.sheets.grid("da_withdrawals", "share", axes)
+
+    def withdrawn(self, sold: Floats) -> Floats:
+        """Who takes some awards once they are deployed, by [participant, direction, hour]."""
+        return self.withdrawal_shares * sold.sum(axis=0)
+
+    # What follows is about FO, and is empty under any other product.
 
     @staticmethod
     def tiers_of(system: System) -> pd.Index:
-        return pd.Index([0], name="tier")
+        return pd.Index([], dtype=int, name="tier")
 
-    @staticmethod
-    def check_terms(day: "Day", net_load: NetLoad) -> None:
-        """The product's `table`, as stored with any product's day."""
-
-    def check_awards(self) -> Floats:
-        """Returns what is left unbought: MW, dollars and the top price, by [direction, hour]."""
-        if not self.trades:
-            axes = (DIRECTIONS, self.tiers, self.hours)
-            self.check.equal(
-                "da_prices", "with no product, the price", self.flex_price, 0, axes, PRICE
-            )
-        return np.zeros((3, 2, len(self.hours)))
+    def check_options(self) -> None:
+        """The awards in each tier, and their prices."""
 
     def lowest(self) -> Floats:
         """The injections below which wind and solar are scheduled only down to zero."""
@@ -259,100 +187,127 @@ class Day:
         """The injections at which load is least, and up to which it can be shed."""
         return self.forecast
 
-    def wanted(self) -> Floats:
-        """The most that can be bought, by [direction, tier, hour]."""
-        return np.zeros(self.flex_price.shape)
+    def open_tiers(self) -> Flags:
+        """By [tier, hour], where options can be bought."""
+        return np.zeros(self.option_price.shape[1:], dtype=bool)
 
-    def tier_margins(self) -> tuple[Floats, Flags | bool]:
-        """A MW's margin by [participant, direction, tier, hour], and where it can be sold."""
-        return self.flex_price_at - self.system.flex_bid[..., None], self.trades
+    def option_margins(self) -> Floats:
+        """What a MW earns, by [participant, direction, tier, hour]."""
+        return self.option_price_at - self.system.flex_bid[..., None]
 
     def buyers_gain(self) -> float:
         """What buyers would save by other positions at the published prices."""
         return 0.0
 
-    def flex_term(self) -> float:
-        """What the product adds to the objective, beyond its sellers' bids and `volume_term`."""
+    def expected_cost_term(self) -> float:
+        """What options add to the objective, beyond their sellers' bids and `volume_term`."""
+        return 0.0
+
+    def volume_term(self) -> float:
         return 0.0
 
     def standby_usd(self) -> Floats:
         """By unit, the expected cost of the starts behind what it sells while off."""
         return np.zeros(self.system.units.stop)
 
-    def volume_term(self) -> float:
-        return 0.0
-
-    def flex_payments(self) -> Floats:
-        """Dollars received day-ahead, by [participant, direction, hour]."""
-        return self.flex_price_at[:, :, 0] * self.da.flex
-
-    def operators_purchase(self) -> Floats:
-        """What the operator pays for flexibility itself, by [direction, hour]."""
-        return np.zeros((2, len(self.hours)))
-
-    def withdrawn(self) -> Floats:
-        """On a network, who takes the awards once deployed, by [participant, direction, hour]."""
-        return self.bought.sum(axis=2)
-
-    def flex_weights(self, grid: Grid) -> Floats:
-        """Each bus's part in the flexibility prices of `da_prices`, by [bus, direction, hour]."""
-        return self.buses["da"].weights[:, None]
+    def option_payments(self, stage: Stage) -> dict[str, Floats]:
+        """By ledger item, dollars received by [participant, time]."""
+        return {}
 
     def basis_risk(self, rt: Stage) -> Floats:
         """What buyers would have received at their own prices, less what they did."""
-        return np.zeros(rt.flex.shape)
-
-    def flex_charges(self, rt: Stage) -> Floats:
-        """The same in real time, by quarter hour."""
         return np.zeros(rt.flex.shape)
 
     def exposure(self, rt: Stage) -> tuple[Floats, Floats]:
         """MWh and dollars on which a seller paid out, and that its dispatch did not cover."""
         return np.zeros(rt.flex.shape), np.zeros(rt.flex.shape)
 
-    def _read_prices(self) -> None:
-        rows = self.tables["da_prices"]
-        is_flex = rows.service.isin(PRODUCT_ITEMS)
-        axes = (self.priced, pd.Index([0], name="tier"), self.hours)
-        prices = self.sheets.grid("da_prices", "price", axes, True, rows[~is_flex])[:, 0]
-        self.energy_price, self.service_price = prices[0], prices[1:]
-        axes = (pd.Index(PRODUCT_ITEMS, name="service"), self.tiers, self.hours)
-        self.flex_price = self.sheets.grid("da_prices", "price", axes, self.trades, rows[is_flex])
+    # What follows reads the tables.
 
-    def _energy_at(self, stage: Stage, available: Floats, mean: Floats) -> Floats:
+    def _read_options(self) -> Floats:
+        rows = self.tables["flex_awards"]
+        rows = rows[rows.tier != 0]
+        misnamed = rows.service != np.where(rows.direction == "up", *OPTIONS)
+        problem = "this option's service is not that of its direction"
+        self.check.never("flex_awards", problem, misnamed, (pd.Index(rows.time),))
+        axes = (SIDES, self.system.names, DIRECTIONS, self.tiers, self.hours)
+        return self.sheets.grid("flex_awards", "mw", axes, rows=rows)
+
+    def _read_curves(self) -> DemandCurves:
+        reserves = self.system.reserves
+        steps = pd.Index(range(1, reserves.steps.max(initial=1) + 1), name="step")
+        exists = (steps.to_numpy() <= reserves.steps[:, None])[..., None]
+        axes = (reserves.names, steps, self.hours)
+        mw = self.sheets.grid("reserve_curves", "mw", axes, exists)
+        return DemandCurves(mw, self.sheets.grid("reserve_curves", "price", axes))
+
+    def _read_option_terms(self) -> OptionTerms:
+        reserves = self.system.reserves
+        terms = np.zeros((len(OptionTerms._fields), len(reserves), len(self.hours)))
+        axes = (reserves.names[reserves.has_strike], self.hours)
+        for values, column in zip(terms, OptionTerms._fields, strict=True):
+            values[reserves.has_strike] = self.sheets.grid("option_terms", column, axes, True)
+        return OptionTerms(*terms)
+
+    def _read_prices(self) -> None:
+        reserves = self.system.reserves
+        rows = self.tables["da_prices"]
+        axes = (pd.Index(["energy", *reserves.names], name="service"), self.hours)
+        prices = self.sheets.grid("da_prices", "price", axes, True, rows[rows.tier == 0])
+        self.reserve_price = prices[1:]
+        self.energy_premium = self.reserve_price[reserves.counts_energy].sum(axis=0)
+        self.energy_price = prices[0] + self.energy_premium
+        tiered = (OPTIONS, self.tiers, self.hours)
+        self.option_price = self.sheets.grid(
+            "da_prices", "price", tiered, True, rows[rows.tier != 0]
+        )
+
+        self.energy_price_at = self._lmps(self.da, self.forecast, prices[0], self.energy_premium)
+        self.energy_dual_at = self.energy_price_at
+        self.reserve_price_at = np.broadcast_to(self.reserve_price, self.da.reserves.shape)
+        self.option_price_at = np.broadcast_to(self.option_price, self.sold.shape)
         if (grid := self.system.grid) is None:
-            return np.broadcast_to(mean, stage.mw.shape)
+            return
+
+        rows = self.tables["da_bus_prices"]
+        of_reserves = rows[(rows.service != "energy") & (rows.tier == 0)]
+        by_bus = (grid.buses, reserves.names[reserves.deliverable], self.hours)
+        self.reserve_bus_prices = np.tile(self.reserve_price, (len(grid.buses), 1, 1))
+        self.reserve_bus_prices[:, reserves.deliverable] = self.sheets.grid(
+            "da_bus_prices", "price", by_bus, True, of_reserves
+        )
+        self.option_bus_prices = self.sheets.grid(
+            "da_bus_prices", "price", (grid.buses, *tiered), True, rows[rows.tier != 0]
+        )
+        self.reserve_price_at = grid.paid_to_each(self.reserve_bus_prices, self.reserve_price)
+        self.option_price_at = grid.paid_to_each(self.option_bus_prices, self.option_price)
+
+    def _read_real_time(self, past: Past) -> Stage:
+        system = self.system
+        times = pd.date_range(self.hours[0], periods=4 * len(self.hours), freq="15min", name="time")
+        rt = Stage(self.sheets, system, "rt", times, past)
+        # A slow unit is out for the whole hours that the day-ahead market gave its outage.
+        rt.out = rt.out | (np.repeat(self.da.out, 4, axis=1) & ~system.fast)
+        self.actuals = self.sheets.grid("rt_actuals", "mw", rt.axes, self._resources)
+
+        services = pd.Index(["energy", *system.services], name="service")
+        priced = np.append(True, system.reserves.held)
+        self.rt_price = np.zeros((len(RT_STAGES), len(services), len(times)))
+        axes = (RT_STAGES, services[priced], times)
+        self.rt_price[:, priced] = self.sheets.grid("rt_prices", "price", axes, True)
+        self.settling = self.rt_price[list(RT_STAGES).index(system.market.rt.settlement_price)]
+        self.rt_price_at = self._lmps(rt, self.actuals, self.settling[0], 0.0)
+        return rt
+
+    def _lmps(
+        self, stage: Stage, available: Floats, mean: Floats, premium: Floats | float
+    ) -> Floats:
+        """What a MWh earns each participant: its own published price, and the `premium`."""
+        if (grid := self.system.grid) is None:
+            return np.broadcast_to(mean + premium, stage.mw.shape)
         load = np.maximum(-available, 0) * self.system.of_kind("load")[:, None]
         buses = Buses(self.sheets, grid, stage.name, stage.times, load, mean)
+        buses.prices = buses.prices + premium
+        buses.mean = mean + premium
         self.buses[stage.name] = buses
-        return grid.paid_to_each(buses.prices, mean)
-
-    def _read_flex_at_buses(self, grid: Grid) -> None:
-        rows = self.tables["da_bus_prices"]
-        rows = rows[(rows.service != "energy") | (rows.tier != 0)]
-        axes = (grid.buses, pd.Index(PRODUCT_ITEMS, name="service"), self.tiers, self.hours)
-        self.flex_bus_prices = self.sheets.grid("da_bus_prices", "price", axes, self.trades, rows)
-        self.flex_price_at = grid.paid_to_each(self.flex_bus_prices, self.flex_price)
-
-
-class PerfectDay(Day):
-    product = "perfect"
-
-    def check_knowledge(self) -> None:
-        if self.rt is not None:
-            tables, what = "da_forecast rt_actuals", "with perfect foresight, the forecast"
-            self.check.equal(tables, what, self.forecast, by_hour(self.actuals) / 4, self.da.axes)
-
-
-def before(first: Floats, values: Floats | Flags) -> Floats:
-    """Each interval's predecessor, given what came before the first."""
-    return np.concatenate([first, values[:, :-1]], axis=1)
-
-
-def by_quarter(hourly: Floats) -> Floats:
-    return np.repeat(hourly, 4, axis=-1)
-
-
-def by_hour(quarters: Floats) -> Floats:
-    """The sum over each hour's four intervals."""
-    return quarters.reshape(*quarters.shape[:-1], quarters.shape[-1] // 4, 4).sum(axis=-1)
+        return grid.paid_to_each(buses.prices, buses.mean)

@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 
 from pyflex.audit.findings import Checks, Flags, Floats
+from pyflex.audit.stored.design import Design
 from pyflex.audit.stored.grid import Grid
-from pyflex.settings import Market
+from pyflex.audit.stored.reserves import Reserves
 
-LOST_LOAD, SURPLUS, OPERATOR = -3, -2, -1
-UP, DOWN = 0, 1
+LOST_LOAD = -3
+SURPLUS = -2
+OPERATOR = -1
+UP = 0
+DOWN = 1
 DIRECTIONS = pd.Index(["up", "down"], name="direction")
 
 
@@ -22,10 +26,11 @@ class System:
     """
 
     def __init__(
-        self, case: Mapping[str, pd.DataFrame], market: Market, summary: Mapping[str, Any]
+        self, case: Mapping[str, pd.DataFrame], design: Design, summary: Mapping[str, Any]
     ) -> None:
         self.case = case
-        self.market = market
+        self.design = design
+        self.market = market = design.market
         self.first_hour = summary.get("first_hour")
         firm_price = summary["firm_price"]
         self.lost_load_price = (
@@ -65,12 +70,8 @@ class System:
         self.startup_after = self.by_unit(case["startups"], "after_hours_off")
         self.startup_usd = self.by_unit(case["startups"], "startup_usd")
 
-        services = case["services"]
-        self.services = pd.Index(list(services.service), name="service")
-        self.upward = (services.direction == "up").to_numpy(dtype=bool)
-        self.counts = np.eye(len(services))  # [requirement, a service that counts toward it]
-        for row, included in enumerate(services.includes.fillna("")):
-            self.counts[row, self.services.isin(included.split("+"))] = 1
+        self.reserves = Reserves(case["services"], design)
+        self.services = self.reserves.names
 
     def of_kind(self, *kinds: str) -> Flags:
         return np.isin(self.kinds, kinds)
@@ -91,9 +92,6 @@ class System:
         discharged = self.cycling_price("discharge") * np.maximum(mw, 0)
         return discharged + self.cycling_price("charge") * np.maximum(-mw, 0)
 
-    def service(self, column: str) -> Floats:
-        return self.case["services"][column].to_numpy(dtype=float)[:, None]
-
     def startup_cost(self, hours_off: Floats) -> Floats:
         """The cost of a start after so long off, by [unit, time]."""
         reached = (self.startup_after[:, :, None] <= hours_off[:, None] + 1e-9).sum(axis=1)
@@ -107,22 +105,30 @@ class System:
 
     def online_limits(self) -> Floats:
         """The most of each service that a running unit can hold, by [unit, service]."""
-        hours = self.service("response_min").T / 60
-        reach = np.where(self.upward, self.reach("up", hours), self.reach("down", hours))
+        hours = self.reserves.response_h[None]
+        reach = np.where(self.reserves.upward, self.reach("up", hours), self.reach("down", hours))
         return np.where(self.may_sell("units"), reach, 0.0)
 
     def offline_limits(self) -> Floats:
         """The same for a unit that is off."""
-        eligible = (self.service("offline").T > 0) & self.may_sell("units") & self.upward
-        return np.where(eligible, self.offline_reach(self.service("response_min").T / 60), 0.0)
+        reserves = self.reserves
+        starts_in_time = self.unit("start_time_h") <= reserves.offline_start_h + 1e-9
+        eligible = reserves.offline & starts_in_time & self.may_sell("units")
+        return np.where(eligible, self.offline_reach(reserves.response_h[None]), 0.0)
 
     def may_sell(self, table: str) -> Flags:
-        """By [unit or store, service]."""
+        """By [unit or store, service].
+
+        A seller's list of services limits only the case's. `sells_reserves` limits all that real
+        time holds.
+        """
         rows = self.case[table]
         allowed = np.ones((len(rows), len(self.services)), dtype=bool)
         for row, listed in enumerate(rows.get("services", ())):
-            allowed[row] = self.services.isin(listed.split("+"))
-        return allowed & (self.unit("sells_reserves") > 0) if table == "units" else allowed
+            allowed[row] = self.services.isin(listed.split("+")) | ~self.reserves.of_case
+        if table == "units":
+            allowed &= (self.unit("sells_reserves") > 0) | self.reserves.released
+        return allowed
 
     def offline_reach(self, hours: Floats | float) -> Floats:
         """The output that a unit that is off can reach in so many hours."""
