@@ -79,7 +79,7 @@ def test_a_changed_total_in_the_summary(folder):
     summary = json.loads((folder / "summary.json").read_text())
     summary["products"]["fo"]["system_cost_usd"] += 1
     (folder / "summary.json").write_text(json.dumps(summary))
-    (finding,) = verify(folder)
+    (finding,) = verify(folder, digests=False)
     assert finding.tables == ("summary.json",) and "system_cost_usd" in finding.problem
 
 

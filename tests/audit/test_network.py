@@ -93,7 +93,7 @@ def problems(folder):
 def test_both_products_pass_in_any_order_of_rows(folder, reserves_day):
     for table in ("da_flows", "rt_flows", "da_bus_prices", "case/buses", "case/lines"):
         edit(folder, table, lambda rows: rows.sample(frac=1, random_state=0))
-    assert verify(folder) == verify(reserves_day) == []
+    assert verify(folder, digests=False) == verify(reserves_day) == []
 
 
 AN_OUTAGE = "line == 'ns' and state == 'out:es' and shadow_price > 0"
@@ -145,7 +145,7 @@ def test_withdrawals_that_still_add_up(reserves_day, tmp_path):
     folder = shutil.copytree(reserves_day, tmp_path / "run")
     for name, by in (("town", 0.01), ("wind", -0.01)):
         change_one(folder, "da_withdrawals", "share", by, f"participant == '{name}'")
-    assert "its share of the curve's MW" in problems(folder)
+    assert "its share of the forecast error" in problems(folder)
 
 
 def test_each_total_of_the_network(folder):

@@ -36,8 +36,8 @@ def test_the_shares_are_as_worked_by_hand_and_pass(cleared):
 @pytest.mark.parametrize(
     ("table", "other", "problem"),
     [
-        ("flex_awards", "b", "its upward flexibility is"),
-        ("flex_awards", "c", "its upward flexibility is"),
+        ("flex_awards", "b", "its flex_up is"),
+        ("flex_awards", "c", "its flex_up is"),
         ("da_reserves", "b", "its spin is"),
         ("da_schedule", "b", "its output is"),
     ],

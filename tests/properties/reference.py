@@ -8,6 +8,7 @@ coefficients whose last entry is its constant.
 import math
 from collections import defaultdict
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -60,13 +61,29 @@ class Model:
         return solved.fun + self.cost[-1]
 
 
+class Sold(NamedTuple):
+    """A seller's awards of a defined product's reserves, in one direction and hour."""
+
+    held: np.ndarray = ZERO
+    released: np.ndarray = ZERO
+    within_the_hour: np.ndarray = ZERO  # of those released
+    ramp: np.ndarray = ZERO
+    mwh: np.ndarray = ZERO
+
+
 class Clearing(Model):
-    """Costs are per hour, and an interval lasts `h` hours."""
+    """Costs are per hour, and an interval lasts `h` hours.
+
+    `defined` are reserves as a user writes them, added to the product `none`. `closeouts` has the
+    expected close-out by hour of each one with a strike, which is an input of the market.
+    """
 
     h = 1
 
-    def __init__(self, case, market, product):
+    def __init__(self, case, market, product, defined=(), closeouts=None):
         super().__init__()
+        self.defined = defined
+        self.closeouts = closeouts or {}
         self.case, self.market, self.product = case, market, product
         self.hours = range(round(len(case.forecast.hours) / self.h))
         q = np.array(market.fo.percentiles) / 100
@@ -115,6 +132,26 @@ class Clearing(Model):
                 held, share = held + award, share + service.ramp_share * award
         return held, share
 
+    def award(self, reserve, t, bid, most=np.inf):
+        closeout = self.closeouts[reserve.name][t] if reserve.strike is not None else 0
+        award = self.variable(most, closeout + (0 if reserve.held else bid))
+        self.supply[reserve.name, t] += award
+        return award
+
+    def sell_defined(self, seller, direction, t, limit):
+        sold = Sold()
+        bid = getattr(seller, f"flex_bid_{direction}_usd_per_mw")
+        for reserve in (each for each in self.defined if each.direction == direction):
+            award = self.award(reserve, t, bid, limit(reserve))
+            hourly = min(1, 60 / reserve.response_min)
+            share = hourly if reserve.ramp_share is None else reserve.ramp_share
+            usual = self.market.storage.award_hours
+            hours = usual if reserve.duration_h is None else reserve.duration_h
+            released = not reserve.held
+            weights = (reserve.held, released, released * hourly, share, hours)
+            sold = Sold(*(mw + weight * award for mw, weight in zip(sold, weights, strict=True)))
+        return sold
+
     def add_unit(self, unit):
         on = self.commit(unit)
         pmin, pmax = unit.pmin_mw, unit.pmax_mw
@@ -130,6 +167,10 @@ class Clearing(Model):
         def limit(service):
             return unit.sells_reserves * ramp[service.direction] * service.response_min / 60
 
+        def own_limit(reserve):
+            sells = unit.sells_reserves or not reserve.held
+            return sells * ramp[reserve.direction] * reserve.response_min / 60
+
         for t in self.hours:
             now, waived = self.in_force(unit, t), NO_LIMIT * self.is_out(unit, t) * ONE
             derated = max(self.in_force(unit, max(t - 1, 0)).pmax_mw - now.pmax_mw, 0) * on[t]
@@ -139,12 +180,19 @@ class Clearing(Model):
             up, down = self.flexibility(now, "up", t), self.flexibility(now, "down", t)
             held_up, share_up = self.reserves("up", t, limit)
             held_down, share_down = self.reserves("down", t, limit)
-            self.at_most(up + share_up, ramp["up"] * on[t])  # equation 10
-            self.at_most(down + share_down, ramp["down"] * on[t])
-            self.at_most(mw + up + held_up, now.pmax_mw * on[t])  # 11
-            self.at_most(pmin * on[t], mw - down - held_down)  # 12
+            own_up = self.sell_defined(now, "up", t, own_limit)
+            own_down = self.sell_defined(now, "down", t, own_limit)
+            held_up = held_up + own_up.held
+            held_down = held_down + own_down.held
+            self.at_most(up + share_up + own_up.ramp, ramp["up"] * on[t])  # equation 10
+            self.at_most(down + share_down + own_down.ramp, ramp["down"] * on[t])
             self.at_most(top, last * ONE + pmax * on[t] + waived)
-            top, above = mw + up + held_up, mw - pmin * on[t]
+            top = mw + up + held_up + own_up.released
+            self.at_most(top, now.pmax_mw * on[t])  # 11
+            self.at_most(pmin * on[t], mw - down - held_down - own_down.released)  # 12
+            above = mw - pmin * on[t]
+            up = up + own_up.within_the_hour
+            down = down + own_down.within_the_hour
             self.at_most(top, first * ONE + pmax * on[t - 1])
             rise = above + up + self.h * held_up - low
             self.at_most(rise, self.h * ramp["up"] * ONE + pmax * (ONE - on[t - 1]))
@@ -199,7 +247,14 @@ class Clearing(Model):
         def limit(service):
             return reach(service.response_min) * (service.offline and unit.sells_reserves)
 
-        held, chosen = self.reserves("up", t, limit)[0], ZERO
+        def own_limit(reserve):
+            start_min = math.inf if reserve.offline_start_min is None else reserve.offline_start_min
+            sells = reserve.offline and (unit.sells_reserves or not reserve.held)
+            return reach(reserve.response_min) * (sells and 60 * unit.start_time_h <= start_min)
+
+        own = self.sell_defined(unit, "up", t, own_limit)
+        held = self.reserves("up", t, limit)[0] + own.held + own.released
+        chosen = ZERO
         for tier, (chance, _) in enumerate(self.tiers):
             start = self.starts(unit).startup_usd.max() + getattr(unit, "start_fuel_usd", 0)
             standby = self.variable(1, chance * start, whole=True)
@@ -211,7 +266,8 @@ class Clearing(Model):
 
     def add_storage(self, store):
         rules, power, efficiency = self.market.storage, store.power_mw, store.round_trip_efficiency
-        stored, ups, downs = store.initial_mwh * ONE, [], []
+        stored = store.initial_mwh * ONE
+        released = {"up": [], "down": []}
         for t in self.hours:
             charge = self.variable(price=getattr(store, "charge_cost_usd_per_mwh", 0))
             discharge = self.variable(price=getattr(store, "discharge_cost_usd_per_mwh", 0))
@@ -220,15 +276,18 @@ class Clearing(Model):
             self.at_most(discharge, power * (ONE - mode))
             self.supply["energy", t] += discharge - charge
             stored = stored + efficiency * charge - discharge
-            ups.append(self.flexibility(store, "up", t))
-            downs.append(self.flexibility(store, "down", t))
-            held_up, held_down = (self.reserves(d, t, lambda _: np.inf)[0] for d in ("up", "down"))
-            self.at_most(discharge - charge + ups[-1] + held_up, power * ONE)
-            self.at_most(charge - discharge + downs[-1] + held_down, power * ONE)
-            recent = slice(-rules.consecutive_hours, None)
-            self.at_most(rules.award_hours * (held_up + sum(ups[recent])), stored)
-            absorbed = efficiency * rules.award_hours * (held_down + sum(downs[recent]))
-            self.at_most(stored + absorbed, store.energy_mwh * ONE)
+            room = (store.energy_mwh * ONE - stored) / efficiency
+            for way, mw, mwh in (
+                ("up", discharge - charge, stored),
+                ("down", charge - discharge, room),
+            ):
+                flexibility = self.flexibility(store, way, t)
+                held = self.reserves(way, t, lambda _: np.inf)[0]
+                own = self.sell_defined(store, way, t, lambda _: np.inf)
+                self.at_most(mw + flexibility + held + own.held + own.released, power * ONE)
+                earlier = sum(released[way][max(t + 1 - rules.consecutive_hours, 0) :], ZERO)
+                self.at_most(rules.award_hours * (held + flexibility + earlier) + own.mwh, mwh)
+                released[way].append(flexibility + own.released)
         if rules.refill_daily:
             self.at_most(getattr(store, "final_mwh", store.initial_mwh) * ONE, stored)
 
@@ -244,6 +303,9 @@ class Clearing(Model):
             award = self.variable(price=self.market.ir.renewable_down_price)
             self.at_most(award, mw)
             self.supply["down", 0, t] += award
+        if renewable and self.defined:
+            offered = [each for each in self.defined if each.renewable_price is not None]
+            self.at_most(sum((self.award(r, t, r.renewable_price) for r in offered), ZERO), mw)
         self.supply["energy", t] += mw
 
     def add_buyer(self, resource, mw, renewable, t):
@@ -273,6 +335,28 @@ class Clearing(Model):
         lost = self.variable(price=self.market.lost_load_price)
         self.equal(self.supply["energy", t] + lost, self.variable(price=self.market.surplus_price))
 
+    def steps(self, reserve, t):
+        if reserve.mw:
+            return list(reserve.mw)
+        levels = [self.net_load(percentile, t) for percentile in reserve.percentiles]
+        if reserve.counts_energy:  # energy meets the median, and the reserve the rest
+            levels[0] = self.net_load(50, t)
+        return list(np.abs(np.diff(levels)))
+
+    def add_demand_curve(self, reserve, t):
+        """No more is bought than the curve asks for, unless other things count with it."""
+        widths = self.steps(reserve, t)
+        short = sum(map(self.variable, widths, reserve.prices))
+        met = sum((self.supply[name, t] for name in (reserve.name, *reserve.includes)), short)
+        included = any(reserve.name in other.includes for other in self.defined)
+        if reserve.held or reserve.includes or included or reserve.counts_energy:
+            self.at_most(sum(widths) * ONE, met)
+        else:
+            self.equal(sum(widths) * ONE, met)
+
+    def deploys(self):
+        return bool(self.tiers)
+
     def add_balances(self, t):
         market, supply = self.market, self.supply
         self.add_energy_balance(t)
@@ -280,6 +364,8 @@ class Clearing(Model):
             members = [service.Index, *filter(None, service.includes.split("+"))]
             short = self.variable(price=service.scarcity_usd_per_mw)
             self.at_most(service.requirement_mw * ONE, sum((supply[m, t] for m in members), short))
+        for reserve in self.defined:
+            self.add_demand_curve(reserve, t)
         if self.product == "ir":
             for direction in ("up", "down"):
                 edges = pairwise(getattr(market.ir, f"{direction}_percentiles"))

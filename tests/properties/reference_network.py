@@ -127,7 +127,7 @@ class InAngles:
         for lost in self.outages if self.market.network == "n-1" else ():
             self.add_state(net, sent, lines.drop(lost), "emergency_limit_mw", worst)
         factor = self.market.deployment_factor
-        for direction, sign in SIGN.items() if self.tiers and factor else ():
+        for direction, sign in SIGN.items() if self.deploys() and factor else ():
             moved = self.deployed(direction, t)
             after = {bus: net[bus] + sign * factor * moved[bus] for bus in net}
             self.add_state(after, self.transfers(sent), lines, "limit_mw", worst)

@@ -97,7 +97,8 @@ class Grid:
 
     def paid_to_each(self, prices: Floats, mean: Floats) -> Floats:
         """Each participant's mean of prices by [bus, ...]. One that is at no bus has `mean`."""
-        own = (self.shares.T @ prices.reshape(len(prices), -1)).reshape(-1, *prices.shape[1:])
+        own = self.shares.T @ prices.reshape(len(prices), -1)
+        own = own.reshape(len(own), *prices.shape[1:])
         own[self.shares.sum(axis=0) == 0] = mean
         return own
 
