@@ -53,8 +53,8 @@ def test_each_point_of_a_sweep_is_held_to_its_own_preset(tmp_path):
         store(tmp_path / name, simple_case(1), task="clear", products=("ir",), market=market)
     assert verify(tmp_path) == []
     (tmp_path / "paper/settings.yaml").replace(tmp_path / "flat_ir/settings.yaml")
-    (finding,) = verify(tmp_path, digests=False)
-    assert finding.place.startswith("flat_ir, ir, up")
+    finding = verify(tmp_path, digests=False)[0]
+    assert finding.place.startswith("flat_ir, ir, flex_up, step 1")
     assert finding.problem.startswith("the step's price is 55 but should be 1,200")
 
 

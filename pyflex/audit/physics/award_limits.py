@@ -95,7 +95,7 @@ def _within(held: Floats, most: Floats, rooms: list[tuple[Floats, Floats]]) -> L
 
 def _ways(day: Day) -> tuple[Floats, Floats]:
     """1 for each award that is upward, and for each that is downward."""
-    upward = np.append([1.0, 0.0], day.system.reserves.upward)
+    upward = np.append([True, False], day.system.reserves.upward).astype(float)
     return upward, 1 - upward
 
 

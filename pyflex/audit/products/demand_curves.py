@@ -41,7 +41,7 @@ def _ancillary_services(day: Day) -> None:
             if service in hourly:
                 mw[at, 0] = hourly[service]
     tables = "reserve_curves case/services"
-    axes = (day.system.services[of_case], _steps(mw.shape[1]), day.hours)
+    axes = (day.system.services[of_case], _steps(day.curves.mw.shape[1]), day.hours)
     day.check.equal(tables, "the requirement", day.curves.mw[of_case], mw, axes)
     day.check.equal(tables, "the step's price", day.curves.price[of_case], price, axes, PRICE)
 

@@ -27,7 +27,7 @@ class Reserves:
         award_hours = design.market.storage.award_hours
 
         def column(of_case: object, of_product: list[object], kind: type = float) -> np.ndarray:
-            first = np.broadcast_to(np.asarray(of_case, dtype=kind), len(services))
+            first: np.ndarray = np.broadcast_to(np.asarray(of_case, dtype=kind), len(services))
             return np.append(first, np.array(of_product, dtype=kind))
 
         def stated(field: str, default: object) -> list[object]:
