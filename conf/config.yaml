@@ -17,6 +17,7 @@ seed: 0
 system:
   path: null
   scenarios: null # a folder of ORFEUS or PGscen scenarios
+  errors: null # a table of forecast-error statistics, for a system that has only actuals
   exclude: [] # units or unit types to leave out (rts_gmlc, texas7k)
   ignore: [] # files, columns or fields to leave out on purpose
   # How to read a case folder, where its files leave it open:

@@ -202,6 +202,7 @@ class System(Section, key="system"):
     battery_hours: float = 2.0
     time_label: Literal["start", "end"] | None = None
     ignore: tuple[str, ...] = ()
+    errors: str | None = None
 
     def _check(self) -> None:
         self._within(0, 5, "error_scale")

@@ -8,6 +8,8 @@ import pandas as pd
 
 from pyflex.case import series
 from pyflex.case.conform import conform, numbered, without_unused
+from pyflex.case.error_scenarios import ErrorScenarios
+from pyflex.case.error_statistics import complete_errors
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.fuels import check_first_prices
 from pyflex.case.generated import GeneratedScenarios
@@ -51,7 +53,7 @@ def make_case(
     name: str = "case",
     units: pd.DataFrame,
     resources: pd.DataFrame,
-    forecast: Forecast | pd.DataFrame,
+    forecast: Forecast | pd.DataFrame | None = None,
     offers: pd.DataFrame | None = None,
     startups: pd.DataFrame | None = None,
     services: pd.DataFrame | None = None,
@@ -68,6 +70,8 @@ def make_case(
     bids: pd.DataFrame | None = None,
     traders: pd.DataFrame | None = None,
     service_curves: pd.DataFrame | None = None,
+    errors: pd.DataFrame | None = None,
+    errors_seed: int = 0,
     security: Security = "base",
     shared_overloads: bool = False,
     lost_load_price: float | None = None,
@@ -78,9 +82,10 @@ def make_case(
     """Fill in the defaults and check everything.
 
     A table over time has `time` as a column or as its index. `forecast` is such a table in any
-    of the three forms, or a forecast object. `fields` are the other fields of `Case`. A reader
-    passes the `problems` that it has found so far. With `lines` the case has a network, and
-    `security` is what `market.network=auto` stands for.
+    of the three forms, or a forecast object. Without one, it is drawn from `errors` and `actuals`.
+    `fields` are the other fields of `Case`. A reader passes the `problems` that it has found so
+    far. With `lines` or `links` the case has a network, and `security` is what
+    `market.network=auto` stands for.
 
     Raises:
         InputError: with every problem found.
@@ -90,11 +95,15 @@ def make_case(
         enforce(table, len(frame), problems.files.get(table, table))
         if frame.empty:
             problems.add(table, "the table has no rows", "add at least one")
+    if errors is not None and actuals is None:
+        problems.add("errors", "there are no actuals to make a forecast from", "add that table")
+        problems.raise_if_any()
     given = {"units": units, "offers": offers, "startups": startups, "fuel_prices": fuel_prices}
     given |= {"storage": storage, "services": services, "resources": resources}
     given |= {"outages": outages, "actuals": actuals, "shares": shares}
     given |= {"buses": buses, "lines": lines, "links": links, "interfaces": interfaces}
     given |= {"bids": bids, "traders": traders, "service_curves": service_curves}
+    given |= {"errors": errors}
     statement = Statement(given, problems)
     refuse = not is_first_export(units)
     units, offers, startups, fuel_prices = complete_units(
@@ -123,6 +132,10 @@ def make_case(
 
     columns = series.resource_columns(resources)
     timed: dict[str, pd.DataFrame] = {}
+    if actuals is not None:
+        any_days = isinstance(forecast, GeneratedScenarios)
+        with statement.mending("actuals"):
+            timed["actuals"] = _actuals(actuals, columns, any_days, problems)
     if isinstance(forecast, PointForecast | QuantileForecast):
         forecast = forecast.frame
     if isinstance(forecast, pd.DataFrame):
@@ -131,8 +144,12 @@ def make_case(
             timed[form.name] = series.sorted_rows(forecast, form, columns, problems)
         series.check_spread(timed[form.name], form, resources, problems)
         hours = pd.DatetimeIndex(timed[form.name].time.unique())
-    else:
+    elif forecast is not None:
         hours = forecast.hours
+    else:
+        assert errors is not None
+        statistics = complete_errors(errors, resources, errors_seed, problems)
+        hours = _whole_hours(timed["actuals"].time)
     if isinstance(forecast, GeneratedScenarios):
         forecast = forecast.for_resources(resources, problems)
     if len(hours):
@@ -142,9 +159,6 @@ def make_case(
     check_times(bids, "bids", "mw", hours, problems)
     check_times(service_curves, "service_curves", "up_to_mw", hours, problems)
     if actuals is not None:
-        any_days = isinstance(forecast, GeneratedScenarios)
-        with statement.mending("actuals"):
-            timed["actuals"] = _actuals(actuals, columns, any_days, problems)
         _check_overlap(timed["actuals"].time, hours, problems)
     if requirements is not None:
         with statement.mending():
@@ -164,6 +178,15 @@ def make_case(
         if actuals.empty:
             problems.add("actuals", "the rows cover no whole quarter of an hour", "add rows")
             problems.raise_if_any()
+    if forecast is None:
+        assert actuals is not None
+        if hours.empty:
+            problems.add("actuals", "the rows cover no whole hour", "add rows")
+            problems.raise_if_any()
+        capacity_mw = resources.capacity_mw.to_numpy(float)
+        forecast = ErrorScenarios.of(
+            series.at_step(actuals, 60), statistics, capacity_mw, errors_seed
+        )
     case = Case(
         name=name,
         units=units.set_index("unit"),
@@ -186,7 +209,8 @@ def make_case(
         **fields,
     )
     case = with_virtuals_at_load(replace(case, stated_strikes=stated_strikes(case, given)))
-    return replace(case, stated=statement.of(case, shortage))
+    stated = statement.of(case, shortage)
+    return replace(case, stated=stated, synthetic=case.synthetic or errors is not None)
 
 
 def _check_names(participants: dict[str, pd.DataFrame], problems: Problems) -> None:
@@ -212,6 +236,14 @@ def _check_names(participants: dict[str, pd.DataFrame], problems: Problems) -> N
             "rename it",
         )
         taken += list(names)
+
+
+def _whole_hours(times: pd.Series) -> pd.DatetimeIndex:
+    """Those that a table with these times covers."""
+    if times.empty:
+        return pd.DatetimeIndex([], name="time")
+    covered = pd.DataFrame({"mw": 0.0}, pd.DatetimeIndex(times))
+    return pd.DatetimeIndex(series.at_step(covered, 60).index)
 
 
 def _check_overlap(times: pd.Series, hours: pd.DatetimeIndex, problems: Problems) -> None:
@@ -272,7 +304,8 @@ def _shortage(
         return []
     load = resources.resource[resources.kind == "load"].tolist()
     supply = resources.resource[resources.kind != "load"].tolist()
-    for table, rows in timed.items():
+    for table in sorted(timed, key=lambda name: name == "actuals"):
+        rows = timed[table]
         net = rows[load].sum(axis=1, skipna=False) - rows[supply].sum(axis=1, skipna=False)
         usual = net.groupby(rows.time).transform("median")
         if not usual.max() > capacity + 1e-6:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.case.costs import costs_at
+from pyflex.case.error_scenarios import ErrorScenarios
 from pyflex.case.model import Case, PointForecast, QuantileForecast
 from pyflex.case.network import Network
 from pyflex.case.problems import listing
@@ -144,6 +145,10 @@ def _form(case: Case) -> str:
         return f"percentiles {listing([f'{level:g}' for level in levels], 12)}"
     if isinstance(forecast, StoredScenarios):
         return f"{len(forecast.values):,} scenarios"
+    if isinstance(forecast, ErrorScenarios):
+        shares = forecast.statistics.sd_share
+        errors = listing(f"{name} {100 * share:.3g}%" for name, share in shares[shares > 0].items())
+        return f"synthetic, with errors of {errors or '0%'}"
     return "scenarios"
 
 

@@ -472,6 +472,28 @@ SCENARIOS = Table(
     (_TIME, Column("scenario", "name", "The scenario's name or number.", required=True)),
     "resource",
 )
+ERRORS = Table(
+    "errors",
+    "Forecast-error statistics, in place of a forecast. pyflex makes "
+    "[a synthetic one](forecasts.md#from-error-statistics) from them and the actuals.",
+    (
+        Column(
+            "resource",
+            "name",
+            "A resource, or a kind for all of that kind that have no row of their own.",
+            required=True,
+        ),
+        _amount(
+            "sd_share",
+            "The error's standard deviation, as a share of the resource's mean MW at that hour "
+            "of the day.",
+            required=True,
+            most=1,
+            measure=FRACTION,
+        ),
+        _amount("autocorrelation", "Of the error, from hour to hour.", default=0.9, most=0.999),
+    ),
+)
 CASE = Table(
     "case",
     "Facts about the whole case, one a row.",
@@ -485,6 +507,7 @@ CASE_KEYS = (
     Column("exported_by", "text", "The release that wrote the folder.", derived="none"),
     Column("name", "text", "Shown in results.", derived="the name of the folder"),
     Column("synthetic", "flag", "Results say that the data is synthetic.", default=False),
+    _amount("errors_seed", "Draws the forecast from `errors`.", derived="the `seed` setting"),
     Column("single_horizon", "flag", "All hours clear as one problem.", default=False),
     _number(
         "firm_price",
@@ -515,7 +538,7 @@ FORECASTS = (FORECAST, QUANTILES, SCENARIOS)
 TABLES = {
     table.name: table
     for table in (
-        *(UNITS, OFFERS, STARTUPS, FUEL_PRICES, OUTAGES, RESOURCES, *FORECASTS, ACTUALS),
+        *(UNITS, OFFERS, STARTUPS, FUEL_PRICES, OUTAGES, RESOURCES, *FORECASTS, ERRORS, ACTUALS),
         *(SERVICES, SERVICE_CURVES, REQUIREMENTS, STORAGE, BIDS, TRADERS),
         *(LINES, LINKS, INTERFACES, BUSES, SHARES, CASE),
     )

@@ -15,8 +15,10 @@ class Stated:
             case holds in full has no entry, so that it is not in memory twice.
         made: by field of the case, what was made from them. A reader may have replaced it since.
         notes: the case's notes that checking these tables gives again, and an edit may end.
+        synthetic: the case was called so. A forecast from `errors` makes it so in any event.
     """
 
     tables: Mapping[str, pd.DataFrame | None] = field(default_factory=dict)
     made: Mapping[str, object] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    synthetic: bool = False

@@ -50,7 +50,7 @@ class Statement:
         found = [*self._problems.notes[self._earlier_notes :], *more_notes]
         notes = tuple(note for note in found if note not in lasting)
         made = {name: getattr(case, name) for name in MADE}
-        return Stated(tables, made, notes)
+        return Stated(tables, made, notes, case.synthetic)
 
     def _plain(self, name: str) -> pd.DataFrame | None:
         if self._given[name] is None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import pyflex
+from pyflex.case.error_scenarios import ErrorScenarios
 from pyflex.case.grid import as_given
 from pyflex.case.model import Case, PointForecast, QuantileForecast
 from pyflex.case.scenarios import StoredScenarios
@@ -78,7 +79,12 @@ def facts_of(case: Case, notes: Iterable[str]) -> pd.DataFrame:
     """The `case` table."""
     rows = [("format_version", str(FORMAT_VERSION)), ("name", case.name)]
     rows.append(("exported_by", pyflex.__version__))
-    rows += [(key, "yes") for key in ("synthetic", "single_horizon") if getattr(case, key)]
+    synthetic = case.synthetic
+    if isinstance(case.forecast, ErrorScenarios):
+        rows.append(("errors_seed", str(case.forecast.seed)))
+        synthetic = case.stated.synthetic
+    flags = {"synthetic": synthetic, "single_horizon": case.single_horizon}
+    rows += [(key, "yes") for key, flag in flags.items() if flag]
     for key in ("firm_price", "lost_load_price"):
         if (price := getattr(case, key)) is not None:
             rows.append((key, repr(float(price))))
@@ -121,6 +127,8 @@ def _forecast(case: Case) -> dict[str, pd.DataFrame | None]:
         return {"forecast": with_keys_as_columns(forecast.frame)}
     if isinstance(forecast, QuantileForecast):
         return {"quantiles": with_keys_as_columns(forecast.frame)}
+    if isinstance(forecast, ErrorScenarios):
+        return {"errors": case.stated.tables["errors"]}
     if isinstance(forecast, StoredScenarios):
         names = None if forecast.names is None else np.asarray(forecast.names)
         rows = scenario_rows(forecast.values, forecast.hours, case.resources.index, names)

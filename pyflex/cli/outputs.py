@@ -39,7 +39,7 @@ def job_folder(config: DictConfig, multirun: bool) -> str:
 def placed(settings: Settings, config: DictConfig, folder: str) -> Settings:
     """The settings of a job that has Hydra's `folder`. Its input is found from where we are now."""
     if config.hydra.job.chdir:
-        given = {key: getattr(settings.system, key) for key in ("path", "scenarios")}
+        given = {key: getattr(settings.system, key) for key in ("path", "scenarios", "errors")}
         paths = {key: str(user_path(path).absolute()) for key, path in given.items() if path}
         settings = replace(settings, system=replace(settings.system, **paths))  # type: ignore[arg-type]
     if Path(folder).resolve() == Path.cwd():

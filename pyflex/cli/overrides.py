@@ -15,7 +15,10 @@ from pyflex.validation import flatten
 GROUPS = ("system", "study", "executor", "design")
 KEYS = (*GROUPS, "define", *flatten(Settings().to_dict()))
 # Hydra's grammar would reject `Müller` and `My case (2)`, and make a number of `001`.
-_SWEPT_AS_TYPED = ("system.path", "system.scenarios", "system.encoding", "study.start")
+_SWEPT_AS_TYPED = (
+    *("system.path", "system.scenarios", "system.errors", "system.encoding"),
+    "study.start",
+)
 AS_TYPED = (*_SWEPT_AS_TYPED, "out", "executor.address")
 _HYDRAS_FOLDERS = ("hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
 _ITEMS = re.compile(r""" *'[^']*'(?=,|$)| *"[^"]*"(?=,|$)|(?:\$\{[^}]*\}|[^,])+""")

@@ -38,8 +38,8 @@ def read_case(settings: Settings, reader: Callable[..., Case] = load_case) -> Ca
     defaults, system = System().to_dict(), settings.system.to_dict()
     name, path = system.pop("name"), system.pop("path")
     options: dict[str, Any] = {k: v for k, v in system.items() if v != defaults[k]}
-    if "scenarios" in options:
-        options["scenarios"] = user_path(options["scenarios"]).absolute()
+    for key in options.keys() & {"scenarios", "errors"}:
+        options[key] = user_path(options[key]).absolute()
     return reader(name, path, seed=settings.seed, **options)
 
 

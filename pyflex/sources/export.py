@@ -9,6 +9,8 @@ import pandas as pd
 
 from pyflex.case.conform import conform
 from pyflex.case.costs import offers_in_force
+from pyflex.case.error_scenarios import ErrorScenarios
+from pyflex.case.error_statistics import complete_errors
 from pyflex.case.fleet import complete_storage, complete_units
 from pyflex.case.grid import as_given, make_network
 from pyflex.case.held import check_times
@@ -45,12 +47,12 @@ def export_case(
     """Write CSV tables that read back as the same case, and return their paths.
 
     Args:
-        hours: the only hours to write. A point forecast is written whole all the same, since
-            its scenarios are its errors on the other days.
+        hours: the only hours to write. A point forecast, or one from `errors`, is written whole
+            all the same, since its scenarios depend on the other days.
         scenarios: how many a system that generates its scenarios is asked for.
     """
     out = Path(out)
-    if hours is None or isinstance(case.forecast, PointForecast):
+    if hours is None or isinstance(case.forecast, PointForecast | ErrorScenarios):
         hours, whole = case.forecast.hours, True
     else:
         whole = False
@@ -99,7 +101,7 @@ def _tables(case: Case, hours: pd.DatetimeIndex, whole: bool, scenarios: int) ->
         if (rows := with_keys_as_columns(getattr(case, name))) is not None:
             tables[name] = rows
     tables = with_checked_grid(case, tables)
-    if not isinstance(case.forecast, PointForecast | QuantileForecast):
+    if not isinstance(case.forecast, PointForecast | QuantileForecast | ErrorScenarios):
         tables["scenarios"] = _scenarios(case, hours, scenarios)
     for name in () if whole else ("quantiles", "actuals", "requirements"):
         if name in tables:
@@ -128,6 +130,8 @@ def _notes_found_again(case: Case, tables: Tables) -> list[str]:
     complete_storage(tables.get("storage"), case.offers, problems)
     hourly = list(tables.get("requirements", []))
     complete_services(tables.get("services"), hourly, case.service_curves, problems)
+    if isinstance(case.forecast, ErrorScenarios):
+        complete_errors(tables["errors"], tables["resources"], case.forecast.seed, problems)
     hours = case.forecast.hours
     bids = complete_bids(tables.get("bids"), problems)
     check_times(bids, "bids", "mw", hours, problems)

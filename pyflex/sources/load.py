@@ -15,7 +15,7 @@ OPTIONS = {
     "ercot_like": (
         *("scenarios", "ignore", "error_scale", "scale", "buyers", "battery_gw", "battery_hours"),
     ),
-    "folder": ("scenarios", "ignore", *_DIALECT),
+    "folder": ("scenarios", "errors", "ignore", *_DIALECT),
     "rts_gmlc": ("scenarios", "ignore", "exclude", "decimal", "encoding"),
     "texas7k": ("scenarios", "ignore", "exclude", "decimal", "encoding"),
     "pglib": ("ignore",),
@@ -34,7 +34,7 @@ def load_case(
         system: `ercot_like`, `folder`, `rts_gmlc`, `texas7k`, `pglib`, `ucjl` or
             `matpower`.
         path: its folder or file. The built-in system has none.
-        seed: decides the built-in system.
+        seed: decides the built-in system, and a forecast that is made from `errors`.
         options: the other `system.*` settings, such as `scale=0.1` or `exclude=["WIND"]`.
 
     Raises:
@@ -75,6 +75,7 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
 
         scenarios = find_scenarios(Path(options.pop("scenarios")).expanduser(), dialect)
     exclude = names_of(options.get("exclude", ()))
+    errors = Path(str(options["errors"])).expanduser() if "errors" in options else None
     supplied = scenarios.kinds if scenarios else ()
 
     if system == "ercot_like":
@@ -84,7 +85,7 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
     elif system == "folder":
         from pyflex.sources.readers.folder import read_folder
 
-        case = read_folder(path, dialect, problems)
+        case = read_folder(path, dialect, problems, errors, seed)
     elif system == "pglib":
         from pyflex.sources.readers.pglib import read_pglib
 

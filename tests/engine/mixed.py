@@ -225,5 +225,3 @@ def without(problem, *axes):
             cut = tuple(slice(0 if axis in axes else None) for axis in grid.axes)
             problem = problem.edit(name, **{c: array[cut] for c, array in vars(table).items()})
     return problem
-
-

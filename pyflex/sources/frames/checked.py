@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from pyflex.case.error_scenarios import ErrorScenarios
 from pyflex.case.generated import GeneratedScenarios
 from pyflex.case.model import Case, PointForecast, QuantileForecast
 from pyflex.case.problems import listing, printable
@@ -47,7 +48,8 @@ class CheckedCase(Case):
         frames = {name: plain_copy(rows, name) for name, rows in tables_of(self).items()}
         remember(frames, self)
         tables: dict[str, Any] = dict(frames)
-        if not isinstance(self.forecast, PointForecast | QuantileForecast | StoredScenarios):
+        has_table = PointForecast | QuantileForecast | StoredScenarios | ErrorScenarios
+        if not isinstance(self.forecast, has_table):
             tables["scenarios"] = GeneratedScenarios.of(self.forecast, self.resources)
         return tables
 
@@ -101,8 +103,8 @@ def make_case(
         name: shown in results, in place of the one in the `case` table.
         ignore: tables and columns to leave out on purpose, as `system.ignore`.
         timezone: this, `time_label`, `date_order` and `decimal` are the `system.*` settings.
-        tables: `units`, `resources`, one of `forecast`, `quantiles` and `scenarios`, and any other
-            table of the case format. Names and times may be in the index or in columns.
+        tables: `units`, `resources`, one of `forecast`, `quantiles`, `scenarios` and `errors`, and
+            any other table of the case format. Names and times may be in the index or in columns.
 
     Raises:
         InputError: with every problem found, each with its table, row, column and fix.

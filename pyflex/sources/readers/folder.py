@@ -11,7 +11,16 @@ from pyflex.case.conform import conform, conform_column, keyword
 from pyflex.case.limits import LIMITS, enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems, listing
-from pyflex.case.schema import CASE, CASE_KEYS, FORMAT_VERSION, FUEL_USE, HEAT_RATE, TABLES, Column
+from pyflex.case.schema import (
+    CASE,
+    CASE_KEYS,
+    FORECASTS,
+    FORMAT_VERSION,
+    FUEL_USE,
+    HEAT_RATE,
+    TABLES,
+    Column,
+)
 from pyflex.sources.files.case_tables import TimedTables
 from pyflex.sources.files.columns.data_rows import says_only_total
 from pyflex.sources.files.columns.typed import typed_cells
@@ -20,7 +29,6 @@ from pyflex.sources.files.sheet import Sheet, key
 from pyflex.sources.files.unread.review import review
 from pyflex.sources.readers.folder_files import (
     BRANCHES,
-    FORMS,
     GRID,
     Found,
     check_idle,
@@ -29,10 +37,20 @@ from pyflex.sources.readers.folder_files import (
 
 _CURVES = {"offers": "cost_usd_per_mwh", "startups": "startup_usd"}
 """Each table of curves, and the column of `units` that it stands for."""
+_ROWS_OF = (
+    ("shares", "resources", "resource"),
+    ("errors", "resources", "resource"),
+    ("service_curves", "services", "service"),
+)
+"""Tables whose rows belong to those of another, and the column that both have."""
 
 
-def read_folder(path: Path, dialect: Dialect, problems: Problems) -> Case:
-    arguments = read_tables(find_tables(path, dialect, problems), dialect, problems)
+def read_folder(
+    path: Path, dialect: Dialect, problems: Problems, errors: Path | None = None, seed: int = 0
+) -> Case:
+    """`errors` is a file to read as that table, and `seed` draws the forecast from it."""
+    arguments = read_tables(find_tables(path, dialect, problems, errors), dialect, problems)
+    arguments.setdefault("errors_seed", seed)
     arguments.setdefault("name", path.stem if path.is_file() else path.resolve().name)
     return make_case(**arguments, problems=problems)
 
@@ -57,7 +75,8 @@ def read_tables(found: Found, dialect: Dialect, problems: Problems) -> dict[str,
         if name in tables and tables[name].index.empty:
             problems.note(f"{problems.files[name]} has no rows and is left out.")
             del tables[name]
-    return {"forecast" if name in FORMS else name: rows for name, rows in tables.items()} | facts
+    forms = [table.name for table in FORECASTS]
+    return {"forecast" if name in forms else name: rows for name, rows in tables.items()} | facts
 
 
 def _typed(found: Found, dialect: Dialect, problems: Problems) -> dict[str, pd.DataFrame]:
@@ -155,10 +174,11 @@ def _refuse_totals(table: pd.DataFrame | None, name: str, problems: Problems) ->
 
 
 def _drop_curves_of_commented(tables: dict[str, pd.DataFrame], problems: Problems) -> None:
-    """What `#` leaves out takes its offers, start-up costs, outages and shares with it."""
-    if "resource" in tables.get("shares", ()) and "resource" in tables["resources"]:
-        gone = problems.commented - set(tables["resources"].resource.str.casefold())
-        tables["shares"] = tables["shares"][~tables["shares"].resource.str.casefold().isin(gone)]
+    """What `#` leaves out takes its rows in the other tables with it."""
+    for name, owners, column in _ROWS_OF:
+        if column in tables.get(name, ()) and column in tables.get(owners, ()):
+            gone = problems.commented - set(tables[owners][column].str.casefold())
+            tables[name] = tables[name][~tables[name][column].str.casefold().isin(gone)]
     stores = tables.get("storage", pd.DataFrame()).get("unit", pd.Series(dtype="str"))
     gone = problems.commented - problems.units - set(stores.str.casefold())
     for name in (*_CURVES, "outages"):
@@ -188,6 +208,10 @@ def _facts(table: pd.DataFrame | None, dialect: Dialect, problems: Problems) -> 
         cause = f"the format is version {version:g}, and this pyflex reads {FORMAT_VERSION}"
         problems.add("case", cause, "update pyflex")
     facts = {name: value for name, value in facts.items() if not pd.isna(value)}
+    if "errors_seed" in facts:
+        if facts["errors_seed"] % 1:
+            problems.add("case", "errors_seed is not a whole number", "write one", column="value")
+        facts["errors_seed"] = int(facts["errors_seed"])
     if "network" in facts:
         facts["security"] = facts.pop("network")
     return facts | {"notes": tuple(notes)}

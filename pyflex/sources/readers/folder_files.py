@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from pyflex.case.problems import Problems, listing, refusal
-from pyflex.case.schema import FORECASTS, TABLES
+from pyflex.case.schema import ERRORS, FORECASTS, TABLES
 from pyflex.errors import InputError
 from pyflex.sources.files.columns.names import find_columns
 from pyflex.sources.files.columns.near_names import nearest
@@ -16,8 +16,10 @@ from pyflex.sources.files.formats.any_format import SUFFIXES, any_tables, read_s
 from pyflex.sources.files.formats.disk import plain_name, read_bytes, visible
 from pyflex.sources.files.formats.workbook import Workbook
 from pyflex.sources.files.sheet import Sheet, key
+from pyflex.sources.readers.errors_file import open_errors
 
-FORMS = [table.name for table in FORECASTS]
+FORMS = [table.name for table in (*FORECASTS, ERRORS)]
+"""A case has exactly one of these."""
 BRANCHES = ("lines", "links")
 GRID = (*BRANCHES, "interfaces", "buses", "shares")
 """Without lines or links, the others mean nothing, and neither does a `bus` column."""
@@ -71,9 +73,15 @@ class Found:
         return {"units", "resources"} <= set(self.tables) and len(forms) == 1
 
 
-def find_tables(path: Path, dialect: Dialect, problems: Problems) -> Found:
-    """A missing, doubled or misnamed table is a problem."""
+def find_tables(
+    path: Path, dialect: Dialect, problems: Problems, errors: Path | None = None
+) -> Found:
+    """A missing, doubled or misnamed table is a problem. `errors` replaces the table so named."""
     every = _worksheets(path) if path.is_file() else _files(path, dialect, problems)
+    if errors is not None:
+        every = [s for s in every if s.table != ERRORS.name and s.name != errors.name]
+        read = partial(open_errors, errors, dialect=dialect, problems=problems)
+        every.append(Source(errors.name, ERRORS.name, errors.name, read))
     ignored = [source for source in every if _is_ignored(source, problems)]
     problems.set_aside |= {source.table for source in ignored if source.table}
     named = [source for source in every if source.table and source.read]

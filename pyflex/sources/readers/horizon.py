@@ -126,7 +126,7 @@ class Horizon:
                 for table, rows in tables.items()
                 if table not in ("buses", "shares")
             }
-        for table in (*tables, "forecast", "requirements"):
+        for table in (*tables, "forecast", "actuals", "requirements"):
             problems.labels.setdefault(table, self.file)
         usual: dict[str, Any] = {
             "forecast": pd.DataFrame(self.profiles, self.hours),

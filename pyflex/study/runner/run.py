@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from pyflex.case.costs import offers_in_force
+from pyflex.case.error_scenarios import ErrorScenarios
 from pyflex.case.model import Case
 from pyflex.case.network import NO_LIMITS
 from pyflex.errors import Notice
@@ -204,6 +205,8 @@ def _case_tables(case: Case, plan: Plan) -> dict[str, pd.DataFrame]:
         tables["traders"] = case.traders.reset_index()
     if case.service_curves is not None:
         tables["service_curves"] = case.service_curves
+    if isinstance(case.forecast, ErrorScenarios):
+        tables["errors"] = case.forecast.statistics.reset_index()
     if case.stated_strikes is not None:
         tables["stated_strikes"] = case.stated_strikes.reset_index()
     return tables

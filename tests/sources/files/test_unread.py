@@ -162,7 +162,7 @@ def test_a_tables_own_ordinary_columns_are_read_past(tmp_path, table, columns):
         ({}, "units", "phase", "Operating|Mothballed|Operating", "'Mothballed' of mill"),
         ({}, "units", "Retires", "|2029|2040", "'2029' of mill"),
         ({}, "units", "CO2 (kg/MWh)", "0|900|600", "rename it co2_t_per_mwh"),
-        (BID, "bids", "until", "2031-03-10 02:00", "would hold in other hours"),
+        (BID, "bids", "Peak only", "yes", "would hold in other hours"),
         (BID, "bids", "class", "Virtual", "would be physical"),
         ({}, "storage", "eta", "0.7", "could be an efficiency"),
         ({}, "storage", "pumping_mw", "6", "would bear on the result"),

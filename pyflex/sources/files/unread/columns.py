@@ -193,6 +193,12 @@ def _other_quantity(table: str, column: Contents, known: Known) -> Objection | N
     return None
 
 
+def _other_statistic(table: str, column: Contents, known: Known) -> Objection | None:
+    if column.is_quantity and column.says(r"bias|mean|\w*corr\w*|rho|phi|ar ?1|persist\w*", POWER):
+        return _no_such_input(table, column)
+    return None
+
+
 def _ending(table: str, column: Contents, known: Known) -> Objection | None:
     """A block that is meant for some hours only would hold in all."""
     says_when = column.says(r"end\w*|until|expir\w*|start\w*|from|hours?|he|hr|period|peak")
@@ -293,6 +299,7 @@ _RULES: dict[str, tuple[_Rule, ...]] = {
     "offers": (_other_quantity,),
     "startups": (_other_quantity,),
     "services": (_other_quantity,),
+    "errors": (_other_statistic,),
     "service_curves": (_other_quantity,),
     "bids": (_not_in_service, _ending, _kind_of_bid, _other_quantity),
     "traders": (_not_in_service, _ending, _other_quantity),

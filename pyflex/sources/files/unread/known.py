@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from pyflex.case.schema import FORECASTS, FUEL_USE, HEAT_RATE, TABLES
+from pyflex.case.schema import ACTUALS, FORECASTS, FUEL_USE, HEAT_RATE, TABLES
 from pyflex.sources.files.sheet import key
 
 
@@ -56,7 +56,7 @@ class Known:
     @cached_property
     def days(self) -> tuple[pd.Timestamp, pd.Timestamp] | None:
         """The start of the forecast's first day, and the end of its last."""
-        for form in FORECASTS:
+        for form in (*FORECASTS, ACTUALS):
             times = self.rows(form.name).time.dropna()
             if len(times):
                 return times.min().normalize(), times.max().normalize() + pd.Timedelta(days=1)
