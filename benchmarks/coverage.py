@@ -27,7 +27,7 @@ from pyflex.study.experiments.resolve.design import Design
 from pyflex.study.experiments.resolve.strata import stratify
 from pyflex.study.planning.pairs import headline_pairs
 from pyflex.study.totals.observations import (
-    SCREENED_COLUMNS,
+    DAY_AHEAD_ONLY_COLUMNS,
     comparison_of,
 )
 
@@ -50,7 +50,7 @@ def trial(
     strata, year = year.drop_duplicates("day")[["day", "stratum"]], year.assign(**SOLVED)
     luck = pd.Series(rng.random(len(strata)), strata.index).groupby(strata.stratum)
     design = Design.after(settings, strata.assign(turn=luck.rank().astype(int) - 1), [])
-    work, rows, screened = 0.0, pd.DataFrame(), pd.DataFrame(columns=SCREENED_COLUMNS)
+    work, rows, screened = 0.0, pd.DataFrame(), pd.DataFrame(columns=DAY_AHEAD_ONLY_COLUMNS)
     while sum(design.days) + sum(design.replayed) < most_days:
         if not (steps := next_steps(design, rows, screened, work)):
             break
@@ -62,7 +62,7 @@ def trial(
                 work += step.work
         plan = design.plan(pd.Timestamp.min, {})
         rows = year.drop(columns="stratum").merge(plan.days)
-        if draws := {block.days[0]: block.draws for _, block in plan.screened}:
+        if draws := {block.days[0]: block.draws for _, block in plan.day_ahead_only}:
             cleared = year[year.day.isin(draws)].assign(draw=0, share=np.nan)
             screened = pd.concat([cleared, year[year.day.map(draws) > 0]], ignore_index=True)
     return rows, screened

@@ -97,7 +97,10 @@ class Market(Section, key="market"):
 
     def updated(self, values: Mapping[str, Any]) -> "Market":
         """The same market but for these nested values."""
-        return Market.from_dict(_merged(self.as_given(), values))
+        given = self.as_given()
+        if isinstance(values.get("ir"), Mapping) and values["ir"].get("matched") is True:
+            given["ir"] = self.ir.to_be_matched().to_dict()  # FO's valuations replace its curves.
+        return Market.from_dict(_merged(given, values))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """A week of the backcast, cleared as `task=clear` clears it, and the scores of all weeks."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from benchmarks.backcast.figures import draw
 from benchmarks.backcast.record import read_record
 from benchmarks.backcast.scores import price_scores, scores
 from benchmarks.work import Bench
-from pyflex.case.model import LOST_LOAD, PointForecast
+from pyflex.case.model import LOST_LOAD
 from pyflex.settings import Executor, Solver, Study
 
 HOURS = "hours.parquet"
@@ -22,12 +21,11 @@ def week(bench: Bench, data: str, monday: str, scale: float, gap: float) -> dict
     """The real load, wind and solar stand as a perfect forecast. The week begins in any state."""
     with bench.stage("data"):
         real = read_record(Path(data)).loc[pd.Timestamp(monday) :].iloc[:168]
-        case = replace(
-            pyflex.load_case(scale=scale),
-            forecast=PointForecast(scale * real[["load", "wind", "solar"]]),
-            actuals=None,
-            fuel_prices=real.gas_price.to_frame("gas"),
-        )
+        tables = pyflex.load_case(scale=scale).tables
+        del tables["scenarios"], tables["actuals"]
+        tables["forecast"] = scale * real[["load", "wind", "solar"]].rename_axis("time")
+        tables["fuel_prices"] = real.gas_price.to_frame("gas").rename_axis("time")
+        case = pyflex.make_case(**tables)
     settings = pyflex.Settings(
         task="clear",
         products=("none",),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -43,14 +43,19 @@ class Claim:
 
     @property
     def values(self) -> dict[str, Any]:
-        return flatten(self.settings.to_dict())
+        """By dotted name. The order of the definitions is that in which products are compared."""
+        settings = replace(self.settings, define=self.settings.definitions_used)
+        return flatten(settings.to_dict()) | {"define": list(settings.define)}
 
     @property
     def decisive(self) -> dict[str, Any]:
         """The settings that affect results. `input` stands for the system, `days` for the dates."""
-        idle = ["system.", *PLACE, "tune.budget" if self.settings.task == "tune" else "tune."]
-        idle += _DATES if self.days else ()
-        idle += ["sensitivity.", *(_EFFORT if self.settings.study.budget_min else ())]
+        idle = ["system.", "sensitivity.", *PLACE]
+        idle.append("tune.budget" if self.settings.task == "tune" else "tune.")
+        if self.days:
+            idle += _DATES
+        if self.settings.study.budget_min:
+            idle += _EFFORT
         return {key: v for key, v in self.values.items() if not key.startswith(tuple(idle))}
 
     @property
@@ -65,7 +70,13 @@ class Claim:
 
     def conflict(self, asked: "Claim") -> str | None:
         """How the command behind `asked` differs from the one that made this run, if it does."""
-        if changes := _changes(self.values, asked.decisive):
+        stored = self.values
+        wanted = asked.decisive
+        if stored["define"] == wanted["define"]:  # A definition may have gained or lost a setting.
+            defined = dict.fromkeys(_only(stored | wanted, ["define."]), "not set")
+            stored = defined | stored
+            wanted = defined | wanted
+        if changes := _changes(stored, wanted):
             return f"a run with other settings: {changes}"
         if self.input != asked.input:
             cause = (

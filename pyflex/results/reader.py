@@ -137,11 +137,11 @@ class Results:
         if name.startswith(REPLAY):
             return self._replays
         if name.startswith(SCREENED):
-            return self._screened
+            return self._day_ahead_only
         return [(product, day, 0) for product in self.products for day in self.days.day]
 
     @cached_property
-    def _screened(self) -> list[tuple[str, pd.Timestamp, int]]:
+    def _day_ahead_only(self) -> list[tuple[str, pd.Timestamp, int]]:
         rows = self.study_table("screened")
         return [(product, day, 0) for product, day in zip(rows["product"], rows.day, strict=True)]
 

@@ -50,12 +50,12 @@ class Output:
 
     tables: Encoded
     state: bytes
-    figures: dict[str, float]
+    totals: dict[str, float]
     seconds: dict[str, float]
 
 
-def _digest_of(figures: Mapping[str, float]) -> str:
-    return digests.digest(json.dumps(figures).encode())
+def _digest_of(totals: Mapping[str, float]) -> str:
+    return digests.digest(json.dumps(totals).encode())
 
 
 class Store:
@@ -72,8 +72,8 @@ class Store:
         record = {
             "tables": list(output.tables),
             "sha256": digests.manifest_of(self.out, files),
-            "figures": output.figures,
-            "figures_sha256": _digest_of(output.figures),
+            "totals": output.totals,
+            "totals_sha256": _digest_of(output.totals),
             "seconds": output.seconds,
         }
         write_json(self._file(job, "json"), record)
@@ -82,7 +82,7 @@ class Store:
         """What was saved, to be used by another run. It took that one no time."""
         record = self.record(job)
         tables = {name: self._table(job, name).read_bytes() for name in record["tables"]}
-        return Output(tables, self._file(job, "state").read_bytes(), record["figures"], {})
+        return Output(tables, self._file(job, "state").read_bytes(), record["totals"], {})
 
     def forget(self, job: Job) -> None:
         self._file(job, "json").unlink(missing_ok=True)
@@ -104,7 +104,7 @@ class Store:
         """Whether the job has a record, and every file in it is as it was written."""
         try:
             record = self.record(job)
-            if _digest_of(record["figures"]) != record["figures_sha256"]:
+            if _digest_of(record["totals"]) != record["totals_sha256"]:
                 return False
             files = [self._table(job, name) for name in record["tables"]]
             files.append(self._file(job, "state"))

@@ -11,7 +11,8 @@ from pyflex.statistics.sample import LEVEL, Estimate
 from pyflex.statistics.two_phase import combined, mean_gap
 
 Pair = tuple[str, str]
-EQUIVALENT, UNRESOLVED = "equivalent", "unresolved"
+EQUIVALENT = "equivalent"
+UNRESOLVED = "unresolved"
 ROUNDING = 1e-7  # of the cost: a smaller difference is the solver's
 
 
@@ -21,8 +22,8 @@ class Comparison:
 
     Attributes:
         cost: the first one's.
-        gap: the larger of their proven day-ahead gaps. A better solution lowers one product's
-            objective by at most its gap, and raises neither.
+        gap: the error bound from the MIP gap, which is the larger of their proven day-ahead gaps. A
+            better solution lowers one product's objective by at most its gap, and raises neither.
         share: of the cost, within which they are equivalent.
     """
 
@@ -43,15 +44,21 @@ class Comparison:
     def needs(self) -> tuple[float, float]:
         """If the difference stays as it is: how many times the sample, and what gap as a share of
         the cost, would give a verdict. Each of the two may use half the room that there is."""
-        usd, sampling = abs(self.difference.value), self.difference.margin()
+        usd = abs(self.difference.value)
+        sampling = self.difference.margin()
         room = max(usd, self.margin - usd)
-        gap = min(self.gap, max(room / 2, room - sampling) if math.isfinite(sampling) else room / 2)
-        times = max(1.0, (sampling / (room - gap)) ** 2) if room > gap and sampling >= 0 else np.nan
+        gap = min(self.gap, room / 2)
+        times = np.nan
+        if math.isfinite(sampling):
+            gap = min(self.gap, max(room / 2, room - sampling))
+            if room > gap:
+                times = max(1.0, (sampling / (room - gap)) ** 2)
         return times, gap / abs(self.cost) if self.cost else 0.0
 
     def record(self, days: float) -> dict[str, Any]:
         """As summary.json holds it, for a year of so many days."""
-        usd, sampling = self.difference.value, self.difference.margin()
+        usd = self.difference.value
+        sampling = self.difference.margin()
         amounts = {
             "difference_usd": usd,
             "low_usd": usd - sampling,

@@ -54,11 +54,13 @@ def estimated_totals(
     day_ahead: Mapping[str, pd.DataFrame], rank: float | None = None
 ) -> dict[str, float]:
     """The scenarios' mean system cost, and the control variate at `rank` or of the actual day."""
-    table = day_ahead["foreseen"].set_index("place")
-    penalty = table.rt_penalty_usd
-    usd = pd.DataFrame({"luck_usd": table.rt_cost_usd + penalty, "luck_penalty_usd": penalty})
-    scenarios = usd.drop(ACTUAL, errors="ignore")
-    found = {"foreseen_usd": day_ahead["da_solves"].cost_usd.sum() + scenarios.luck_usd.mean()}
-    if (place := ACTUAL if rank is None else place_of(rank, len(scenarios))) in usd.index:
-        found |= (usd.loc[place] - scenarios.mean()).to_dict()
-    return {name: float(usd) for name, usd in found.items()}
+    estimates = day_ahead["foreseen"].set_index("place")
+    scenarios = estimates.drop(ACTUAL, errors="ignore")
+    mean_usd = (scenarios.rt_cost_usd + scenarios.rt_penalty_usd).mean()
+    totals = {"foreseen_usd": day_ahead["da_solves"].cost_usd.sum() + mean_usd}
+    place = ACTUAL if rank is None else place_of(rank, len(scenarios))
+    if place in estimates.index:
+        own = estimates.loc[place]
+        totals["luck_usd"] = own.rt_cost_usd + own.rt_penalty_usd - mean_usd
+        totals["luck_penalty_usd"] = own.rt_penalty_usd - scenarios.rt_penalty_usd.mean()
+    return {name: float(usd) for name, usd in totals.items()}

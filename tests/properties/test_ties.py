@@ -114,4 +114,4 @@ def test_rounding_does_not_defeat_the_rule():
     block = Block((day,), own_warm_up=True)
     start = perform(case, settings, Job("start", block, 0, "ir"), Inputs(None, []))
     cleared = perform(case, settings, Job("da", block, 0, "ir"), Inputs(start.state, []))
-    assert cleared.figures["da_ties_left"] == 0
+    assert cleared.totals["da_ties_left"] == 0

@@ -148,11 +148,11 @@ def test_no_budget_ends_with_an_interval_before_every_stressed_day_is_cleared():
         rounds.append(next_steps(design, pd.DataFrame(), pd.DataFrame(), 0.0))
         for step in rounds[-1]:
             design.take(step)
-            cleared = np.add(design.days, design.screened)[:2].tolist()
+            cleared = np.add(design.days, design.day_ahead_only)[:2].tolist()
             assert min(design.days) < 2 or cleared == [11, 18]
     assert [step.kind for step in rounds[0]] == ["day"] * 6
     assert (design.days, design.replayed) == ([2] * 6, [1] * 6)
-    assert design.screened == [9, 16, 1, 1, 1, 1]
+    assert design.day_ahead_only == [9, 16, 1, 1, 1, 1]
 
 
 def test_a_study_of_perfect_foresight_takes_whole_days():
@@ -161,4 +161,4 @@ def test_a_study_of_perfect_foresight_takes_whole_days():
     while min(design.days) < 3:
         for step in next_steps(design, pd.DataFrame(), pd.DataFrame(), 0.0):
             design.take(step)
-    assert (design.days, design.screened) == ([11, 18, 3, 3, 3, 3], [0] * 6)
+    assert (design.days, design.day_ahead_only) == ([11, 18, 3, 3, 3, 3], [0] * 6)

@@ -1,4 +1,4 @@
-"""Replays, the yardsticks and study=resolve, on a small case from end to end."""
+"""Replays, the benchmark cases and study=resolve, on a small case from end to end."""
 
 import json
 import shutil
@@ -154,19 +154,32 @@ def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
 
 
 @pytest.fixture(scope="module")
-def screened(small_case, tmp_path_factory):
-    """One day is simulated. The other is screened under every product, and then replayed."""
+def screened(tmp_path_factory):
+    """One day is simulated. The other is cleared under every product, and then replayed.
+
+    Every unit's strikes lie far from its cost, so any forecast error is dear, and perfect foresight
+    saves much in any draw.
+    """
+    root = tmp_path_factory.mktemp("two")
+    case = small.write_case(root / "case")
+    units = pd.read_csv(case / "units.csv")
+    units["strike_up_usd_per_mwh"] = units.cost_usd_per_mwh + 100
+    units["strike_down_usd_per_mwh"] = units.cost_usd_per_mwh - 100
+    units.to_csv(case / "units.csv", index=False)
     rounds = iter([[Step("day", 0, 1), Step("screen", 0, 1)], [Step("replay", 0, 1)], []])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("pyflex.study.experiments.resolve.next_steps", lambda *_: next(rounds))
         study = {"scenarios": 50, "replays": 1, "budget_min": 9, "margin": 1e-5}
-        products = ["ir", "fo", "none", "perfect"]
         return run(
-            small_case, tmp_path_factory.mktemp("two"), products=products, study=study, seed=4
+            case,
+            root / "out",
+            products=["ir", "fo", "none", "perfect"],
+            study=study,
+            seed=int(__import__("os").environ.get("SEED", 0)),
         )
 
 
-def test_a_saving_is_what_is_foreseen_on_both_days_and_what_that_missed_on_one(screened):
+def test_a_saving_is_the_estimate_on_both_days_and_its_error_on_one(screened):
     replays = screened.study_table("replays").set_index("product")
     foreseen = screened.study_table("screened").set_index("product").foreseen_usd
     usd = replays.eval("system_cost_usd - luck_usd") + (foreseen - replays.foreseen_usd) / 2

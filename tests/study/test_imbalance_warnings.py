@@ -33,17 +33,17 @@ def test_dumped_energy_is_a_warning_in_python_and_in_the_report(tmp_path):
 
 def test_replays_and_screened_days_are_announced_apart():
     block = Block((pd.Timestamp("2021-03-01"),))
-    screened = Block((pd.Timestamp("2021-03-02"),), screened=True)
-    figures = {
+    screened = Block((pd.Timestamp("2021-03-02"),), day_ahead_only=True)
+    totals = {
         Job("rt", block, 0, "ir"): {"rt_lost_load_mwh": 0.01},
         Job("rt", block, 0, "ir", 1): {"rt_lost_load_mwh": 2.0},
         Job("rt", block, 0, "ir", 2): {"rt_lost_load_mwh": 0.0},
         Job("rt", screened, 0, "ir", 1): {"rt_lost_load_mwh": 3.0},
         Job("screen", screened, 0, "fo"): {"da_overload_mwh": 7.0},
     }
-    records = [(job, {"figures": each}) for job, each in figures.items()]
+    records = [(job, {"totals": each}) for job, each in totals.items()]
     assert list(imbalance_warnings(records)) == [
         "ir: 5.0 MWh of load is unserved in the real-time market, summed over 2 of its 3 replays.",
         "fo: lines are overloaded by 7.0 MWh in the day-ahead market, summed over 1 of its 1 "
-        "screened days.",
+        "day-ahead-only days.",
     ]

@@ -13,7 +13,7 @@ from pyflex.report import answer
 from pyflex.settings import changed
 from pyflex.statistics.verdict import flips, is_sure
 from pyflex.study.experiments.resolve.design import Step
-from pyflex.study.experiments.sensitivity import _is_the_same_in
+from pyflex.study.experiments.sensitivity.reuse import is_the_same_in
 from pyflex.study.planning.jobs import Job
 from pyflex.study.planning.plan import Block
 from tests.properties.simulation import ENGINE
@@ -48,7 +48,7 @@ def test_real_time_is_copied_only_if_the_study_cleared_its_day_to_the_same_gap(g
         block = Block((pd.Timestamp("2021-03-01"),), draws=1, gaps=(("ir", gap),))
         return Job("rt", block, 0, "ir", 1)
 
-    assert _is_the_same_in({replay(gap).name: replay(gap)}, replay(0.003)) == copied
+    assert is_the_same_in({replay(gap).name: replay(gap)}, replay(0.003)) == copied
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,8 @@ from pyflex.cli.main import main
 from pyflex.engine import search
 from pyflex.study.planning.jobs import Job
 from pyflex.study.planning.plan import Block, Plan
-from pyflex.study.totals.summary import find_warnings, open_prices, summarise
+from pyflex.study.totals.solve_warnings import find_warnings, open_prices
+from pyflex.study.totals.summary import summarise
 from tests.study import small
 
 HOURS = pd.date_range("2021-03-01", periods=24, freq="h", name="time")
@@ -67,13 +68,13 @@ def summary_of(*days):
     """The summary of clearings given as (product, weight, cost, bound)."""
     records, blocks = [], {}
     for product, weight, cost, bound in days:
-        figures = dict.fromkeys(("da_cost_usd", "da_objective_usd"), cost) | {
+        totals = dict.fromkeys(("da_cost_usd", "da_objective_usd"), cost) | {
             **{"hours": 24, "uncertain_hours": 24, "da_price_sum": 0, "da_gaps_missed": 0},
             **{"da_bound_usd": bound, "da_gap_max": 1 - bound / cost, "da_ties_left": 0},
         }
         day = HOURS[0] + pd.Timedelta(days=sum(job.product == product for job, _ in records))
         job = Job("da", blocks.setdefault(day, Block((day,), weight)), product=product)
-        records.append((job, {"figures": figures, "seconds": {}}))
+        records.append((job, {"totals": totals, "seconds": {}}))
     settings = pyflex.Settings(task="clear", products=list(dict.fromkeys(day[0] for day in days)))
     return summarise(flat_case(100.0), settings, Plan(tuple(blocks.values())), records)
 
@@ -123,7 +124,7 @@ def test_a_solve_above_the_asked_gap_says_so(small_case, tmp_path, monkeypatch, 
 def test_days_whose_prices_the_gap_leaves_open_are_named():
     def day(number, low, high):
         job = SimpleNamespace(product="ir", day=pd.Timestamp(2021, 3, number))
-        return job, {"figures": {"da_price_low": low, "da_price_high": high}}
+        return job, {"totals": {"da_price_low": low, "da_price_high": high}}
 
     assert not list(open_prices([day(1, 30, 33), day(2, 0, 0.9)]))
     (said,) = open_prices([day(1, 30, 34), day(2, 33, 63), day(3, 20, 20)])

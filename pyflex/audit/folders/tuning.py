@@ -12,7 +12,7 @@ from pyflex.results.formats import read_record
 from pyflex.results.reader import Results
 
 FILE = "tune.json"
-NUMBER = r"\d+\.?\d*(?:e[-+]?\d+)?"
+NUMBER = r"(?<=[=,\[])\d+\.?\d*(?:e[-+]?\d+)?"
 FIGURES = ("cost_usd", "da_cost_usd", "rt_cost_usd", "da_penalty_usd", "gap_usd", "volume_mwh")
 
 

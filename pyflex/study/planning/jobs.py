@@ -11,7 +11,12 @@ from pyflex.settings import Settings
 from pyflex.study.planning.plan import DAY, Block, Plan
 
 Step = Literal["start", "da", "rt", "screen"]
-_TITLES = {"start": "initial state", "da": "day-ahead", "rt": "real time", "screen": "screening"}
+_TITLES = {
+    "start": "initial state",
+    "da": "day-ahead",
+    "rt": "real time",
+    "screen": "day-ahead only",
+}
 # The shared warm-up is a day-ahead clearing with no product, which these parts of `market` miss.
 _NOT_IN_A_WARM_UP = {"ir", "fo", "rt", "make_whole"}
 
@@ -20,8 +25,9 @@ _NOT_IN_A_WARM_UP = {"ir", "fo", "rt", "make_whole"}
 class Job:
     """A block's initial state, or one product's day-ahead or real-time market on one day.
 
-    Real time with a `draw` is a replay, under other weather than the day's own. Screening is
-    a day-ahead market whose real time is foreseen by a merit order, and may be replayed.
+    Real time with a `draw` is a replay, under other weather than the day's own. The step
+    `screen` is a clearing of the day-ahead-only sample, whose real time a merit order estimates.
+    With `own_start`, the product does not set out from the warm-up that the others share.
     """
 
     step: Step
@@ -46,8 +52,9 @@ class Job:
 
     @property
     def name(self) -> str:
-        owner = "all" if self._is_shared else self.product
-        return f"{owner}-{self.day:%Y-%m-%d}-{self.step}" + f"{self.draw:03d}" * bool(self.draw)
+        owner = "all-products" if self._is_shared else self.product  # no product's name has a dash
+        name = f"{owner}-{self.day:%Y-%m-%d}-{self.step}"
+        return f"{name}{self.draw:03d}" if self.draw else name
 
     @property
     def title(self) -> str:
@@ -75,7 +82,7 @@ class Job:
         if self.step != "rt":
             return []
         ahead = 2 if self.day + DAY in self.block.days and not self.draw else 1
-        step: Step = "screen" if self.block.screened else "da"
+        step: Step = "screen" if self.block.day_ahead_only else "da"
         return [replace(self, step=step, index=self.index + i, draw=0) for i in range(ahead)]
 
     @property
@@ -85,11 +92,8 @@ class Job:
     @property
     def rank(self) -> float:
         """Lower goes first: DA(d + 1) before RT(d), and all blocks abreast, to end together."""
-        return (
-            self.index
-            + {"start": -1, "da": 0, "screen": 0, "rt": 1.5}[self.step]
-            + 0.25 * bool(self.draw)
-        )
+        rank = self.index + {"start": -1, "da": 0, "screen": 0, "rt": 1.5}[self.step]
+        return rank + 0.25 if self.draw else rank
 
 
 def _has_own_start(settings: Settings, product: str) -> bool:
@@ -121,7 +125,7 @@ def list_jobs(settings: Settings, plan: Plan) -> Iterator[Job]:
         draws = block.draws if product in replayed else 0
         return [job("rt", block, index, product, draw + 1) for draw in range(draws)]
 
-    for _, block in plan.screened:
+    for _, block in plan.day_ahead_only:
         for product, _ in block.gaps:
             yield _start(block, product, own_start[product])
             yield job("screen", block, 0, product)

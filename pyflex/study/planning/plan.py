@@ -22,8 +22,8 @@ class Block:
 
     `own_state` says that the case's initial state, as far as it is given, holds on the first day.
     With `own_warm_up`, each product clears the evening before for itself. `gaps` are those asked of
-    some products' clearings in place of `solver.gap`. A `screened` day is cleared only by those
-    products, and has no real time but that of its draws.
+    some products' clearings in place of `solver.gap`. A `day_ahead_only` day is cleared only by
+    those products, and has no real time but that of its draws.
     """
 
     days: tuple[pd.Timestamp, ...]
@@ -32,7 +32,7 @@ class Block:
     draws: int = 0
     own_warm_up: bool = False
     gaps: tuple[tuple[str, float], ...] = ()
-    screened: bool = False
+    day_ahead_only: bool = False
 
     def __hash__(self) -> int:
         # Hashing every day would make scheduling a long block's jobs quadratic.
@@ -44,14 +44,14 @@ class Plan:
     """The blocks, the tables that show how they were chosen, and notes for the user.
 
     If the days are all that there are, or a random sample, `strata` has each block's stratum and
-    the number of days in that. `screened` are further days, each with its stratum.
+    the number of days in that. `day_ahead_only` are further days, each with its stratum.
     """
 
     blocks: tuple[Block, ...]
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     strata: tuple[tuple[int, int], ...] = ()
-    screened: tuple[tuple[int, Block], ...] = ()
+    day_ahead_only: tuple[tuple[int, Block], ...] = ()
 
     @property
     def days(self) -> pd.DataFrame:
@@ -67,15 +67,15 @@ class Plan:
         return days
 
     def of(self, products: Collection[str]) -> "Plan":
-        """Without the other products' screening."""
-        screened = tuple(
+        """With only these products in the day-ahead-only sample."""
+        day_ahead_only = tuple(
             (
                 stratum,
                 replace(block, gaps=tuple(each for each in block.gaps if each[0] in products)),
             )
-            for stratum, block in self.screened
+            for stratum, block in self.day_ahead_only
         )
-        return replace(self, screened=screened)
+        return replace(self, day_ahead_only=day_ahead_only)
 
 
 def make_plan(case: Case, settings: Settings) -> Plan:
@@ -150,13 +150,13 @@ def _consecutive_days(case: Case, study: Study, real_time: bool) -> Plan:
             f"study.start is {study.start}, but {case.name} has no data for that day. Its "
             f"{len(usable)} day(s) run from {usable[0]:%Y-%m-%d} to {usable[-1]:%Y-%m-%d}."
         )
-    blocks, notes = [[start]], []
+    blocks = [[start]]
+    notes = []
     for day in usable[usable > start][: (study.days or DEFAULT_DAYS) - 1]:
-        if (last := blocks[-1][-1]) + DAY == day:
+        last = blocks[-1][-1]
+        if last + DAY == day:
             blocks[-1].append(day)
-        elif day - last <= 3 * DAY and (2, 29) in {
-            (d.month, d.day) for d in (last + DAY, day - DAY)
-        }:
+        elif _skips_leap_day(last, day):
             notes.append(
                 f"The data skips 29 February, so the fleet starts afresh on {day:%Y-%m-%d}."
             )
@@ -172,6 +172,11 @@ def _consecutive_days(case: Case, study: Study, real_time: bool) -> Plan:
     if study.weeks is not None:
         notes.append("study.start or study.days is given, so no characteristic weeks are chosen.")
     return Plan(tuple(Block(tuple(b), own_state=b[0] == start) for b in blocks), notes=tuple(notes))
+
+
+def _skips_leap_day(last: pd.Timestamp, following: pd.Timestamp) -> bool:
+    missing = pd.date_range(last + DAY, following - DAY)
+    return len(missing) <= 2 and any((day.month, day.day) == (2, 29) for day in missing)
 
 
 def _weeks(case: Case, settings: Settings) -> Plan:

@@ -30,8 +30,8 @@ from pyflex.study.runner.executors import Pool, open_pool
 from pyflex.study.runner.identity import claim
 from pyflex.study.totals.observations import (
     Records,
+    day_ahead_only_rows,
     observations,
-    screenings,
 )
 from pyflex.study.totals.summary import summarise
 
@@ -104,7 +104,7 @@ def _unfinished(run: Run) -> list[Job]:
 
 
 def _is_too_loose(store: Store, job: Job) -> bool:
-    return job.gap is not None and store.record(job)["figures"]["da_gap_asked"] > job.gap
+    return job.gap is not None and store.record(job)["totals"]["da_gap_asked"] > job.gap
 
 
 def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher) -> None:
@@ -119,8 +119,9 @@ def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher
     running: dict[Future[Output], tuple[Run, Job]] = {}
     doing: dict[tuple[Run, Job], str] = {}
 
-    def post(item: tuple[Run, Job], standing: str) -> None:
-        doing[item] = item[1].title + f" ({standing})" * bool(standing)
+    def post(item: tuple[Run, Job], status: str) -> None:
+        _, job = item
+        doing[item] = f"{job.title} ({status})" if status else job.title
         watcher(done, total, ", ".join(doing.values()))
 
     watcher(done, total, "starting")
@@ -165,7 +166,7 @@ def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = 
 def _sample_tables(run: Run, records: Records) -> dict[str, pd.DataFrame]:
     """The replays and the day-ahead-only sample, as far as the run has any."""
     simulated = observations(run.settings, run.plan, records)
-    day_ahead_only = screenings(run.settings, run.plan, records)
+    day_ahead_only = day_ahead_only_rows(run.settings, run.plan, records)
     samples = {
         "study/replays": simulated[simulated.draw > 0],
         "study/screened": day_ahead_only[day_ahead_only.draw == 0],

@@ -19,7 +19,7 @@ from pyflex.settings import Settings
 from pyflex.study.planning.jobs import Job
 from pyflex.study.stages import STAGES
 from pyflex.study.stages.stage import Day
-from pyflex.study.totals.day_totals import day_figures
+from pyflex.study.totals.day_totals import day_totals
 
 
 def perform(case: Case, settings: Settings, job: Job, inputs: Inputs) -> Output:
@@ -45,7 +45,7 @@ def perform(case: Case, settings: Settings, job: Job, inputs: Inputs) -> Output:
 
     began = time.perf_counter()
     followed = dict(day.cleared.tables) if day.real_time else None
-    totals |= day_figures(case, day.product, tables, followed)
+    totals |= day_totals(case, day.product, tables, followed)
     encoded = dict(_stored(job, name, table) for name, table in tables.items())
     end_state = encode(day.end.to_frame())
     seconds["write"] = time.perf_counter() - began

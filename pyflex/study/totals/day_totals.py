@@ -16,7 +16,7 @@ from pyflex.study.totals.exposures import (
 )
 
 
-def day_figures(
+def day_totals(
     case: Case,
     product: Product,
     tables: dict[str, pd.DataFrame],

@@ -16,15 +16,15 @@ SENTENCES = {
 
 
 def imbalance_warnings(records: Records) -> Iterator[str]:
-    """One for each product, market and kind. Replays and screened days have their own."""
+    """One for each product, market and kind. Replays and day-ahead-only days have their own."""
     groups = defaultdict(list)
     for job, record in records:
         if job.step != "start":
             stage = "rt" if job.step == "rt" else "da"
-            groups[job.product, stage, _runs_like(job)].append(record["figures"])
-    for (product, stage, runs), figures in groups.items():
+            groups[job.product, stage, _runs_like(job)].append(record["totals"])
+    for (product, stage, runs), totals in groups.items():
         for kind, sentence in SENTENCES.items():
-            amounts = [each.get(f"{stage}_{kind}_mwh", 0.0) for each in figures]
+            amounts = [each.get(f"{stage}_{kind}_mwh", 0.0) for each in totals]
             if sum(amounts) < LEAST_MWH:
                 continue
             said = sentence.format(mwh=sum(amounts), market=MARKETS[stage])
@@ -38,4 +38,4 @@ def _runs_like(job: Job) -> str:
     """What to call such jobs. The days as they happened need no name."""
     if job.draw:
         return "replays"
-    return "screened days" if job.block.screened else ""
+    return "day-ahead-only days" if job.block.day_ahead_only else ""

@@ -24,36 +24,42 @@ REPLAYED = [
     *MONEY,
 ]
 ESTIMATES = ["foreseen_usd", "luck_usd", "luck_penalty_usd"]  # by the merit order
-SCREENED_COLUMNS = [column.name for column in columns_of("study/screened")]
+DAY_AHEAD_ONLY_COLUMNS = [column.name for column in columns_of("study/screened")]
 
 
 def observations(settings: Settings, plan: Plan, records: Records) -> pd.DataFrame:
     """By product, day and draw, with what a `Sample` needs. Draw 0 is the day as it happened."""
-    last = "rt" if settings.task == "study" else "da"
-    table = _rows(settings, [(job, r) for job, r in records if not job.block.screened], {last})
-    return table.merge(plan.days, on="day")
+    simulated = [(job, record) for job, record in records if not job.block.day_ahead_only]
+    last_step = "rt" if settings.task == "study" else "da"
+    return _rows(settings, simulated, {last_step}).merge(plan.days, on="day")
 
 
-def screenings(settings: Settings, plan: Plan, records: Records) -> pd.DataFrame:
-    """The same of the screened days, with their stratum. Draw 0 is the clearing."""
-    if not plan.screened:
-        return pd.DataFrame(columns=[*SCREENED_COLUMNS, "draw"])
-    table = _rows(
-        settings, [(job, r) for job, r in records if job.block.screened], {"screen", "rt"}
-    )
-    return table.assign(stratum=table.day.map({block.days[0]: h for h, block in plan.screened}))
+def day_ahead_only_rows(settings: Settings, plan: Plan, records: Records) -> pd.DataFrame:
+    """The same of the day-ahead-only sample, with each day's stratum. Draw 0 is the clearing."""
+    if not plan.day_ahead_only:
+        return pd.DataFrame(columns=[*DAY_AHEAD_ONLY_COLUMNS, "draw"])
+    own = [(job, record) for job, record in records if job.block.day_ahead_only]
+    table = _rows(settings, own, {"screen", "rt"})
+    stratum_of = {block.days[0]: stratum for stratum, block in plan.day_ahead_only}
+    return table.assign(stratum=table.day.map(stratum_of))
 
 
 def _rows(settings: Settings, records: Records, steps: set[str]) -> pd.DataFrame:
-    cleared = {(j.product, j.day): r["figures"] for j, r in records if j.step in ("da", "screen")}
+    """A row for each job of these steps, with its own totals and those of its day's clearing."""
+    cleared = {
+        (job.product, job.day): record["totals"]
+        for job, record in records
+        if job.step in ("da", "screen")
+    }
     rows = []
     for job, record in records:
-        if job.step in steps:
-            row = {"product": job.product, "day": job.day, "draw": job.draw}
-            if job.draw:
-                draw = strata(job.day, job.block.draws, settings.seed)[job.draw - 1]
-                row |= {"rank": draw.rank, "share": draw.high - draw.low}
-            rows.append(row | cleared[job.product, job.day] | record["figures"])
+        if job.step not in steps:
+            continue
+        row = {"product": job.product, "day": job.day, "draw": job.draw}
+        if job.draw:
+            draw = strata(job.day, job.block.draws, settings.seed)[job.draw - 1]
+            row |= {"rank": draw.rank, "share": draw.high - draw.low}
+        rows.append(row | cleared[job.product, job.day] | record["totals"])
     table = pd.DataFrame(rows).sort_values(["product", "day", "draw"], ignore_index=True)
     costs = table.filter(items=["da_cost_usd", "rt_cost_usd", "rt_penalty_usd"])
     gap = (table.da_objective_usd - table.da_bound_usd).clip(lower=0)
@@ -61,11 +67,12 @@ def _rows(settings: Settings, records: Records, steps: set[str]) -> pd.DataFrame
 
 
 def comparison_of(
-    rows: pd.DataFrame, pair: Pair, settings: Settings, screened: pd.DataFrame | None = None
+    rows: pd.DataFrame, pair: Pair, settings: Settings, day_ahead_only: pd.DataFrame | None = None
 ) -> Comparison:
     """Day-ahead cost alone leaves out what flexibility saves, so it can give no verdict."""
     rows = cost_evidence(rows, pair)
     if settings.task != "study":
         rows = rows.drop(columns="stratum", errors="ignore")
-    screened = None if screened is None else less_control_variate(screened)
-    return compare(rows, pair, "system_cost_usd", settings.study.margin, screened)
+    if day_ahead_only is not None:
+        day_ahead_only = less_control_variate(day_ahead_only)
+    return compare(rows, pair, "system_cost_usd", settings.study.margin, day_ahead_only)

@@ -1,4 +1,4 @@
-"""The out-of-sample model of one scenario as a MILP: the yardstick for the fast search."""
+"""The out-of-sample model of one scenario as a MILP: the benchmark for the fast search."""
 
 from dataclasses import dataclass, replace
 

@@ -319,14 +319,14 @@ def search(
     reported: NDArray,
     tries: int,
 ) -> NDArray:
-    """The three figures of `_account` by [figure, reported cap, scenario]."""
+    """The three totals of `_account` by [total, reported cap, scenario]."""
     for t in range(len(hours)):
         _shift(blocks, hours, t, hours[t]["base_mw"])
     start = blocks, hours, units, slots, batteries
     day = blocks.copy(), hours.copy(), units, slots.copy(), batteries.copy()
     saved = blocks.copy(), hours.copy(), units, slots.copy(), batteries.copy()
     steps = np.empty((4, (len(hours) + 1) * (blocks.shape[1] + 3)))
-    figures = np.empty((3, reported.sum(), len(needs)))
+    totals = np.empty((3, reported.sum(), len(needs)))
     for scenario in range(len(needs)):
         _copy(start, day)
         for t in range(len(hours)):
@@ -340,7 +340,7 @@ def search(
                 if tries:
                     _exchange(day, saved, caps[rung], steps, tries)
                 found = _account(day[0], day[1], units, day[3], day[4], caps[rung])
-                for figure in range(3):
-                    figures[figure, row, scenario] = found[figure]
+                for total in range(3):
+                    totals[total, row, scenario] = found[total]
                 row += 1
-    return figures
+    return totals

@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 from pyflex.definitions.flexibility_options import FlexibilityOptions
-from pyflex.study.experiments.tune.score import Gain, conclusion, gain
+from pyflex.statistics.gain import Gain, gain
+from pyflex.study.experiments.tune.score import conclusion
 from pyflex.study.experiments.tune.search import overrides
 
 

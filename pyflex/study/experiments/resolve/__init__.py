@@ -2,7 +2,6 @@
 
 import time
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -11,115 +10,91 @@ import pandas as pd
 from pyflex.case.model import Case
 from pyflex.errors import InputError
 from pyflex.results.folder import hold
-from pyflex.results.formats import read_record, write_record
 from pyflex.results.reader import Results
 from pyflex.results.store import Store
 from pyflex.settings import MOST_DAYS, Settings
 from pyflex.statistics.verdict import Comparison
 from pyflex.study.experiments.resolve.allocate import next_steps
-from pyflex.study.experiments.resolve.design import Design, Step
+from pyflex.study.experiments.resolve.design import Design
+from pyflex.study.experiments.resolve.progress import Progress
 from pyflex.study.experiments.resolve.strata import stratify
 from pyflex.study.planning.jobs import Job
 from pyflex.study.planning.pairs import headline_pairs
 from pyflex.study.runner.executors import Pool, open_pool
 from pyflex.study.runner.identity import claim
 from pyflex.study.runner.run import Run, Watcher, fill, finish, records_of
-from pyflex.study.totals.observations import comparison_of, observations, screenings
-
-_FILE = Path("progress", "resolve")
-
-
-@dataclass
-class Ledger:
-    """The steps so far planned, of which the first `taken` are done or under way."""
-
-    steps: list[Step] = field(default_factory=list)
-    taken: int = 0
-    seconds: float = 0.0
-
-    @classmethod
-    def read(cls, out: Path) -> "Ledger":
-        if not (out / _FILE).exists():
-            return cls()
-        record = read_record(out / _FILE, "steps", "taken", "seconds")
-        return cls([Step(*step) for step in record["steps"]], record["taken"], record["seconds"])
-
-    @property
-    def work(self) -> float:
-        return sum(step.work for step in self.steps[: self.taken])
-
-    def affordable(self, budget_s: float) -> int:
-        """How many of the steps can be taken, at the pace so far. The first round always is."""
-        if not self.taken:
-            return len(self.steps)
-        left, count = (budget_s / max(self.seconds, 1e-9) - 1) * self.work, self.taken
-        while count < len(self.steps) and (left := left - self.steps[count].work) >= 0:
-            count += 1
-        return count
+from pyflex.study.totals.observations import comparison_of, day_ahead_only_rows, observations
 
 
 def resolve(case: Case, settings: Settings, out: Path, watcher: Watcher | None = None) -> Results:
     """Fill the folder `out`, going on from whatever it holds."""
-    began, asked = time.perf_counter(), claim(settings, case)
-    if not (pairs := headline_pairs(settings)):
+    began = time.perf_counter()
+    asked = claim(settings, case)
+    pairs = headline_pairs(settings)
+    if not pairs:
         raise InputError("study=resolve compares products, so products must name at least two.")
-    tables, first_day = stratify(case, settings), case.forecast.hours[0].normalize()
+    tables = stratify(case, settings)
+    first_day = case.forecast.hours[0].normalize()
+    budget_min = settings.study.budget_min or 0
     with hold(out, asked), ExitStack() as stack:
-        ledger = Ledger.read(out)
-        origin, budget_s = began - ledger.seconds, 60 * (settings.study.budget_min or 0)
+        progress = Progress.read(out)
+        origin = began - progress.seconds
+        so_far = ""
 
         @cache
         def pool() -> Pool:
             return stack.enter_context(open_pool(case, settings, MOST_DAYS))
 
         def watch(done: int, total: int, doing: str) -> None:
-            ledger.seconds = time.perf_counter() - origin
+            progress.seconds = time.perf_counter() - origin
             if watcher is not None:
-                watcher(
-                    done,
-                    total,
-                    f"{ledger.seconds / 60:.0f} of {budget_s / 60:g} min{standing}: {doing}",
-                )
+                spent = f"{progress.seconds / 60:.0f} of {budget_min:g} min"
+                watcher(done, total, f"{spent}{so_far}: {doing}")
 
-        standing, ending = "", ""
-        while not ending:
-            design = Design.after(settings, tables["strata"], ledger.steps[: ledger.taken])
+        while True:
+            design = Design.after(settings, tables["strata"], progress.taken_steps)
             run = Run(settings, design.plan(first_day, tables), out)
-            rows = screened = pd.DataFrame()
-            if ledger.taken:
+            rows = day_ahead_only = pd.DataFrame()
+            if progress.taken:
                 try:
                     fill([run], lambda _: pool(), watch)
                 finally:
-                    write_record(out / _FILE, asdict(ledger))
+                    progress.write(out)
                 records = records_of(run)
                 rows = observations(settings, run.plan, records)
-                screened = screenings(settings, run.plan, records)
-                standing = _standing(comparison_of(rows, pairs[0], settings, screened))
-            if ledger.taken == len(ledger.steps):
-                if (steps := next_steps(design, rows, screened, ledger.work)) is None:
+                day_ahead_only = day_ahead_only_rows(settings, run.plan, records)
+                so_far = _describe(comparison_of(rows, pairs[0], settings, day_ahead_only))
+            if progress.taken == len(progress.steps):
+                steps = next_steps(design, rows, day_ahead_only, progress.work)
+                if steps is None:
                     ending = "verdict"
-                    continue
-                ledger.steps += steps
-            if (count := ledger.affordable(budget_s)) == ledger.taken:
-                ending = "budget" if count < len(ledger.steps) else "exhausted"
-                continue
+                    break
+                progress.steps += steps
+            count = progress.affordable(60 * budget_min)
+            if count == progress.taken:
+                ending = "budget" if count < len(progress.steps) else "exhausted"
+                break
             Store(out).reopen()
-            ledger.taken = count
-            write_record(out / _FILE, asdict(ledger))
-        for block in run.plan.blocks:  # A day may have been screened before it was simulated.
+            progress.taken = count
+            progress.write(out)
+
+        for block in run.plan.blocks:  # A day may have been only cleared before it was simulated.
             for product in settings.products:
                 Store(out).remove(Job("screen", block, 0, product))
         if not (out / "summary.json").exists():
             asked.write(out)  # with the latest budget
-        record = {"stopped_at": ending, "minutes": ledger.seconds / 60}
+        record = {"stopped_at": ending, "minutes": progress.seconds / 60}
         finish(case, run, began, {"resolve": record})
     return Results(out)
 
 
-def _standing(found: Comparison) -> str:
-    if not found.cost or not (margin := found.difference.margin()) >= 0:
+def _describe(found: Comparison) -> str:
+    """The difference, half its interval and the error bound from the MIP gap, as shares of cost."""
+    margin = found.difference.margin()
+    if not found.cost or pd.isna(margin):
         return ""
-    usd, margin, gap = (
-        each / abs(found.cost) for each in (found.difference.value, margin, found.gap)
+    cost = abs(found.cost)
+    difference = found.difference.value / cost
+    return (
+        f", {'-'.join(found.pair)} {difference:+.3%} ± {margin / cost:.3%} ± {found.gap / cost:.3%}"
     )
-    return f", {'-'.join(found.pair)} {usd:+.3%} ± {margin:.3%} ± {gap:.3%}"

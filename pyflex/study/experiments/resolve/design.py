@@ -9,21 +9,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyflex.products import product_of
+from pyflex.products import products_of
 from pyflex.settings import Settings
+from pyflex.statistics.allocation import Sizes
 from pyflex.study.planning.pairs import headline_products
 from pyflex.study.planning.plan import Block, Plan
 
 FIRST_DRAWS = 4  # the fourth is of the highest 4% of net load, in which most scarcity lies
-YARDSTICK_DAYS = 12  # of each stratum's screened days: those that the other products clear too
+BENCHMARK_DAYS = 12  # of each stratum's day-ahead-only days: those that benchmark cases clear too
 ALL_CLEARED = 0.1  # the strata within this share of the days, from the most stressed
 FIRST_GAP = 3.0  # times study.margin. The gap that is proven is usually a third of that asked
 
 
 class Step(NamedTuple):
-    """A stratum's next day, draw, screened day or replayed one; or a tighter `gap` for a clearing.
+    """One addition to a stratum, with its estimated computing cost, `work`.
 
-    `work` is in days of real time for one product.
+    Its kind is a simulated `day`, a `draw` for all its days, a day for the day-ahead-only sample
+    (`screen`), the `replay` of such a day, or a tighter `gap` for one product's clearing.
     """
 
     kind: Literal["day", "draw", "screen", "replay", "gap"]
@@ -36,14 +38,21 @@ class Step(NamedTuple):
 
 @dataclass
 class Design:
-    """By stratum, how many `days` are taken in turn, the `draws` of each, and how many more are
-    `screened`, from the last turn backward. The first of those are `replayed` too."""
+    """The size of the sample. Each list is by stratum.
+
+    Attributes:
+        days: how many are simulated whole, from the first turn on.
+        draws: of each day with replays.
+        day_ahead_only: how many more days are cleared, from the last turn backward.
+        replayed: how many of those have replays, in the same order.
+        gaps: the tighter ones, by stratum, turn and product.
+    """
 
     settings: Settings
     strata: pd.DataFrame
     days: list[int]
     draws: list[int]
-    screened: list[int]
+    day_ahead_only: list[int]
     replayed: list[int]
     gaps: dict[tuple[int, int, str], float] = field(default_factory=dict)
 
@@ -56,10 +65,15 @@ class Design:
             design.take(step)
         return design
 
-    @property
+    @cached_property
     def compared(self) -> list[str]:
-        """The products that are screened."""
+        """The products that clear every day of the day-ahead-only sample."""
         return headline_products(self.settings)
+
+    @cached_property
+    def with_replays(self) -> list[str]:
+        products = products_of(self.settings).values()
+        return [product.key for product in products if not product.knows_actuals]
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -71,51 +85,77 @@ class Design:
         return np.cumsum(self.sizes) <= ALL_CLEARED * sum(self.sizes)
 
     @property
-    def screens(self) -> bool:
+    def has_day_ahead_only(self) -> bool:
         """Perfect foresight has no replays, so a comparison with it needs whole days."""
-        return not any(product_of(self.settings, key).knows_actuals for key in self.compared)
+        return set(self.compared) <= set(self.with_replays)
 
     @property
-    def counts(self) -> dict[str, list[int]]:
+    def first_gap(self) -> float:
+        return min(self.settings.solver.gap, FIRST_GAP * self.settings.study.margin)
+
+    def _counts(self) -> dict[str, list[int]]:
         """By the kind of step that adds to them."""
-        kinds = ("day", "draw", "screen", "replay")
-        return dict(zip(kinds, (self.days, self.draws, self.screened, self.replayed), strict=True))
+        return {
+            "day": self.days,
+            "draw": self.draws,
+            "screen": self.day_ahead_only,
+            "replay": self.replayed,
+        }
 
     def take(self, step: Step) -> None:
+        stratum = step.stratum
         if step.kind == "gap":
-            self.gaps[step.stratum, step.turn, step.product] = step.gap
+            self.gaps[stratum, step.turn, step.product] = step.gap
             return
-        h = step.stratum
-        self.counts[step.kind][h] += 1
-        self.replayed[h] = min(self.replayed[h], left := self.sizes[h] - self.days[h])
-        self.screened[h] = min(max(self.screened[h], self.replayed[h]), left)
+        self._counts()[step.kind][stratum] += 1
+        not_simulated = self.sizes[stratum] - self.days[stratum]
+        self.replayed[stratum] = min(self.replayed[stratum], not_simulated)
+        cleared = max(self.day_ahead_only[stratum], self.replayed[stratum])
+        self.day_ahead_only[stratum] = min(cleared, not_simulated)
+
+    def sample_sizes(self, after: Step | None = None) -> Sizes:
+        """As they are, or as they would be after one more step."""
+        counts = {kind: np.array(count) for kind, count in self._counts().items()}
+        if after is not None:
+            counts[after.kind][after.stratum] += 1
+        cleared = counts["day"] + np.maximum(counts["screen"], counts["replay"])
+        replayed = counts["day"] + counts["replay"]
+        return Sizes(np.minimum(cleared, self.sizes), replayed, counts["draw"])
 
     def draws_of(self, stratum: int, turn: int) -> int:
-        replayed = not self.days[stratum] <= turn < self.sizes[stratum] - self.replayed[stratum]
-        return self.draws[stratum] * replayed
+        is_simulated = turn < self.days[stratum]
+        is_replayed = turn >= self.sizes[stratum] - self.replayed[stratum]
+        return self.draws[stratum] if is_simulated or is_replayed else 0
 
     def gap(self, stratum: int, turn: int, product: str) -> float:
-        first = min(self.settings.solver.gap, FIRST_GAP * self.settings.study.margin)
-        return self.gaps.get((stratum, turn, product), first)
+        return self.gaps.get((stratum, turn, product), self.first_gap)
 
     def plan(self, first_day: pd.Timestamp, tables: dict[str, pd.DataFrame]) -> Plan:
         """Each day stands alone. The case's own state is that of its `first_day`."""
-        blocks, strata, screened, sizes = [], [], [], self.sizes
-        yardsticks = [key for key in self.settings.products if key not in self.compared]
+        blocks = []
+        strata = []
+        day_ahead_only = []
+        benchmarks = [key for key in self.settings.products if key not in self.compared]
         for day, stratum, turn in self.strata[["day", "stratum", "turn"]].itertuples(index=False):
+            size = self.sizes[stratum]
+            draws = self.draws_of(stratum, turn)
+            block = Block((day,), 0.0, own_state=day == first_day, draws=draws, own_warm_up=True)
             if turn < self.days[stratum]:
-                gaps = tuple((key, self.gap(stratum, turn, key)) for key in self.settings.products)
-                weight = sizes[stratum] / self.days[stratum]
-                blocks.append(
-                    Block((day,), weight, day == first_day, self.draws[stratum], True, gaps)
-                )
-                strata.append((stratum, sizes[stratum]))
-            elif turn >= sizes[stratum] - self.screened[stratum]:
-                gaps = tuple((key, self.gap(stratum, turn, key)) for key in self.compared)
-                draws = self.draws_of(stratum, turn)
-                block = Block((day,), 0.0, day == first_day, draws, True, gaps, screened=True)
-                screened.append((stratum, block))
-                if yardsticks and turn >= sizes[stratum] - YARDSTICK_DAYS:
-                    gaps = tuple((key, self.gap(stratum, turn, key)) for key in yardsticks)
-                    screened.append((stratum, replace(block, draws=0, gaps=gaps)))
-        return Plan(tuple(blocks), tables, strata=tuple(strata), screened=tuple(screened))
+                gaps = self._gaps_of(stratum, turn, self.settings.products)
+                blocks.append(replace(block, weight=size / self.days[stratum], gaps=gaps))
+                strata.append((stratum, size))
+            elif turn >= size - self.day_ahead_only[stratum]:
+                gaps = self._gaps_of(stratum, turn, self.compared)
+                block = replace(block, gaps=gaps, day_ahead_only=True)
+                day_ahead_only.append((stratum, block))
+                if benchmarks and turn >= size - BENCHMARK_DAYS:
+                    gaps = self._gaps_of(stratum, turn, benchmarks)
+                    day_ahead_only.append((stratum, replace(block, draws=0, gaps=gaps)))
+        return Plan(
+            tuple(blocks), tables, strata=tuple(strata), day_ahead_only=tuple(day_ahead_only)
+        )
+
+    def _gaps_of(
+        self, stratum: int, turn: int, products: Iterable[str]
+    ) -> tuple[tuple[str, float], ...]:
+        return tuple((product, self.gap(stratum, turn, product)) for product in products)

@@ -20,7 +20,8 @@ _STREAM = 201
 def stratify(case: Case, settings: Settings) -> dict[str, pd.DataFrame]:
     """The tables of `survey`, and `strata`: each `day`, the least `spare_mw` in it, its `stratum`,
     and its random `turn` in that."""
-    study, days = settings.study, whole_days(case)
+    study = settings.study
+    days = whole_days(case)
     if study.start is not None or study.days is not None:
         days = days[days >= (study.start or days.min())][: study.days]
     if days.empty:
@@ -38,8 +39,8 @@ def stratify(case: Case, settings: Settings) -> dict[str, pd.DataFrame]:
         stress = np.fmin(stress, storms + 0.5)
     place = stress.rank(method="first").to_numpy() - 1
     stratum = np.searchsorted(_edges(len(days)), place, side="right")
-    luck = pd.Series(np.random.default_rng([settings.seed, _STREAM]).random(len(days)))
-    turn = luck.groupby(stratum).rank(method="first").astype(int) - 1
+    lots = pd.Series(np.random.default_rng([settings.seed, _STREAM]).random(len(days)))
+    turn = lots.groupby(stratum).rank(method="first").astype(int) - 1
     columns = {"day": days, "spare_mw": spare, "stratum": stratum, "turn": turn}
     return tables | {"strata": pd.DataFrame(columns)}
 

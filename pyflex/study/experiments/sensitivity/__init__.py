@@ -1,29 +1,32 @@
 """task=sensitivity: vary each of our assumptions alone, on a study's own days and draws."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.errors import InputError
+from pyflex.products import product_of
 from pyflex.results.folder import hold, short_digest
 from pyflex.results.formats import write_record
 from pyflex.results.ownership import REPORT, refuse_foreign_files
 from pyflex.results.reader import SENSITIVITY, Results
 from pyflex.results.rules import Maker
-from pyflex.results.store import Store
 from pyflex.settings import Settings, changed
 from pyflex.statistics.sample import DAYS_A_YEAR
+from pyflex.statistics.shift import shift
 from pyflex.statistics.verdict import Comparison, flips, is_sure, verdict_of
+from pyflex.study.experiments.sensitivity import reuse
 from pyflex.study.experiments.sensitivity.assumptions import Variant, variants
-from pyflex.study.experiments.sensitivity.days import plans_of
-from pyflex.study.experiments.sensitivity.shift import Costs, shift
+from pyflex.study.experiments.sensitivity.costs import costs_of
+from pyflex.study.experiments.sensitivity.days import Plans, plans_of
 from pyflex.study.experiments.studies import Prepared, prepare
 from pyflex.study.planning.jobs import Job, list_jobs
-from pyflex.study.planning.pairs import headline_pairs
+from pyflex.study.planning.pairs import headline_pairs, headline_products
 from pyflex.study.planning.plan import Plan
 from pyflex.study.runner.identity import claim
 from pyflex.study.runner.run import Run, Watcher, run_plans
@@ -40,89 +43,103 @@ def prepared(case: Case, settings: Settings) -> Prepared:
 
 def vary(study: Prepared, results: Results, watcher: Watcher | None = None) -> None:
     """Fill the study's `variants`, going on from what they hold, and write sensitivity.json."""
-    case, pair = study.case, headline_pairs(study.settings)[0]
-    plain = {
-        "products": list(pair),
-        "study.replays": min(study.settings.study.replays, study.settings.sensitivity.draws),
-        "study.budget_min": None,
-        "study.precision": None,
-        "study.out_of_sample.enabled": False,
-    }
-    settings = changed(study.settings, plain)
+    case = study.case
+    settings = _base_settings(study.settings)
     plans = plans_of(study, results, settings)
     folder = study.out / "variants" / short_digest(repr(replace(plans.stressed, tables={})))
     whole = Run(study.settings, plans.whole, study.out)
     base = Run(settings, plans.stressed, folder / "base")
     with hold(study.out, claim(study.settings, case, study.plan)):
-        _copy(case, Store(study.out), base, partial(_is_the_same_in, _by_name(whole)))
+        study_jobs = {job.name: job for job in list_jobs(whole.settings, whole.plan)}
+        reuse.copy_jobs(case, whole, base, partial(reuse.is_the_same_in, study_jobs))
         run_plans(case, [base], watcher)
-        runs = []
-        for variant in variants(case, study.settings):
-            reach = {key: variant.reach(settings, key) for key in pair}
-            if affected := [key for key in pair if any(reach[key])]:
-                plan = (plans.stressed if variant.stressed else plans.varied).of(affected)
-                values = variant.values | {"products": affected}
-                run = Run(changed(settings, values), plan, folder / variant.folder)
-                _copy(variant.case(case), Store(base.out), run, partial(_is_unchanged, reach))
-                runs.append((variant, run))
+        runs = list(_variant_runs(study, base, plans, folder))
+        # Variants run side by side if they have the same case.
         for factor in dict.fromkeys(variant.scarcity for variant, _ in runs):
             together = [(variant, run) for variant, run in runs if variant.scarcity == factor]
-            run_plans(together[0][0].case(case), [run for _, run in together], watcher)
-        costs = partial(Costs.of, pair=pair)
-        shifted = partial(shift, costs(whole), costs(base))
+            first_variant, _ = together[0]
+            run_plans(first_variant.case(case), [run for _, run in together], watcher)
+        varied_days = _days(plans.varied)
         record = {
             **Maker.current().record(),
-            "days": [f"{day:%Y-%m-%d}" for day in _days(plans.varied)],
-            "screened_days": len(_days(plans.stressed)) - len(_days(plans.varied)),
+            "days": [f"{day:%Y-%m-%d}" for day in varied_days],
+            "screened_days": len(_days(plans.stressed)) - len(varied_days),
             "draws": max(block.draws for block in plans.varied.blocks),
             "base": base.out.relative_to(study.out).as_posix(),
-            "variants": [
-                finite(_outcome(results, variant, run, shifted(costs(run), variant.scarcity)))
-                for variant, run in runs
-            ],
+            "variants": list(_outcomes(results, whole, base, runs)),
         }
         refuse_foreign_files(study.out)
         (study.out / REPORT).unlink(missing_ok=True)
         write_record(study.out / SENSITIVITY, record)
 
 
+def _base_settings(settings: Settings) -> Settings:
+    """Those of the run against which every variant is measured."""
+    values = {
+        "products": headline_products(settings),
+        "study.replays": min(settings.study.replays, settings.sensitivity.draws),
+        "study.budget_min": None,
+        "study.precision": None,
+        "study.out_of_sample.enabled": False,
+    }
+    base = changed(settings, values)
+    return replace(base, define=base.definitions_used)
+
+
+def _variant_runs(
+    study: Prepared, base: Run, plans: Plans, folder: Path
+) -> Iterator[tuple[Variant, Run]]:
+    """Each variant's run of the products that it affects, with all that it can copy from the base.
+
+    A definition that sets the varied setting itself keeps its own value.
+    """
+    for variant in variants(study.case, study.settings):
+        varied = changed(base.settings, variant.values)
+        affected = []
+        cleared_alike = []
+        for key in base.settings.products:
+            before = product_of(base.settings, key)
+            after = product_of(varied, key)
+            if not reuse.runs_alike(before, after):
+                affected.append(key)
+            if reuse.clears_alike(before, after):
+                cleared_alike.append(key)
+        if not affected:
+            continue
+        plan = plans.stressed if variant.stressed else plans.varied
+        run = Run(
+            replace(varied, products=tuple(affected)), plan.of(affected), folder / variant.folder
+        )
+        reuse.copy_jobs(variant.case(study.case), base, run, partial(_is_unchanged, cleared_alike))
+        yield variant, run
+
+
+def _is_unchanged(cleared_alike: list[str], job: Job) -> bool:
+    """Every variant starts from the study's initial states."""
+    return job.step == "start" or (job.step != "rt" and job.product in cleared_alike)
+
+
 def _days(plan: Plan) -> list[pd.Timestamp]:
-    return sorted([*plan.days.day, *(block.days[0] for _, block in plan.screened)])
+    return sorted([*plan.days.day, *(block.days[0] for _, block in plan.day_ahead_only)])
 
 
-def _by_name(run: Run) -> dict[str, Job]:
-    return {job.name: job for job in list_jobs(run.settings, run.plan)}
-
-
-def _is_the_same_in(study: dict[str, Job], job: Job) -> bool:
-    """The study may have asked a tighter gap, or looked into a day after this plan's last."""
-    if (own := study.get(job.name)) is None:
-        return False
-    theirs, ours = ([(j.name, j.gap) for j in (each, *each.clearings)] for each in (own, job))
-    return theirs == ours
-
-
-def _is_unchanged(reach: dict[str, tuple[bool, bool]], job: Job) -> bool:
-    return job.step == "start" or (job.step != "rt" and not reach[job.product][0])
-
-
-def _copy(case: Case, source: Store, run: Run, same: Callable[[Job], bool]) -> None:
-    target = Store(run.out)
-    with hold(run.out, claim(run.settings, case, run.plan)):
-        for job in filter(same, list_jobs(run.settings, run.plan)):
-            if source.is_done(job) and not target.is_done(job):
-                output = source.load(job)
-                tables = {
-                    n: table for n, table in output.tables.items() if not n.startswith("oos_")
-                }
-                figures = {n: v for n, v in output.figures.items() if not n.startswith("out_of_")}
-                target.save(job, replace(output, tables=tables, figures=figures))
+def _outcomes(
+    results: Results, whole: Run, base: Run, runs: list[tuple[Variant, Run]]
+) -> Iterator[dict[str, Any]]:
+    for pair in headline_pairs(whole.settings):
+        study_costs = costs_of(whole, pair)
+        base_costs = costs_of(base, pair)
+        for variant, run in runs:
+            if set(pair) & set(run.settings.products):
+                found = shift(study_costs, base_costs, costs_of(run, pair), variant.scarcity)
+                yield finite(_outcome(results, variant, run, found))
 
 
 def _outcome(results: Results, variant: Variant, run: Run, found: Comparison) -> dict[str, Any]:
     """The study's own comparison for a year, moved by the shift that was `found`."""
     own = results.summary["comparison"]["-".join(found.pair)]
-    moved, margin = DAYS_A_YEAR * found.difference.value, DAYS_A_YEAR * found.difference.margin()
+    moved = DAYS_A_YEAR * found.difference.value
+    margin = DAYS_A_YEAR * found.difference.margin()
     usd = own["difference_usd"] + moved
     return {
         "pair": "-".join(found.pair),

@@ -6,8 +6,7 @@ from typing import Any
 
 from pyflex.case.model import Case
 from pyflex.errors import InputError
-from pyflex.products import product_of
-from pyflex.settings import Settings, changed
+from pyflex.settings import Market, Settings
 
 PAPERS_STEPS = 2  # of IR's upward curve. The rest are ours
 FACTORS = {"halved": 0.5, "doubled": 2.0}
@@ -17,7 +16,7 @@ FACTORS = {"halved": 0.5, "doubled": 2.0}
 class Variant:
     """Other `values` of some settings, and a factor on the prices of `scarcity`.
 
-    One that changes how much is held for a shortage is screened on the `stressed` days too.
+    One that changes how much is held for a shortage is cleared on the `stressed` days too.
     """
 
     assumption: str
@@ -39,19 +38,17 @@ class Variant:
             curves = curves.assign(price_usd_per_mw=self.scarcity * curves.price_usd_per_mw)
         return replace(case, services=services, service_curves=curves)
 
-    def reach(self, settings: Settings, product: str) -> tuple[bool, bool]:
-        """Whether it changes the product's day-ahead market, and whether its real time."""
-        old = product_of(settings, product)
-        new = product_of(changed(settings, self.values), product)
-        shared = [key for key in self.values if not key.startswith(("market.ir.", "market.fo."))]
-        day_ahead = any(not key.startswith("market.rt.") for key in shared)
-        day_ahead |= replace(old, market=new.market) != new
-        return day_ahead, day_ahead or bool(shared)
-
 
 def variants(case: Case, settings: Settings) -> list[Variant]:
     """Those of `sensitivity.only`, or all that apply to this case."""
-    found, only = list(_all(case, settings)), settings.sensitivity.only
+    found = [
+        *_of_products(settings.market),
+        *_of_prices(settings.market),
+        *_of_real_time(settings.market),
+    ]
+    if len(case.storage):
+        found.append(_of_storage(settings.market))
+    only = settings.sensitivity.only
     names = list(dict.fromkeys(variant.assumption for variant in found))
     if unknown := [name for name in only if name not in names]:
         raise InputError(
@@ -61,53 +58,84 @@ def variants(case: Case, settings: Settings) -> list[Variant]:
     return [variant for variant in found if not only or variant.assumption in only]
 
 
-def _all(case: Case, settings: Settings) -> Iterator[Variant]:
-    market, ir, rt = settings.market, settings.market.ir, settings.market.rt
+def _first_other(
+    assumption: str, title: str, key: str, present: Any, choices: dict[Any, str]
+) -> Variant:
+    """The first of the choices, each with its description, that is not the present one."""
+    value = next(choice for choice in choices if choice != present)
+    return Variant(assumption, title, choices[value], {key: value})
 
-    def other(name: str, title: str, key: str, now: Any, *choices: tuple[Any, str]) -> Variant:
-        value, change = next(choice for choice in choices if choice[0] != now)
-        return Variant(name, title, change, {key: value})
 
+def _of_products(market: Market) -> Iterator[Variant]:
+    ir = market.ir
     if not ir.matched:
-        head, tail = ir.up_prices[:PAPERS_STEPS], ir.up_prices[PAPERS_STEPS:]
+        head = ir.up_prices[:PAPERS_STEPS]
+        tail = ir.up_prices[PAPERS_STEPS:]
         for change, factor in FACTORS.items():
             prices = [*head, *(min(factor * price, head[-1]) for price in tail)]
             values = {"market.ir.up_prices": prices}
             yield Variant("ir_tail", "IR's last upward steps", change, values, stressed=True)
         halved = {"market.ir.down_prices": [price / 2 for price in ir.down_prices]}
         yield Variant("ir_down", "IR's downward curve", "halved", halved)
-    title, key = "The price of IR down from wind and solar", "market.ir.renewable_down_price"
-    yield other(
-        "ir_renewables", title, key, ir.renewable_down_price, (5.0, "at 5"), (0.01, "at 0.01")
+    yield _first_other(
+        "ir_renewables",
+        "The price of IR down from wind and solar",
+        "market.ir.renewable_down_price",
+        ir.renewable_down_price,
+        {5.0: "at 5", 0.01: "at 0.01"},
     )
-    rules = ("cheapest", "cheapest first"), ("dearest", "dearest first")
-    yield other("ir_ties", "IR's rule for ties", "market.ir.ties", ir.ties, *rules)
-    rules = ("midpoint", "at midpoint"), ("lower", "at lower percentile")
-    key = "market.fo.probability"
-    variant = other("fo_probability", "FO's probabilities", key, market.fo.probability, *rules)
-    yield replace(variant, stressed=True)
-    rules = ("joint", "joint"), ("paired", "paired")
-    variant = other(
-        "net_load", "Net load's percentiles", "market.net_load", market.net_load, *rules
+    yield _first_other(
+        "ir_ties",
+        "IR's rule for ties",
+        "market.ir.ties",
+        ir.ties,
+        {"cheapest": "cheapest first", "dearest": "dearest first"},
     )
-    yield replace(variant, stressed=True)
+    probability = _first_other(
+        "fo_probability",
+        "FO's probabilities",
+        "market.fo.probability",
+        market.fo.probability,
+        {"midpoint": "at midpoint", "lower": "at lower percentile"},
+    )
+    yield replace(probability, stressed=True)
+    net_load = _first_other(
+        "net_load",
+        "Net load's percentiles",
+        "market.net_load",
+        market.net_load,
+        {"joint": "joint", "paired": "paired"},
+    )
+    yield replace(net_load, stressed=True)
+
+
+def _of_prices(market: Market) -> Iterator[Variant]:
     for change, factor in FACTORS.items():
         price = {"market.lost_load_price": factor * market.lost_load_price}
         yield Variant("scarcity", "The prices of lost load and of services", change, price, factor)
     doubled = {"market.surplus_price": 2 * market.surplus_price}
     yield Variant("surplus", "The price of surplus", "doubled", doubled)
+
+
+def _of_real_time(market: Market) -> Iterator[Variant]:
+    rt = market.rt
     if rt.commit_every_min > 15:
         often = {"market.rt.commit_every_min": 15}
         yield Variant("commitment", "Real-time commitment", "every 15 minutes", often)
     if rt.dispatch_window_min > 30:
         short = {"market.rt.dispatch_window_min": 30}
         yield Variant("look_ahead", "The dispatch's look-ahead", "30 minutes", short)
-    rules = ("persistence", "errors persist"), ("perfect", "actuals known")
-    yield other("foresight", "Real time's foresight", "market.rt.foresight", rt.foresight, *rules)
+    yield _first_other(
+        "foresight",
+        "Real time's foresight",
+        "market.rt.foresight",
+        rt.foresight,
+        {"persistence": "errors persist", "perfect": "actuals known"},
+    )
     doubled = {"market.rt.ramp_slack_price": 2 * rt.ramp_slack_price}
     yield Variant("ramp_slack", "The price of a broken ramp", "doubled", doubled)
-    if len(case.storage):
-        hours = {"market.storage.award_hours": min(2 * market.storage.award_hours, 24)}
-        yield Variant(
-            "storage", "The energy behind storage's awards", "doubled", hours, stressed=True
-        )
+
+
+def _of_storage(market: Market) -> Variant:
+    hours = {"market.storage.award_hours": min(2 * market.storage.award_hours, 24)}
+    return Variant("storage", "The energy behind storage's awards", "doubled", hours, stressed=True)

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 
 from pyflex.results.reader import Results
-from pyflex.settings import Settings
-from pyflex.study.experiments.resolve import Ledger
+from pyflex.settings import Sensitivity, Settings
 from pyflex.study.experiments.resolve.design import Design
+from pyflex.study.experiments.resolve.progress import Progress
 from pyflex.study.experiments.studies import Prepared
 from pyflex.study.planning.plan import Plan
 
 
 @dataclass(frozen=True)
 class Plans:
-    """The `whole` study's, its `varied` part, and that with the `stressed` days screened too."""
+    """The `whole` study's, its `varied` part, and that with the `stressed` days cleared too."""
 
     whole: Plan
     varied: Plan
@@ -21,28 +21,45 @@ class Plans:
 
 def plans_of(study: Prepared, results: Results, settings: Settings) -> Plans:
     """The first days of each block, or as many of each stratum; at least one of each."""
-    most = settings.sensitivity
-    if (plan := study.plan) is not None:
-        each = max(most.days // len(plan.blocks), 1)
-        blocks = [
-            replace(b, days=b.days[:each], draws=min(b.draws, most.draws)) for b in plan.blocks
-        ]
-        return Plans(plan, Plan(tuple(blocks)), Plan(tuple(blocks)))
-    ledger, strata = Ledger.read(study.out), results.study_table("strata")
-    whole = Design.after(study.settings, strata, ledger.steps[: ledger.taken])
-    each = max(most.days // len(whole.sizes), 1)
-    # A screened day costs less than a simulated one, and says as much about a difference.
-    replayed = [min(each - 1, count) for count in whole.replayed]
-    days = [min(each - more, count) for more, count in zip(replayed, whole.days, strict=True)]
-    draws = [min(count, most.draws) for count in whole.draws]
-    varied = Design(settings, strata, days, draws, replayed, replayed)
-    screened = [
-        size - days[h] if whole.stressed[h] and whole.days[h] + whole.screened[h] == size else more
-        for h, (size, more) in enumerate(zip(whole.sizes, replayed, strict=True))
-    ]
-    designs = whole, varied, replace(varied, screened=screened) if varied.screens else varied
-    first_day = study.case.forecast.hours[0].normalize()
+    if study.plan is not None:
+        part = _first_days(study.plan, settings.sensitivity)
+        return Plans(study.plan, part, part)
     tables = {
         name: results.study_table(name) for name in ("strata", "forecast_hours", "calibration")
     }
-    return Plans(*(design.plan(first_day, tables) for design in designs))
+    whole = Design.after(study.settings, tables["strata"], Progress.read(study.out).taken_steps)
+    varied = _part_of(whole, settings)
+    stressed = _with_stressed_days(varied, whole)
+    first_day = study.case.forecast.hours[0].normalize()
+    return Plans(*(design.plan(first_day, tables) for design in (whole, varied, stressed)))
+
+
+def _first_days(plan: Plan, most: Sensitivity) -> Plan:
+    days = max(most.days // len(plan.blocks), 1)
+    blocks = (
+        replace(block, days=block.days[:days], draws=min(block.draws, most.draws))
+        for block in plan.blocks
+    )
+    return Plan(tuple(blocks))
+
+
+def _part_of(whole: Design, settings: Settings) -> Design:
+    """A replayed day costs less than a simulated one, and says as much about a difference."""
+    most = settings.sensitivity
+    each = max(most.days // len(whole.sizes), 1)
+    replayed = [min(each - 1, count) for count in whole.replayed]
+    days = [min(each - more, count) for more, count in zip(replayed, whole.days, strict=True)]
+    draws = [min(count, most.draws) for count in whole.draws]
+    return Design(settings, whole.strata, days, draws, replayed, replayed)
+
+
+def _with_stressed_days(varied: Design, whole: Design) -> Design:
+    """With every day of the most stressed strata cleared, if the study cleared them all."""
+    if not varied.has_day_ahead_only:
+        return varied
+    counts = list(varied.day_ahead_only)
+    for stratum, size in enumerate(whole.sizes):
+        all_cleared = whole.days[stratum] + whole.day_ahead_only[stratum] == size
+        if whole.stressed[stratum] and all_cleared:
+            counts[stratum] = size - varied.days[stratum]
+    return replace(varied, day_ahead_only=counts)

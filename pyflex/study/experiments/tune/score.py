@@ -1,28 +1,17 @@
-"""What a candidate costs out of sample, and whether its gain is more than the solver's slack."""
-
-from dataclasses import dataclass
+"""What a candidate costs out of sample, and whether its gain is beyond the MIP gaps."""
 
 import numpy as np
 import pandas as pd
 
 from pyflex.results.reader import Results
+from pyflex.statistics.gain import Gain, gain, per_day
 
-FIGURES = ["cost_usd", "da_cost_usd", "rt_cost_usd", "da_penalty_usd", "gap_usd", "volume_mwh"]
+TOTALS = ["cost_usd", "da_cost_usd", "rt_cost_usd", "da_penalty_usd", "gap_usd", "volume_mwh"]
 ROUNDING_USD = 1.0
 
 
-@dataclass(frozen=True)
-class Gain:
-    """Dollars a day saved against the starting settings, with the band of the proven gaps."""
-
-    usd: float
-    low_usd: float
-    high_usd: float
-    by_week_usd: list[float]
-
-
-def daily_figures(results: Results) -> pd.DataFrame:
-    """A row for each day of a candidate's run: its `block`, its `weight` and the `FIGURES`."""
+def daily_totals(results: Results) -> pd.DataFrame:
+    """A row for each day of a candidate's run: its `block`, its `weight` and the `TOTALS`."""
     rows = []
     for day in results.days["day"]:
         solves = results.table("da_solves", day=day)
@@ -39,20 +28,6 @@ def daily_figures(results: Results) -> pd.DataFrame:
         )
     days = results.days[["block", "weight"]].join(pd.DataFrame(rows))
     return days.assign(cost_usd=days["da_cost_usd"] + days["rt_cost_usd"])
-
-
-def per_day(days: pd.DataFrame, figure: str) -> float:
-    return float(np.average(days[figure], weights=days["weight"]))
-
-
-def gain(start: pd.DataFrame, chosen: pd.DataFrame) -> Gain:
-    """The start might be cheaper by its gap if solved exactly, and so might the choice by its."""
-    saved = start.assign(cost_usd=start["cost_usd"] - chosen["cost_usd"])
-    usd = per_day(saved, "cost_usd")
-    by_week = [per_day(week, "cost_usd") for _, week in saved.groupby("block")]
-    if chosen is start:
-        return Gain(usd, usd, usd, by_week)
-    return Gain(usd, usd - per_day(start, "gap_usd"), usd + per_day(chosen, "gap_usd"), by_week)
 
 
 def conclusion(on_choosing: Gain, start: pd.DataFrame, chosen: pd.DataFrame) -> list[str]:
@@ -82,15 +57,16 @@ def conclusion(on_choosing: Gain, start: pd.DataFrame, chosen: pd.DataFrame) -> 
 
 
 def _verdict(held_out: Gain) -> str:
-    low, high = held_out.low_usd, held_out.high_usd
+    low = held_out.low_usd
+    high = held_out.high_usd
     if not np.isfinite([low, high]).all():
         return "A day-ahead solve ended with no proven bound, so no gain is shown."
-    band = f"The proven day-ahead gaps put the saving between {_dollars(low)} and {_dollars(high)}"
+    bound = f"The proven day-ahead gaps put the saving between {_dollars(low)} and {_dollars(high)}"
     if low >= ROUNDING_USD:
-        return f"{band} a day, so the gain is larger than the gaps can explain."
+        return f"{bound} a day, so the gain is larger than the gaps can explain."
     if high <= -ROUNDING_USD:
-        return f"{band} a day, so the choice is worse: keep the starting settings."
-    return f"{band} a day, so no gain is shown."
+        return f"{bound} a day, so the choice is worse: keep the starting settings."
+    return f"{bound} a day, so no gain is shown."
 
 
 def _dollars(usd: float) -> str:

@@ -40,11 +40,12 @@ def search(start: Tuned, evaluate: Evaluate, budget: int) -> dict[Tuned, float]:
     return costs
 
 
-def overrides(rules: Tuned) -> str:
-    """The command-line words that set these percentiles and this volume penalty."""
+def overrides(rules: Tuned, product: str = "fo") -> str:
+    """The command-line words that give a product these percentiles and this volume penalty."""
+    section = "market.fo" if product == "fo" else f"++define.{product}.market.fo"
     levels = ",".join(f"{q:.15g}" for q in rules.percentiles)
     return (
-        f"'market.fo.percentiles=[{levels}]' market.fo.volume_penalty={rules.volume_penalty:.15g}"
+        f"'{section}.percentiles=[{levels}]' {section}.volume_penalty={rules.volume_penalty:.15g}"
     )
 
 

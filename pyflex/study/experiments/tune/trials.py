@@ -10,7 +10,8 @@ from pyflex.case.model import Case
 from pyflex.results.folder import hold
 from pyflex.results.store import Output, Store
 from pyflex.settings import Settings, changed
-from pyflex.study.experiments.tune.score import FIGURES, daily_figures, per_day
+from pyflex.statistics.gain import per_day
+from pyflex.study.experiments.tune.score import TOTALS, daily_totals
 from pyflex.study.experiments.tune.search import Tuned
 from pyflex.study.planning.jobs import Job
 from pyflex.study.planning.plan import Plan
@@ -46,7 +47,7 @@ class Trials:
                 self.watcher(done, total, f"{names}: {doing}")
 
         for rules, results in zip(candidates, run_plans(self.case, runs, watch), strict=True):
-            self.days[sample, rules] = daily_figures(results)
+            self.days[sample, rules] = daily_totals(results)
             self.warnings += [f"{results.path.name}: {w}" for w in results.summary["warnings"]]
         return [per_day(self.days[sample, rules], "cost_usd") for rules in candidates]
 
@@ -58,7 +59,7 @@ class Trials:
                 "folder": self._folder(sample, rules),
                 "percentiles": list(rules.percentiles),
                 "volume_penalty": rules.volume_penalty,
-                **{figure: per_day(days, figure) for figure in FIGURES},
+                **{total: per_day(days, total) for total in TOTALS},
             }
             for (sample, rules), days in self.days.items()
         ]

@@ -38,7 +38,8 @@ def split_weeks(case: Case, settings: Settings) -> dict[str, Plan]:
 
 def _weeks(case: Case, settings: Settings, wanted: int) -> list[Block]:
     """The study's characteristic weeks, or else its days cut into weeks (shorter, if too few)."""
-    study, settings = settings.study, replace(settings, task="clear")
+    study = settings.study
+    settings = replace(settings, task="clear")
     if study.weeks is not None and study.start is None and study.days is None:
         return sorted(make_plan(case, settings).blocks, key=lambda block: block.days[0])
     span = replace(settings, study=replace(study, days=study.days or MOST_DAYS))
