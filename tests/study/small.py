@@ -33,6 +33,14 @@ def write_case(folder, days=2):
     return folder
 
 
+def write_tight_case(folder, days):
+    """The same, with a fleet that runs short unless it commits a slow, dear unit."""
+    write_case(folder, days)
+    units = UNITS.replace("peaker,0,80,", "peaker,0,5,").replace("gas,20,90,", "gas,20,50,")
+    (folder / "units.csv").write_text(f"{units}old,10,40,40,40,300,500,8,no\n")
+    return folder
+
+
 def run(case_folder, out, **settings):
     """Run in this process, unless told otherwise, with few tiers and few commitments."""
     defaults = {

@@ -90,6 +90,7 @@ def assert_same_rows(one, first, other, second):
             pd.testing.assert_frame_equal(rows, other.table(name, second).drop(columns="product"))
 
 
+@pytest.mark.slow
 def test_a_product_like_a_benchmark_case_gives_its_results(small_case, tmp_path):
     define = {"Oracle_2": {"like": "perfect"}, "as_now": {"like": "none"}}
     study = ONE_DAY | {"replays": 1}
@@ -145,22 +146,24 @@ def test_sensitivity_varies_each_product_only_as_far_as_its_definition_lets_it(
     for outcome in outcomes:
         expected = own.summary["comparison"][outcome["pair"]]["difference_usd"]
         assert outcome["difference_usd"] == approx(expected, abs=1)
+    assert pyflex.verify(results.path) == []
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*load is unserved")
 def test_resolve_runs_whole_and_gives_every_pair_an_interval(tmp_path, monkeypatch):
     """No precision is that fine, so it goes on past its pilot until every day has its replay."""
     monkeypatch.setattr("pyflex.study.experiments.resolve.allocate.MOST_DRAWS", 1)
     monkeypatch.setattr("pyflex.study.experiments.resolve.allocate.LEAST_GAP", 1.0)
     study = {"scenarios": 50, "replays": 1, "budget_min": 1000, "precision": 1e-9}
     products = ["ir", "ramp", "none"]
-    case = small.write_case(tmp_path / "case", days=9)
+    case = small.write_tight_case(tmp_path / "case", days=8)
     results = run(case, tmp_path / "out", products=products, define={"ramp": RAMP}, study=study)
 
     assert results.summary["resolve"]["stopped_at"] == "exhausted"
     replays = pd.concat(map(results.study_table, ["replays", "screened_replays"]))
     usd = replays.set_index(["day", "product"]).eval("system_cost_usd - luck_usd").unstack()
-    assert usd[["ir", "ramp"]].count().tolist() == [9, 9]
+    assert usd[["ir", "ramp"]].count().tolist() == [8, 8]
     compared = results.summary["comparison"]
     assert compared["ir-ramp"]["difference_usd"] == approx(365 * (usd.ir - usd.ramp).mean())
     for pair in combinations(products, 2):
@@ -168,3 +171,4 @@ def test_resolve_runs_whole_and_gives_every_pair_an_interval(tmp_path, monkeypat
         assert found["low_usd"] <= found["difference_usd"] <= found["high_usd"]
     weather = results.table("replay_rt_actuals").groupby(["time", "participant"]).mw
     assert (weather.nunique() == 1).all()
+    assert pyflex.verify(results.path) == []

@@ -175,7 +175,6 @@ def screened(tmp_path_factory):
             root / "out",
             products=["ir", "fo", "none", "perfect"],
             study=study,
-            seed=int(__import__("os").environ.get("SEED", 0)),
         )
 
 

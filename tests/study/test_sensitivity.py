@@ -57,13 +57,9 @@ def tight(tmp_path_factory):
 
     The first two are varied. Gives the results, and the function for a run of its own.
     """
-    root, steps = (
-        tmp_path_factory.mktemp("tight"),
-        [Step(k, 0, 1) for k in ("day", "replay", "screen")],
-    )
-    folder = small.write_case(root / "case", days=3)
-    units = small.UNITS.replace("peaker,0,80,", "peaker,0,5,").replace("gas,20,90,", "gas,20,50,")
-    (folder / "units.csv").write_text(f"{units}old,10,40,40,40,300,500,8,no\n")
+    root = tmp_path_factory.mktemp("tight")
+    steps = [Step(kind, 0, 1) for kind in ("day", "replay", "screen")]
+    folder = small.write_tight_case(root / "case", days=3)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
             "pyflex.study.experiments.resolve.next_steps", lambda d, *_: [] if d.days[0] else steps
