@@ -8,7 +8,7 @@ define:
     reserves:
       - name: ramp_up
         direction: up
-        percentiles: [50, 97.5]
+        percentiles: [50, 95]
         prices: [55]
         response_min: 30
   call: # a call option on real-time energy, struck $10 above the expected price

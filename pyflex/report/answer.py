@@ -189,7 +189,7 @@ def _other_pairs(results: Results, compared: list[Pair]) -> Iterator[str]:
     every = pairs(results)
     resolved = sum(_best(results, pair).verdict() != UNRESOLVED for pair in every)
     yield f"The system costs {_each(results)}."
-    yield f"Of the {len(every)} pairs, {resolved} have a verdict. The report's evidence lists each."
+    yield f"There is a verdict on {resolved} of the {len(every)} pairs. The report lists each."
 
 
 def _others(results: Results, compared: list[Pair]) -> Iterator[str]:

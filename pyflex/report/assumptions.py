@@ -91,8 +91,8 @@ def assumptions(results: Results) -> list[str]:
         if holds:
             released += ", but for its held reserves,"
         points.append(
-            f"In real time {released} is released and every unit may move. "
-            + by_market(results, _real_time)
+            f"In real time {released} is released and every unit may move, upward at its upward "
+            "strike and downward at its downward strike. " + by_market(results, _real_time)
         )
     if results.has("case/outages"):
         points.append(
@@ -116,9 +116,9 @@ def _real_time(market: Market) -> str:
     sight = "the actuals" if rt.foresight == "perfect" else "the latest error persist"
     stage = "commitment's" if rt.settlement_price == "rtc" else "dispatch's"
     return (
-        "A unit moves upward at its upward strike, and downward at its downward strike. Fast units "
-        f"are committed every {rt.commit_every_min} minutes for the next {rt.commit_window_min}. "
-        f"Each window sees {sight}, and energy settles at the {stage} price."
+        f"Fast units are committed every {rt.commit_every_min} minutes for the next "
+        f"{rt.commit_window_min}. Each window sees {sight}, and energy settles at the {stage} "
+        "price."
     )
 
 

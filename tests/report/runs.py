@@ -120,6 +120,14 @@ RUNS = {
         },
     ),
     "like": (GRID, {"task": "clear", "products": list(LIKE), "define": LIKE, "study": GRID_STUDY}),
+    "replayed": (
+        {"storage": False},
+        {
+            "products": ["none", "ramp", "seer"],
+            "define": DEFINED | LIKE,
+            "study": {"days": 1, "scenarios": 20, "replays": 2},
+        },
+    ),
     "certain": ({"storage": False, "error_mw": 0.0}, {"task": "clear", "study": {"days": 1}}),
     "grid": (GRID, {"study": GRID_STUDY}),
     "grid_wide": (

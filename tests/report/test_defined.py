@@ -12,8 +12,10 @@ from pyflex import InputError, Results, Settings, analyse, compare, draw
 from pyflex.analysis import ANALYSES, PAIRED
 from pyflex.products import products_of
 from pyflex.products.labels import PRESET_LABELS, Labels
-from pyflex.report import DRAWINGS, write_report
+from pyflex.report import DRAWINGS, answer, write_report
 from pyflex.report.assumptions import assumptions, setting_texts
+from pyflex.statistics.sample import Estimate
+from pyflex.statistics.verdict import Comparison
 
 UNITS_AND_STORES = ("units", "storage")
 pytestmark = pytest.mark.slow
@@ -99,6 +101,34 @@ def test_bidders_keep_their_money_and_their_own_place_in_the_dispatch(stored, tm
         analyse(run, "settlements").set_index("product") for run in (stored("defined"), results)
     )
     assert new.da_buyers_usd["ramp"] == approx(old.da_buyers_usd["ramp"] - 30)
+
+
+def test_a_product_like_perfect_stands_beside_replays(stored):
+    results = stored("replayed")
+    assert list(analyse(results, "savings")["product"]) == ["ramp", "seer"]
+    assert set(analyse(results, "imbalance_risk")["product"]) == {"none", "ramp"}
+    assert set(analyse(results, "every_pair").measure) == {"replayed"}
+    assert "ramp less seer" in write_report(results).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("dearer", "headline"),
+    [
+        (
+            {"fo": 50, "ramp": 40, "margin": 30, "none": 60},
+            "call is the cheapest of the 5 designs.",
+        ),
+        ({"fo": 50, "ramp": 40, "none": 60}, "None of the 5 designs is shown to be cheaper than"),
+        ({}, "The 5 designs cost the same, to within 0.1%."),
+    ],
+)
+def test_the_cheapest_of_many_must_beat_every_other(stored, monkeypatch, dearer, headline):
+    def compared(_, pair):
+        usd = dearer.get(pair[0], 0) - dearer.get(pair[1], 0)
+        return Comparison(pair, Estimate(usd, 1), 10_000, 2, 0.001)
+
+    monkeypatch.setattr(answer, "_best", compared)
+    assert answer.headline(stored("defined")).startswith(headline)
 
 
 def test_runs_with_different_products_are_compared(stored, tmp_path):
