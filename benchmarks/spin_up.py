@@ -82,10 +82,10 @@ def run_up_to(rules: Rules, eve: Tables, today: DayAheadResult, hours: int) -> S
 
 
 def first_hour(rules: Rules, today: DayAheadResult, state: State) -> dict[str, float]:
-    operator = Operator(*rules, [today])
+    operator = Operator(*rules, [today], state)
     plan = operator.plan
     state = after_trips(rules[0], state, plan.times[0])
-    log = Log(plan, operator.grid, state)
+    log = Log(plan, operator.grid, state, operator.deployment.requirements)
     operator.run(state, log, PER_HOUR)
     tables = {n: rows[rows.time < plan.times[PER_HOUR]] for n, rows in log.tables(SOLVER).items()}
     prices = tables["rt_prices"].query("service == 'energy'").groupby("stage").price

@@ -4,10 +4,10 @@ defaults:
   - system: ercot_like
   - study: quick
   - executor: local
-  - design: paper
+  - design: null # operator, paper, matched, flat_ir, fo_each, or several: [paper,matched]
 
 task: study # study, clear, check, export, verify, report, tune, doctor, sensitivity
-products: [ir, fo] # any of ir, fo, ir_matched, none, perfect, and the names under define
+products: [ir, fo] # also none, perfect, ir_matched, caiso_ir, isone_options, ercot_drrs, and your own
 define: {} # products of your own: see docs/products.md
 engine: highs # highs, jump
 workers: null # local processes; null is one a core
@@ -50,6 +50,12 @@ study:
     check_scenarios: 1
 
 market:
+  sequence: operator # operator, paper. Three settings below follow it where they are null
+  virtuals: null # true, or false under paper
+  reliability:
+    enabled: null # true, or false under paper
+    percentile: 95 # of net load
+  strike_markup: 0.0 # widens each default strike by this share of its size
   lost_load_price: 9000
   surplus_price: 250
   make_whole: false
@@ -81,6 +87,7 @@ market:
     foresight: perfect # perfect, persistence
     settlement_price: rtc # rtc, rtd
     ramp_slack_price: 1000
+    offers: null # curve, or strikes under paper
   storage:
     award_hours: 1.0
     consecutive_hours: 24

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, Literal
 
-from pyflex.definitions.definition import PRESETS, Definition
+from pyflex.definitions.definition import OPERATORS, PRESETS, Definition
 from pyflex.definitions.flexibility_options import FlexibilityOptions
 from pyflex.definitions.imbalance_reserves import ImbalanceReserves
-from pyflex.definitions.reserve import NAME, NAME_RULE
+from pyflex.definitions.operators import operators_definition
+from pyflex.definitions.reserve import NAME, NAME_RULE, Reserve
 from pyflex.errors import InputError
 from pyflex.validation import MOST_PRICE, Section
 
@@ -22,6 +23,7 @@ MOST_DAYS = 3_660
 MOST_DRAWS = 999
 # A comparison has these beside its products' names, as verdicts or in the names of columns.
 _WORDS_OF_RESULTS = ("equivalent", "unresolved", "difference", "sampling_margin", "gap_band")
+_BY_SEQUENCE = {"virtuals": None, "reliability": {"enabled": None}, "rt": {"offers": None}}
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class RealTime(Section, key="market.rt"):
     foresight: Literal["perfect", "persistence"] = "perfect"
     settlement_price: Literal["rtc", "rtd"] = "rtc"
     ramp_slack_price: float = 1000.0
+    offers: Literal["curve", "strikes"] | None = None  # None follows `market.sequence`
 
     def _check(self) -> None:
         windows = ("commit_every_min", "commit_window_min", "dispatch_window_min")
@@ -50,6 +53,17 @@ class RealTime(Section, key="market.rt"):
             "(market.rt.commit_every_min + market.rt.dispatch_window_min - 15)",
         )
         self._positive(MOST_PRICE, "ramp_slack_price")
+
+
+@dataclass(frozen=True)
+class Reliability(Section, key="market.reliability"):
+    """The reliability unit commitment (RUC), and the percentile of net load that it covers."""
+
+    enabled: bool | None = None  # None follows `market.sequence`
+    percentile: float = 95.0
+
+    def _check(self) -> None:
+        self._within(0, 100, "percentile")
 
 
 @dataclass(frozen=True)
@@ -84,20 +98,35 @@ class Market(Section, key="market"):
     network: Literal["auto", "none", "base", "n-1"] = "auto"
     deployment_factor: float = 1.0
     overload_price: float = 5000.0
+    sequence: Literal["operator", "paper"] = "operator"
+    virtuals: bool | None = None  # None follows `sequence`
+    reliability: Reliability = Reliability()
+    strike_markup: float = 0.0
 
     def _check(self) -> None:
         self._positive(MOST_PRICE, "lost_load_price", "overload_price")
         self._within(0, 10, "deployment_factor")
         self._within(0, MOST_PRICE, "surplus_price", "forgiven_mw")
+        self._within(0, 100, "strike_markup")
         object.__setattr__(self, "ir", self.ir.derived(self.fo))
+        operator = self.sequence == "operator"
+        if self.virtuals is None:
+            object.__setattr__(self, "virtuals", operator)
+        if self.reliability.enabled is None:
+            object.__setattr__(self, "reliability", replace(self.reliability, enabled=operator))
+        if self.rt.offers is None:
+            offers: Literal["curve", "strikes"] = "curve" if operator else "strikes"
+            object.__setattr__(self, "rt", replace(self.rt, offers=offers))
 
     def as_given(self) -> dict[str, Any]:
         """As plain data, without what IR derives from FO."""
         return self.to_dict() | {"ir": self.ir.as_given().to_dict()}
 
     def updated(self, values: Mapping[str, Any]) -> "Market":
-        """The same market but for these nested values."""
+        """The same market but for these nested values. Another sequence brings its defaults."""
         given = self.as_given()
+        if values.get("sequence", self.sequence) != self.sequence:
+            given = _merged(given, _BY_SEQUENCE)
         if isinstance(values.get("ir"), Mapping) and values["ir"].get("matched") is True:
             given["ir"] = self.ir.to_be_matched().to_dict()  # FO's valuations replace its curves.
         return Market.from_dict(_merged(given, values))
@@ -311,6 +340,22 @@ class Settings(Section, key=""):
         for name in self.define:
             self.market_of(name)
 
+    def definition_of(self, product: str) -> Definition | None:
+        """The user's own, or that of an operator's product. The other presets have none."""
+        if product in OPERATORS:
+            return operators_definition(product, self.market.reliability.percentile)
+        return self.define.get(product)
+
+    def reserves_of(self, product: str) -> tuple[Reserve, ...]:
+        """What the operator buys under the product."""
+        market = self.market_of(product)
+        root = self.lineage(product)[-1]
+        if root in OPERATORS:
+            return operators_definition(root, market.reliability.percentile).reserves
+        if root in self.define:
+            return self.define[root].reserves
+        return market.ir.reserves() if root in ("ir", "ir_matched") else ()
+
     def lineage(self, product: str) -> list[str]:
         """The product, the one that it is `like`, and so on to a preset or a list of reserves."""
         names = [product]
@@ -332,9 +377,9 @@ class Settings(Section, key=""):
         for name in reversed(self.lineage(product)):
             if name == "ir_matched":
                 market = replace(market, ir=market.ir.to_be_matched())
-            elif name in self.define:
+            elif (definition := self.definition_of(name)) is not None:
                 try:
-                    market = market.updated(self.define[name].market)
+                    market = market.updated(definition.market)
                 except InputError as error:
                     own = str(error).replace("market.", f"define.{name}.market.", 1)
                     raise InputError(own) from None

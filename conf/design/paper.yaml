@@ -1,3 +1,4 @@
 # @package _global_
-# The defaults: a stepped IR demand curve, and one trigger for all FO buyers.
-market: {}
+# The paper's sequence: no reliability unit commitment, no virtual bids, and real time at the strikes.
+market:
+  sequence: paper

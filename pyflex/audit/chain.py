@@ -1,5 +1,8 @@
 """A run of consecutive days, each audited from where the one before it ended."""
 
+from pyflex.audit.physics.commitment import check_real_time_commitment, check_ruc
+from pyflex.audit.physics.contingency import check_deployment, lost_mw
+from pyflex.audit.products.bids import check_bidders_injections, check_bids
 from collections.abc import Mapping
 
 import numpy as np
@@ -18,7 +21,7 @@ from pyflex.audit.physics.balance import check_balance, check_shortfalls
 from pyflex.audit.physics.room import Room
 from pyflex.audit.physics.storage import check_storage
 from pyflex.audit.physics.units import check_units
-from pyflex.audit.prices.best_response import check_best_response, gains_by_moving
+from pyflex.audit.prices.best_response import check_best_response, check_energy_values, gains_by_moving
 from pyflex.audit.prices.duals import check_prices, cleared_prices
 from pyflex.audit.prices.lost_opportunity import check_lost_opportunity, check_other_ties
 from pyflex.audit.prices.ties import check_real_time_shares, check_shares
@@ -43,6 +46,7 @@ class Chain:
         self._kind = OptionsDay if system.design.is_fo else Day
         self.da = Past.from_frame(system, state)
         self.rt: Past | None = None  # until a day of real time has ended
+        self._lost: Floats | None = None  # to trips, whose reserves stay deployed past midnight
         self._own_state = False  # whether what the case states holds before the next day
 
     def audit(
@@ -66,6 +70,7 @@ class Chain:
             lines_gain = unused_room_usd(flows)
         room = Room(day, day.energy_dual_at)
         gains, planned = check_best_response(room, lines_gain), costs.day_ahead_costs(day)
+        check_energy_values(day)
         costs.check_costs(day, day.da, planned)
         costs.check_objective(day, planned, self.solver)
         check_shares(room)
@@ -75,8 +80,14 @@ class Chain:
                 gains = np.nan_to_num(gains_by_moving(room))
             check_lost_opportunity(room, gains, planned)
             check_other_ties(day)
+        if "ruc_schedule" in tables:
+            check_ruc(day)
         figures = self._settled(day, planned)
-        self.da = day.da.end
+        if day.rt is not None:
+            lost = lost_mw(day, day.rt, self._lost)
+            check_deployment(day, day.rt, lost)
+            self._lost = lost[:, len(day.rt.times) :]
+        self.da = day.planned_end
         self.rt = None if day.rt is None else day.rt.end
         self._own_state = False
         return figures
@@ -87,6 +98,8 @@ class Chain:
         """Check one more real time of the next day, and return its figures."""
         real_time = self._real_time_start(check, hours[0], tables, None)
         day = self._kind(check, self.system, hours, tables, (self.da, real_time))
+        assert day.rt is not None
+        check_deployment(day, day.rt, lost_mw(day, day.rt, None))
         return self._settled(day, costs.day_ahead_costs(day))
 
     def _real_time_start(
@@ -112,6 +125,7 @@ class Chain:
         others = day_figures(day)
         if day.rt is not None:
             _check_stage(day, day.rt, _flows(day, day.rt))
+            check_real_time_commitment(day, day.rt)
             change = costs.real_time_costs(day, day.rt)
             costs.check_costs(day, day.rt, change)
             costs.check_commitment_runs(day, self.solver)
@@ -150,6 +164,7 @@ def _check_terms(day: Day) -> None:
     check_demand_curves(day, net_load)
     check_levels(day, net_load)
     check_strikes(day)
+    check_bids(day)
     if day.buses:
         check_withdrawals(day, net_load)
 
@@ -160,6 +175,7 @@ def _flows(day: Day, stage: Stage) -> Flows | None:
 
 def _check_stage(day: Day, stage: Stage, flows: Flows | None) -> None:
     check_balance(day, stage)
+    check_bidders_injections(day, stage)
     check_reserve_holders(day, stage)
     check_units(day, stage, check_shortfalls(day, stage))
     check_storage(day, stage)

@@ -8,7 +8,8 @@ from pyflex.definitions.reserve import Reserve
 from pyflex.errors import InputError
 from pyflex.validation import Section
 
-PRESETS = ("ir", "ir_matched", "fo", "none", "perfect")
+OPERATORS = ("caiso_ir", "isone_options", "ercot_drrs")
+PRESETS = ("ir", "ir_matched", "fo", *OPERATORS, "none", "perfect")
 # Costs under different values of these cannot be compared.
 _SAME_FOR_ALL = ("network", "lost_load_price", "surplus_price", "overload_price")
 

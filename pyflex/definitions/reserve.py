@@ -32,12 +32,14 @@ class Reserve(Section, key=_KEY):
     name: str = ""
     direction: Literal["up", "down"] | None = None
     mw: tuple[float, ...] = ()
+    fleet_share: tuple[float, ...] = ()
     percentiles: tuple[float, ...] = ()
     prices: tuple[float, ...] = ()
     response_min: float = 60.0
     duration_h: float | None = None
     offline: bool = True
     offline_start_min: float | None = None
+    storage: bool = True
     ramp_share: float | None = None
     renewable_price: float | None = None
     includes: tuple[str, ...] = ()
@@ -83,14 +85,15 @@ class Reserve(Section, key=_KEY):
         self._need(self.name != opposite, "name", "agree with its direction")
 
     def _check_curve(self) -> None:
+        given = [name for name in ("percentiles", "fleet_share", "mw") if getattr(self, name)]
+        self._need(bool(given), "mw", "give each step's width, unless percentiles do")
+        self._need(len(given) == 1, given[-1], f"be left out where {given[0]} gives the steps")
         if self.percentiles:
-            self._need(not self.mw, "mw", "be left out where percentiles give the steps")
             check_percentiles(self, "percentiles", self.upward)
-        else:
-            self._need(bool(self.mw), "mw", "give each step's width, unless percentiles do")
-            self._positive(_MOST_MW, "mw")
-        steps = len(self.mw) or len(self.percentiles) - 1
-        check_prices(self, "prices", steps, "mw" if self.mw else "percentiles")
+        self._positive(_MOST_MW, "mw")
+        self._positive(1, "fleet_share")
+        steps = len(self.mw + self.fleet_share) or len(self.percentiles) - 1
+        check_prices(self, "prices", steps, given[0])
 
     def _check_sellers(self) -> None:
         self._within(1, 1440, "response_min")

@@ -94,8 +94,11 @@ def clear(posed: Posed, solver: Solver, engine: Engine, choices: bool) -> Cleari
 
 
 def _other_cost(posed: Posed, order: NameOrder, solution: Solution) -> float:
-    """What resources and storage add to the units' cost."""
+    """What resources, storage and bids add to the units' cost."""
     stores = solution.store_results
     mw = np.empty(stores.charge_mw.shape)
     mw[order.stores] = stores.discharge_mw - stores.charge_mw
-    return posed.demand.cost_usd(solution) + float(cycling_cost(posed.fleet.case, mw).sum())
+    bids = posed.bids.cost_usd_per_h(solution.bid_results.mw[: len(posed.bids.owner)])
+    return posed.demand.cost_usd(solution) + float(
+        bids.sum() + cycling_cost(posed.fleet.case, mw).sum()
+    )

@@ -8,10 +8,9 @@ import pandas as pd
 from pyflex.case.model import Case
 from pyflex.engine import Engine
 from pyflex.engine.solution import Solution
-from pyflex.engine.tables import Floats
 from pyflex.forecast.outlook import Outlook
 from pyflex.markets import clearing
-from pyflex.markets.day_ahead_problem import Posed, pose
+from pyflex.markets.day_ahead_problem import Expectations, Posed, pose
 from pyflex.markets.day_ahead_tables import day_ahead_tables
 from pyflex.markets.frames import MarketDay
 from pyflex.markets.outages import standing_at
@@ -30,16 +29,16 @@ def clear_day(
     outlook: Outlook,
     state: State,
     choices: bool = True,
-    real_time_prices: Floats | None = None,
+    expected: Expectations | None = None,
 ) -> MarketDay:
     """Clear the outlook's hours, from `state`.
 
     Args:
         choices: also find lost opportunities, and the awards under other rules for ties.
-        real_time_prices: those that the sellers of a reserve with a strike expect.
+        expected: what the sellers of options and the traders make of real time.
     """
     began = time.perf_counter()
-    posed = pose(case, product, outlook, state, real_time_prices)
+    posed = pose(case, product, outlook, state, expected)
     cleared = clearing.clear(posed, solver, engine, choices)
     results = day_ahead_tables(posed, cleared, solver)
     seconds = {"build": time.perf_counter() - began - sum(cleared.seconds.values())}

@@ -12,6 +12,8 @@ from pyflex.engine.lazy_limits import LazyLimits
 from pyflex.engine.tables import Floats
 from pyflex.forecast.outlook import Outlook
 from pyflex.markets import grid
+from pyflex.markets.bids import BidBlocks
+from pyflex.markets.energy_limits import day_ahead_budgets
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.outages import after_trips, known_day_ahead
 from pyflex.markets.state import State
@@ -20,6 +22,18 @@ from pyflex.products.demand import Demand
 from pyflex.products.flexibility_options import Buyers
 from pyflex.products.reserves import OptionTerms, option_terms, withdrawals
 from pyflex.products.resources import Resources
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """What the sellers of options and the traders make of real time.
+
+    Attributes:
+        real_time_prices: equally likely, by [scenario, hour, interval of that hour].
+    """
+
+    real_time_prices: Floats
+    trader_bids: BidBlocks | None
 
 
 @dataclass(frozen=True)
@@ -39,6 +53,7 @@ class Posed:
     outlook: Outlook
     demand: Demand
     state: State
+    bids: BidBlocks
     curves: tables.Steps
     options: dict[str, OptionTerms]
     withdrawals: Floats | None
@@ -51,32 +66,43 @@ def pose(
     product: Product,
     outlook: Outlook,
     state: State,
-    real_time_prices: Floats | None = None,
+    expected: Expectations | None = None,
+    injections: Floats | None = None,
 ) -> Posed:
-    """A product with strikes needs the `real_time_prices` that its sellers expect."""
+    """A product with strikes needs what its sellers have `expected`, and traders bid only with it.
+
+    `injections`, by [resource, hour], take the place of the median forecast.
+    """
     fleet = Fleet(case, product.market, 1.0, outlook.hours, product.reserves)
     state = after_trips(case, state, outlook.hours[0])
     resources = Resources(case, fleet.site(case.resources))
     if product.options is None:
-        demand = Demand(resources, outlook)
+        demand = Demand(resources, outlook, injections)
     else:
         demand = Buyers(product.options, resources, outlook)
 
-    curves = fleet.reserves.curves(outlook)
+    bids = BidBlocks.of_case(case, outlook.hours, product.has_virtual_bids)
+    if expected is not None and expected.trader_bids is not None:
+        bids = bids.joined(expected.trader_bids)
+
+    curves = fleet.reserves.curves(outlook, fleet.most_reserve_price())
     options = {}
     closeouts = np.zeros(curves.shape[:2])
     for reserve in product.reserves:
         if reserve.strike is not None:
-            assert real_time_prices is not None
-            options[reserve.name] = terms = option_terms(reserve, real_time_prices)
+            assert expected is not None
+            options[reserve.name] = terms = option_terms(reserve, expected.real_time_prices)
             closeouts[fleet.reserves.names.get_loc(reserve.name)] = terms.expected_closeout
     problem = _problem(fleet, demand, state, fleet.reserves.demand(curves, closeouts))
+    problem = replace(problem, bids=bids.table(fleet), **day_ahead_budgets(fleet, outlook.hours))
 
     shares = None
     if fleet.services.released.any():
         shares = withdrawals(product.reserves, resources, outlook)
     problem, watch = grid.day_ahead(fleet, demand, shares, problem)
-    return Posed(product, fleet, outlook, demand, state, curves, options, shares, problem, watch)
+    return Posed(
+        product, fleet, outlook, demand, state, bids, curves, options, shares, problem, watch
+    )
 
 
 def _problem(
@@ -89,7 +115,7 @@ def _problem(
     pmin = np.broadcast_to(fleet.pmin[:, None], shape)
     above_min = np.clip(costs.block_tops, pmin[..., None], fleet.top_mw(left)[..., None])
     sizes = np.diff(above_min, prepend=pmin[..., None], axis=2)
-    wanted = demand.wanted > 0
+    wanted = (demand.wanted > 0) & case.sells_flexibility[:, None, None]
     stores = fleet.stores(state)
     if fleet.market.storage.refill_daily:
         reach = stores.initial_mwh + stores.efficiency * left.mw[shape[0] :].sum(axis=1)
@@ -116,7 +142,7 @@ def _problem(
         **reserve_demand,
         reserve_offers=fleet.reserve_offers,
         flex_offers=tables.FlexOffers.filled(
-            (*shape, wanted.shape[1]),
+            wanted.shape,
             up=wanted,
             down=wanted,
             offline=wanted & fleet.fast[:, None, None],

@@ -7,12 +7,14 @@ from pyflex.case.costs import cycling_cost
 from pyflex.engine.problem import Problem
 from pyflex.engine.search import relative_gap, within
 from pyflex.engine.solution import Solution
+from pyflex.engine.tables import Floats
 from pyflex.markets import frames, grid_tables
 from pyflex.markets.clearing import Clearing
 from pyflex.markets.day_ahead_prices import price_tables
 from pyflex.markets.day_ahead_problem import Posed
 from pyflex.markets.day_ahead_terms import terms_tables
 from pyflex.markets.frames import Operation, long, stack
+from pyflex.markets.participants import bidder_names
 from pyflex.network.lazy_limits import TransmissionLimits
 from pyflex.settings import Solver
 
@@ -25,12 +27,15 @@ def day_ahead_tables(posed: Posed, cleared: Clearing, solver: Solver) -> dict[st
     solution = cleared.solution
     awards = demand.awards(solution)
     stores = solution.store_results
+    bids = posed.bids
+    accepted = solution.bid_results.mw[: len(bids.owner)]
     done = Operation(
         on=solution.schedule.on > 0.5,
         unit_mw=solution.schedule.mw,
         store_mw=stores.discharge_mw - stores.charge_mw,
         stored_mwh=stores.stored_mwh,
         resource_mw=awards.mw,
+        bidder_mw=bids.by_owner(fleet.case, accepted),
         reserves=np.vstack([solution.reserve_awards.mw, solution.store_reserves.mw]),
         lost_load_mw=solution.lost_load_mw(problem.bids),
         surplus_mw=solution.surplus_mw(problem.bids),
@@ -38,7 +43,8 @@ def day_ahead_tables(posed: Posed, cleared: Clearing, solver: Solver) -> dict[st
     )
     resource_cost = awards.mw * demand.resources.cost[:, None]
     store_cost = cycling_cost(fleet.case, done.store_mw)
-    energy = np.vstack([fleet.costs.energy(done.unit_mw), store_cost, resource_cost])
+    bid_cost = bids.by_owner(fleet.case, bids.cost_usd_per_h(accepted))
+    energy = np.vstack([fleet.costs.energy(done.unit_mw), store_cost, resource_cost, bid_cost])
     no_load = done.on * fleet.costs.no_load
     costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(posed.state, done.on))
     short = [done.shortfalls(fleet, hours, problem.steps)]
@@ -51,8 +57,10 @@ def day_ahead_tables(posed: Posed, cleared: Clearing, solver: Solver) -> dict[st
     shortfalls = stack(short, ["item", "participant", "mwh", "usd"])
 
     cost = float(costs[["energy_usd", "no_load_usd", "startup_usd"]].to_numpy().sum())
-    objective = solution.outcome.objective_usd + demand.constant_usd
-    bound = cleared.bound_usd + demand.constant_usd
+    constant = demand.constant_usd + float(bids.cost_usd_per_h(0 * accepted).sum())
+    virtual = float((accepted * bids.price)[bids.virtual].sum())
+    objective = solution.outcome.objective_usd + constant
+    bound = cleared.bound_usd + constant
     penalty, volume = float(shortfalls.usd.sum()), _volume_usd(problem, solution)
     solves = {
         "time": hours[:1],
@@ -62,13 +70,14 @@ def day_ahead_tables(posed: Posed, cleared: Clearing, solver: Solver) -> dict[st
         "gap": relative_gap(objective, bound, cost),
         "gap_met": within(objective, bound, cost, solver.gap),
         "penalty_usd": penalty,
-        "flex_usd": objective - cost - penalty - volume,
+        "flex_usd": objective - cost - penalty - volume - virtual,
         "volume_usd": volume,
         "mean_price_low": cleared.price_range[0],
         "mean_price_high": cleared.price_range[1],
         "gap_asked": solver.gap,
-        "pricing_objective_usd": cleared.pricing_objective_usd + demand.constant_usd,
+        "pricing_objective_usd": cleared.pricing_objective_usd + constant,
         "ties_broken": cleared.ties_broken,
+        "virtual_usd": virtual,
     }
     names = {"participant": demand.resources.names}
     flex_awards = _flex_awards(posed, solution)
@@ -81,12 +90,35 @@ def day_ahead_tables(posed: Posed, cleared: Clearing, solver: Solver) -> dict[st
         **price_tables(posed, solution),
         "da_forecast": long(hours, dict(names), {"mw": demand.median}),
         **terms_tables(posed),
+        "da_bids": _bids(posed, accepted),
+        "da_energy_values": _energy_values(posed, solution),
         "da_storage": done.storage(fleet, hours),
         "da_costs": costs,
         "da_shortfalls": shortfalls,
         "da_solves": pd.DataFrame(solves),
         **network,
     }
+
+
+def _bids(posed: Posed, accepted_mw: Floats) -> pd.DataFrame:
+    """Each block that is in force, numbered within its owner's."""
+    bids = posed.bids
+    values = {"mw": bids.mw, "price": bids.price * (bids.mw != 0), "accepted_mw": accepted_mw}
+    table = long(posed.demand.hours, {"block": np.arange(len(bids.owner))}, values, sparse=True)
+    block = table.block.to_numpy(int)
+    own_number = pd.Series(bids.owner).groupby(bids.owner).cumcount().to_numpy(int) + 1
+    table["block"] = own_number[block]
+    table.insert(1, "participant", bidder_names(posed.fleet.case)[bids.owner[block]])
+    return table
+
+
+def _energy_values(posed: Posed, solution: Solution) -> pd.DataFrame:
+    """What a MWh more of each unit's daily limit would save, in every hour of that day."""
+    case = posed.fleet.case
+    limited = np.isfinite(case.daily_energy_mwh)
+    value = solution.budget_results.price @ posed.problem.budget_periods.counts
+    value = value[limited].clip(0, posed.fleet.lost_load_price).round(9)
+    return long(posed.demand.hours, {"participant": case.units.index[limited]}, {"price": value})
 
 
 def _choices(posed: Posed, cleared: Clearing, flex_awards: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -28,8 +28,7 @@ def _reserve_curves(posed: Posed) -> pd.DataFrame:
     reserves = posed.fleet.reserves
     axes = {"service": reserves.names, "step": np.arange(curves.shape[2]) + 1}
     table = long(posed.demand.hours, dict(axes), {"mw": curves.mw, "price": curves.price})
-    counts = {reserve.name: len(reserve.prices) for reserve in reserves.reserves}
-    own_steps = table.service.map(counts).astype(float).fillna(1)
+    own_steps = table.service.map(reserves.step_counts(posed.demand.hours)).astype(int)
     return table[table.step <= own_steps].reset_index(drop=True)
 
 
@@ -43,7 +42,7 @@ def _option_terms(posed: Posed) -> pd.DataFrame:
 def _ir_demand(posed: Posed) -> pd.DataFrame:
     rows = []
     for reserve in posed.product.market.ir.reserves():
-        curve = demand_curve(reserve, posed.outlook)
+        curve = demand_curve(reserve, posed.fleet.case, posed.outlook)
         steps = {"step": np.arange(len(reserve.prices)) + 1}
         values = {"mw": curve.mw.T, "price": curve.price.T}
         rows.append(long(posed.demand.hours, dict(steps), values, direction=reserve.direction))

@@ -76,8 +76,8 @@ def evening_before(
         name: rows.drop(columns="time").merge(hours.to_frame(name="time"), how="cross")
         for name, rows in first_hour.items()
     }
-    tables["da_costs"] = tables["da_costs"].iloc[:0]
-    tables["flex_awards"] = tables["flex_awards"].iloc[:0]
+    for name in tables.keys() & {"da_costs", "flex_awards", "ruc_schedule"}:
+        tables[name] = tables[name].iloc[:0]
     tables["da_schedule"] = steady(case.units.index, on=planned.on, mw=unit_mw)
     tables["da_storage"] = steady(case.storage.index, stored_mwh=stored)
     tables["da_forecast"] = steady(resources.names, mw=injections[:, -1] - error)

@@ -12,6 +12,7 @@ from pyflex.case.outages import Available
 from pyflex.definitions.reserve import Reserve
 from pyflex.engine import problem as tables
 from pyflex.engine.tables import Flags, Floats, Ints
+from pyflex.markets.participants import bidder_names
 from pyflex.markets.reserve_table import ReserveTable
 from pyflex.markets.state import State
 from pyflex.network.sites import sites_of
@@ -19,6 +20,7 @@ from pyflex.products.resources import Resources
 from pyflex.settings import Market
 
 _MW_TOLERANCE = 1e-6
+_MARGIN_USD = 0.01  # by which shedding load stays dearer than leaving a reserve short
 _LAST_RESORT = 100  # times the dearest of the market's other penalties
 
 
@@ -56,8 +58,11 @@ class Fleet:
         self.hours = hours
         self.sites = sites_of(case, market)
         self.lost_load_price = case.lost_load_price or case.firm_price or market.lost_load_price
-        self.costs = costs_at(case, times)
+        self.costs = costs_at(case, times, market.strike_markup)
         self.fast = case.fast.to_numpy(bool)
+        self.startable = self.fast.copy()
+        if market.sequence == "operator":
+            self.startable |= self._column("start_time_h") <= market.rt.commit_window_min / 60
         self.pmin, self.pmax = self._column("pmin_mw"), self._column("pmax_mw")
         self.must_run = case.units.must_run.to_numpy(bool)
         self._min_up_h, self._min_down_h = self._column("min_up_h"), self._column("min_down_h")
@@ -69,12 +74,14 @@ class Fleet:
         self.reserves = ReserveTable(case, reserves, market.storage.award_hours)
         self.services = self.reserves.services
         self.nesting = self.reserves.nesting
+        self.reserve_offers = self._reserve_offers()
         self._units = self._static_units()
         self.step_down = hours * self._units.ramp_down_mw_per_h
         # The most output above Pmin from which a unit can stop.
         self.stop_room = self._units.shutdown_mw - self.pmin
-        self.reserve_offers = self._reserve_offers()
-        self.store_services = tables.StoreServices(~self._may_sell(case.storage))
+        may_sell = self._may_sell(case.storage) & self.reserves.from_storage
+        self.store_services = tables.StoreServices(~may_sell)
+        self.bidder_sites = self.site(pd.DataFrame(index=bidder_names(case)))
         self._stores = self._static_stores()
         self.surplus_price = surplus_price(case, market)
         penalties = (self.lost_load_price, self.surplus_price, market.overload_price)
@@ -83,6 +90,20 @@ class Fleet:
     def periods(self, hours: Floats) -> Ints:
         """Times rounded up to whole intervals."""
         return np.ceil(np.minimum(hours, 1e6) / self.hours - 1e-9).astype(np.int64)
+
+    def most_reserve_price(self) -> Floats:
+        """By period, the dearest that upward reserves may be without load being shed to hold them.
+
+        A case in a benchmark's format keeps that format's own penalties.
+        """
+        costs = self.costs
+        if self.case.single_horizon:
+            return np.full(costs.no_load.shape[1], np.inf)
+        offers = self.reserve_offers
+        sellers = ((offers.online_mw + offers.offline_mw) @ self.services.upward) > 0
+        offer = np.maximum(costs.block_prices[..., -1], costs.strike_up[: len(sellers)])[sellers]
+        below = offer < self.lost_load_price - _MARGIN_USD
+        return self.lost_load_price - _MARGIN_USD - offer.max(axis=0, where=below, initial=0.0)
 
     def options(self) -> tables.Options:
         market = self.market
@@ -197,11 +218,11 @@ class Fleet:
         return self.case.units[name].to_numpy(float)
 
     def _from_off(self, hours: Floats) -> Floats:
-        """What each fast unit can reach in each of `hours` from a call, by [unit, time]."""
+        """What each startable unit can reach in each of `hours` from a call, by [unit, time]."""
         left = hours - self._column("start_time_h")[:, None]
         ramp = np.minimum(self._column("ramp_up_mw_per_h"), 1e12)[:, None]
         reach = np.minimum(self.pmax[:, None], self.pmin[:, None] + ramp * np.maximum(left, 0))
-        return np.where(self.fast[:, None] & (left >= -1e-9), reach, 0.0)
+        return np.where(self.startable[:, None] & (left >= -1e-9), reach, 0.0)
 
     def _edge_limit(self, limit: str, ramp: str) -> Floats:
         """The most output in a run's first or last interval.
@@ -228,10 +249,21 @@ class Fleet:
             shutdown_mw=self._edge_limit("shutdown_limit_mw", "ramp_down_mw_per_h"),
             min_up=np.maximum(self.periods(self._min_up_h), 1),
             min_down=np.maximum(self.periods(self._min_down_h), 1),
-            offline_mw=self._from_off(np.ones(1))[:, 0],
+            offline_mw=self._offline_reach(),
+            offline_rest=np.where(self.fast, 0, self.periods(self._min_down_h)),
             standby_usd=self.startups.usd[:, -1],
             **_bids(self.case.units),
         )
+
+    def _offline_reach(self) -> Floats:
+        """The most that all of a unit's awards may add up to while it is off.
+
+        A fast unit can also sell options, and those must be delivered within the hour.
+        """
+        within_the_hour = self._from_off(np.ones(1))[:, 0] * self.fast
+        counted = ~self.fast[:, None] | ~self.reserves.of_case
+        offered = (self.reserve_offers.offline_mw * counted).max(axis=1, initial=0.0)
+        return np.maximum(within_the_hour, offered)
 
     def _static_stores(self) -> tables.Stores:
         storage = self.case.storage
@@ -254,9 +286,14 @@ class Fleet:
         span = (self.pmax - self.pmin)[:, None]
         online = np.minimum(np.minimum(ramp, 1e12) * reserves.response_h, span)
         starts_in_time = self._column("start_time_h")[:, None] <= reserves.offline_start_h + 1e-9
-        offline = self._from_off(np.minimum(reserves.response_h, 1.0))
+        # A service that states no response time is due within the hour.
+        offline = self._from_off(np.where(reserves.response_h > 24, 1.0, reserves.response_h))
         offline *= reserves.offline & starts_in_time
-        sells = self.case.units.sells_reserves.to_numpy(bool)[:, None] | self.services.released
+        sells = np.where(
+            self.services.released,
+            self.case.sells_flexibility[:, None],
+            self.case.units.sells_reserves.to_numpy(bool)[:, None],
+        )
         sells &= self._may_sell(self.case.units)
         return tables.ReserveOffers(online * sells, offline * sells)
 

@@ -12,6 +12,7 @@ from pyflex.case.model import LOST_LOAD, SURPLUS
 from pyflex.engine.problem import Steps
 from pyflex.engine.tables import Flags, Floats
 from pyflex.markets.fleet import Fleet
+from pyflex.markets.participants import bidder_names
 from pyflex.markets.state import State
 
 NEGLIGIBLE = 1e-7
@@ -91,6 +92,7 @@ class Operation:
     store_mw: Floats
     stored_mwh: Floats
     resource_mw: Floats
+    bidder_mw: Floats
     reserves: Floats
     lost_load_mw: Floats
     surplus_mw: Floats
@@ -98,7 +100,14 @@ class Operation:
 
     def schedule(self, fleet: Fleet, times: pd.DatetimeIndex) -> pd.DataFrame:
         mw = np.vstack(
-            [self.unit_mw, self.store_mw, self.resource_mw, self.lost_load_mw, -self.surplus_mw]
+            [
+                self.unit_mw,
+                self.store_mw,
+                self.resource_mw,
+                self.bidder_mw,
+                self.lost_load_mw,
+                -self.surplus_mw,
+            ]
         )
         on = np.ones(mw.shape, dtype=bool)
         on[: len(self.on)] = self.on
@@ -135,7 +144,7 @@ def sellers(fleet: Fleet) -> list[str]:
 
 
 def participants(fleet: Fleet) -> list[str]:
-    return [*sellers(fleet), *fleet.case.resources.index]
+    return [*sellers(fleet), *fleet.case.resources.index, *bidder_names(fleet.case)]
 
 
 def costs(

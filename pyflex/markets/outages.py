@@ -10,6 +10,7 @@ from pyflex.case.model import Case
 from pyflex.case.outages import Available, available_mw, wholly_out
 from pyflex.engine.tables import Flags, Floats
 from pyflex.markets.state import State
+from pyflex.products import Product
 
 HOUR, QUARTER = pd.Timedelta(hours=1), pd.Timedelta(minutes=15)
 
@@ -17,6 +18,13 @@ HOUR, QUARTER = pd.Timedelta(hours=1), pd.Timedelta(minutes=15)
 def known_day_ahead(case: Case, hours: pd.DatetimeIndex) -> Available:
     """Planned outages, and the forced ones that started on an earlier day."""
     return available_mw(case, hours, HOUR, known_before=hours[0])
+
+
+def as_known_to(case: Case, product: Product) -> Case:
+    """Perfect foresight knows the day's trips as the others know planned outages."""
+    if case.outages is None or not product.knows_actuals:
+        return case
+    return replace(case, outages=case.outages.assign(forced=False))
 
 
 def after_trips(case: Case, state: State, time: pd.Timestamp) -> State:
@@ -77,6 +85,13 @@ class RealTimeOutages:
         if self.trips[now]:
             self._known = self._learnt(now)
         return bool(self.trips[now])
+
+    def lost_mw(self, now: int, mw: Floats) -> Floats:
+        """By unit, how much of the output `mw` the trips of the interval `now` take."""
+        interval = self._times[now : now + 1]
+        before = available_mw(self._case, interval, QUARTER, known_before=interval[0])
+        left = self._known.mw[: len(mw), now]
+        return np.maximum(np.minimum(mw, before.mw[: len(mw), 0]) - left, 0)
 
     def during(self, window: slice) -> Available:
         known = self._known

@@ -1,4 +1,4 @@
-"""Real time: rolling commitment (RTC) of fast units, and dispatch (RTD) every 15 minutes."""
+"""Real time: rolling commitment (RTC), and dispatch (RTD) every 15 minutes."""
 
 import time
 from collections.abc import Sequence
@@ -14,16 +14,20 @@ from pyflex.engine.problem import Problem
 from pyflex.engine.solution import Solution
 from pyflex.engine.tables import Flags, Floats, Ints
 from pyflex.engine.ties.offers import shared_equally
+from pyflex.markets.contingency import DEPLOYED_H, Deployment
+from pyflex.markets.energy_limits import EnergyLeft
 from pyflex.markets.frames import MarketDay
 from pyflex.markets.grid import RealTimeGrid
 from pyflex.markets.grid_tables import Loading
 from pyflex.markets.guide import Guide
 from pyflex.markets.order import NameOrder
 from pyflex.markets.outages import after_trips
+from pyflex.markets.real_time_status import StatusRules
 from pyflex.markets.real_time_tables import Log
 from pyflex.markets.results import DayAheadResult
+from pyflex.markets.start_orders import StartOrders
 from pyflex.markets.state import State
-from pyflex.markets.windows import PER_HOUR, Plan
+from pyflex.markets.windows import PER_HOUR, Bounds, Plan
 from pyflex.network.lazy_limits import TransmissionLimits
 from pyflex.pricing import pricing_run
 from pyflex.products import Product
@@ -52,13 +56,16 @@ def operate_day(
     """
     began = time.perf_counter()
     days = [today] if tomorrow is None else [today, tomorrow]
-    operator = Operator(case, product, solver, engine, days, errors_before)
+    state = after_trips(case, state, today.times[0])
+    operator = Operator(case, product, solver, engine, days, state, errors_before)
     plan = operator.plan
-    state = after_trips(case, state, plan.times[0])
     initial = state.table_at(plan.times[0])
-    log = Log(plan, operator.grid, state)
+    log = Log(plan, operator.grid, state, operator.deployment.requirements)
     state = operator.run(state, log, plan.today)
     state = replace(state, reserve_up_mw=log.share_awards())
+    state = operator.deployment.handed_over(
+        operator.orders.handed_over(state, plan.today), plan.today
+    )
     tables = log.tables(solver) | {"rt_initial_state": initial}
     return MarketDay(tables, state, {"real_time": time.perf_counter() - began})
 
@@ -82,11 +89,17 @@ class Operator:
         solver: Solver,
         engine: Engine,
         days: Sequence[DayAheadResult],
+        state: State,
         errors_before: Floats | None = None,
     ) -> None:
         plan = Plan(case, product, days, errors_before)
         self.plan, self.fleet, self.solver, self.engine = plan, plan.fleet, solver, engine
-        self._planned_cap = plan.descent(plan.on, plan.outages.excused)
+        self.status = StatusRules(plan)
+        self.orders = StartOrders(plan.fleet, state)
+        self.deployment = Deployment(plan, state)
+        self._energy = EnergyLeft(plan)
+        # No start that answers a trip can have been ordered before it, even across midnight.
+        self._last_trip = round((state.lost_h.max(initial=0.0) - DEPLOYED_H) * PER_HOUR)
         self.grid = None
         if (sites := plan.fleet.sites) is not None:
             self.grid = RealTimeGrid(plan, sites, pd.concat([day.flows for day in days]))
@@ -100,21 +113,15 @@ class Operator:
         """Commit and dispatch the day's first `intervals`."""
         every = self.fleet.market.rt.commit_every_min // _MINUTES
         for now in range(intervals):
-            if self.plan.outages.learn(now) or now % every == 0:
+            tripped = self.plan.outages.learn(now)
+            if tripped:
+                self._last_trip = now
+                self.deployment.trip(now, self.plan.outages.lost_mw(now, np.nan_to_num(state.mw)))
+            if tripped or now % every == 0:
                 binding = min(every - now % every, intervals - now)
                 commitment = self.commit(now, state, log, binding)
             state = self.dispatch(now, state, commitment, log)
         return state
-
-    def bounds(self, window: slice, state: State) -> tuple[Flags, Flags, Floats]:
-        """Where units must be on in a commitment, where they may be, and their most output."""
-        plan, fleet = self.plan, self.fleet
-        left = plan.outages.during(window)
-        must, may = fleet.status_bounds(state, left)
-        fast = fleet.fast[:, None]
-        planned = plan.on[:, window] & ~left.out[: len(may)]
-        cap = np.where(fast, fleet.pmax[:, None], self._planned_cap[:, window])
-        return np.where(fast, must, planned), np.where(fast, may, planned), cap
 
     def cleared(
         self, window: slice, problem: Problem, watch: LazyLimits, left_out_usd: float = 0.0
@@ -138,12 +145,29 @@ class Operator:
         plan = self.plan
         window = self.window(first, self.fleet.market.rt.commit_window_min)
         left = plan.outages.during(window)
-        must, may, cap = self.bounds(window, state)
-        out = left.out[: len(may)]
-        state, _ = plan.within_reach(state, may[:, 0], cap[:, 0], left)
-        problem, watch = self.posed(window, state, first - COMMITMENT_LAG, (must, may, cap))
+        order_time = max(first - PER_HOUR, self._last_trip)
+        earliest = self.orders.earliest(first, order_time)
+        bounds = self.status.bounds(window, state, earliest)
+        was_on = state.on == 1
+        must_run = None
+        if self._energy.any:
+            must_run = self._energy.must_run(first, state)
+            affordable = self._energy.can_start(window, must_run) | was_on[:, None]
+            bounds = bounds._replace(may=bounds.may & (affordable | bounds.must))
+        state, _ = plan.within_reach(state, bounds.may[:, 0], bounds.cap_mw[:, 0], left)
+        while True:
+            problem, watch = self.posed(window, state, first - COMMITMENT_LAG, bounds, must_run)
+            problem = self.status.with_notice(problem, window, earliest)
+            problem = self.status.with_later_costs(problem, window)
+            rows, problem, cleared = self.cleared(window, problem, watch)
+            on = np.zeros(bounds.may.shape, dtype=bool)
+            on[rows] = cleared.solution.schedule.on > 0.5
+            stay_on = self.status.late_stops(window, was_on, on, binding)
+            if not (stay_on & ~bounds.must).any():
+                break
+            bounds = Bounds(bounds.must | stay_on, bounds.may | stay_on, bounds.cap_mw)
 
-        rows, problem, cleared = self.cleared(window, problem, watch)
+        self.orders.give(first, order_time, was_on, on)
         warm = WarmStart(tuple(rows.tolist()), first)
         self._guide.learn(first, self.order.restored(cleared.guide))
         self._dispatch_guide.learn(first, self.order.restored(cleared.solution))
@@ -152,10 +176,8 @@ class Operator:
         if self.grid and isinstance(watch, TransmissionLimits):
             self.grid.learn(first, watch, problem, cleared.solution)
         log.commitment(first, binding, cleared, prices, float(plan.sunk_usd[window].sum()))
-
-        on = np.zeros(may.shape, dtype=bool)
-        on[rows] = cleared.solution.schedule.on > 0.5
-        return _Commitment(first, on, np.minimum(cap, plan.descent(on, out)))
+        descent = plan.descent(on, left.out[: len(on)])
+        return _Commitment(first, on, np.minimum(bounds.cap_mw, descent))
 
     def dispatch(self, now: int, state: State, commitment: _Commitment, log: Log) -> State:
         plan, fleet = self.plan, self.fleet
@@ -163,8 +185,13 @@ class Operator:
         periods = slice(now - commitment.first, window.stop - commitment.first)
         on, cap = commitment.on[:, periods], commitment.cap_mw[:, periods]
         left = plan.outages.during(window)
+        must_run = None
+        if self._energy.any:
+            must_run = self._energy.must_run(now, state, commitment.on[:, periods.start :])
+            cap = cap.copy()
+            cap[:, 0] = np.minimum(cap[:, 0], self._energy.most_mw(now, must_run))
         reachable, ramp_slack = plan.within_reach(state, on[:, 0], cap[:, 0], left)
-        whole, watch = self.posed(window, reachable, now, (on, on, cap))
+        whole, watch = self.posed(window, reachable, now, Bounds(on, on, cap), must_run)
         whole = self._dispatch_guide.guided(whole, now)
         if self._free.any():
             must, may = fleet.status_bounds(reachable, left)
@@ -187,6 +214,8 @@ class Operator:
         solution = self.order.restored(solution)
         self._dispatch_guide.learn(now, solution)
         done = log.dispatch(now, rows, problem.bids, solution.with_prices_of(prices), ramp_slack)
+        log.starts(now, on[:, 0] & (state.on == 0), self.orders.ordered)
+        self._energy.spend(now, done.unit_mw[:, now])
         reserve_up = done.reserves[: len(on), now] @ fleet.services.upward
         return state.after(
             on[:, :1],
@@ -200,11 +229,17 @@ class Operator:
         return slice(first, min(first + minutes // _MINUTES, len(self.plan.times)))
 
     def posed(
-        self, window: slice, state: State, known: int, bounds: tuple[Flags, Flags, Floats]
+        self, window: slice, state: State, known: int, bounds: Bounds, must_run: Flags | None = None
     ) -> tuple[Problem, LazyLimits]:
-        """When the actuals are known up to the interval `known`."""
+        """When the actuals are known up to the interval `known`.
+
+        Units that have an energy limit keep to it, given where they `must_run` later.
+        """
         injections = self.plan.seen(window, known)
         problem = self.plan.problem(window, state, injections, bounds)
+        problem = problem.edit("requirements", mw=self.deployment.requirements[:, window].copy())
+        if must_run is not None:
+            problem = replace(problem, **self._energy.budgets(window, must_run))
         if self.grid is None:
             resources = self.plan.resources
             sheddable = resources.sheddable(injections)

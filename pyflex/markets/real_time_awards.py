@@ -18,7 +18,7 @@ from pyflex.markets.state import State
 from pyflex.markets.windows import Plan
 
 
-def shared_awards(plan: Plan, initial: State, done: Operation) -> Floats:
+def shared_awards(plan: Plan, initial: State, done: Operation, requirements: Floats) -> Floats:
     """By [unit or store, interval, service]."""
     fleet, held = plan.fleet, done.reserves
     upward, counts = fleet.services.upward, fleet.nesting.counts.astype(float)
@@ -34,7 +34,7 @@ def shared_awards(plan: Plan, initial: State, done: Operation) -> Floats:
     room, most = np.maximum(room, held @ uses.T), np.maximum(most, held)
     ramp_share = np.where(uses > 0, uses, np.nan)
     sizes = np.fmin(most, np.nanmin(room[..., None] / ramp_share, axis=2))
-    needs = np.minimum(plan.requirements[:, : plan.today].T, held.sum(axis=0) @ counts.T)
+    needs = np.minimum(requirements[:, : plan.today].T, held.sum(axis=0) @ counts.T)
     entries = sparse.vstack(
         [sparse.kron(sparse.eye(sellers), uses), sparse.kron(np.ones((1, sellers)), counts)]
     )
@@ -60,12 +60,16 @@ def _limits(plan: Plan, initial: State, done: Operation) -> tuple[Floats, Floats
     before = np.column_stack([units.initial_high_mw, above[:, :-1]])
     starts = on & ~np.column_stack([units.initial_on, on[:, :-1]])
     # A stop that is planned for just after midnight limits the last interval too.
-    next_on = plan.on[:, [plan.today]] if len(plan.times) > plan.today else on[:, -1:]
+    next_on = plan.committed[:, [plan.today]] if len(plan.times) > plan.today else on[:, -1:]
     stops_next = ~np.column_stack([on[:, 1:] | out[:, 1:], next_on])
     top = np.minimum(fleet.top_mw(left), np.where(starts, units.startup_mw[:, None], np.inf))
     top = np.minimum(top, np.where(stops_next, units.shutdown_mw[:, None], np.inf))
     ramp_up, ramp_down = units.ramp_up_mw_per_h[:, None], units.ramp_down_mw_per_h[:, None]
     offline = np.minimum(units.offline_mw[:, None], fleet.top_mw(left)) * ~out
+    interval = np.arange(plan.today)
+    stopped = np.where(units.initial_on | ~units.status_known, 0, -units.initial_periods_off)
+    stopped = np.maximum.accumulate(np.where(on, interval + 1, stopped[:, None]), axis=1)
+    offline *= interval - stopped >= units.offline_rest[:, None]
     ramps_up = (ramp_up * hours < fleet.pmax[:, None] - pmin) & ~starts
     rise = np.where(ramps_up, ramp_up - (above - before) / hours, np.inf)
     fall = np.where(

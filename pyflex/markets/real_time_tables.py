@@ -6,14 +6,16 @@ import pandas as pd
 from pyflex.engine.problem import Bids
 from pyflex.engine.search import Cleared, relative_gap, within
 from pyflex.engine.solution import Solution
-from pyflex.engine.tables import Floats, Ints
+from pyflex.engine.tables import Flags, Floats, Ints
 from pyflex.markets import frames
 from pyflex.markets.frames import Operation, long, stack
 from pyflex.markets.grid import RealTimeGrid
 from pyflex.markets.grid_tables import Loading
+from pyflex.markets.outages import QUARTER
 from pyflex.markets.real_time_awards import shared_awards
+from pyflex.markets.real_time_offers import PRICE_DECIMALS
 from pyflex.markets.state import State
-from pyflex.markets.windows import PRICE_DECIMALS, Plan
+from pyflex.markets.windows import Plan
 from pyflex.pricing.lmp import energy_prices
 from pyflex.settings import Solver
 
@@ -21,7 +23,13 @@ _RAMP_TOLERANCE_MW = 1e-5
 
 
 class Log:
-    def __init__(self, plan: Plan, grid: RealTimeGrid | None, initial: State) -> None:
+    def __init__(
+        self, plan: Plan, grid: RealTimeGrid | None, initial: State, requirements: Floats
+    ) -> None:
+        """`requirements` are by [service, interval], and change as reserves are deployed."""
+        self._requirements = requirements
+        self._accepted = np.zeros((len(plan.bids.owner), plan.today))
+        self._starts: list[tuple[int, int, float]] = []
         self.plan, self.fleet, self._initial = plan, plan.fleet, initial
         case, count = plan.fleet.case, plan.today
         units, stores, services = len(case.units), len(case.storage), len(self.fleet.reserves.names)
@@ -31,6 +39,7 @@ class Log:
             store_mw=np.zeros((stores, count)),
             stored_mwh=np.zeros((stores, count)),
             resource_mw=np.zeros((len(case.resources), count)),
+            bidder_mw=np.zeros((len(plan.bidder_mw), count)),
             reserves=np.zeros((units + stores, count, services)),
             lost_load_mw=np.zeros(count),
             surplus_mw=np.zeros(count),
@@ -62,6 +71,7 @@ class Log:
         done.resource_mw[:, now : now + 1] = self.plan.resources.scheduled(
             solution.supply_results.mw[:, :1], self.plan.actuals[:, now : now + 1]
         )
+        self._accepted[:, now] = solution.bid_results.mw[: len(self._accepted), 0]
         done.reserves[rows, now] = solution.reserve_awards.mw[:, 0]
         done.reserves[len(done.on) :, now] = solution.store_reserves.mw[:, 0]
         done.lost_load_mw[now] = solution.lost_load_mw(bids)[0]
@@ -71,16 +81,22 @@ class Log:
         self._publish("rtd", now, 1, solution)
         return done
 
+    def starts(self, now: int, started: Flags, ordered: Floats) -> None:
+        """`ordered` is by unit, in intervals."""
+        self._starts += [(now, unit, ordered[unit]) for unit in np.flatnonzero(started).tolist()]
+
     def share_awards(self) -> Floats:
         """Apply the rule for ties to the day's ancillary awards. Returns what each running unit
         then holds upward at the end."""
         done, fleet = self._done, self.fleet
-        done.reserves[...] = shared_awards(self.plan, self._initial, done)
+        done.reserves[...] = shared_awards(self.plan, self._initial, done, self._requirements)
         return done.reserves[: len(done.on), -1] @ fleet.services.upward * done.on[:, -1]
 
     def tables(self, solver: Solver) -> dict[str, pd.DataFrame]:
         plan, fleet, done = self.plan, self.fleet, self._done
         times = plan.times[: plan.today]
+        done.bidder_mw[...] = plan.bids.by_owner(fleet.case, self._accepted)
+        required = {"mw": self._requirements[:, : plan.today]}
         services = ["energy", *fleet.reserves.names]
         prices = [
             long(times, {"service": services}, {"price": price}, stage=stage)
@@ -121,6 +137,8 @@ class Log:
             "rt_costs": self._costs(times),
             "rt_shortfalls": stack(short, ["item", "participant", "mwh", "usd"]),
             "rt_solves": solves,
+            "rt_requirements": long(times, {"service": fleet.reserves.names}, required),
+            "rt_starts": self._start_rows(times),
             **network,
         }
 
@@ -138,17 +156,29 @@ class Log:
         prices = np.vstack([energy, reserves])
         self._prices[stage][:, these] = prices.round(PRICE_DECIMALS) + 0.0
 
+    def _start_rows(self, times: pd.DatetimeIndex) -> pd.DataFrame:
+        """The starts that real time chose. The others were committed the day before."""
+        now, unit, ordered = np.reshape(self._starts, (-1, 3)).T
+        now, unit = now.astype(int), unit.astype(int)
+        chosen = self.fleet.fast[unit] | ~self.plan.committed[unit, now]
+        columns = {
+            "time": times[now[chosen]],
+            "participant": self.fleet.case.units.index[unit[chosen]],
+            "ordered": (times[0] + pd.to_timedelta(ordered[chosen] * QUARTER)).as_unit(times.unit),
+        }
+        return pd.DataFrame(columns)
+
     def _costs(self, times: pd.DatetimeIndex) -> pd.DataFrame:
-        """The change against the day-ahead plan, with units' moves priced at the strikes."""
+        """The change against the day-ahead schedule."""
         plan, fleet, done, today = self.plan, self.fleet, self._done, slice(self.plan.today)
         costs, cells = fleet.costs, (slice(len(done.on)), today)
-        moved = done.unit_mw - plan.unit_mw[:, today]
-        strike = np.where(moved > 0, costs.strike_up[cells], costs.strike_down[cells])
         supplied = done.resource_mw - plan.resource_mw[:, today]
+        bids = plan.bids.by_owner(fleet.case, plan.bids.cost_usd_per_h(self._accepted))
         energy = [
-            (moved * strike + plan.unsaved_usd_per_h[cells] * ~done.on) * fleet.hours,
+            plan.offers.change_usd_per_h(done.on, done.unit_mw) * fleet.hours,
             plan.storage.cost_usd(done.store_mw),
             supplied * plan.resources.cost[:, None] * fleet.hours,
+            (bids - plan.bidder_usd_per_h[:, today]) * fleet.hours,
         ]
         no_load = (done.on * 1.0 - plan.on[:, today]) * costs.no_load[cells]
         startup = fleet.start_cost(self._initial, done.on) - plan.start_usd[:, today]

@@ -28,6 +28,7 @@ class _Row(NamedTuple):
     deliverable: bool = False
     supply_bid: float = np.nan
     counts_energy: bool = False
+    from_storage: bool = True
 
 
 class ReserveTable:
@@ -52,6 +53,7 @@ class ReserveTable:
         self.of_case = np.arange(len(rows)) < len(case.services)
         self.response_h: Floats = column("response_h", float)
         self.offline = column("offline", bool) & column("upward", bool)
+        self.from_storage = column("from_storage", bool)
         self.offline_start_h: Floats = column("offline_start_h", float)
 
         counts = np.eye(len(rows), dtype=bool)
@@ -75,17 +77,32 @@ class ReserveTable:
             counts_energy=counts_energy,
         )
 
-    def curves(self, outlook: Outlook) -> tables.Steps:
-        """Every service's demand curve in the outlook's hours."""
+    def curves(self, outlook: Outlook, most_price: Floats) -> tables.Steps:
+        """Every service's demand curve in the outlook's hours.
+
+        Nested curves add up. Where an upward stack would pass `most_price`, which is by hour, the
+        top of each curve in it is cut in proportion.
+        """
         case = self._case
         curves = [Curve(*curve_at(case, name, outlook.hours)) for name in case.services.index]
-        curves += [demand_curve(reserve, outlook) for reserve in self.reserves]
+        curves += [demand_curve(reserve, case, outlook) for reserve in self.reserves]
         count = max((curve.mw.shape[1] for curve in curves), default=1)
         steps = tables.Steps.filled((len(curves), len(outlook.hours), count))
         for row, curve in enumerate(curves):
             steps.mw[row, :, : curve.mw.shape[1]] = curve.mw
             steps.price[row, :, : curve.mw.shape[1]] = curve.price
-        return steps
+        counts = self.nesting.counts
+        stacked = counts.T @ steps.scarcity_price * self.services.upward[:, None]
+        dearest_stack = (counts[..., None] * stacked).max(axis=1, initial=0.0)
+        share = np.minimum(most_price / np.maximum(dearest_stack, 1e-9), 1)
+        tops = steps.scarcity_price * np.where(dearest_stack > 0, share, 1)
+        return tables.Steps(steps.mw, np.minimum(steps.price, tops[..., None]))
+
+    def step_counts(self, hours: pd.DatetimeIndex) -> dict[str, int]:
+        """How many steps each service's curve has, without those that pad it."""
+        services = self._case.services.index
+        counts = {name: curve_at(self._case, name, hours[:1])[0].shape[1] for name in services}
+        return counts | {reserve.name: len(reserve.prices) for reserve in self.reserves}
 
     def demand(self, curves: tables.Steps, cost: Floats | float = 0.0) -> dict[str, Any]:
         """The problem's `requirements` and `steps`. `cost` is what every seller adds to its bid."""
@@ -137,4 +154,5 @@ def _of_reserve(reserve: Reserve, award_hours: float) -> _Row:
         deliverable=reserve.is_deliverable,
         supply_bid=np.nan if reserve.renewable_price is None else reserve.renewable_price,
         counts_energy=reserve.counts_energy,
+        from_storage=reserve.storage,
     )

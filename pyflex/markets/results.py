@@ -124,6 +124,22 @@ class DayAheadResult(MarketResult):
     _schedule = "da_schedule"
     _available = "da_forecast"
 
+    @cached_property
+    def ruc_on(self) -> Flags:
+        """By [unit, hour], what RUC added. Such hours have no day-ahead position."""
+        if "ruc_schedule" not in self.tables:
+            return np.zeros_like(self.on)
+        return self._by_participant(self.tables["ruc_schedule"], "on")[self.who.units] > 0
+
+    @property
+    def ruc_startup_usd(self) -> float:
+        return float(self.tables["ruc_costs"].startup_usd.sum()) if self.ruc_on.any() else 0.0
+
+    @cached_property
+    def energy_value(self) -> Floats:
+        """By [unit, hour], the dual of a daily energy limit, and 0 for a unit that has none."""
+        return self._by_participant(self.tables["da_energy_values"], "price")[self.who.units]
+
     def released_mw(self, service: str) -> Floats:
         """The awards of a reserve that real time releases."""
         return self._by_participant(select(self.tables["flex_awards"], service=service), "mw")

@@ -18,6 +18,7 @@ from pyflex.markets.outages import after_trips
 from pyflex.markets.real_time import Operator
 from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
+from pyflex.markets.windows import Bounds
 from pyflex.products import Product
 from pyflex.settings import Solver
 
@@ -35,7 +36,8 @@ def spin_up(
 ) -> State:
     """Real time's state before the day that was cleared as `today`.
 
-    It differs from `planned` only in the units' outputs and reserves, and the fast units' statuses.
+    It differs from `planned` only in the units' outputs and reserves, and in the statuses of the
+    units that real time can start.
 
     Args:
         planned: the state from which `today` was cleared.
@@ -50,7 +52,7 @@ def spin_up(
     status_stated = ~np.isnan(stated.on)
     output_stated = ~np.isnan(stated.mw)
     evening = evening_before(case, today, planned, output_stated, last_hour, errors_before)
-    operator = Operator(evening.case, product, solver, engine, [evening.plan, today])
+    operator = Operator(evening.case, product, solver, engine, [evening.plan, today], evening.state)
     plan = operator.plan
 
     # It sees as far into the day as the last commitment of the day before would.
@@ -58,7 +60,8 @@ def spin_up(
     ahead_min = max(rules.commit_window_min - 60, rules.dispatch_window_min)
     window = operator.window(0, 60 * EVENING_HOURS + ahead_min)
     first = evening.state
-    must, may, cap = operator.bounds(window, first)
+    # No order is in the way, since all that matters of the evening is how it ends.
+    must, may, cap = operator.status.bounds(window, first, np.zeros(len(case.units)))
     for bound in (must, may):
         bound[status_stated, :EVENING] = plan.on[status_stated, :EVENING]
     held = output_stated & (planned.on == 1)
@@ -67,13 +70,16 @@ def spin_up(
     # Hours below zero have kept each status until it began. The problem itself has no use for them.
     reachable = replace(first, hours=np.maximum(first.hours, 0))
     reachable, _ = plan.within_reach(reachable, may[:, 0], cap[:, 0], plan.outages.during(window))
-    problem, watch = operator.posed(window, reachable, EVENING - 1, (must, may, cap))
-    problem, reward_usd = _with_outputs_held(_with_storage_idle(problem), held)
+    problem, watch = operator.posed(window, reachable, EVENING - 1, Bounds(must, may, cap))
+    problem = operator.status.with_later_costs(problem, window)
+    problem, reward_usd = _with_outputs_held(_with_storage_idle(problem), held, planned.mw)
     rows, _, cleared = operator.cleared(window, problem, watch, reward_usd)
 
     solution = operator.order.restored(cleared.solution)
-    on = np.zeros((len(case.units), EVENING), dtype=bool)
-    on[rows] = solution.schedule.on[:, :EVENING] > 0.5
+    whole = np.zeros(may.shape, dtype=bool)
+    whole[rows] = solution.schedule.on > 0.5
+    on = whole[:, :EVENING]
+    operator.orders.give(0, -rules.commit_window_min // 15, first.on == 1, whole)
     mw = np.zeros(len(on))
     mw[rows] = solution.schedule.mw[:, EVENING - 1]
     reserve_up = np.zeros(len(on))
@@ -81,7 +87,7 @@ def spin_up(
     end = first.after(on, plan.fleet.hours)
     unchanged = (on == plan.on[:, :EVENING]).all(axis=1)
     return replace(
-        planned,
+        operator.orders.handed_over(planned, EVENING),
         on=end.on,
         hours=np.where(unchanged, planned.hours, end.hours),
         mw=np.where(output_stated, planned.mw, mw * end.on),
@@ -99,13 +105,15 @@ def _with_storage_idle(problem: Problem) -> Problem:
     return problem.edit("store_plans", floor_mwh=floor, room_mwh=room)
 
 
-def _with_outputs_held(problem: Problem, held: Flags) -> tuple[Problem, float]:
-    """The `held` units are paid so well before midnight that they do not fall below their plan.
+def _with_outputs_held(problem: Problem, held: Flags, mw: Floats) -> tuple[Problem, float]:
+    """The `held` units are paid so well before midnight that they do not fall below their `mw`.
 
     Returns the problem, and what that reward takes off its cost.
     """
     offers = problem.offers
     price = offers.price.copy()
-    price[held, :EVENING, 0] = -2 * problem.options.surplus_price
+    tops = problem.units.pmin_mw[:, None, None] + offers.mw[:, :EVENING].cumsum(axis=2)
+    rewarded = held[:, None, None] & (tops <= mw[:, None, None] + 1e-9)
+    price[:, :EVENING][rewarded] = -2 * problem.options.surplus_price
     reward_usd = ((offers.price - price) * offers.mw).sum() * problem.options.period_hours
     return problem.edit("offers", price=price), float(reward_usd)

@@ -10,6 +10,7 @@ from pyflex.engine.tables import Flags, Floats
 
 LONG_HOURS = 10_000.0  # in a status for longer than anything can depend on
 _UNIT_COLUMNS = ("on", "hours", "mw", "up_mw", "down_mw", "reserve_up_mw")
+_REAL_TIME_COLUMNS = ("due_h", "ordered_h", "lost_mw", "lost_h")
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,9 @@ class State:
 
     `hours` is the time in the present status. `up_mw`, `down_mw` and `reserve_up_mw` are the
     awards held while on, which limit the next ramp and the next stop.
+
+    Real time also hands on a start that is `due_h` ahead and was ordered `ordered_h` ago, and the
+    `lost_mw` of a trip, for which reserves stay deployed for `lost_h` more.
     """
 
     names: tuple[str, ...]  # the units', then the stores'
@@ -28,12 +32,17 @@ class State:
     down_mw: Floats
     reserve_up_mw: Floats
     stored_mwh: Floats
+    due_h: Floats
+    ordered_h: Floats
+    lost_mw: Floats
+    lost_h: Floats
 
     @classmethod
     def unknown(cls, case: Case) -> "State":
         nan, zero = np.full(len(case.units), np.nan), np.zeros(len(case.units))
         names = (*case.units.index, *case.storage.index)
-        return cls(names, nan, nan, nan, zero, zero, zero, case.storage.initial_mwh.to_numpy(float))
+        stored = case.storage.initial_mwh.to_numpy(float)
+        return cls(names, nan, nan, nan, zero, zero, zero, stored, nan, nan, zero, zero)
 
     @property
     def complete(self) -> bool:
@@ -46,20 +55,24 @@ class State:
 
     def to_frame(self) -> pd.DataFrame:
         for_stores = np.full(len(self.stored_mwh), np.nan)
-        columns = {name: np.append(getattr(self, name), for_stores) for name in _UNIT_COLUMNS}
+        columns = {
+            name: np.append(getattr(self, name), for_stores)
+            for name in (*_UNIT_COLUMNS, *_REAL_TIME_COLUMNS)
+        }
         stored = np.append(np.full(len(self.on), np.nan), self.stored_mwh)
         return pd.DataFrame({"participant": list(self.names), **columns, "stored_mwh": stored})
 
     def table_at(self, time: pd.Timestamp) -> pd.DataFrame:
         """As a table of results, for the day that starts from it."""
-        table = self.to_frame()
+        table = self.to_frame().drop(columns=list(_REAL_TIME_COLUMNS))
         table.insert(0, "time", time)
         return table
 
     @classmethod
     def from_frame(cls, case: Case, frame: pd.DataFrame) -> "State":
         rows = frame.set_index("participant")
-        units = {name: rows.loc[case.units.index, name].to_numpy(float) for name in _UNIT_COLUMNS}
+        columns = rows.columns.intersection([*_UNIT_COLUMNS, *_REAL_TIME_COLUMNS])
+        units = {name: rows.loc[case.units.index, name].to_numpy(float) for name in columns}
         stored = rows.loc[case.storage.index, "stored_mwh"].to_numpy(float)
         return replace(cls.unknown(case), **units, stored_mwh=stored)
 

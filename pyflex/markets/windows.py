@@ -3,20 +3,21 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyflex.case.costs import stop_discount
 from pyflex.case.model import Case
 from pyflex.case.outages import Available, available_mw
 from pyflex.engine import problem as tables
 from pyflex.engine.tables import Flags, Floats
 from pyflex.errors import InputError
+from pyflex.markets.bids import BidBlocks
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.outages import QUARTER, RealTimeOutages
+from pyflex.markets.real_time_offers import MOVE_USD_PER_MWH, RealTimeOffers
 from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
 from pyflex.markets.storage_plan import StoragePlan
@@ -25,8 +26,14 @@ from pyflex.products.arrays import SIGNS
 from pyflex.products.resources import Resources
 
 PER_HOUR = 4
-# Among choices that cost the same, keep to the day-ahead plan. Prices are rounded to hide these.
-_MOVE_USD_PER_MWH, _SWITCH_USD_PER_H, PRICE_DECIMALS = 2e-5, 1e-3, 4
+
+
+class Bounds(NamedTuple):
+    """By [unit, period]: where units must be on, where they may be, and their most output."""
+
+    must: Flags
+    may: Flags
+    cap_mw: Floats
 
 
 def actual_injections(case: Case, times: pd.DatetimeIndex) -> Floats:
@@ -46,7 +53,12 @@ def _by_quarter(hourly: Iterable[NDArray[Any]]) -> NDArray[Any]:
 
 
 class Plan:
-    """The day-ahead results of consecutive days, and the actuals, by [name, quarter hour]."""
+    """The day-ahead results of consecutive days, and the actuals, by [name, quarter hour].
+
+    Attributes:
+        on: the units that have a day-ahead position. `committed` adds those of RUC.
+        day: by interval, the number of the day whose energy limits hold in it.
+    """
 
     def __init__(
         self,
@@ -68,10 +80,21 @@ class Plan:
         who = days[0].who
         units = case.units.index
         self.on = _by_quarter(day.on for day in days)
+        self.committed = self.on | _by_quarter(day.ruc_on for day in days)
+        self.ruc_startup_usd = sum(day.ruc_startup_usd for day in days)
+        new_day = self.times.isin([span[0] for span in spans]) | (
+            self.times == self.times.normalize()
+        )
+        self.day = np.cumsum(new_day) - 1
+        self._days = days
         mw = _by_quarter(day.mw for day in days)
         self.unit_mw = mw[who.units]
         self.store_mw = mw[who.stores]
         self.resource_mw = mw[who.resources]
+        self.bids = BidBlocks.of_case(case, self.times, with_virtual=False)
+        self.bidder_mw = mw[who.bidders]
+        self.bidder_usd_per_h = _by_quarter(day.cost_usd("energy_usd")[who.bidders] for day in days)
+        self.energy_value = _by_quarter(day.energy_value for day in days)
         self.median = _by_quarter(day.available_mw[who.resources] for day in days)
         curves = [day.curves(fleet.reserves.names) for day in days]
         widths = _by_quarter(each.mw for each in curves)
@@ -82,29 +105,23 @@ class Plan:
         first_quarter = np.arange(len(self.times)) % PER_HOUR == 0
         start_usd = _by_quarter(day.cost_usd("startup_usd")[who.units] for day in days)
         self.start_usd = start_usd * first_quarter
-        self.outages = RealTimeOutages(case, self.times, spans, self.on)
+        self.outages = RealTimeOutages(case, self.times, spans, self.committed)
         # What is left of a slow unit's run after an outage may be of any length.
         out = available_mw(case, self.times, QUARTER).out[: len(units)]
-        self._cut_short = out.any(axis=1) & ~fleet.fast
+        self._cut_short = out.any(axis=1) & ~fleet.startable
 
         sold = [_by_quarter(day.flexibility_mw(way)[who.stores] for day in days) for way in SIGNS]
         stored = _by_quarter(day.stored_mwh for day in days)
-        self.storage = StoragePlan(fleet, self.store_mw, stored, sold, _MOVE_USD_PER_MWH)
+        self.storage = StoragePlan(fleet, self.store_mw, stored, sold, MOVE_USD_PER_MWH)
 
-        costs, pmin = fleet.costs, fleet.pmin[:, None]
-        up = costs.strike_up[: len(units)] + _MOVE_USD_PER_MWH
-        down = costs.strike_down[: len(units)] - _MOVE_USD_PER_MWH
-        self._prices = np.dstack([down, up])
-        self.unsaved_usd_per_h = stop_discount(costs, fleet.pmin) * self.on
-        self._pmin_usd = costs.no_load + np.where(
-            self.on,
-            down * pmin - self.unsaved_usd_per_h - _SWITCH_USD_PER_H,
-            up * pmin + _SWITCH_USD_PER_H,
-        )
-        # What the plan's energy cost beyond its downward strike: sunk, but part of the full cost.
-        # Offers below zero count by their size, or a windy night would allow no gap at all.
-        sunk = np.abs(costs.energy(self.unit_mw)) - down * self.unit_mw + self.unsaved_usd_per_h
-        self.sunk_usd = sunk.sum(axis=0) * fleet.hours
+        self.offers = RealTimeOffers(fleet, self.on, self.unit_mw, self.committed)
+        # Sunk, but part of the full cost against which a commitment's gap is measured.
+        sunk = self.offers.sunk_usd_per_h.sum(axis=0) + np.abs(self.bidder_usd_per_h).sum(axis=0)
+        self.sunk_usd = sunk * fleet.hours
+
+    @cached_property
+    def unit_lmp(self) -> Floats:
+        return _by_quarter(day.lmp[day.who.units] for day in self._days)
 
     @cached_property
     def actuals(self) -> Floats:
@@ -149,16 +166,16 @@ class Plan:
         return np.minimum((fleet.pmin + fleet.stop_room)[:, None] + rise, fleet.pmax[:, None])
 
     def problem(
-        self, window: slice, state: State, injections: Floats, bounds: tuple[Flags, Flags, Floats]
+        self, window: slice, state: State, injections: Floats, bounds: Bounds
     ) -> tables.Problem:
-        """`bounds` are where units must be on, where they may be, and their most output."""
         fleet = self.fleet
         shape = self.on[:, window].shape
         stores = fleet.stores(state)
         left = self.outages.during(window)
-        units, pmin, top = fleet.units(state, left), fleet.pmin[:, None], fleet.top_mw(left)
-        planned = np.clip(self.unit_mw[:, window], pmin, top)
+        units = fleet.units(state, left)
         required = self.requirements[:, window]
+        others = tables.copper_plate(shape[1]).copy()
+        others["bids"] = self.bids.table(fleet, window)
         pools, supplies = self.resources.supplies(injections)
         return tables.Problem(
             options=fleet.options(),
@@ -166,18 +183,14 @@ class Plan:
             units=replace(units, min_up=np.where(self._cut_short, 1, units.min_up)),
             commitment=tables.Commitment.filled(
                 shape,
-                on_min=bounds[0],
-                on_max=bounds[1],
-                cap_mw=bounds[2],
-                pmin_usd_per_h=self._pmin_usd[:, window],
+                on_min=bounds.must,
+                on_max=bounds.may,
+                cap_mw=bounds.cap_mw,
+                pmin_usd_per_h=self.offers.pmin_usd_per_h[:, window],
                 start_share=self.start_usd[:, window] == 0,
                 **fleet.unit_terms(left, window),
             ),
-            offers=tables.Offers.filled(
-                (*shape, 2),
-                mw=np.dstack([planned - pmin, top - planned]),
-                price=self._prices[:, window],
-            ),
+            offers=self.offers.blocks(window, fleet.top_mw(left)),
             startups=fleet.startups,
             services=fleet.services,
             nesting=fleet.nesting,
@@ -193,7 +206,7 @@ class Plan:
             store_plans=self.storage.within(window, stores, fleet.store_terms(left, window)),
             store_services=fleet.store_services,
             **tables.no_budgets(*shape),
-            **tables.copper_plate(shape[1]),
+            **others,
         )
 
     def within_reach(

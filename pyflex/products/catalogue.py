@@ -1,5 +1,7 @@
 """The presets, and the products that a run's settings define."""
 
+from dataclasses import replace
+
 from pyflex.case.model import Case
 from pyflex.definitions.definition import PRESETS
 from pyflex.errors import InputError
@@ -12,16 +14,17 @@ BASELINE = "none"
 def product_of(settings: Settings, key: str) -> Product:
     market = settings.market_of(key)
     root = settings.lineage(key)[-1]
-    if root in settings.define:
-        return Product(key, market, settings.define[root].reserves)
+    product = Product(
+        key,
+        market,
+        settings.reserves_of(key),
+        options=market.fo if root == "fo" else None,
+        knows_actuals=root == "perfect",
+        preset="" if root in settings.define else root,
+    )
     if root in ("ir", "ir_matched"):
-        reserves = market.ir.reserves()
-        return Product(
-            key, market, reserves, ties=(market.ir.ties, "cheapest", "dearest"), preset=root
-        )
-    if root == "fo":
-        return Product(key, market, options=market.fo, preset=root)
-    return Product(key, market, knows_actuals=root == "perfect", preset=root)
+        return replace(product, ties=(market.ir.ties, "cheapest", "dearest"))
+    return product
 
 
 def products_of(settings: Settings) -> dict[str, Product]:
@@ -40,9 +43,10 @@ def check_against_case(settings: Settings, case: Case) -> None:
     """Refuse a reserve whose name, or whose `includes`, does not fit the case's services."""
     directions = case.services.direction
     for root in dict.fromkeys(settings.lineage(key)[-1] for key in settings.products):
-        reserves = settings.define[root].reserves if root in settings.define else ()
+        reserves = settings.reserves_of(root)
         for place, reserve in enumerate(reserves):
-            where = f"define.{root}.reserves[{place}]"
+            owner = f"define.{root}" if root in settings.define else root
+            where = f"{owner}.reserves[{place}]"
             if directions.index.isin([reserve.name, reserve.energy_item]).any():
                 raise InputError(f"{where}.name: {case.name} already has a service {reserve.name}.")
             known = [each.name for each in reserves if each.direction == reserve.direction]

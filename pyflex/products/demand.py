@@ -31,9 +31,12 @@ class Demand:
         sheddable, dumpable: likewise, the most that may be shed, and dumped as surplus.
     """
 
-    def __init__(self, resources: Resources, outlook: Outlook) -> None:
+    def __init__(
+        self, resources: Resources, outlook: Outlook, injections: Array | None = None
+    ) -> None:
+        """`injections`, by [resource, hour], take the place of the median."""
         self.resources = resources
-        self.median = outlook.median()
+        self.median = outlook.median() if injections is None else injections
         self.hours = outlook.hours
         hours = len(self.hours)
         self.wanted = np.zeros((hours, 0))

@@ -46,6 +46,20 @@ class Product:
         """Whether its sellers need the expected real-time price in order to bid."""
         return any(reserve.strike is not None for reserve in self.reserves)
 
+    @property
+    def has_virtual_bids(self) -> bool:
+        return bool(self.market.virtuals) and not self.knows_actuals
+
+    @property
+    def has_reliability_commitment(self) -> bool:
+        """Perfect foresight always has, as an hourly market leaves no capacity for the quarters."""
+        return bool(self.market.reliability.enabled) or self.knows_actuals
+
+    def for_reliability(self) -> "Product":
+        """What RUC sees of it: the reserves that real time holds, and no virtual bids."""
+        market = replace(self.market, virtuals=False)
+        return replace(self, market=market, reserves=self.held_reserves, options=None)
+
     def without_strikes(self) -> "Product":
         reserves = tuple(replace(reserve, strike=None) for reserve in self.reserves)
         return replace(self, reserves=reserves)

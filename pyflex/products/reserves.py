@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyflex.case.model import Case
 from pyflex.definitions.reserve import Margin, Reserve
 from pyflex.forecast.outlook import Outlook
 from pyflex.products.arrays import NARROWEST_MW, Array, shares
@@ -29,7 +30,7 @@ class OptionTerms(NamedTuple):
     expected_closeout: Array
 
 
-def demand_curve(reserve: Reserve, outlook: Outlook) -> Curve:
+def demand_curve(reserve: Reserve, case: Case, outlook: Outlook) -> Curve:
     """Where energy counts toward it, the curve begins where the day-ahead schedule ends."""
     if reserve.percentiles:
         edges = list(reserve.percentiles)
@@ -38,7 +39,8 @@ def demand_curve(reserve: Reserve, outlook: Outlook) -> Curve:
         mw = reserve.sign * np.diff(outlook.net_load(edges), axis=0).T
         mw = np.where(mw > NARROWEST_MW, mw, 0.0)
     else:
-        mw = np.tile(reserve.mw, (len(outlook.hours), 1))
+        widths = reserve.mw or np.multiply(reserve.fleet_share, case.units.pmax_mw.sum())
+        mw = np.tile(widths, (len(outlook.hours), 1))
     return Curve(mw, np.zeros(mw.shape) + reserve.prices)
 
 

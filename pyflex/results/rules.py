@@ -16,6 +16,7 @@ RULES = 4
 # read. Any other setting that a folder lacks is read as its default.
 BEFORE_IT_EXISTED: dict[str, Any] = {
     "system.time_label": "start",
+    "market.sequence": "paper",
     "market.pricing": "fixed",
     "market.forgiven_mw": 0.0,
     "market.net_load": "paired",

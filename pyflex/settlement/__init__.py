@@ -12,7 +12,7 @@ from pyflex.settlement.day import Day
 from pyflex.settlement.energy import settle_energy
 from pyflex.settlement.flexibility_options import Options
 from pyflex.settlement.ledger import NEGLIGIBLE_USD, ledger_rows
-from pyflex.settlement.make_whole import settle_uplift, uplift_needed
+from pyflex.settlement.make_whole import ruc_losses, settle_uplift, uplift_needed
 from pyflex.settlement.reserves import settle_reserve, settle_service
 
 NEGLIGIBLE_MWH = 1e-7
@@ -30,7 +30,7 @@ def settle(
         `basis_risk`, on a network: time, participant, direction and usd.
     """
     market = product.market
-    day = Day(day_ahead, real_time)
+    day = Day(day_ahead, real_time, market.strike_markup)
     options = [Options(day, product.options, way) for way in SIGNS] if product.options else []
     entries = list(settle_energy(day))
     for service in day.case.services.index:
@@ -41,8 +41,8 @@ def settle(
         entries += each.entries()
     exercised = options if day.has_real_time else []
     uplift = uplift_needed(day, product, entries)
-    if market.make_whole:
-        entries.append(settle_uplift(day, uplift))
+    paid = uplift if market.make_whole else np.minimum(uplift, ruc_losses(day, entries))
+    entries.append(settle_uplift(day, paid))
     settled = {
         "ledger": ledger_rows(day.who.names, entries),
         "uplift": _uplift_rows(day, uplift),

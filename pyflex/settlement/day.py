@@ -13,7 +13,10 @@ from pyflex.products.arrays import INTERVAL_H, Array, shares
 class Day:
     """Arrays are by [participant, hour] or [participant, interval], and the operator comes last."""
 
-    def __init__(self, day_ahead: DayAheadResult, real_time: RealTimeResult | None) -> None:
+    def __init__(
+        self, day_ahead: DayAheadResult, real_time: RealTimeResult | None, strike_markup: float
+    ) -> None:
+        self._strike_markup = strike_markup
         self.case = day_ahead.case
         self.who = day_ahead.who
         self.da = day_ahead
@@ -66,7 +69,7 @@ class Day:
 
     @cached_property
     def _costs(self) -> Costs:
-        return costs_at(self.case, self.hours)
+        return costs_at(self.case, self.hours, self._strike_markup)
 
     @cached_property
     def available(self) -> Array:

@@ -36,14 +36,32 @@ def offered_costs(tables: Tables, units: pd.DataFrame, storage: pd.DataFrame) ->
 def uplift_needed(day: Day, product: Product, entries: Sequence[Entry]) -> Array:
     """max(0, offered cost - everything received) for each unit, and 0 for all others.
 
-    What a unit loses by a forced outage is its own, and is left out.
+    What a unit loses by a forced outage is its own, and is left out. A must-run unit commits
+    itself, and is not made whole.
     """
     tables = ChainMap(*(dict(market.tables) for market in day.markets))
     costs = offered_costs(tables, day.case.units, day.case.storage)
     cost = costs.reindex(day.who.names, fill_value=0.0).to_numpy()
     received = np.sum([entry.usd.sum(axis=1) for entry in entries], axis=0)
     need = cost - received - _lost_to_outages(day, product, entries)
-    return np.maximum(need, 0) * day.who.names.isin(day.case.units.index)
+    units = day.case.units
+    return np.maximum(need, 0) * day.who.names.isin(units.index[~units.must_run])
+
+
+def ruc_losses(day: Day, entries: Sequence[Entry]) -> Array:
+    """What each unit that RUC committed lost, in the hours with no day-ahead position."""
+    losses = np.zeros(len(day.who))
+    if day.has_real_time:
+        counted = day.da.ruc_on.any(axis=1, keepdims=True) & ~day.da.on
+        loss = _real_time_loss(day, entries)[day.who.units]
+        losses[day.who.units] = loss.sum(axis=1, where=day.by_interval(counted.astype(float)) > 0)
+    return np.maximum(losses, 0)
+
+
+def _real_time_loss(day: Day, entries: Sequence[Entry]) -> Array:
+    """By [participant, interval], the change in cost less what real time pays."""
+    cost = np.sum([day.rt.cost_usd(column) for column in COST_COLUMNS], axis=0)
+    return cost - sum(e.usd for e in entries if e.stage == "rt" and e.times.equals(day.intervals))
 
 
 def _lost_to_outages(day: Day, product: Product, entries: Sequence[Entry]) -> Array | float:
@@ -59,9 +77,7 @@ def _lost_to_outages(day: Day, product: Product, entries: Sequence[Entry]) -> Ar
     short = np.zeros(sold.shape, dtype=bool)
     short[: len(left)] = left < sold[: len(left)] - _SHORT_MW
     short[:, 1:] |= short[:, :-1].copy()
-    cost = sum(day.rt.cost_usd(column) for column in COST_COLUMNS)
-    received = sum(e.usd for e in entries if e.stage == "rt" and e.times.equals(day.intervals))
-    return np.maximum(((cost - received) * short).sum(axis=1), 0)
+    return np.maximum((_real_time_loss(day, entries) * short).sum(axis=1), 0)
 
 
 def settle_uplift(day: Day, uplift: Array) -> Entry:

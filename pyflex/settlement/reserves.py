@@ -34,9 +34,17 @@ def settle_reserve(day: Day, reserve: Reserve) -> Iterator[Entry]:
     operator_usd = charges.sum(axis=0) - cost if day.on_network else None
     yield Entry("da", name, day.hours, usd - charges, operator_usd)
     if reserve.counts_energy:
-        yield Entry("da", reserve.energy_item, day.hours, price * day.da.mw)
+        yield Entry("da", reserve.energy_item, day.hours, _energy_counted(day, price))
     if day.has_real_time:
         yield Entry("rt", name, day.intervals, _in_real_time(day, reserve, sold, price))
+
+
+def _energy_counted(day: Day, price: Array) -> Array:
+    """Physical energy earns the price, and withdrawals pay it. A virtual bid does neither, so the
+    loads pay for the physical energy that serves virtual demand, and keep what virtual supply
+    displaces."""
+    usd = price * day.da.mw * ~day.who.is_virtual[:, None]
+    return day.charged_to_load(usd, day.da.mw)
 
 
 def _in_real_time(day: Day, reserve: Reserve, sold: Array, price: Array) -> Array:

@@ -8,7 +8,7 @@ from pyflex.case.outages import Available
 from pyflex.forecast.distribution import Array
 from pyflex.markets.windows import Plan
 
-RUN_HOURS = 3.0  # over which a fast unit's start is spread
+RUN_HOURS = 3.0  # over which a start in real time is spread
 CLIMBING = 0.5  # of the reserves that a unit could hold just after its start: they slow its climb
 
 
@@ -32,7 +32,7 @@ class MeritOrder:
 
     @classmethod
     def of_commitment(cls, plan: Plan, left: Available) -> "MeritOrder":
-        """Of the units that the plan commits, the fast units and storage."""
+        """Of the units that the plan commits, those that real time can start, storage and bids."""
         top, beyond = _reach(plan, left)
         floor, mw, price, planned = _blocks(plan, left, top)
         return cls(plan, floor, mw, price, beyond, planned * plan.fleet.hours)
@@ -48,7 +48,11 @@ class MeritOrder:
         usd = costs.energy(top) - costs.energy(least) + costs.no_load * ~fleet.must_run[:, None]
         price = np.vstack([usd / np.maximum(top - least, 1e-9), costs.strike_up[units:]])
         mw = np.vstack([top - least, left.mw[units:]])
-        return cls(plan, least.sum(axis=0), mw, price, np.zeros(len(plan.times)))
+        floor = least.sum(axis=0) + plan.bids.mw.clip(max=0).sum(axis=0)
+        price[:units] += plan.energy_value
+        mw = np.vstack([mw, np.abs(plan.bids.mw)])
+        price = np.vstack([price, plan.bids.price])
+        return cls(plan, floor, mw, price, np.zeros(len(plan.times)))
 
     def costs(self, net_loads: Array) -> tuple[Array, Array]:
         """By path, the day's cost beyond the plan's, and its penalties."""
@@ -109,14 +113,14 @@ def _reach(plan: Plan, left: Available) -> tuple[Array, Array]:
 
     A slow unit has less output to give just after its start, and just before its stop.
     """
-    fleet, on, now = plan.fleet, plan.on, np.arange(len(plan.times))
-    out, fast = left.out[: len(on)], fleet.fast[:, None]
+    fleet, on, now = plan.fleet, plan.committed, np.arange(len(plan.times))
+    out, startable = left.out[: len(on)], fleet.startable[:, None]
     available = left.mw[: len(on)] * ~out
     since = now - np.maximum.accumulate(np.where(on, -np.inf, now), axis=1)
     ramp = np.minimum(fleet.case.units.ramp_up_mw_per_h.to_numpy(float), 1e9)[:, None]
     climb = fleet.pmin[:, None] + fleet.hours * ramp * np.clip(since - 1, 0, 1e9)
     descent = plan.descent(on, out)
-    top = np.minimum(available, np.where(fast, np.inf, np.minimum(climb, descent) * on))
+    top = np.minimum(available, np.where(startable, np.inf, np.minimum(climb, descent) * on))
     offered = np.minimum((fleet.reserve_offers.online_mw @ fleet.services.upward)[:, None], ramp)
     running = on & (since > 1) & np.column_stack([on[:, 1:] | out[:, 1:], on[:, -1]])
     beyond = np.minimum(available - top, offered) * running * np.where(climb < descent, CLIMBING, 1)
@@ -127,19 +131,40 @@ def _blocks(plan: Plan, left: Available, top: Array) -> tuple[Array, Array, Arra
     """The output that cannot be avoided, the MW and prices of all more by [block, interval], and
     the sum over intervals of the dollars an hour that the plan costs more than that output.
 
-    A fast unit that may stop offers all its output, with its no-load cost spread over it.
+    A unit that may be off offers all its output. Up to its most efficient output, it asks its mean
+    cost there, with its no-load cost and a part of its start.
     """
-    fleet, costs, units = plan.fleet, plan.fleet.costs, slice(len(plan.on))
-    may_stop = (fleet.fast & ~fleet.must_run)[:, None] | (top == 0)
-    least = np.minimum(fleet.pmin[:, None], top) * plan.on * ~may_stop
-    planned = np.clip(plan.unit_mw, least, top)
-    down, up = costs.strike_down[units], costs.strike_up[units]
-    start = (fleet.startups.usd[:, -1:] + costs.start_fuel) / RUN_HOURS
-    running = (costs.no_load - plan.unsaved_usd_per_h + start * ~plan.on) * may_stop
-    first = down + running / np.maximum(planned, 1e-9)
-    whole = (running + down * planned + up * (top - planned)) / np.maximum(top, 1e-9)
-    lumped = may_stop & ((first > up) | (planned == 0))
-    mw = np.vstack([planned - least, top - planned, left.mw[units.stop :] - plan.store_mw])
-    price = np.vstack([*np.where(lumped, whole, [first, up]), costs.strike_up[units.stop :]])
-    above = (down * (plan.unit_mw - least) + running * plan.on).sum()
-    return least.sum(axis=0) + plan.store_mw.sum(axis=0), mw.clip(min=0), price, float(above)
+    fleet = plan.fleet
+    costs = fleet.costs
+    stores = slice(len(plan.on), None)
+    pmin = np.minimum(fleet.pmin[:, None], top)
+    bound = (plan.committed & ~fleet.fast[:, None]) | fleet.must_run[:, None]
+    running = bound & (top > 0)
+    least = pmin * running
+
+    above = plan.offers.blocks(slice(None), np.maximum(top, fleet.pmin[:, None]))
+    min_up_h = fleet.case.units.min_up_h.to_numpy(float)[:, None]
+    start = fleet.startups.usd[:, -1:] + costs.start_fuel
+    start = start + costs.no_load * np.maximum(min_up_h - RUN_HOURS, 0)
+    at_pmin = plan.offers.pmin_usd_per_h + start * ~plan.committed / RUN_HOURS
+    sizes = np.dstack([pmin - least, above.mw])
+    made = sizes.cumsum(axis=2)
+    paid = np.dstack([at_pmin, above.mw * above.price]).cumsum(axis=2)
+    mean = np.where(made > 0, paid / np.maximum(made, 1e-9), np.inf).min(axis=2)
+    first = np.where(running | np.isinf(mean), above.price[..., 0], mean)[..., None]
+    prices = np.dstack([first, np.maximum(above.price, first)]) + plan.energy_value[..., None]
+
+    def by_block(array: Array) -> Array:
+        return array.swapaxes(1, 2).reshape(-1, len(plan.times))
+
+    bids = plan.bids
+    mw = np.vstack([by_block(sizes), left.mw[stores] - plan.store_mw, np.abs(bids.mw)]).clip(min=0)
+    price = np.vstack([by_block(prices), costs.strike_up[stores], bids.price])
+    floor = least.sum(axis=0) + plan.store_mw.sum(axis=0) + bids.mw.clip(max=0).sum(axis=0)
+
+    saved = -plan.offers.change_usd_per_h(running, least) + costs.no_load * (
+        plan.on * 1.0 - running
+    )
+    saved += plan.energy_value * (plan.unit_mw - least)
+    planned = saved.sum() + plan.bidder_usd_per_h.sum() - plan.ruc_startup_usd / fleet.hours
+    return floor, mw, price, float(planned)

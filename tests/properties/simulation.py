@@ -8,20 +8,23 @@ import pandas as pd
 
 from pyflex.audit.chain import Chain
 from pyflex.audit.findings import Checks
+from pyflex.audit.folders.run import OPTIONAL
 from pyflex.audit.stored.design import Design
 from pyflex.audit.stored.system import System
 from pyflex.case.build import make_case
 from pyflex.engine import load_engine
-from pyflex.forecast.outlook import make_outlook
+from pyflex.forecast.outlook import known_outlook, make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.fleet import surplus_price
+from pyflex.markets.outages import as_known_to
 from pyflex.markets.real_time import operate_day
+from pyflex.markets.reliability import commit_for_reliability
 from pyflex.markets.results import DayAheadResult
 from pyflex.markets.spin_up import spin_up
 from pyflex.markets.state import given_state
 from pyflex.results.rules import RULES
 from pyflex.settings import Solver
-from pyflex.surrogate.expected_prices import expected_prices
+from pyflex.surrogate.expectations import expectations
 from tests.presets import preset
 from tests.settlement.given import settle
 
@@ -62,22 +65,28 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24, warm
     """Day-ahead, real time if the case has actuals, and settlement. Short days save time."""
     product = preset(product, market) if isinstance(product, str) else product
     market = product.market
+    given = case
+    case = as_known_to(case, product)
     engine = load_engine(ENGINE)
     rules = (case, product, solver, engine)
     hours = case.forecast.hours
     spans = [hours[first : first + day_hours] for first in range(0, len(hours), day_hours)]
-    outlooks = [make_outlook(case, span, 100, 0) for span in spans]
+    outlooks = [
+        known_outlook(case, span) if product.knows_actuals else make_outlook(case, span, 100, 0)
+        for span in spans
+    ]
     start = given_state(case)
     if case.actuals is not None and not start.complete:
         start = warm_up(case, preset(warm_up_product, market), solver, engine, outlooks[0], start)
 
     cleared, state = [], start
     for outlook in outlooks:
-        prices = expected_prices(*rules, outlook, state)
-        stage = clear_day(*rules, outlook, state, real_time_prices=prices)
-        cleared.append(
-            DayAheadResult(case, stage.tables | {"net_load_forecast": net_load(outlook)})
-        )
+        stage = clear_day(*rules, outlook, state, expected=expectations(*rules, outlook, state))
+        result = DayAheadResult(case, stage.tables | {"net_load_forecast": net_load(outlook)})
+        if case.actuals is not None:
+            stage = commit_for_reliability(*rules, outlook, state, result, stage.state)
+            result = DayAheadResult(case, result.tables | stage.tables)
+        cleared.append(result)
         state = stage.state
     days, state = [dict(each.tables) for each in cleared], start
     if case.actuals is not None:
@@ -88,8 +97,8 @@ def simulate(case, product="none", market=None, solver=EXACT, day_hours=24, warm
             state = stage.state
 
     check = Checks()
-    design = Design(market, product.preset, () if product.preset else product.reserves)
-    chain = Chain(check, audited_system(case, design), solver, start.to_frame())
+    design = Design(market, product.preset, product.reserves)
+    chain = Chain(check, audited_system(given, design), solver, start.to_frame())
     chain.check_start(own_state=True)
     for span, day in zip(spans, days, strict=True):
         day |= settle(case, product, day)
@@ -126,11 +135,12 @@ def audited_system(case, design):
     market = design.market
     names = ("units", "offers", "startups", "resources", "services", "storage")
     tables = {name: getattr(case, name).reset_index() for name in names}
-    for name in ("requirements", "fuel_prices", "outages"):
-        if (table := getattr(case, name)) is not None:
+    for name in OPTIONAL:
+        if (table := getattr(case, name, None)) is not None:
             tables[name] = table.reset_index()
     summary = {"rules": RULES, "first_hour": case.forecast.hours[0], "firm_price": case.firm_price}
     summary["lost_load_price"] = case.lost_load_price
+    summary["single_horizon"] = case.single_horizon
     if (network := case.network) and market.network != "none":
         tables |= network.tables()
         limits = network.usual if market.network == "auto" else market.network

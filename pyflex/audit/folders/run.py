@@ -18,17 +18,22 @@ from pyflex.errors import InputError
 from pyflex.results.reader import REPLAY, SCREENED, Results
 
 CASE = ("units", "offers", "startups", "resources", "services", "storage")
-OPTIONAL = ("requirements", "fuel_prices", "outages", "interfaces")
+OPTIONAL = (
+    *("requirements", "fuel_prices", "outages", "interfaces"),
+    *("bids", "traders", "service_curves", "stated_strikes"),
+)
 DAY_AHEAD = (
     *("initial_state", "net_load_forecast", "da_forecast"),
-    *("reserve_curves", "option_terms", "ir_demand", "da_levels"),
+    *("reserve_curves", "option_terms", "ir_demand", "da_levels", "da_bids", "da_energy_values"),
     *("requirements", "da_schedule", "da_reserves", "flex_awards", "da_spill", "da_storage"),
     *("da_prices", "da_costs", "da_shortfalls", "da_solves", "ledger", "uplift", "exposure"),
 )
 REAL_TIME = (
     *("rt_actuals", "rt_dispatch", "rt_reserves", "rt_storage"),
     *("rt_prices", "rt_costs", "rt_shortfalls", "rt_solves", "rt_initial_state"),
+    *("rt_starts", "rt_requirements"),
 )
+RELIABILITY = ("ruc_schedule", "ruc_costs")
 CHOICES = ("lost_opportunity", "tie_awards")
 SETTLED = ("ledger", "uplift", "exposure")
 GRID = ("buses", "lines", "links", "shares")
@@ -92,7 +97,7 @@ def _audit_days(
     settings = results.settings
     names = list(_stored(system, DAY_AHEAD))
     if settings.task == "study":
-        names += _stored(system, REAL_TIME)
+        names += RELIABILITY + _stored(system, REAL_TIME)
     if settings.study.out_of_sample.enabled:
         names += OUT_OF_SAMPLE
     names += CHOICES
@@ -153,7 +158,7 @@ def _audit_screened(
     for product, date in () if rows is None else zip(rows["product"], rows.day, strict=True):
         scoped = check.within(product, "screened")
         system = systems[product]
-        names = (*_stored(system, DAY_AHEAD), "foreseen")
+        names = (*_stored(system, DAY_AHEAD), *RELIABILITY, "foreseen")
         tables = {name: results.table(SCREENED + name, product, date) for name in names}
         chain = Chain(scoped, system, results.settings.solver, tables["initial_state"])
         chain.check_start(own_state=False)

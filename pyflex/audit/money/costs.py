@@ -23,11 +23,25 @@ def day_ahead_costs(day: Day) -> Floats:
     costs[0] = system.resource_cost * da.mw
     costs[0, system.units] = day.offers.cost(da.mw[system.units])
     costs[0, system.storage] = system.cycling_cost(da.mw[system.storage])
+    costs[0, system.bidders] = _cost_of_bids(day, da)
     return costs
 
 
+def _cost_of_bids(day: Day, stage: Stage) -> Floats:
+    """Dollars an hour by [bidder, time]. Virtual bids are transfers."""
+    who = day.system.bidders
+    return day.bids_in(stage).cost(stage.mw[who]) * ~day.system.is_virtual[who]
+
+
+def _virtual_usd(day: Day) -> float:
+    """What the accepted virtual supply asks, less what the accepted virtual demand would pay."""
+    who = day.system.bidders
+    usd = day.bids.cost(day.da.mw[who]) + (day.bids.mw.clip(max=0) * day.bids.price).sum(axis=1)
+    return float((usd * day.system.is_virtual[who]).sum())
+
+
 def real_time_costs(day: Day, rt: Stage) -> Floats:
-    """The change against day-ahead, in the same layout, with moves priced at the strikes."""
+    """The change against day-ahead, in the same layout."""
     system = day.system
     costs, planned = _commitment_costs(day, rt), _commitment_costs(day, day.da)
     costs[1] -= rt.hours * by_quarter(planned[1])
@@ -38,6 +52,12 @@ def real_time_costs(day: Day, rt: Stage) -> Floats:
     costs[0] = rt.hours * move * (strike + system.resource_cost)
     unsaved = by_quarter(day.offers.unsaved_by_a_stop() * day.da.on)
     costs[0, system.units] += rt.hours * unsaved * ~rt.on
+    on_curve = day.offers.cost(rt.mw[system.units])
+    on_curve -= by_quarter(day.offers.cost(day.da.mw[system.units]))
+    at_strikes = costs[0, system.units]
+    costs[0, system.units] = np.where(day.offers.at_strikes, at_strikes, rt.hours * on_curve)
+    planned_bids = by_quarter(_cost_of_bids(day, day.da))
+    costs[0, system.bidders] = rt.hours * (_cost_of_bids(day, rt) - planned_bids)
     planned_cycling = by_quarter(system.cycling_cost(day.da.mw[system.storage]))
     cycling = rt.hours * (system.cycling_cost(rt.mw[system.storage]) - planned_cycling)
     costs[0, system.storage] = _value_taken_from_store(day, rt) + cycling
@@ -66,7 +86,7 @@ def _commitment_costs(day: Day, stage: Stage) -> Floats:
     if stage.name == "rt":
         no_load, fuel = by_quarter(no_load), by_quarter(fuel)
     costs[1, system.units] = stage.hours * stage.on * no_load
-    costs[2, system.units] = stage.starts * (system.startup_cost(stage.status_hours) + fuel)
+    costs[2, system.units] = stage.starts * (system.startup_cost(stage.status.lasted_h) + fuel)
     return costs
 
 
@@ -88,6 +108,7 @@ def check_objective(day: Day, costs: Floats, solver: Solver) -> None:
         "penalty_usd": day.tables["da_shortfalls"].usd.sum(),
         "flex_usd": float(day.bids_usd().sum() + day.expected_cost_term()),
         "volume_usd": day.volume_term(),
+        "virtual_usd": _virtual_usd(day),
     }
     rounding = 5 * USD + 1e-8 * sum(abs(value) for value in terms.values())
     for column, expected in {**terms, "objective_usd": sum(terms.values())}.items():

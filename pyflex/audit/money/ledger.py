@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pyflex.audit.arrays import by_quarter
-from pyflex.audit.findings import HELD, USD, Floats
+from pyflex.audit.findings import HELD, USD, Flags, Floats
 from pyflex.audit.money.costs import real_time_costs
 from pyflex.audit.money.payments import (
     Payments,
@@ -34,11 +34,13 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
         paid.append(real_time_payments(day, day.rt))
 
     uplift = _check_uplift(day, costs, paid)
-    if system.market.make_whole:
-        last = day.stages[-1]
-        shares = load_shares(day, last.mw.sum(axis=1, keepdims=True))[:, 0]
-        paid[-1].usd["make_whole"] = np.zeros(last.mw.shape)
-        paid[-1].usd["make_whole"][:, 0] = uplift - shares * uplift.sum()
+    made_whole = uplift
+    if not system.market.make_whole:
+        made_whole = np.minimum(uplift, _lost_to_ruc(day, paid[-1].total()))
+    last = day.stages[-1]
+    shares = load_shares(day, last.mw.sum(axis=1, keepdims=True))[:, 0]
+    paid[-1].usd["make_whole"] = np.zeros(last.mw.shape)
+    paid[-1].usd["make_whole"][:, 0] = made_whole - shares * made_whole.sum()
 
     figures = {"uplift_usd": uplift.sum(), "operator_balance_usd": 0.0}
     figures |= {"sellers_rt_usd": 0.0, "buyers_rt_usd": 0.0}
@@ -97,6 +99,7 @@ def _check_uplift(day: Day, costs: Floats, paid: list[Payments]) -> Floats:
         revenue += _lost_to_outages(day, day.rt, paid[-1].total())
     bids = (system.flex_bid * day.da.flex).sum(axis=(1, 2))
     need = np.maximum(costs + bids - revenue, 0) * system.of_kind("unit")
+    need[system.units] *= system.unit("must_run")[:, 0] == 0
     axes = (system.names, day.hours[:1])
     stored = day.sheets.grid("uplift", "usd", axes)
     day.check.equal("uplift", "the uplift", stored, need[:, None], axes, USD)
@@ -105,10 +108,22 @@ def _check_uplift(day: Day, costs: Floats, paid: list[Payments]) -> Floats:
 
 def _lost_to_outages(day: Day, rt: Stage, received: Floats) -> Floats:
     """What is not made whole: the loss while a unit lacks what it sold, and one interval more."""
-    units = day.system.units
-    sold = by_quarter((day.da.mw + day.da.awards[:, UP])[units])
+    sold = by_quarter((day.da.mw + day.da.awards[:, UP])[day.system.units])
     lacks = rt.pmax < sold - HELD
     counted = lacks | np.pad(lacks, ((0, 0), (1, 0)))[:, :-1]
+    return _real_time_loss(day, rt, received, counted)
+
+
+def _lost_to_ruc(day: Day, received: Floats) -> Floats:
+    """What is always made whole: a RUC unit's loss in the hours with no day-ahead position."""
+    if day.rt is None:
+        return np.zeros(len(received))
+    counted = day.ruc_on.any(axis=1, keepdims=True) & ~day.da.on
+    return _real_time_loss(day, day.rt, received, np.repeat(counted, 4, axis=1))
+
+
+def _real_time_loss(day: Day, rt: Stage, received: Floats, counted: Flags) -> Floats:
+    units = day.system.units
     loss = np.zeros(len(received))
     loss[units] = ((real_time_costs(day, rt).sum(axis=0) - received)[units] * counted).sum(axis=1)
     return np.maximum(loss, 0)

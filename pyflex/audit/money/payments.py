@@ -54,7 +54,8 @@ def day_ahead_payments(day: Day) -> Payments:
         if reserves.charged_to[at] == "load":
             usd[name] = earned - load_shares(day, da.mw) * cost
         if reserves.counts_energy[at]:
-            usd[f"{name}_energy"] = premium
+            physical = premium * ~day.system.is_virtual
+            usd[f"{name}_energy"] = physical - load_shares(day, da.mw) * physical.sum(axis=0)
     return Payments(usd, rent if day.buses else {})
 
 

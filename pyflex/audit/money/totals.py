@@ -29,6 +29,7 @@ def day_figures(day: Day) -> dict[str, float]:
         figures[f"{stage.name}_surplus_mwh"] = -stage.hours * stage.mw[SURPLUS].sum()
     if day.rt is not None:
         figures["rt_price_mean"] = day.settling[0].mean()
+    figures |= _operators_figures(day)
     if day.buses:
         for stage in day.stages:
             rows = day.tables[f"{stage.name}_shortfalls"]
@@ -42,6 +43,26 @@ def day_figures(day: Day) -> dict[str, float]:
         figures["ties_left"] = (~day.tables["da_solves"].ties_broken).sum()
     if "oos_costs" in day.tables:
         figures["out_of_sample_cost_usd"] = day.tables["oos_costs"].total_usd.mean()
+    return figures
+
+
+def _operators_figures(day: Day) -> dict[str, float]:
+    """RUC's cost and virtual bids' profit, and the last stage's curtailment and emissions."""
+    system = day.system
+    last = day.stages[-1]
+    figures = {"ruc_cost_usd": 0.0, "virtual_profit_usd": 0.0}
+    unused = day.spill if day.resources_buy else day.forecast - day.da.mw
+    if day.rt is not None:
+        unused = day.actuals - day.rt.mw
+        ruc = day.tables["ruc_costs"]
+        figures["ruc_cost_usd"] = ruc.startup_usd.sum() + ruc.minimum_load_usd.sum()
+        ledger = day.tables["ledger"]
+        virtual = ledger.participant.isin(system.names[system.is_virtual[:, 0]])
+        figures["virtual_profit_usd"] = ledger.usd[virtual].sum()
+    figures["curtailed_mwh"] = last.hours * unused[system.of_kind("wind", "solar")].clip(0).sum()
+    if "co2_t_per_mwh" in system.case["units"]:
+        rates = np.nan_to_num(system.unit("co2_t_per_mwh"))
+        figures["co2_t"] = last.hours * (rates * last.mw[system.units]).sum()
     return figures
 
 
@@ -84,7 +105,7 @@ def check_summary(check: Checks, stored: Mapping[str, Any], days: pd.DataFrame) 
     if not (weight > 0).all():
         return  # reported with study/days
     scale = HOURS_A_YEAR / (weight * days.hours).sum()
-    amounts = [name for name in days if name.endswith(("_usd", "_mwh"))]
+    amounts = [name for name in days if name.endswith(("_usd", "_mwh", "_t"))]
     annual = {name: scale * (weight * days[name]).sum() for name in amounts}
     compare_figures(check, "annual.", stored.get("annual", {}), annual, USD * scale * weight.sum())
 
@@ -106,5 +127,5 @@ def compare_figures(
         if not isinstance(value, int | float):
             check.report(tables, f"{prefix}{name} is not a number, but should be {expected:,.10g}")
             continue
-        tolerance = 10 * usd if name.endswith("_usd") else usd if name.endswith("_mwh") else 1e-6
+        tolerance = 10 * usd if name.endswith("_usd") else usd if name.endswith(("_mwh", "_t")) else 1e-6
         check.equal(tables, prefix + name, value, expected, tolerance=tolerance)

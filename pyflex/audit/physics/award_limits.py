@@ -64,7 +64,7 @@ def of_units_in_real_time(day: Day, rt: Stage) -> Limits:
     ramp_up, ramp_down = system.reach("up", 1.0), system.reach("down", 1.0)
     ramp_left = np.where(rt.starts, np.inf, ramp_up - rise)
     above = np.minimum(np.minimum(top, rt.pmax) - mw, ramp_left)
-    offline = np.minimum(system.offline_reach(1.0), rt.pmax) * ~rt.out
+    offline = rt.offline_room(system)
     share = np.append([0.0, 0.0], system.reserves.ramp_share)
     rooms = [
         (up, np.where(on, above, offline)),

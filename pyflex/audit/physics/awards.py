@@ -39,8 +39,10 @@ def check_option_holders(day: Day) -> None:
     check = day.check
     system = day.system
     axes = (system.names, DIRECTIONS, day.tiers, day.hours)
+    sells = system.of_kind("storage")
+    sells[system.units] = system.sells_flexibility[:, 0]
     for what, awards, allowed in (
-        ("what is sold", day.sold, system.of_kind("unit", "storage")),
+        ("what is sold", day.sold, sells),
         ("what is bought", day.bought, day.uncertain),
         ("what is self-hedged", day.hedged, day.uncertain),
     ):

@@ -55,7 +55,7 @@ class Room:
         )
 
         span = np.maximum(da.pmax - pmin, 0)[:, None]
-        options = np.full((len(pmin), 2), np.inf if len(day.tiers) else 0.0)
+        options = np.where(system.sells_flexibility & (len(day.tiers) > 0), [np.inf, np.inf], 0.0)
         awards = np.hstack([options, system.online_limits()])[:, :, None]
         self.most = by_choice(width, np.minimum(awards, span))
         self.in_an_hour, self.rules = self._rules()

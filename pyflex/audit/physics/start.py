@@ -31,7 +31,7 @@ def check_carried_over(check: Checks, system: System, start: Past, end: Past) ->
 def check_spun_up(
     check: Checks, system: System, time: pd.Timestamp, start: Past, planned: Past, own_state: bool
 ) -> None:
-    """A spin-up from the day-ahead state `planned` moves only outputs and fast units' statuses.
+    """A spin-up from the state `planned` moves only outputs and startable units' statuses.
 
     With `own_state`, it does not move what the case states.
     """
@@ -55,7 +55,7 @@ def check_spun_up(
     check.at_most(tables, "output plus reserves", start.mw + held, most, axes, where=~output_stated)
 
     status_stated = own_state & ~np.isnan(system.unit("initial_hours"))
-    kept = status_stated | ~system.fast | left.out[system.units]
+    kept = status_stated | ~system.startable | left.out[system.units]
     check.equal(tables, "a status that cannot change", start.on, planned.on, axes, where=kept)
     check.equal(tables, "hours in it", start.hours, planned.hours, axes, where=kept)
     stopped = (system.unit("must_run") > 0) & (planned.on > start.on)

@@ -1,18 +1,21 @@
 """Every unit's limits, at either stage."""
 
 import numpy as np
+import pandas as pd
 
-from pyflex.audit.arrays import before, by_quarter
-from pyflex.audit.findings import Floats
+from pyflex.audit.arrays import before
+from pyflex.audit.findings import HELD, Floats
 from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.stage import Stage
+from pyflex.audit.stored.status import Status
 from pyflex.audit.stored.system import DIRECTIONS, DOWN, UP
 
 
 def check_units(day: Day, stage: Stage, ramp_slack: Floats) -> None:
     """`ramp_slack` is the MW by which the results say that a unit fell beyond its limits."""
-    _status(day, stage)
+    check_status(day, stage, stage.status, stage.table)
     _output(day, stage)
+    _energy_limits(day, stage)
     _ramps(day, stage, ramp_slack)
     _awards_while_on(day, stage)
     _awards_while_off(day, stage)
@@ -23,26 +26,36 @@ def _tables(stage: Stage) -> str:
     return f"{tables} case/outages" if stage.left.limited else tables
 
 
-def _status(day: Day, stage: Stage) -> None:
-    """Outages, and where those allow: minimum times, must-run, and slow units keeping their
-    day-ahead status."""
-    check, system, axes = day.check, day.system, stage.unit_axes
-    tables, lasted = f"{stage.table} case/units", stage.status_hours
-    min_up, min_down = system.unit("min_up_h"), system.unit("min_down_h")
-    check.never(f"{stage.table} case/outages", "it is on in an outage", stage.on & stage.out, axes)
+def check_status(day: Day, stage: Stage, status: Status, table: str) -> None:
+    """Outages, and where those allow: minimum times and must-run."""
+    check = day.check
+    system = day.system
+    axes = stage.unit_axes
+    tables = f"{table} case/units"
+    lasted = status.lasted_h
+    min_up = system.unit("min_up_h")
+    min_down = system.unit("min_down_h")
+    check.never(f"{table} case/outages", "it is on in an outage", status.on & stage.out, axes)
     # A slow unit's runs are those of the day-ahead market, with its outages cut out of them.
     own = system.fast | (stage.name == "da") | ("outages" not in system.case)
     rested = stage.left.hours_back[system.units] < lasted
-    stops, starts = stage.stops & own & ~stage.out, stage.starts & own & ~rested
+    stops = status.stops & own & ~stage.out
+    starts = status.starts & own & ~rested
     check.at_least(tables, "time on before a stop, in h,", lasted, min_up, axes, where=stops)
     check.at_least(tables, "time off before a start, in h,", lasted, min_down, axes, where=starts)
-    resting = ~stage.was_on & (lasted < np.ceil(min_down)) & ~rested
+    resting = ~status.was_on & (lasted < np.ceil(min_down)) & ~rested
     must_run = (system.unit("must_run") > 0) & ~resting & ~stage.out
-    check.never(tables, "a must-run unit is off", must_run & ~stage.on, axes)
-    if stage.name == "rt":
-        changed = stage.on != by_quarter(day.da.on.astype(float)) * ~stage.out
-        problem = "a unit that is not fast left its day-ahead status"
-        check.never("rt_dispatch da_schedule", problem, changed & ~system.fast, axes)
+    check.never(tables, "a must-run unit is off", must_run & ~status.on, axes)
+
+
+def _energy_limits(day: Day, stage: Stage) -> None:
+    system = day.system
+    dates = pd.DatetimeIndex(stage.times).normalize()
+    days = dates.unique()
+    mwh = stage.hours * stage.mw[system.units] @ (dates.to_numpy()[:, None] == days.to_numpy())
+    axes = (stage.unit_axes[0], days)
+    tables = f"{stage.table} case/units"
+    day.check.at_most(tables, "the day's energy", mwh, system.daily_energy_mwh, axes, HELD)
 
 
 def _output(day: Day, stage: Stage) -> None:
@@ -124,7 +137,7 @@ def _awards_while_on(day: Day, stage: Stage) -> None:
 
 
 def _awards_while_off(day: Day, stage: Stage) -> None:
-    """Only a fast unit, only upward, and only what it can reach after starting."""
+    """Only a startable unit, only upward, and only what it can reach after starting."""
     check, system, tables = day.check, day.system, _tables(stage) + " case/services"
     held, off = stage.reserves[system.units], ~stage.on
     limits = system.offline_limits()[:, :, None]
@@ -132,10 +145,13 @@ def _awards_while_off(day: Day, stage: Stage) -> None:
     check.at_most(tables, "the award while off", held, limits, by_service, where=off[:, None])
     awards = stage.awards[system.units]
     axes = stage.unit_axes
-    reach = np.minimum(system.offline_reach(1.0), stage.pmax)
+    reach = stage.offline_room(system)
     what = "the sum of upward awards while off"
     check.at_most(tables, what, awards[:, UP], reach, axes, where=off)
     check.equal(tables, "downward awards while off", awards[:, DOWN], 0, axes, where=off)
     if stage.name == "da":
         tiers = (day.sold[system.units, UP] > 0).sum(axis=1)
         check.at_most("flex_awards", "the count of tiers sold while off", tiers, 1, axes, where=off)
+        within_the_hour = system.offline_reach(1.0) * system.fast
+        options = stage.options[system.units, UP]
+        check.at_most(tables, "options sold while off", options, within_the_hour, axes, where=off)

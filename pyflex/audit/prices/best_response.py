@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from pyflex.audit.findings import USD, Flags, Floats
+from pyflex.audit.findings import MW, PRICE, USD, Flags, Floats
 from pyflex.audit.physics.room import Room, Rule
+from pyflex.audit.stored.day import Day
 
 UNITS_AT_ONCE = 40
 
@@ -42,21 +43,63 @@ def check_best_response(room: Room, lines_gain: float) -> Floats:
 
 def gains_by_moving(room: Room) -> Floats:
     """By unit, beyond rounding. NaN where its commitment leaves it no feasible day."""
-    day, system = room.day, room.day.system
-    best = most_profit(room, room.rules, day.da.on).sum(axis=1)
-    prices = np.abs(day.energy_dual_at[system.units]).sum(axis=1)
-    rounding = 5 * USD + 1e-6 * system.unit("pmax_mw")[:, 0] * prices
-    return np.maximum(best - room.earned.sum(axis=1) - rounding, 0)
+    day = room.day
+    system = day.system
+    dates = day.hours.normalize()
+    in_day = dates.unique().to_numpy()[:, None] == dates.to_numpy()
+    above_pmin_mwh = system.daily_energy_mwh - system.unit("pmin_mw") * day.da.on @ in_day.T
+    best = most_profit(room, room.rules, day.da.on, (in_day, above_pmin_mwh.clip(min=0))).sum(axis=1)
+    return np.maximum(best - room.earned.sum(axis=1) - _rounding(day), 0)
 
 
-def most_profit(room: Room, rules: list[Rule], on: Flags) -> Floats:
-    """Above Pmin, by [unit, hour], of units that are `on`. NaN where the rules allow nothing."""
+def check_energy_values(day: Day) -> None:
+    """The dual of an energy limit is a price at which the unit would keep its schedule with no
+    limit at all. It is 0 if the limit is not reached."""
+    system = day.system
+    table = "da_energy_values"
+    limited = np.isfinite(system.daily_energy_mwh)
+    axes = day.da.unit_axes
+    value = day.sheets.grid(table, "price", axes, limited)
+    day.check.at_least(table, "the value", value, 0, axes, PRICE)
+    day.check.equal(table, "with no limit, the value", value, 0, axes, PRICE, ~limited)
+    if not (limited.any() and day.own_prices):
+        return
+    dates = day.hours.normalize().to_numpy()
+    day_mwh = day.da.mw[system.units] @ (dates[:, None] == dates)
+    spare = day_mwh < system.daily_energy_mwh - 100 * MW
+    tables = f"{table} da_schedule da_prices"
+    day.check.equal(tables, "with energy to spare, the value", value, 0, axes, PRICE, spare)
+    room = Room(day, day.energy_dual_at[system.units] - value)
+    gains = most_profit(room, room.rules, day.da.on & limited).sum(axis=1) - room.earned.sum(axis=1)
+    uncapped = limited[:, 0] & (value < system.lost_load_price).all(axis=1)
+    what = "at that value it would rather move: its gain"
+    day.check.at_most(tables, what, gains, 0, axes[:1], _rounding(day), uncapped)
+
+
+def _rounding(day: Day) -> Floats:
+    prices = np.abs(day.energy_dual_at[day.system.units]).sum(axis=1)
+    return 5 * USD + 1e-6 * day.system.unit("pmax_mw")[:, 0] * prices
+
+
+def most_profit(
+    room: Room, rules: list[Rule], on: Flags, budgets: tuple[Flags, Floats] | None = None
+) -> Floats:
+    """Above Pmin, by [unit, hour], of units that are `on`. NaN where the rules allow nothing.
+
+    `budgets` are the hours of each by [budget, hour], and the most MWh by [unit, budget].
+    """
     now, earlier, limits = (np.stack(part) for part in zip(*rules, strict=True))
     hours = on.shape[1]
-    one_unit = sparse.csr_array(np.kron(np.eye(hours), now) + np.kron(np.eye(hours, k=-1), earlier))
-    matrix = sparse.block_diag([one_unit] * UNITS_AT_ONCE, format="csr")
-    ceilings, limits = room.worth_choosing * on[..., None], np.moveaxis(limits, 0, 2)
-    running, best = np.flatnonzero(on.any(axis=1)), np.zeros(on.shape)
+    one_unit = np.kron(np.eye(hours), now) + np.kron(np.eye(hours, k=-1), earlier)
+    limits = np.moveaxis(limits, 0, 2).reshape(len(on), -1)
+    if budgets is not None:
+        is_output = np.arange(now.shape[1]) < room.blocks
+        one_unit = np.vstack([one_unit, np.kron(budgets[0], is_output)])
+        limits = np.hstack([limits, budgets[1]])
+    matrix = sparse.block_diag([sparse.csr_array(one_unit)] * UNITS_AT_ONCE, format="csr")
+    ceilings = room.worth_choosing * on[..., None]
+    running = np.flatnonzero(on.any(axis=1))
+    best = np.zeros(on.shape)
     for first in range(0, len(running), UNITS_AT_ONCE):
         group = running[first : first + UNITS_AT_ONCE]
         best[group] = _solved(room.margins[group], ceilings[group], matrix, limits[group])
@@ -64,7 +107,7 @@ def most_profit(room: Room, rules: list[Rule], on: Flags) -> Floats:
 
 
 def _solved(margins: Floats, ceilings: Floats, matrix: sparse.csr_array, limits: Floats) -> Floats:
-    """Several units' LPs as one, which is quicker. The matrix has rows by (unit, hour, rule) and
+    """Several units' LPs as one, which is quicker. The matrix has rows by (unit, limit) and
     columns by (unit, hour, choice)."""
     free, upper = np.flatnonzero(ceilings), limits.ravel() + 1e-7
     if not len(free):

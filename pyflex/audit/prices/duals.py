@@ -4,6 +4,7 @@ import numpy as np
 
 from pyflex.audit.arrays import by_quarter
 from pyflex.audit.findings import HELD, MW, PRICE, Floats
+from pyflex.audit.products.bids import check_bids_against_prices
 from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.stage import Stage
 from pyflex.audit.stored.system import DOWN, LOST_LOAD, SURPLUS, UP
@@ -23,6 +24,7 @@ def check_prices(day: Day, stage: Stage, energy_at: Floats) -> None:
     if not are_own(day, stage):
         return
     _scarcity(day, stage, table, prices)
+    check_bids_against_prices(day, stage, energy_at, some_mw(day, stage))
     if stage.name == "rt":
         _curtailment(day, stage, table, energy_at, day.actuals)
         _dispatch_margins(day, stage, energy_at[day.system.units])
@@ -109,19 +111,35 @@ def _curtailment(day: Day, stage: Stage, table: str, price: Floats, available: F
 def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
     """A unit with room to move is not offering on the wrong side of the dispatch price.
 
-    The look-ahead is not stored, so this holds only for units that no ramp or stop can hold back.
+    The look-ahead is not stored, so this holds only for units that no ramp, stop or energy limit
+    can hold back.
     """
     system, who, some = day.system, day.system.units, some_mw(day, rt)
     pmin, pmax, mw = system.unit("pmin_mw"), system.unit("pmax_mw"), rt.mw[who]
     ramp = np.minimum(system.reach("up", rt.hours), system.reach("down", rt.hours))
     edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))
-    nimble, moved = rt.on & (ramp >= pmax - pmin), mw - by_quarter(day.da.mw[who])
-    up, down = (by_quarter(day.offers.strike[who, way]) for way in (UP, DOWN))
+    nimble = rt.on & (ramp >= pmax - pmin) & np.isinf(system.daily_energy_mwh)
     can_fall = nimble & (mw - rt.held[who, DOWN] > pmin + some)
     can_rise = nimble & (mw + rt.held[who, UP] < rt.pmax - some) & (edge >= pmax)
     tables, what, axes = "rt_prices rt_dispatch", "the RTD price", rt.unit_axes
-    last, following = np.where(moved > some, up, down), np.where(moved < -some, down, up)
+    last, following = _marginal_offers(day, rt, some)
     day.check.at_least(tables, f"while it could fall, {what}", price, last, axes, PRICE, can_fall)
     day.check.at_most(
         tables, f"while it could rise, {what}", price, following, axes, PRICE, can_rise
+    )
+
+
+def _marginal_offers(day: Day, rt: Stage, some: float) -> tuple[Floats, Floats]:
+    """By [unit, quarter], what it asks for the MW just below its output, and for that just above."""
+    who = day.system.units
+    offers = day.offers
+    mw = rt.mw[who]
+    moved = mw - by_quarter(day.da.mw[who])
+    up, down = (by_quarter(offers.strike[who, way]) for way in (UP, DOWN))
+    foot, top, price = offers.blocks(len(rt.times))
+    last = np.where(foot < mw[:, None] - some, price, -np.inf).max(axis=1)
+    following = np.where(top > mw[:, None] + some, price, np.inf).min(axis=1)
+    return (
+        np.where(offers.at_strikes, np.where(moved > some, up, down), last),
+        np.where(offers.at_strikes, np.where(moved < -some, down, up), following),
     )

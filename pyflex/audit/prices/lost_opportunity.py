@@ -47,7 +47,7 @@ def _ceiling(room: Room, which: Flags) -> Floats:
     services = np.where(
         system.offline_limits()[:, None] > 0, room.margins[..., room.blocks + 2 :], 0
     )
-    idle = np.maximum(flex, services.max(axis=2, initial=0)) * system.offline_reach(1.0)
+    idle = np.maximum(flex, services.max(axis=2, initial=0)) * system.offline_total()
     start = system.startup_usd[:, :1] + offers.start_fuel
     on, off = np.where(da.past.on[:, 0] == 0, -np.inf, 0.0), np.zeros(len(pmin))
     for hour in range(len(day.hours)):

@@ -28,7 +28,8 @@ def check_shares(room: Room) -> None:
         return
     (size, spare), uncongested = _sizes(room), _uncongested(day)[:, None]
     size = size * uncongested
-    output = size[..., :blocks], spare[..., :blocks], room.held[..., :blocks]
+    unlimited = np.isinf(day.system.daily_energy_mwh)[..., None]
+    output = size[..., :blocks] * unlimited, spare[..., :blocks], room.held[..., :blocks]
     _check(day, day.da, "da_schedule", "output", *output, day.offers.price.swapaxes(1, 2))
 
     stores = of_stores(day, day.da)
@@ -86,7 +87,7 @@ def _sizes(room: Room) -> Limits:
             size[:, hours, some] = np.minimum(size[:, hours, some], reach)
 
     # Standby is a binary, so what is sold under it has no rule for ties.
-    reach = np.minimum(system.offline_reach(1.0), day.da.pmax)[..., None] * ~day.da.out[..., None]
+    reach = day.da.offline_room(system)[..., None]
     idle, held = np.zeros(size.shape), room.held
     idle[..., room.blocks + 2 :] = np.minimum(system.offline_limits()[:, None], reach)
     unused = np.minimum(idle - held, reach - held.sum(axis=2, keepdims=True))

@@ -9,16 +9,25 @@ from pyflex.audit.findings import HELD, PRICE, Floats
 from pyflex.audit.products.forecasts import NetLoad
 from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.design import imbalance_reserves
-from pyflex.audit.stored.system import DIRECTIONS
+from pyflex.audit.stored.system import DIRECTIONS, UP
+from pyflex.audit.stored.timed import in_force
 from pyflex.definitions.reserve import Reserve
+
+
+MARGIN_USD = 0.01  # by which shedding load stays dearer than leaving a reserve short
 
 
 def check_demand_curves(day: Day, net_load: NetLoad) -> None:
     reserves = day.system.reserves
     curves = day.curves
-    _ancillary_services(day)
+    mw, price = _as_given(day)
+    axes = (reserves.names, _steps(mw.shape[1]), day.hours)
+    tables = "reserve_curves case/services"
+    of_case = reserves.of_case[:, None, None]
+    day.check.equal(tables, "the requirement", curves.mw, mw, axes, where=of_case)
+    day.check.equal(tables, "the step's price", curves.price, _clipped(day, price), axes, PRICE)
     for reserve, at in zip(reserves.own, np.flatnonzero(~reserves.of_case), strict=True):
-        _defined_curve(day, "reserve_curves", reserve, curves.mw[at], curves.price[at], net_load)
+        _check_widths(day, "reserve_curves", reserve, curves.mw[at], net_load)
     axes = (reserves.names[reserves.held], day.hours)
     stored = day.sheets.grid("requirements", "mw", axes, True)
     expected = curves.required[reserves.held]
@@ -26,43 +35,68 @@ def check_demand_curves(day: Day, net_load: NetLoad) -> None:
     _ir_demand(day, net_load)
 
 
-def _ancillary_services(day: Day) -> None:
-    """Each has one step: its requirement, at its scarcity price."""
+def _as_given(day: Day) -> tuple[Floats, Floats]:
+    """By [service, step, hour], the MW of the ancillary services and the prices of all reserves."""
     case = day.system.case
     services = case["services"]
-    of_case = day.system.reserves.of_case
-    mw = np.zeros(day.curves.mw[of_case].shape)
-    price = np.zeros(mw.shape)
-    mw[:, 0] = services.requirement_mw.to_numpy(dtype=float)[:, None]
-    price[:, 0] = services.scarcity_usd_per_mw.to_numpy(dtype=float)[:, None]
+    reserves = day.system.reserves
+    mw, price = np.zeros((2, *day.curves.mw.shape))
+    mw[reserves.of_case, 0] = services.requirement_mw.to_numpy(dtype=float)[:, None]
+    price[reserves.of_case, 0] = services.scarcity_usd_per_mw.to_numpy(dtype=float)[:, None]
     if "requirements" in case:
         hourly = case["requirements"].set_index("time").reindex(day.hours)
         for at, service in enumerate(services.service):
             if service in hourly:
                 mw[at, 0] = hourly[service]
-    tables = "reserve_curves case/services"
-    axes = (day.system.services[of_case], _steps(day.curves.mw.shape[1]), day.hours)
-    day.check.equal(tables, "the requirement", day.curves.mw[of_case], mw, axes)
-    day.check.equal(tables, "the step's price", day.curves.price[of_case], price, axes, PRICE)
+    if "service_curves" in case:
+        rows = in_force(case["service_curves"], "service", day.hours)
+        curve = rows.groupby(["service", "hour"]).up_to_mw
+        cells = (reserves.names.get_indexer(pd.Index(rows.service)), curve.cumcount(), rows.hour)
+        mw[cells] = curve.diff().fillna(rows.up_to_mw)
+        price[cells] = rows.price_usd_per_mw
+    for reserve, at in zip(reserves.own, np.flatnonzero(~reserves.of_case), strict=True):
+        price[at, : len(reserve.prices)] = np.array(reserve.prices)[:, None]
+    return mw, price
 
 
-def _defined_curve(
-    day: Day, table: str, reserve: Reserve, mw: Floats, price: Floats, net_load: NetLoad
-) -> None:
-    """`mw` and `price` are as stored, by [step, hour].
+def _clipped(day: Day, price: Floats) -> Floats:
+    """No upward reserve is worth so much that load would be shed to hold it.
+
+    The curves in a stack that is worth more have their tops cut in proportion.
+    """
+    system = day.system
+    reserves = system.reserves
+    if system.single_horizon:
+        return price
+    span = system.unit("pmax_mw") - system.unit("pmin_mw")
+    holds = np.minimum(system.online_limits(), span) + system.offline_limits()
+    holders = (holds * reserves.upward).any(axis=1)
+    offers = np.maximum(day.offers.price[:, -1], day.offers.strike[system.units, UP])[holders]
+    ceiling = system.lost_load_price - MARGIN_USD
+    most = ceiling - offers.max(axis=0, where=offers < ceiling, initial=0.0)
+
+    tops = price.max(axis=1)
+    cut = tops.copy()
+    for service in np.flatnonzero(reserves.upward):
+        stack = reserves.counts[:, service] > 0
+        share = most / np.maximum(tops[stack].sum(axis=0), most)
+        cut[stack] = np.minimum(cut[stack], tops[stack] * share)
+    return np.minimum(price, cut[:, None])
+
+
+def _check_widths(day: Day, table: str, reserve: Reserve, mw: Floats, net_load: NetLoad) -> None:
+    """`mw` is as stored, by [step, hour].
 
     Where energy counts toward the reserve, its curve begins at the median, which energy covers.
     """
     check = day.check.within(reserve.name)
     axes = (_steps(len(mw)), day.hours)
     count = len(reserve.prices)
-    asked = np.pad(reserve.prices, (0, len(mw) - count))[:, None]
-    check.equal(table, "the step's price", price, asked, axes, PRICE)
-
     least = np.zeros(mw.shape)
     most = np.zeros(mw.shape)
-    if reserve.mw:
-        least[:count] = most[:count] = np.array(reserve.mw)[:, None]
+    if not reserve.percentiles:
+        widths = reserve.mw or day.system.unit("pmax_mw").sum() * np.array(reserve.fleet_share)
+        least[:count] = most[:count] = np.array(widths)[:, None]
     else:
         table += " net_load_forecast"
         first = 50 if reserve.counts_energy else reserve.percentiles[0]
@@ -81,7 +115,10 @@ def _ir_demand(day: Day, net_load: NetLoad) -> None:
     mw = day.sheets.grid("ir_demand", "mw", axes, exists)
     price = day.sheets.grid("ir_demand", "price", axes)
     for way, reserve in enumerate(reserves):
-        _defined_curve(day, "ir_demand", reserve, mw[way], price[way], net_load)
+        _check_widths(day, "ir_demand", reserve, mw[way], net_load)
+        asked = np.pad(reserve.prices, (0, len(steps) - counts[way]))[:, None]
+        check = day.check.within(reserve.name)
+        check.equal("ir_demand", "the step's price", price[way], asked, axes[1:], PRICE)
     if day.system.design.is_ir:
         own = day.curves.mw[~day.system.reserves.of_case, : len(steps)]
         day.check.equal("ir_demand reserve_curves", "the step's width", mw, own, axes)

@@ -1,6 +1,7 @@
 """One product's stored day, as dense arrays with time last."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,11 +10,13 @@ import pandas as pd
 
 from pyflex.audit.arrays import by_quarter
 from pyflex.audit.findings import PRICE, Checks, Flags, Floats
+from pyflex.audit.stored.bids import Bids
 from pyflex.audit.stored.buses import Buses
 from pyflex.audit.stored.offers import Offers
 from pyflex.audit.stored.reserves import DemandCurves
 from pyflex.audit.stored.sheets import Sheets
 from pyflex.audit.stored.stage import Past, Stage
+from pyflex.audit.stored.status import Status
 from pyflex.audit.stored.system import DIRECTIONS, DOWN, UP, System
 
 SIDES = pd.Index(["sell", "buy", "self"], name="side")
@@ -47,6 +50,8 @@ class Day:
             on one more axis in front. The last is the price of energy that settles real time.
         energy_dual_at: `energy_price_at` before the cap at the value of lost load (VOLL). The
             schedule is each participant's best at these.
+        ruc_on: by [unit, hour], what RUC added. `committed` has the day-ahead statuses too.
+        bids: of the bidders and traders, as the day-ahead market stored them.
         buses: by the name of a stage. It is empty on a copper plate.
         reserve_bus_prices, option_bus_prices: on a network, with the bus in front.
     """
@@ -71,6 +76,12 @@ class Day:
         self.tiers = self.tiers_of(system)
         self.sold, self.bought, self.hedged = self._read_options()
         self.da = Stage(sheets, system, "da", hours, past[0], self.sold.sum(axis=2))
+        self.ruc_on = np.zeros(self.da.on.shape, dtype=bool)
+        if "ruc_schedule" in tables:
+            self.ruc_on = sheets.grid("ruc_schedule", "on", self.da.unit_axes) > 0
+        self.committed = Status(self.da.on | self.ruc_on, self.da.past.on, self.da.past.hours, 1.0)
+        rows = tables["da_bids"].assign(hour=hours.get_indexer(pd.Index(tables["da_bids"].time)))
+        self.bids = Bids.from_rows(rows, system.names[system.bidders], len(hours))
         self.spill = sheets.grid("da_spill", "mw", self.da.axes)
         self.uncertain = system.of_kind("load", "wind", "solar")
         self._resources = (self.uncertain | system.of_kind("fixed"))[:, None]
@@ -85,6 +96,20 @@ class Day:
     def stages(self) -> list[Stage]:
         return [self.da] if self.rt is None else [self.da, self.rt]
 
+    @property
+    def planned_end(self) -> Past:
+        """Where the next day-ahead market starts. A unit that RUC keeps on is at Pmin."""
+        end = self.da.end
+        return replace(
+            end,
+            on=self.committed.on[:, -1:].astype(float),
+            hours=self.committed.hours_at_end,
+            mw=np.where(self.ruc_on[:, -1:], self.system.unit("pmin_mw"), end.mw),
+        )
+
+    def bids_in(self, stage: Stage) -> Bids:
+        return self.bids if stage.name == "da" else self.bids.in_real_time(self.system)
+
     def curves_in(self, stage: Stage) -> DemandCurves:
         """Real time buys only the reserves that it holds."""
         if stage.name == "da":
@@ -93,8 +118,16 @@ class Day:
         return DemandCurves(by_quarter(self.curves.mw * held), by_quarter(self.curves.price * held))
 
     def counted(self, stage: Stage) -> Floats:
-        """By [service, time], the awards that count toward each requirement."""
-        return self.system.reserves.counts @ stage.reserves.sum(axis=0)
+        """By [service, time], what counts toward each requirement.
+
+        A deployed reserve counts as held. Virtual supply leaves a physical MW to be found.
+        """
+        reserves = self.system.reserves
+        awards = reserves.counts @ stage.reserves.sum(axis=0)
+        if stage.name == "rt":
+            return awards + self.deployed
+        virtual = (stage.mw * self.system.is_virtual).sum(axis=0)
+        return awards - reserves.counts_energy[:, None] * virtual
 
     @cached_property
     def reserve_wanted(self) -> Flags:
@@ -290,11 +323,16 @@ class Day:
         rt.out = rt.out | (np.repeat(self.da.out, 4, axis=1) & ~system.fast)
         self.actuals = self.sheets.grid("rt_actuals", "mw", rt.axes, self._resources)
 
+        held = system.reserves.held
+        self.deployed = self.curves_in(rt).required
+        axes = (system.services[held], times)
+        self.deployed[held] -= self.sheets.grid("rt_requirements", "mw", axes, True)
+
         services = pd.Index(["energy", *system.services], name="service")
         priced = np.append(True, system.reserves.held)
         self.rt_price = np.zeros((len(RT_STAGES), len(services), len(times)))
-        axes = (RT_STAGES, services[priced], times)
-        self.rt_price[:, priced] = self.sheets.grid("rt_prices", "price", axes, True)
+        cells = (RT_STAGES, services[priced], times)
+        self.rt_price[:, priced] = self.sheets.grid("rt_prices", "price", cells, True)
         self.settling = self.rt_price[list(RT_STAGES).index(system.market.rt.settlement_price)]
         self.rt_price_at = self._lmps(rt, self.actuals, self.settling[0], 0.0)
         return rt

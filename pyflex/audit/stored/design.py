@@ -13,7 +13,7 @@ class Design:
     """
     Attributes:
         preset: the preset that the product is, or is `like`. It is empty for a user's reserves.
-        defined: those reserves.
+        defined: those reserves, or those of an operator's product.
     """
 
     market: Market
@@ -24,9 +24,7 @@ class Design:
     def of(cls, settings: Settings, product: str) -> "Design":
         market = settings.market_of(product)
         root = settings.lineage(product)[-1]
-        if root in settings.define:
-            return cls(market, "", settings.define[root].reserves)
-        return cls(market, root)
+        return cls(market, "" if root in settings.define else root, settings.reserves_of(product))
 
     @property
     def is_ir(self) -> bool:
@@ -39,6 +37,14 @@ class Design:
     @property
     def knows_actuals(self) -> bool:
         return self.preset == "perfect"
+
+    @property
+    def has_virtual_bids(self) -> bool:
+        return bool(self.market.virtuals) and not self.knows_actuals
+
+    @property
+    def has_ruc(self) -> bool:
+        return bool(self.market.reliability.enabled) or self.knows_actuals
 
     @property
     def reserves(self) -> tuple[Reserve, ...]:

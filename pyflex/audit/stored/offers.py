@@ -1,8 +1,10 @@
 """The costs and strikes in force in each hour of a day."""
 
+from pyflex.audit.stored.timed import in_force
 import numpy as np
 import pandas as pd
 
+from pyflex.audit.arrays import SIGN
 from pyflex.audit.findings import Checks, Floats
 from pyflex.audit.stored.system import DOWN, UP, System
 
@@ -16,6 +18,7 @@ class Offers:
         top, foot, price: [unit, block, hour]. A short curve repeats its last block, with no width.
         no_load, start_fuel: [unit, hour].
         strike: [participant, direction, hour].
+        at_strikes: by unit, whether real time prices it at those and not on its curve.
     """
 
     def __init__(self, system: System, hours: pd.DatetimeIndex) -> None:
@@ -31,10 +34,18 @@ class Offers:
         above_min = self.top > system.unit("pmin_mw")[..., None]
         self.lowest = np.minimum(np.where(above_min, self.price, np.inf).min(1), self.price[:, -1])
         self.strike = self._strikes()
+        stated = system.stated_strikes[system.units].any(axis=1)
+        self.at_strikes = stated | (system.market.rt.offers == "strikes")
 
     def cost(self, mw: Floats) -> Floats:
-        """Dollars an hour under each unit's curve, for output by [unit, hour]."""
-        return ((np.clip(mw[:, None], self.foot, self.top) - self.foot) * self.price).sum(axis=1)
+        """Dollars an hour under each unit's curve, for output by [unit, hour or quarter]."""
+        foot, top, price = self.blocks(mw.shape[1])
+        return ((np.clip(mw[:, None], foot, top) - foot) * price).sum(axis=1)
+
+    def blocks(self, intervals: int) -> tuple[Floats, ...]:
+        """`foot`, `top` and `price`, in a day of so many intervals."""
+        repeats = max(intervals // len(self.hours), 1)
+        return tuple(each.repeat(repeats, axis=2) for each in (self.foot, self.top, self.price))
 
     def unsaved_by_a_stop(self) -> Floats:
         """Dollars an hour by which the downward strike overrates the cheap blocks below Pmin."""
@@ -58,19 +69,20 @@ class Offers:
         if "time" not in rows:
             steady = np.stack([system.by_unit(rows, column) for column in columns])
             return np.repeat(steady[..., None], len(self.hours), axis=3)
-        since = rows.time.fillna(pd.Timestamp(1, 1, 1))
-        at_first = since.where(since <= self.hours[0]).groupby(rows.unit).transform("max")
-        today = (since >= at_first) & (since <= self.hours[-1])
-        rows, since, curves = rows[today], since[today], []
-        for hour in self.hours:
-            latest = since.where(since <= hour).groupby(rows.unit).transform("max")
-            curves.append(np.stack([system.by_unit(rows[since == latest], c) for c in columns]))
+        rows = in_force(rows, "unit", self.hours)
+        curves = [
+            np.stack([system.by_unit(rows[rows.hour == hour], column) for column in columns])
+            for hour in range(len(self.hours))
+        ]
         most = max(each.shape[2] for each in curves)
         padded = [np.pad(c, ((0, 0), (0, 0), (0, most - c.shape[2])), "edge") for c in curves]
         return np.stack(padded, axis=3)
 
     def _strikes(self) -> Floats:
-        """The stored ones. Where there is none, that of the hour's offers, up to the other one."""
+        """The stored ones. Where there is none, that of the hour's offers, up to the other one.
+
+        The markup widens all that the user did not state.
+        """
         system = self.system
         stated = system.by_direction("strike_{}_usd_per_mwh")
         default = np.zeros((len(stated), 2, len(self.hours)))
@@ -79,6 +91,9 @@ class Offers:
             median, efficiency = self._median_price(), system.store("round_trip_efficiency")
             default[system.storage, UP] = median / efficiency + system.cycling_price("discharge")
             default[system.storage, DOWN] = median * efficiency - system.cycling_price("charge")
+        widening = system.market.strike_markup * SIGN
+        default += widening * np.abs(default)
+        stated = stated + widening * np.abs(stated) * ~system.stated_strikes
         default[:, UP] = np.fmax(default[:, UP], stated[:, DOWN])
         default[:, DOWN] = np.fmin(default[:, DOWN], stated[:, UP])
         return np.where(np.isnan(stated), default, stated)

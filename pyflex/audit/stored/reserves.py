@@ -1,5 +1,6 @@
 """Every reserve of a market: the case's ancillary services, and then the product's own."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,8 @@ class Reserves:
         steps: how many its demand curve has.
     """
 
-    def __init__(self, services: pd.DataFrame, design: Design) -> None:
+    def __init__(self, case: Mapping[str, pd.DataFrame], design: Design) -> None:
+        services = case["services"]
         own = design.reserves
         award_hours = design.market.storage.award_hours
 
@@ -59,7 +61,8 @@ class Reserves:
         self.deliverable: Flags = column(False, stated("deliverable", usually_deliverable), bool)
         self.has_strike: Flags = column(False, [each.strike is not None for each in own], bool)
         self.charged_to = ["load"] * len(services) + [each.charged_to for each in own]
-        self.steps = column(1, [len(each.prices) for each in own], int)
+        self.from_storage: Flags = column(True, stated("storage", True), bool)
+        self.steps = column(_step_counts(case), [len(each.prices) for each in own], int)
 
         members = [listed.split("+") for listed in services.includes.fillna("")]
         members += [list(each.includes) for each in own]
@@ -77,6 +80,15 @@ class Reserves:
         """From [participant, service, time] to weighted sums by [participant, direction, time]."""
         directions = np.array([self.upward, ~self.upward]) * np.asarray(weights, dtype=float)
         return directions @ mw
+
+
+def _step_counts(case: Mapping[str, pd.DataFrame]) -> list[int]:
+    """By ancillary service, the most steps that its curve has at any time."""
+    services = case["services"].service
+    if "service_curves" not in case:
+        return [1] * len(services)
+    sizes = case["service_curves"].groupby(["service", "time"], dropna=False).size()
+    return sizes.groupby("service").max().reindex(services, fill_value=1).tolist()
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pyflex.audit.arrays import before
 from pyflex.audit.findings import Floats
 from pyflex.audit.stored.outages import Capacity, hours_out
 from pyflex.audit.stored.sheets import Sheets
+from pyflex.audit.stored.status import Status
 from pyflex.audit.stored.system import DOWN, OPERATOR, UP, System
 
 
@@ -55,7 +55,6 @@ class Stage:
     Attributes:
         mw: [participant, time] injections.
         on, was_on: [unit, time] status in each interval, and in the one before it.
-        status_hours: [unit, time] how long `was_on` had lasted; infinite if not known.
         left: what the outages that the stage knows of leave, and `out` and `pmax` that of units.
         reserves: [participant, service, time].
 
@@ -105,11 +104,17 @@ class Stage:
         """By [unit, time], the part of some awards in one direction that running units hold."""
         return np.where(self.on, awards[: len(self.on), direction], 0.0)
 
+    def offline_room(self, system: System) -> Floats:
+        """By [unit, time], the most that it can hold if it is off. A slow unit must first rest."""
+        off_h = np.where(self.was_on, 0.0, self.status.lasted_h)
+        rested = system.fast | (off_h >= system.unit("min_down_h") - 1e-9)
+        return np.minimum(system.offline_total(), self.pmax) * (rested & ~self.out)
+
     @property
     def end(self) -> Past:
         return Past(
             on=self.on[:, -1:].astype(float),
-            hours=self._hours_at_end[:, None],
+            hours=self.status.hours_at_end,
             mw=self.mw[: len(self.on), -1:],
             up_mw=self.online(self.swing, UP)[:, -1:],
             down_mw=self.online(self.swing, DOWN)[:, -1:],
@@ -124,15 +129,10 @@ class Stage:
         axes = (system.names[rest], self.times)
         sheets.check.never(self.table, "only a unit can be off", ~status[rest], axes)
         self.on = status[system.units]
-        self.was_on = before(np.where(np.isnan(past.on), self.on[:, :1], past.on), self.on) > 0
-        self.starts = self.on & ~self.was_on
-        self.stops = self.was_on & ~self.on
-        lasted = np.where(np.isnan(past.hours), np.inf, past.hours)[:, 0]
-        self.status_hours = np.empty(self.on.shape)
-        for now in range(len(self.times)):
-            self.status_hours[:, now] = lasted
-            lasted = np.where(self.on[:, now] == self.was_on[:, now], lasted, 0.0) + self.hours
-        self._hours_at_end = lasted
+        self.status = Status(self.on, past.on, past.hours, self.hours)
+        self.was_on = self.status.was_on
+        self.starts = self.status.starts
+        self.stops = self.status.stops
 
     def _read_reserves(self, sheets: Sheets, system: System) -> Floats:
         """Released reserves are the rows of `flex_awards` whose tier is 0."""

@@ -20,15 +20,22 @@ DIRECTIONS = pd.Index(["up", "down"], name="direction")
 
 
 class System:
-    """Everybody on one axis: units, storage, resources, lost load, surplus and the operator.
+    """Everybody on one axis: units, storage, resources, bidders, the slacks and the operator.
 
     Values by participant are columns, so that they broadcast over time.
+
+    Attributes:
+        kinds: a bidder's is `bid` or `virtual`, and a trader's is `trader`.
+        startable: by unit, whether real time can start it.
     """
 
     def __init__(
         self, case: Mapping[str, pd.DataFrame], design: Design, summary: Mapping[str, Any]
     ) -> None:
+        if design.knows_actuals and "outages" in case:
+            case = {**case, "outages": case["outages"].assign(forced=False)}
         self.case = case
+        self.single_horizon = bool(summary.get("single_horizon"))
         self.design = design
         self.market = market = design.market
         self.first_hour = summary.get("first_hour")
@@ -39,27 +46,36 @@ class System:
         self.surplus_price = firm_price or summary.get("surplus_price", market.surplus_price)
 
         units, storage, resources = case["units"], case["storage"], case["resources"]
-        self.names = pd.Index(
-            [*units.unit, *storage.unit, *resources.resource, "lost_load", "surplus", "operator"],
-            name="participant",
-        )
+        bidders = _bidders(case)
+        members = [*units.unit, *storage.unit, *resources.resource, *bidders]
+        self.names = pd.Index([*members, "lost_load", "surplus", "operator"], name="participant")
         self.grid = None
         if summary.get("network"):
             self.grid = Grid(case, self.names, summary["network"], market.overload_price)
         self.units = slice(0, len(units))
         self.storage = slice(len(units), len(units) + len(storage))
         self.sellers = slice(0, self.storage.stop)
-        self.resources = slice(self.storage.stop, LOST_LOAD)
+        self.resources = slice(self.storage.stop, self.storage.stop + len(resources))
+        self.bidders = slice(self.resources.stop, LOST_LOAD)
         self.kinds = np.array(
             ["unit"] * len(units)
             + ["storage"] * len(storage)
-            + [*resources.kind, "slack", "slack", "operator"]
+            + [*resources.kind, *bidders.values(), "slack", "slack", "operator"]
         )
         self.fast = (
             (self.unit("start_time_h") <= 1)
             & (self.unit("min_up_h") <= 3)
             & (self.unit("min_down_h") <= 3)
         )
+        in_look_ahead = self.unit("start_time_h") <= market.rt.commit_window_min / 60
+        self.startable = self.fast | (in_look_ahead & (market.sequence == "operator"))
+        self.is_virtual = self.of_kind("virtual", "trader")[:, None]
+        self.sells_flexibility = self.unit_or("sells_flexibility", 1.0) > 0
+        self.daily_energy_mwh = self.unit_or("daily_energy_mwh", np.inf)
+        self.stated_strikes = np.zeros((len(self.names), 2, 1), dtype=bool)
+        if (flags := case.get("stated_strikes")) is not None:
+            flags = flags.set_index(flags.columns[0]).reindex(self.names, fill_value=False)
+            self.stated_strikes[..., 0] = flags.to_numpy(dtype=bool)
         self.flex_bid = self.by_direction("flex_bid_{}_usd_per_mw")
         self.resource_cost = np.zeros((len(self.names), 1))
         self.resource_cost[self.resources, 0] = resources.cost_usd_per_mwh
@@ -70,7 +86,7 @@ class System:
         self.startup_after = self.by_unit(case["startups"], "after_hours_off")
         self.startup_usd = self.by_unit(case["startups"], "startup_usd")
 
-        self.reserves = Reserves(case["services"], design)
+        self.reserves = Reserves(case, design)
         self.services = self.reserves.names
 
     def of_kind(self, *kinds: str) -> Flags:
@@ -78,6 +94,12 @@ class System:
 
     def unit(self, column: str) -> Floats:
         return self.case["units"][column].to_numpy(dtype=float)[:, None]
+
+    def unit_or(self, column: str, usual: float) -> Floats:
+        """A column that is stored only where the case uses it."""
+        if column not in self.case["units"]:
+            return np.full((self.units.stop, 1), usual)
+        return self.unit(column)
 
     def store(self, column: str) -> Floats:
         return self.case["storage"][column].to_numpy(dtype=float)[:, None]
@@ -114,27 +136,38 @@ class System:
         reserves = self.reserves
         starts_in_time = self.unit("start_time_h") <= reserves.offline_start_h + 1e-9
         eligible = reserves.offline & starts_in_time & self.may_sell("units")
-        return np.where(eligible, self.offline_reach(reserves.response_h[None]), 0.0)
+        hours = np.where(reserves.response_h > 24, 1.0, reserves.response_h)
+        return np.where(eligible, self.offline_reach(hours[None]), 0.0)
+
+    def offline_total(self) -> Floats:
+        """The most that a unit's awards add up to while it is off.
+
+        A fast unit has an hour to deliver them, unless the product's own reserve gives it longer.
+        """
+        limits = self.offline_limits() * (~self.fast | ~self.reserves.of_case)
+        longest = limits.max(axis=1, keepdims=True, initial=0.0)
+        return np.maximum(self.offline_reach(1.0) * self.fast, longest)
 
     def may_sell(self, table: str) -> Flags:
         """By [unit or store, service].
 
         A seller's list of services limits only the case's. `sells_reserves` limits all that real
-        time holds.
+        time holds, and `sells_flexibility` the rest.
         """
         rows = self.case[table]
         allowed = np.ones((len(rows), len(self.services)), dtype=bool)
         for row, listed in enumerate(rows.get("services", ())):
             allowed[row] = self.services.isin(listed.split("+")) | ~self.reserves.of_case
         if table == "units":
-            allowed &= (self.unit("sells_reserves") > 0) | self.reserves.released
-        return allowed
+            held = self.reserves.held
+            return allowed & np.where(held, self.unit("sells_reserves") > 0, self.sells_flexibility)
+        return allowed & self.reserves.from_storage
 
     def offline_reach(self, hours: Floats | float) -> Floats:
         """The output that a unit that is off can reach in so many hours."""
         left = hours - self.unit("start_time_h")
         output = np.minimum(self.unit("pmax_mw"), self.unit("pmin_mw") + self.reach("up", left))
-        return np.where(self.fast & (left >= -1e-9), output, 0.0)
+        return np.where(self.startable & (left >= -1e-9), output, 0.0)
 
     def edge_limit(self, edge: str, hours: float) -> Floats:
         """The cap in the first (`startup`) or last (`shutdown`) interval of a run."""
@@ -158,6 +191,16 @@ class System:
         wide = np.full((self.units.stop + 1, rank.max(initial=0) + 1), np.nan)
         wide[owner, rank] = rows[column]
         return pd.DataFrame(wide[:-1]).ffill(axis=1).to_numpy()
+
+
+def _bidders(case: Mapping[str, pd.DataFrame]) -> dict[str, str]:
+    """The kind of each bidder and each trader."""
+    kinds = {}
+    if (bids := case.get("bids")) is not None:
+        kinds |= dict(zip(bids.bidder, np.where(bids.virtual, "virtual", "bid"), strict=True))
+    if (traders := case.get("traders")) is not None:
+        kinds |= dict.fromkeys(traders.trader, "trader")
+    return kinds
 
 
 def check_case(check: Checks, system: System) -> None:

@@ -131,6 +131,47 @@ TABLES = (
         flag("ties_broken", "Whether the rule for ties decided the awards").since_added(
             lambda rows, settings: False
         ),
+        number("virtual_usd", "$", "The part of the objective that is virtual bids").since_added(
+            lambda rows, settings: 0.0
+        ),
+    ),
+    table(
+        "ruc_schedule",
+        "The unit-hours that the reliability unit commitment added.",
+        REAL_TIME,
+        PARTICIPANT,
+        flag("on", "Always true"),
+    ),
+    table(
+        "ruc_costs",
+        "What the reliability unit commitment added to each day's costs, as offered.",
+        REAL_TIME,
+        number("startup_usd", "$", "Of starts, less those that it made needless"),
+        number("minimum_load_usd", "$", "Of no-load, and of energy up to Pmin"),
+    ),
+    table(
+        "da_bids",
+        "Every block that a bidder or a trader had in force.",
+        ALWAYS,
+        PARTICIPANT,
+        integer("block", "From 1, among its owner's"),
+        number("mw", "MW", "Its size: positive for supply, and negative for demand"),
+        number("price", "$/MWh", "Its price"),
+        number("accepted_mw", "MW", "What cleared, as an injection"),
+    ),
+    table(
+        "da_energy_values",
+        "The dual of each unit's daily energy limit, in every hour of that day.",
+        ALWAYS,
+        PARTICIPANT,
+        number("price", "$/MWh", "What a MWh more would save"),
+    ),
+    table(
+        "rt_starts",
+        "The starts that real time chose.",
+        REAL_TIME,
+        PARTICIPANT,
+        Column("ordered", "time", "When the start was ordered"),
     ),
     table(
         "rt_solves",
@@ -139,9 +180,9 @@ TABLES = (
         *_SOLVE,
     ),
     table(
-        "requirements",
-        "Of the services that real time holds.",
-        ALWAYS,
+        "requirements rt_requirements",
+        "Of the services that real time holds. Real time's are less what a trip has deployed.",
+        BOTH_MARKETS,
         SERVICE,
         number("mw", "MW", "The requirement"),
     ),

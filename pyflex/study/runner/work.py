@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyflex.case.model import Case
 from pyflex.engine import load_engine
+from pyflex.markets.outages import as_known_to
 from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
 from pyflex.products import Product, product_of
@@ -59,6 +60,7 @@ def _opened(case: Case, settings: Settings, job: Job, inputs: Inputs) -> Day:
     if inputs.state is not None:
         state = State.from_frame(case, decode(inputs.state))
     product = _product(settings, job)
+    case = as_known_to(case, product)
     day = Day(case, settings, job, product, solver, load_engine(settings.engine), state, state)
     today, tomorrow, *_ = [*(_clearing(case, each) for each in inputs.clearings), None, None]
     return replace(day, day_ahead=today, tomorrow=tomorrow)

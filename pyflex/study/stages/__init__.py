@@ -4,10 +4,16 @@ A job runs the stages of its step, in order, and skips those that do not apply t
 """
 
 from pyflex.study.planning.jobs import Step
-from pyflex.study.stages import day_ahead, real_time, settlement, surrogates
+from pyflex.study.stages import day_ahead, real_time, reliability, settlement, surrogates
 from pyflex.study.stages.stage import Stage
 
-_AHEAD = (day_ahead.MARKET, settlement.SETTLEMENT, surrogates.MERIT_ORDER, surrogates.OUT_OF_SAMPLE)
+_AHEAD = (
+    day_ahead.MARKET,
+    reliability.RUC,
+    settlement.SETTLEMENT,
+    surrogates.MERIT_ORDER,
+    surrogates.OUT_OF_SAMPLE,
+)
 
 STAGES: dict[Step, tuple[Stage, ...]] = {
     "start": (day_ahead.WARM_UP,),

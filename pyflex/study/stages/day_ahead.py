@@ -12,7 +12,7 @@ from pyflex.markets.results import DayAheadResult
 from pyflex.markets.state import State
 from pyflex.study.planning.plan import clearing_hours, warm_up_day, whole_days
 from pyflex.study.stages.stage import Day, Stage, StageResult
-from pyflex.surrogate.expected_prices import expected_prices
+from pyflex.surrogate.expectations import expectations
 
 _PERCENTILES = np.arange(1, 100)
 # The warm-up of a day that stands alone. It ends as near to a run of days as a whole day's does.
@@ -44,10 +44,10 @@ def _warm_up(day: Day) -> StageResult:
 def _clear(day: Day) -> StageResult:
     outlook = day.forecast(clearing_hours(day.case, day.job.day))
     began = time.perf_counter()
-    prices = expected_prices(*day.rules, outlook, day.start)
+    expected = expectations(*day.rules, outlook, day.start)
     expecting_s = time.perf_counter() - began
     choices = day.job.step != "screen"
-    market = clear_day(*day.rules, outlook, day.start, choices, prices)
+    market = clear_day(*day.rules, outlook, day.start, choices, expected)
 
     initial = day.start.table_at(outlook.hours[0])
     tables = market.tables | {

@@ -1,8 +1,11 @@
 """The totals of one day's tables, from which the summary and the analyses are added up."""
 
+from pyflex.markets.participants import Participants
+from pyflex.products.arrays import INTERVAL_H
+import numpy as np
 import pandas as pd
 
-from pyflex.case.model import LOST_LOAD, SURPLUS, Case
+from pyflex.case.model import CURTAILABLE_KINDS, LOST_LOAD, SURPLUS, Case
 from pyflex.markets.grid_tables import OVERLOAD
 from pyflex.markets.results import COST_COLUMNS
 from pyflex.products import Product
@@ -28,10 +31,13 @@ def day_totals(
         figures |= _day_ahead(tables)
     if "lost_opportunity" in tables:
         figures["lost_opportunity_usd"] = tables["lost_opportunity"].usd.sum()
+    if "ruc_costs" in tables:
+        figures["ruc_cost_usd"] = tables["ruc_costs"].drop(columns="time").to_numpy().sum()
     if "rt_solves" in tables:
         figures |= _real_time(product, tables)
     if "ledger" in tables:
         figures |= _money(case, product, tables)
+        figures |= _curtailment_and_emissions(case, product, tables)
     figures |= _network(tables)
     if day_ahead:
         figures |= _cost_against_error(day_ahead["da_forecast"], tables)
@@ -135,6 +141,31 @@ def _money(case: Case, product: Product, tables: dict[str, pd.DataFrame]) -> dic
     if "rt_costs" in tables:
         figures |= imbalance_cash_flows(flows, sellers_cost(parties, tables["rt_costs"]))
         figures["load_bill_usd"] = flows["load_bill_usd"]
+        who = Participants(case)
+        ledger = tables["ledger"]
+        virtual = ledger.participant.isin(who.names[who.is_virtual])
+        figures["virtual_profit_usd"] = ledger.usd[virtual].sum()
+    return figures
+
+
+def _curtailment_and_emissions(
+    case: Case, product: Product, tables: dict[str, pd.DataFrame]
+) -> dict[str, float]:
+    """Of real time if it was run, and otherwise of the day-ahead schedule."""
+
+    def mwh(table: str) -> pd.Series:
+        hours = INTERVAL_H if table.startswith("rt_") else 1.0
+        return hours * tables[table].groupby("participant").mw.sum()
+
+    real_time = "rt_dispatch" in tables
+    made = mwh("rt_dispatch" if real_time else "da_schedule")
+    unused = mwh("rt_actuals" if real_time else "da_forecast") - made
+    if product.options and not real_time:
+        unused = mwh("da_spill")
+    renewables = case.resources.index[case.resources.kind.isin(CURTAILABLE_KINDS)]
+    figures = {"curtailed_mwh": unused.reindex(renewables).clip(lower=0).sum()}
+    if not np.isnan(case.co2_t_per_mwh).all():
+        figures["co2_t"] = (made[case.units.index] * case.co2_t_per_mwh).sum()
     return figures
 
 

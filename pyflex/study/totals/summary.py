@@ -33,7 +33,7 @@ from pyflex.study.totals.solve_warnings import day_ahead_only_warnings, find_war
 
 STAGES = (
     *("data", "warm_up", "build", "solve", "price"),
-    *("real_time", "settle", "out_of_sample", "write"),
+    *("reliability", "real_time", "settle", "out_of_sample", "write"),
 )
 HOURS_A_YEAR = 8760
 
@@ -102,15 +102,16 @@ def _price_notes(case: Case, market: Market) -> Iterator[str]:
 def _product(records: Records) -> dict[str, Any]:
     jobs = pd.DataFrame([record["totals"] for _, record in records]).fillna(0.0)
     jobs = jobs.drop(columns=ESTIMATES, errors="ignore")
-    for name in ("rt_cost_usd", "rt_penalty_usd"):
+    for name in ("rt_cost_usd", "rt_penalty_usd", "ruc_cost_usd", "virtual_profit_usd"):
         jobs[name] = jobs.get(name, 0.0)
     jobs["system_cost_usd"] = jobs.da_cost_usd + jobs.rt_cost_usd + jobs.rt_penalty_usd
-    amounts = [name for name in jobs if name.endswith(("_usd", "_mwh"))]
+    amounts = [name for name in jobs if name.endswith(("_usd", "_mwh", "_t"))]
     totals: dict[str, Any] = {
         "days": sum(job.step == "da" for job, _ in records),
         "hours": int(jobs.hours.sum()),
         "uncertain_hours": int(jobs.uncertain_hours.sum()),
         "ties_left": int(jobs.da_ties_left.sum()),
+        "co2_t": None,  # unless the case gives emission rates
         **jobs[amounts].sum().to_dict(),
     }
     open_usd = max(0.0, totals["da_objective_usd"] - totals["da_bound_usd"])
