@@ -1,8 +1,5 @@
 """A run of consecutive days, each audited from where the one before it ended."""
 
-from pyflex.audit.physics.commitment import check_real_time_commitment, check_ruc
-from pyflex.audit.physics.contingency import check_deployment, lost_mw
-from pyflex.audit.products.bids import check_bidders_injections, check_bids
 from collections.abc import Mapping
 
 import numpy as np
@@ -18,13 +15,20 @@ from pyflex.audit.network.lmps import check_bus_prices, participants_duals, unus
 from pyflex.audit.physics import start
 from pyflex.audit.physics.awards import check_option_holders, check_reserve_holders
 from pyflex.audit.physics.balance import check_balance, check_shortfalls
+from pyflex.audit.physics.commitment import check_real_time_commitment, check_ruc
+from pyflex.audit.physics.contingency import check_deployment, lost_mw
 from pyflex.audit.physics.room import Room
 from pyflex.audit.physics.storage import check_storage
 from pyflex.audit.physics.units import check_units
-from pyflex.audit.prices.best_response import check_best_response, check_energy_values, gains_by_moving
+from pyflex.audit.prices.best_response import (
+    check_best_response,
+    check_energy_values,
+    gains_by_moving,
+)
 from pyflex.audit.prices.duals import check_prices, cleared_prices
 from pyflex.audit.prices.lost_opportunity import check_lost_opportunity, check_other_ties
 from pyflex.audit.prices.ties import check_real_time_shares, check_shares
+from pyflex.audit.products.bids import check_bidders_injections, check_bids
 from pyflex.audit.products.demand_curves import check_demand_curves
 from pyflex.audit.products.flexibility_options import OptionsDay, check_levels
 from pyflex.audit.products.forecasts import NetLoad, check_forecasts

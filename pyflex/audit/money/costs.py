@@ -73,7 +73,7 @@ def _value_taken_from_store(day: Day, rt: Stage) -> Floats:
     taken = real - planned
     taken[:, -1] += planned.sum(axis=1)
     first = pd.DatetimeIndex([system.first_hour or day.hours[0]])
-    strike = Offers(system, first).strike[system.storage]
+    strike = Offers(system, first, strike_markup=0.0).strike[system.storage]
     asked = strike[:, UP] - system.cycling_price("discharge")
     bid = (strike[:, DOWN] + system.cycling_price("charge")) / efficiency
     return taken * (asked + bid) / 2

@@ -127,5 +127,7 @@ def compare_figures(
         if not isinstance(value, int | float):
             check.report(tables, f"{prefix}{name} is not a number, but should be {expected:,.10g}")
             continue
-        tolerance = 10 * usd if name.endswith("_usd") else usd if name.endswith(("_mwh", "_t")) else 1e-6
+        tolerance = (
+            10 * usd if name.endswith("_usd") else usd if name.endswith(("_mwh", "_t")) else 1e-6
+        )
         check.equal(tables, prefix + name, value, expected, tolerance=tolerance)

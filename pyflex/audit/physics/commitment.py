@@ -19,7 +19,9 @@ def check_ruc(day: Day) -> None:
     system = day.system
     added = day.ruc_on
     axes = day.da.unit_axes
-    check.never(f"{RUC} settings.yaml", "this market has no RUC", added & (not system.design.has_ruc), axes)
+    check.never(
+        f"{RUC} settings.yaml", "this market has no RUC", added & (not system.design.has_ruc), axes
+    )
     check.never(f"{RUC} da_schedule", "it is already on day-ahead", added & day.da.on, axes)
     check.never(f"{RUC} case/units", "real time can start it", added & system.startable, axes)
     if added.any():

@@ -48,7 +48,9 @@ def gains_by_moving(room: Room) -> Floats:
     dates = day.hours.normalize()
     in_day = dates.unique().to_numpy()[:, None] == dates.to_numpy()
     above_pmin_mwh = system.daily_energy_mwh - system.unit("pmin_mw") * day.da.on @ in_day.T
-    best = most_profit(room, room.rules, day.da.on, (in_day, above_pmin_mwh.clip(min=0))).sum(axis=1)
+    best = most_profit(room, room.rules, day.da.on, (in_day, above_pmin_mwh.clip(min=0))).sum(
+        axis=1
+    )
     return np.maximum(best - room.earned.sum(axis=1) - _rounding(day), 0)
 
 

@@ -130,7 +130,7 @@ def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
 
 
 def _marginal_offers(day: Day, rt: Stage, some: float) -> tuple[Floats, Floats]:
-    """By [unit, quarter], what it asks for the MW just below its output, and for that just above."""
+    """By [unit, quarter], what it asks for the MW just below its output, and the MW just above."""
     who = day.system.units
     offers = day.offers
     mw = rt.mw[who]

@@ -81,4 +81,6 @@ def check_bids_against_prices(day: Day, stage: Stage, energy_at: Floats, some_mw
     tables = f"{stage.name}_prices {stage.table} {TABLE}"
     price = energy_at[who]
     day.check.at_least(tables, "while it could inject less, the price", price, last, axes, PRICE)
-    day.check.at_most(tables, "while it could inject more, the price", price, following, axes, PRICE)
+    day.check.at_most(
+        tables, "while it could inject more, the price", price, following, axes, PRICE
+    )

@@ -13,7 +13,6 @@ from pyflex.audit.stored.system import DIRECTIONS, UP
 from pyflex.audit.stored.timed import in_force
 from pyflex.definitions.reserve import Reserve
 
-
 MARGIN_USD = 0.01  # by which shedding load stays dearer than leaving a reserve short
 
 

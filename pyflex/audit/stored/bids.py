@@ -15,7 +15,7 @@ from pyflex.audit.stored.timed import in_force
 class Bids:
     """By [bidder, block, time], with the cheapest block first. Demand has negative MW.
 
-    A bidder's least injection is all of its demand. Each block raises that by its size, at its price.
+    A bidder's least injection is all of its demand. Each block adds its size, at its price.
     """
 
     mw: Floats

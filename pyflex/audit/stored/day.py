@@ -72,7 +72,7 @@ class Day:
         self.tables = tables
         self.hours = hours = hours.rename("time")
         self.sheets = sheets = Sheets(check, tables)
-        self.offers = Offers(system, hours)
+        self.offers = Offers(system, hours, system.market.strike_markup)
         self.tiers = self.tiers_of(system)
         self.sold, self.bought, self.hedged = self._read_options()
         self.da = Stage(sheets, system, "da", hours, past[0], self.sold.sum(axis=2))

@@ -1,12 +1,12 @@
 """The costs and strikes in force in each hour of a day."""
 
-from pyflex.audit.stored.timed import in_force
 import numpy as np
 import pandas as pd
 
 from pyflex.audit.arrays import SIGN
 from pyflex.audit.findings import Checks, Floats
 from pyflex.audit.stored.system import DOWN, UP, System
+from pyflex.audit.stored.timed import in_force
 
 HEAT_RATE = "heat_rate_mmbtu_per_mwh"
 
@@ -21,7 +21,7 @@ class Offers:
         at_strikes: by unit, whether real time prices it at those and not on its curve.
     """
 
-    def __init__(self, system: System, hours: pd.DatetimeIndex) -> None:
+    def __init__(self, system: System, hours: pd.DatetimeIndex, strike_markup: float) -> None:
         self.system, self.hours = system, hours
         fuel = self._fuel_prices()
         self.top, usd, heat_rate = self._curves()
@@ -33,7 +33,7 @@ class Offers:
             self.start_fuel += system.unit("startup_mmbtu") * fuel.clip(min=0)
         above_min = self.top > system.unit("pmin_mw")[..., None]
         self.lowest = np.minimum(np.where(above_min, self.price, np.inf).min(1), self.price[:, -1])
-        self.strike = self._strikes()
+        self.strike = self._strikes(strike_markup)
         stated = system.stated_strikes[system.units].any(axis=1)
         self.at_strikes = stated | (system.market.rt.offers == "strikes")
 
@@ -78,7 +78,7 @@ class Offers:
         padded = [np.pad(c, ((0, 0), (0, 0), (0, most - c.shape[2])), "edge") for c in curves]
         return np.stack(padded, axis=3)
 
-    def _strikes(self) -> Floats:
+    def _strikes(self, markup: float) -> Floats:
         """The stored ones. Where there is none, that of the hour's offers, up to the other one.
 
         The markup widens all that the user did not state.
@@ -91,7 +91,7 @@ class Offers:
             median, efficiency = self._median_price(), system.store("round_trip_efficiency")
             default[system.storage, UP] = median / efficiency + system.cycling_price("discharge")
             default[system.storage, DOWN] = median * efficiency - system.cycling_price("charge")
-        widening = system.market.strike_markup * SIGN
+        widening = markup * SIGN
         default += widening * np.abs(default)
         stated = stated + widening * np.abs(stated) * ~system.stated_strikes
         default[:, UP] = np.fmax(default[:, UP], stated[:, DOWN])

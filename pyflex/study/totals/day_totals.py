@@ -1,14 +1,14 @@
 """The totals of one day's tables, from which the summary and the analyses are added up."""
 
-from pyflex.markets.participants import Participants
-from pyflex.products.arrays import INTERVAL_H
 import numpy as np
 import pandas as pd
 
 from pyflex.case.model import CURTAILABLE_KINDS, LOST_LOAD, SURPLUS, Case
 from pyflex.markets.grid_tables import OVERLOAD
+from pyflex.markets.participants import Participants
 from pyflex.markets.results import COST_COLUMNS
 from pyflex.products import Product
+from pyflex.products.arrays import INTERVAL_H
 from pyflex.study.totals.exposures import (
     Parties,
     congestion_rents,
