@@ -234,7 +234,7 @@ class _Day:
         sold = awards[["time", "participant", "direction", "mw"]]
         if (case := changing_case(self.results)) is not None and len(sold):
             when, hours = pd.factorize(sold.time, sort=True)
-            costs = costs_at(case, pd.DatetimeIndex(hours))
+            costs = costs_at(case, pd.DatetimeIndex(hours), self.product.market.strike_markup)
             cells = self.sellers.get_indexer(pd.Index(sold.participant)), when
             strike = np.where(
                 sold.direction == "up", costs.strike_up[cells], costs.strike_down[cells]

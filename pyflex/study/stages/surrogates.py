@@ -25,8 +25,10 @@ def _evaluate(day: Day) -> StageResult:
     assert day.outlook is not None
     rules = day.settings.study.out_of_sample
     tables = dict(day.cleared.tables)
+    markup = day.product.market.strike_markup
+    seed = day.settings.seed
     return StageResult(
-        day, evaluate_day(day.case, rules, tables, day.outlook, day.start, day.settings.seed)
+        day, evaluate_day(day.case, rules, tables, day.outlook, day.start, seed, markup)
     )
 
 

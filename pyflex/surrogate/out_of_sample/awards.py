@@ -27,7 +27,7 @@ class Sellers:
 
 @dataclass(frozen=True)
 class Starters:
-    """Fast units that hold an upward award while off, in some hour of the day.
+    """Units that hold an upward award while off, in some hour of the day.
 
     Attributes:
         up: [unit, hour], the award in the hours that the unit is off day-ahead.
@@ -67,7 +67,8 @@ class Awards:
     """One day's problem.
 
     Attributes:
-        scheduled: the net load that units and storage serve day-ahead, less what outages take.
+        scheduled: the net load that units, storage and physical bids serve day-ahead, less what
+            outages take.
         outage_usd: what those outages change in the cost of that schedule.
     """
 
@@ -84,23 +85,28 @@ class Awards:
 
 
 def read_awards(
-    case: Case, tables: dict[str, pd.DataFrame], hours: pd.DatetimeIndex, before: pd.DataFrame
+    case: Case,
+    tables: dict[str, pd.DataFrame],
+    hours: pd.DatetimeIndex,
+    before: pd.DataFrame,
+    strike_markup: float = 0.0,
 ) -> Awards:
     """From a day's day-ahead tables, and the frame of the state `before` its first hour."""
-    costs = costs_at(case, hours)
+    costs = costs_at(case, hours, strike_markup)
     cost = case.resources.cost_usd_per_mwh.to_numpy(float)[:, None] + np.zeros(len(hours))
     strike_up = np.vstack([costs.strike_up, cost])
     strike_down = np.vstack([costs.strike_down, cost])
     units = np.arange(len(case.units))
     storage = len(units) + np.arange(len(case.storage))
-    plan = _plan(costs, DayAheadResult(case, tables), before)
+    day_ahead = DayAheadResult(case, tables)
+    plan = _plan(costs, day_ahead, before)
     if case.outages is not None:
         plan = after_outages(case, costs, hours, plan)
     mw, on = plan.mw, plan.on
     up, down = (np.where(each < SMALLEST_MW, 0.0, each) for each in (plan.up, plan.down))
 
     offline = np.where(on, 0.0, up[units])
-    rows = np.flatnonzero(case.fast.to_numpy() & offline.any(axis=1))
+    rows = np.flatnonzero(offline.any(axis=1))
     starters = Starters(
         offline[rows],
         on[rows],
@@ -127,7 +133,10 @@ def read_awards(
     free = (up + down).sum(axis=1) > 0
     free[rows] = False
     sellers = Sellers(up[free], down[free], strike_up[free], strike_down[free])
-    return Awards(sellers, starters, batteries, mw.sum(axis=0), plan.outage_usd)
+    who = day_ahead.who
+    bid_mw = day_ahead.mw[who.bidders][~who.is_virtual[who.bidders]]
+    scheduled = mw.sum(axis=0) + bid_mw.sum(axis=0)
+    return Awards(sellers, starters, batteries, scheduled, plan.outage_usd)
 
 
 def _plan(costs: Costs, day_ahead: DayAheadResult, before: pd.DataFrame) -> Plan:

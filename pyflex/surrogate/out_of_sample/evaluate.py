@@ -22,6 +22,7 @@ def evaluate_day(
     outlook: Outlook,
     before: State,
     seed: int,
+    strike_markup: float = 0.0,
 ) -> dict[str, pd.DataFrame]:
     """Try a day's day-ahead `tables` against each of the outlook's scenarios.
 
@@ -34,7 +35,7 @@ def evaluate_day(
         `oos_ties`: the means of the two totals with the awards of each other `rule` for ties.
     """
     before = after_trips(case, before, outlook.hours[0])
-    awards = read_awards(case, tables, outlook.hours, before.to_frame())
+    awards = read_awards(case, tables, outlook.hours, before.to_frame(), strike_markup)
     needs = outlook.net_load_scenarios() - awards.scheduled
     prices = rules.shortfall_price, rules.alt_shortfall_price
     costs = solve_fast(awards, needs, prices, rules.surplus_price)
@@ -66,7 +67,7 @@ def evaluate_day(
     others = []
     for rule, sold in tables.get("tie_awards", pd.DataFrame({"rule": []})).groupby("rule"):
         given = tables | {"flex_awards": sold.assign(side="sell")}
-        awards = read_awards(case, given, outlook.hours, before.to_frame())
+        awards = read_awards(case, given, outlook.hours, before.to_frame(), strike_markup)
         usd = solve_fast(awards, needs, prices, rules.surplus_price).total_usd.mean(axis=1)
         others.append((first_hour[0], rule, *usd))
     types = {"time": first_hour.dtype, "rule": "str", "total_usd": float, "total_alt_usd": float}

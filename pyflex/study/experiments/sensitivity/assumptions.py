@@ -43,9 +43,12 @@ def variants(case: Case, settings: Settings) -> list[Variant]:
     """Those of `sensitivity.only`, or all that apply to this case."""
     found = [
         *_of_products(settings.market),
+        *_of_options(settings.market),
         *_of_prices(settings.market),
         *_of_real_time(settings.market),
     ]
+    if settings.market.reliability.enabled:
+        found.append(_of_reliability(settings.market))
     if len(case.storage):
         found.append(_of_storage(settings.market))
     only = settings.sensitivity.only
@@ -109,6 +112,44 @@ def _of_products(market: Market) -> Iterator[Variant]:
     yield replace(net_load, stressed=True)
 
 
+def _of_options(market: Market) -> Iterator[Variant]:
+    fo = market.fo
+    yield _first_other(
+        "fo_volume",
+        "FO's penalty on volume",
+        "market.fo.volume_penalty",
+        fo.volume_penalty,
+        {0.01: "at 0.01", 2.8: "at 2.8"},
+    )
+    shortage = _first_other(
+        "fo_scarcity",
+        "What a shortage costs FO's buyers",
+        "market.fo.scarcity_up",
+        fo.scarcity_up,
+        {4500.0: "at 4500", 225.0: "at 225"},
+    )
+    if fo.scarcity_down <= 225:
+        yield replace(shortage, stressed=True)
+    yield _first_other(
+        "strike_markup",
+        "The markup on default strikes",
+        "market.strike_markup",
+        market.strike_markup,
+        {0.4: "at 40%", 0.0: "at 0"},
+    )
+
+
+def _of_reliability(market: Market) -> Variant:
+    percentile = _first_other(
+        "reliability",
+        "The percentile that RUC covers",
+        "market.reliability.percentile",
+        market.reliability.percentile,
+        {99.0: "at 99", 95.0: "at 95"},
+    )
+    return replace(percentile, stressed=True)
+
+
 def _of_prices(market: Market) -> Iterator[Variant]:
     for change, factor in FACTORS.items():
         price = {"market.lost_load_price": factor * market.lost_load_price}
@@ -131,6 +172,13 @@ def _of_real_time(market: Market) -> Iterator[Variant]:
         "market.rt.foresight",
         rt.foresight,
         {"persistence": "errors persist", "perfect": "actuals known"},
+    )
+    yield _first_other(
+        "rt_offers",
+        "Real time's offers",
+        "market.rt.offers",
+        rt.offers,
+        {"strikes": "at strikes", "curve": "on curves"},
     )
     doubled = {"market.rt.ramp_slack_price": 2 * rt.ramp_slack_price}
     yield Variant("ramp_slack", "The price of a broken ramp", "doubled", doubled)

@@ -24,8 +24,13 @@ def runs_alike(one: Product, other: Product) -> bool:
 
 
 def clears_alike(one: Product, other: Product) -> bool:
-    """Whether the day-ahead market gives the same results."""
-    return runs_alike(one, replace(other, market=replace(other.market, rt=one.market.rt)))
+    """Whether the day-ahead market and RUC give the same results.
+
+    Of real time's rules, they foresee only the offers and which units can be started.
+    """
+    theirs = other.market.rt
+    rt = replace(one.market.rt, offers=theirs.offers, commit_window_min=theirs.commit_window_min)
+    return runs_alike(one, replace(other, market=replace(other.market, rt=rt)))
 
 
 def _without_products(product: Product) -> Product:
