@@ -12,6 +12,7 @@ def narrows(problem: Request, earlier: Request) -> bool:
             same = column is old[name] or name in ("on_min", "on_max")
             if not (same or np.array_equal(column, old[name])):
                 return False
-    bounds, loose = problem.commitment, earlier.commitment
+    bounds = problem.commitment
+    loose = earlier.commitment
     looser = (loose.on_min & ~bounds.on_min) | (bounds.on_max & ~loose.on_max)
     return not (looser | (bounds.on_min & ~bounds.on_max)).any()

@@ -3,6 +3,8 @@
 Power is in MW, energy in MWh, and every price in $ per MW and hour. All numbers are finite. A
 table is empty where one of its axes is: no services, no tiers, no buyers, no storage, no
 limits. A participant's `bus` is its column of `Factors`, and is the same in every period.
+
+A column's type, such as `Summed`, is what it declares to the search: see structure.py.
 """
 
 from dataclasses import dataclass, replace
@@ -11,11 +13,28 @@ from typing import Any, Self
 
 import numpy as np
 
+from pyflex.engine.structure import (
+    SEPARABLE,
+    AnyFlags,
+    Averaged,
+    AveragedFlags,
+    AveragedInts,
+    CoreTable,
+    Curve,
+    DeclaredTable,
+    ParticipantTable,
+    Rule,
+    Structure,
+    Summed,
+    Typical,
+    rules,
+    structure_of,
+)
 from pyflex.engine.tables import Bundle, Flags, Floats, Ints, Table
 
 
 @dataclass(frozen=True)
-class Options(Table):
+class Options(CoreTable):
     """The market's constants."""
 
     period_hours: float
@@ -31,90 +50,98 @@ class Options(Table):
 
 
 @dataclass(frozen=True)
-class Periods(Table):
+class Periods(CoreTable):
     axes = ("period",)
-    demand_mw: Floats  # what is certain: load less fixed injections
+    demand_mw: Summed  # what is certain: load less fixed injections
 
 
 @dataclass(frozen=True)
-class Units(Table):
+class Units(CoreTable):
     axes = ("unit",)
-    bus: Ints
-    pmin_mw: Floats
-    pmax_mw: Floats
-    ramp_up_mw_per_h: Floats
-    ramp_down_mw_per_h: Floats
-    startup_mw: Floats  # the most in the first period on, from pmin_mw to pmax_mw
-    shutdown_mw: Floats  # the most in the last
-    min_up: Ints  # periods, at least 1. What the initial state forces is in `Commitment`
-    min_down: Ints
-    offline_mw: Floats  # the most that it can sell while it is off
-    offline_rest: Ints  # for so many periods after a stop, it can sell nothing while off
-    standby_usd: Floats  # the start-up cost that u_RT stands for, beside its fuel
-    bid_up: Floats  # for options, and for reserves that are released
-    bid_down: Floats
-    status_known: Flags  # if not, the first period has no start or stop
-    initial_on: Flags
-    initial_periods_off: Floats  # read only if it is known to be off
-    output_known: Flags  # if not, the first period has no ramp limit
-    initial_high_mw: Floats  # output above Pmin plus upward flexibility, before the first period
-    initial_low_mw: Floats  # output above Pmin less downward flexibility
+    bus: AveragedInts
+    pmin_mw: Summed
+    pmax_mw: Summed
+    ramp_up_mw_per_h: Summed
+    ramp_down_mw_per_h: Summed
+    startup_mw: Summed  # the most in the first period on, from pmin_mw to pmax_mw
+    shutdown_mw: Summed  # the most in the last
+    min_up: AveragedInts  # periods, at least 1. What the initial state forces is in `Commitment`
+    min_down: AveragedInts
+    offline_mw: Summed  # the most that it can sell while it is off
+    offline_rest: AveragedInts  # for so many periods after a stop, it can sell nothing while off
+    standby_usd: Summed  # the start-up cost that u_RT stands for, beside its fuel
+    bid_up: Averaged  # for options, and for reserves that are released
+    bid_down: Averaged
+    status_known: AveragedFlags  # if not, the first period has no start or stop
+    initial_on: AveragedFlags
+    initial_periods_off: Averaged  # read only if it is known to be off
+    output_known: AveragedFlags  # if not, the first period has no ramp limit
+    initial_high_mw: Summed  # output above Pmin plus upward flexibility, before the first period
+    initial_low_mw: Summed  # output above Pmin less downward flexibility
 
 
 @dataclass(frozen=True)
-class Commitment(Table):
+class Commitment(CoreTable):
     axes = ("unit", "period")
-    on_min: Flags
-    on_max: Flags
-    cap_mw: Floats  # a further limit on output, from pmin_mw to pmax_mw
-    pmin_usd_per_h: Floats  # the cost of an hour at Pmin, no-load included
-    start_share: Floats  # the share of a start's cost that counts: 0 where it is sunk
-    start_fuel_usd: Floats  # what a start costs beside `Startups`, at least 0
-    strike_up: Floats
-    strike_down: Floats
+    on_min: AveragedFlags
+    on_max: AnyFlags
+    cap_mw: Summed  # a further limit on output, from pmin_mw to pmax_mw
+    pmin_usd_per_h: Summed  # the cost of an hour at Pmin, no-load included
+    start_share: Averaged  # the share of a start's cost that counts: 0 where it is sunk
+    start_fuel_usd: Summed  # what a start costs beside `Startups`, at least 0
+    strike_up: Typical
+    strike_down: Typical
     # An outage: on_max is 0 and nothing is sold. Neither the limits of a stop nor minimum times
     # reach into or past it.
-    out: Flags
+    out: AveragedFlags
     # What is lost of pmax_mw, down to pmin_mw at most, and 0 where it is out. Output may fall by
     # its growth, beyond the ramp. The initial output is within what the first period has left.
-    derate_mw: Floats
+    derate_mw: Summed
 
 
 @dataclass(frozen=True)
-class Offers(Table):
+class Offers(CoreTable):
     """Blocks above Pmin, at rising prices. Blocks of 0 MW pad the shorter curves."""
 
     axes = ("unit", "period", "block")
-    mw: Floats
-    price: Floats
+    mw: Curve
+    price: Curve
 
 
 @dataclass(frozen=True)
-class Startups(Table):
+class Startups(CoreTable):
     """Rising costs by time off. The first holds for any time off; the last is repeated as pad."""
 
     axes = ("unit", "category")
-    periods_off: Ints
-    usd: Floats
+    periods_off: AveragedInts
+    usd: Summed
 
 
 @dataclass(frozen=True)
-class Budgets(Table):
+class Budgets(DeclaredTable):
     """Limits on a unit's energy over some periods. Each MWh beyond one costs its `over_price`."""
 
     axes = ("unit", "budget")
-    mwh: Floats
-    over_price: Floats  # $ per MWh; 0 where the unit has no such limit
+    structure = SEPARABLE
+    mwh: Summed
+    over_price: Averaged  # $ per MWh; 0 where the unit has no such limit
+
+    def binds(self) -> Flags:
+        return np.asarray((self.over_price > 0).any(axis=1))
 
 
 @dataclass(frozen=True)
-class BudgetPeriods(Table):
+class BudgetPeriods(DeclaredTable):
     axes = ("budget", "period")
-    counts: Flags
+    structure = SEPARABLE
+    counts: AveragedFlags
+
+    def binds(self) -> np.bool_:
+        return np.False_
 
 
 @dataclass(frozen=True)
-class Services(Table):
+class Services(CoreTable):
     """The reserve table: ancillary services, imbalance reserves and users' own products.
 
     Real time either holds a reserve, as it does spinning reserve, or releases it to be dispatched
@@ -122,38 +149,38 @@ class Services(Table):
     """
 
     axes = ("service",)
-    upward: Flags
-    released: Flags
-    ramp_share: Floats  # the MW of an hour's ramp that a MW takes
-    swing_share: Floats  # the part of a released MW that can be dispatched within the hour
-    backed_hours: Floats  # how long storage must be able to sustain an award
-    may_exceed: Flags  # more may be awarded than is required
-    deliverable: Flags  # its awards flow in the limits that have a `deployed` share
-    from_supplies: Flags  # wind and solar may sell it, if it is downward
-    supply_bid: Floats
+    upward: AveragedFlags
+    released: AveragedFlags
+    ramp_share: Averaged  # the MW of an hour's ramp that a MW takes
+    swing_share: Averaged  # the part of a released MW that can be dispatched within the hour
+    backed_hours: Averaged  # how long storage must be able to sustain an award
+    may_exceed: AveragedFlags  # more may be awarded than is required
+    deliverable: AveragedFlags  # its awards flow in the limits that have a `deployed` share
+    from_supplies: AveragedFlags  # wind and solar may sell it, if it is downward
+    supply_bid: Averaged
     # Physical energy counts toward it. Its requirement is stated beyond the demand for energy, so
     # virtual supply adds to it, and virtual demand takes from it.
-    counts_energy: Flags
+    counts_energy: AveragedFlags
 
 
 @dataclass(frozen=True)
-class Nesting(Table):
+class Nesting(CoreTable):
     """Whether awards of the service `member` count toward `service`. Each counts toward itself."""
 
     axes = ("service", "member")
-    counts: Flags
+    counts: AveragedFlags
 
 
 @dataclass(frozen=True)
-class Requirements(Table):
+class Requirements(CoreTable):
     axes = ("service", "period")
-    mw: Floats
-    wanted: Flags  # if not, nobody may be awarded it
-    cost: Floats  # what every seller adds to its bid, such as an option's expected close-out
+    mw: Summed
+    wanted: AveragedFlags  # if not, nobody may be awarded it
+    cost: Averaged  # what every seller adds to its bid, such as an option's expected close-out
 
 
 @dataclass(frozen=True)
-class Steps(Table):
+class Steps(CoreTable):
     """Each requirement's demand curve, dearest step first. Steps of 0 MW pad the shorter curves.
 
     A shortfall fills the cheapest steps first. The first step takes whatever the others do not,
@@ -161,8 +188,8 @@ class Steps(Table):
     """
 
     axes = ("service", "period", "step")
-    mw: Floats
-    price: Floats
+    mw: Summed
+    price: Averaged
 
     @property
     def scarcity_price(self) -> Floats:
@@ -177,138 +204,139 @@ class Steps(Table):
 
 
 @dataclass(frozen=True)
-class ReserveOffers(Table):
+class ReserveOffers(CoreTable):
     axes = ("unit", "service")
-    online_mw: Floats
-    offline_mw: Floats
+    online_mw: Summed
+    offline_mw: Summed
 
 
 @dataclass(frozen=True)
-class Tiers(Table):
+class Tiers(CoreTable):
     """FO's tiers. No other product has any."""
 
     axes = ("period", "tier")
-    up_probability: Floats
-    down_probability: Floats
+    up_probability: Averaged
+    down_probability: Averaged
 
 
 @dataclass(frozen=True)
-class FlexOffers(Table):
+class FlexOffers(CoreTable):
     """The tiers in which a unit may sell: up or down while on, or up while off."""
 
     axes = ("unit", "period", "tier")
-    up: Flags
-    down: Flags
-    offline: Flags
-    standby_min: Flags  # u_RT is fixed at 1
+    up: AveragedFlags
+    down: AveragedFlags
+    offline: AveragedFlags
+    standby_min: AveragedFlags  # u_RT is fixed at 1
 
 
 @dataclass(frozen=True)
-class Supplies(Table):
+class Supplies(ParticipantTable):
     """Wind and solar that can be scheduled from 0 to `mw`."""
 
     axes = ("supply", "period")
-    bus: Ints
-    mw: Floats
-    price: Floats
+    bus: AveragedInts
+    mw: Summed
+    price: Averaged
 
 
 @dataclass(frozen=True)
-class Buyers(Table):
+class Buyers(ParticipantTable):
     """FO's buyers. Their variable cost only adds a constant to the objective, and is left out."""
 
     axes = ("buyer", "period")
-    bus: Ints
-    lowest_mw: Floats  # P_1, an injection
-    spill_max_mw: Floats
+    bus: AveragedInts
+    lowest_mw: Summed  # P_1, an injection
+    spill_max_mw: Summed
 
 
 @dataclass(frozen=True)
-class Widths(Table):
+class Widths(ParticipantTable):
     axes = ("buyer", "period", "tier")
-    mw: Floats  # P_(r+1) - P_r
+    mw: Summed  # P_(r+1) - P_r
 
 
 @dataclass(frozen=True)
-class Stores(Table):
+class Stores(ParticipantTable):
     axes = ("store",)
-    bus: Ints
-    power_mw: Floats
-    energy_mwh: Floats
-    efficiency: Floats  # all of the loss falls on charging
-    initial_mwh: Floats
-    final_mwh: Floats  # the least at the end
-    bid_up: Floats
-    bid_down: Floats
+    bus: AveragedInts
+    power_mw: Summed
+    energy_mwh: Summed
+    efficiency: Averaged  # all of the loss falls on charging
+    initial_mwh: Summed
+    final_mwh: Summed  # the least at the end
+    bid_up: Averaged
+    bid_down: Averaged
 
 
 @dataclass(frozen=True)
-class StorePlans(Table):
+class StorePlans(ParticipantTable):
     """Net output above `planned_mw` costs `up_price`, and below it saves `down_price`."""
 
     axes = ("store", "period")
-    planned_mw: Floats
-    up_price: Floats
-    down_price: Floats
-    floor_mwh: Floats  # the energy to keep in store
-    room_mwh: Floats  # the room to keep empty
-    charging_min: Flags  # bounds on the binary that is 1 to charge and 0 to discharge
-    charging_max: Flags
-    strike_up: Floats
-    strike_down: Floats
-    derate_mw: Floats  # what is lost of power_mw
+    planned_mw: Summed
+    up_price: Averaged
+    down_price: Averaged
+    floor_mwh: Summed  # the energy to keep in store
+    room_mwh: Summed  # the room to keep empty
+    charging_min: AveragedFlags  # bounds on the binary that is 1 to charge and 0 to discharge
+    charging_max: AveragedFlags
+    strike_up: Averaged
+    strike_down: Averaged
+    derate_mw: Summed  # what is lost of power_mw
 
 
 @dataclass(frozen=True)
-class StoreServices(Table):
+class StoreServices(ParticipantTable):
     axes = ("store", "service")
-    barred: Flags
+    barred: AveragedFlags
 
 
 @dataclass(frozen=True)
-class Limits(Table):
+class Limits(CoreTable):
     """Each holds one flow back in one direction."""
 
     axes = ("limit", "period")
-    enforced: Flags
-    room_mw: Floats  # the limit, less the flow that certain injections drive
-    deployed: Floats  # the share of upward awards that flows too, or if negative, of downward ones
-    withdrawal_factor: Floats  # the factor of where deliverable reserves are withdrawn
-    overload_price: Floats
-    group: Ints  # the limit whose overload is this one's too, and else itself
+    enforced: AveragedFlags
+    room_mw: Summed  # the limit, less the flow that certain injections drive
+    # The share of upward awards that flows too, or if negative, of downward ones.
+    deployed: Averaged
+    withdrawal_factor: Averaged  # the factor of where deliverable reserves are withdrawn
+    overload_price: Averaged
+    group: AveragedInts  # the limit whose overload is this one's too, and else itself
 
 
 @dataclass(frozen=True)
-class Factors(Table):
+class Factors(CoreTable):
     """The flow that a MW drives, from a bus to where the balance has its price."""
 
     axes = ("limit", "bus")
-    factor: Floats
+    factor: Averaged
 
 
 @dataclass(frozen=True)
-class Links(Table):
+class Links(ParticipantTable):
     """Controlled transfers. Their `bus` has the factors of a MW moved, and they inject nothing."""
 
     axes = ("link", "period")
-    bus: Ints
-    low_mw: Floats
-    high_mw: Floats
+    bus: AveragedInts
+    low_mw: Summed
+    high_mw: Summed
 
 
 @dataclass(frozen=True)
-class Bids(Table):
+class Bids(ParticipantTable):
     """Blocks of energy at a price: supply up to a positive `mw`, or demand down to a negative one.
 
     Load that can be shed at a bus is supply, and surplus that can be dumped there is demand.
     """
 
     axes = ("bid", "period")
-    bus: Ints
-    mw: Floats
-    price: Floats
-    slack: Flags  # it is such load or surplus, and not a participant's bid
-    virtual: Flags  # it is not physical energy, so it counts toward no reserve
+    bus: AveragedInts
+    mw: Summed
+    price: Averaged
+    slack: AveragedFlags  # it is such load or surplus, and not a participant's bid
+    virtual: AveragedFlags  # it is not physical energy, so it counts toward no reserve
 
 
 @cache
@@ -362,6 +390,16 @@ class Problem(Bundle):
         return self.units.pmax_mw[:, None] - self.commitment.derate_mw
 
     @property
+    def start_cut_mw(self) -> Floats:
+        """By [unit, period], how much less a unit can give in its first period on."""
+        return np.maximum(self.top_mw - self.units.startup_mw[:, None], 0)
+
+    @property
+    def stop_cut_mw(self) -> Floats:
+        """The same in its last period on."""
+        return np.maximum(self.top_mw - self.units.shutdown_mw[:, None], 0)
+
+    @property
     def offline_mw(self) -> Floats:
         """By [unit, period], the most that it can sell while off."""
         most = np.minimum(self.units.offline_mw[:, None], self.top_mw) * ~self.commitment.out
@@ -381,11 +419,6 @@ class Problem(Bundle):
         return resting & ~self.commitment.on_min
 
     @property
-    def budgeted(self) -> Flags:
-        """By unit, whether it has an energy budget."""
-        return np.asarray((self.budgets.over_price > 0).any(axis=1))
-
-    @property
     def standby_usd(self) -> Floats:
         """By [unit, period], the cost of the start that u_RT stands for."""
         return self.units.standby_usd[:, None] + self.commitment.start_fuel_usd
@@ -395,10 +428,60 @@ class Problem(Bundle):
         """Whether it has awards that a network must be able to deliver."""
         return bool(self.tiers.shape[1] or self.services.deliverable.any())
 
+    @property
+    def structure(self) -> Structure:
+        """What holds for every table that has rows."""
+        found = SEPARABLE
+        for table in self._side_tables():
+            found &= structure_of(type(table))
+        return found
+
+    @property
+    def side_constrained(self) -> Flags:
+        """By unit, whether a table that the search does not model may constrain it."""
+        found = np.full(self.units.shape, not self.structure.by_unit)
+        for table in self._side_tables():
+            if isinstance(table, DeclaredTable):
+                found |= table.binds()
+        return found
+
+    def _side_tables(self) -> list[Table]:
+        tables = [getattr(self, name) for name in self._side_names()]
+        return [table for table in tables if all(table.shape)]
+
+    @classmethod
+    @cache
+    def _side_names(cls) -> list[str]:
+        """Those of the tables that the search does not model."""
+        return [
+            name
+            for name, table in cls.tables().items()
+            if not (issubclass(table, CoreTable) and structure_of(table) == SEPARABLE)
+        ]
+
     def with_units(self, rows: Ints) -> Self:
         """The same problem with only some of its units."""
-        by_unit = [name for name, grid in self.tables().items() if grid.axes[:1] == ("unit",)]
-        return replace(self, **{name: getattr(self, name).take(rows) for name in by_unit})
+        taken = {name: getattr(self, name).take(rows) for name in self.by_unit()}
+        return type(self)(**vars(self) | taken)
+
+    def with_share(self, share: float) -> Self:
+        """The problem with that share of every MW and MWh that is not a unit's."""
+        tables = dict(vars(self))
+        for name, table in vars(self).items():
+            summed = [column for column, rule in rules(type(table)).items() if rule is Rule.SUM]
+            if summed and name not in self.by_unit():
+                scaled = {column: getattr(table, column) * share for column in summed}
+                tables[name] = type(table)(**vars(table) | scaled)
+        return type(self)(**tables)
+
+    def units_alone(self) -> Self:
+        """The problem with nothing to serve, and no participant but its units."""
+        nobody: dict[str, Any] = {
+            name: table.take(np.arange(0))
+            for name, table in vars(self).items()
+            if isinstance(table, ParticipantTable)
+        }
+        return type(self)(**vars(self) | nobody).with_share(0.0)
 
     def with_limits(self, limits: Limits, factors: Factors) -> Self:
         """The same problem on a network whose limits have kept their places."""

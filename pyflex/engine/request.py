@@ -7,13 +7,18 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from pyflex.engine.problem import Factors, Limits, Problem
-from pyflex.engine.tables import Flags, Floats, Table, padded
+from pyflex.engine.structure import (
+    Averaged,
+    AveragedFlags,
+    CoreTable,
+)
+from pyflex.engine.tables import padded
 
 VERSION = 6
 
 
 @dataclass(frozen=True)
-class SolverOptions(Table):
+class SolverOptions(CoreTable):
     relax: bool = False  # binaries may be fractions, so the problem is an LP and has duals
     priced: bool = False  # the markets' rows are dropped, and charged at the guessed prices
     has_guess: bool = False  # the guessed commitment and standby are a feasible schedule
@@ -25,40 +30,40 @@ class SolverOptions(Table):
 
 
 @dataclass(frozen=True)
-class EnergyGuess(Table):
+class EnergyGuess(CoreTable):
     axes = ("period",)
-    price: Floats
+    price: Averaged
 
 
 @dataclass(frozen=True)
-class ReserveGuess(Table):
+class ReserveGuess(CoreTable):
     axes = ("service", "period")
-    price: Floats
+    price: Averaged
 
 
 @dataclass(frozen=True)
-class TierGuess(Table):
+class TierGuess(CoreTable):
     axes = ("period", "tier")
-    up_price: Floats
-    down_price: Floats
+    up_price: Averaged
+    down_price: Averaged
 
 
 @dataclass(frozen=True)
-class LimitGuess(Table):
+class LimitGuess(CoreTable):
     axes = ("limit", "period")
-    price: Floats  # 0 unless the limit is enforced
+    price: Averaged  # 0 unless the limit is enforced
 
 
 @dataclass(frozen=True)
-class CommitmentGuess(Table):
+class CommitmentGuess(CoreTable):
     axes = ("unit", "period")
-    on: Flags
+    on: AveragedFlags
 
 
 @dataclass(frozen=True)
-class StandbyGuess(Table):
+class StandbyGuess(CoreTable):
     axes = ("unit", "period", "tier")
-    standby: Flags
+    standby: AveragedFlags
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ guesses if it was priced. Binaries come back as numbers, since they may have bee
 from dataclasses import dataclass, replace
 
 from pyflex.engine.problem import Bids
-from pyflex.engine.tables import Bundle, Flags, Floats, Table, padded
+from pyflex.engine.tables import Bundle, Flags, Floats, Ints, Table, padded
 
 
 @dataclass(frozen=True)
@@ -178,6 +178,16 @@ class Solution(Bundle):
     def charging(self) -> Flags:
         """By [store, period]."""
         return self.store_results.charge_mw > self.store_results.discharge_mw
+
+    def with_units_of(self, part: "Solution", rows: Ints) -> "Solution":
+        """This solution, with the results of the units `rows` from one that has only those."""
+        tables = {}
+        for name, table in self.by_unit().items():
+            columns = {column: mw.copy() for column, mw in vars(getattr(self, name)).items()}
+            for column, values in columns.items():
+                values[rows] = getattr(getattr(part, name), column)
+            tables[name] = table(**columns)
+        return replace(self, **tables)
 
     def with_prices_of(self, other: "Solution") -> "Solution":
         """Either may be of a problem with further limits."""

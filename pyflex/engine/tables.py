@@ -1,10 +1,10 @@
-"""Tables that are full grids, held as numpy arrays and exchanged as Arrow tables."""
+"""Dense tables, held as numpy arrays and exchanged as Arrow tables."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from functools import cache, lru_cache
 from math import prod
-from typing import Any, ClassVar, Self, cast
+from typing import Annotated, Any, ClassVar, Self, cast, get_args, get_origin
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +26,13 @@ _TYPES: dict[object, tuple[pa.DataType, type]] = {
 }
 
 
+def _types_of(annotation: object) -> tuple[pa.DataType, type]:
+    """A column's type in Arrow and in numpy, whatever else it declares."""
+    if get_origin(annotation) is Annotated:
+        annotation = get_args(annotation)[0]
+    return _TYPES[annotation]
+
+
 @lru_cache(maxsize=32)
 def _index_columns(shape: tuple[int, ...]) -> list[pa.Array]:
     return [pa.array(axis.ravel()) for axis in np.indices(shape, dtype=np.int32)]
@@ -41,7 +48,7 @@ class Table:
     """A dataclass whose fields are arrays over `axes`.
 
     As an Arrow table it has an int32 column for each axis, counted from 0, and one row for every
-    cell, with the last axis running fastest. A grid with no axes is one row of plain values.
+    cell, with the last axis running fastest. A table with no axes is one row of plain values.
     """
 
     axes: ClassVar[tuple[str, ...]] = ()
@@ -51,18 +58,25 @@ class Table:
     @cache
     def types(cls) -> dict[str, type]:
         """Each column's type in numpy."""
-        return {field.name: _TYPES[field.type][1] for field in fields(cls)}
+        return {field.name: _types_of(field.type)[1] for field in fields(cls)}
+
+    @classmethod
+    @cache
+    def marks(cls) -> dict[str, object]:
+        """What each column with an `Annotated` type is marked with."""
+        marked = [field for field in fields(cls) if get_origin(field.type) is Annotated]
+        return {field.name: get_args(field.type)[1] for field in marked}
 
     @classmethod
     @cache
     def schema(cls) -> pa.Schema:
         index = [pa.field(axis, pa.int32(), nullable=False) for axis in cls.axes]
-        values = [pa.field(f.name, _TYPES[f.type][0], nullable=False) for f in fields(cls)]
+        values = [pa.field(f.name, _types_of(f.type)[0], nullable=False) for f in fields(cls)]
         return pa.schema(index + values)
 
     @classmethod
     def filled(cls, shape: tuple[int, ...], **given: object) -> Self:
-        """The grid with each given value spread over `shape`, and zero for the others."""
+        """The table with each given value spread over `shape`, and zero for the others."""
         columns: dict[str, NDArray[Any]] = {}
         for name, kind in cls.types().items():
             columns[name] = np.empty(shape, dtype=kind)
@@ -77,17 +91,19 @@ class Table:
         return first.shape if type(first) is np.ndarray else np.shape(first)
 
     def take(self, rows: NDArray[Any]) -> Self:
-        """The grid for some positions along its first axis."""
+        """The table for some positions along its first axis."""
         return type(self)(**{name: column[rows] for name, column in vars(self).items()})
 
     def joined(self, other: Self) -> Self:
-        """This grid and then another, along the first axis."""
+        """This table and then another, along the first axis."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return type(self)(*map(np.concatenate, pairs))
 
     def as_read(self, sizes: Mapping[str, int]) -> Self:
         """What `from_arrow` would make of its table."""
-        shape, columns, own = tuple([sizes[axis] for axis in self.axes]), {}, vars(self)
+        shape = tuple([sizes[axis] for axis in self.axes])
+        columns = {}
+        own = vars(self)
         for name, kind in self.types().items():
             given = own[name]
             if type(given) is np.ndarray and given.shape == shape and given.dtype == kind and shape:
@@ -120,8 +136,8 @@ class Table:
         return cls(**{name: c if shape else c.item() for name, c in columns.items()})
 
 
-def _misshapen(grid: type, rows: int, shape: tuple[int, ...]) -> EngineError:
-    return EngineError(f"{grid.__name__} has {rows} rows for a grid of {shape}")
+def _misshapen(table: type, rows: int, shape: tuple[int, ...]) -> EngineError:
+    return EngineError(f"{table.__name__} has {rows} rows for a shape of {shape}")
 
 
 class _Tables(Mapping[str, pa.Table]):
@@ -142,7 +158,7 @@ class _Tables(Mapping[str, pa.Table]):
 
 
 class Bundle:
-    """A dataclass whose fields are grids: a set of named Arrow tables."""
+    """A dataclass whose fields are tables: a set of named Arrow tables."""
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
 
@@ -152,8 +168,14 @@ class Bundle:
         return {field.name: field.type for field in fields(cls)}
 
     @classmethod
+    @cache
+    def by_unit(cls) -> dict[str, Any]:
+        """The tables whose first axis is the units."""
+        return {name: table for name, table in cls.tables().items() if table.axes[:1] == ("unit",)}
+
+    @classmethod
     def schemas(cls) -> dict[str, pa.Schema]:
-        return {name: grid.schema() for name, grid in cls.tables().items()}
+        return {name: table.schema() for name, table in cls.tables().items()}
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -163,19 +185,21 @@ class Bundle:
     @classmethod
     @cache
     def _axes(cls) -> dict[str, tuple[str, int]]:
-        """For each axis, a grid that has it, and its place there."""
-        grids = cls.tables().items()
-        return {axis: (name, at) for name, grid in grids for at, axis in enumerate(grid.axes)}
+        """For each axis, a table that has it, and its place there."""
+        tables = cls.tables().items()
+        return {axis: (name, at) for name, table in tables for at, axis in enumerate(table.axes)}
 
     def along(self, orders: Mapping[str, NDArray[Any]]) -> Self:
         """The same tables with some axes, given by name, in another order."""
-        grids = dict(vars(self))
-        for name, grid in grids.items():
-            for place, axis in enumerate(grid.axes):
+        tables = dict(vars(self))
+        for name, table in tables.items():
+            for place, axis in enumerate(table.axes):
                 if axis in orders:
-                    columns = vars(grids[name]).items()
-                    grids[name] = type(grid)(**{c: v.take(orders[axis], place) for c, v in columns})
-        return type(self)(**grids)
+                    columns = vars(tables[name]).items()
+                    tables[name] = type(table)(
+                        **{c: v.take(orders[axis], place) for c, v in columns}
+                    )
+        return type(self)(**tables)
 
     def to_arrow(self) -> Mapping[str, pa.Table]:
         return _Tables(self)
@@ -187,12 +211,12 @@ class Bundle:
         """Read the tables. Without `sizes`, an axis is as long as its largest index says."""
         if isinstance(tables, _Tables):
             sizes = sizes or tables.bundle.sizes
-            read = {name: grid.as_read(sizes) for name, grid in vars(tables.bundle).items()}
+            read = {name: table.as_read(sizes) for name, table in vars(tables.bundle).items()}
             return cast(Self, type(tables.bundle)(**read))
         if sizes is None:
             sizes = {}
-            for name, grid in cls.tables().items():
-                for axis in grid.axes:
+            for name, table in cls.tables().items():
+                for axis in table.axes:
                     if not sizes.get(axis):
                         sizes[axis] = int(tables[name][axis].to_numpy().max(initial=-1)) + 1
-        return cls(**{n: grid.from_arrow(tables[n], sizes) for n, grid in cls.tables().items()})
+        return cls(**{n: table.from_arrow(tables[n], sizes) for n, table in cls.tables().items()})

@@ -30,7 +30,8 @@ class Guide:
         self._known = max(self._known, window.stop)
 
     def guided(self, problem: Problem, first: int) -> Problem:
-        periods, last = np.arange(problem.periods.shape[0]) + first, self._known - 1
+        periods = np.arange(problem.periods.shape[0]) + first
+        last = self._known - 1
         if self._known:
             repeated = np.maximum(last - (last - periods) % PER_HOUR, 0)
             periods = np.where(periods <= last, periods, repeated)

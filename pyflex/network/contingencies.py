@@ -46,7 +46,8 @@ class Contingencies:
     def straining(self, flows: Floats) -> tuple[Ints, Ints, Floats]:
         """Lines, lost lines and flows by [pair, period]: every pair that is over its limit in any
         period, and some that are not."""
-        limit, peak = self._topology.emergency_mw, np.abs(flows).max(axis=1)
+        limit = self._topology.emergency_mw
+        peak = np.abs(flows).max(axis=1)
         found = [(self._lost[:0], self._lost[:0], flows[:0])]
         if len(lost := self._lost):
             large = self._large.copy()

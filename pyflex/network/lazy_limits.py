@@ -34,7 +34,8 @@ class TransmissionLimits(LazyLimits):
         self._enforce(nothing if enforced is None else nothing | padded(enforced, len(known)))
 
     def applied(self, problem: AnyProblem) -> AnyProblem:
-        old, new = problem.limits, self._limits
+        old = problem.limits
+        new = self._limits
         if old.enforced is new.enforced:
             return problem
         limits = replace(
@@ -73,8 +74,11 @@ class TransmissionLimits(LazyLimits):
         return by_gate
 
     def _enforce(self, enforced: Flags) -> None:
-        known, fixed, factors = self.known, self.fixed, self.known.at_buses
-        up, down = known.state[:, None] == UP, known.state[:, None] == DOWN
+        known = self.known
+        fixed = self.fixed
+        factors = self.known.at_buses
+        up = known.state[:, None] == UP
+        down = known.state[:, None] == DOWN
         taken = np.zeros((2, 1, 1)) if fixed.withdrawals is None else factors @ fixed.withdrawals
         self.enforced = enforced | np.isin(known.gate, known.gates.islands)[:, None]
         limits = Limits.filled(
@@ -110,7 +114,8 @@ class TransmissionLimits(LazyLimits):
         self, injections: dict[int, Floats]
     ) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
         """Flowgates and states, with their MW above the upper limit and below the lower one."""
-        gates, sites = self.known.gates, self.known.sites
+        gates = self.known.gates
+        sites = self.known.sites
         flows = {state: gates.flows(mw, state) for state, mw in injections.items()}
         for state, mw in flows.items():
             held = np.arange(len(gates) if state == BASE else len(gates.names))

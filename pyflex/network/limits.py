@@ -79,7 +79,8 @@ class KnownLimits:
         return ((state - BASE) * len(self.gates) + gate) * 2 + (sign > 0)
 
     def _append(self, gate: Ints, state: Ints, sign: Ints) -> None:
-        sites, gates = self.sites, self.gates
+        sites = self.sites
+        gates = self.gates
         factors = gates.bus_factors(gate)
         circulating = gates.circulating_mw[gate]
         limit = np.where(sign > 0, gates.most_mw[gate], -gates.least_mw[gate])

@@ -16,7 +16,9 @@ from pyflex.settings import Market
 
 # A state of the network is one of these, or else the number of the line that is lost. In the last
 # two, the upward or the downward awards are deployed.
-BASE, UP, DOWN = -3, -2, -1
+BASE = -3
+UP = -2
+DOWN = -1
 
 
 def security(case: Case, market: Market) -> Security:

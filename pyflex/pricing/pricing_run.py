@@ -1,4 +1,4 @@
-"""The LP whose duals are the published prices. It changes no schedule."""
+"""The pricing run: the LP whose duals are the published prices. It changes no schedule."""
 
 from dataclasses import replace
 
@@ -13,9 +13,10 @@ from pyflex.engine.solution import Solution
 from pyflex.engine.tables import Flags, Floats, padded
 from pyflex.settings import Market
 
-# Forgiven beyond a shortfall. With nothing to spare, the scarcity price would still be a dual.
+# Taken off the demand beyond a shortfall. With nothing to spare, the scarcity price would still
+# be a dual.
 _SPARE_MW = 1e-3
-NEGLIGIBLE = 1e-7
+_NEGLIGIBLE_MW = 1e-7
 
 
 def relaxed_units(market: Market, fast: Flags) -> Flags:
@@ -39,57 +40,67 @@ def priced(
     `whole` has the bounds that the binaries had before they were fixed, and the units that are
     `free` get theirs back.
     """
-    fixed = Request.of(fixed)
-    problem, loose, held = fixed, whole.commitment, fixed.commitment
-    if (free & (loose.on_min != loose.on_max).any(axis=1)).any():
-        low = np.where(free[:, None], loose.on_min, held.on_min)
-        high = np.where(free[:, None], loose.on_max, held.on_max)
-        problem = problem.edit("commitment", on_min=low, on_max=high)
-    idle = ~problem.commitment.on_min[..., None]
-    if (
-        whole.options.standby
-        and market.pricing != "fixed"
-        and (whole.flex_offers.offline & idle).any()
-    ):
-        problem = problem.edit("flex_offers", **vars(whole.flex_offers))
-    one_way, found = market.pricing != "relaxed", solution
-    # Any other choice for storage could cut off the schedule itself.
-    charging = solution.charging
-    if problem is not fixed or (whole.stores.shape[0] and not one_way):
+    one_way = market.pricing != "relaxed"
+
+    def solved(problem: Request) -> Solution:
+        # Any other choice for storage than the schedule's could cut off the schedule itself.
+        return search.linear(problem, engine, warm, bases, one_way, lazy, solution.charging)[0]
+
+    scheduled = Request.of(fixed)
+    problem = _with_binaries_freed(market, whole, scheduled, free)
+    found = solution
+    if problem is not scheduled or (whole.stores.shape[0] and not one_way):
         # Fixed standby gives spikes. The guesses that the search left had it relaxed.
         if not (whole.options.standby and problem.tier_guess.up_price.any()):
             problem = margins.with_guesses(problem, solution)
-        found = search.linear(problem, engine, warm, bases, one_way, lazy, charging)[0]
-    if (eased := _forgiving(lazy.applied(problem), found, market.forgiven_mw)) is not None:
-        found = search.linear(eased, engine, warm, bases, one_way, lazy, charging)[0]
-    return found
+        found = solved(problem)
+    eased = _without_small_shortfalls(lazy.applied(problem), found, market.forgiven_mw)
+    return found if eased is None else solved(eased)
 
 
-def _forgiving(problem: Request, solution: Solution, most_mw: float) -> Request | None:
-    """The problem without the demand that is unmet by less than `most_mw`, if there is any."""
+def _with_binaries_freed(market: Market, whole: Problem, fixed: Request, free: Flags) -> Request:
+    """`fixed` itself, if the market's pricing frees none."""
+    problem = fixed
+    loose = whole.commitment
+    if (free & (loose.on_min != loose.on_max).any(axis=1)).any():
+        low = np.where(free[:, None], loose.on_min, fixed.commitment.on_min)
+        high = np.where(free[:, None], loose.on_max, fixed.commitment.on_max)
+        problem = problem.edit("commitment", on_min=low, on_max=high)
+    if whole.options.standby and market.pricing != "fixed":
+        may_idle = ~problem.commitment.on_min[..., None]
+        if (whole.flex_offers.offline & may_idle).any():
+            problem = replace(problem, flex_offers=whole.flex_offers)
+    return problem
 
-    def crumbs(mw: Floats) -> Floats:
-        return np.where((mw > NEGLIGIBLE) & (mw < most_mw), mw + _SPARE_MW, 0.0)
 
-    balance = solution.balance
-    energy = crumbs(balance.lost_load_mw) - crumbs(balance.surplus_mw)
-    services = crumbs(solution.service_results.short_mw)
-    accepted = solution.bid_results.mw * problem.bids.slack
+def _without_small_shortfalls(
+    problem: Request, solution: Solution, tolerance_mw: float
+) -> Request | None:
+    """The problem without the demand that is unmet by less than the shortfall tolerance.
+
+    It is None if there is no such demand.
+    """
+
+    def tolerated(mw: Floats) -> Floats:
+        return np.where((mw > _NEGLIGIBLE_MW) & (mw < tolerance_mw), mw + _SPARE_MW, 0.0)
+
     limits = problem.limits
-    forgiven = np.zeros(accepted.shape)
-    for side in (accepted.clip(min=0), accepted.clip(max=0)):
+    energy = tolerated(solution.balance.lost_load_mw) - tolerated(solution.balance.surplus_mw)
+    reserves = tolerated(solution.service_results.short_mw)
+    overload = tolerated(padded(solution.limit_results.overload_mw, len(limits.group)))
+    slack = solution.bid_results.mw * problem.bids.slack
+    at_buses = np.zeros(slack.shape)
+    for side in (slack.clip(min=0), slack.clip(max=0)):
         total = np.abs(side.sum(axis=0))
-        forgiven += crumbs(total) * side / np.maximum(total, NEGLIGIBLE)
-    overload = crumbs(padded(solution.limit_results.overload_mw, len(limits.group)))
-    if not any(mw.any() for mw in (energy, services, forgiven, overload)):
+        at_buses += tolerated(total) * side / np.maximum(total, _NEGLIGIBLE_MW)
+    if not any(mw.any() for mw in (energy, reserves, at_buses, overload)):
         return None
-    # What is forgiven at a bus is shed or dumped there for nothing.
-    free = replace(problem.bids, mw=forgiven, price=0 * forgiven).take(
-        np.flatnonzero(forgiven.any(axis=1))
-    )
-    problem = replace(problem, bids=problem.bids.joined(free))
+    # What is tolerated at a bus is shed or dumped there for nothing.
+    costless = replace(problem.bids, mw=at_buses, price=np.zeros(slack.shape))
+    bids = problem.bids.joined(costless.take(np.flatnonzero(at_buses.any(axis=1))))
     return (
-        problem.edit("periods", demand_mw=problem.periods.demand_mw - energy)
-        .edit("requirements", mw=np.maximum(problem.requirements.mw - services, 0))
+        replace(problem, bids=bids)
+        .edit("periods", demand_mw=problem.periods.demand_mw - energy)
+        .edit("requirements", mw=np.maximum(problem.requirements.mw - reserves, 0))
         .edit("limits", room_mw=limits.room_mw + overload[limits.group[:, 0]])
     )

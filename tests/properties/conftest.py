@@ -1,7 +1,7 @@
 import pytest
 
 from pyflex.engine.search import thresholds
-from pyflex.engine.search.large.time_decomposition import Spans
+from pyflex.engine.search.large.time_decomposition import BlockRunner
 
 
 @pytest.fixture
@@ -23,13 +23,13 @@ def as_a_huge_fleet(as_a_large_fleet, monkeypatch):
 @pytest.fixture
 def in_spans(as_a_large_fleet, monkeypatch):
     """Make it also solve its LPs two hours at a time. Returns the problems that it so solved."""
-    monkeypatch.setattr(thresholds, "SPAN_HOURS", 2)
-    monkeypatch.setattr(thresholds, "SPARE_IN_SPANS", 0.2)
-    solved, relaxed = [], Spans.relaxed
+    monkeypatch.setattr(thresholds, "BLOCK_HOURS", 2)
+    monkeypatch.setattr(thresholds, "SPARE_IN_BLOCKS", 0.2)
+    solved, relaxed = [], BlockRunner.relaxed
 
     def noted(self, problem, bases=()):
         solved.append(problem)
         return relaxed(self, problem, bases)
 
-    monkeypatch.setattr(Spans, "relaxed", noted)
+    monkeypatch.setattr(BlockRunner, "relaxed", noted)
     return solved

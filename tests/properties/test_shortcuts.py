@@ -12,7 +12,7 @@ from pyflex.engine.highs import build_model, crash, solver
 from pyflex.engine.highs.families import balance, capacity
 from pyflex.engine.price_taker import dispatch, margins
 from pyflex.engine.search import thresholds
-from pyflex.engine.search.bounds import lagrangian, variable_fixing
+from pyflex.engine.search.bounds import variable_fixing
 from pyflex.engine.search.heuristics import neighbourhood_milps, rounding
 from pyflex.engine.search.lp import open_tiers
 from pyflex.engine.search.lp.runner import Runner
@@ -62,7 +62,7 @@ def test_a_known_answer_notices_an_engine_without_the_descent_rows(monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_scaled_lp_gives_values_and_duals_of_the_lp_itself(seed):
     matrix = build_model(mixed_problem(seed)).program.matrix()
-    found = solver.Relaxation(matrix, mixed_problem(seed).options).solve([], np.arange(0), False)
+    found = solver.Relaxation(matrix, mixed_problem(seed).solver_options).solve([], np.arange(0), False)
     rows, equal = matrix.entries.tocsr(), matrix.row_lower == matrix.row_upper
     limits = (rows[~equal], matrix.row_upper[~equal], rows[equal], matrix.row_upper[equal])
     bounds = np.column_stack([matrix.lower, matrix.upper])
@@ -82,7 +82,7 @@ def test_no_unit_earns_more_than_its_ceiling(seed):
     priced = at_random_prices(
         all_off_at_first(problem) if seed % 2 else problem, seed, 40 + 12 * seed
     )
-    each = lagrangian.units_alone(priced.edit("solver_options", priced=True, relax=False))
+    each = priced.edit("solver_options", priced=True, relax=False).units_alone()
     earned = np.array([-objective(each.with_units(np.array([unit]))) for unit in range(6)])
     ceiling = dispatch.most_earned(priced)[0]
     assert np.isfinite(ceiling).all() and (ceiling >= earned - 1e-4).all()

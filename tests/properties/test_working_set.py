@@ -45,8 +45,8 @@ def test_resting_units_lose_nothing_however_wrong_the_guess(dispatches, error, m
         problem = problem.edit("energy_guess", price=guess)
         run = Runner(ENGINE, problem, None).relaxed(problem)
         assert_solved_whole(problem, solution := run.solution)
-        resting += run.basis.working.resting.sum()
-        recalled += (working_set.chosen(problem).resting & ~run.basis.working.resting).sum()
+        resting += run.basis.working.left_out.sum()
+        recalled += (working_set.chosen(problem).left_out & ~run.basis.working.left_out).sum()
 
         held = solution.reserve_awards.mw.sum(axis=0) + solution.store_reserves.mw.sum(axis=0)
         met = problem.nesting.counts @ held.T + solution.service_results.short_mw

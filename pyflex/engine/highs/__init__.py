@@ -36,15 +36,21 @@ class HighsEngine:
     ) -> tuple[Mapping[str, pa.Table], object]:
         began = time.perf_counter()
         bases = [basis for basis in warm.bases if isinstance(basis, _Basis)] if warm else []
-        problem, basis = _read(tables), bases[0] if bases else None
+        problem = _read(tables)
+        basis = bases[0] if bases else None
         if basis is not None and narrows(problem, basis.model.problem):
-            model, bounds, built = basis.model, problem.commitment, time.perf_counter()
+            model = basis.model
+            bounds = problem.commitment
+            built = time.perf_counter()
             cells, columns, _ = model.on.flat()
-            low, high = bounds.on_min.ravel()[cells], bounds.on_max.ravel()[cells]
+            low = bounds.on_min.ravel()[cells]
+            high = bounds.on_max.ravel()[cells]
             answer = basis.lp.solve_within(columns, low.astype(float), high.astype(float))
         else:
-            model, basis = build_model(problem, warm, self._families), None
-            matrix, options = model.program.matrix(), model.problem.solver_options
+            model = build_model(problem, warm, self._families)
+            basis = None
+            matrix = model.program.matrix()
+            options = model.problem.solver_options
             built = time.perf_counter()
             if model.program.infeasible:
                 answer = solver.nothing(matrix)
@@ -63,7 +69,8 @@ def build_model(
     warm: WarmStart | None = None,
     families: Mapping[str, Callable[[Model], None]] = FAMILIES,
 ) -> Model:
-    sizes, labels = problem.sizes, {}
+    sizes = problem.sizes
+    labels = {}
     if warm is not None:
         labels["unit"] = np.array(warm.units, dtype=np.int64)
         labels["period"] = np.arange(sizes["period"]) + warm.first_period
@@ -91,7 +98,8 @@ def _guess(model: Model) -> tuple[Ints, Floats] | None:
     problem = model.problem
     if not problem.solver_options.has_guess:
         return None
-    columns, values = [], []
+    columns = []
+    values = []
     for variable, guess in (
         (model.on, problem.commitment_guess.on),
         (model.standby, problem.standby_guess.standby),

@@ -9,25 +9,31 @@ import numpy as np
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.tables import Ints
 
-LOWER, BASIC, UPPER = 0, 1, 2
+LOWER = 0
+BASIC = 1
+UPPER = 2
 _BROKEN = 1e-7
 
 
 def crashed(matrix: Matrix) -> Ints:
     """The statuses of the columns, then of the rows. The basis is dual feasible."""
-    entries, cost = matrix.entries, matrix.cost
-    count, at_upper = len(cost), cost < 0
+    entries = matrix.entries
+    cost = matrix.cost
+    count = len(cost)
+    at_upper = cost < 0
     over = entries @ np.where(at_upper, matrix.upper, matrix.lower) - matrix.row_upper
     broken = (over > _BROKEN) & np.isinf(matrix.row_lower)
     places = np.flatnonzero(broken[entries.indices])
     columns = np.repeat(np.arange(count), np.diff(entries.indptr))[places]
-    rows, sizes = entries.indices[places], entries.data[places]
+    rows = entries.indices[places]
+    sizes = entries.data[places]
     # A column belongs to the first row that has it, and a row must have all its columns to itself.
     broken[rows[1:][columns[1:] == columns[:-1]]] = False
 
     helps = np.flatnonzero(broken[rows] & ((sizes > 0) == at_upper[columns]))
     helps = helps[np.lexsort((np.abs(cost[columns[helps]] / sizes[helps]), rows[helps]))]
-    rows, columns = rows[helps], columns[helps]
+    rows = rows[helps]
+    columns = columns[helps]
     relief = np.abs(sizes[helps]) * (matrix.upper - matrix.lower)[columns]
     before = np.cumsum(relief) - relief
     before -= np.maximum.accumulate(before * (np.diff(rows, prepend=-1) > 0))
@@ -36,5 +42,6 @@ def crashed(matrix: Matrix) -> Ints:
 
     at_upper[columns[moves]] ^= True
     statuses = np.append(np.where(at_upper, UPPER, LOWER), np.full(len(over), BASIC))
-    statuses[columns[last]], statuses[count + rows[last]] = BASIC, UPPER
+    statuses[columns[last]] = BASIC
+    statuses[count + rows[last]] = UPPER
     return statuses

@@ -106,7 +106,8 @@ class Linear:
         whose, when = np.divmod(cells, n)
         terms = []
         for period in np.flatnonzero(shares.any(axis=0)) if len(cells) else ():
-            rows, these = np.flatnonzero(shares[:, period]), np.flatnonzero(when == period)
+            rows = np.flatnonzero(shares[:, period])
+            these = np.flatnonzero(when == period)
             block = factors[rows][:, whose[these]] * values[these] * shares[rows, period, None]
             row, term = np.nonzero(block)
             terms.append((rows[row] * n + period, columns[these[term]], block[row, term]))

@@ -43,7 +43,8 @@ class Model:
         self.program = program
         self.hours = problem.options.period_hours
         self.span = (problem.units.pmax_mw - problem.units.pmin_mw)[:, None]
-        self.top, self.offline_mw = problem.top_mw, problem.offline_mw
+        self.top = problem.top_mw
+        self.offline_mw = problem.offline_mw
         self.interrupted = problem.commitment.out.any(axis=1)
         # The fewest periods that any run lasts.
         self.shortest_run = np.where(self.interrupted, 1, problem.units.min_up)
@@ -76,9 +77,11 @@ class Model:
         self.markets[name] = self.program.equal(name, axes, excess, 0.0, where=enforced)
 
     def _status(self) -> None:
-        units, bounds = self.problem.units, self.problem.commitment
+        units = self.problem.units
+        bounds = self.problem.commitment
         new = self.program.variables
-        low, high = bounds.on_min, bounds.on_max
+        low = bounds.on_min
+        high = bounds.on_max
         known = units.status_known[:, None]
         was_low = np.hstack([units.initial_on[:, None] & known, low[:, :-1]])
         was_high = np.hstack([units.initial_on[:, None] | ~known, high[:, :-1]])
@@ -92,8 +95,11 @@ class Model:
         self.stops_next = (self.stop * ~bounds.out).lag(-1)  # by choice, and so within its limits
 
     def _output(self) -> None:
-        problem, new = self.problem, self.program.variables
-        offers, flex, reserve = problem.offers, problem.flex_offers, problem.reserve_offers
+        problem = self.problem
+        new = self.program.variables
+        offers = problem.offers
+        flex = problem.flex_offers
+        reserve = problem.reserve_offers
         may_run = problem.commitment.on_max[..., None]
         may_idle = ~problem.commitment.on_min[..., None]
         span = self.span[..., None]
@@ -119,8 +125,10 @@ class Model:
         self.down = Awards(self.sell_down.sum_last(), self.reserve, services, ~services.upward)
 
     def _demand(self) -> None:
-        problem, new = self.problem, self.program.variables
-        supplies, widths = problem.supplies, problem.widths.mw
+        problem = self.problem
+        new = self.program.variables
+        supplies = problem.supplies
+        widths = problem.widths.mw
         self.supply = new("supply", "supply period", supplies.mw)
         services = problem.services
         offered = problem.requirements.wanted.T & services.from_supplies & ~services.upward
@@ -140,7 +148,8 @@ class Model:
         self.transfer = new("transfer", "link period", problem.links.high_mw, problem.links.low_mw)
 
     def _storage(self) -> None:
-        stores, new = self.problem.stores, self.program.variables
+        stores = self.problem.stores
+        new = self.program.variables
         power = stores.power_mw[:, None]
         last = np.arange(len(self.problem.periods.demand_mw))[::-1] == 0
         self.charge = new("charge", STORE, power)
@@ -156,7 +165,8 @@ class Model:
         self.store_down = new("store down", STORE + " tier", 2 * power[..., None])
 
     def _slacks(self) -> None:
-        problem, new = self.problem, self.program.variables
+        problem = self.problem
+        new = self.program.variables
         # More than all supply and demand together: a bound that can never bind.
         self.plenty = 1.0 + float(
             np.abs(problem.periods.demand_mw).max()

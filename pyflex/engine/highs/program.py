@@ -17,7 +17,9 @@ from pyflex.engine.tables import Flags, Floats, Ints
 
 Where = Flags | np.bool_ | bool
 TOLERANCE = 1e-6
-_PERIOD_SHIFT, _PARTICIPANT_SHIFT, _FAMILY_SHIFT = 9, 25, 45
+_PERIOD_SHIFT = 9
+_PARTICIPANT_SHIFT = 25
+_FAMILY_SHIFT = 45
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,8 @@ class Relaxation:
         rows: those steps are cheap, as each touches one unit, and at good guessed prices they
         leave few of the dear ones to take. Only `dense` markets repay the cost of steepest-edge
         weights."""
-        highs, matrix = self._highs, self._matrix
+        highs = self._highs
+        matrix = self._matrix
         if earlier or not dense:
             highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._start(self._matched(earlier) if earlier else crashed(matrix), repair=bool(earlier))
@@ -91,12 +92,15 @@ class Relaxation:
         return self._answer()
 
     def _drop(self, rows: Ints) -> Any:
-        index, free = rows.astype(np.int32), np.full(len(rows), np.inf)
+        index = rows.astype(np.int32)
+        free = np.full(len(rows), np.inf)
         self._highs.changeRowsBounds(len(index), index, -free, free)
         return index
 
     def _answer(self) -> Answer:
-        highs, matrix, status = self._highs, self._matrix, highspy.HighsModelStatus
+        highs = self._highs
+        matrix = self._matrix
+        status = highspy.HighsModelStatus
         self._read = None
         _run(highs)
         if highs.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
@@ -106,16 +110,19 @@ class Relaxation:
             _check(highs, _run(highs))
         if highs.getModelStatus() != status.kOptimal:
             return nothing(matrix, highs.getModelStatus() == status.kTimeLimit)
-        solution, objective = highs.getSolution(), highs.getObjectiveValue()
+        solution = highs.getSolution()
+        objective = highs.getObjectiveValue()
         x, duals = (np.fromiter(v, float, len(v)) for v in (solution.col_value, solution.row_dual))
         self._x = x.clip(matrix.lower, matrix.upper)
-        x, duals = self._x * self._scaled.columns, duals * self._scaled.rows
+        x = self._x * self._scaled.columns
+        duals = duals * self._scaled.rows
         return Answer(True, False, objective, objective, x, duals)
 
     def _matched(self, earlier: Sequence["Relaxation"]) -> Ints:
         """Each column and row takes its status from the first basis that has its key. New rows
         are basic and new columns are not; HiGHS repairs the result."""
-        keys, columns = self._matrix.keys, len(self._matrix.cost)
+        keys = self._matrix.keys
+        columns = len(self._matrix.cost)
         statuses = np.where(np.arange(len(keys)) < columns, LOWER, BASIC)
         for lp in reversed(earlier):
             known, known_statuses = lp._read = lp._read or lp._basis()
@@ -124,15 +131,18 @@ class Relaxation:
         return statuses
 
     def _start(self, statuses: Ints, repair: bool) -> None:
-        basis, columns = highspy.HighsBasis(), len(self._matrix.cost)
+        basis = highspy.HighsBasis()
+        columns = len(self._matrix.cost)
         basis.col_status = _STATUSES[statuses[:columns]].tolist()
         basis.row_status = _STATUSES[statuses[columns:]].tolist()
-        basis.valid, basis.alien = True, repair
+        basis.valid = True
+        basis.alien = repair
         self._highs.setBasis(basis)
 
     def _basis(self) -> tuple[Ints, Ints]:
         """The keys of the columns and rows in order, and the status of each."""
-        matrix, x = self._matrix, self._x
+        matrix = self._matrix
+        x = self._x
         statuses = np.full(len(matrix.keys), UPPER)
         statuses[: len(x)] = np.where(2 * x > matrix.lower + matrix.upper, UPPER, LOWER)
         if len(matrix.row_upper):

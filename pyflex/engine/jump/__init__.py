@@ -52,10 +52,12 @@ class JumpEngine:
                 "Give each Dask worker one thread (--nthreads 1), or use engine=highs."
             )
         bases = [basis for basis in warm.bases if isinstance(basis, _Basis)] if warm else []
-        problem, basis = Request.from_arrow(tables), bases[0] if bases else None
+        problem = Request.from_arrow(tables)
+        basis = bases[0] if bases else None
         request: dict[str, Any]
         if basis and narrows(problem, basis.problem):
-            bounds, message = problem.commitment, {}
+            bounds = problem.commitment
+            message = {}
             request = {"earlier": [basis.number], "on_min": bounds.on_min, "on_max": bounds.on_max}
         else:
             message = messages.columns(problem)

@@ -19,7 +19,9 @@ from pyflex.errors import EngineError
 
 def write(message: Mapping[str, ArrayLike]) -> pa.Buffer:
     arrays = {name: np.asarray(array) for name, array in message.items()}
-    numbers, places, offset = np.empty(sum(a.size for a in arrays.values())), {}, 0
+    numbers = np.empty(sum(a.size for a in arrays.values()))
+    places = {}
+    offset = 0
     for name, array in arrays.items():
         places[name] = " ".join(map(str, (offset, *array.shape)))
         numbers[offset : offset + array.size] = array.ravel(order="F")
@@ -34,7 +36,8 @@ def write(message: Mapping[str, ArrayLike]) -> pa.Buffer:
 def read(stream: bytes) -> dict[str, Floats]:
     try:
         table = pa.ipc.open_stream(stream).read_all()
-        numbers, message = table["value"].to_numpy(), {}
+        numbers = table["value"].to_numpy()
+        message = {}
         for name, place in table.schema.metadata.items():
             offset, *shape = map(int, place.split())
             array = numbers[offset : offset + prod(shape)]

@@ -115,7 +115,8 @@ def start() -> Exchange:
     call = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_ssize_t)(slots[0])
 
     def exchange(request: "pa.Buffer") -> bytes:
-        slots[0], slots[1] = request.address, request.size
+        slots[0] = request.address
+        slots[1] = request.size
         with inside_solver() as _listeners[0]:
             answered = call(ctypes.addressof(slots))
         reply = ctypes.string_at(slots[0], slots[1])

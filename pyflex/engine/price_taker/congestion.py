@@ -49,7 +49,8 @@ def folded(problem: Request) -> Request:
     """A problem without limits, whose units and supplies pay for congestion in their offers."""
     if not len(guess := problem.limit_guess.price):
         return problem
-    toll, supplies = -_added(problem, problem.units.bus, guess), problem.supplies
+    toll = -_added(problem, problem.units.bus, guess)
+    supplies = problem.supplies
     at_pmin = problem.commitment.pmin_usd_per_h + toll * problem.units.pmin_mw[:, None]
     problem = (
         problem.edit("offers", price=problem.offers.price + toll[..., None])
@@ -60,7 +61,8 @@ def folded(problem: Request) -> Request:
 
 
 def _deployed_prices(problem: Request) -> tuple[Floats, Floats]:
-    price, deployed = problem.limit_guess.price, problem.limits.deployed
+    price = problem.limit_guess.price
+    deployed = problem.limits.deployed
     return price * np.maximum(deployed, 0), price * np.minimum(deployed, 0)
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pyflex.engine.price_taker import congestion, margins
+from pyflex.engine.price_taker import congestion, limits, margins
 from pyflex.engine.price_taker.schedules import best_schedule, start_costs
 from pyflex.engine.request import Request
 from pyflex.engine.tables import Flags, Floats
@@ -49,7 +49,8 @@ def best(priced: Request, on: Flags, doubt: float = 0.0) -> Choice:
 
     `doubt` is a share of what a MW more of output would earn.
     """
-    units, bounds = priced.units, priced.commitment
+    units = priced.units
+    bounds = priced.commitment
     energy = congestion.energy_price(priced, units.bus)
     pmin = units.pmin_mw[:, None]
     room = np.where(on, priced.top_mw - pmin, priced.offline_mw)
@@ -68,7 +69,8 @@ def best(priced: Request, on: Flags, doubt: float = 0.0) -> Choice:
     low, high, before, paid = np.zeros((4, *on.shape))
     for size, price in zip(sizes, offered, strict=True):
         part = np.clip((reach * (worth - spread > price)).max(axis=(0, 1)) - before, 0, size)
-        low, paid = low + part, paid + part * price
+        low = low + part
+        paid = paid + part * price
         if doubt:
             high += np.clip((reach * (worth + spread > price)).max(axis=(0, 1)) - before, 0, size)
         before = before + size
@@ -76,7 +78,8 @@ def best(priced: Request, on: Flags, doubt: float = 0.0) -> Choice:
     awards = np.zeros(most.shape)
     up.fill(awards, room - low)
     down.fill(awards, low)
-    mw, cost = low + pmin * on, paid + bounds.pmin_usd_per_h * on
+    mw = low + pmin * on
+    cost = paid + bounds.pmin_usd_per_h * on
     return Choice(mw, awards, cost, mw * energy + (awards * prices).sum(axis=0) - cost, high <= low)
 
 
@@ -96,17 +99,15 @@ def most_earned(priced: Request) -> tuple[Floats, Floats]:
 
 def _awards(priced: Request, on: Flags) -> tuple[Floats, Floats, Flags]:
     """Each award's price and its most MW, by [award, unit, period], and whether it is upward."""
-    offers, upward = priced.reserve_offers, priced.services.upward
+    upward = priced.services.upward
     prices = np.moveaxis(margins.reserve_margins(priced, priced.units), 2, 0).clip(0)
-    most = np.where(on, offers.online_mw.T[..., None], (offers.offline_mw * upward).T[..., None])
-    most = most * priced.requirements.wanted[:, None]
+    most = limits.reserve_mw(priced, on)
     if not priced.tiers.shape[1]:
         return prices, most, upward
-    units, flex = priced.units, margins.best_flex_margins(priced)
+    flex = margins.best_flex_margins(priced)
     paid = np.stack([np.where(on, flex["up"], flex["offline"]), flex["down"]])
-    rise = np.where(on, units.ramp_up_mw_per_h[:, None], priced.offline_mw)
     return (
         np.concatenate([np.broadcast_to(prices, most.shape), paid]),
-        np.concatenate([most, [rise, units.ramp_down_mw_per_h[:, None] * on]]),
+        np.concatenate([most, limits.option_mw(priced, on)]),
         np.append(upward, [True, False]),
     )

@@ -20,13 +20,15 @@ def lowest(problem: Request, solution: Solution) -> Solution:
 
     That changes no price at which something is bought, and the duals stay optimal.
     """
-    tiers, services = solution.tier_results, solution.service_results
+    tiers = solution.tier_results
+    services = solution.service_results
     asked = (problem.requirements.mw > 0) | problem.services.counts_energy[:, None]
     required = np.where(asked, services.price, 0.0)
     solution = replace(solution, service_results=replace(services, price=required))
     if not problem.tiers.shape[1]:
         return solution
-    problem, prices = congestion.with_guess(problem, solution.limit_results.price), []
+    problem = congestion.with_guess(problem, solution.limit_results.price)
+    prices = []
     problem = problem.edit("energy_guess", price=solution.balance.price)
     for upward, price, worth in zip(
         (True, False), (tiers.up_price, tiers.down_price), _hedges(problem, solution), strict=True
@@ -38,25 +40,30 @@ def lowest(problem: Request, solution: Solution) -> Solution:
 
 def _hedges(problem: Request, solution: Solution) -> tuple[Floats, Floats]:
     """The prices up and down at which buying is as good as a buyer's best way to cover a tier."""
-    options, tiers, prices = problem.options, problem.tiers, solution.tier_results
+    options = problem.options
+    tiers = problem.tiers
+    prices = solution.tier_results
     rank = np.arange(1, tiers.shape[1] + 1)
     bus = problem.buyers.bus[:, 0]
     added_up, added_down = (added[..., None] for added in congestion.of_flexibility(problem, bus))
     going_up = options.volume_penalty * rank - congestion.energy_price(problem, bus)[..., None]
     going_down = options.volume_penalty * (len(rank) + 1 - rank)
-    self_up, self_down = options.self_up_price, -options.self_down_price
+    self_up = options.self_up_price
+    self_down = -options.self_down_price
     best = np.minimum(
         going_up + np.minimum(prices.up_price + added_up, tiers.up_probability * self_up),
         going_down + np.minimum(prices.down_price + added_down, tiers.down_probability * self_down),
     )
     best = np.where(problem.widths.mw > 0, best, -np.inf)
-    up, down = best - going_up - added_up, best - going_down - added_down
+    up = best - going_up - added_up
+    down = best - going_down - added_down
     return up.max(axis=0, initial=-np.inf), down.max(axis=0, initial=-np.inf)
 
 
 def _cheapest_offer(problem: Request, upward: bool) -> Floats:
     """At this price or below, no seller gains by a sale."""
-    tiers, offers = problem.tiers, problem.flex_offers
+    tiers = problem.tiers
+    offers = problem.flex_offers
     least = np.full(tiers.shape, np.inf)
     offered = offers.up | offers.offline if upward else offers.down
     for sellers, strikes, where in (

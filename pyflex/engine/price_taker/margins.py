@@ -24,7 +24,8 @@ def with_guesses(problem: Request, *solutions: Solution) -> Request:
     services = np.clip(price("service_results.price"), least, problem.steps.scarcity_price)
     problem = congestion.with_guess(problem, price("limit_results.price"))
     energy = np.clip(price("balance.price"), -options.surplus_price, options.lost_load_price)
-    up, down = price("tier_results.up_price"), price("tier_results.down_price")
+    up = price("tier_results.up_price")
+    down = price("tier_results.down_price")
     return (
         problem.edit("energy_guess", price=energy)
         .edit("reserve_guess", price=services)
@@ -34,7 +35,8 @@ def with_guesses(problem: Request, *solutions: Solution) -> Request:
 
 def dearer(problem: Request, share: float) -> Request:
     """The problem with its guessed prices of energy and of services raised by a share."""
-    energy, services = problem.energy_guess.price, problem.reserve_guess.price
+    energy = problem.energy_guess.price
+    services = problem.reserve_guess.price
     problem = problem.edit("energy_guess", price=energy + share * np.abs(energy))
     return problem.edit("reserve_guess", price=services * (1 + share))
 
@@ -81,7 +83,9 @@ def flex_margins(problem: Request) -> dict[str, Floats]:
 
     Offline, relaxed standby spreads the start-up cost over all that the unit could sell.
     """
-    tiers, offers, most = problem.tiers, problem.flex_offers, problem.offline_mw
+    tiers = problem.tiers
+    offers = problem.flex_offers
+    most = problem.offline_mw
     up, down = tier_margins(problem, problem.units, problem.commitment)
     start = problem.standby_usd / np.where(most > 0, most, np.inf)
     start *= problem.options.standby / problem.options.period_hours
@@ -128,18 +132,17 @@ def paying_reserves(problem: Request) -> Flags:
     return pays.T
 
 
-def earned(problem: Request, solution: Solution) -> Floats:
-    """Each unit's profit from a solution, at the guessed prices."""
-    flex, awards = best_flex_margins(problem), solution.flex_awards
-    hourly = (
-        solution.schedule.mw * congestion.energy_price(problem, problem.units.bus)
-        + (solution.reserve_awards.mw * reserve_margins(problem, problem.units)).sum(axis=2)
-        + awards.up_mw.sum(axis=2) * flex["up"]
-        + awards.down_mw.sum(axis=2) * flex["down"]
-        + awards.offline_mw.sum(axis=2) * flex["offline"]
-    )
-    profit = (hourly * problem.options.period_hours - solution.schedule.cost_usd).sum(axis=1)
-    return profit - (solution.budget_results.over_mwh * problem.budgets.over_price).sum(axis=1)
+def bid_margins(priced: Request) -> Floats:
+    """$ a MW by [bid, period]. A virtual bid is not paid for the reserves that count energy."""
+    bids = priced.bids
+    paid = congestion.energy_price(priced, bids.bus[:, 0])
+    paid = paid - bids.virtual * (priced.services.counts_energy @ priced.reserve_guess.price)
+    return np.sign(bids.mw) * (paid - bids.price)
+
+
+def paying_bids(priced: Request, margin: float = 1e-7) -> Flags:
+    """Where a bid gains more than `margin` a MW at the guessed prices."""
+    return (bid_margins(priced) > margin) & (priced.bids.mw != 0)
 
 
 def best_tiers(problem: Request, count: int) -> Request:

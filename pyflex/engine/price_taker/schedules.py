@@ -5,13 +5,19 @@ import numpy as np
 from pyflex.engine.problem import Problem
 from pyflex.engine.tables import Flags, Floats, Ints
 
+WHOLE = 1e-5  # a status this near to 0 or 1 is whole
 _MOST_RUNS = 500_000  # in memory at once
+
+
+def fractional(status: Floats) -> Flags:
+    return (status > WHOLE) & (status < 1 - WHOLE)
 
 
 def best_schedule(problem: Problem, worth: Floats, pay_starts: bool = False) -> Flags:
     """The statuses that maximise the `worth` of the periods on, by [unit, period], less start-up
     costs if asked, within the problem's bounds on status. Every such schedule is feasible."""
-    units, bounds = problem.units, problem.commitment
+    units = problem.units
+    bounds = problem.commitment
     on = np.where(bounds.on_max & ~bounds.on_min, worth > 0, bounds.on_min)
     # A unit that is best as it is in every period stays so, unless a start itself would pay.
     stays = ((on == units.initial_on[:, None]) & (worth != 0)).all(axis=1) & units.status_known
@@ -26,7 +32,9 @@ def best_schedule(problem: Problem, worth: Floats, pay_starts: bool = False) -> 
 
 def start_costs(problem: Problem, on: Flags) -> Floats:
     """What the starts of each unit's schedule cost."""
-    units, bounds, period = problem.units, problem.commitment, np.arange(on.shape[1])
+    units = problem.units
+    bounds = problem.commitment
+    period = np.arange(on.shape[1])
     was_on = np.column_stack([np.where(units.status_known, units.initial_on, on[:, 0]), on[:, :-1]])
     stopped = np.maximum.accumulate(np.where(was_on, period, -1), axis=1)
     off_for = period - np.where(stopped < 0, -_off_before(problem)[:, None], stopped)
@@ -40,7 +48,8 @@ def _off_before(problem: Problem) -> Floats:
 
 def _start_usd(problem: Problem, rows: Ints, off_for: np.ndarray) -> Floats:
     """By the periods off, whose last axis is the units `rows`."""
-    periods_off, usd = problem.startups.periods_off[rows].T, problem.startups.usd[rows].T
+    periods_off = problem.startups.periods_off[rows].T
+    usd = problem.startups.usd[rows].T
     cost = np.broadcast_to(usd[0], off_for.shape)
     for least, colder in zip(periods_off[1:], usd[1:], strict=True):
         cost = np.where(off_for + 1e-9 >= least, colder, cost)
@@ -52,9 +61,12 @@ def _runs(problem: Problem, rows: Ints, worth: Floats, pay_starts: bool) -> Floa
     start that follows it. Run 0 is the one that the unit is in at the outset, to which only the
     bounds apply, and run 1 + t begins in period t. A run on may end in an outage, and a run off
     that holds one may end, whatever its length."""
-    units, bounds = problem.units, problem.commitment
-    periods, out = worth.shape[1], bounds.out[rows].T
-    end, begins = np.arange(periods + 1)[:, None], np.append(0, np.arange(periods))
+    units = problem.units
+    bounds = problem.commitment
+    periods = worth.shape[1]
+    out = bounds.out[rows].T
+    end = np.arange(periods + 1)[:, None]
+    begins = np.append(0, np.arange(periods))
     length = (end - begins)[..., None]
 
     def within(values: np.ndarray) -> np.ndarray:
@@ -67,7 +79,8 @@ def _runs(problem: Problem, rows: Ints, worth: Floats, pay_starts: bool) -> Floa
         may_end[:, :, 0] |= within(out) > 0
         may_end[:-1, :, 1] |= out[:, None]
     may_end[-1] = True
-    known, was_on = units.status_known[rows], units.initial_on[rows]
+    known = units.status_known[rows]
+    was_on = units.initial_on[rows]
     may_end[:, 0] = np.stack([~was_on, was_on]) | ~known
     may_end[0] &= known
     forbidden = np.stack([bounds.on_min[rows].T, ~bounds.on_max[rows].T], axis=1)
@@ -83,17 +96,21 @@ def _runs(problem: Problem, rows: Ints, worth: Floats, pay_starts: bool) -> Floa
 
 def _best_path(runs: Floats) -> Flags:
     """The statuses by [period, unit]. `before` is the best total before each run."""
-    periods, count = len(runs) - 1, runs.shape[3]
+    periods = len(runs) - 1
+    count = runs.shape[3]
     before = np.zeros(runs.shape[1:])
     came_from = np.zeros(before.shape, dtype=np.int64)
     for period in range(periods):
         totals = (before[: period + 1] + runs[period, : period + 1])[:, ::-1]
-        came_from[period + 1], before[period + 1] = totals.argmax(axis=0), totals.max(axis=0)
+        came_from[period + 1] = totals.argmax(axis=0)
+        before[period + 1] = totals.max(axis=0)
     last = (before + runs[periods]).transpose(1, 0, 2).reshape(-1, count).argmax(axis=0)
     status, run = np.divmod(last, periods + 1)
-    on, every = np.zeros((periods, count), dtype=bool), np.arange(count)
+    on = np.zeros((periods, count), dtype=bool)
+    every = np.arange(count)
     for period in reversed(range(periods)):
-        on[period], switch = status, run == period + 1
+        on[period] = status
+        switch = run == period + 1
         run = np.where(switch, came_from[period + 1, status, every], run)
         status = status ^ switch
     return on

@@ -1,4 +1,7 @@
-"""From a scheduling problem to a schedule, its prices and a proven bound, on either engine."""
+"""From a scheduling problem to a schedule, its prices and a proven bound, on either engine.
+
+The names in `__all__` are the only entrance.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -8,15 +11,16 @@ from pyflex.engine.lazy_limits import COPPER_PLATE, LazyLimits
 from pyflex.engine.problem import Problem
 from pyflex.engine.request import Request
 from pyflex.engine.search import fast, plain
+from pyflex.engine.search.bounds.self_schedule import best_profits
 from pyflex.engine.search.gap import relative_gap, within
-from pyflex.engine.search.heuristics import neighbourhood_milps
+from pyflex.engine.search.heuristics import shortfalls
 from pyflex.engine.search.lp.runner import Bases, Basis, Runner
 from pyflex.engine.search.state import Candidate, OtherCost, Search
 from pyflex.engine.solution import Solution
 from pyflex.engine.tables import Flags
 from pyflex.settings import Solver
 
-__all__ = ["Bases", "Basis", "Cleared", "linear", "relative_gap", "solve", "within"]
+__all__ = ["Bases", "Basis", "Cleared", "best_profits", "linear", "relative_gap", "solve", "within"]
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,14 @@ def solve(
     problem = Request.of(problem)
     search = Search(problem, Runner(engine, problem, warm, lazy), solver, other_cost)
     with progress.listening(progress.engine_callback, lambda *_: search.tell()):
-        (plain if solver.strategy == "plain" else fast).run(search)
-        neighbourhood_milps.shortfalls(search)
+        # The heuristics round statuses, which only soft constraints are sure to allow.
+        may_round = problem.structure.soft
+        if solver.strategy == "fast" and may_round:
+            fast.run(search)
+        else:
+            plain.run(search)
+        if may_round:
+            shortfalls.cover(search)
         best = search.result()
     return Cleared(
         best.solution,

@@ -12,7 +12,8 @@ def split(features: Floats, weight: Floats, kind: Ints, count: int) -> Ints:
     main direction until there are `count`."""
 
     def entry(members: Ints) -> tuple[float, int, Ints, Floats]:
-        these, weights = features[members], weight[members]
+        these = features[members]
+        weights = weight[members]
         centred = these - (these * weights[:, None]).sum(axis=0) / weights.sum()
         spread = (centred.T * weights) @ centred
         side = centred[:, 0] if len(spread) == 1 else centred @ np.linalg.eigh(spread)[1][:, -1]

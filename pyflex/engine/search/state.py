@@ -37,7 +37,9 @@ class Search:
     def __init__(
         self, problem: Request, runner: Runner, solver: Solver, other_cost: OtherCost
     ) -> None:
-        self._problem, self.runner, self.solver = problem, runner, solver
+        self._problem = problem
+        self.runner = runner
+        self.solver = solver
         self.best: Candidate | None = None
         self.bound = -np.inf
         self.relaxation: Solution | None = None
@@ -113,7 +115,8 @@ class Search:
             return
         if (now := time.perf_counter()) - self._told_at < _TELL_EVERY_S:
             return
-        self._told_at, cost = now, objective
+        self._told_at = now
+        cost = objective
         if self.best is not None:
             objective = min(objective, self.best.run.objective)
             cost = self.cost + objective - self.best.run.objective
@@ -182,7 +185,8 @@ class Search:
         if solution.outcome.found and (
             self.best is None or found.objective < self.best.run.objective
         ):
-            on, standby = solution.schedule.on > 0.5, solution.flex_awards.standby > 0.5
+            on = solution.schedule.on > 0.5
+            standby = solution.flex_awards.standby > 0.5
             self.try_schedule(priced, on, standby, solution.charging)
 
     def whole_milp(self) -> None:
@@ -198,7 +202,7 @@ class Search:
 
     def screen(self) -> Request:
         """Find limits on a dispatch in merit order. Returns the problem with their prices."""
-        if self.runner.lazy is COPPER_PLATE:
+        if self.runner.lazy is COPPER_PLATE or not self.problem.structure.soft:
             return self.problem
         runner = Runner(self.runner.engine, self.problem, None, self.runner.lazy)
         simple, run = runner.within_limits(runner.relaxed, merit_order.of(self.problem))
@@ -215,12 +219,14 @@ class Search:
 
 def _without_idle_standby(problem: Request, run: Run) -> Candidate:
     """A unit that sells nothing need not stand by. Freeing it changes no award and no price."""
-    solution, standby = run.solution, problem.flex_offers.standby_min
+    solution = run.solution
+    standby = problem.flex_offers.standby_min
     idle = standby & (solution.flex_awards.offline_mw <= _IDLE_MW)
-    if not idle.any():
+    if not (idle.any() and problem.structure.soft):
         return Candidate(problem, run)
     saved = ((idle * problem.tiers.up_probability).sum(axis=2) * problem.standby_usd).sum()
-    objective, standby = run.objective - float(saved), standby & ~idle
+    objective = run.objective - float(saved)
+    standby = standby & ~idle
     solution = replace(
         solution,
         outcome=replace(solution.outcome, objective_usd=objective, bound_usd=objective),

@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from math import inf
 
 # Which way to the relaxation
-DIRECT_CELLS = 2500  # with no more free statuses, the whole LP is quicker than a core's rounds
+DIRECT_CELLS = (
+    2500  # with no more free statuses, the whole LP is quicker than a restricted problem's rounds
+)
 GUIDED_GAIN = 3  # guessed prices make the whole LP so much quicker that it may be this much larger
 USUAL_UNITS = 500  # the counts below suit a fleet of up to this size, and grow with its root
 LEAST_PARTS = 3  # an LP's time grows with the square of its units: so many usual fleets are split
@@ -16,29 +18,32 @@ LEAST_PARTS = 3  # an LP's time grows with the square of its units: so many usua
 # With guessed prices
 STATUS_DOUBT = 0.1  # of each price: a status that no such change would alter is fixed
 SLIGHT_GAP = 0.1  # what the fixed statuses may take off the bound before they are freed
-RECALL_REACH = 2.0  # of the usual price: how far from its guess a price is believed at first
-RECALLS = 3  # the last one frees every status
+UNFIXING_REACH = 2.0  # of the usual price: how far from its guess a price is believed at first
+UNFIXINGS = 3  # the last one frees every status
 OUTPUT_DOUBT = 0.15  # of what a MW earns: a unit whose output would not move within it is left out
 LEAST_FOR_WORKING_SET = 30  # with fewer units, leaving some out costs more than it saves
 
-# The first core
-FIRST_GROUPS, GROUPS = 12, 60  # merged units: few to learn which act alike, and more for prices
+# The first restricted problem
+FIRST_GROUPS = 12  # merged units: a few, to learn which act alike
+GROUPS = 60  # and more, for prices
 NETWORK_GROUPS = 45  # fewer, as limits make every step of that LP dearer
-MERGED_LESSONS = 2  # its LPs: the first finds the limits of deployment, and the second prices them
+MERGED_LPS = 2  # its LPs: the first finds the limits of deployment, and the second prices them
 PRICE_SHIFTS = (-0.25, -0.1, -0.03, 0.0, 0.03, 0.1, 0.25)  # of the usual price, to see who runs
-FAST_WEIGHT, IDLE_WEIGHT = 3.0, 0.02  # fast units set the prices of reserves, and idle ones none
+FAST_WEIGHT = 3.0  # fast units set the prices of reserves
+IDLE_WEIGHT = 0.02  # and idle ones set none
 OPEN_TIERS = 3  # of each kind, to a unit: estimated prices can miss its best, but not by far
 SPARE_UNITS = 3  # of a group, left free on each side of what the group's LP committed
-SPARE_IN_SPANS = 1.5  # fewer, as a wider core costs more there than a further round
-SPAN_HOURS = 6  # shorter spans differ at more ends, and longer ones are dearer by the hour
+SPARE_IN_BLOCKS = 1.5  # fewer, as a wider restricted problem costs more there than a further round
+BLOCK_HOURS = 6  # shorter blocks differ at more ends, and longer ones are dearer by the hour
 
-# Rounds of a core
+# Rounds of a restricted problem
 WIDENINGS = 8  # after these, a MILP is likelier to close the gap than another round
 ROUND_AT_ONCE = 0.7  # a slack that leaves room for what rounding loses
 ROUND_AFTER_BOUND = 0.8  # the same once no better bound is at hand; above it, try nearer prices
 SNUG_GAP = 0.3  # above this, a second bound is cheap and usually much closer
-NO_SLACK = 0.1  # a wider core could gain no more than this
-REACH, REACH_GROWTH = 0.5, 3  # of the usual price: how far a round moves from the best prices
+NO_SLACK = 0.1  # a wider restricted problem could gain no more than this
+REACH = 0.5  # of the usual price: how far a round moves from the best prices
+REACH_GROWTH = 3  # from one round to the next
 
 NEGLIGIBLE = 1e-4  # of the cost: once no more is at stake in a dive, the rest is rounded up
 
@@ -52,15 +57,15 @@ class Dive:
 
 
 USUAL_DIVE = Dive(open_steps=2, fixed_share=0.35, step_loss=0.15)
-# A step in spans seems to lose more than it does, as it also settles what they differ on.
-DIVE_IN_SPANS = Dive(open_steps=0, fixed_share=0.5, step_loss=0.4)
+# A step in blocks seems to lose more than it does, as it also settles what they differ on.
+DIVE_IN_BLOCKS = Dive(open_steps=0, fixed_share=0.5, step_loss=0.4)
 # A sliver of a shortfall costs less than any step may usually lose, and would be rounded back in.
 COVERING_DIVE = replace(USUAL_DIVE, step_loss=0.0, least_loss=1e-6)
 
 
 @dataclass(frozen=True)
 class Pace:
-    """What differs between a core that is solved whole, in parts and in spans."""
+    """What differs between a restricted problem solved whole, in parts and in blocks of time."""
 
     leeway: float  # how many times the slacks above still let it be rounded
     own_prices_within: float  # the slack up to which its own prices are worth a bound
@@ -68,11 +73,11 @@ class Pace:
     dive: Dive = USUAL_DIVE
 
 
-WHOLE_CORE = Pace(leeway=1.0, own_prices_within=inf, stalled_above=inf)
+WHOLE = Pace(leeway=1.0, own_prices_within=inf, stalled_above=inf)
 # Parts cannot trade with each other, so their LPs cost more than their schedules will together,
-# and their prices are only near the whole's. If they stall, the whole core is still to be tried.
-CORE_IN_PARTS = Pace(leeway=2.0, own_prices_within=2.0, stalled_above=0.8)
-CORE_IN_SPANS = Pace(leeway=1.0, own_prices_within=inf, stalled_above=0.8, dive=DIVE_IN_SPANS)
+# and their prices are only near the whole's. If they stall, the whole restricted problem is still to be tried.
+IN_PARTS = Pace(leeway=2.0, own_prices_within=2.0, stalled_above=0.8)
+IN_BLOCKS = Pace(leeway=1.0, own_prices_within=inf, stalled_above=0.8, dive=DIVE_IN_BLOCKS)
 
 # Bounds
 UNITS_IN_ONE_LP = 20  # many small LPs are much quicker than one large one
@@ -89,7 +94,8 @@ SWEEPS = 4  # the times that each unit chooses its rounding, knowing the others'
 # Further dives
 LEAST_TO_DIVE = 40  # units: with fewer, a small MILP finds more in the same time
 GUIDED_LEAST_TO_DIVE = 150  # in a rolling window, dives gain with 470 units and lose with 73
-DIVE_PERIODS, DIVE_UNITS = 10, 0.4  # what one frees: a stretch of time, or this share of the units
+DIVE_PERIODS = 10  # what one frees: a stretch of time
+DIVE_UNITS = 0.4  # or this share of the units
 DIVE_GAIN = 0.02  # of the gap: a dive that gains less has failed
 FAILED_DIVES = 12  # in a row, before a MILP is tried
 
@@ -99,7 +105,9 @@ FEW_UNITS_GAP = 0.6  # the rest of the gap is for the distance from their optimu
 FEW_CELLS_GAP = 0.3  # so small a MILP can be solved more closely
 WINDOWS_WITHIN = 1.6  # a small fleet's wider gap is mostly the bound's, which no window can raise
 WINDOW_PERIODS = (12, 18)  # long enough to move a start and its stop together
-WINDOW_CELLS = 2000  # in a larger window, only the statuses that the core leaves free are freed
+WINDOW_CELLS = (
+    2000  # in a larger window, only the statuses that the restricted problem leaves free are freed
+)
 WINDOW_GAP = 0.1  # each window gains little, so it is solved closely
 
 # Bids to shed load and to dump surplus

@@ -21,7 +21,6 @@ from pyflex.engine.lazy_limits import COPPER_PLATE, LazyLimits
 from pyflex.engine.price_taker import margins
 from pyflex.engine.problem import Commitment, Problem, StorePlans
 from pyflex.engine.request import Request, SolverOptions
-from pyflex.engine.search.lp import lazy_bids
 from pyflex.engine.solution import Solution
 from pyflex.engine.tables import Floats
 from pyflex.engine.ties.face import Face, Unsolved
@@ -60,12 +59,14 @@ def _broken(problem: Request, solution: Solution, rules: Sequence[Rule]) -> list
 
 class _Ties:
     def __init__(self, problem: Request, solution: Solution, tie_usd: float) -> None:
-        self.solution, self.tie_usd = solution, tie_usd * problem.options.period_hours
+        self.solution = solution
+        self.tie_usd = tie_usd * problem.options.period_hours
         self.model = build_model(_in_best_tiers(margins.with_guesses(problem, solution), tie_usd))
         self.matrix = self.model.program.matrix()
 
     def solutions(self, rules: Sequence[Rule]) -> list[Solution]:
-        m, matrix = self.model, self.matrix
+        m = self.model
+        matrix = self.matrix
         entries = sparse.csr_array(matrix.entries)
         whole = Face(entries, matrix.row_lower, matrix.row_upper, matrix.lower, matrix.upper)
         duals = Relaxation(matrix, _LP).duals_without(m.market_rows)
@@ -126,7 +127,8 @@ class _Ties:
         services = problem.services
 
         def strikes(terms: Commitment | StorePlans) -> Floats:
-            up, down = terms.strike_up[..., None], terms.strike_down[..., None]
+            up = terms.strike_up[..., None]
+            down = terms.strike_down[..., None]
             return np.where(services.upward, up, -down) * services.released
 
         cost = self._by_column(
@@ -136,7 +138,8 @@ class _Ties:
         ) * (1 if rule == "cheapest" else -1)
         # No rule gains by leaving a step of the demand curve unbought.
         cost += self._by_column((m.step_short, 2 * np.abs(cost).max() + 1))
-        free, entries = face.free, sparse.csc_array(face.entries)
+        free = face.free
+        entries = sparse.csc_array(face.entries)
         ends = face.lower[free], face.upper[free], free[free]
         keys = np.arange(0, dtype=np.int64)
         for each in (face, face.loosened()):
@@ -155,7 +158,8 @@ class _Ties:
 
     def _read(self, x: Floats) -> Solution:
         """The quantities of `x`, with the outcome and the prices that the engine gave."""
-        old, matrix = self.solution, self.matrix
+        old = self.solution
+        matrix = self.matrix
         objective = old.outcome.objective_usd
         answer = Answer(True, False, objective, objective, x, np.zeros(len(matrix.row_upper)))
         new = read_solution(self.model, answer, 0.0, 0.0)
@@ -168,9 +172,12 @@ class _Ties:
 
 def _in_best_tiers(priced: Request, tie_usd: float) -> Request:
     """The LP without the tiers that pay a unit less than another, or than selling nothing."""
-    every, best = margins.flex_margins(priced), margins.best_flex_margins(priced)
+    if not priced.structure.soft:
+        return priced.edit("solver_options", relax=True)
+    every = margins.flex_margins(priced)
+    best = margins.best_flex_margins(priced)
     kept = {way: every[way] >= best[way][..., None] - tie_usd for way in ("up", "down")}
-    priced = priced.edit("bids", mw=priced.bids.mw * lazy_bids.paying(priced, -tie_usd))
+    priced = priced.edit("bids", mw=priced.bids.mw * margins.paying_bids(priced, -tie_usd))
     return priced.edit("flex_offers", **kept).edit("solver_options", relax=True)
 
 

@@ -50,7 +50,8 @@ class Face:
         """The same set without its fixed columns' entries and the rows that cannot bind."""
         face = self
         for _ in range(_PASSES):
-            before, face = face.free.sum(), face._pass()
+            before = face.free.sum()
+            face = face._pass()
             if face.free.sum() == before:
                 break
         return face._without_fixed()
@@ -64,18 +65,22 @@ class Face:
             return self.loosened()._most_even(sizes, costs)
 
     def _most_even(self, sizes: Floats, costs: Floats) -> Floats:
-        x, free = self.lower.copy(), np.flatnonzero(self.free)
+        x = self.lower.copy()
+        free = np.flatnonzero(self.free)
         if not len(free):
             return x
         span = (self.upper - self.lower)[free]
-        rows, at_lower = self.entries[:, free], self.entries @ self.lower
-        low, high = self.row_lower - at_lower, self.row_upper - at_lower
+        rows = self.entries[:, free]
+        at_lower = self.entries @ self.lower
+        low = self.row_lower - at_lower
+        high = self.row_upper - at_lower
         equal = high - low <= _SAME_MW
         curvature = 1 / np.maximum(sizes[free], _SLACK_MW)
         solver = piqp.SparseSolver()
         solver.settings.eps_abs = _SAME_MW
         solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-12
-        solver.settings.max_iter, solver.settings.num_threads = 100, 1
+        solver.settings.max_iter = 100
+        solver.settings.num_threads = 1
         solver.settings.eps_primal_inf = 1e-12  # or else it takes thin sets for empty ones
         solver.setup(
             sparse.csc_matrix(sparse.diags(curvature)),
@@ -106,7 +111,8 @@ class Face:
         entries = self.entries.copy()
         entries.data *= free[entries.indices]
         entries.eliminate_zeros()
-        low, high = self.row_lower - taken, self.row_upper - taken
+        low = self.row_lower - taken
+        high = self.row_upper - taken
         used = np.diff(entries.indptr) > 0
         if (np.maximum(low, -high)[~used] > 20 * _SLACK_MW).any():
             raise Unsolved
@@ -114,22 +120,27 @@ class Face:
 
     def _pass(self) -> "Face":
         face = self._without_fixed()
-        entries, span = face.entries, face.upper - face.lower
+        entries = face.entries
+        span = face.upper - face.lower
         counts = np.diff(entries.indptr)
-        rows, columns = np.repeat(np.arange(len(counts)), counts), entries.indices
-        values, reach = entries.data, entries.data * span[columns]
+        rows = np.repeat(np.arange(len(counts)), counts)
+        columns = entries.indices
+        values = entries.data
+        reach = entries.data * span[columns]
         at_lower = entries @ face.lower
         least, most = (
             at_lower + np.bincount(rows, part(reach, 0), len(counts))
             for part in (np.minimum, np.maximum)
         )
-        above, below = np.maximum(face.row_upper - least, 0), np.maximum(most - face.row_lower, 0)
+        above = np.maximum(face.row_upper - least, 0)
+        below = np.maximum(most - face.row_lower, 0)
         # How far a column can be from its lower bound, and from its upper one.
         rise, fall = (
             np.where(values > 0, one[rows], other[rows]) / np.abs(values)
             for one, other in ((above, below), (below, above))
         )
-        lower, upper = face.lower.copy(), face.upper.copy()
+        lower = face.lower.copy()
+        upper = face.upper.copy()
         np.minimum.at(upper, columns, face.lower[columns] + rise)
         decided = (counts[rows] == 1) | (fall <= _SAME_MW)
         np.maximum.at(lower, columns[decided], (face.upper[columns] - fall)[decided])

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from pyflex.engine.lazy_limits import COPPER_PLATE, LazyLimits
-from pyflex.engine.price_taker import congestion, margins
+from pyflex.engine.price_taker import congestion, limits, margins
 from pyflex.engine.problem import Problem
 from pyflex.engine.request import Request
-from pyflex.engine.search.bounds.lagrangian import units_alone
-from pyflex.engine.solution import ReserveAwards, Schedule, Solution
+from pyflex.engine.solution import Solution
 from pyflex.engine.tables import Flags, Floats, Ints
 from pyflex.engine.ties import broken
 
@@ -25,33 +24,28 @@ def shared_equally(
     """
     problem = Request.of(problem)
     rows = _tied(problem, solution)
-    if lazy is not COPPER_PLATE:
+    if lazy is not COPPER_PLATE or not problem.structure.by_unit:
         problem = lazy.applied(problem)
         tied = len(rows) or _curtails(problem, solution)
-        return ((broken(problem, solution, ["pro_rata"], lazy) if tied else None) or [solution])[0]
+        found = broken(problem, solution, ["pro_rata"], lazy) if tied else None
+        return found[0] if found else solution
     if not len(rows):
         return solution
-    schedule, awards = solution.schedule, solution.reserve_awards.mw.copy()
-    part = units_alone(problem.with_units(rows))
-    part = part.edit("periods", demand_mw=schedule.mw[rows].sum(axis=0))
-    part = part.edit("requirements", mw=problem.nesting.counts @ awards[rows].sum(axis=0).T)
-    over_mwh = solution.budget_results.over_mwh.copy()
-    cost = schedule.cost_usd[rows].sum() + (over_mwh[rows] * part.budgets.over_price).sum()
-    outcome = replace(solution.outcome, objective_usd=float(cost))
-    empty = replace(solution, outcome=outcome, store_results=solution.store_results.take(rows[:0]))
-    if (found := broken(part, empty, ["pro_rata"])) is None:
-        return solution
-    columns = {name: column.copy() for name, column in vars(schedule).items()}
-    for name, column in columns.items():
-        column[rows] = getattr(found[0].schedule, name)
-    awards[rows] = found[0].reserve_awards.mw
-    over_mwh[rows] = found[0].budget_results.over_mwh
-    return replace(
+    held = solution.reserve_awards.mw[rows].sum(axis=0).T
+    part = problem.with_units(rows).units_alone()
+    part = part.edit("periods", demand_mw=solution.schedule.mw[rows].sum(axis=0))
+    part = part.edit("requirements", mw=problem.nesting.counts @ held)
+    cost = solution.schedule.cost_usd[rows].sum()
+    cost += (solution.budget_results.over_mwh[rows] * part.budgets.over_price).sum()
+    cost += (held * problem.requirements.cost).sum() * problem.options.period_hours
+    of_part = replace(
         solution,
-        schedule=Schedule(**columns),
-        reserve_awards=ReserveAwards(awards),
-        budget_results=replace(solution.budget_results, over_mwh=over_mwh),
+        outcome=replace(solution.outcome, objective_usd=float(cost)),
+        budget_results=solution.budget_results.take(rows),
+        store_results=solution.store_results.take(rows[:0]),
     )
+    found = broken(part, of_part, ["pro_rata"])
+    return solution.with_units_of(found[0], rows) if found else solution
 
 
 def _curtails(problem: Request, solution: Solution) -> bool:
@@ -65,18 +59,21 @@ def _curtails(problem: Request, solution: Solution) -> bool:
 
 def _tied(problem: Request, solution: Solution) -> Ints:
     """Those with a price at which one unit could rise in the first period, and another fall."""
-    units, bounds, hours = problem.units, problem.commitment, problem.options.period_hours
-    sizes, prices = problem.offers.mw[:, 0], problem.offers.price[:, 0]
+    units = problem.units
+    bounds = problem.commitment
+    hours = problem.options.period_hours
+    sizes = problem.offers.mw[:, 0]
+    prices = problem.offers.price[:, 0]
     # What is left of an energy budget has a value, which adds to the unit's offers.
     prices = prices + solution.budget_results.price @ problem.budget_periods.counts[:, :1]
     mw = solution.schedule.mw[:, 0]
     above_min = mw - units.pmin_mw
     used = np.clip(above_min[:, None] - (np.cumsum(sizes, axis=1) - sizes), 0, sizes)
     top = np.minimum(problem.top_mw[:, 0], np.where(units.initial_on, np.inf, units.startup_mw))
-    ramp = units.initial_low_mw + hours * units.ramp_up_mw_per_h - above_min
+    ramp = limits.ramp_left_mw(problem, mw[:, None], upward=True)[:, 0]
     ramp = np.where(units.initial_on, ramp, np.inf)
     rise = np.minimum(np.minimum(top, bounds.cap_mw[:, 0]) - mw, ramp)
-    fall = above_min - units.initial_high_mw + hours * units.ramp_down_mw_per_h
+    fall = limits.ramp_left_mw(problem, mw[:, None], upward=False)[:, 0]
     # Room that is paid for as a reserve can be used only if the other unit takes that over.
     paid = problem.services.upward & (
         solution.service_results.price[:, 0] @ problem.nesting.counts > 0

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from pyflex.engine.highs.program import Matrix
 from pyflex.engine.highs.solver import LIGHT_SEARCH, solve_milp
+from pyflex.engine.price_taker.schedules import fractional
 from pyflex.engine.request import SolverOptions
-from pyflex.engine.search.heuristics.rounding import fractional
 from pyflex.errors import EngineError
 from pyflex.forecast.distribution import Array
 from pyflex.surrogate.out_of_sample.awards import Awards, Batteries, Sellers, Starters

@@ -29,7 +29,7 @@ ROUTES = {
     "guided": {"LEAST_FOR_WORKING_SET": 2},
     "restricted": LARGE,
     "partitioned": LARGE | {"USUAL_UNITS": 1.9},
-    "decomposed": LARGE | {"SPAN_HOURS": 2, "SPARE_IN_SPANS": 0.2},
+    "decomposed": LARGE | {"BLOCK_HOURS": 2, "SPARE_IN_BLOCKS": 0.2},
 }
 
 
@@ -51,10 +51,10 @@ def with_bids(problem, seed):
 
 
 def drawn(route, seed):
-    problem = mixed_problem(seed, units=6, periods=6)
+    problem = mixed_problem(seed, units=5, periods=4)
     problem = problem.edit("solver_options", relax=False).edit("options", period_hours=1.0)
     # A market's bounds on status let a unit stop wherever they allow it. These do not see to that.
-    problem = problem.edit("units", output_known=np.zeros(6, dtype=bool))
+    problem = problem.edit("units", output_known=np.zeros(5, dtype=bool))
     if seed % 3:
         problem = without(problem, "tier", "buyer").edit("options", standby=False)
     if seed % 3 == 2:
@@ -63,7 +63,7 @@ def drawn(route, seed):
         problem = on_a_network(problem, seed)
     random = np.random.default_rng([seed, 3])
     if route == "guided":
-        problem = problem.edit("energy_guess", price=random.uniform(10, 80, 6))
+        problem = problem.edit("energy_guess", price=random.uniform(10, 80, 4))
     if route == "decomposed":
         problem = problem.edit("limit_guess", price=5.0 * problem.limits.enforced)
     return with_bids(problem, seed)
@@ -83,6 +83,7 @@ def test_the_optimum_lies_between_the_bound_and_the_schedule(route, seed, monkey
     monkeypatch.setattr(
         search.Search, "prove", lambda self, usd: (proven.append(usd), prove(self, usd))
     )
+    monkeypatch.setattr(search.Search, "milp", lambda *_, **__: None)
     found = search.solve(problem, engine, Solver(gap=0.02))
     objective = found.solution.outcome.objective_usd
     assert max(proven) - 0.01 <= optimum <= objective + 0.01

@@ -100,7 +100,7 @@ def first_slack(name):
     problem = day_of_options()
     runner = Runner(engine(name), problem, None)
     estimate = restricted_problem.estimate(problem, runner)
-    first = restricted_problem.first_core(estimate, lagrangian.respond(estimate.problem, runner).on)
+    first = restricted_problem.first(estimate, lagrangian.respond(estimate.problem, runner).on)
     run = runner.relaxed(first)
     bound = lagrangian.respond(margins.with_guesses(problem, run.solution), runner).bound_usd
     return (run.objective - bound) / run.solution.schedule.cost_usd.sum()

@@ -5,7 +5,7 @@ import pytest
 
 from pyflex.engine import load_engine
 from pyflex.engine.doctor.known import small
-from pyflex.engine.search.large.time_decomposition import Plan, Spans
+from pyflex.engine.search.large.time_decomposition import BlockRunner, Plan
 from pyflex.engine.search.lp.runner import Runner
 
 FLEET, DEMAND = [(100, 10), (100, 20)], [50] * 6 + [150] * 6
@@ -14,7 +14,7 @@ FLEET, DEMAND = [(100, 10), (100, 20)], [50] * 6 + [150] * 6
 def in_spans(problem, stored_mwh=()):
     runner = Runner(load_engine("highs"), problem, None)
     plan = Plan(np.reshape(stored_mwh, (-1, 12)), np.zeros((2, 12)))
-    run = Spans(runner, problem, plan).relaxed(problem)
+    run = BlockRunner(runner, problem, plan).relaxed(problem)
     assert runner.solve_s > 0
     return run.solution
 

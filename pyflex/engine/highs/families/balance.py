@@ -9,7 +9,8 @@ from pyflex.engine.highs.model import Model
 
 def add(m: Model) -> None:
     """Units + storage + supplies + buyers + bids + lost load - surplus = demand."""
-    problem, options = m.problem, m.problem.options
+    problem = m.problem
+    options = m.problem.options
     left = problem.periods.demand_mw - m.lost_load
     for injections in (m.store_output, m.supply, m.buyer_output, m.accepted):
         left = left - injections.sum_first()
@@ -28,11 +29,13 @@ def _adequacy(m: Model, left: Linear) -> None:
 
     These rows are sums of others. HiGHS derives strong cuts from them, but does not find them.
     """
-    problem, units = m.problem, m.problem.units
+    problem = m.problem
+    units = m.problem.units
     spare = (room_above_min(m) + m.on * units.pmin_mw[:, None]).sum_first() - left
     m.program.at_most("adequacy", "period", spare * -1.0, 0.0)
 
-    counts, upward = problem.nesting.counts.T.astype(float), problem.services.upward
+    counts = problem.nesting.counts.T.astype(float)
+    upward = problem.services.upward
     offline = np.minimum(
         (problem.reserve_offers.offline_mw @ counts)[:, None], m.offline_mw[..., None]
     )

@@ -15,7 +15,7 @@ def add(m: Model) -> None:
     if not limited.any():
         return
     hours = np.where(m.problem.budget_periods.counts.T, m.hours, 0.0)  # by [period, budget]
-    energy = (m.output * m.problem.budgeted[:, None]).mix(hours)
+    energy = (m.output * budgets.binds()[:, None]).mix(hours)
     # With a MWh to spare, no price can be above that of going over.
     most_over = np.maximum(m.top @ hours - budgets.mwh, 0) + 1
     m.over_budget = m.program.variables("over budget", BUDGET, most_over * limited)

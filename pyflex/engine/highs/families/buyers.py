@@ -10,8 +10,11 @@ def add(m: Model) -> None:
 
     With S levels, the volume is the sum over tiers r of r x up + (S - r) x down, plus S x spill.
     """
-    options, tiers, widths = m.problem.options, m.problem.tiers, m.problem.widths
-    up, down = m.buy_up + m.self_up, m.buy_down + m.self_down
+    options = m.problem.options
+    tiers = m.problem.tiers
+    widths = m.problem.widths
+    up = m.buy_up + m.self_up
+    down = m.buy_down + m.self_down
     m.program.equal("width", "buyer period tier", up + down, widths.mw)
 
     rank = np.arange(1, widths.shape[2] + 1)

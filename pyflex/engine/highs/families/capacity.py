@@ -10,7 +10,8 @@ from pyflex.engine.tables import Floats
 def add(m: Model) -> None:
     """output + upward awards <= what a derate leaves of Pmax x on, or the limit of a start or of
     the period before a stop; output - downward awards >= Pmin x on; output <= cap."""
-    units, bounds = m.problem.units, m.problem.commitment
+    units = m.problem.units
+    bounds = m.problem.commitment
     span, start_cut, stop_cut = _cuts(m)
     high = m.above_min + m.up.total
     m.program.at_most("pmax", UNIT, high, room_above_min(m))
@@ -30,16 +31,14 @@ def add(m: Model) -> None:
 
 def _cuts(m: Model) -> tuple[Floats, Floats, Floats]:
     """The MW above Pmin, and those of them that are above the limits of a start and of a stop."""
-    units = m.problem.units
-    start, stop = (
-        np.maximum(m.top - mw[:, None], 0) for mw in (units.startup_mw, units.shutdown_mw)
-    )
-    return m.top - units.pmin_mw[:, None], start, stop
+    problem = m.problem
+    return m.top - problem.units.pmin_mw[:, None], problem.start_cut_mw, problem.stop_cut_mw
 
 
 def room_above_min(m: Model) -> Linear:
     """The most for output above Pmin and upward awards together."""
-    ramp, run = m.problem.units.ramp_up_mw_per_h[:, None], m.shortest_run[:, None]
+    ramp = m.problem.units.ramp_up_mw_per_h[:, None]
+    run = m.shortest_run[:, None]
     span, start_cut, stop_cut = _cuts(m)
     stop_cut = np.where(run == 1, np.maximum(stop_cut - start_cut, 0), stop_cut)
     room = m.on * span - m.start * start_cut - m.stops_next * stop_cut
@@ -57,9 +56,12 @@ def _descent(m: Model) -> None:
     The ramp rows imply it for whole binaries. A row has at most min_up starts and stops, so no
     run holds two of them. An outage or a growing derate is a quicker way down, so has no such row.
     """
-    units, bounds = m.problem.units, m.problem.commitment
-    step_up, step_down = m.hours * units.ramp_up_mw_per_h, m.hours * units.ramp_down_mw_per_h
-    room, wanted = m.on * m.span, np.zeros(bounds.shape, dtype=bool)
+    units = m.problem.units
+    bounds = m.problem.commitment
+    step_up = m.hours * units.ramp_up_mw_per_h
+    step_down = m.hours * units.ramp_down_mw_per_h
+    room = m.on * m.span
+    wanted = np.zeros(bounds.shape, dtype=bool)
     steady = ~m.interrupted & (np.diff(bounds.derate_mw) <= 0).all(axis=1)
     left = units.min_up * ((bounds.on_max & ~bounds.on_min).any(axis=1) & steady)
     for ahead in range(bounds.shape[1]):
@@ -67,7 +69,8 @@ def _descent(m: Model) -> None:
         if not cut.any():
             break
         term = m.stop.lag(-1 - ahead) * cut[:, None]
-        room, left = room - term, left - (cut > 0)
+        room = room - term
+        left = left - (cut > 0)
         wanted |= term.possible & (ahead > 0)
     if not wanted.any():
         return

@@ -12,7 +12,9 @@ def add(m: Model) -> None:
 
     The limits of a group have one overload between them.
     """
-    problem, limits, program = m.problem, m.problem.limits, m.program
+    problem = m.problem
+    limits = m.problem.limits
+    program = m.program
     if not limits.enforced.any():
         return
     units = problem.units.bus

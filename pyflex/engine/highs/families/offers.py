@@ -7,7 +7,9 @@ from pyflex.engine.highs.model import UNIT, Model
 
 def add(m: Model) -> None:
     """block <= its size x on, less the part that lies above the limit of a start or a stop."""
-    units, offers, bounds = m.problem.units, m.problem.offers, m.problem.commitment
+    units = m.problem.units
+    offers = m.problem.offers
+    bounds = m.problem.commitment
     m.pay((m.on * bounds.pmin_usd_per_h + (m.blocks * offers.price).sum_last()) * m.hours)
 
     free = bounds.on_max & ~bounds.on_min

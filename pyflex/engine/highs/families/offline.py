@@ -13,7 +13,8 @@ def add(m: Model) -> None:
     Under FO also: offline flexibility in a tier <= offline_mw x standby, and
     on + the tiers' standby <= 1. Standby costs the tier's probability x a start.
     """
-    problem, most = m.problem, m.offline_mw
+    problem = m.problem
+    most = m.offline_mw
     idle = 1.0 - m.on
     held = m.offline_reserve.sum_last() + m.sell_offline.sum_last()
     rested = idle

@@ -14,8 +14,10 @@ def add(m: Model) -> None:
     mirror. A fall may also be by what a derate has grown, and into an outage it has no limit. At
     a start or a stop, the start-up or shut-down limit takes the place of the ramp.
     """
-    units, services = m.problem.units, m.problem.services
-    ramp_up, ramp_down = units.ramp_up_mw_per_h[:, None], units.ramp_down_mw_per_h[:, None]
+    units = m.problem.units
+    services = m.problem.services
+    ramp_up = units.ramp_up_mw_per_h[:, None]
+    ramp_down = units.ramp_down_mw_per_h[:, None]
     most_share = services.ramp_share.max(initial=1.0)
     for name, options, ramp, these in (
         ("held up", m.up.options, ramp_up, services.upward),
@@ -34,7 +36,8 @@ def add(m: Model) -> None:
 
     high = m.above_min + m.up.swing
     low = m.above_min - m.down.swing
-    step_up, step_down = m.hours * ramp_up, m.hours * ramp_down
+    step_up = m.hours * ramp_up
+    step_down = m.hours * ramp_down
     linked = units.output_known[:, None] | (np.arange(m.on.shape[1]) > 0)
     start_room = (units.startup_mw - units.pmin_mw)[:, None]
     stop_room = (units.shutdown_mw - units.pmin_mw)[:, None]

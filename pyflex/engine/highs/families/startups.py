@@ -10,7 +10,9 @@ from pyflex.engine.tables import Floats
 def add(m: Model) -> None:
     """A start pays for the longest that the unit can have been off. It gets the difference back
     if it is matched to a later stop: matches of a start <= start, and of a stop <= stop."""
-    units, startups, bounds = m.problem.units, m.problem.startups, m.problem.commitment
+    units = m.problem.units
+    startups = m.problem.startups
+    bounds = m.problem.commitment
     periods = np.arange(bounds.shape[1])
     before = np.where(units.initial_on, 0.0, units.initial_periods_off)
     # With no initial state the unit may have been off for ever.

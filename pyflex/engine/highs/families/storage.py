@@ -8,7 +8,9 @@ from pyflex.engine.highs.model import STORE, Model
 def add(m: Model) -> None:
     """stored[t] = stored[t-1] + h x (efficiency x charge - discharge), never with both at once;
     output = plan + raised - lowered; floor - strayed <= stored <= energy - room + strayed."""
-    stores, plans, program = m.problem.stores, m.problem.store_plans, m.program
+    stores = m.problem.stores
+    plans = m.problem.store_plans
+    program = m.program
     if not stores.shape[0]:
         return
     power = stores.power_mw[:, None]

@@ -12,7 +12,9 @@ def add(m: Model) -> None:
 
     Downward awards are the mirror, with what it takes to fill the store in place of what is stored.
     """
-    stores, options, program = m.problem.stores, m.problem.options, m.program
+    stores = m.problem.stores
+    options = m.problem.options
+    program = m.program
     if not stores.shape[0]:
         return
     services = m.problem.services

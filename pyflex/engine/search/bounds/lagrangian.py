@@ -1,15 +1,15 @@
-"""A lower bound from any prices: drop the system's rows, charge for them, let each unit choose."""
+"""A lower bound from any prices: drop the markets' rows, charge for them, let each unit choose."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from pyflex.engine.price_taker import dispatch, margins
+from pyflex.engine.price_taker import dispatch, profit
 from pyflex.engine.request import Request
 from pyflex.engine.search import thresholds
 from pyflex.engine.search.lp import open_tiers
 from pyflex.engine.search.lp.runner import Runner
-from pyflex.engine.tables import Floats, Ints
+from pyflex.engine.tables import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -22,52 +22,44 @@ class Response:
 
 
 def respond(priced: Request, runner: Runner) -> Response:
-    """The Lagrangian relaxation at the problem's guessed prices."""
+    """The Lagrangian relaxation at the problem's guessed prices.
+
+    It is solved a few units at a time, or as one LP if some table ties units together.
+    """
+    if not priced.structure.by_unit:
+        run = runner.apart(priced.edit("solver_options", priced=True))
+        return Response(priced, run.objective, run.solution.schedule.on)
     problem = open_tiers.at_prices(priced)
-    units, bounds = problem.units, problem.commitment
-    most, idle = dispatch.most_earned(problem)
-    off = (
-        (most <= idle + 1e-9) & ~bounds.on_min.any(axis=1) & units.status_known & ~units.initial_on
-    )
-    problem = problem.edit("commitment", on_max=bounds.on_max & ~off[:, None])
-    running = np.flatnonzero(~off)
-    batches = [np.flatnonzero(off), *batches_of(running, thresholds.UNITS_IN_ONE_LP)]
-    bound, on = 0.0, np.zeros(problem.commitment.shape)
+    off = _best_off(problem)
+    problem = problem.edit("commitment", on_max=problem.commitment.on_max & ~off[:, None])
+    batches = [np.flatnonzero(off), *batches_of(np.flatnonzero(~off), thresholds.UNITS_IN_ONE_LP)]
+    bound = 0.0
+    on = np.zeros(problem.commitment.shape)
     for rows in filter(len, batches):
         run = runner.apart(problem.with_units(rows))
-        bound, on[rows] = bound + run.objective, run.solution.schedule.on
-        problem = units_alone(problem)
+        bound += run.objective
+        on[rows] = run.solution.schedule.on
+        problem = problem.units_alone()  # demand and the other participants count once
     return Response(priced, bound, on)
 
 
 def earnings(priced: Request, runner: Runner) -> Floats:
     """The most that each unit earns at the guessed prices, within its bounds on status."""
-    problem = units_alone(open_tiers.at_prices(priced))
-    batches = batches_of(np.arange(problem.units.shape[0]), thresholds.FIXED_UNITS_IN_ONE_LP)
-    parts = map(problem.with_units, batches)
-    return np.concatenate([margins.earned(part, runner.apart(part).solution) for part in parts])
+    problem = open_tiers.at_prices(priced).units_alone()
+    earned = []
+    for rows in batches_of(np.arange(problem.units.shape[0]), thresholds.FIXED_UNITS_IN_ONE_LP):
+        batch = problem.with_units(rows)
+        earned.append(profit.of_units(batch, runner.apart(batch).solution))
+    return np.concatenate(earned)
 
 
 def batches_of(rows: Ints, size: int) -> list[Ints]:
     return np.split(rows, range(size, len(rows), size))
 
 
-def units_alone(problem: Request) -> Request:
-    """The problem with nothing to serve and no other participant, so that those count once."""
-    others: tuple[str, ...] = (
-        "supplies",
-        "buyers",
-        "widths",
-        "stores",
-        "store_plans",
-        "store_services",
-    )
-    others += ("links", "bids")
-    nobody = np.arange(0)
-    problem = replace(problem, **{name: getattr(problem, name).take(nobody) for name in others})
-    return (
-        problem.edit("periods", demand_mw=0 * problem.periods.demand_mw)
-        .edit("requirements", mw=0 * problem.requirements.mw)
-        .edit("steps", mw=0 * problem.steps.mw)
-        .edit("limits", room_mw=0 * problem.limits.room_mw)
-    )
+def _best_off(priced: Request) -> Flags:
+    """The units that are off at the outset, and can do no better than to stay so."""
+    units = priced.units
+    most, while_off = dispatch.most_earned(priced)
+    may_stay_off = units.status_known & ~units.initial_on & ~priced.commitment.on_min.any(axis=1)
+    return (most <= while_off + 1e-9) & may_stay_off & ~priced.side_constrained

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pyflex.engine.price_taker import congestion, margins
+from pyflex.engine.price_taker.schedules import fractional
 from pyflex.engine.request import Request
 from pyflex.engine.search import thresholds
 from pyflex.engine.search.heuristics import rounding
@@ -18,7 +19,8 @@ def descend(search: Search, runner: Runner, problem: Request, relaxed: Run, dive
     The smaller units that are still free make up for each step's rounding. Too much capacity costs
     little and too little costs a scarcity price, so the last resort is always to round up.
     """
-    size, bounds = problem.units.pmax_mw, problem.commitment
+    size = problem.units.pmax_mw
+    bounds = problem.commitment
     cost = abs(search.cost_of(relaxed.solution))
     guided = search.problem.guided
     negligible = (thresholds.GUIDED_NEGLIGIBLE if guided else thresholds.NEGLIGIBLE) * cost
@@ -39,7 +41,7 @@ def descend(search: Search, runner: Runner, problem: Request, relaxed: Run, dive
     waste = waste + over_price * problem.units.pmin_mw[:, None] * problem.options.period_hours
     for step in range(thresholds.DIVE_STEPS):
         status = relaxed.solution.schedule.on
-        doubtful = rounding.fractional(status)
+        doubtful = fractional(status)
         at_stake = (waste * (1 - status))[doubtful].sum()
         if at_stake <= negligible or search.seconds_left <= 0:
             break
@@ -90,6 +92,7 @@ def _step(
 
 
 def _fixed(problem: Request, rows: Ints, on: Flags) -> Request:
-    must, may = problem.commitment.on_min.copy(), problem.commitment.on_max.copy()
+    must = problem.commitment.on_min.copy()
+    may = problem.commitment.on_max.copy()
     must[rows] = may[rows] = on
     return problem.edit("commitment", on_min=must, on_max=may)

@@ -34,13 +34,15 @@ def whole(runner: Runner, problem: Request, bases: Bases = ()) -> Part:
 def dive(search: Search, parts: Sequence[Part], how: Dive = USUAL_DIVE) -> None:
     """Round each part, and offer the search their schedules as one."""
     problem = search.problem
-    status, standby = np.zeros(problem.commitment.shape), np.zeros(problem.flex_offers.shape)
+    status = np.zeros(problem.commitment.shape)
+    standby = np.zeros(problem.flex_offers.shape)
     runs = [
         each.rounded or descend(search, each.runner, each.problem, each.run, how) for each in parts
     ]
     solutions = [run.solution for run in runs]
     for part, last in zip(parts, solutions, strict=True):
-        status[part.rows], standby[part.rows] = last.schedule.on, last.flex_awards.standby
+        status[part.rows] = last.schedule.on
+        standby[part.rows] = last.flex_awards.standby
     if (
         parts[0].runner is not search.runner
         or problem.options.standby

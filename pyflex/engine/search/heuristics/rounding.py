@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pyflex.engine.price_taker import margins
-from pyflex.engine.price_taker.schedules import best_schedule
+from pyflex.engine.price_taker import limits, margins
+from pyflex.engine.price_taker.schedules import WHOLE, best_schedule
 from pyflex.engine.request import Request
 from pyflex.engine.search import thresholds
 from pyflex.engine.search.bounds.lagrangian import earnings
@@ -11,13 +11,8 @@ from pyflex.engine.search.lp.runner import Runner
 from pyflex.engine.solution import Solution
 from pyflex.engine.tables import Flags, Floats, Ints
 
-WHOLE = 1e-5  # a status this near to 0 or 1 is whole
 _OFFSETS = np.array([0.001, *np.arange(0.05, 1, 0.1), 0.999])
 _LEVELS = np.array([0.15, WHOLE])
-
-
-def fractional(status: Floats) -> Flags:
-    return (status > WHOLE) & (status < 1 - WHOLE)
 
 
 def up(problem: Request, status: Floats) -> Flags:
@@ -44,7 +39,7 @@ def roundings(problem: Request, relaxed: Solution, rows: Ints, runner: Runner) -
     owner, on = nearby(priced, status)
     each = priced.with_units(owner).edit("commitment", on_min=on, on_max=on)
     earned = earnings(each, runner)
-    extra_mw = _capacity(each, on.astype(float)) - _capacity(each, status[owner])
+    extra_mw = limits.capacity_mw(each, on.astype(float)) - limits.capacity_mw(each, status[owner])
     price = np.maximum(np.abs(priced.energy_guess.price), margins.usual_price(priced) + 1)
     output_mw = relaxed.schedule.mw.sum(0).mean() + 1
     slope = thresholds.CAPACITY_SLOPE * price * problem.options.period_hours / output_mw
@@ -67,29 +62,19 @@ def nearby(problem: Request, status: Floats) -> tuple[Ints, Flags]:
     on = np.hstack([mixed, status[:, None] > _LEVELS[:, None]])
     owner = np.repeat(np.arange(len(status)), on.shape[1])
     distinct = np.unique(np.column_stack([owner, on.reshape(len(owner), -1)]), axis=0)
-    owner, on = distinct[:, 0], distinct[:, 1:]
+    owner = distinct[:, 0]
+    on = distinct[:, 1:]
     return owner, best_schedule(problem.with_units(owner), np.where(on, 1.0, -0.3))
 
 
 def _balanced(owner: Ints, earned: Floats, extra_mw: Floats, slope: Floats, caution: float) -> Ints:
     """One schedule for each unit. The units choose in turn, knowing what the others chose."""
     options = [np.flatnonzero(owner == unit) for unit in np.unique(owner)]
-    chosen, own = np.zeros(len(options), dtype=np.int64), np.zeros((len(options), len(slope)))
+    chosen = np.zeros(len(options), dtype=np.int64)
+    own = np.zeros((len(options), len(slope)))
     for unit, these in list(enumerate(options)) * thresholds.SWEEPS:
         extra = own.sum(axis=0) - own[unit] + extra_mw[these]
         charge = (extra**2 * np.where(extra < 0, caution, 1.0)) @ slope
         chosen[unit] = these[(earned[these] - charge).argmax()]
         own[unit] = extra_mw[chosen[unit]]
     return chosen
-
-
-def _capacity(problem: Request, on: Floats) -> Floats:
-    """The most MW by [unit, period]: less just after a start and just before a stop."""
-    units, top = problem.units, problem.top_mw
-    starts = np.maximum(np.diff(on, prepend=on[:, :1]), 0)
-    stops = np.maximum(-np.diff(on, append=on[:, -1:]), 0) * ~np.roll(problem.commitment.out, -1, 1)
-    return (
-        on * top
-        - starts * np.maximum(top - units.startup_mw[:, None], 0)
-        - stops * np.maximum(top - units.shutdown_mw[:, None], 0)
-    )

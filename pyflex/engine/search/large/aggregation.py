@@ -1,63 +1,59 @@
-"""A small problem whose prices are near a large one's: each group of like units becomes one."""
+"""Unit aggregation: each group of like units becomes one, in an LP with nearly the same prices."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from pyflex.engine.problem import Factors, Offers
 from pyflex.engine.request import Request
 from pyflex.engine.search.clustering import split
 from pyflex.engine.solution import Solution
+from pyflex.engine.structure import Rule, rules
 from pyflex.engine.tables import Floats, Ints
 
-_SUMMED = ("_mw", "_mw_per_h", "_usd", "_usd_per_h", "_mwh")
 _BLOCKS = 4
 
 
 def merged(problem: Request, group: Ints) -> Request:
-    """One unit for each group: MW and dollars are summed, and the rest is averaged by size.
+    """One unit for each group, with each column merged by the rule that it declares.
 
     The units of a group must be out in the same periods.
     """
     size = np.maximum(problem.units.pmax_mw, 1e-9)
-    total = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+    members = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+    usual_strike = max(float(np.median(np.abs(problem.commitment.strike_up))), 1.0)
 
-    def merge(table: Any) -> Any:
-        columns = {}
-        for field in fields(table):
-            values = getattr(table, field.name)
-            flat = values.reshape(len(group), values[0].size)
-            if ("_" + field.name).endswith(_SUMMED):
-                result = total @ flat
-            else:
-                result = total @ (flat * size[:, None]) / (total @ size)[:, None]
-                result = result if values.dtype == float else result.round().astype(values.dtype)
-            columns[field.name] = result.reshape(len(result), *values.shape[1:])
-        return replace(table, **columns)
+    def mean(values: NDArray[Any]) -> Floats:
+        return members @ (values * size[:, None]) / (members @ size)[:, None]
 
-    names = (
-        "units",
-        "commitment",
-        "startups",
-        "budgets",
-        "reserve_offers",
-        "flex_offers",
-        "commitment_guess",
-        "standby_guess",
-    )
-    tables = {name: merge(getattr(problem, name)) for name in names}
-    # One unit with a strike far from the rest must not carry its whole group there.
-    usual = max(float(np.median(np.abs(problem.commitment.strike_up))), 1.0)
-    for name in ("strike_up", "strike_down"):
-        level = np.arctan(getattr(problem.commitment, name) / usual - 1)
-        typical = usual * (1 + np.tan(total @ (level * size[:, None]) / (total @ size)[:, None]))
-        tables["commitment"] = replace(tables["commitment"], **{name: typical})
-    # Averages of bounds and of minimum times need not agree. Being free to stay on always does.
-    bounds = tables["commitment"]
-    tables["commitment"] = replace(bounds, on_max=total @ problem.commitment.on_max > 0)
-    return replace(problem, offers=_merged_offers(problem.offers, group), **tables)
+    def merge(column: NDArray[Any], rule: Rule) -> NDArray[Any]:
+        values = column.reshape(len(group), column[0].size)
+        if rule is Rule.SUM:
+            result = members @ values
+        elif rule is Rule.ANY:
+            # Averages of bounds and of minimum times need not agree. Being free to stay on does.
+            result = members @ values > 0
+        elif rule is Rule.TYPICAL:
+            result = usual_strike * (1 + np.tan(mean(np.arctan(values / usual_strike - 1))))
+        elif column.dtype == float:
+            result = mean(values)
+        else:
+            result = mean(values).round().astype(column.dtype)
+        return result.reshape(len(result), *column.shape[1:])
+
+    tables: dict[str, Any] = {}
+    for name, kind in problem.by_unit().items():
+        table = getattr(problem, name)
+        declared = rules(kind)
+        if Rule.CURVE in declared.values():
+            tables[name] = _merged_offers(table, group)
+        else:
+            columns = {key: merge(column, declared[key]) for key, column in vars(table).items()}
+            tables[name] = kind(**columns)
+    return replace(problem, **tables)
 
 
 def shares(problem: Request, group: Ints) -> Floats:
@@ -95,13 +91,16 @@ def _merged_offers(offers: Offers, group: Ints) -> Offers:
     """
     count = group.max() + 1
     mw, price = np.zeros((2, count, 1, _BLOCKS))
-    sizes, prices = offers.mw.mean(axis=1), offers.price.mean(axis=1)
+    sizes = offers.mw.mean(axis=1)
+    prices = offers.price.mean(axis=1)
     for number in range(count):
-        size, cost = sizes[group == number].ravel(), prices[group == number].ravel()
+        size = sizes[group == number].ravel()
+        cost = prices[group == number].ravel()
         order = np.flatnonzero(size > 0)[np.argsort(cost[size > 0], kind="stable")]
         if not len(order):
             continue
-        size, cost = size[order], cost[order]
+        size = size[order]
+        cost = cost[order]
         middle = cost[np.searchsorted(np.cumsum(size), size.sum() / 2)]
         height = np.arctan(2 * (cost - middle) / max(abs(middle), 1.0))
         piece = split(height[:, None], size, np.zeros(len(size), dtype=np.int64), _BLOCKS)

@@ -1,11 +1,10 @@
-"""A relaxation, whole or as several alike fleets that each have their share of the demand.
+"""Fleet partition: a relaxation as several alike fleets, each with its share of the demand.
 
 An LP's time grows with the square of its units, so parts are much quicker than the whole. Their
 solutions together are a solution of the whole, and their prices are near its prices.
 """
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
 
 import numpy as np
 
@@ -17,11 +16,6 @@ from pyflex.engine.search.state import Search
 from pyflex.engine.search.thresholds import USUAL_DIVE
 from pyflex.engine.tables import Ints
 
-_SHARED = (
-    *("periods", "requirements", "steps", "supplies", "bids"),
-    *("buyers", "widths", "stores", "store_plans"),
-)
-
 
 def relax(search: Search, problem: Request, split: Sequence[Ints] | Runner) -> list[Part]:
     """Solve the LP with a runner, or in a part for each of the sets of units in `split`."""
@@ -32,7 +26,7 @@ def relax(search: Search, problem: Request, split: Sequence[Ints] | Runner) -> l
 
 def _part(search: Search, problem: Request, rows: Ints) -> Part:
     size = np.maximum(problem.units.pmax_mw, 1e-9)
-    part = _with_share(problem.with_units(rows), size[rows].sum() / size.sum())
+    part = problem.with_units(rows).with_share(size[rows].sum() / size.sum())
     runner = search.runner.of(part)
     run = runner.relaxed(part)
     rounded = descend(search, runner, part, run, USUAL_DIVE)
@@ -40,30 +34,22 @@ def _part(search: Search, problem: Request, rows: Ints) -> Part:
     return Part(rows, runner, part, *runs)
 
 
-def dealt(core: Request, group: Ints, count: int) -> list[Ints]:
+def dealt(restricted: Request, group: Ints, count: int) -> list[Ints]:
     """The units of `count` alike parts. Largest first, each goes to the part that has least of
-    the MW that it brings: in all, in its group, at the outset and in each period of the core."""
-    units, bounds = core.units, core.commitment
+    the MW that it brings: in all, in its group, at the outset and in each period."""
+    units = restricted.units
+    bounds = restricted.commitment
     size = units.pmax_mw[:, None]
     ramp = np.minimum(units.ramp_up_mw_per_h[:, None], size)
-    reserves = np.minimum(core.reserve_offers.online_mw, size)
+    reserves = np.minimum(restricted.reserve_offers.online_mw, size)
     kinds = np.hstack([size, units.pmin_mw[:, None], ramp, reserves])
     statuses = np.column_stack([3.0 * units.initial_on, bounds.on_min, bounds.on_max])
     running = (kinds[:, :, None] * statuses[:, None]).reshape(len(size), -1) / 2
     own_group = size * (group[:, None] == np.unique(group))
     brings = np.column_stack([size, units.offline_mw, units.initial_high_mw, own_group, running])
-    part, held = np.empty(len(size), dtype=np.int64), np.zeros((count, brings.shape[1]))
+    part = np.empty(len(size), dtype=np.int64)
+    held = np.zeros((count, brings.shape[1]))
     for unit in np.argsort(-units.pmax_mw, kind="stable"):
         part[unit] = (held @ brings[unit]).argmin()
         held[part[unit]] += brings[unit]
     return [np.flatnonzero(part == number) for number in np.unique(part)]
-
-
-def _with_share(problem: Request, share: float) -> Request:
-    """The problem with that share of every MW and MWh that is not a unit's."""
-    for name in _SHARED:
-        table = getattr(problem, name)
-        sized = [f.name for f in fields(table) if f.name.endswith(("mw", "mwh"))]
-        scaled = {column: getattr(table, column) * share for column in sized}
-        problem = replace(problem, **{name: replace(table, **scaled)})
-    return problem

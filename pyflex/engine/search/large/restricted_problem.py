@@ -1,4 +1,4 @@
-"""The core of a large problem: the same one, with only the doubtful statuses left free."""
+"""The restricted problem: a large one with only the statuses in doubt left free."""
 
 from dataclasses import dataclass, replace
 
@@ -33,12 +33,13 @@ def estimate(whole: Request, runner: Runner) -> Estimate:
     limits themselves, and merges units that load them alike.
     """
     problem = congestion.folded(whole)
-    units, bounds = problem.units, problem.commitment
+    units = problem.units
+    bounds = problem.commitment
     size = np.maximum(units.pmax_mw, 1e-9)
     sells_offline = units.offline_mw > 0
     fast = sells_offline & (units.offline_rest * problem.options.period_hours <= 1)
-    # A unit with an energy budget merges with no other.
-    apart = np.cumsum(problem.budgeted) * problem.budgeted
+    # A unit with a side constraint, such as an energy budget, merges with no other.
+    apart = np.cumsum(problem.side_constrained) * problem.side_constrained
     lone = int(apart.max())
     # A unit with no choice merges only with those on the same schedule, and any only with those
     # that are out at the same times.
@@ -94,26 +95,30 @@ def _within_limits(
 ) -> Solution:
     """The merged LP, in which each group's MW are spread over its units' buses by their size."""
     merged = margins.best_tiers(aggregation.merged(problem, group), thresholds.OPEN_TIERS)
-    shares, own = aggregation.shares(problem, group), runner.of(merged)
-    if time_decomposition.are_worth_it(problem):
-        own = time_decomposition.Spans(
+    shares = aggregation.shares(problem, group)
+    own = runner.of(merged)
+    if time_decomposition.is_worth_it(problem):
+        own = time_decomposition.BlockRunner(
             own, merged, replace(plan, output_mw=(shares > 0).T @ plan.output_mw)
         )
     bases: Bases = ()
-    for _ in range(thresholds.MERGED_LESSONS):
+    for _ in range(thresholds.MERGED_LPS):
         problem = runner.lazy.applied(problem)
         run = own.relaxed(aggregation.sited(merged, problem, shares), bases)
-        spread, bases = aggregation.spread(run.solution, shares), (run.basis,)
+        spread = aggregation.spread(run.solution, shares)
+        bases = (run.basis,)
         if not runner.lazy.add_violated(problem, spread):
             break
     runner.lazy.keep_near(problem, spread)
     return run.solution
 
 
-def first_core(estimate: Estimate, chosen: Floats) -> Request:
+def first(estimate: Estimate, chosen: Floats) -> Request:
     """Each group's units run in order up to its share. Doubtful are those near that edge, and
     those that have `chosen` otherwise at the estimated prices."""
-    problem, group, share = estimate.problem, estimate.group, estimate.share_on
+    problem = estimate.problem
+    group = estimate.group
+    share = estimate.share_on
     size = np.maximum(problem.units.pmax_mw, 1e-9)
     order = np.lexsort((-estimate.keenness, -chosen.sum(axis=1).round(), group))
     totals = np.bincount(group, size)
@@ -124,21 +129,22 @@ def first_core(estimate: Estimate, chosen: Floats) -> Request:
     padded = np.pad(share, ((0, 0), (1, 1)), mode="edge")
     nearby = np.stack([padded[:, :-2], share, padded[:, 2:]])
     units = (
-        thresholds.SPARE_IN_SPANS
-        if time_decomposition.are_worth_it(problem)
+        thresholds.SPARE_IN_BLOCKS
+        if time_decomposition.is_worth_it(problem)
         else thresholds.SPARE_UNITS
     )
     spare = (units * _growth(len(size)) / np.bincount(group))[:, None]
     may = (share + spare * (nearby.max(axis=0) > 1e-3))[group] > place
     must = (share - spare * (nearby.min(axis=0) < 1 - 1e-3))[group] > place
-    free = problem.budgeted[:, None]
-    core = _between(problem, must & (chosen > 0.01) & ~free, may | (chosen > 0.99) | free)
-    return margins.best_tiers(core, thresholds.OPEN_TIERS)
+    free = problem.side_constrained[:, None]
+    restricted = _between(problem, must & (chosen > 0.01) & ~free, may | (chosen > 0.99) | free)
+    return margins.best_tiers(restricted, thresholds.OPEN_TIERS)
 
 
-def widened(core: Request, problem: Request, chosen: Floats) -> Request:
-    """The core, with what each unit has `chosen` at the problem's newer prices open to it too."""
-    bounds, offers = core.commitment, core.flex_offers
+def widened(restricted: Request, problem: Request, chosen: Floats) -> Request:
+    """With what each unit has `chosen` at the problem's newer prices open to it too."""
+    bounds = restricted.commitment
+    offers = restricted.flex_offers
     wider = _between(problem, bounds.on_min & (chosen > 0.99), bounds.on_max | (chosen > 0.01))
     best = margins.best_tiers(problem, 1).flex_offers
     tiers = {
@@ -160,7 +166,9 @@ def _between(problem: Request, must: Flags, may: Flags) -> Request:
 
 def _traits(problem: Request) -> Floats:
     """What makes units differ at any price, scaled by how much it matters."""
-    units, bounds, offers = problem.units, problem.commitment, problem.offers
+    units = problem.units
+    bounds = problem.commitment
+    offers = problem.offers
     paid = bounds.pmin_usd_per_h[..., None] + np.cumsum(offers.mw * offers.price, axis=2)
     made = units.pmin_mw[:, None] + np.cumsum(offers.mw, axis=2).mean(axis=1)
     cost = (paid.mean(axis=1) / np.maximum(made, 1e-9)).min(axis=1)

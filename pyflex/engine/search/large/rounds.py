@@ -1,4 +1,4 @@
-"""Rounds of a core: solve its LP, bound the whole problem, round it, or else widen it."""
+"""Rounds of a restricted problem: solve its LP, bound the whole, and round it or widen it."""
 
 import numpy as np
 
@@ -15,28 +15,33 @@ from pyflex.engine.tables import Ints
 
 
 class Rounds:
-    """The core so far, its last LP, and the prices that gave the best bound."""
+    """The restricted problem so far, its last LP, and the prices that gave the best bound."""
 
-    def __init__(self, search: Search, first_core: Request, best: Response) -> None:
-        self.search, self.core, self.best = search, first_core, best
+    def __init__(self, search: Search, first: Request, best: Response) -> None:
+        self.search = search
+        self.restricted = first
+        self.best = best
         self.relaxed: list[relaxation.Part] = []
 
     def run(self, pace: Pace, split: list[Ints] | Runner) -> None:
         slack_before = np.inf
         for number in range(thresholds.WIDENINGS + 1):
-            self.relaxed = fleet_partition.relax(self.search, self.core, split)
+            self.relaxed = fleet_partition.relax(self.search, self.restricted, split)
             this = _Round(self.search, self.relaxed, self.best, pace, number, slack_before)
             for applies, step in _STEPS:
                 if applies(this):
                     step(this)
-            self.best, slack_before = this.best, this.slack
+            self.best = this.best
+            slack_before = this.slack
             if this.is_last() or self.search.finished:
                 return
-            self.core = restricted_problem.widened(self.core, this.latest.priced, this.latest.on)
+            self.restricted = restricted_problem.widened(
+                self.restricted, this.latest.priced, this.latest.on
+            )
 
 
 class _Round:
-    """One solved LP of the core: the steps that can follow it, and the rule for each."""
+    """One solved LP: the steps that can follow it, and the rule for each."""
 
     def __init__(
         self,
@@ -47,11 +52,15 @@ class _Round:
         number: int,
         slack_before: float,
     ) -> None:
-        self.search, self.relaxed, self.pace = search, relaxed, pace
-        self.number, self.slack_before = number, slack_before
+        self.search = search
+        self.relaxed = relaxed
+        self.pace = pace
+        self.number = number
+        self.slack_before = slack_before
         self.best_before = self.best = self.latest = best
         runs = [part.run for part in relaxed]
-        self.objective, self.allowed = sum(run.objective for run in runs), search.allowed_at(*runs)
+        self.objective = sum(run.objective for run in runs)
+        self.allowed = search.allowed_at(*runs)
         self.priced = margins.with_guesses(search.problem, *(run.solution for run in runs))
         self.rounded = self.snug = False
         search.relaxation = runs[0].solution
@@ -93,7 +102,7 @@ class _Round:
         self._bound(self.priced)
 
     def bound_at_nearer_prices(self) -> None:
-        """The bound is concave in prices, and a core that is too narrow has scarcity prices."""
+        """The bound is concave in prices, and too narrow a restriction has scarcity prices."""
         reach = thresholds.REACH * thresholds.REACH_GROWTH**self.number
         self._bound(margins.toward(self.best_before.priced, self.priced, reach))
 

@@ -8,28 +8,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyflex.engine.price_taker import congestion
+from pyflex.engine.price_taker import margins
 from pyflex.engine.problem import Bids, Factors
 from pyflex.engine.request import Request
 from pyflex.engine.search import clustering, thresholds
 from pyflex.engine.solution import BidResults, Solution
-from pyflex.engine.tables import Flags, Floats, Ints
-
-_SAME_USD = 1e-7
-
-
-def paying(priced: Request, margin: float = _SAME_USD) -> Flags:
-    """Where a bid gains more than `margin` a MW at the guessed prices."""
-    return (_gain(priced) > margin) & (priced.bids.mw != 0)
+from pyflex.engine.tables import Flags, Ints
 
 
 def keenest(priced: Request, allowed: Flags) -> Flags:
     """Of those that pay and are not allowed, the few that pay most in each period. They grow in
     number with those that are allowed."""
-    wanted = paying(priced) & ~allowed
+    wanted = margins.paying_bids(priced) & ~allowed
     if not wanted.any():
         return wanted
-    gain = np.where(wanted, _gain(priced), -np.inf)
+    gain = np.where(wanted, margins.bid_margins(priced), -np.inf)
     rank = np.argsort(np.argsort(-gain, axis=0, kind="stable"), axis=0, kind="stable")
     return wanted & (rank < thresholds.BIDS_AT_ONCE + 3 * allowed.sum(axis=0))
 
@@ -60,14 +53,6 @@ def completed(solution: Solution, allowed: Flags) -> Solution:
     mw = np.zeros(allowed.shape)
     mw[allowed.any(axis=1)] = solution.bid_results.mw
     return replace(solution, bid_results=BidResults(mw))
-
-
-def _gain(priced: Request) -> Floats:
-    """$ a MW by [bid, period]."""
-    bids = priced.bids
-    paid = congestion.energy_price(priced, bids.bus[:, 0])
-    paid = paid - bids.virtual * (priced.services.counts_energy @ priced.reserve_guess.price)
-    return np.sign(bids.mw) * (paid - bids.price)
 
 
 def _with_pools(problem: Request, bids: Bids, members: Ints, sign: float) -> Request:

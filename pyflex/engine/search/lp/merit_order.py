@@ -12,8 +12,11 @@ def of(problem: Request) -> Request:
     """Nothing links a unit's periods, and it holds no award. One that is free to be off has no
     Pmin, and offers up to its most efficient output at its mean cost there, with a part of a start.
     """
-    units, bounds, offers = problem.units, problem.commitment, problem.offers
-    pmin, free = units.pmin_mw[:, None], bounds.on_max & ~bounds.on_min
+    units = problem.units
+    bounds = problem.commitment
+    offers = problem.offers
+    pmin = units.pmin_mw[:, None]
+    free = bounds.on_max & ~bounds.on_min
     run_h = np.maximum(units.min_up, bounds.shape[1] / 2) * problem.options.period_hours
     start = problem.startups.usd[:, -1] * ~units.initial_on / run_h
     mw = np.dstack([np.broadcast_to(pmin, free.shape), offers.mw])
@@ -24,7 +27,8 @@ def of(problem: Request) -> Request:
     first = np.where(free & np.isfinite(mean), mean, -problem.options.surplus_price)[..., None]
     price = np.maximum(np.dstack([first, offers.price]), first)
     requirements = problem.requirements
-    nothing, unlimited = np.zeros(units.shape), np.full(units.shape, 1e9)
+    nothing = np.zeros(units.shape)
+    unlimited = np.full(units.shape, 1e9)
     problem = (
         problem.edit("units", pmin_mw=nothing, startup_mw=units.pmax_mw, shutdown_mw=units.pmax_mw)
         .edit("units", ramp_up_mw_per_h=unlimited, ramp_down_mw_per_h=unlimited)

@@ -30,7 +30,7 @@ class OpenTiers:
     def rows(self) -> Ints:
         return np.arange(self.whole.units.shape[0])
 
-    def recalled(self, solution: Solution) -> "OpenTiers | None":
+    def enlarged(self, solution: Solution) -> "OpenTiers | None":
         """With the tiers that pay more at the prices of this solution, if there are any."""
         had = margins.best_flex_margins(margins.with_guesses(self.reduced, solution))
         every = margins.flex_margins(margins.with_guesses(self.whole, solution))
@@ -48,7 +48,8 @@ class OpenTiers:
 
 def open_tiers(problem: Request) -> OpenTiers | None:
     """None unless the statuses are fixed, and there are many tiers and guesses at their prices."""
-    bounds, tiers = problem.commitment, problem.tiers
+    bounds = problem.commitment
+    tiers = problem.tiers
     few = tiers.shape[1] <= thresholds.OPEN_TIERS or not problem.tier_guess.up_price.any()
     if few or (bounds.on_max & ~bounds.on_min).any():
         return None

@@ -48,7 +48,9 @@ class Runner:
         warm: WarmStart | None,
         lazy: LazyLimits = COPPER_PLATE,
     ) -> None:
-        self.engine, self.lazy = engine, lazy
+        self.engine = engine
+        self.lazy = lazy
+        self._shortcuts = problem.structure.soft
         self._open_bids = ~problem.bids.slack
         self.warm = warm or WarmStart(tuple(range(problem.units.shape[0])))
         self._solves_s: list[float] = []
@@ -84,11 +86,15 @@ class Runner:
 
     def with_few_bids(self, problem: Request, relaxed: bool) -> Request:
         """With those that the latest LPs wanted, and the rest pooled if it must be `relaxed`."""
+        if not self._shortcuts:
+            return problem
         return (lazy_bids.pooled if relaxed else lazy_bids.only)(problem, self._open_bids)
 
     def relaxed(self, problem: Request, bases: Bases = ()) -> Run:
         """The LP relaxation of a problem with the search's own units."""
         earlier = tuple(basis.of_engine for basis in bases)
+        if not self._shortcuts:
+            return self._linear(problem, replace(self.warm, bases=earlier))
         working = working_set.chosen(problem, bases[0].working if bases else None)
         if (smaller := working or open_tiers.open_tiers(problem)) is None:
             return self._linear(problem, replace(self.warm, bases=earlier))
@@ -96,9 +102,10 @@ class Runner:
         while True:
             warm = WarmStart(tuple(labels[smaller.rows].tolist()), self.warm.first_period, earlier)
             run = self._linear(smaller.reduced, warm)
-            if (larger := smaller.recalled(run.solution)) is None:
+            if (larger := smaller.enlarged(run.solution)) is None:
                 break
-            smaller, earlier = larger, (run.basis.of_engine,)
+            smaller = larger
+            earlier = (run.basis.of_engine,)
         working = smaller if isinstance(smaller, working_set.WorkingSet) else None
         return Run(smaller.completed(run.solution), Basis(run.basis.of_engine, working))
 
@@ -107,10 +114,10 @@ class Runner:
         return self._linear(problem, None)
 
     def _linear(self, problem: Request, warm: WarmStart | None) -> Run:
-        if not problem.bids.shape[0]:
+        if not (problem.bids.shape[0] and self._shortcuts):
             return self._as_it_is(problem, warm)
         if problem.solver_options.priced:
-            allowed = lazy_bids.paying(problem)
+            allowed = margins.paying_bids(problem)
         else:  # An earlier LP can serve again only if it has the same ones.
             allowed = (self._open_bids & bool(warm and warm.bases)) | ~problem.bids.slack
         while True:
@@ -127,9 +134,9 @@ class Runner:
         run = self.call(problem.edit("solver_options", relax=True, time_limit_s=_NO_LIMIT_S), warm)
         if not run.solution.outcome.found:
             raise EngineError("the engine found no solution to a linear program that has one")
-        solution = (
-            run.solution if problem.solver_options.priced else duals.lowest(problem, run.solution)
-        )
+        solution = run.solution
+        if self._shortcuts and not problem.solver_options.priced:
+            solution = duals.lowest(problem, solution)
         return Run(solution, run.basis if warm else Basis(None))
 
     def fixed(self, problem: Request, bases: Bases, charging: Flags | None = None) -> Run:
@@ -141,7 +148,8 @@ class Runner:
         """
         while True:
             run = self.relaxed(problem, bases)
-            stores, plans = run.solution.store_results, problem.store_plans
+            stores = run.solution.store_results
+            plans = problem.store_plans
             both = np.minimum(stores.charge_mw, stores.discharge_mw) > _OVERLAP_MW
             both &= plans.charging_max & ~plans.charging_min
             if not both.any():
