@@ -1,4 +1,4 @@
-"""How a long solve says where it stands, and is stopped.
+"""Progress callbacks: how a long solve says where it stands, and is stopped.
 
 An engine tells the search of its objective and bound, and the search tells whoever runs it. Either
 listener stops the solve by raising an exception.

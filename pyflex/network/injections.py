@@ -1,4 +1,4 @@
-"""What a problem's tables leave unsaid of the buses, and a solution's injections there."""
+"""The fixed injections at each bus, which a problem's tables leave out, and a solution's own."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Check a solution against every limit with exact factors, and add the worst that it breaks."""
+"""Lazy transmission constraints: check a solution with exact PTDFs, and add the worst breaches."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -62,7 +62,9 @@ def test_a_known_answer_notices_an_engine_without_the_descent_rows(monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_scaled_lp_gives_values_and_duals_of_the_lp_itself(seed):
     matrix = build_model(mixed_problem(seed)).program.matrix()
-    found = solver.Relaxation(matrix, mixed_problem(seed).solver_options).solve([], np.arange(0), False)
+    found = solver.Relaxation(matrix, mixed_problem(seed).solver_options).solve(
+        [], np.arange(0), False
+    )
     rows, equal = matrix.entries.tocsr(), matrix.row_lower == matrix.row_upper
     limits = (rows[~equal], matrix.row_upper[~equal], rows[equal], matrix.row_upper[equal])
     bounds = np.column_stack([matrix.lower, matrix.upper])

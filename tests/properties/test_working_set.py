@@ -62,6 +62,6 @@ def test_closed_tiers_lose_nothing_however_wrong_the_guess(seed, monkeypatch):
     guesses = {name: draw(0, 40, problem.tiers.shape) for name in ("up_price", "down_price")}
     problem = problem.edit("commitment", on_min=on, on_max=on).edit("tier_guess", **guesses)
     assert (
-        open_tiers.open_tiers(problem).reduced.flex_offers.up.sum() < problem.flex_offers.up.sum()
+        open_tiers.at_guesses(problem).reduced.flex_offers.up.sum() < problem.flex_offers.up.sum()
     )
     assert_solved_whole(problem, Runner(ENGINE, problem, None).relaxed(problem).solution)

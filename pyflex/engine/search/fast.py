@@ -5,6 +5,7 @@ from pyflex.engine.search import thresholds
 from pyflex.engine.search.bounds import variable_fixing
 from pyflex.engine.search.heuristics import neighbourhood_dives, neighbourhood_milps, relaxation
 from pyflex.engine.search.large import fleet_partition, restricted_problem, time_decomposition
+from pyflex.engine.search.large.estimate import estimated
 from pyflex.engine.search.large.rounds import Rounds
 from pyflex.engine.search.lp.runner import Bases
 from pyflex.engine.search.state import Search
@@ -60,7 +61,7 @@ def _through_a_restricted_problem(search: Search) -> relaxation.Part:
     That is done in parts of the fleet if it is very large, or a few hours at a time if limits
     bind, and then whole unless that was enough.
     """
-    estimate = restricted_problem.estimate(search.screen(), search.runner)
+    estimate = estimated(search.screen(), search.runner)
     best = search.bound_at(estimate.problem)
     rounds = Rounds(search, restricted_problem.first(estimate, best.on), best)
     count = round(search.problem.units.shape[0] / thresholds.USUAL_UNITS)

@@ -192,12 +192,12 @@ class Search:
     def whole_milp(self) -> None:
         """The last resort. It asks for a little less than the gap, as the cost may yet fall."""
         while not self.finished:
-            before = self._standing()
+            before = self._reached()
             self.milp(self.problem, 0.99 * self.allowed_usd, whole=True)
-            if self._standing() == before:
+            if self._reached() == before:
                 return
 
-    def _standing(self) -> tuple[float, float, int]:
+    def _reached(self) -> tuple[float, float, int]:
         return self.bound, self.incumbent.run.objective, self.runner.lazy.additions
 
     def screen(self) -> Request:

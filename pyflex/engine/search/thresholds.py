@@ -8,9 +8,7 @@ from dataclasses import dataclass, replace
 from math import inf
 
 # Which way to the relaxation
-DIRECT_CELLS = (
-    2500  # with no more free statuses, the whole LP is quicker than a restricted problem's rounds
-)
+DIRECT_CELLS = 2500  # with no more free statuses, the whole LP is quicker than restricting it
 GUIDED_GAIN = 3  # guessed prices make the whole LP so much quicker that it may be this much larger
 USUAL_UNITS = 500  # the counts below suit a fleet of up to this size, and grow with its root
 LEAST_PARTS = 3  # an LP's time grows with the square of its units: so many usual fleets are split
@@ -75,7 +73,7 @@ class Pace:
 
 WHOLE = Pace(leeway=1.0, own_prices_within=inf, stalled_above=inf)
 # Parts cannot trade with each other, so their LPs cost more than their schedules will together,
-# and their prices are only near the whole's. If they stall, the whole restricted problem is still to be tried.
+# and their prices are only near the whole's. If they stall, the whole is still to be tried.
 IN_PARTS = Pace(leeway=2.0, own_prices_within=2.0, stalled_above=0.8)
 IN_BLOCKS = Pace(leeway=1.0, own_prices_within=inf, stalled_above=0.8, dive=DIVE_IN_BLOCKS)
 
@@ -105,9 +103,7 @@ FEW_UNITS_GAP = 0.6  # the rest of the gap is for the distance from their optimu
 FEW_CELLS_GAP = 0.3  # so small a MILP can be solved more closely
 WINDOWS_WITHIN = 1.6  # a small fleet's wider gap is mostly the bound's, which no window can raise
 WINDOW_PERIODS = (12, 18)  # long enough to move a start and its stop together
-WINDOW_CELLS = (
-    2000  # in a larger window, only the statuses that the restricted problem leaves free are freed
-)
+WINDOW_CELLS = 2000  # a larger window frees only what the restricted problem leaves free
 WINDOW_GAP = 0.1  # each window gains little, so it is solved closely
 
 # Bids to shed load and to dump surplus

@@ -13,6 +13,7 @@ from pyflex.engine.price_taker import duals, margins
 from pyflex.engine.search import thresholds
 from pyflex.engine.search.bounds import lagrangian
 from pyflex.engine.search.large import restricted_problem
+from pyflex.engine.search.large.estimate import estimated
 from pyflex.engine.search.lp.runner import Runner
 from pyflex.settings import Solver
 from tests.engine.mixed import mixed_problem
@@ -99,7 +100,7 @@ def first_slack(name):
     """How far the first core's LP is above the bound at its own prices."""
     problem = day_of_options()
     runner = Runner(engine(name), problem, None)
-    estimate = restricted_problem.estimate(problem, runner)
+    estimate = estimated(problem, runner)
     first = restricted_problem.first(estimate, lagrangian.respond(estimate.problem, runner).on)
     run = runner.relaxed(first)
     bound = lagrangian.respond(margins.with_guesses(problem, run.solution), runner).bound_usd

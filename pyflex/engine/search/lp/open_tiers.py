@@ -46,7 +46,7 @@ class OpenTiers:
         return solution
 
 
-def open_tiers(problem: Request) -> OpenTiers | None:
+def at_guesses(problem: Request) -> OpenTiers | None:
     """None unless the statuses are fixed, and there are many tiers and guesses at their prices."""
     bounds = problem.commitment
     tiers = problem.tiers

@@ -93,16 +93,18 @@ class Runner:
     def relaxed(self, problem: Request, bases: Bases = ()) -> Run:
         """The LP relaxation of a problem with the search's own units."""
         earlier = tuple(basis.of_engine for basis in bases)
-        if not self._shortcuts:
-            return self._linear(problem, replace(self.warm, bases=earlier))
-        working = working_set.chosen(problem, bases[0].working if bases else None)
-        if (smaller := working or open_tiers.open_tiers(problem)) is None:
+        smaller: working_set.WorkingSet | open_tiers.OpenTiers | None = None
+        if self._shortcuts:
+            working = bases[0].working if bases else None
+            smaller = working_set.chosen(problem, working) or open_tiers.at_guesses(problem)
+        if smaller is None:
             return self._linear(problem, replace(self.warm, bases=earlier))
         labels = np.array(self.warm.units)
         while True:
             warm = WarmStart(tuple(labels[smaller.rows].tolist()), self.warm.first_period, earlier)
             run = self._linear(smaller.reduced, warm)
-            if (larger := smaller.enlarged(run.solution)) is None:
+            larger = smaller.enlarged(run.solution)
+            if larger is None:
                 break
             smaller = larger
             earlier = (run.basis.of_engine,)
@@ -114,21 +116,25 @@ class Runner:
         return self._linear(problem, None)
 
     def _linear(self, problem: Request, warm: WarmStart | None) -> Run:
+        """The LP, with only the slack bids that pay."""
         if not (problem.bids.shape[0] and self._shortcuts):
             return self._as_it_is(problem, warm)
         if problem.solver_options.priced:
             allowed = margins.paying_bids(problem)
-        else:  # An earlier LP can serve again only if it has the same ones.
-            allowed = (self._open_bids & bool(warm and warm.bases)) | ~problem.bids.slack
+            run = self._as_it_is(lazy_bids.only(problem, allowed), warm)
+            return Run(lazy_bids.completed(run.solution, allowed), run.basis)
+        allowed = ~problem.bids.slack
+        if warm and warm.bases:  # an earlier LP can serve again only if it has the same bids
+            allowed = allowed | self._open_bids
         while True:
             run = self._as_it_is(lazy_bids.only(problem, allowed), warm)
-            if not problem.solver_options.priced:
-                self._open_bids = allowed
+            self._open_bids = allowed
             wanted = lazy_bids.keenest(margins.with_guesses(problem, run.solution), allowed)
-            if problem.solver_options.priced or not wanted.any():
+            if not wanted.any():
                 return Run(lazy_bids.completed(run.solution, allowed), run.basis)
             allowed = allowed | wanted
-            warm = warm and replace(warm, bases=(run.basis.of_engine,))
+            if warm:
+                warm = replace(warm, bases=(run.basis.of_engine,))
 
     def _as_it_is(self, problem: Request, warm: WarmStart | None) -> Run:
         run = self.call(problem.edit("solver_options", relax=True, time_limit_s=_NO_LIMIT_S), warm)
