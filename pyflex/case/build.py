@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pyflex.case import series
-from pyflex.case.conform import conform, numbered, without_unused
+from pyflex.case.conform import conform, without_unused
+from pyflex.case.coverage import check_overlap, checked_actuals, checked_requirements, whole_hours
 from pyflex.case.error_scenarios import ErrorScenarios
 from pyflex.case.error_statistics import complete_errors
 from pyflex.case.fleet import complete_storage, complete_units
@@ -31,10 +31,10 @@ from pyflex.case.outages import complete_outages, warn_if_all_miss
 from pyflex.case.problems import Problems
 from pyflex.case.resources import is_first_export, with_room_for_forecast, without_load_costs
 from pyflex.case.scenarios import StoredScenarios
-from pyflex.case.schema import ACTUALS, REQUIREMENTS, RESOURCES, Column
-from pyflex.case.series import CLOCK
+from pyflex.case.schema import RESOURCES
 from pyflex.case.services import complete_services, with_eligibility
 from pyflex.case.shares import with_virtuals_at_load
+from pyflex.case.shortage import shortage_notes
 from pyflex.case.statement import Statement
 from pyflex.case.strikes import stated_strikes
 from pyflex.case.trading import (
@@ -135,7 +135,7 @@ def make_case(
     if actuals is not None:
         any_days = isinstance(forecast, GeneratedScenarios)
         with statement.mending("actuals"):
-            timed["actuals"] = _actuals(actuals, columns, any_days, problems)
+            timed["actuals"] = checked_actuals(actuals, columns, any_days, problems)
     if isinstance(forecast, PointForecast | QuantileForecast):
         forecast = forecast.frame
     if isinstance(forecast, pd.DataFrame):
@@ -149,7 +149,7 @@ def make_case(
     else:
         assert errors is not None
         statistics = complete_errors(errors, resources, errors_seed, problems)
-        hours = _whole_hours(timed["actuals"].time)
+        hours = whole_hours(timed["actuals"].time)
     if isinstance(forecast, GeneratedScenarios):
         forecast = forecast.for_resources(resources, problems)
     if len(hours):
@@ -159,20 +159,20 @@ def make_case(
     check_times(bids, "bids", "mw", hours, problems)
     check_times(service_curves, "service_curves", "up_to_mw", hours, problems)
     if actuals is not None:
-        _check_overlap(timed["actuals"].time, hours, problems)
+        check_overlap(timed["actuals"].time, hours, problems)
     if requirements is not None:
         with statement.mending():
-            requirements = _requirements(requirements, services, hours, problems)
+            requirements = checked_requirements(requirements, services, hours, problems)
     if "forecast" in timed:
         with statement.mending():
             resources = with_room_for_forecast(resources, timed, refuse, problems)
-    shortage = _shortage(timed, units, storage, resources, most_supply_mw(bids), problems)
+    shortage = shortage_notes(timed, units, storage, resources, most_supply_mw(bids), problems)
     problems.raise_if_any()
 
     if isinstance(forecast, pd.DataFrame):
         forecast = series.as_forecast(timed[form.name], form)
     if isinstance(forecast, StoredScenarios) and "scenarios" in timed:
-        forecast = replace(forecast, names=_scenario_names(timed["scenarios"]))
+        forecast = replace(forecast, names=series.scenario_names(timed["scenarios"]))
     if actuals is not None:
         actuals = series.at_step(timed["actuals"].set_index("time"), series.REAL_TIME_MIN)
         if actuals.empty:
@@ -236,87 +236,3 @@ def _check_names(participants: dict[str, pd.DataFrame], problems: Problems) -> N
             "rename it",
         )
         taken += list(names)
-
-
-def _whole_hours(times: pd.Series) -> pd.DatetimeIndex:
-    """Those that a table with these times covers."""
-    if times.empty:
-        return pd.DatetimeIndex([], name="time")
-    covered = pd.DataFrame({"mw": 0.0}, pd.DatetimeIndex(times))
-    return pd.DatetimeIndex(series.at_step(covered, 60).index)
-
-
-def _check_overlap(times: pd.Series, hours: pd.DatetimeIndex, problems: Problems) -> None:
-    if len(times) and len(hours) and not times.dt.floor("h").isin(hours).any():
-        cause = (
-            f"the actuals run from {times.min():{CLOCK}} to {times.max():{CLOCK}}, but the "
-            f"forecast from {hours[0]:{CLOCK}} to {hours[-1]:{CLOCK}}"
-        )
-        problems.add("actuals", cause, "give both for the same days", column="time")
-
-
-def _actuals(
-    given: pd.DataFrame, columns: list[Column], any_days: bool, problems: Problems
-) -> pd.DataFrame:
-    """With `any_days`, whole days may be missing, as in a folder of scenarios."""
-    rows = numbered(given, ACTUALS, problems)
-    if not any_days or rows.empty or "time" not in rows:
-        return series.sorted_rows(given, ACTUALS, columns, problems)
-    day = pd.to_datetime(rows.time, errors="coerce").dt.normalize()
-    days = day.drop_duplicates().sort_values()
-    stretch_of = (days.diff() > pd.Timedelta(days=1)).cumsum().set_axis(pd.Index(days))
-    stretches = (part for _, part in rows.groupby(day.map(stretch_of).to_numpy(), dropna=False))
-    return pd.concat(series.sorted_rows(part, ACTUALS, columns, problems) for part in stretches)
-
-
-def _scenario_names(rows: pd.DataFrame) -> pd.Categorical:
-    """In the order of `series.as_forecast`, which puts shorter names first within each hour."""
-    order = np.lexsort((rows.scenario.str.len(), rows.time))
-    return pd.Categorical(rows.scenario.iloc[order])
-
-
-def _requirements(
-    given: pd.DataFrame, services: pd.DataFrame, hours: pd.DatetimeIndex, problems: Problems
-) -> pd.DataFrame:
-    names = [name for name in services.service.unique() if name in given and name != "time"]
-    columns = [Column(name, "number", "", required=True, least=0) for name in names]
-    before = len(problems.found)
-    rows = series.sorted_rows(given, REQUIREMENTS, columns, problems).set_index("time")
-    missing = hours.difference(pd.DatetimeIndex(rows.index))
-    if len(missing) and len(problems.found) == before:
-        cause = f"{len(missing):,} hours of the forecast have no row, first {missing[0]:{CLOCK}}"
-        problems.add("requirements", cause, "cover every hour of the forecast", column="time")
-    return rows
-
-
-def _shortage(
-    timed: dict[str, pd.DataFrame],
-    units: pd.DataFrame,
-    storage: pd.DataFrame,
-    resources: pd.DataFrame,
-    bid_mw: float,
-    problems: Problems,
-) -> list[str]:
-    """A note on a peak that the fleet cannot serve. Beside other problems it is one too."""
-    capacity = units.pmax_mw.sum(skipna=False) + storage.power_mw.sum(skipna=False) + bid_mw
-    sellers = "units, storage and supply bids" if bid_mw else "units and storage"
-    if units.empty or resources.kind.isna().any():
-        return []
-    load = resources.resource[resources.kind == "load"].tolist()
-    supply = resources.resource[resources.kind != "load"].tolist()
-    for table in sorted(timed, key=lambda name: name == "actuals"):
-        rows = timed[table]
-        net = rows[load].sum(axis=1, skipna=False) - rows[supply].sum(axis=1, skipna=False)
-        usual = net.groupby(rows.time).transform("median")
-        if not usual.max() > capacity + 1e-6:
-            continue
-        time = rows.time.iloc[peak := int(usual.argmax())]
-        cause = (
-            f"the peak load, net of wind, solar and fixed profiles, is {usual.max():,.6g} MW at "
-            f"{time:{CLOCK}}, but {sellers} can serve only {capacity:,.6g} MW"
-        )
-        if problems.strict or problems.found:
-            fix = "add capacity, or check that the series are in MW"
-            problems.add(table, cause, fix, int(rows.index[peak]), load[0] if load else None)
-        return [f"Load will be shed: {cause}."]
-    return []

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pyflex.case.held import SPAN_H, hour_numbers
 from pyflex.case.model import STRIKES, Case
 from pyflex.case.offers import PRICE, of_unit, owners
 from pyflex.case.schema import HEAT_RATE
 
 Floats = NDArray[np.float64]
-_SPAN_H = 1 << 32  # more than the hours between any two times
 
 
 @dataclass(frozen=True)
@@ -158,19 +158,13 @@ def _strikes(case: Case, sellers: pd.DataFrame, up: Floats, down: Floats, markup
 def _blocks_in_force(case: Case, times: pd.DatetimeIndex) -> NDArray[np.intp]:
     """Rows of `offers` by [unit, time, block]. With no times in it, the second axis has one."""
     offers = case.offers
-    curve = owners(offers, case.units.index) * _SPAN_H
-    wanted = np.arange(len(case.units))[:, None] * _SPAN_H
+    curve = owners(offers, case.units.index) * SPAN_H
+    wanted = np.arange(len(case.units))[:, None] * SPAN_H
     if "time" in offers:
-        curve, wanted = curve + _hours(offers.time), wanted + _hours(times)
+        curve, wanted = curve + hour_numbers(offers.time), wanted + hour_numbers(times)
     order = np.argsort(curve, kind="stable")
     curve = curve[order]
     last = np.searchsorted(curve, wanted, "right") - 1
     first = np.searchsorted(curve, curve[last], "left")
     blocks = np.arange((last - first).max() + 1)
     return order[np.minimum(first[..., None] + blocks, last[..., None])]
-
-
-def _hours(times: pd.Series | pd.DatetimeIndex) -> NDArray[np.int64]:
-    """Whole hours from long ago, and 0 for no time."""
-    hours = times.to_numpy().astype("datetime64[h]").view(np.int64)
-    return np.maximum(hours + _SPAN_H // 2, 0)

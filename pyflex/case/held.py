@@ -1,4 +1,4 @@
-"""Rows that hold from their `time` until their owner's next: bids, and demand curves.
+"""Rows that hold from their `time` until their owner's next: bids, offers and demand curves.
 
 All of an owner's rows with one time make a set, which replaces the set before it whole. A set with
 no time holds from the beginning.
@@ -13,7 +13,7 @@ from pyflex.case.problems import Problems, listing
 
 Ints = NDArray[np.intp]
 
-_SPAN_H = 1 << 32  # more than the hours between any two times
+SPAN_H = 1 << 32  # more than the hours between any two times
 _RULE = "a row holds from its time until the next time of the same"
 
 
@@ -28,9 +28,9 @@ def sets_in_force(
     Returns:
         For each row in force at each time: the row, its place in its set, and the time's place.
     """
-    sets = owner * _SPAN_H + _hours(since)
+    sets = owner * SPAN_H + hour_numbers(since)
     owners = np.unique(owner)[:, None]
-    latest = np.searchsorted(sets, owners * _SPAN_H + _hours(times), "right") - 1
+    latest = np.searchsorted(sets, owners * SPAN_H + hour_numbers(times), "right") - 1
     held = sets[np.maximum(latest, np.searchsorted(owner, owners))].ravel()
     first = np.searchsorted(sets, held, "left")
     sizes = np.searchsorted(sets, held, "right") - first
@@ -50,14 +50,7 @@ def check_times(
         hours: those of the case.
     """
     whose = str(rows.columns[0])
-    problems.rows(
-        table,
-        rows.time,
-        rows.time.notna() & (rows.time != rows.time.dt.floor("h")),
-        "time",
-        lambda time: f"{time} is not the start of an hour",
-        "begin each row on the hour",
-    )
+    check_on_the_hour(rows.time, table, problems)
     if rows.time.isna().all() or hours.empty:
         return
     largest = rows.groupby([whose, "time"], dropna=False)[size].transform("max")
@@ -106,12 +99,23 @@ def check_times(
         problems.note(f"In {table}, {_RULE} {whose}. That is more than an hour for {named}.")
 
 
+def check_on_the_hour(times: pd.Series, table: str, problems: Problems) -> None:
+    problems.rows(
+        table,
+        times,
+        times.notna() & (times != times.dt.floor("h")),
+        "time",
+        lambda time: f"{time} is not the start of an hour",
+        "begin each row on the hour",
+    )
+
+
 def at_time(time: pd.Timestamp) -> str:
     """For a message on a row that may have no time."""
     return "" if pd.isna(time) else f" at {time:{CLOCK}}"
 
 
-def _hours(times: pd.Series | pd.DatetimeIndex) -> NDArray[np.int64]:
+def hour_numbers(times: pd.Series | pd.DatetimeIndex) -> NDArray[np.int64]:
     """Whole hours from long ago, and 0 for no time."""
     hours = times.to_numpy().astype("datetime64[h]").view(np.int64)
-    return np.maximum(hours + _SPAN_H // 2, 0)
+    return np.maximum(hours + SPAN_H // 2, 0)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from pyflex.case.conform import known_names
 from pyflex.case.fuels import STALE_AFTER
+from pyflex.case.held import at_time, check_on_the_hour
 from pyflex.case.problems import Problems, listing
 from pyflex.case.schema import HEAT_RATE
 from pyflex.case.series import CLOCK
@@ -22,14 +23,7 @@ def complete_offers(
     """Every unit's curves, in order of unit, time and output. The index is still the file's row."""
     no_price = rows[PRICE].isna() & rows[HEAT_RATE].isna()
     problems.rows("offers", rows, no_price, PRICE, lambda _: "the cell is empty", "fill it in")
-    problems.rows(
-        "offers",
-        rows.time,
-        rows.time.notna() & (rows.time != rows.time.dt.floor("h")),
-        "time",
-        lambda time: f"{time} is not the start of an hour",
-        "begin each curve on the hour",
-    )
+    check_on_the_hour(rows.time, "offers", problems)
     rows = rows.assign(unit=known_names(rows.unit, units.index, "offers", problems))
     _check_lost_costs(rows, units, problems)
     rows = rows.assign(**{PRICE: rows[PRICE].fillna(0.0).mask(no_price)})
@@ -107,7 +101,7 @@ def _to_pmax(rows: pd.DataFrame, units: pd.DataFrame, problems: Problems) -> pd.
         rows,
         twice,
         "up_to_mw",
-        lambda r: f"{r.unit} has a duplicate row for {r.up_to_mw:g}{_at(r.time)}",
+        lambda r: f"{r.unit} has a duplicate row for {r.up_to_mw:g}{at_time(r.time)}",
         "keep one of the rows",
     )
     first, pmax = _begins(rows), of_unit(rows, units.pmax_mw)
@@ -118,7 +112,7 @@ def _to_pmax(rows: pd.DataFrame, units: pd.DataFrame, problems: Problems) -> pd.
         last & (top < pmax - 1e-6),
         "up_to_mw",
         lambda r: (
-            f"the offers of {r.unit}{_at(r.time)} end at {r.up_to_mw:g} MW, "
+            f"the offers of {r.unit}{at_time(r.time)} end at {r.up_to_mw:g} MW, "
             f"short of its {r.pmax:g} MW"
         ),
         "end the last block at pmax_mw",
@@ -128,10 +122,6 @@ def _to_pmax(rows: pd.DataFrame, units: pd.DataFrame, problems: Problems) -> pd.
     top = np.where(last, pmax, np.minimum(top, pmax))
     empty = np.where(first, (top == 0) & (pmax > 0), top == np.roll(top, 1))
     return _without(rows.assign(up_to_mw=top), empty)
-
-
-def _at(time: pd.Timestamp) -> str:
-    return "" if pd.isna(time) else f" at {time:{CLOCK}}"
 
 
 def _levelled(

@@ -196,6 +196,12 @@ def as_forecast(rows: pd.DataFrame, table: Table) -> Forecast:
     return StoredScenarios(hours, np.take_along_axis(values, order, 1).transpose(1, 2, 0).copy())
 
 
+def scenario_names(rows: pd.DataFrame) -> pd.Categorical:
+    """In the order of `as_forecast`, which puts shorter names first within each hour."""
+    order = np.lexsort((rows.scenario.str.len(), rows.time))
+    return pd.Categorical(rows.scenario.iloc[order])
+
+
 def at_step(frame: pd.DataFrame, minutes: float) -> pd.DataFrame:
     """Evenly spaced MW at another step, with the same energy. Part intervals are dropped."""
     step, wanted = step_of(frame.index), minutes * MINUTE

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-import numpy as np
 import pandas as pd
 
 from pyflex.case.conform import numbered
-from pyflex.case.model import STRIKES, Case
+from pyflex.case.model import Case
 from pyflex.case.problems import Problems
 from pyflex.case.resources import CAPACITY, COST
 from pyflex.case.schema import FUEL_USE, TABLES
 from pyflex.case.stated import Stated
+from pyflex.case.strikes import without_spelt_defaults
 from pyflex.case.tables import MADE
 
 
@@ -36,8 +36,7 @@ class Statement:
         tables["resources"] = _as_mended(resources, case.resources)
         for name in ("units", "storage"):
             if (sellers := tables[name]) is not None:
-                flags = case.strike_flags(getattr(case, name))
-                tables[name] = _without_default_strikes(sellers, flags)
+                tables[name] = without_spelt_defaults(case, name, sellers)
         if "fuel_prices" in self._problems.set_aside:
             # Without the prices that were left out on purpose, these would be refused.
             for name in ("units", "offers"):
@@ -56,12 +55,6 @@ class Statement:
         if self._given[name] is None:
             return None
         return numbered(self._given[name], TABLES[name], self._problems).reset_index(drop=True)
-
-
-def _without_default_strikes(given: pd.DataFrame, stated: np.ndarray) -> pd.DataFrame:
-    """A strike that only spelt its default out is given back empty."""
-    columns = {name: flags for name, flags in zip(STRIKES, stated.T, strict=True) if name in given}
-    return given.assign(**{name: given[name].where(flags) for name, flags in columns.items()})
 
 
 def _as_mended(given: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:

@@ -27,6 +27,8 @@ _ROLES = {"WIND": "wind", "PV": "solar", "RTPV": "solar", "HYDRO": "hydro", "ROR
 _ROLES |= {"STORAGE": "storage", "CSP": "csp", "SYNC_COND": "sync_cond"}
 _KINDS = {"wind": "wind", "solar": "solar", "hydro": "fixed"}
 _STOP_COST = "Non Fuel Shutdown Cost $"
+_CO2 = "Emissions CO2 Lbs/MMBTU"
+_T_PER_LB = 0.45359237e-3
 
 
 def read_rts_gmlc(
@@ -44,6 +46,7 @@ def read_rts_gmlc(
     columns = [number(name, least=0) for point in curve for name in point]
     columns += [number(name, default=0.0) for name in (_STOP_COST, PUMP, EFFICIENCY)]
     columns.append(number("VOM", default=0.0, measure="$/MWh"))
+    columns.append(number(_CO2, least=0))
     everything = gen.read_generators(source, sheet, columns)
     roles = everything[TYPE].str.upper().map(_ROLES).fillna("thermal")
     everything["role"] = roles.mask(everything.Fuel.str.upper() == "STORAGE", "storage")
@@ -57,6 +60,7 @@ def read_rts_gmlc(
     units = gen.thermal_units(thermal).assign(**initial_state(source, thermal))
     units["startup_limit_mw"] = units["shutdown_limit_mw"] = units.pmin_mw
     units["no_load_usd_per_h"], offers = _costs(thermal, curve, problems)
+    units["co2_t_per_mwh"] = _T_PER_LB * thermal[_CO2] * _full_load_heat_rates(thermal, curve)
     if (stopping := thermal[_STOP_COST] != 0).any():
         problems.note(f"Left out: the shut-down costs of {listing(thermal[NAME][stopping])}.")
     startups = gen.startup_costs(thermal, problems)
@@ -127,6 +131,14 @@ def _costs(
         index += [row] * len(offers)
     problems.columns |= {"up_to_mw": "Output_pct_*", "price_usd_per_mwh": "HR_incr_*"}
     return no_load, pd.DataFrame(blocks, index=index, columns=OFFERS.names[:3])
+
+
+def _full_load_heat_rates(rows: pd.DataFrame, curve: list[tuple[str, str]]) -> pd.Series:
+    """The average MMBtu per MWh at the end of each unit's curve."""
+    shares = rows[[share for share, _ in curve]].ffill(axis=1).to_numpy(float)
+    btu_per_kwh = rows[[rate for _, rate in curve]].fillna(0.0).to_numpy(float)
+    fuel = pd.Series((np.diff(shares, prepend=0.0) * btu_per_kwh).sum(axis=1), rows.index)
+    return (fuel / shares[:, -1] / 1000).where(shares[:, -1] > 0)
 
 
 def _note_unread(pointers: Pointers, rows: pd.DataFrame, problems: Problems) -> None:

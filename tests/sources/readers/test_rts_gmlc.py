@@ -215,3 +215,13 @@ def test_small_flaws_in_a_series_are_mended(tmp_path):
 def test_an_areas_number_that_a_spreadsheet_respelt(tmp_path, header):
     text = RTS["series/DAY_AHEAD.csv"].replace("Period,1,", f"Period,{header},")
     assert read(tmp_path, {"series/DAY_AHEAD.csv": text}).forecast.frame.load_1.iloc[0] == 150
+
+
+def test_the_emission_rate_is_that_at_full_output(tmp_path):
+    lines = RTS["Source/gen.csv"].splitlines()
+    cells = ["Emissions CO2 Lbs/MMBTU", "120", *[""] * (len(lines) - 2)]
+    gen = "".join(f"{line},{cell}\n" for line, cell in zip(lines, cells, strict=True))
+    # G1 burns 1,200 MMBtu/h at 100 MW, and then 9 and 10 MMBtu/MWh for 50 MW each.
+    tonnes = 120 * (1200 + 450 + 500) / 200 / 2204.62
+    rates = read(tmp_path, {"Source/gen.csv": gen}).co2_t_per_mwh
+    assert rates.tolist() == approx([tonnes, math.nan], rel=1e-5, nan_ok=True)
