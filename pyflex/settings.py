@@ -218,7 +218,15 @@ class System(Section, key="system"):
     """
 
     name: Literal[
-        "ercot_like", "folder", "rts_gmlc", "texas7k", "pglib", "ucjl", "matpower", "python"
+        "ercot_like",
+        "folder",
+        "rts_gmlc",
+        "texas7k",
+        "pglib",
+        "ucjl",
+        "matpower",
+        "pypsa",
+        "python",
     ] = "ercot_like"
     path: str | None = None
     scenarios: str | None = None

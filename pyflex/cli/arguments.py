@@ -35,7 +35,7 @@ Tasks
   task=doctor   check an engine on small problems with known answers
 
 Main settings
-  system        ercot_like (default), folder, rts_gmlc, texas7k, pglib, ucjl, matpower;
+  system        ercot_like (default), folder, rts_gmlc, texas7k, pglib, ucjl, matpower, pypsa;
                 with system.path
   study         quick (default), paper, resolve; study.start, study.days, study.weeks,
                 study.replays, study.budget_min

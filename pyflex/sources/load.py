@@ -21,6 +21,7 @@ OPTIONS = {
     "pglib": ("ignore",),
     "ucjl": ("ignore",),
     "matpower": ("ignore",),
+    "pypsa": ("ignore",),
 }
 PathLike = str | os.PathLike[str]
 
@@ -31,8 +32,8 @@ def load_case(
     """Read or generate a system, and check it.
 
     Args:
-        system: `ercot_like`, `folder`, `rts_gmlc`, `texas7k`, `pglib`, `ucjl` or
-            `matpower`.
+        system: `ercot_like`, `folder`, `rts_gmlc`, `texas7k`, `pglib`, `ucjl`,
+            `matpower` or `pypsa`.
         path: its folder or file. The built-in system has none.
         seed: decides the built-in system, and a forecast that is made from `errors`.
         options: the other `system.*` settings, such as `scale=0.1` or `exclude=["WIND"]`.
@@ -98,6 +99,10 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
         from pyflex.sources.readers.matpower.read import read_matpower
 
         case = read_matpower(path, problems)
+    elif system == "pypsa":
+        from pyflex.sources.readers.pypsa.read import read_pypsa
+
+        case = read_pypsa(path, problems)
     elif system == "rts_gmlc":
         from pyflex.sources.readers.rts_gmlc import read_rts_gmlc
 
@@ -126,7 +131,7 @@ def _check_request(system: str, path: PathLike | None, options: Iterable[str]) -
         if path is not None:
             raise InputError(
                 "system.path is given, but the built-in system reads no file. Say which format "
-                "it is: system=folder, rts_gmlc, texas7k, pglib, ucjl or matpower."
+                "it is: system=folder, rts_gmlc, texas7k, pglib, ucjl, matpower or pypsa."
             )
     elif not isinstance(path, str | os.PathLike) or path == "":
         raise InputError(f"system={system} needs system.path, the place of its data.")

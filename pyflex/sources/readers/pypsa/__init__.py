@@ -1,0 +1,1 @@
+"""A PyPSA network, read as the problem that its `optimize` solves."""
