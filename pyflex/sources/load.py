@@ -21,7 +21,7 @@ OPTIONS = {
     "pglib": ("ignore",),
     "ucjl": ("ignore",),
     "matpower": ("ignore",),
-    "pypsa": ("ignore",),
+    "pypsa": ("errors", "ignore"),
 }
 PathLike = str | os.PathLike[str]
 
@@ -102,7 +102,7 @@ def _read(system: str, path: Path, seed: int, options: dict[str, Any], problems:
     elif system == "pypsa":
         from pyflex.sources.readers.pypsa.read import read_pypsa
 
-        case = read_pypsa(path, problems)
+        case = read_pypsa(path, dialect, problems, errors, seed)
     elif system == "rts_gmlc":
         from pyflex.sources.readers.rts_gmlc import read_rts_gmlc
 

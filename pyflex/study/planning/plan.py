@@ -86,6 +86,12 @@ def make_plan(case: Case, settings: Settings) -> Plan:
     if settings.task != "study" and (study.replays or study.budget_min):
         what = "study=resolve" if study.budget_min else "study.replays"
         raise InputError(f"{what} needs real time, so it cannot be used with task={settings.task}.")
+    if settings.task == "study" and case.actuals is None and settings.system.name == "pypsa":
+        raise InputError(
+            f"{case.name} has one series and no forecast, so real time cannot be simulated. Give "
+            "system.errors=FILE, a table with the columns resource and sd_share and rows such as "
+            "`load,0.03` and `wind,0.15`, or clear the network as it is with task=clear."
+        )
     if settings.task == "study" and case.actuals is None:
         raise InputError(
             f"{case.name} has no actuals, so real time cannot be simulated. Add an `actuals` "

@@ -113,7 +113,7 @@ def _check_hours_off(
     for out, hours in runs(is_out.tolist()):
         if not out:
             continue
-        rested_h = len(hours)
+        rested_h = float(len(hours))
         may_cut_run = min_up_h > 1
         if hours.start == 0:
             rested_h += max(-initial_hours, 0)

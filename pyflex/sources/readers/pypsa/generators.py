@@ -7,11 +7,13 @@ import numpy as np
 from pyflex.case.fleet import LONG_TIME_H
 from pyflex.sources.readers.pypsa import ramps
 from pyflex.sources.readers.pypsa.commitment import committed_terms, is_committable
+from pyflex.sources.readers.pypsa.kinds import sheds_load, weather_kind
 from pyflex.sources.readers.pypsa.reading import TOLERANCE_MW, Component
-from pyflex.sources.readers.pypsa.variable import weather_kind
 
 Blocks = list[tuple[float, float]]
 """The MW at which each block of an offer ends, and its price."""
+_MOST_T_PER_MWH = 5.0
+"""A higher emission rate is in some other unit than tonnes."""
 
 
 def add_generator(generator: Component) -> None:
@@ -31,6 +33,10 @@ def _add_always_on(generator: Component) -> None:
     _check_energy(generator, least, most)
     least_mw, most_mw = np.sort(np.stack([least, most]) * generator["sign"], axis=0)
     price = _price(generator)
+    if reading.for_study and sheds_load(generator, price):
+        # As a unit, it would hold reserves without limit, and hide all scarcity.
+        reading.remark("Left out, as the markets shed load at their own price", generator.name)
+        return
     curve = _curve(generator, least_mw)
     has_one_price = curve is None and np.ptp(price) == 0
 
@@ -48,6 +54,7 @@ def _add_always_on(generator: Component) -> None:
         return
 
     columns: dict[str, Any] = {"must_run": True, "initial_hours": LONG_TIME_H}
+    columns["sells_flexibility"] = least_mw.min() >= 0 and np.isfinite(generator["p_nom"])
     is_steady = np.ptp(least_mw) == 0
     pmin_mw = least_mw[0] if is_steady and least_mw[0] > 0 else 0.0
     # The unit gives what is above a fixed profile, where its minimum changes or is negative.
@@ -97,6 +104,7 @@ def _add_unit(
     name = reading.own_name(generator.name, "generator")
     pmax_mw = max(top_mw.max(), columns["pmin_mw"])
     technology = generator["carrier"] or "other"
+    columns["co2_t_per_mwh"] = _emission_rate(generator)
     reading.add(
         "units", unit=name, technology=technology, bus=generator["bus"], pmax_mw=pmax_mw, **columns
     )
@@ -119,6 +127,18 @@ def _add_unit(
     for hour in np.flatnonzero(np.diff(price, prepend=np.inf)):
         when = {"time": reading.hours[hour]} if hour else {}
         reading.offers(name, [(pmax_mw, price[hour])], **when)
+
+
+def _emission_rate(generator: Component) -> float:
+    """Tonnes of CO2 for each MWh, or NaN if the network does not give one rate."""
+    network = generator.reading.network
+    by_carrier = network.c.carriers.static.co2_emissions
+    efficiency = np.unique(generator.hourly("efficiency"))
+    has_curve = generator.name in network.c.generators.piecewise["efficiency"]
+    if not by_carrier.any() or has_curve or len(efficiency) > 1 or efficiency[0] <= 0:
+        return np.nan
+    rate = by_carrier.get(generator["carrier"], 0.0) / efficiency[0] / generator["sign"]
+    return rate if abs(rate) <= _MOST_T_PER_MWH else np.nan
 
 
 def _price(generator: Component) -> np.ndarray:

@@ -2,13 +2,17 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pyflex.case.limits import enforce
 from pyflex.case.model import Case
 from pyflex.case.problems import Problems
 from pyflex.case.schema import LARGEST
+from pyflex.sources.files.dialect import Dialect
+from pyflex.sources.readers.errors_file import read_errors
 from pyflex.sources.readers.pypsa.branches import add_grid
 from pyflex.sources.readers.pypsa.generators import add_generator
 from pyflex.sources.readers.pypsa.library import open_network
@@ -35,13 +39,16 @@ _LEAST_FIRM_PRICE = 1e7
 _TIMES_DEAREST_OFFER = 100
 
 
-def read_pypsa(path: Path, problems: Problems) -> Case:
+def read_pypsa(
+    path: Path, dialect: Dialect, problems: Problems, errors: Path | None, seed: int
+) -> Case:
+    """With `errors`, a file in that `dialect`, the series are the actuals of a study."""
     network = open_network(path, problems)
     file = path.resolve().name
     for list_name, counted_as in _COUNTED_AS.items():
         enforce(counted_as, len(network.c[list_name].static), file)
     snapshots = read_snapshots(network, file, problems)
-    reading = Reading(network, file, snapshots, False, problems)
+    reading = Reading(network, file, snapshots, errors is not None, problems)
 
     reading.read_each("loads", _add_load)
     reading.read_each("generators", add_generator)
@@ -61,13 +68,36 @@ def read_pypsa(path: Path, problems: Problems) -> Case:
         reading.resource("load", "load", np.zeros(reading.periods), bus=placed[0]["bus"])
 
     problems.labels |= {table: f"{file}, {name}" for table, name in _COMPONENT_OF.items()}
-    dearest = _TIMES_DEAREST_OFFER * np.abs(prices).max()
-    reading.firm_price = float(np.clip(dearest, _LEAST_FIRM_PRICE, LARGEST))
+    if errors is None:
+        terms = _as_one_problem(reading, prices)
+    else:
+        terms = _as_actuals(reading, read_errors(errors, dialect, problems), seed)
+    return reading.case(file.removesuffix(".nc"), "PyPSA", problems, **terms)
+
+
+def _as_one_problem(reading: Reading, offer_prices: np.ndarray) -> dict[str, Any]:
+    dearest = _TIMES_DEAREST_OFFER * np.abs(offer_prices).max()
     note = (
-        f"All {reading.periods:,} hour(s) clear as one problem, with the series as a certain "
-        "forecast. A study needs forecast errors, in system.errors."
+        f"As in PyPSA, all {reading.periods:,} hour(s) clear as one problem, and the series are "
+        "certain. A study needs forecast errors, in system.errors."
     )
-    return reading.case(file.removesuffix(".nc"), "PyPSA", problems, notes=(note,))
+    return {"firm_price": float(np.clip(dearest, _LEAST_FIRM_PRICE, LARGEST)), "notes": (note,)}
+
+
+def _as_actuals(reading: Reading, errors: pd.DataFrame, seed: int) -> dict[str, Any]:
+    note = (
+        "The network's series are the actuals. The markets clear one day at a time, with their "
+        "own prices for lost load and overloads, so costs are not those of PyPSA's optimiser."
+    )
+    return {
+        "forecast": None,
+        "actuals": pd.DataFrame(reading.profiles, reading.hours),
+        "errors": errors,
+        "errors_seed": seed,
+        "single_horizon": False,
+        "firm_price": None,
+        "notes": (note,),
+    }
 
 
 def _add_load(load: Component) -> None:

@@ -20,12 +20,10 @@ def saved(network, folder, form="nc"):
     return folder / "net"
 
 
-def random_network(seed, awkward=False):
-    """An `awkward` one also has what pyflex can represent only at times."""
+def random_network(seed, awkward=False, count=7, step=1):
+    """`count` snapshots of `step` hours. An `awkward` one is at the edge of what is refused."""
     rng = np.random.default_rng(seed)
     network = pypsa.Network()
-    step = 3 if seed % 10 == 9 else 1
-    count = 30 if seed % 10 == 8 else rng.integers(4, 9)
     network.set_snapshots(pd.date_range("2030-05-06 03:00", periods=count, freq=f"{step}h"))
     network.snapshot_weightings.loc[:, :] = step
     buses = _add_grid(network, rng)

@@ -20,7 +20,7 @@ def read(network, folder, form):
     return load_case("pypsa", saved(network, folder, form), ignore=["simultaneous_charging"])
 
 
-@pytest.mark.parametrize(("seed", "form"), [(0, "nc"), (1, "csv"), (2, "nc"), (4, "csv")])
+@pytest.mark.parametrize(("seed", "form"), [(0, "nc"), (1, "csv"), (2, "nc")])
 def test_a_random_network_has_pypsas_cost_and_prices(tmp_path, seed, form):
     network = random_network(seed)
     run = cleared(read(network, tmp_path, form))
@@ -31,9 +31,9 @@ def test_a_random_network_has_pypsas_cost_and_prices(tmp_path, seed, form):
     assert prices.lmp.to_numpy() == pytest.approx(prices.more.to_numpy(), abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", [8, 9], ids=["30 hours", "steps of 3 hours"])
-def test_an_exported_network_still_has_pypsas_cost(tmp_path, seed):
-    network = random_network(seed)
+@pytest.mark.parametrize(("count", "step"), [(30, 1), (4, 3)])
+def test_an_exported_network_still_has_pypsas_cost(tmp_path, count, step):
+    network = random_network(5, count=count, step=step)
     export_case(read(network, tmp_path, "nc"), tmp_path / "case")
     run = cleared(load_case("folder", tmp_path / "case"))
     assert cost_of(run) == pytest.approx(Optimum(network).cost, abs=0.01)

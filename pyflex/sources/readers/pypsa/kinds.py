@@ -1,4 +1,4 @@
-"""Which generators follow the weather, and so have forecast errors."""
+"""What a generator stands for: wind or solar, which have forecast errors, or lost load."""
 
 import re
 
@@ -11,6 +11,8 @@ _WORDS = {
     "wind": re.compile(r"wind"),
     "solar": re.compile(r"solar|photovolt|(?<![a-z])[ud]?pv(?![a-z])"),
 }
+_SHEDDING = re.compile(r"shed|unserved|voll|lost.?load|slack|^load$", re.IGNORECASE)
+_LEAST_SHEDDING_PRICE = 500.0
 _NO_CARRIER = ("", "AC", "DC")
 _LEAST_LEVELS = 4
 """A series with fewer different values is a list of outages, and not weather."""
@@ -30,6 +32,12 @@ def weather_kind(generator: Component) -> str | None:
     kind = "solar" if _is_dark_daily(available, generator.reading.hours) else "wind"
     generator.reading.remark(f"With no carrier, taken for {kind} by their series", generator.name)
     return kind
+
+
+def sheds_load(generator: Component, price: np.ndarray) -> bool:
+    """PyPSA has no lost load, so modellers add a dear generator that is named for it."""
+    is_named = _SHEDDING.search(generator["carrier"]) or _SHEDDING.search(generator.name)
+    return bool(is_named and price.min() >= _LEAST_SHEDDING_PRICE)
 
 
 def _named(text: str) -> str | None:
