@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyflex.analysis.digest import once, participants
 from pyflex.analysis.inputs import weights_at
-from pyflex.case.model import OPERATOR
+from pyflex.case.model import LOST_LOAD, OPERATOR, SURPLUS
 from pyflex.results.reader import Results
 from pyflex.settlement.make_whole import offered_costs
 from pyflex.statistics import weighted
@@ -33,7 +33,8 @@ def daily_margins(results: Results) -> pd.DataFrame:
             revenue = ledger.groupby("participant")["usd"].sum()
             tables = {name: results.table(name, product, day) for name in names}
             accounts[product, day, weight] = revenue, offered_costs(tables, units, storage)
-            everyone = everyone.append(revenue.index.difference([*everyone, OPERATOR]))
+            bidders = revenue.index.difference([*everyone, LOST_LOAD, SURPLUS, OPERATOR])
+            everyone = everyone.append(bidders)
     everyone = everyone.append(pd.Index([OPERATOR]))
     technologies = _technologies(results, everyone)
     frames = []

@@ -60,6 +60,8 @@ def _terms(reserve: Reserve, product_name: str) -> Iterator[str]:
     if reserve.percentiles:
         edges = reserve.percentiles
         size = f"from percentile {edges[0]:g} of net load to percentile {edges[-1]:g}"
+    elif reserve.fleet_share:
+        size = f"over {100 * sum(reserve.fleet_share):.3g}% of the units' capacity"
     else:
         size = f"over {sum(reserve.mw):,g} MW"
     yield f"Under {product_name}, {reserve.name} is worth {_dollars(reserve.prices)} a MW, {size}."

@@ -65,11 +65,11 @@ PRESET_LABELS = {
         "CAISO-style IR is modelled on the imbalance reserves of CAISO's day-ahead market.",
     ),
     "isone_options": Label(
-        "ISO-NE-style options",
+        "ISO-NE-style EIR",
         "ISO-NE-style energy options",
         "#7b35b5",
-        "ISO-NE-style options are modelled on ISO New England's day-ahead call options on "
-        "real-time energy.",
+        "ISO-NE-style EIR is modelled on ISO New England's energy imbalance reserve, which is a "
+        "day-ahead call option on real-time energy.",
     ),
     "ercot_drrs": Label(
         "ERCOT-style DRRS",

@@ -98,6 +98,12 @@ def test_congestion_rent_has_one_value_and_comes_from_the_replays(unpacked):
     assert rents["fo"] == pytest.approx(rent)
 
 
+def test_dumped_energy_is_not_taken_for_a_bidder(unpacked):
+    results = pyflex.Results(unpacked / "v0_2_0/resolve")
+    assert "surplus" in set(results.table("ledger").participant)
+    assert "surplus" not in set(pyflex.analyse(results, "daily_margins").participant)
+
+
 def test_runs_of_both_releases_are_compared(unpacked, tmp_path):
     folders = ("v0_1_0/study", "v0_2_0/network", "v0_2_0/sensitivity", "v0_2_0/resolve")
     runs = [pyflex.Results(unpacked / folder) for folder in folders]
