@@ -11,7 +11,7 @@ import numpy as np
 from pyflex.engine.price_taker import congestion, limits, margins
 from pyflex.engine.price_taker.schedules import best_schedule, start_costs
 from pyflex.engine.request import Request
-from pyflex.engine.tables import Flags, Floats
+from pyflex.engine.tables import Flags, Floats, padded
 
 
 @dataclass(frozen=True)
@@ -49,44 +49,55 @@ def best(priced: Request, on: Flags, doubt: float = 0.0) -> Choice:
 
     `doubt` is a share of what a MW more of output would earn.
     """
-    units = priced.units
-    bounds = priced.commitment
-    energy = congestion.energy_price(priced, units.bus)
-    pmin = units.pmin_mw[:, None]
+    energy = congestion.energy_price(priced, priced.units.bus)
+    pmin = priced.units.pmin_mw[:, None]
     room = np.where(on, priced.top_mw - pmin, priced.offline_mw)
     prices, most, upward = _awards(priced, on)
     # Among equal prices, a service that counts toward more of the others goes first.
-    rank = np.append(-priced.nesting.counts.sum(axis=0), np.zeros(len(upward)))[: len(upward)]
-    order = np.argsort(rank, kind="stable")
-    up, down = (_Ladder(order[these[order]], prices, most) for these in (upward, ~upward))
+    counts_toward = padded(priced.nesting.counts.sum(axis=0), len(upward))
+    order = np.argsort(-counts_toward, kind="stable")
+    up = _Ladder(order[upward[order]], prices, most)
+    down = _Ladder(order[~upward[order]], prices, most)
 
     # Each pair of rungs is a level that output can reach, and the least that a MW earns below it.
-    ceiling = np.concatenate([down.below[1:], [np.minimum(room, bounds.cap_mw - pmin) * on]])
-    reach = np.minimum((room - up.below)[:, None], np.minimum(ceiling, ceiling[-1]))
+    top = np.minimum(room, priced.commitment.cap_mw - pmin) * on
+    ceiling = np.minimum(np.concatenate([down.below[1:], [top]]), top)
+    reach = np.minimum((room - up.below)[:, None], ceiling)
     worth = energy - up.prices[:, None] + down.prices
     spread = doubt * (np.abs(worth) + margins.usual_price(priced) / 4) if doubt else 0.0
-    sizes, offered = (np.moveaxis(x, 2, 0).copy() for x in (priced.offers.mw, priced.offers.price))
-    low, high, before, paid = np.zeros((4, *on.shape))
-    for size, price in zip(sizes, offered, strict=True):
-        part = np.clip((reach * (worth - spread > price)).max(axis=(0, 1)) - before, 0, size)
-        low = low + part
-        paid = paid + part * price
-        if doubt:
-            high += np.clip((reach * (worth + spread > price)).max(axis=(0, 1)) - before, 0, size)
-        before = before + size
+    above_min, paid = _blocks_taken(priced, reach, worth - spread)
+    sure = np.ones(on.shape, dtype=bool)
+    if doubt:
+        sure = _blocks_taken(priced, reach, worth + spread)[0] <= above_min
 
     awards = np.zeros(most.shape)
-    up.fill(awards, room - low)
-    down.fill(awards, low)
-    mw = low + pmin * on
-    cost = paid + bounds.pmin_usd_per_h * on
-    return Choice(mw, awards, cost, mw * energy + (awards * prices).sum(axis=0) - cost, high <= low)
+    up.fill(awards, room - above_min)
+    down.fill(awards, above_min)
+    mw = above_min + pmin * on
+    cost = paid + priced.commitment.pmin_usd_per_h * on
+    profit = mw * energy + (awards * prices).sum(axis=0) - cost
+    return Choice(mw, awards, cost, profit, sure)
+
+
+def _blocks_taken(priced: Request, reach: Floats, worth: Floats) -> tuple[Floats, Floats]:
+    """The MW above Pmin that earn more than their offers, and their cost, by [unit, period]."""
+    sizes = np.moveaxis(priced.offers.mw, 2, 0).copy()
+    prices = np.moveaxis(priced.offers.price, 2, 0).copy()
+    taken, paid, cheaper_mw = np.zeros((3, *priced.commitment.shape))
+    for size, price in zip(sizes, prices, strict=True):
+        level = (reach * (worth > price)).max(axis=(0, 1))
+        part = np.minimum(np.maximum(level - cheaper_mw, 0), size)
+        taken += part
+        paid += part * price
+        cheaper_mw += size
+    return taken, paid
 
 
 def running_margin(priced: Request) -> tuple[Floats, Floats]:
     """In $ by [unit, period]: what being on earns over being off, and what being off earns."""
     always = np.ones(priced.commitment.shape, dtype=bool)
-    on, off = (best(priced, status).profit_usd_per_h for status in (always, ~always))
+    on = best(priced, always).profit_usd_per_h
+    off = best(priced, ~always).profit_usd_per_h
     return (on - off) * priced.options.period_hours, off * priced.options.period_hours
 
 

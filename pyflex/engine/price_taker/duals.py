@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyflex.engine.price_taker import congestion
-from pyflex.engine.request import Request
+from pyflex.engine.price_taker import congestion, margins
+from pyflex.engine.request import Request, TierGuess
 from pyflex.engine.solution import Solution, TierResults
 from pyflex.engine.tables import Floats
 
@@ -28,14 +28,17 @@ def lowest(problem: Request, solution: Solution) -> Solution:
     if not problem.tiers.shape[1]:
         return solution
     problem = congestion.with_guess(problem, solution.limit_results.price)
-    prices = []
     problem = problem.edit("energy_guess", price=solution.balance.price)
-    for upward, price, worth in zip(
-        (True, False), (tiers.up_price, tiers.down_price), _hedges(problem, solution), strict=True
-    ):
-        unwanted = np.minimum(_cheapest_offer(problem, upward), 0.0)
-        prices.append(np.where(np.isfinite(worth), np.minimum(price, worth), unwanted))
-    return replace(solution, tier_results=TierResults(*prices))
+    worth_up, worth_down = _hedges(problem, solution)
+    asked_up, asked_down = _cheapest_offers(problem)
+    up = _lowered(tiers.up_price, worth_up, asked_up)
+    down = _lowered(tiers.down_price, worth_down, asked_down)
+    return replace(solution, tier_results=TierResults(up, down))
+
+
+def _lowered(price: Floats, worth: Floats, asked: Floats) -> Floats:
+    """A tier with no buyer is priced at 0, or at the cheapest offer if that is lower."""
+    return np.where(np.isfinite(worth), np.minimum(price, worth), np.minimum(asked, 0.0))
 
 
 def _hedges(problem: Request, solution: Solution) -> tuple[Floats, Floats]:
@@ -60,23 +63,12 @@ def _hedges(problem: Request, solution: Solution) -> tuple[Floats, Floats]:
     return up.max(axis=0, initial=-np.inf), down.max(axis=0, initial=-np.inf)
 
 
-def _cheapest_offer(problem: Request, upward: bool) -> Floats:
-    """At this price or below, no seller gains by a sale."""
-    tiers = problem.tiers
+def _cheapest_offers(problem: Request) -> tuple[Floats, Floats]:
+    """The prices up and down at or below which no seller gains by a sale."""
+    unpaid = replace(problem, tier_guess=TierGuess.filled(problem.tiers.shape))
     offers = problem.flex_offers
-    least = np.full(tiers.shape, np.inf)
-    offered = offers.up | offers.offline if upward else offers.down
-    for sellers, strikes, where in (
-        (problem.units, problem.commitment, offered),
-        (problem.stores, problem.store_plans, np.True_),
-    ):
-        bid, strike = (
-            (sellers.bid_up, strikes.strike_up)
-            if upward
-            else (sellers.bid_down, -strikes.strike_down)
-        )
-        probability = tiers.up_probability if upward else tiers.down_probability
-        cost = bid[:, None, None] + strike[..., None] * probability
-        cost -= congestion.of_flexibility(problem, sellers.bus)[not upward][..., None]
-        least = np.minimum(least, cost.min(axis=0, where=where, initial=np.inf))
-    return least
+    units_up, units_down = margins.tier_margins(unpaid, problem.units, problem.commitment)
+    stores_up, stores_down = margins.tier_margins(unpaid, problem.stores, problem.store_plans)
+    up = np.vstack([np.where(offers.up | offers.offline, units_up, -np.inf), stores_up])
+    down = np.vstack([np.where(offers.down, units_down, -np.inf), stores_down])
+    return -up.max(axis=0), -down.max(axis=0)

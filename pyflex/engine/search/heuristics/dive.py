@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyflex.engine.price_taker import congestion, margins
-from pyflex.engine.price_taker.schedules import fractional
+from pyflex.engine.price_taker.schedules import WHOLE, fractional
 from pyflex.engine.request import Request
 from pyflex.engine.search import thresholds
 from pyflex.engine.search.heuristics import rounding
@@ -20,40 +20,42 @@ def descend(search: Search, runner: Runner, problem: Request, relaxed: Run, dive
     little and too little costs a scarcity price, so the last resort is always to round up.
     """
     size = problem.units.pmax_mw
-    bounds = problem.commitment
     cost = abs(search.cost_of(relaxed.solution))
     guided = search.problem.guided
     negligible = (thresholds.GUIDED_NEGLIGIBLE if guided else thresholds.NEGLIGIBLE) * cost
     if not guided and relaxed.solution.limit_results.price.any():
         negligible = max(negligible, thresholds.CONGESTED_NEGLIGIBLE * search.solver.gap * cost)
     tolerated = max(dive.least_loss, dive.step_loss * search.solver.gap) * cost
-    # About what a needless period on wastes: its loss at Pmin, and its part of a start.
-    price = congestion.energy_price(
-        margins.with_guesses(problem, relaxed.solution), problem.units.bus
-    )
-    earned = price * problem.units.pmin_mw[:, None]
-    waste = np.abs(bounds.pmin_usd_per_h - earned) * problem.options.period_hours
-    waste = (
-        waste
-        + (problem.startups.usd[:, -1:] + bounds.start_fuel_usd) / problem.units.min_up[:, None]
-    )
-    over_price = problem.budgets.over_price @ problem.budget_periods.counts
-    waste = waste + over_price * problem.units.pmin_mw[:, None] * problem.options.period_hours
+    waste = _waste_usd(margins.with_guesses(problem, relaxed.solution))
     for step in range(thresholds.DIVE_STEPS):
         status = relaxed.solution.schedule.on
-        doubtful = fractional(status)
-        at_stake = (waste * (1 - status))[doubtful].sum()
+        split = fractional(status)
+        at_stake = (waste * (1 - status))[split].sum()
         if at_stake <= negligible or search.seconds_left <= 0:
             break
-        rows = np.flatnonzero(doubtful.any(axis=1))
+        rows = np.flatnonzero(split.any(axis=1))
         count = max(2 + step, int(dive.fixed_share * len(rows)))
         rows = rows[np.argsort(-size[rows], kind="stable")[:count]]
         if step >= dive.open_steps:
             # Or else each unit that is fixed hands its fraction to another as large.
-            whole = ~doubtful.any(axis=1) & (size >= size[rows].min())
+            whole = ~split.any(axis=1) & (size >= size[rows].min())
             problem = _fixed(problem, np.flatnonzero(whole), status[whole] > 0.5)
         problem, relaxed = _step(runner, problem, relaxed, rows, tolerated)
     return relaxed
+
+
+def _waste_usd(priced: Request) -> Floats:
+    """About what a needless period on wastes, by [unit, period].
+
+    That is its loss at Pmin, its part of a start, and the energy that may break a budget.
+    """
+    units = priced.units
+    bounds = priced.commitment
+    pmin = units.pmin_mw[:, None]
+    loss = np.abs(bounds.pmin_usd_per_h - congestion.energy_price(priced, units.bus) * pmin)
+    over_budget = (priced.budgets.over_price @ priced.budget_periods.counts) * pmin
+    start = (priced.startups.usd[:, -1:] + bounds.start_fuel_usd) / units.min_up[:, None]
+    return (loss + over_budget) * priced.options.period_hours + start
 
 
 def offer(
@@ -69,7 +71,8 @@ def offer(
     With `bound`, the bound at the first schedule's own prices is tried before that.
     """
     on = rounding.up(priced, status)
-    nearest, upward = (rounding.standby(standby, on, least) for least in (0.5, rounding.WHOLE))
+    nearest = rounding.standby(standby, on, 0.5)
+    upward = rounding.standby(standby, on, WHOLE)
     search.try_schedule(priced, on, nearest, bases=bases)
     if not search.proven and bound:
         search.bound_at(margins.with_guesses(search.problem, search.incumbent.run.solution))

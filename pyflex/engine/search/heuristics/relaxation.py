@@ -43,11 +43,8 @@ def dive(search: Search, parts: Sequence[Part], how: Dive = USUAL_DIVE) -> None:
     for part, last in zip(parts, solutions, strict=True):
         status[part.rows] = last.schedule.on
         standby[part.rows] = last.flex_awards.standby
-    if (
-        parts[0].runner is not search.runner
-        or problem.options.standby
-        or problem.tiers.shape[1] > 1
-    ):
+    has_options = problem.options.standby or problem.tiers.shape[1] > 1
+    if parts[0].runner is not search.runner or has_options:
         # The parts' prices are only near the whole's, so their bound is loose.
         priced = margins.with_guesses(problem, *solutions)
         offer(search, priced, status, standby, bound=len(parts) > 1)

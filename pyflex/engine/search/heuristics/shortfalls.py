@@ -48,7 +48,7 @@ def _covering(more: Request, penalties: Floats, usual_price: float) -> Flags:
     units = more.units
     on = more.commitment.on_min
     short = penalties > 0
-    needed = best_schedule(more, np.where(short, 100.0, -1.0) + 0.0 * on)
+    needed = _on_during(more, short)
     loss = more.commitment.pmin_usd_per_h - usual_price * units.pmin_mw[:, None]
     cost = (loss * (needed & ~on)).sum(axis=1) * more.options.period_hours
     cost += start_costs(more, needed) - start_costs(more, on)
@@ -63,7 +63,13 @@ def _covering(more: Request, penalties: Floats, usual_price: float) -> Flags:
         return chosen & on
     # A unit gives little in its first period and its last.
     around = np.convolve(np.pad(short, 1), np.ones(3), "valid") > 0
-    return chosen & ~on & (needed | best_schedule(more, np.where(around, 100.0, -1.0) + 0.0 * on))
+    return chosen & ~on & (needed | _on_during(more, around))
+
+
+def _on_during(problem: Request, periods: Flags) -> Flags:
+    """Each unit's shortest schedule that is on in as many of these periods as it can be."""
+    worth = np.broadcast_to(np.where(periods, 100.0, -1.0), problem.commitment.shape)
+    return best_schedule(problem, worth)
 
 
 def _penalties(problem: Request, solution: Solution) -> Floats:
@@ -72,8 +78,7 @@ def _penalties(problem: Request, solution: Solution) -> Floats:
     usual = max(np.median(np.abs(solution.balance.price)), 1.0)
     scarce = (steps.price > thresholds.SCARCE * usual) | ~problem.services.released[:, None, None]
     usd = solution.balance.lost_load_mw * problem.options.lost_load_price
-    usd = usd + (
-        (solution.bid_results.mw * problem.bids.slack).clip(min=0) * problem.bids.price
-    ).sum(axis=0)
+    shed_mw = (solution.bid_results.mw * problem.bids.slack).clip(min=0)
+    usd += (shed_mw * problem.bids.price).sum(axis=0)
     usd += (steps.unmet(solution.service_results.short_mw) * steps.price * scarce).sum(axis=(0, 2))
     return np.where(usd > 1e-3, usd, 0.0) * problem.options.period_hours
