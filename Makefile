@@ -5,14 +5,15 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
 BIN = .venv/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint install
+.PHONY: demo test test-all lint install
 
 demo: .venv/.base
 	$(BIN)/python -m pyflex $(ARGS)
 
-test: .venv/.test
+test: SELECT = -m "not slow"
+test test-all: .venv/.test
 	@$(BIN)/python -m compileall -q pyflex # for the many processes that the tests start
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(SELECT) $(ARGS)
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .

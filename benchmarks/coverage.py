@@ -42,14 +42,14 @@ Held = dict[str, tuple[Estimate, float]]  # by quantity, a trial's estimate and 
 def trial(
     settings: Settings, year: pd.DataFrame, most_days: int, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The simulated and the screened days at which one run of study=resolve ends.
+    """The simulated and the day-ahead-only days at which one run of study=resolve ends.
 
-    `year` has a row for each product and day, with its `stratum`. If nothing is foreseen in it,
-    screening a day shows what it cost.
+    `year` has a row for each product and day, with its `stratum`. Without merit-order estimates,
+    clearing a day shows what it cost.
     """
     strata, year = year.drop_duplicates("day")[["day", "stratum"]], year.assign(**SOLVED)
-    luck = pd.Series(rng.random(len(strata)), strata.index).groupby(strata.stratum)
-    design = Design.after(settings, strata.assign(turn=luck.rank().astype(int) - 1), [])
+    lots = pd.Series(rng.random(len(strata)), strata.index).groupby(strata.stratum)
+    design = Design.after(settings, strata.assign(turn=lots.rank().astype(int) - 1), [])
     work, rows, screened = 0.0, pd.DataFrame(), pd.DataFrame(columns=DAY_AHEAD_ONLY_COLUMNS)
     while sum(design.days) + sum(design.replayed) < most_days:
         if not (steps := next_steps(design, rows, screened, work)):
@@ -97,7 +97,7 @@ def _simulated(results: Results, most_days: int, rng: np.random.Generator) -> It
 
 
 def _cleared(results: Results, most_days: int, rng: np.random.Generator) -> Iterator[Held]:
-    """Each day costs what is foreseen, plus what that missed on one of its stratum's replayed
+    """Each day costs its merit-order estimate, plus the error on one of its stratum's replayed
     days. The runs are of the first pair alone, and stop at its verdict."""
     pair, more = headline_pairs(results.settings)[0], day_ahead_sample(results)
     assert more is not None

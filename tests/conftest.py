@@ -54,3 +54,23 @@ def small_run(small_case, tmp_path_factory):
     from tests.study.small import run
 
     return run(small_case, tmp_path_factory.mktemp("small") / "out").path
+
+
+@pytest.fixture(autouse=True)
+def no_crash_of_the_audit(request, monkeypatch):
+    """The audit reports its own exceptions as findings, which must not pass for what a test seeks.
+
+    A test that spoils a table's layout on purpose is marked `spoils_layout`.
+    """
+    if request.node.get_closest_marker("spoils_layout"):
+        return
+    from pyflex.audit.findings import Checks
+
+    report = Checks.report
+
+    def report_unless_crashed(self, tables, problem, *more, **named):
+        if "is not laid out as stored" in problem:
+            pytest.fail(f"The audit of {tables} crashed: {problem}")
+        report(self, tables, problem, *more, **named)
+
+    monkeypatch.setattr(Checks, "report", report_unless_crashed)

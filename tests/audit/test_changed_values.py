@@ -101,6 +101,7 @@ def test_a_ledger_that_still_balances_but_pays_the_wrong_unit(folder):
         (lambda rows: rows.drop(columns="mw"), "could not be audited"),
     ],
 )
+@pytest.mark.spoils_layout
 def test_rows_and_columns_that_are_out_of_place(folder, change, problem):
     edit(folder, "da_schedule", change)
     assert problem in verify(folder, digests=False)[0].problem

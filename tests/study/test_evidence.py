@@ -250,8 +250,9 @@ def test_what_is_not_resolved_is_called_so(screened):
 def test_the_audit_sees_a_changed_value_of_a_screened_day(screened, tmp_path, table, column):
     copy = shutil.copytree(screened.path, tmp_path / "out")
     change_one(copy, table, column, 50)
-    named = {name for finding in pyflex.verify(copy, digests=False) for name in finding.tables}
-    assert table in named
+    findings = pyflex.verify(copy, digests=False)
+    assert any(table in found.tables for found in findings)
+    assert not any("could not be audited" in found.problem for found in findings)
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_a_long_solve_shows_its_gap_and_is_stopped_in_the_middle(name, request, 
             time.sleep(0.1)
 
 
-def test_replays_screening_and_variants_are_the_same_on_dask(
+def test_defined_products_replays_and_variants_are_the_same_on_dask(
     client, small_case, tmp_path, monkeypatch
 ):
     steps = [Step("day", 0, 1), Step("screen", 0, 1)]
@@ -67,6 +67,8 @@ def test_replays_screening_and_variants_are_the_same_on_dask(
     )
     study, only = {"scenarios": 50, "replays": 1, "budget_min": 100}, {"only": ["foresight"]}
     given = {"task": "sensitivity", "study": study, "sensitivity": only}
+    ramp = {"name": "ramp_up", "direction": "up", "mw": [20], "prices": [55]}
+    given |= {"products": ["fo", "ramp"], "define": {"ramp": {"reserves": [ramp]}}}
     there, here = (
         small.run(small_case, tmp_path / executor["name"], executor=executor, **given)
         for executor in ({"name": "dask", "address": client.scheduler.address}, {"name": "inline"})

@@ -60,6 +60,9 @@ def test_the_export_takes_another_years_series(tmp_path, monkeypatch):
     for name in ("actuals", "forecast"):
         pd.DataFrame({"load": 1300, "wind": 200, "solar": 300}, hours).to_csv(f"case/{name}.csv")
     pd.DataFrame({"gas": [8.0]}, hours[:1]).to_csv("case/fuel_prices.csv")
+    resources = pd.read_csv("case/resources.csv")
+    resources.loc[resources.kind == "solar", "capacity_mw"] = 400  # that year has more solar
+    resources.to_csv("case/resources.csv", index=False)
     command = "task=clear system=folder system.path=case products=[none] executor=inline out=run"
     monkeypatch.setattr("pyflex.report.write_report", lambda _: "")
     assert main([*command.split(), "solver.gap=0.05"]) == 0

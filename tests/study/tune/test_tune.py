@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import pyflex
 from pyflex.audit import verify
 from pyflex.case.build import make_case
 from pyflex.errors import InputError
@@ -111,3 +112,13 @@ def test_other_settings_in_the_same_folder_are_refused(case, tuned, tmp_path):
 def test_it_needs_flexibility_options(case, tmp_path):
     with pytest.raises(InputError, match="products must include fo"):
         tune(case, replace(SETTINGS, products=("ir",)), tmp_path)
+
+
+def test_a_product_like_fo_is_tuned_from_its_own_settings(case, tuned, tmp_path):
+    define = {"fo_2": {"like": "fo", "market": {"fo": SETTINGS.market.fo.to_dict()}}}
+    settings = replace(SETTINGS, products=["ir", "fo_2"], define=define, market={})
+    found = tune(case, settings, tmp_path)
+    _, as_fo = tuned
+    assert found["trials"] == as_fo["trials"]
+    assert found["overrides"] == as_fo["overrides"].replace("market.", "++define.fo_2.market.")
+    assert pyflex.verify(tmp_path) == []
