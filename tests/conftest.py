@@ -2,6 +2,7 @@
 
 import gc
 import os
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(_name, "1")
 # A test uses a Julia that is already there, and never downloads one.
 os.environ["PYTHON_JULIAPKG_OFFLINE"] = "yes"
+QUICK_SEEDS = 3
 
 
 def pytest_sessionstart(session):
@@ -19,6 +21,21 @@ def pytest_sessionstart(session):
         from pyflex.engine import load_engine
 
         load_engine("jump")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A property test is quick on its first seeds, and slow on all the others."""
+    seeds = defaultdict(list)
+    for item in items:
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        if "seed" not in parameters:
+            continue
+        seen = seeds[item.path, item.originalname]
+        if parameters["seed"] not in seen:
+            seen.append(parameters["seed"])
+        if parameters["seed"] not in seen[:QUICK_SEEDS]:
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():

@@ -57,6 +57,7 @@ def test_missing_data_is_named(tmp_path, capsys):
     assert f"{FOLDER}/{FILES['prices']}" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_small_fleet_serves_a_real_week(shared, tmp_path):
     data = shared / "data" / FOLDER
     assert week(Bench(tmp_path, 60), str(data), "2018-08-27", scale=0.05, gap=0.05)["gap_met"]

@@ -12,6 +12,7 @@ from pyflex.cli.sweep import _folder_name
 from tests.study import small
 
 
+@pytest.mark.slow
 def test_a_sweep_of_designs(small_case, tmp_path, capsys):
     command = ["-m", *small.overrides(small_case, tmp_path), "task=clear", "study.days=1"]
     command += ["executor=inline", "products=[ir]"]
@@ -61,6 +62,7 @@ def test_points_with_an_out_of_their_own(sweep, tmp_path, capsys):
     assert capsys.readouterr().out.endswith(f"{page.name}\n")
 
 
+@pytest.mark.slow
 def test_a_sweep_in_hydras_folder(sweep, tmp_path):
     assert main([*sweep, "hydra.sweep.dir=there", "hydra.sweep.subdir=s${seed}"]) == 0
     assert pyflex.Results("there/s4").settings.seed == 4
@@ -74,6 +76,7 @@ def test_a_sweep_stops_at_a_point_that_fails(sweep, small_case, tmp_path, capsys
     assert not list(tmp_path.rglob("summary.json"))
 
 
+@pytest.mark.slow
 def test_a_launcher_plugin_runs_the_points_and_either_launcher_resumes(sweep, tmp_path):
     launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "executor=local", "workers=1"]
     command = [sys.executable, "-m", "pyflex", *sweep, *launcher]

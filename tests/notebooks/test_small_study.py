@@ -2,12 +2,14 @@ import shutil
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).resolve().parents[2]
 PLOTLY = "application/vnd.plotly.v1+json"
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_a_study_and_draws_its_own_figure(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (folder := tmp_path / "notebooks").mkdir()

@@ -36,6 +36,7 @@ def dispatches():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [0.0, 0.3, 1.0])
 def test_resting_units_lose_nothing_however_wrong_the_guess(dispatches, error, monkeypatch):
     monkeypatch.setattr(thresholds, "LEAST_FOR_WORKING_SET", 2)

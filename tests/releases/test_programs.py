@@ -16,6 +16,7 @@ from tests.releases.conftest import COMMANDS, HERE, RELEASES
 pytestmark = pytest.mark.parametrize("release", RELEASES)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.* scenarios are too few")
 def test_its_program_runs(release, pinned):
     shutil.rmtree("mine", ignore_errors=True)
@@ -24,6 +25,7 @@ def test_its_program_runs(release, pinned):
     assert set(pinned["figures"]) <= {*DRAWINGS, *DAY_FIGURES}
 
 
+@pytest.mark.slow
 def test_its_commands_run(release, pinned):
     for line in COMMANDS[release]["run"]:
         assert main(shlex.split(line)) == 0, line

@@ -26,6 +26,15 @@ STORED = [
 RUNS = [(release, name) for release, name in STORED if name not in ("sweep", "tune")]
 
 
+def quick_if_plain(folders):
+    """One ordinary study of each release is opened in every run of the tests."""
+    plain = ("study", "network")
+    return [
+        pytest.param(release, name, marks=() if name in plain else pytest.mark.slow)
+        for release, name in folders
+    ]
+
+
 def assert_same_rows(opened, stored):
     columns = list(stored.columns)
     opened = opened[columns].sort_values(columns, ignore_index=True)
@@ -33,7 +42,7 @@ def assert_same_rows(opened, stored):
     pd.testing.assert_frame_equal(opened, stored, check_dtype=False)
 
 
-@pytest.mark.parametrize(("release", "name"), STORED)
+@pytest.mark.parametrize(("release", "name"), quick_if_plain(STORED))
 def test_it_is_verified_and_drawn(name, pinned, capsys):
     folder = Path(pinned["folders"][name])
     assert main(["task=verify", f"out={folder}"]) == 0
@@ -45,7 +54,7 @@ def test_it_is_verified_and_drawn(name, pinned, capsys):
     assert "synthetic" in (folder / "report.html").read_text(encoding="utf-8").lower()
 
 
-@pytest.mark.parametrize(("release", "name"), RUNS)
+@pytest.mark.parametrize(("release", "name"), quick_if_plain(RUNS))
 def test_every_table_setting_and_analysis_opens(release, name, pinned):
     folder = Path(pinned["folders"][name])
     results = pyflex.Results(folder)
@@ -104,6 +113,7 @@ def test_dumped_energy_is_not_taken_for_a_bidder(unpacked):
     assert "surplus" not in set(pyflex.analyse(results, "daily_margins").participant)
 
 
+@pytest.mark.slow
 def test_runs_of_both_releases_are_compared(unpacked, tmp_path):
     folders = ("v0_1_0/study", "v0_2_0/network", "v0_2_0/sensitivity", "v0_2_0/resolve")
     runs = [pyflex.Results(unpacked / folder) for folder in folders]

@@ -9,6 +9,8 @@ import pyflex
 from pyflex.report import write_report, write_tune_report
 from tests.report import runs
 
+pytestmark = pytest.mark.slow
+
 # What Plotly really put on the page, for each plot.
 PLOTS = """() => [...document.querySelectorAll("[data-plot]")].map((plot) => ({
   name: plot.dataset.plot,

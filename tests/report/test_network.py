@@ -14,6 +14,7 @@ from tests.report import runs
 from tests.report.test_browser import opened
 
 
+@pytest.mark.slow
 def test_tables_agree_with_the_summary(stored):
     results = stored("grid")
     rent, limits, short = (
@@ -30,6 +31,7 @@ def test_tables_agree_with_the_summary(stored):
         assert draw(results, name).data
 
 
+@pytest.mark.slow
 def test_the_page_has_a_map_whose_menu_changes_the_prices(browser, stored):
     results = stored("grid")
     page, plots = opened(browser, write_report(results))
@@ -53,6 +55,7 @@ def test_a_copper_plate_says_that_it_is_one(stored):
     assert 'id="network"' not in page
 
 
+@pytest.mark.slow
 def test_deliverability_is_shown_for_the_products_of_both_twins(stored, tmp_path):
     nodal, wide = stored("grid"), stored("grid_wide")
     page = pyflex.compare([wide, nodal], tmp_path / "twins.html").read_text("utf-8")

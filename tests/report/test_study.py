@@ -16,6 +16,7 @@ from pyflex.statistics.verdict import Comparison
 ON_A_NETWORK = {"bus_prices", "da_price_spread", "rt_price_spread"}
 
 
+@pytest.mark.slow
 def test_tables_agree_with_the_summary(stored):
     results = stored("both")
     costs, paid = (analyse(results.path, n).set_index("product") for n in ("costs", "settlements"))

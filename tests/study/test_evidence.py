@@ -111,6 +111,7 @@ def test_the_audit_sees_an_interval_that_the_days_cannot_support(replayed, tmp_p
     assert "these days cannot support" in pyflex.verify(file.parent, digests=False)[0].problem
 
 
+@pytest.mark.slow
 def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
     small_case, tmp_path, monkeypatch
 ):

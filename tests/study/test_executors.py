@@ -35,6 +35,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["inline", "local", "dask"])
 def test_a_long_solve_shows_its_gap_and_is_stopped_in_the_middle(name, request, tmp_path):
     def watch(done, total, doing):
@@ -57,6 +58,7 @@ def test_a_long_solve_shows_its_gap_and_is_stopped_in_the_middle(name, request, 
             time.sleep(0.1)
 
 
+@pytest.mark.slow
 def test_defined_products_replays_and_variants_are_the_same_on_dask(
     client, small_case, tmp_path, monkeypatch
 ):
@@ -79,6 +81,7 @@ def test_defined_products_replays_and_variants_are_the_same_on_dask(
     assert len(varied[0]) == 1 and varied[0].equals(varied[1])
 
 
+@pytest.mark.slow
 def test_dask_uses_both_workers_outlives_one_and_gives_the_same_results(
     client, small_case, small_run, tmp_path
 ):

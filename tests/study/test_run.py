@@ -72,6 +72,7 @@ STOPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_a_run_stopped_in_every_way_ends_with_the_same_results(small_case, small_run, tmp_path):
     kept = {}

@@ -72,6 +72,7 @@ def tight(tmp_path_factory):
         yield results, partial(on_its_own, folder, results)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "values"),
     [("doubled", {"market.lost_load_price": 18000}), ("joint", {"market.net_load": "joint"})],
@@ -82,6 +83,7 @@ def test_a_day_that_is_not_varied_is_repriced_or_screened(tight, tmp_path, chang
     assert abs(row.shift_usd) > 1000 and row.varied_usd == approx(own(tmp_path, values), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_audit_sees_a_changed_shift_and_nothing_else(tight, tmp_path):
     results, _ = tight
     record = json.loads((results.path / "sensitivity.json").read_text())

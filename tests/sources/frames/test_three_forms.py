@@ -121,6 +121,7 @@ def test_the_three_forms_and_their_tables_are_one_case(tmp_path, seed):
     assert all(same(first, other) for other in others)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize(("seed", "product"), [(6, "ir"), (11, "fo")])
 def test_the_three_forms_give_the_same_results(tmp_path, seed, product):

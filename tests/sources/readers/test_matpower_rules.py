@@ -26,6 +26,7 @@ def objective(path, **options):
     return simulate(load_case("matpower", path, **options)).table("da_solves").objective_usd.sum()
 
 
+@pytest.mark.slow
 def test_random_cases_cost_what_an_lp_in_bus_angles_gives(tmp_path):
     solved = 0
     for seed in range(25):

@@ -68,6 +68,7 @@ def test_a_random_case_costs_what_the_formats_own_model_gives(tmp_path, seed):
     )
 
 
+@pytest.mark.slow
 def test_an_awkward_case_costs_what_the_formats_own_model_gives_or_is_refused(tmp_path):
     cleared = 0
     for seed in range(40):
