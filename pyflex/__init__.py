@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pyflex.report import draw
     from pyflex.results.reader import Results
     from pyflex.settings import Settings
+    from pyflex.settlement.custom import Settlement
     from pyflex.sources.frames.checked import make_case
     from pyflex.sources.load import load_case
 
@@ -27,6 +28,7 @@ __all__ = [
     "InputError",
     "Results",
     "Settings",
+    "Settlement",
     "analyse",
     "compare",
     "draw",
@@ -43,6 +45,7 @@ _HOMES = {
     "InputError": "errors",
     "Results": "results.reader",
     "Settings": "settings",
+    "Settlement": "settlement.custom",
     "analyse": "analysis",
     "compare": "api",
     "draw": "report",

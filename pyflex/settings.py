@@ -345,8 +345,10 @@ class Settings(Section, key=""):
                     f"define.{name}.like must be one of {', '.join(known)}, but it is "
                     f"{definition.like!r}."
                 )
-        for name in self.define:
+        for name, definition in self.define.items():
             self.market_of(name)
+            if definition.settlement and self.lineage(name)[-1] in ("none", "perfect"):
+                raise InputError(f"define.{name}.settlement: this product has nothing to settle.")
 
     def definition_of(self, product: str) -> Definition | None:
         """The user's own, or that of an operator's product. The other presets have none."""
@@ -378,6 +380,11 @@ class Settings(Section, key=""):
         """Those of the run's products, and of the products that they are `like`."""
         used = {name for product in self.products for name in self.lineage(product)}
         return {name: definition for name, definition in self.define.items() if name in used}
+
+    def settled_by(self, product: str) -> str | None:
+        """The nearest definition in the product's lineage that names a settlement class."""
+        defined = (name for name in self.lineage(product) if name in self.define)
+        return next((name for name in defined if self.define[name].settlement), None)
 
     def market_of(self, product: str) -> Market:
         """The run's market, with what the product's definition changes in it."""

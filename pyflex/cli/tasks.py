@@ -16,6 +16,7 @@ from pyflex.products.catalogue import check_against_case
 from pyflex.results.reader import Results, user_path
 from pyflex.results.sweep import MARK, read_points
 from pyflex.settings import Settings, Study, System, Task
+from pyflex.settlement.custom_files import with_digests
 from pyflex.sources.ercot_like import with_other_years
 from pyflex.sources.export import export_case
 from pyflex.sources.load import check_case, load_case
@@ -52,7 +53,7 @@ def check_definitions(points: list[Settings]) -> None:
     for same_system in by_system.values():
         case = read_case(same_system[0])
         for settings in same_system:
-            check_against_case(settings, case)
+            check_against_case(with_digests(settings), case)
 
 
 def _idle_definitions(settings: Settings) -> list[str]:
@@ -96,7 +97,7 @@ def _study(settings: Settings) -> int:
 def _check(settings: Settings) -> int:
     case = read_case(settings, check_case)
     security(case, settings.market)
-    check_against_case(settings, case)
+    check_against_case(with_digests(settings), case)
     facts = describe(case)
     width = max(map(len, facts))
     for label, text in facts.items():
@@ -164,8 +165,8 @@ def _verify(settings: Settings) -> int:
         say(f"{out}: no file has changed, and the books balance.")
     else:
         say(f"{out}: every check passed.")
-    if audit.other_makers:
-        say(audit.limitation())
+    for limitation in audit.limitations():
+        say(limitation)
     return 1 if findings else 0
 
 

@@ -1,5 +1,7 @@
 """A product of the user's own: another product under other settings, or a list of reserves."""
 
+import inspect
+import re
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -16,13 +18,36 @@ _SAME_FOR_ALL = ("network", "lost_load_price", "surplus_price", "overload_price"
 
 @dataclass(frozen=True)
 class Definition(Section, key="define.NAME"):
-    """`market` holds the settings in which its market differs from the run's."""
+    """`market` holds the settings in which its market differs from the run's.
+
+    `settlement` names a subclass of `pyflex.Settlement`. A run notes the digest of its file in
+    `settlement_sha256`.
+    """
 
     like: str | None = None
     reserves: tuple[Reserve, ...] = ()
     market: dict[str, Any] = field(default_factory=dict, hash=False)
+    settlement: str | None = None
+    settlement_sha256: str | None = None
+
+    def __post_init__(self) -> None:
+        given: object = self.settlement
+        if isinstance(given, type):
+            object.__setattr__(self, "settlement", self._reference_to(given))
+        super().__post_init__()
+
+    def _reference_to(self, rules: type) -> str:
+        file = getattr(inspect.getmodule(rules), "__file__", None)
+        if file is None or rules.__qualname__ != rules.__name__:
+            raise InputError(
+                f"{self._name('settlement')} must be a class at the top level of a .py file, so "
+                f"that workers can be sent it, but {rules.__qualname__} is not."
+            )
+        return f"{file}:{rules.__name__}"
 
     def _check(self) -> None:
+        named = self.settlement is None or bool(re.fullmatch(r".+:\w+", self.settlement))
+        self._need(named, "settlement", "name a class, as rules.py:MyRules or module:MyRules")
         if self.like is None:
             rule = "list at least one reserve, unless `like` names another product"
             self._need(bool(self.reserves), "reserves", rule)

@@ -12,6 +12,7 @@ BASELINE = "none"
 
 
 def product_of(settings: Settings, key: str) -> Product:
+    settled_by = settings.settled_by(key)
     market = settings.market_of(key)
     root = settings.lineage(key)[-1]
     product = Product(
@@ -21,6 +22,7 @@ def product_of(settings: Settings, key: str) -> Product:
         options=market.fo if root == "fo" else None,
         knows_actuals=root == "perfect",
         preset="" if root in settings.define else root,
+        settlement=settings.define[settled_by].settlement if settled_by else None,
     )
     if root in ("ir", "ir_matched"):
         return replace(product, ties=(market.ir.ties, "cheapest", "dearest"))

@@ -19,6 +19,7 @@ class Product:
         knows_actuals: its day-ahead market clears on the hourly actuals.
         ties: the rule that decides between equal sellers, then others to show beside it.
         preset: the preset that it is, or is `like`. It is empty for reserves of the user's own.
+        settlement: the name of the user's class that settles it, if one does.
     """
 
     key: str = field(compare=False)
@@ -28,6 +29,7 @@ class Product:
     knows_actuals: bool = False
     ties: tuple[Literal["pro_rata", "cheapest", "dearest"], ...] = ("pro_rata",)
     preset: str = field(default="", compare=False)
+    settlement: str | None = None
 
     @property
     def trades(self) -> bool:

@@ -40,6 +40,7 @@ def _defined(settings: Settings) -> Iterator[tuple[str, Any]]:
             "like": definition.like,
             "market": definition.market,
             "reserves": {},
+            "settlement": definition.settlement,
         }
         for place, reserve in enumerate(definition.reserves):
             values = reserve.to_dict().items()

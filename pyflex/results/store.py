@@ -42,6 +42,7 @@ class Inputs:
 
     state: bytes | None
     clearings: list[Encoded]
+    settlement: bytes | None = None  # the Python file of a user's settlement class
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pandas as pd
 from pyflex.markets.results import DayAheadResult, RealTimeResult
 from pyflex.products import Product
 from pyflex.products.arrays import SIGNS, Array
+from pyflex.settlement.custom import Settlement, resettled
 from pyflex.settlement.day import Day
 from pyflex.settlement.energy import settle_energy
 from pyflex.settlement.flexibility_options import Options
@@ -19,9 +20,14 @@ NEGLIGIBLE_MWH = 1e-7
 
 
 def settle(
-    product: Product, day_ahead: DayAheadResult, real_time: RealTimeResult | None = None
+    product: Product,
+    day_ahead: DayAheadResult,
+    real_time: RealTimeResult | None = None,
+    rules: type[Settlement] | None = None,
 ) -> dict[str, pd.DataFrame]:
     """Settle one day's day-ahead market, and its real time if that was run.
+
+    A user's `rules` decide the payments of the product's own items.
 
     Returns:
         `ledger`: time, participant, stage, item and usd, where received is positive.
@@ -39,6 +45,8 @@ def settle(
         entries += settle_reserve(day, reserve)
     for each in options:
         entries += each.entries()
+    if rules is not None:
+        entries = resettled(rules, day, product, entries)
     exercised = options if day.has_real_time else []
     uplift = uplift_needed(day, product, entries)
     paid = uplift if market.make_whole else np.minimum(uplift, ruc_losses(day, entries))

@@ -14,7 +14,7 @@ from pyflex.audit.money.payments import (
 )
 from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.stage import Stage
-from pyflex.audit.stored.system import DIRECTIONS, OPERATOR, UP
+from pyflex.audit.stored.system import DIRECTIONS, LOST_LOAD, OPERATOR, UP
 
 CENT_FRACTION = USD / 10
 SOURCES = {
@@ -32,6 +32,9 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
     paid = [day_ahead_payments(day)]
     if day.rt is not None:
         paid.append(real_time_payments(day, day.rt))
+    if system.design.settlement is not None:
+        for stage, payments in zip(day.stages, paid, strict=True):
+            payments.usd.update(_taken_as_stored(day, stage))
 
     uplift = _check_uplift(day, costs, paid)
     made_whole = uplift
@@ -61,6 +64,19 @@ def check_ledger(day: Day, costs: Floats) -> dict[str, float]:
     return figures
 
 
+def _taken_as_stored(day: Day, stage: Stage) -> dict[str, Floats]:
+    """The participants' payments for the items that a user's class settled.
+
+    The operator's rows, the uplift and the totals are still recomputed from them.
+    """
+    items = pd.Index(day.system.design.items, name="item")
+    rows = day.tables["ledger"]
+    rows = rows[(rows.stage == stage.name) & rows["item"].isin(items)]
+    usd = day.sheets.grid("ledger", "usd", (items, *stage.axes), rows=rows)
+    usd[:, LOST_LOAD:] = 0
+    return dict(zip(items, usd, strict=True))
+
+
 def _with_the_operator(day: Day, stage: Stage, payments: Payments) -> dict[str, Floats]:
     """What an item leaves over is the operator's, but for the congestion rent in it."""
     usd = {item: each.copy() for item, each in payments.usd.items()}
@@ -85,7 +101,7 @@ def _check_rows(day: Day, stage: Stage, usd: dict[str, Floats]) -> None:
     expected = np.stack(list(usd.values()), axis=1)
     what = f"the {stage.name.upper()} payment"
     day.check.equal(tables, what, stored, expected, axes, CENT_FRACTION)
-    if day.resources_buy:
+    if day.resources_buy and day.system.design.settlement is None:
         operator = stored[OPERATOR, items.isin(day.system.design.items)]
         what = f"the operator's {stage.name.upper()} balance on options"
         day.check.equal("ledger", what, operator, 0, (DIRECTIONS, stage.times), 10 * USD)

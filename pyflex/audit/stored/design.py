@@ -14,17 +14,22 @@ class Design:
     Attributes:
         preset: the preset that the product is, or is `like`. It is empty for a user's reserves.
         defined: those reserves, or those of an operator's product.
+        settlement: the name of the user's class that settled it, if one did. It is never run here.
     """
 
     market: Market
     preset: str = "none"
     defined: tuple[Reserve, ...] = ()
+    settlement: str | None = None
 
     @classmethod
     def of(cls, settings: Settings, product: str) -> "Design":
         market = settings.market_of(product)
         root = settings.lineage(product)[-1]
-        return cls(market, "" if root in settings.define else root, settings.reserves_of(product))
+        preset = "" if root in settings.define else root
+        name = settings.settled_by(product)
+        settlement = settings.define[name].settlement if name else None
+        return cls(market, preset, settings.reserves_of(product), settlement)
 
     @property
     def is_ir(self) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 from pyflex.case.model import Case
 from pyflex.results.reader import Results
 from pyflex.settings import Settings
+from pyflex.settlement.custom_files import with_digests
 from pyflex.study.planning.plan import Plan, make_plan
 from pyflex.study.runner.identity import results_folder
 from pyflex.study.runner.run import Watcher, run_plan
@@ -29,6 +30,7 @@ class Prepared:
 
 
 def prepare(case: Case, settings: Settings) -> Prepared:
+    settings = with_digests(settings)
     plan = make_plan(case, settings)  # also refuses settings that the case cannot serve
     known = None if settings.study.budget_min else plan
     return Prepared(case, settings, known, results_folder(settings, case, known))

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -22,8 +22,9 @@ from pyflex.network.sites import security
 from pyflex.results.folder import hold
 from pyflex.results.reader import Results
 from pyflex.results.schema import columns_of
-from pyflex.results.store import Output, Store
+from pyflex.results.store import Inputs, Output, Store
 from pyflex.settings import Settings
+from pyflex.settlement.custom_files import source_of
 from pyflex.study.planning.jobs import Job, list_jobs
 from pyflex.study.planning.plan import Plan, clearing_hours
 from pyflex.study.runner.executors import Pool, open_pool
@@ -132,7 +133,7 @@ def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher
             run, job = ready.pop(0)
             tell = partial(post, (run, job))
             tell("")
-            running[pool.submit(run.settings, job, Store(run.out).inputs(job), tell)] = (run, job)
+            running[pool.submit(run.settings, job, _inputs(run, job), tell)] = (run, job)
         titles = ", ".join(doing.values())
         watcher(done, total, titles if slots else "waiting for a worker to join the cluster")
         if not running:
@@ -147,6 +148,10 @@ def _drive(pool: Pool, todo: list[tuple[Run, Job]], total: int, watcher: Watcher
             del doing[run, job]
             done += 1
     watcher(done, total, "done")
+
+
+def _inputs(run: Run, job: Job) -> Inputs:
+    return replace(Store(run.out).inputs(job), settlement=source_of(run.settings, job.product))
 
 
 def finish(case: Case, run: Run, began: float, more: Mapping[str, Any] | None = None) -> None:

@@ -17,6 +17,7 @@ from pyflex.results.encoding import decode, encode, encode_declared
 from pyflex.results.schema import REPLAY, SCREENED
 from pyflex.results.store import Inputs, Output
 from pyflex.settings import Settings
+from pyflex.settlement.custom_files import class_of
 from pyflex.study.planning.jobs import Job
 from pyflex.study.stages import STAGES
 from pyflex.study.stages.stage import Day
@@ -62,6 +63,8 @@ def _opened(case: Case, settings: Settings, job: Job, inputs: Inputs) -> Day:
     product = _product(settings, job)
     case = as_known_to(case, product)
     day = Day(case, settings, job, product, solver, load_engine(settings.engine), state, state)
+    if inputs.settlement is not None:
+        day = replace(day, settlement=class_of(settings, job.product, inputs.settlement))
     today, tomorrow, *_ = [*(_clearing(case, each) for each in inputs.clearings), None, None]
     return replace(day, day_ahead=today, tomorrow=tomorrow)
 

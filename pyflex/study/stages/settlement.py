@@ -5,7 +5,7 @@ from pyflex.study.stages.stage import Day, Stage, StageResult
 
 
 def _settle(day: Day) -> StageResult:
-    return StageResult(day, settle(day.product, day.cleared, day.real_time))
+    return StageResult(day, settle(day.product, day.cleared, day.real_time, day.settlement))
 
 
 def _is_last(day: Day) -> bool:

@@ -12,6 +12,7 @@ from pyflex.markets.results import DayAheadResult, RealTimeResult
 from pyflex.markets.state import State, given_state
 from pyflex.products import Product
 from pyflex.settings import Settings, Solver
+from pyflex.settlement.custom import Settlement
 from pyflex.study.planning.jobs import Job
 
 
@@ -24,6 +25,7 @@ class Day:
         end: the state that the job hands to the next one.
         outlook: the forecast on which the day-ahead market cleared, in the job that cleared it.
         tomorrow: the next day's clearing, into which real time looks ahead.
+        settlement: the user's class that settles the product, if one does.
     """
 
     case: Case
@@ -38,6 +40,7 @@ class Day:
     day_ahead: DayAheadResult | None = None
     tomorrow: DayAheadResult | None = None
     real_time: RealTimeResult | None = None
+    settlement: type[Settlement] | None = None
 
     @property
     def cleared(self) -> DayAheadResult:
