@@ -92,9 +92,10 @@ def assumptions(results: Results) -> list[str]:
         if holds:
             released += ", but for its held reserves,"
         points.append(
-            f"In real time {released} is released and every unit may move, upward at its upward "
-            "strike and downward at its downward strike. " + by_market(results, _real_time)
+            f"In real time {released} is released and every unit may move. "
+            + by_market(results, _real_time_offers)
         )
+        points.append(by_market(results, _real_time))
     if results.has("case/outages"):
         points.append(
             "Day-ahead knows planned outages, and forced ones from the day after they start. Real "
@@ -110,6 +111,12 @@ def _pricing(market: Market) -> str:
     if market.forgiven_mw:
         said += f" A shortfall below {market.forgiven_mw:g} MW sets no price."
     return said
+
+
+def _real_time_offers(market: Market) -> str:
+    if market.rt.offers == "curve":
+        return "A unit is offered and costed on its own offer curve."
+    return "A unit moves upward at its upward strike, and downward at its downward strike."
 
 
 def _real_time(market: Market) -> str:
