@@ -26,7 +26,7 @@ MISTAKES = [
     (checks.reads_the_contract, "problem", "min_up::", "up_time::", "Units lacks min_up"),
     (checks.reads_the_contract, "controls", "relax::Bool", "relax::Int", "relax is Int"),
     (checks.reads_the_contract, "problem", "(:service, :period)", "(:period, :service)", "axes"),
-    (checks.reads_the_contract, "problem", "    widths::Widths\n", "", "Problem lacks widths"),
+    (checks.reads_the_contract, "problem", "    widths::Widths\n", "", "Request lacks widths"),
     (checks.reads_the_contract, "controls", "VERSION = ", "VERSION = -", "version"),
     (checks.uses_every_column, "families/storage", ".power_mw", ".mw", "stores.mw is not in"),
     (checks.uses_every_column, "families/storage", "options.drain_price * ", "", "never read"),
@@ -37,7 +37,7 @@ MISTAKES = [
     (checks.indexes_by_axis, "families/buyers", "spill[b, t]", "spill[b]", "spill[b] is over"),
     (checks.indexes_by_axis, "families/balance", "for e in E", "for e in G", "another axis"),
     (checks.shares_what_it_declares, "formulation", "    spill::", "    spilt::", "no field spill"),
-    (checks.shares_what_it_declares, "families/flexibility", "l, met[", "l, on[", "two containers"),
+    (checks.shares_what_it_declares, "variables", "l, spill[", "l, on[", "two containers"),
     (
         checks.has_the_same_families,
         "formulate",
