@@ -73,7 +73,8 @@ class Chain:
             check_delivery(flows)
             lines_gain = unused_room_usd(flows)
         room = Room(day, day.energy_dual_at)
-        gains, planned = check_best_response(room, lines_gain), costs.day_ahead_costs(day)
+        gains = check_best_response(room, lines_gain)
+        planned = costs.day_ahead_costs(day)
         check_energy_values(day)
         costs.check_costs(day, day.da, planned)
         costs.check_objective(day, planned, self.solver)
@@ -143,19 +144,26 @@ class Chain:
 
     def check_start(self, own_state: bool) -> None:
         """The block starts from a possible state: with `own_state`, the case's where it has one."""
-        check, system, past = self.check, self.system, self.da
+        check = self.check
+        system = self.system
+        past = self.da
         self._own_state = own_state
-        tables, axes = "initial_state case/units", (system.names[system.units],)
-        mw, hours = system.unit("initial_mw"), system.unit("initial_hours")
+        tables = "initial_state case/units"
+        axes = (system.names[system.units],)
+        mw = system.unit("initial_mw")
+        hours = system.unit("initial_hours")
         check.equal(tables, "output", past.mw, mw, axes, where=own_state & ~np.isnan(mw))
         given = own_state & ~np.isnan(hours)
         check.equal(tables, "status", past.on, hours > 0, axes, where=given)
         check.equal(tables, "hours in it", past.hours, np.abs(hours), axes, where=given)
-        stores, initial = (system.names[system.storage],), system.store("initial_mwh")
+        stores = (system.names[system.storage],)
+        initial = system.store("initial_mwh")
         check.equal("initial_state case/storage", "stored energy", past.stored_mwh, initial, stores)
         known = ~np.isnan(past.mw) & ~np.isnan(past.on)
-        top, foot = past.mw + past.up_mw + past.reserve_up_mw, past.mw - past.down_mw
-        pmin, pmax = past.on * system.unit("pmin_mw"), past.on * system.unit("pmax_mw")
+        top = past.mw + past.up_mw + past.reserve_up_mw
+        foot = past.mw - past.down_mw
+        pmin = past.on * system.unit("pmin_mw")
+        pmax = past.on * system.unit("pmax_mw")
         check.at_most(tables, "output plus upward awards", top, pmax, axes, where=known)
         check.at_least(tables, "output less downward awards", foot, pmin, axes, where=known)
 

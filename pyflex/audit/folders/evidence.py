@@ -16,7 +16,8 @@ from pyflex.audit.stored.design import Design
 from pyflex.results.reader import Results
 
 TABLE = "study/replays"
-SCREENED, SCREENED_REPLAYS = "study/screened", "study/screened_replays"
+SCREENED = "study/screened"
+SCREENED_REPLAYS = "study/screened_replays"
 FORESEEN = ["foreseen_usd", "foreseen_penalty_usd", "luck_usd", "luck_penalty_usd"]
 GIVEN = ["rank", "share"]  # drawn at random, and held only to their strata
 KEYS = ["product", "day", "draw"]
@@ -58,7 +59,8 @@ def foreseen(
     check.equal("foreseen", "a scenario's place", rows.place, np.arange(len(rows)) - actual)
     usd = pd.DataFrame({"luck_usd": rows.rt_cost_usd, "luck_penalty_usd": rows.rt_penalty_usd})
     usd["luck_usd"] += rows.rt_penalty_usd
-    drawn, mean = usd.iloc[int(np.clip(rank * len(usd), 0, len(usd) - 1))], usd[actual:].mean()
+    drawn = usd.iloc[int(np.clip(rank * len(usd), 0, len(usd) - 1))]
+    mean = usd[actual:].mean()
     return {
         "foreseen_usd": tables["da_solves"].cost_usd.sum() + mean.luck_usd,
         "foreseen_penalty_usd": mean.luck_penalty_usd,
@@ -140,7 +142,8 @@ def _check_draws(
     """A day's strata cover all ranks, each draw lies in its own, and all products had the same."""
     replayed = [product for product in products if product not in _knowing(results)]
     for day in days:
-        place, first = f"{day:%Y-%m-%d}", None
+        place = f"{day:%Y-%m-%d}"
+        first = None
         for product in replayed:
             own = stored[(stored["product"] == product) & (stored.day == day)].sort_values("rank")
             ends = own.share.cumsum()
@@ -158,14 +161,16 @@ def _check_draws(
 def _checked_screening(check: Checks, results: Results, audited: pd.DataFrame) -> pd.DataFrame:
     """The screened days are the last of their stratum's order, and none is simulated too. The last
     of those are the ones with replays. Returns a row for each clearing and for each replay."""
-    year, stored = results.study_table("strata"), results.study_table("screened")
+    year = results.study_table("strata")
+    stored = results.study_table("screened")
     year["stratum_days"] = year.groupby("stratum").day.transform("size")
     audited = audited.merge(year, on="day").assign(share=1.0, rank=0.0)
     keys = ["product", "day", "stratum"]
     rows = stored.merge(audited[audited.draw == 0], on=keys, suffixes=("_stored", ""))
     if len(rows) != len(stored) or rows.day.isin(results.days.day).any():
         check.report(f"{SCREENED} study/strata study/days", "a day is not one that was screened")
-    axes, tables = (pd.DatetimeIndex(rows.day),), f"{SCREENED} screened_foreseen"
+    axes = (pd.DatetimeIndex(rows.day),)
+    tables = f"{SCREENED} screened_foreseen"
     proven = (rows.da_objective_usd - rows.da_bound_usd).clip(lower=0)
     check.equal(SCREENED, "da_gap_usd", rows.da_gap_usd, proven, axes, USD)
     check.equal(tables, "foreseen_usd", rows.foreseen_usd_stored, rows.foreseen_usd, axes, USD)

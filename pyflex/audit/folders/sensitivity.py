@@ -21,7 +21,8 @@ def check_sensitivity(
     check: Checks, folder: Path, whole: Evidence | None, audit: Callable[[Path], Evidence | None]
 ) -> None:
     """Each variant's folder, settings, days, shift and verdict. `whole` is the study's evidence."""
-    record, study = read_record(folder / SENSITIVITY), Results(folder)
+    record = read_record(folder / SENSITIVITY)
+    study = Results(folder)
     stored = {path.relative_to(folder).as_posix(): path for path in folder.glob("variants/*/*")}
     base = Results(stored[record["base"]])
     before = audit(base.path)
@@ -29,8 +30,10 @@ def check_sensitivity(
         check.report(f"{SENSITIVITY} study/days", "the variants' days are not the study's")
     for row in record["variants"]:
         scoped = check.within(row["folder"])
-        variant, pair = Results(stored[row["folder"]]), row["pair"].split("-")
-        values, after = flatten(variant.settings.to_dict()), audit(variant.path)
+        variant = Results(stored[row["folder"]])
+        pair = row["pair"].split("-")
+        values = flatten(variant.settings.to_dict())
+        after = audit(variant.path)
         prices = [each.case_table("services").scarcity_usd_per_mw for each in (variant, base)]
         if (
             not variant.days.equals(base.days)
@@ -77,7 +80,8 @@ def _change(new: pd.DataFrame, old: pd.DataFrame, more: float) -> pd.DataFrame:
     if new.empty:
         return new
     old = old[old.day.isin(new.day)].set_index(KEYS)
-    rows, dearer = new.set_index(KEYS).combine_first(old), _penalties(old, more)
+    rows = new.set_index(KEYS).combine_first(old)
+    dearer = _penalties(old, more)
     for cost in rows.columns.intersection(list(PENALTIES)):
         rows[cost] -= old[cost] + dearer[cost]
     return rows.reset_index()

@@ -90,7 +90,8 @@ def _check_gain(
     check: Checks, sample: str, gain: dict[str, Any], start: pd.DataFrame, chosen: pd.DataFrame
 ) -> None:
     saved = start.assign(usd=start.cost_usd - chosen.cost_usd)
-    usd, moved = _mean(saved, "usd"), start is not chosen
+    usd = _mean(saved, "usd")
+    moved = start is not chosen
     expected = {
         "usd": usd,
         "low_usd": usd - _mean(start, "gap_usd") if moved else 0.0,

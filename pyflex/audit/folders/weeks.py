@@ -16,7 +16,8 @@ def check_study(check: Checks, results: Results) -> None:
     if "stratum" in results.days:
         _strata(check, results)
     if results.has("study/weeks"):
-        weeks, hours = results.study_table("weeks"), results.study_table("forecast_hours")
+        weeks = results.study_table("weeks")
+        hours = results.study_table("forecast_hours")
         _weights(check, results.days, weeks)
         _features(check, weeks, hours)
         _fit(check, weeks, results.study_table("week_fit"))
@@ -25,7 +26,8 @@ def check_study(check: Checks, results: Results) -> None:
 
 def _days(check: Checks, days: pd.DataFrame) -> None:
     """A block's days follow each other and share one weight."""
-    blocks, axes = days.groupby("block"), (pd.DatetimeIndex(days.day),)
+    blocks = days.groupby("block")
+    axes = (pd.DatetimeIndex(days.day),)
     step = blocks.day.diff().fillna(pd.Timedelta(days=1)) / pd.Timedelta(days=1)
     check.equal("study/days", "the step from the block's last day, in days,", step, 1, axes)
     check.equal("study/days", "the weight", days.weight, blocks.weight.transform("first"), axes)
@@ -34,11 +36,13 @@ def _days(check: Checks, days: pd.DataFrame) -> None:
 
 def _strata(check: Checks, results: Results) -> None:
     """A stratum's days share its weight, and are the first in its random order."""
-    days, axes = results.days, (pd.DatetimeIndex(results.days.day),)
+    days = results.days
+    axes = (pd.DatetimeIndex(results.days.day),)
     taken = days.groupby("stratum").day.transform("size")
     check.equal("study/days", "the weight", days.weight, days.stratum_days / taken, axes)
     if results.has("study/strata"):
-        year, tables = results.study_table("strata"), "study/days study/strata"
+        year = results.study_table("strata")
+        tables = "study/days study/strata"
         year["stratum_days"] = year.groupby("stratum").day.transform("size")
         own = year.set_index("day").loc[days.day]
         for name in ("stratum", "stratum_days"):
@@ -62,7 +66,8 @@ def _weights(check: Checks, days: pd.DataFrame, weeks: pd.DataFrame) -> None:
 
 def _features(check: Checks, weeks: pd.DataFrame, hours: pd.DataFrame) -> None:
     """Each week's four features, from its hours."""
-    tables, axes = "study/weeks study/forecast_hours", (pd.DatetimeIndex(weeks.start), FEATURES)
+    tables = "study/weeks study/forecast_hours"
+    axes = (pd.DatetimeIndex(weeks.start), FEATURES)
     times = weeks.start.to_numpy()[:, None] + np.arange(WEEK_HOURS, dtype="m8[h]")
     if not np.array_equal(times.ravel(), hours.time):
         check.report(tables, "the hours are not those of the weeks")
@@ -76,17 +81,20 @@ def _features(check: Checks, weeks: pd.DataFrame, hours: pd.DataFrame) -> None:
     features = np.nan_to_num(np.column_stack(expected))
     check.equal(tables, "the feature", weeks[FEATURES], features, axes, MW / WEEK_HOURS)
 
-    table, by_hour = "study/forecast_hours", (pd.DatetimeIndex(hours.time),)
+    table = "study/forecast_hours"
+    by_hour = (pd.DatetimeIndex(hours.time),)
     check.at_most(table, "low_mw", hours.low_mw, hours.median_mw, by_hour)
     check.at_least(table, "high_mw", hours.high_mw, hours.median_mw, by_hour)
-    width, positive = hours.width_share * hours.median_mw, hours.median_mw > 0
+    width = hours.width_share * hours.median_mw
+    positive = hours.median_mw > 0
     what = "the width that width_share implies"
     check.equal(table, what, width, hours.high_mw - hours.low_mw, by_hour, where=positive)
 
 
 def _fit(check: Checks, weeks: pd.DataFrame, fit: pd.DataFrame) -> None:
     """Each feature's mean and spread, over all weeks and over the weighted ones."""
-    values, fit = weeks[FEATURES].to_numpy(), fit.set_index("feature").reindex(FEATURES)
+    values = weeks[FEATURES].to_numpy()
+    fit = fit.set_index("feature").reindex(FEATURES)
     for name, weights in (("year", None), ("weighted", weeks.weight)):
         mean = np.average(values, axis=0, weights=weights)
         std = np.sqrt(np.average((values - mean) ** 2, axis=0, weights=weights))
@@ -97,7 +105,8 @@ def _fit(check: Checks, weeks: pd.DataFrame, fit: pd.DataFrame) -> None:
 def _calibration(check: Checks, hours: pd.DataFrame, curve: pd.DataFrame) -> None:
     """The curves rise, and agree with the hours at the three percentiles that those hold."""
     hours = hours.dropna(subset="actual_mw")
-    table, percentiles = "study/calibration", np.arange(1, 100)[: 99 * len(hours)]
+    table = "study/calibration"
+    percentiles = np.arange(1, 100)[: 99 * len(hours)]
     if not np.array_equal(curve.percentile, percentiles):
         check.report(table, "its percentiles are not 1 to 99")
     elif len(hours):

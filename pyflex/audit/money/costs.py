@@ -18,7 +18,8 @@ GAP = 1e-6
 
 def day_ahead_costs(day: Day) -> Floats:
     """As offered, by [energy, no-load or start-up, participant, hour]."""
-    system, da = day.system, day.da
+    system = day.system
+    da = day.da
     costs = _commitment_costs(day, da)
     costs[0] = system.resource_cost * da.mw
     costs[0, system.units] = day.offers.cost(da.mw[system.units])
@@ -43,7 +44,8 @@ def _virtual_usd(day: Day) -> float:
 def real_time_costs(day: Day, rt: Stage) -> Floats:
     """The change against day-ahead, in the same layout."""
     system = day.system
-    costs, planned = _commitment_costs(day, rt), _commitment_costs(day, day.da)
+    costs = _commitment_costs(day, rt)
+    planned = _commitment_costs(day, day.da)
     costs[1] -= rt.hours * by_quarter(planned[1])
     costs[2, :, ::4] -= planned[2]
     move = rt.mw - by_quarter(day.da.mw)
@@ -65,7 +67,8 @@ def real_time_costs(day: Day, rt: Stage) -> Floats:
 
 
 def _value_taken_from_store(day: Day, rt: Stage) -> Floats:
-    system, efficiency = day.system, day.system.store("round_trip_efficiency")
+    system = day.system
+    efficiency = day.system.store("round_trip_efficiency")
     real, planned = (
         rt.hours * (np.maximum(mw, 0) + efficiency * np.minimum(mw, 0))
         for mw in (rt.mw[system.storage], by_quarter(day.da.mw[system.storage]))
@@ -82,9 +85,11 @@ def _value_taken_from_store(day: Day, rt: Stage) -> Floats:
 def _commitment_costs(day: Day, stage: Stage) -> Floats:
     system = day.system
     costs = np.zeros((len(COLUMNS), *stage.mw.shape))
-    no_load, fuel = day.offers.no_load, day.offers.start_fuel
+    no_load = day.offers.no_load
+    fuel = day.offers.start_fuel
     if stage.name == "rt":
-        no_load, fuel = by_quarter(no_load), by_quarter(fuel)
+        no_load = by_quarter(no_load)
+        fuel = by_quarter(fuel)
     costs[1, system.units] = stage.hours * stage.on * no_load
     costs[2, system.units] = stage.starts * (system.startup_cost(stage.status.lasted_h) + fuel)
     return costs
@@ -93,7 +98,7 @@ def _commitment_costs(day: Day, stage: Stage) -> Floats:
 def check_costs(day: Day, stage: Stage, costs: Floats) -> None:
     table = f"{stage.name}_costs"
     sources = ("case/units case/offers case/storage case/resources", "case/units", "case/startups")
-    fuel = " case/fuel_prices" * ("fuel_prices" in day.system.case)
+    fuel = " case/fuel_prices" if "fuel_prices" in day.system.case else ""
     for column, expected, source in zip(COLUMNS, costs, sources, strict=True):
         stored = day.sheets.grid(table, column, stage.axes)
         tables = f"{table} {stage.table} {source}{fuel}"
@@ -102,7 +107,8 @@ def check_costs(day: Day, stage: Stage, costs: Floats) -> None:
 
 def check_objective(day: Day, costs: Floats, solver: Solver) -> None:
     """The objective is the sum of its terms, each recomputed, and the bound lies below it."""
-    check, axes = day.check, (day.hours[:1],)
+    check = day.check
+    axes = (day.hours[:1],)
     terms = {
         "cost_usd": costs.sum(),
         "penalty_usd": day.tables["da_shortfalls"].usd.sum(),
@@ -128,7 +134,8 @@ def check_commitment_runs(day: Day, solver: Solver) -> None:
 
 
 def _check_gaps(day: Day, table: str, times: pd.Index, solver: Solver) -> None:
-    check, axes = day.check, (times,)
+    check = day.check
+    axes = (times,)
     cost, objective, bound, gap, met = (
         day.sheets.grid(table, column, axes, True, finite=column not in ("bound_usd", "gap"))
         for column in ("cost_usd", "objective_usd", "bound_usd", "gap", "gap_met")

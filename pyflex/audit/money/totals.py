@@ -69,7 +69,8 @@ def _operators_figures(day: Day) -> dict[str, float]:
 def exposures(day: Day, change: Floats) -> dict[str, float]:
     """What imbalances mean for sellers and buyers, from a ledger that is checked by itself, and the
     sums behind the slope of real-time cost, whose `change` is given, against upward error."""
-    system, ledger = day.system, day.tables["ledger"]
+    system = day.system
+    ledger = day.tables["ledger"]
     own = ledger["item"].isin(system.design.items) | (
         (ledger.stage == "rt") & (ledger["item"] == "energy")
     )
@@ -79,7 +80,8 @@ def exposures(day: Day, change: Floats) -> dict[str, float]:
     )
     x = np.maximum(by_quarter(day.forecast.sum(axis=0)) - day.actuals.sum(axis=0), 0)
     upward = x > MW
-    x, y = x[upward], 4 * change.sum(axis=(0, 1))[upward]
+    x = x[upward]
+    y = 4 * change.sum(axis=(0, 1))[upward]
     return {
         "sellers_revenue_usd": flows[system.sellers].sum(),
         "sellers_margin_usd": flows[system.sellers].sum() - change[:, system.sellers].sum(),

@@ -13,7 +13,9 @@ from pyflex.audit.stored.system import DIRECTIONS
 def check_delivery(flows: Flows) -> None:
     """Links between islands may change their transfers. A line or an interface that the schedule
     already overloads may carry no more than it does."""
-    day, grid, axes = flows.day, flows.grid, (DIRECTIONS, flows.day.hours)
+    day = flows.day
+    grid = flows.grid
+    axes = (DIRECTIONS, flows.day.hours)
     awarded, undelivered = (
         day.sheets.grid("da_delivery", column, axes) for column in ("awarded_mw", "undelivered_mw")
     )

@@ -28,7 +28,10 @@ class Flows:
     """
 
     def __init__(self, day: Day, stage: Stage, grid: Grid) -> None:
-        self.day, self.stage, self.grid, self.table = day, stage, grid, f"{stage.name}_flows"
+        self.day = day
+        self.stage = stage
+        self.grid = grid
+        self.table = f"{stage.name}_flows"
         self.buses = day.buses[stage.name]
         self.injected = grid.at_buses(stage.mw) + self.buses.shed - self.buses.dumped
         sets = [self.injected]
@@ -81,7 +84,8 @@ class Flows:
         return total
 
     def _read_links(self, rows: pd.DataFrame) -> None:
-        grid, sheets = self.grid, self.day.sheets
+        grid = self.grid
+        sheets = self.day.sheets
         axes = (self.states, grid.links, self.stage.times)
         own = ((self.states == "base")[:, None] | grid.joins)[..., None]
         mw, price = (sheets.grid(self.table, c, axes, own, rows) for c in ("mw", "shadow_price"))
@@ -92,7 +96,9 @@ class Flows:
 
     def _place(self, rows: pd.DataFrame) -> None:
         """Keep the rows that are limits of this run, and report the others."""
-        grid, check, intact = self.grid, self.day.check, self.states
+        grid = self.grid
+        check = self.day.check
+        intact = self.states
         states = pd.Index([*intact, *(f"out:{line}" for line in grid.lines[grid.outages])])
         keys = {"line": grid.gates, "state": states, "time": self.stage.times}
         places = np.array([axis.get_indexer(pd.Index(rows[key])) for key, axis in keys.items()])
@@ -107,18 +113,24 @@ class Flows:
         ):
             check.never(self.table, f"this row {problem}", broken, (names,))
             keep &= ~broken
-        self.rows, self.axes = rows[keep], (names[keep],)
+        self.rows = rows[keep]
+        self.axes = (names[keep],)
         self.line, state, self.time = places[:, keep]
         self.deployed: Places = np.where(state < len(intact), state, BASE)
         self.outage: Places = np.append([INTACT] * len(intact), grid.outages)[state]
 
 
 def check_flows(flows: Flows) -> None:
-    day, stage, grid, table = flows.day, flows.stage, flows.grid, flows.table
-    check, tables = day.check, f"{table} {_sources(stage)}"
+    day = flows.day
+    stage = flows.stage
+    grid = flows.grid
+    table = flows.table
+    check = day.check
+    tables = f"{table} {_sources(stage)}"
     check.equal(tables, "the flow", flows.rows.mw, flows.flow, flows.axes, HELD)
     stored = flows.rows.limit_mw.to_numpy(dtype=float)
-    most, least = np.abs(flows.most), np.abs(flows.least)
+    most = np.abs(flows.most)
+    least = np.abs(flows.least)
     nearer = np.where(np.abs(stored - most) <= np.abs(stored - least), most, least)
     check.equal(f"{table} case/lines", "the limit", stored, nearer, flows.axes)
     axes = (flows.states, grid.links, stage.times)
@@ -135,8 +147,11 @@ def check_flows(flows: Flows) -> None:
 
 def _slack(flows: Flows, what: str, mw: Floats, most: Floats, total: Floats) -> None:
     """`mw` is by [bus, time], `most` by [participant, time], and `total` is the schedule's."""
-    check, stage, grid = flows.day.check, flows.stage, flows.grid
-    table, axes = f"{stage.name}_{what}", (grid.buses, stage.times)
+    check = flows.day.check
+    stage = flows.stage
+    grid = flows.grid
+    table = f"{stage.name}_{what}"
+    axes = (grid.buses, stage.times)
     check.at_least(table, f"what is {what}", mw, 0, axes)
     check.at_most(f"{table} case/shares", f"what is {what}", mw, grid.at_buses(most), axes)
     tables = f"{table} {stage.table}"
@@ -145,16 +160,20 @@ def _slack(flows: Flows, what: str, mw: Floats, most: Floats, total: Floats) -> 
 
 def _overloads(flows: Flows) -> None:
     """Each flow over its limit, in any state, is reported and is at a limit that was enforced."""
-    day, stage, grid = flows.day, flows.stage, flows.grid
+    day = flows.day
+    stage = flows.stage
+    grid = flows.grid
     combine = np.maximum if grid.shared_overloads else np.add
     over = combine.reduce(np.maximum(flows.mw - grid.most, grid.least - flows.mw).clip(min=0))
     for lines, mw in grid.overloads_in_outages(flows.mw[BASE, : len(grid.lines)]):
         combine.at(over, lines, mw)
 
-    table, axes = f"{stage.name}_shortfalls", (grid.gates.rename("participant"), stage.times)
+    table = f"{stage.name}_shortfalls"
+    axes = (grid.gates.rename("participant"), stage.times)
     rows = day.tables[table][day.tables[table]["item"] == "overload"]
     mwh, usd = (day.sheets.grid(table, column, axes, rows=rows) for column in ("mwh", "usd"))
-    what, expected = "the overload in MWh", stage.hours * over
+    what = "the overload in MWh"
+    expected = stage.hours * over
     day.check.equal(f"{table} {_sources(stage)}", what, mwh, expected, axes, stage.hours * HELD)
     day.check.equal(table, "the overload's penalty", usd, mwh * grid.overload_price, axes, USD)
     enforced = flows.by_line(np.maximum(flows.over, 0), combine)

@@ -14,22 +14,29 @@ from pyflex.audit.stored.system import DOWN, UP
 
 
 def check_bus_prices(flows: Flows) -> None:
-    day, stage, grid = flows.day, flows.stage, flows.grid
-    check, axes, weights = day.check, (grid.buses, stage.times), flows.buses.weights
+    day = flows.day
+    stage = flows.stage
+    grid = flows.grid
+    check = day.check
+    axes = (grid.buses, stage.times)
+    weights = flows.buses.weights
     duals = _energy_duals(flows)
     implied = np.minimum(duals, day.system.lost_load_price)
 
-    table, stored = f"{stage.name}_bus_prices", flows.buses.prices
+    table = f"{stage.name}_bus_prices"
+    stored = flows.buses.prices
     tables = f"{table} {stage.name}_prices"
     what = "the mean by load weights"
     check.equal(tables, what, (weights * stored).sum(axis=0), flows.buses.mean, axes[1:], PRICE)
     check.at_most(table, "the energy price", stored, day.system.lost_load_price, axes, PRICE)
     sources = f"{stage.name}_islands {flows.table}"
-    mean, cleared = (weights * implied).sum(axis=0), cleared_prices(day, stage)[0]
+    mean = (weights * implied).sum(axis=0)
+    cleared = cleared_prices(day, stage)[0]
     check.equal(f"{stage.name}_prices {sources}", what, cleared, mean, axes[1:], PRICE)
     if stage.name == "da" or day.system.market.rt.settlement_price == "rtd":
         check.equal(f"{tables} {sources}", "the energy price", stored, implied, axes, PRICE)
-    what, spread = "the difference between the prices at its ends", _link_spreads(flows).sum(axis=0)
+    what = "the difference between the prices at its ends"
+    spread = _link_spreads(flows).sum(axis=0)
     check.equal(sources, what, spread, -grid.link_ends @ duals, (grid.links, stage.times), PRICE)
     if stage.name == "da":
         _flexibility(flows)
@@ -40,7 +47,8 @@ def check_bus_prices(flows: Flows) -> None:
 
 def participants_duals(flows: Flows) -> Floats:
     """By [participant, time], the price of energy before the cap. A unit can always dump."""
-    system, duals = flows.day.system, _energy_duals(flows)
+    system = flows.day.system
+    duals = _energy_duals(flows)
     own = flows.grid.paid_to_each(duals, (flows.buses.weights * duals).sum(axis=0))
     own[system.units] = np.maximum(own[system.units], -system.surplus_price)
     return own
@@ -48,7 +56,9 @@ def participants_duals(flows: Flows) -> Floats:
 
 def unused_room_usd(flows: Flows) -> float:
     """What the lines and links would earn at the shadow prices, beyond what they do."""
-    grid, price, spread = flows.grid, flows.shadow_price, flows.link_price
+    grid = flows.grid
+    price = flows.shadow_price
+    spread = flows.link_price
     lines = price * (flows.priced_limit - flows.flow) - np.abs(price) * HELD
     end = np.where(spread > PRICE, grid.link_max, grid.link_min)
     priced = np.abs(spread) > PRICE
@@ -151,7 +161,9 @@ def _flexibility(flows: Flows) -> None:
 
 def _rent(flows: Flows, capped_by: Floats) -> None:
     """`capped_by` is what the cap takes off each bus's price, and so off its net revenue."""
-    day, grid, ledger = flows.day, flows.grid, flows.day.tables["ledger"]
+    day = flows.day
+    grid = flows.grid
+    ledger = flows.day.tables["ledger"]
     shifted = flows.at_limits(grid.line_weights @ grid.shifted)
     rent = flows.by_line(flows.shadow_price * (flows.flow - shifted)).sum(axis=0)
     rent += (flows.link_price * flows.transfer).sum(axis=(0, 1))
@@ -165,10 +177,16 @@ def _rent(flows: Flows, capped_by: Floats) -> None:
 
 def _shadow_prices(flows: Flows) -> None:
     """A limit has a price only where it binds, and the overload's price where it is exceeded."""
-    day, stage, grid, table = flows.day, flows.stage, flows.grid, flows.table
-    check, some = day.check, some_mw(day, stage)
+    day = flows.day
+    stage = flows.stage
+    grid = flows.grid
+    table = flows.table
+    check = day.check
+    some = some_mw(day, stage)
     penalty = grid.overload_price[flows.line, 0]
-    size, way, over = np.abs(flows.shadow_price), np.sign(flows.shadow_price), flows.over
+    size = np.abs(flows.shadow_price)
+    way = np.sign(flows.shadow_price)
+    over = flows.over
     what = "the size of the shadow price"
     binding = way * flows.priced_limit
     if grid.shared_overloads:
@@ -179,13 +197,12 @@ def _shadow_prices(flows: Flows) -> None:
     if not are_own(day, stage):
         return
     check.at_least(table, f"in an overload, {what}", size, penalty, flows.axes, PRICE, over > some)
-    what, priced = (
-        "the flow in the direction of its shadow price",
-        np.abs(flows.shadow_price) > PRICE,
-    )
+    what = "the flow in the direction of its shadow price"
+    priced = np.abs(flows.shadow_price) > PRICE
     check.at_least(table, what, way * flows.flow, binding, flows.axes, some, priced)
 
-    tables, axes = f"{table} case/links", (flows.states, grid.links, stage.times)
+    tables = f"{table} case/links"
+    axes = (flows.states, grid.links, stage.times)
     for end, limit, priced in (
         ("to", grid.link_max, flows.link_price > PRICE),
         ("from", grid.link_min, flows.link_price < -PRICE),
@@ -197,20 +214,26 @@ def _shadow_prices(flows: Flows) -> None:
 def _slacks(flows: Flows, duals: Floats) -> None:
     """Load is shed and surplus is dumped only at their prices, and a bus's dual passes those only
     where nothing is left to shed or to dump."""
-    day, stage, grid = flows.day, flows.stage, flows.grid
+    day = flows.day
+    stage = flows.stage
+    grid = flows.grid
     if not are_own(day, stage):
         return
-    check, system, some = day.check, day.system, some_mw(day, stage)
+    check = day.check
+    system = day.system
+    some = some_mw(day, stage)
     axes = (grid.buses, stage.times)
     sources = f"{flows.table} {stage.name}_prices {stage.name}_islands"
 
-    shed, value = flows.buses.shed, system.lost_load_price
+    shed = flows.buses.shed
+    value = system.lost_load_price
     left = grid.at_buses(day.sheddable(stage)) - shed > some
     tables = f"{sources} {stage.name}_shed"
     check.at_least(tables, "with load shed, the price", duals, value, axes, PRICE, shed > some)
     check.at_most(tables, "with load left to shed, the price", duals, value, axes, PRICE, left)
 
-    dumped, value = flows.buses.dumped, -system.surplus_price
+    dumped = flows.buses.dumped
+    value = -system.surplus_price
     left = grid.at_buses(day.dumpable(stage)) - dumped > some
     tables = f"{sources} {stage.name}_dumped"
     check.at_most(tables, "in surplus, the price", duals, value, axes, PRICE, dumped > some)

@@ -29,8 +29,12 @@ def held_by(stage: Stage, who: slice) -> Floats:
 
 def of_stores(day: Day, stage: Stage) -> Limits:
     """Within its power, and backed by its energy or its room."""
-    system, who, rules = day.system, day.system.storage, day.system.market.storage
-    held, mw, power = held_by(stage, who), stage.mw[who], stage.left.mw[who]
+    system = day.system
+    who = day.system.storage
+    rules = day.system.market.storage
+    held = held_by(stage, who)
+    mw = stage.mw[who]
+    power = stage.left.mw[who]
     most = np.where(_with_options(system.may_sell("storage"), True), np.inf, 0.0)[:, None]
     up, down = _ways(day)
     size, spare = _within(held, most, [(up, power - mw), (down, power + mw)])
@@ -54,14 +58,16 @@ def of_stores(day: Day, stage: Stage) -> Limits:
 def of_units_in_real_time(day: Day, rt: Stage) -> Limits:
     """Of no size where the day's tables do not tell it: at the day's ends, and at a derate."""
     system, on, hours, (up, down) = day.system, rt.on, rt.hours, _ways(day)
-    mw, pmin = rt.mw[system.units], system.unit("pmin_mw")
+    mw = rt.mw[system.units]
+    pmin = system.unit("pmin_mw")
     earlier = before(rt.past.mw, mw)
     rise = ((mw - pmin) * on - np.nan_to_num(earlier - pmin) * rt.was_on) / hours
     top = np.minimum(
         np.where(rt.starts, system.edge_limit("startup", hours), np.inf),
         np.where(_next(rt.stops & ~rt.out), system.edge_limit("shutdown", hours), np.inf),
     )
-    ramp_up, ramp_down = system.reach("up", 1.0), system.reach("down", 1.0)
+    ramp_up = system.reach("up", 1.0)
+    ramp_down = system.reach("down", 1.0)
     ramp_left = np.where(rt.starts, np.inf, ramp_up - rise)
     above = np.minimum(np.minimum(top, rt.pmax) - mw, ramp_left)
     offline = rt.offline_room(system)
@@ -85,7 +91,8 @@ def of_units_in_real_time(day: Day, rt: Stage) -> Limits:
 
 def _within(held: Floats, most: Floats, rooms: list[tuple[Floats, Floats]]) -> Limits:
     """Each room, by [seller, time], limits a weighted sum of the awards."""
-    size, spare = most + np.zeros(held.shape), most - held
+    size = most + np.zeros(held.shape)
+    spare = most - held
     for weights, room in rooms:
         some = weights > 0
         size[..., some] = np.minimum(size[..., some], room[..., None] / weights[some])

@@ -34,8 +34,11 @@ class Room:
     """
 
     def __init__(self, day: Day, energy_price_at: Floats) -> None:
-        system, da, who = day.system, day.da, day.system.units
-        self.day, pmin = day, system.unit("pmin_mw")
+        system = day.system
+        da = day.da
+        who = day.system.units
+        self.day = day
+        pmin = system.unit("pmin_mw")
         foot = np.maximum(day.offers.foot, pmin[..., None])
         width = np.maximum(np.minimum(day.offers.top, da.pmax[:, None]) - foot, 0)
         self.blocks = width.shape[1]
@@ -66,7 +69,10 @@ class Room:
         return self.most * ((self.margins > 0) | (np.arange(self.most.shape[2]) < self.blocks))
 
     def _rules(self) -> tuple[list[Rule], list[Rule]]:
-        system, da, past, blocks = self.day.system, self.day.da, self.day.da.past, self.blocks
+        system = self.day.system
+        da = self.day.da
+        past = self.day.da.past
+        blocks = self.blocks
         choice = np.eye(self.most.shape[2])
         reserves = system.reserves
         output = choice[:blocks].sum(axis=0)
@@ -83,14 +89,16 @@ class Room:
         swing = awards(reserves.swing_share)
         within_the_hour = awards(reserves.swing_share + reserves.held)
 
-        pmin, zero = system.unit("pmin_mw"), np.zeros(da.on.shape)
+        pmin = system.unit("pmin_mw")
+        zero = np.zeros(da.on.shape)
         last_hour = np.roll(da.stops & ~da.out, -1, axis=1)
         last_hour[:, -1] = False
         cap = np.minimum(
             np.where(da.starts, system.edge_limit("startup", 1.0), np.inf),
             np.where(last_hour, system.edge_limit("shutdown", 1.0), np.inf),
         )
-        ramp_up, ramp_down = system.reach("up", 1.0) + zero, system.reach("down", 1.0) + zero
+        ramp_up = system.reach("up", 1.0) + zero
+        ramp_down = system.reach("down", 1.0) + zero
         above = past.mw - pmin * da.was_on[:, :1]
         rise = ramp_up + np.nan_to_num(before(above - past.down_mw, zero), nan=np.inf)
         fall = ramp_down + np.nan_to_num(-before(above + past.up_mw, zero), nan=np.inf)

@@ -11,12 +11,17 @@ from pyflex.audit.stored.system import DOWN, UP
 
 def check_storage(day: Day, stage: Stage) -> None:
     """Charging and discharging at once would burn energy, and so break the energy balance."""
-    check, system, axes = day.check, day.system, stage.storage_axes
-    rules, who = system.market.storage, system.storage
+    check = day.check
+    system = day.system
+    axes = stage.storage_axes
+    rules = system.market.storage
+    who = system.storage
     tables = f"{stage.name}_storage {stage.table} case/storage"
-    mw, stored = stage.mw[who], stage.stored
+    mw = stage.mw[who]
+    stored = stage.stored
     power = stage.left.mw[who]
-    efficiency, initial = system.store("round_trip_efficiency"), system.store("initial_mwh")
+    efficiency = system.store("round_trip_efficiency")
+    initial = system.store("initial_mwh")
 
     first = np.where(np.isnan(stage.past.stored_mwh), initial, stage.past.stored_mwh)
     gained = -stage.hours * np.where(mw < 0, efficiency * mw, mw)

@@ -60,12 +60,16 @@ def _energy_limits(day: Day, stage: Stage) -> None:
 
 def _output(day: Day, stage: Stage) -> None:
     """Output with its awards lies between Pmin and Pmax, and under the start-up limit."""
-    check, system, axes, tables = day.check, day.system, stage.unit_axes, _tables(stage)
+    check = day.check
+    system = day.system
+    axes = stage.unit_axes
+    tables = _tables(stage)
     mw = stage.mw[system.units]
     top = mw + stage.online(stage.awards, UP)
     foot = mw - stage.online(stage.awards, DOWN)
     check.equal(stage.table, "output while off", mw, 0, axes, where=~stage.on)
-    pmin, pmax = system.unit("pmin_mw"), stage.pmax
+    pmin = system.unit("pmin_mw")
+    pmax = stage.pmax
     check.at_most(tables, "output plus upward awards", top, pmax, axes, where=stage.on)
     check.at_least(tables, "output less downward awards", foot, pmin, axes, where=stage.on)
     limit = system.edge_limit("startup", stage.hours)
@@ -77,8 +81,13 @@ def _ramps(day: Day, stage: Stage, slack: Floats) -> None:
 
     A start and a stop have limits of their own.
     """
-    check, system, axes, tables = day.check, day.system, stage.unit_axes, _tables(stage)
-    past, h, pmin = stage.past, stage.hours, system.unit("pmin_mw")
+    check = day.check
+    system = day.system
+    axes = stage.unit_axes
+    tables = _tables(stage)
+    past = stage.past
+    h = stage.hours
+    pmin = system.unit("pmin_mw")
     mw = stage.mw[system.units]
     mw_before = before(past.mw, mw)
     known = ~np.isnan(mw_before)
@@ -99,7 +108,8 @@ def _ramps(day: Day, stage: Stage, slack: Floats) -> None:
     last = mw_before + up_before + beyond_swing
     cut, eased = derate_falls(stage, pmin, mw_before + up_before)
     fall, last = (np.where(stage.out, 0.0, each) for each in (fall - cut - eased, last - cut))
-    ramp, shutdown = system.reach("down", h), system.edge_limit("shutdown", h)
+    ramp = system.reach("down", h)
+    shutdown = system.edge_limit("shutdown", h)
     check.at_most(tables, "the swing down", fall, ramp + slack, axes, where=running)
     what = "output plus awards before a stop"
     check.at_most(tables, what, last, shutdown + slack, axes, where=known & stage.stops)
@@ -121,7 +131,9 @@ def derate_falls(stage: Stage, pmin: Floats, high_before: Floats) -> tuple[Float
 
 def _awards_while_on(day: Day, stage: Stage) -> None:
     """Each service within its response time, and all awards within an hour's ramp."""
-    check, system, tables = day.check, day.system, _tables(stage) + " case/services"
+    check = day.check
+    system = day.system
+    tables = _tables(stage) + " case/services"
     held = stage.reserves[system.units]
     axes = (stage.unit_axes[0], system.services, stage.times)
     limits = system.online_limits()[:, :, None]
@@ -138,8 +150,11 @@ def _awards_while_on(day: Day, stage: Stage) -> None:
 
 def _awards_while_off(day: Day, stage: Stage) -> None:
     """Only a startable unit, only upward, and only what it can reach after starting."""
-    check, system, tables = day.check, day.system, _tables(stage) + " case/services"
-    held, off = stage.reserves[system.units], ~stage.on
+    check = day.check
+    system = day.system
+    tables = _tables(stage) + " case/services"
+    held = stage.reserves[system.units]
+    off = ~stage.on
     limits = system.offline_limits()[:, :, None]
     by_service = (stage.unit_axes[0], system.services, stage.times)
     check.at_most(tables, "the award while off", held, limits, by_service, where=off[:, None])

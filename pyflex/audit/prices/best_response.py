@@ -111,10 +111,12 @@ def most_profit(
 def _solved(margins: Floats, ceilings: Floats, matrix: sparse.csr_array, limits: Floats) -> Floats:
     """Several units' LPs as one, which is quicker. The matrix has rows by (unit, limit) and
     columns by (unit, hour, choice)."""
-    free, upper = np.flatnonzero(ceilings), limits.ravel() + 1e-7
+    free = np.flatnonzero(ceilings)
+    upper = limits.ravel() + 1e-7
     if not len(free):
         return np.zeros(margins.shape[:2])
-    rows, most = matrix[: len(upper)][:, free], ceilings.ravel()[free]
+    rows = matrix[: len(upper)][:, free]
+    most = ceilings.ravel()[free]
     can_bind = rows.maximum(0) @ most > upper
     solved = milp(
         -margins.ravel()[free],

@@ -17,7 +17,8 @@ def check_prices(day: Day, stage: Stage, energy_at: Floats) -> None:
 
     Prices are held only to their range where their own LP's solution is not stored: in RTC, and
     where the pricing relaxes a binary."""
-    table, prices = f"{stage.name}_prices", cleared_prices(day, stage)
+    table = f"{stage.name}_prices"
+    prices = cleared_prices(day, stage)
     if stage.name == "rt":
         _in_range(day, stage, table, "the RTC", day.rt_price[0])
     _in_range(day, stage, table, "the RTD" if stage.name == "rt" else "the", prices)
@@ -57,12 +58,15 @@ def _requirement_prices(day: Day, prices: Floats) -> Floats:
 
 
 def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) -> None:
-    check, system, times = day.check, day.system, (stage.times,)
+    check = day.check
+    system = day.system
+    times = (stage.times,)
     what = f"{whose} energy price"
     check.at_most(table, what, prices[0], system.lost_load_price, times, PRICE)
     if system.grid is None:  # a bus that can dump nothing may be cheaper
         check.at_least(table, what, prices[0], -system.surplus_price, times, PRICE)
-    own, axes = _requirement_prices(day, prices), (system.services, stage.times)
+    own = _requirement_prices(day, prices)
+    axes = (system.services, stage.times)
     what = f"{whose} price, less those stacked in it,"
     reserves = system.reserves
     # Only an award that relieves a line can be worth less than nothing.
@@ -79,9 +83,14 @@ def _in_range(day: Day, stage: Stage, table: str, whose: str, prices: Floats) ->
 
 def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
     """What is short is priced at its penalty, and each reserve on its demand curve."""
-    check, system, times, some = day.check, day.system, (stage.times,), some_mw(day, stage)
-    tables, energy = f"{table} {stage.table}", prices[0]
-    short, long = stage.mw[LOST_LOAD] > some, stage.mw[SURPLUS] < -some
+    check = day.check
+    system = day.system
+    times = (stage.times,)
+    some = some_mw(day, stage)
+    tables = f"{table} {stage.table}"
+    energy = prices[0]
+    short = stage.mw[LOST_LOAD] > some
+    long = stage.mw[SURPLUS] < -some
     if system.grid is None:
         what = "with load lost, the price"
         check.equal(tables, what, energy, system.lost_load_price, times, PRICE, short)
@@ -99,8 +108,12 @@ def _scarcity(day: Day, stage: Stage, table: str, prices: Floats) -> None:
 
 def _curtailment(day: Day, stage: Stage, table: str, price: Floats, available: Floats) -> None:
     """Wind and solar are curtailed only at or below their cost, and run only at or above it."""
-    check, system, axes, some = day.check, day.system, stage.axes, some_mw(day, stage)
-    tables, cost = f"{table} {stage.table} case/resources", system.resource_cost
+    check = day.check
+    system = day.system
+    axes = stage.axes
+    some = some_mw(day, stage)
+    tables = f"{table} {stage.table} case/resources"
+    cost = system.resource_cost
     renewable = system.of_kind("wind", "solar")[:, None]
     curtailed = renewable & (stage.mw < available - some)
     running = renewable & (stage.mw > stage.flex[:, DOWN] + some)
@@ -114,14 +127,20 @@ def _dispatch_margins(day: Day, rt: Stage, price: Floats) -> None:
     The look-ahead is not stored, so this holds only for units that no ramp, stop or energy limit
     can hold back.
     """
-    system, who, some = day.system, day.system.units, some_mw(day, rt)
-    pmin, pmax, mw = system.unit("pmin_mw"), system.unit("pmax_mw"), rt.mw[who]
+    system = day.system
+    who = day.system.units
+    some = some_mw(day, rt)
+    pmin = system.unit("pmin_mw")
+    pmax = system.unit("pmax_mw")
+    mw = rt.mw[who]
     ramp = np.minimum(system.reach("up", rt.hours), system.reach("down", rt.hours))
     edge = np.minimum(*(system.edge_limit(name, rt.hours) for name in ("startup", "shutdown")))
     nimble = rt.on & (ramp >= pmax - pmin) & np.isinf(system.daily_energy_mwh)
     can_fall = nimble & (mw - rt.held[who, DOWN] > pmin + some)
     can_rise = nimble & (mw + rt.held[who, UP] < rt.pmax - some) & (edge >= pmax)
-    tables, what, axes = "rt_prices rt_dispatch", "the RTD price", rt.unit_axes
+    tables = "rt_prices rt_dispatch"
+    what = "the RTD price"
+    axes = rt.unit_axes
     last, following = _marginal_offers(day, rt, some)
     day.check.at_least(tables, f"while it could fall, {what}", price, last, axes, PRICE, can_fall)
     day.check.at_most(

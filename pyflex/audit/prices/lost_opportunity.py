@@ -17,13 +17,16 @@ RULES = pd.Index(["cheapest", "dearest"], name="rule")
 def check_lost_opportunity(room: Room, gains: Floats, costs: Floats) -> None:
     """A unit loses at least the `gains` of moving, and any loss that staying off would avoid. It
     loses no more than it could gain with no ramps between hours, and no minimum times."""
-    day, table = room.day, "lost_opportunity"
-    check, system = day.check, day.system
+    day = room.day
+    table = "lost_opportunity"
+    check = day.check
+    system = day.system
     axes = (system.names[system.sellers], day.hours[:1])
     usd, bound = (day.sheets.grid(table, column, axes)[:, 0] for column in ("usd", "bound_usd"))
     check.at_least(table, "usd", usd, 0, axes[:1], USD)
     check.at_least(table, "bound_usd", bound, usd, axes[:1], USD)
-    who, past = system.units, day.da.past
+    who = system.units
+    past = day.da.past
     revenue = day_ahead_payments(day).total().sum(axis=1)
     loss = (costs.sum(axis=(0, 2)) + day.bids_usd() - revenue)[who]
     loss += day.standby_usd()
@@ -32,14 +35,19 @@ def check_lost_opportunity(room: Room, gains: Floats, costs: Floats) -> None:
     tables = f"{table} da_prices da_schedule da_costs"
     check.at_least(tables, "bound_usd", bound[who], least, (system.names[who],), 10 * USD)
     claims = usd[who] > 0
-    most, rounding = _ceiling(room, claims) + loss, 10 * USD + 1e-6 * np.abs(loss)
+    most = _ceiling(room, claims) + loss
+    rounding = 10 * USD + 1e-6 * np.abs(loss)
     check.at_most(tables, "usd", usd[who], most, (system.names[who],), rounding, claims)
 
 
 def _ceiling(room: Room, which: Flags) -> Floats:
     """The most that some units could earn in a day, at the cost of their cheapest start."""
-    day, system, who = room.day, room.day.system, room.day.system.units
-    offers, da, pmin = day.offers, day.da, system.unit("pmin_mw")
+    day = room.day
+    system = room.day.system
+    who = room.day.system.units
+    offers = day.offers
+    da = day.da
+    pmin = system.unit("pmin_mw")
     running = most_profit(room, room.in_an_hour, which[:, None] & ~da.out)
     running += day.energy_price_at[who] * pmin - offers.cost(pmin) - offers.no_load
     running[da.out] = -np.inf
@@ -49,23 +57,28 @@ def _ceiling(room: Room, which: Flags) -> Floats:
     )
     idle = np.maximum(flex, services.max(axis=2, initial=0)) * system.offline_total()
     start = system.startup_usd[:, :1] + offers.start_fuel
-    on, off = np.where(da.past.on[:, 0] == 0, -np.inf, 0.0), np.zeros(len(pmin))
+    on = np.where(da.past.on[:, 0] == 0, -np.inf, 0.0)
+    off = np.zeros(len(pmin))
     for hour in range(len(day.hours)):
         on, off = np.maximum(on, off - start[:, hour]), np.maximum(on, off)
-        on, off = on + running[:, hour], off + idle[:, hour]
+        on = on + running[:, hour]
+        off = off + idle[:, hour]
     return np.maximum(on, off)
 
 
 def check_other_ties(day: Day) -> None:
     """Each rule buys as much as an optimum may, and the awards' strikes lie between the ends'."""
-    check, system, tables = day.check, day.system, "tie_awards flex_awards"
+    check = day.check
+    system = day.system
+    tables = "tie_awards flex_awards"
     other = day.sheets.grid("tie_awards", "mw", (RULES, system.names, DIRECTIONS, day.hours))
     if not system.design.is_ir:
         check.never("tie_awards", "this product has no such rules", other.any())
         return
     if not day.tables["da_solves"].ties_broken.all():
         return
-    sold, axes = day.da.flex, (RULES, DIRECTIONS, day.hours)
+    sold = day.da.flex
+    axes = (RULES, DIRECTIONS, day.hours)
     bought, (least, most) = other.sum(axis=1), _equally_good_totals(day)
     check.at_least(f"{tables} ir_demand", "the MW bought", bought, least, axes, 10 * HELD)
     check.at_most(f"{tables} ir_demand", "the MW bought", bought, most, axes, 10 * HELD)
@@ -76,8 +89,10 @@ def check_other_ties(day: Day) -> None:
     # Buying a MW more comes before any rule, even at the widest difference between two strikes.
     excused = (2 * np.abs(strike).max() + 1) * np.abs(bought.sum(axis=(1, 2)) - sold.sum())
     rounding = 1 + 1e-6 * (sold * np.abs(strike)).sum() + excused
-    own, ends = (sold * strike).sum(), (other * strike).sum(axis=(1, 2, 3))
-    chosen, what = system.market.ir.ties == RULES, "the sum of awards at their strikes"
+    own = (sold * strike).sum()
+    ends = (other * strike).sum(axis=(1, 2, 3))
+    chosen = system.market.ir.ties == RULES
+    what = "the sum of awards at their strikes"
     check.at_least(tables, what, own, ends, (RULES,), rounding, chosen | (RULES == "cheapest"))
     check.at_most(tables, what, own, ends, (RULES,), rounding, chosen | (RULES == "dearest"))
 

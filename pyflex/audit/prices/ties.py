@@ -71,16 +71,20 @@ def _check_services(day: Day, stage: Stage, limits: Limits) -> None:
 
 def _sizes(room: Room) -> Limits:
     """By [unit, hour, choice]: day-ahead, where the first choices are offer blocks."""
-    day, system, on = room.day, room.day.system, room.day.da.on[..., None]
+    day = room.day
+    system = room.day.system
+    on = room.day.da.on[..., None]
     awards = np.arange(room.most.shape[2]) >= room.blocks
-    size, spare = room.most * on, np.where(awards, room.most - room.chosen, np.inf)
+    size = room.most * on
+    spare = np.where(awards, room.most - room.chosen, np.inf)
     for now, earlier, limit in room.rules:
         left, alone = (
             limit - mw @ now - np.pad(mw @ earlier, ((0, 0), (1, 0)))[:, :-1]
             for mw in (room.chosen, room.chosen * ~awards)
         )
         for weights, ahead in ((now, 0), (earlier, 1)):
-            hours, some = slice(on.shape[1] - ahead), weights != 0
+            hours = slice(on.shape[1] - ahead)
+            some = weights != 0
             spare[:, hours, some] = np.minimum(spare[:, hours, some], left[:, ahead:, None])
             some &= awards
             reach = alone[:, ahead:, None] / weights[some]
@@ -88,7 +92,8 @@ def _sizes(room: Room) -> Limits:
 
     # Standby is a binary, so what is sold under it has no rule for ties.
     reach = day.da.offline_room(system)[..., None]
-    idle, held = np.zeros(size.shape), room.held
+    idle = np.zeros(size.shape)
+    held = room.held
     idle[..., room.blocks + 2 :] = np.minimum(system.offline_limits()[:, None], reach)
     unused = np.minimum(idle - held, reach - held.sum(axis=2, keepdims=True))
     return Limits(np.where(on, size, idle), np.where(on, spare, unused))
@@ -97,7 +102,8 @@ def _sizes(room: Room) -> Limits:
 def _check(day: Day, stage: Stage, table: str, what: str, *arrays: Floats) -> None:
     """Sizes, spare MW, MW and prices, by [seller, time]. Those of output are by block too."""
     size, spare, mw, price = map(np.atleast_3d, arrays)
-    cells, free = size > SPARE_MW, spare > SPARE_MW
+    cells = size > SPARE_MW
+    free = spare > SPARE_MW
     seller, time, _ = np.nonzero(cells)
     equal = np.unique(price[cells].round(9), return_inverse=True)[1]
     rows = pd.DataFrame({"size": size[cells], "mw": mw[cells], "free": free[cells]})
@@ -108,7 +114,8 @@ def _check(day: Day, stage: Stage, table: str, what: str, *arrays: Floats) -> No
     wrong = np.flatnonzero(excess > SHARED_MW + SHARE * rows["size"])
     place = tuple(rows.index.get_level_values(level)[wrong] for level in (0, 1))
     stored, expected = np.zeros((2, *size.shape[:2]))
-    stored[place], expected[place] = rows.mw.to_numpy()[wrong], due[wrong]
+    stored[place] = rows.mw.to_numpy()[wrong]
+    expected[place] = due[wrong]
     what = f"as its share among equal offers, its {what}"
     day.check.equal(table, what, stored, expected, (day.system.names[: len(size)], stage.times))
 
@@ -117,7 +124,8 @@ def _uncongested(day: Day) -> Flags:
     """By hour. Where a line is full, equal offers at two buses cannot trade places."""
     if not day.buses:
         return np.ones(len(day.hours), dtype=bool)
-    grid, flows = day.system.grid, day.tables["da_flows"]
+    grid = day.system.grid
+    flows = day.tables["da_flows"]
     assert grid is not None
     branches = sparse.vstack([abs(grid.ends), abs(grid.link_ends)])
     if connected_components(branches.T @ branches)[0] > 1:

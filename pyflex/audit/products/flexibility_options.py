@@ -58,22 +58,23 @@ class OptionsDay(Day):
         return super().option_margins() - self.expected_mwh * self.offers.strike[:, :, None]
 
     def buyers_gain(self) -> float:
-        rules, tier = self.system.market.fo, self.tiers.to_numpy()[:, None]
+        rules = self.system.market.fo
+        tier = self.tiers.to_numpy()[:, None]
         own = self.expected_mwh * np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
         who = self.uncertain
         price = self.option_price_at[who]
         side = rules.volume_penalty * np.array([tier, len(tier) + 1 - tier]) + 0 * price
         side[:, UP] -= self.energy_dual_at[who, None]
-        costs, mw = (
-            np.array([side + price, side + own]),
-            np.array([self.bought[who], self.hedged[who]]),
-        )
+        costs = np.array([side + price, side + own])
+        mw = np.array([self.bought[who], self.hedged[who]])
         best = costs.min(axis=(0, 2))[:, None]
         return float((mw * (costs - best - PRICE).clip(min=0)).sum())
 
     def expected_cost_term(self) -> float:
         """The expected real-time cost of everybody's position."""
-        system, rules, mwh = self.system, self.system.market.fo, self.expected_mwh
+        system = self.system
+        rules = self.system.market.fo
+        mwh = self.expected_mwh
         scarcity = np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
         total = (mwh * self.offers.strike[:, :, None] * self.sold).sum()
         total -= (mwh * system.resource_cost[..., None, None] * (self.bought + self.hedged)).sum()
@@ -100,7 +101,8 @@ class OptionsDay(Day):
     def _premiums(self) -> Floats:
         """A buyer pays its share of what the tier's premiums would be at its own price."""
         delivery = self.expected_mwh * self.offers.strike[:, :, None] * self.sold
-        usd, who = self.option_price_at * self.sold - delivery, self.uncertain
+        usd = self.option_price_at * self.sold - delivery
+        who = self.uncertain
         premiums = self.option_price_at[who] * self.sold.sum(axis=0) - delivery.sum(axis=0)
         usd[who] -= ratio(self.bought[who], self.bought.sum(axis=0)) * premiums
         return usd.sum(axis=2)
@@ -116,7 +118,8 @@ class OptionsDay(Day):
     def basis_risk(self, rt: Stage) -> Floats:
         (share, claims), sellers = _exercise(self), self.sold.any(axis=(1, 2, 3))
         exercised = share * by_quarter(self.sold[sellers])
-        strikes, paid = by_quarter(self.offers.strike[sellers]), _payoff_per_mwh(self)[sellers]
+        strikes = by_quarter(self.offers.strike[sellers])
+        paid = _payoff_per_mwh(self)[sellers]
         usd = np.zeros(rt.flex.shape)
         for buyer, claim in zip(np.flatnonzero(self.uncertain), claims, strict=True):
             more = np.maximum(SIGN * (self.rt_price_at[buyer] - strikes), 0) - paid
@@ -143,11 +146,14 @@ def check_levels(day: Day, net_load: NetLoad) -> None:
     check.equal("da_levels", "the percentile", stored, percentiles * uncertain, axes)
     widths = (system.names, OptionsDay.tiers_of(system), day.hours)
     check.at_least("da_levels", "the tier's width", np.diff(levels, axis=1), 0, widths)
-    tables, median = "da_levels da_forecast", day.forecast[:, None]
-    low, high = uncertain & (percentiles <= 50), uncertain & (percentiles >= 50)
+    tables = "da_levels da_forecast"
+    median = day.forecast[:, None]
+    low = uncertain & (percentiles <= 50)
+    high = uncertain & (percentiles >= 50)
     check.at_most(tables, "a level up to the median", levels, median, axes, where=low)
     check.at_least(tables, "a level from the median up", levels, median, axes, where=high)
-    tables, fixed = "net_load_forecast da_levels", day.forecast[system.of_kind("fixed")]
+    tables = "net_load_forecast da_levels"
+    fixed = day.forecast[system.of_kind("fixed")]
     for level, q in enumerate(100 - percentiles[:, 0]):
         mw = -levels[:, level].sum(axis=0) - fixed.sum(axis=0)
         stored = np.clip(mw, *net_load.bounds(q))
@@ -163,28 +169,32 @@ def levels_of(day: Day) -> tuple[Floats, Axes]:
 
 def _options(day: OptionsDay) -> None:
     """Each tier clears, and takes each buyer from its schedule to any of its levels."""
-    check, system = day.check, day.system
+    check = day.check
+    system = day.system
     axes = (DIRECTIONS, day.tiers, day.hours)
-    sold, bought = day.sold.sum(axis=0), day.bought.sum(axis=0)
+    sold = day.sold.sum(axis=0)
+    bought = day.bought.sum(axis=0)
     check.equal("flex_awards", "what the tier sold", sold, bought, axes, HELD)
     covered = day.bought + day.hedged
     axes = (system.names, day.tiers, day.hours)
     what = "the cover of the tier, up and down,"
     check.equal("flex_awards da_levels", what, covered.sum(axis=1), day.widths, axes)
     schedule = day.levels[:, 0] + covered[:, UP].sum(axis=1) - day.spill
-    tables, buyers = "da_schedule flex_awards da_levels da_spill", day.uncertain[:, None]
+    tables = "da_schedule flex_awards da_levels da_spill"
+    buyers = day.uncertain[:, None]
     check.equal(tables, "the buyer's schedule", day.da.mw, schedule, day.da.axes, where=buyers)
 
 
 def _self_hedging(day: OptionsDay) -> None:
     """Buyers buy a tier only up to the expected cost of hedging it themselves."""
-    check, rules, who = day.check, day.system.market.fo, day.uncertain
+    check = day.check
+    rules = day.system.market.fo
+    who = day.uncertain
     scarcity = np.array([rules.scarcity_up, rules.scarcity_down])[:, None, None]
-    own_cost, price = day.expected_mwh * scarcity, day.option_price_at[who]
-    tables, axes = (
-        _priced(day, "flex_awards"),
-        (day.system.names[who], DIRECTIONS, day.tiers, day.hours),
-    )
+    own_cost = day.expected_mwh * scarcity
+    price = day.option_price_at[who]
+    tables = _priced(day, "flex_awards")
+    axes = (day.system.names[who], DIRECTIONS, day.tiers, day.hours)
     if day.own_prices or not day.buses:  # another LP may have the tier bought at other buses
         what = "the price of a tier that is bought"
         check.at_most(tables, what, price, own_cost, axes, PRICE, _holders(day.bought[who]))
@@ -208,24 +218,33 @@ def _priced(day: Day, table: str) -> str:
 
 def _positions(day: OptionsDay, cover_price: Floats) -> None:
     """No buyer would rather move its schedule, given the cheaper of buying and self-hedging."""
-    check, rules, who = day.check, day.system.market.fo, day.uncertain
-    tier, levels = day.tiers.to_numpy()[:, None], len(day.tiers) + 1
+    check = day.check
+    rules = day.system.market.fo
+    who = day.uncertain
+    tier = day.tiers.to_numpy()[:, None]
+    levels = len(day.tiers) + 1
     volume = rules.volume_penalty * (tier - (levels - tier))
     worth = cover_price[:, UP] - cover_price[:, DOWN] + volume
     up, down = _holders(day.bought[who] + day.hedged[who]).swapaxes(0, 1)
-    tables, axes = _priced(day, "flex_awards"), (day.system.names[who], day.tiers, day.hours)
-    what, price = "with the tier covered {}ward, the energy price", day.energy_dual_at[who, None]
+    tables = _priced(day, "flex_awards")
+    axes = (day.system.names[who], day.tiers, day.hours)
+    what = "with the tier covered {}ward, the energy price"
+    price = day.energy_dual_at[who, None]
     check.at_least(tables, what.format("up"), price, worth, axes, PRICE, up)
     check.at_most(tables, what.format("down"), price, worth, axes, PRICE, down)
 
 
 def _spills(day: OptionsDay) -> None:
-    check, rules, axes = day.check, day.system.market.fo, day.da.axes
+    check = day.check
+    rules = day.system.market.fo
+    axes = day.da.axes
     worth = rules.scarcity_down - rules.volume_penalty * (len(day.tiers) + 1)
     could_spill = day.system.of_kind("wind", "solar")[:, None] & (
         day.levels[:, 0] > day.spill + HELD
     )
-    tables, what, price = _priced(day, "da_spill"), "the energy price", day.energy_dual_at
+    tables = _priced(day, "da_spill")
+    what = "the energy price"
+    price = day.energy_dual_at
     check.at_most(tables, f"with a spill, {what}", price, worth, axes, PRICE, day.spill > HELD)
     check.at_least(tables, f"with more to spill, {what}", price, worth, axes, PRICE, could_spill)
 
@@ -242,14 +261,16 @@ def _exercise(day: OptionsDay) -> tuple[Floats, Floats]:
     [buyer, direction, tier, time].
     """
     buyers = day.uncertain
-    held, levels = by_quarter(day.bought[buyers]), by_quarter(day.levels[buyers])
+    held = by_quarter(day.bought[buyers])
+    levels = by_quarter(day.levels[buyers])
     accounts = [held, levels, day.actuals[buyers, None]]
     joint = day.system.market.fo.trigger == "joint"
     if joint:
         accounts = [values.sum(axis=0, keepdims=True) for values in accounts]
     holding, level, actual = accounts
     need = np.empty(holding.shape)
-    need[:, UP], need[:, DOWN] = level[:, 1:] - actual, actual - level[:, :-1]
+    need[:, UP] = level[:, 1:] - actual
+    need[:, DOWN] = actual - level[:, :-1]
     called = np.minimum(holding, np.maximum(need, 0))
     claims = held if joint else called
     return ratio(called.sum(axis=0), held.sum(axis=0)), ratio(claims, claims.sum(axis=0))

@@ -21,7 +21,8 @@ class Buses:
         self, sheets: Sheets, grid: Grid, stage: str, times: pd.Index, load: Floats, mean: Floats
     ) -> None:
         """`load` is what each participant that is a load withdraws."""
-        axes, table = (grid.buses, times), f"{stage}_bus_prices"
+        axes = (grid.buses, times)
+        table = f"{stage}_bus_prices"
         self.mean = mean
         self.shed = sheets.grid(f"{stage}_shed", "mw", axes)
         self.dumped = sheets.grid(f"{stage}_dumped", "mw", axes)

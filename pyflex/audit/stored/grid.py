@@ -43,12 +43,15 @@ class Grid:
         rules: Mapping[str, Any],
         overload_price: float,
     ) -> None:
-        lines, links, shares = case["lines"], case["links"], case["shares"]
+        lines = case["lines"]
+        links = case["links"]
+        shares = case["shares"]
         self.shared_overloads = bool(rules["shared_overloads"])
         self.buses = pd.Index(list(case["buses"].bus), name="bus")
         self.lines = pd.Index(list(lines.line), name="line")
         self.links = pd.Index(list(links.line), name="line")
-        self.ends, self.link_ends = self._ends(lines), self._ends(links)
+        self.ends = self._ends(lines)
+        self.link_ends = self._ends(links)
         places = _places(self.buses, shares.bus), _places(names, shares.participant)
         self.shares = sparse.csr_array(
             (shares.share.to_numpy(dtype=float), places), shape=(len(self.buses), len(names))
@@ -129,7 +132,8 @@ class Grid:
         """Some outages, and the change by [line, outage] for each MW that the lost line carried."""
         for first in range(0, len(outages), OUTAGES_AT_ONCE):
             lost = outages[first : first + OUTAGES_AT_ONCE]
-            moved, itself = self.driven(self.ends[lost].toarray().T), (lost, np.arange(len(lost)))
+            moved = self.driven(self.ends[lost].toarray().T)
+            itself = (lost, np.arange(len(lost)))
             around = 1 - moved[itself]
             if (splits := np.abs(around) < 1e-10).any():
                 line = self.lines[lost[splits][0]]

@@ -22,12 +22,14 @@ class Offers:
     """
 
     def __init__(self, system: System, hours: pd.DatetimeIndex, strike_markup: float) -> None:
-        self.system, self.hours = system, hours
+        self.system = system
+        self.hours = hours
         fuel = self._fuel_prices()
         self.top, usd, heat_rate = self._curves()
         self.price = usd + heat_rate * fuel[:, None]
         self.foot = np.pad(self.top, ((0, 0), (1, 0), (0, 0)))[:, :-1]
-        self.no_load, self.start_fuel = system.unit("no_load_usd_per_h") + 0 * fuel, 0 * fuel
+        self.no_load = system.unit("no_load_usd_per_h") + 0 * fuel
+        self.start_fuel = 0 * fuel
         if "fuel_prices" in system.case:
             self.no_load += system.unit("no_load_mmbtu_per_h") * fuel
             self.start_fuel += system.unit("startup_mmbtu") * fuel.clip(min=0)
@@ -49,7 +51,8 @@ class Offers:
 
     def unsaved_by_a_stop(self) -> Floats:
         """Dollars an hour by which the downward strike overrates the cheap blocks below Pmin."""
-        pmin, strike = self.system.unit("pmin_mw"), self.strike[self.system.units, DOWN]
+        pmin = self.system.unit("pmin_mw")
+        strike = self.strike[self.system.units, DOWN]
         return np.maximum(pmin * np.minimum(strike, self.lowest) - self.cost(pmin), 0)
 
     def _fuel_prices(self) -> Floats:
@@ -63,7 +66,8 @@ class Offers:
 
     def _curves(self) -> Floats:
         """The blocks' ends, prices and heat rates."""
-        system, rows = self.system, self.system.case["offers"]
+        system = self.system
+        rows = self.system.case["offers"]
         columns = ("up_to_mw", "price_usd_per_mwh", HEAT_RATE)
         rows = rows if HEAT_RATE in rows else rows.assign(**{HEAT_RATE: 0.0})
         if "time" not in rows:
@@ -86,9 +90,11 @@ class Offers:
         system = self.system
         stated = system.by_direction("strike_{}_usd_per_mwh")
         default = np.zeros((len(stated), 2, len(self.hours)))
-        default[system.units, UP], default[system.units, DOWN] = self.price.max(axis=1), self.lowest
+        default[system.units, UP] = self.price.max(axis=1)
+        default[system.units, DOWN] = self.lowest
         if np.isnan(stated[system.storage]).any():
-            median, efficiency = self._median_price(), system.store("round_trip_efficiency")
+            median = self._median_price()
+            efficiency = system.store("round_trip_efficiency")
             default[system.storage, UP] = median / efficiency + system.cycling_price("discharge")
             default[system.storage, DOWN] = median * efficiency - system.cycling_price("charge")
         widening = markup * SIGN
@@ -100,14 +106,16 @@ class Offers:
 
     def _median_price(self) -> Floats:
         cells = (-1, len(self.hours))
-        prices, widths = self.price.reshape(cells), (self.top - self.foot).reshape(cells)
+        prices = self.price.reshape(cells)
+        widths = (self.top - self.foot).reshape(cells)
         return np.quantile(prices, 0.5, axis=0, weights=widths, method="inverted_cdf").clip(min=0)
 
 
 def check_offers(check: Checks, offers: Offers) -> None:
     """Each curve in force rises, and ends at Pmax."""
     system = offers.system
-    axes, pmax = (system.names[system.units], offers.hours), system.unit("pmax_mw")
+    axes = (system.names[system.units], offers.hours)
+    pmax = system.unit("pmax_mw")
     check.equal("case/offers case/units", "the offers' end", offers.top[:, -1], pmax, axes)
     for what, values in (("blocks", offers.top), ("prices", offers.price)):
         check.never(

@@ -36,7 +36,8 @@ class Sheets:
                 place = ", ".join(label(axis.name, row[axis.name]) for axis in axes)
                 self.check.report(table, f"this row {problem}{others(int(broken.sum()))}", place)
         shape = tuple(len(axis) for axis in axes)
-        keep, size = ~stray & ~blank, int(np.prod(shape))
+        keep = ~stray & ~blank
+        size = int(np.prod(shape))
         cells = np.ravel_multi_index(tuple(places[:, keep]), shape) if size else places[0, :0]
         count = np.bincount(cells, minlength=size).reshape(shape)
         self.check.never(table, "this row is repeated", count > 1, axes)

@@ -45,7 +45,9 @@ class System:
         )
         self.surplus_price = firm_price or summary.get("surplus_price", market.surplus_price)
 
-        units, storage, resources = case["units"], case["storage"], case["resources"]
+        units = case["units"]
+        storage = case["storage"]
+        resources = case["resources"]
         bidders = _bidders(case)
         members = [*units.unit, *storage.unit, *resources.resource, *bidders]
         self.names = pd.Index([*members, "lost_load", "surplus", "operator"], name="participant")
@@ -206,7 +208,8 @@ def _bidders(case: Mapping[str, pd.DataFrame]) -> dict[str, str]:
 def check_case(check: Checks, system: System) -> None:
     """The stored case agrees with itself."""
     if system.grid is not None:
-        total, placed = system.grid.shares.sum(axis=0)[:LOST_LOAD], [system.names[:LOST_LOAD]]
+        total = system.grid.shares.sum(axis=0)[:LOST_LOAD]
+        placed = [system.names[:LOST_LOAD]]
         check.equal("case/shares", "the sum of its shares", total, 1, placed, 1e-6)
     axes = [system.names[system.units]]
     pmax = system.unit("pmax_mw")
