@@ -37,7 +37,7 @@ MISTAKES = [
     (checks.indexes_by_axis, "families/buyers", "spill[b, t]", "spill[b]", "spill[b] is over"),
     (checks.indexes_by_axis, "families/balance", "for e in E", "for e in G", "another axis"),
     (checks.shares_what_it_declares, "formulation", "    spill::", "    spilt::", "no field spill"),
-    (checks.shares_what_it_declares, "variables", "l, spill[", "l, on[", "two containers"),
+    (checks.shares_what_it_declares, "variables", "l, output[", "l, on[", "two containers"),
     (
         checks.has_the_same_families,
         "formulate",
