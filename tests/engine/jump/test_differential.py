@@ -42,7 +42,7 @@ class Both:
             answer, basis = engine.solve(tables, own)
             solutions.append(Solution.from_arrow(answer, problem.sizes))
             bases.append(basis)
-        options = problem.options
+        options = problem.solver_options
         kind = "bound" if options.priced else "LP" if options.relax else "MILP"
         self.seen[kind] += 1
         self.seen["warm"] += bool(warm and warm.bases)
@@ -59,7 +59,7 @@ class Both:
         rounding = 1e-3 + 1e-7 * abs(one.objective_usd)
         assert one.bound_usd <= other.objective_usd + rounding
         assert other.bound_usd <= one.objective_usd + rounding
-        options = problem.options
+        options = problem.solver_options
         if not options.root_only:
             gap = 0 if options.relax else options.gap_usd + options.gap_share * one.objective_usd
             assert other.objective_usd - other.bound_usd <= abs(gap) + rounding
@@ -108,7 +108,7 @@ def of_stage(stage, seed):
         c: np.minimum(getattr(units, c), room) for c in ("initial_high_mw", "initial_low_mw")
     }
     problem = problem.edit("units", **initial)
-    hourly = problem.edit("options", period_hours=1.0, relax=False)
+    hourly = problem.edit("options", period_hours=1.0).edit("solver_options", relax=False)
     if stage == "fo":
         return without(hourly.edit("options", standby=True), "supply")
     if stage == "ir":
