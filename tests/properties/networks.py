@@ -52,7 +52,14 @@ def on_grid(case, seed, buses=5, rating=0.5, shuffled=False, islands=1):
         lines, links = _turned(lines).sample(frac=1, random_state=seed), _turned(links)[::-1]
         lines = lines.assign(phase_shift_deg=-lines.phase_shift_deg)
         links = links.assign(min_mw=-links.max_mw, max_mw=-links.min_mw)
+    bidders = {}
+    if case.bids is not None:
+        homes = {name: rng.choice(names) for name in case.bids.bidder.unique()}
+        bidders["bids"] = case.bids.assign(bus=case.bids.bidder.map(homes))
+    if case.traders is not None:
+        bidders["traders"] = case.traders.reset_index()
     stand_in = make_case(
+        **bidders,
         units=units,
         storage=stores if len(stores) else None,
         resources=case.resources[["kind"]].reset_index(),

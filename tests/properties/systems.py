@@ -40,7 +40,11 @@ def random_market(seed, fo=(), rt=(), **others):
     )
 
 
-def random_case(seed, hours=5, units=5, storage=False, actuals=False, through_time=False):
+def random_case(*args, **options):
+    return make_case(**random_tables(*args, **options))
+
+
+def random_tables(seed, hours=5, units=5, storage=False, actuals=False, through_time=False):
     rng = np.random.default_rng(seed)
     fleet, offers, startups = _fleet(rng, units)
     if seed % 3 == 2:
@@ -76,7 +80,7 @@ def random_case(seed, hours=5, units=5, storage=False, actuals=False, through_ti
     tables = {"units": fleet, "offers": offers}
     if through_time:
         tables = _through_time(np.random.default_rng([seed, 2]), fleet, offers, times, storage)
-    return make_case(
+    return dict(
         name="random",
         **tables,
         startups=startups,
