@@ -39,11 +39,13 @@ Main settings
                 with system.path
   study         quick (default), paper, resolve; study.start, study.days, study.weeks,
                 study.replays, study.budget_min
-  products      a list of ir, fo, ir_matched, none, perfect; default [ir,fo]
+  products      a list of ir, fo, caiso_ir, isone_options, ercot_drrs, ir_matched, perfect and
+                none (the status quo); default [ir,fo]
   define        products of your own, to list there too: define.NAME.like=ir with
                 define.NAME.market.ir.up_prices=[...], or define.NAME.reserves in a config file
-  design        paper (default), matched (IR valued as FO is), flat_ir (CAISO's flat $55/MW),
-                fo_each (a trigger for each buyer)
+  design        operator (default), paper (no reliability commitment and no virtual bids),
+                matched (IR valued as FO is), flat_ir (a flat $55/MW), fo_each (a trigger for
+                each buyer); or several: design=[paper,matched]
   market        market.pricing=commitment, fixed, fast_start or relaxed; market.ir.ties;
                 market.net_load=paired or joint; market.network=auto, none, base or n-1
   engine        highs (default), jump

@@ -10,6 +10,7 @@ MONEY = ",.0f"
 _COSTS = [
     ("Day-ahead cost, $", "da_cost_usd", MONEY),
     ("Real-time cost, $", "rt_cost_usd", MONEY),
+    ("  of which reliability commitment, $", "ruc_cost_usd", MONEY),
     ("Real-time penalties, $", "rt_penalty_usd", MONEY),
     ("System cost, $", "system_cost_usd", MONEY),
     ("Out-of-sample real-time cost, $", "out_of_sample_cost_usd", MONEY),
@@ -27,6 +28,12 @@ _OUTCOMES = [
     ("Mean day-ahead price, $/MWh", "da_price_mean", ",.2f"),
     ("Mean real-time price, $/MWh", "rt_price_mean", ",.2f"),
     ("Unserved in real time, MWh", "rt_lost_load_mwh", ",.1f"),
+    ("Curtailed, MWh", "curtailed_mwh", ",.1f"),
+]
+# These are shown only where a case has what they measure.
+_IF_ANY = [
+    ("Virtual bids' profit, $", "virtual_profit_usd", MONEY),
+    ("CO2, t", "co2_t", ",.0f"),
 ]
 _SOLVES = [
     ("Day-ahead objective, $", "da_objective_usd", MONEY),
@@ -46,14 +53,15 @@ def show_summary(results: Results) -> None:
     if results.has("study/replays"):
         span += " as they happened"
     system = summary["system"] + (" (synthetic data)" if summary["synthetic"] else "")
-    unrun = ("rt_", "system_") if summary["task"] == "clear" else ()
+    unrun = ("rt_", "ruc_", "system_") if summary["task"] == "clear" else ()
+    measured = [row for row in _IF_ANY if any(totals.get(row[1]) for totals in products)]
     table = [
         [
             [label, *(figure(totals[key], form) for totals in products)]
             for label, key, form in rows
             if all(key in totals for totals in products) and not any(part in key for part in unrun)
         ]
-        for rows in (_COSTS, _SETTLEMENTS, _OUTCOMES, _SOLVES)
+        for rows in (_COSTS, _SETTLEMENTS, _OUTCOMES + measured, _SOLVES)
     ]
     if is_annual(results) or results.has("study/replays"):
         table.append([_reported_cost(results)])

@@ -18,6 +18,7 @@ from pyflex.validation import flatten
 
 # These say where the work was done, and nothing about its results.
 _ELSEWHERE = ("out", "workers", "executor.", "tune.", "sensitivity.")
+_NO_ARBITRAGE = "No virtual bids bring day-ahead and real-time prices together."
 _PRICING = {
     "commitment": "its commitments fixed and FO's standby relaxed",
     "fixed": "its commitments and FO's standby fixed",
@@ -91,11 +92,16 @@ def assumptions(results: Results) -> list[str]:
         released = "all that the product reserved"
         if holds:
             released += ", but for its held reserves,"
+        points.append(by_market(results, _reliability))
         points.append(
             f"In real time {released} is released and every unit may move. "
             + by_market(results, _real_time_offers)
         )
         points.append(by_market(results, _real_time))
+    has_virtual_bids = results.has("case/traders") or (
+        results.has("case/bids") and results.case_table("bids").virtual.any()
+    )
+    points.append(by_market(results, _virtual_bids) if has_virtual_bids else _NO_ARBITRAGE)
     if results.has("case/outages"):
         points.append(
             "Day-ahead knows planned outages, and forced ones from the day after they start. Real "
@@ -115,16 +121,32 @@ def _pricing(market: Market) -> str:
 
 def _real_time_offers(market: Market) -> str:
     if market.rt.offers == "curve":
-        return "A unit is offered and costed on its own offer curve."
+        return "A unit is offered and costed on its own offer curve, unless it states its strikes."
     return "A unit moves upward at its upward strike, and downward at its downward strike."
+
+
+def _reliability(market: Market) -> str:
+    if not market.reliability.enabled:
+        return "No reliability unit commitment follows the day-ahead market."
+    return (
+        "A reliability unit commitment (RUC) follows the day-ahead market. It adds slow units "
+        f"until they cover percentile {market.reliability.percentile:g} of net load."
+    )
+
+
+def _virtual_bids(market: Market) -> str:
+    if not market.virtuals:
+        return _NO_ARBITRAGE
+    return "Virtual bids clear day-ahead, and are reversed at the real-time price."
 
 
 def _real_time(market: Market) -> str:
     rt = market.rt
     sight = "the actuals" if rt.foresight == "perfect" else "the latest error persist"
     stage = "commitment's" if rt.settlement_price == "rtc" else "dispatch's"
+    units = "Fast units" if market.sequence == "paper" else "Units that can start in time"
     return (
-        f"Fast units are committed every {rt.commit_every_min} minutes for the next "
+        f"{units} are committed every {rt.commit_every_min} minutes for the next "
         f"{rt.commit_window_min}. Each window sees {sight}, and energy settles at the {stage} "
         "price."
     )

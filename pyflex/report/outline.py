@@ -184,7 +184,7 @@ SELLERS = [
     Item(
         "up_supplier_mix",
         "Who sells upward flexibility",
-        "By upward strike. A slow unit can only be committed day-ahead.",
+        "By upward strike. A slow unit takes over an hour to start, or has long minimum times.",
         flexibility.supplier_mix,
     ),
     Item(
