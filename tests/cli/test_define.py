@@ -69,7 +69,7 @@ def test_the_pages_overrides_set_what_they_name():
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*the gap leaves day-ahead prices open")
 def test_the_pages_python_runs(capsys):
-    (program,) = examples("python")
+    program = examples("python")[0]
     exec(program)
     assert "ramp_up" in capsys.readouterr().out
 

@@ -61,6 +61,8 @@ def stored(tmp_path_factory):
 
 def test_the_example_refunds_the_hours_of_a_trip(stored):
     assert totals(pyflex.Results(stored)) == approx(REFUNDED)
+    page = (EXAMPLE.parents[1] / "docs/products.md").read_text(encoding="utf-8")
+    assert EXAMPLE.read_text().partition("\n\n")[2] in page
 
 
 def test_the_audit_says_what_it_could_not_recompute(stored, capsys):
