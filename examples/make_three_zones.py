@@ -25,11 +25,11 @@ TIMES = pd.date_range(DAYS[0], periods=96 * len(DAYS), freq="15min", name="time"
 ELAPSED_H = (np.arange(len(TIMES)) + 0.5) / 4
 CLOCK_H = ELAPSED_H % 24
 
-# How hot each day is forecast to be, from 0 for mild to 1 for the top of the heat wave.
+# How hot each day is forecast to be, from 0 for mild to 1 for the hottest that the system sees.
 HEAT = np.array(
     [
         *(0.35, 0.45, 0.40, 0.30, 0.20, 0.10, 0.05),
-        *(0.30, 0.65, 0.92, 1.00, 0.88, 0.70, 0.45),
+        *(0.30, 0.65, 0.92, 0.96, 0.88, 0.70, 0.45),
         *(0.30, 0.15, 0.10, 0.20, 0.25, 0.10, 0.00),
         *(0.20, 0.50, 0.80, 0.60, 0.25, 0.05, 0.00),
     ]
@@ -128,7 +128,7 @@ unit,start,end,available_mw,forced
 valley_cc_2,2030-09-16 00:00,2030-09-23 00:00,,no
 harbour_steam_2,2030-09-21 00:00,2030-09-30 00:00,,no
 mesa_cc_2,2030-09-05 16:15,2030-09-06 06:00,,yes
-bay_cc_2,2030-09-11 14:30,2030-09-13 12:00,200,yes
+bay_cc_2,2030-09-11 14:30,2030-09-12 09:00,200,yes
 mesa_cc_1,2030-09-25 17:15,2030-09-26 09:00,,yes
 """,
 }

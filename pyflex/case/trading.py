@@ -3,7 +3,7 @@
 import pandas as pd
 
 from pyflex.case.buses import plain
-from pyflex.case.conform import conform
+from pyflex.case.conform import conform, keyword
 from pyflex.case.held import at_time
 from pyflex.case.problems import Problems
 from pyflex.case.schema import BIDS, TRADERS
@@ -15,6 +15,7 @@ VIRTUAL = "virtual"
 def complete_bids(given: pd.DataFrame | None, problems: Problems) -> pd.DataFrame:
     """The rows in the order that `Case.bids` has. The index is still the file's row."""
     rows = conform(given, BIDS, problems).dropna(subset=["bidder", "side", "mw", PRICE])
+    _check_spellings(rows.bidder.drop_duplicates(), problems)
     rows["bus"] = _one_for_each_bidder(rows, plain(rows.bus).mask(rows.bus == ""), problems)
     rows["bus"] = rows.bus.fillna("")
     rows[VIRTUAL] = _one_for_each_bidder(rows, rows.virtual, problems)
@@ -55,6 +56,19 @@ def most_supply_mw(bids: pd.DataFrame) -> float:
     supply = bids[(bids.side == "supply") & ~bids.virtual]
     by_set = supply.groupby(["bidder", "time"], dropna=False).mw.sum()
     return float(by_set.groupby("bidder").max().sum())
+
+
+def _check_spellings(names: pd.Series, problems: Problems) -> None:
+    """A slip in one row would make a second bidder, whose block no later row replaces."""
+    first = names.groupby(names.map(keyword)).transform("first")
+    problems.rows(
+        "bids",
+        pd.DataFrame({"own": names, "other": first}),
+        names != first,
+        "bidder",
+        lambda r: f"{r.own} may or may not be the bidder {r.other}",
+        "spell them alike, or give them names that differ more",
+    )
 
 
 def _one_for_each_bidder(rows: pd.DataFrame, cells: pd.Series, problems: Problems) -> pd.Series:

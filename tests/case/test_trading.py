@@ -73,6 +73,7 @@ def test_hourly_blocks_are_those_of_the_hour_in_any_order_of_rows(seed):
         ("t,supply,5,30,yes,, | t,supply,5,31,no,,", "row 1, column virtual: t has another"),
         ("t,supply,5,30,,,n | t,supply,5,31,,,s", "row 1, column bus: t has another"),
         ("t,supply,5,30,,, | t,supply,5,30,,,", "row 1.*duplicate row"),
+        ("t,supply,5,30,,,n | T,supply,5,31,,,n", "row 1.*T may or may not be the bidder t"),
         ("A,supply,5,30,,,n", "A is a duplicate name"),
         ("operator,supply,5,30,,,n", "reserved"),
         ("t,supply,5,30,,,", "t has no bus"),
