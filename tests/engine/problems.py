@@ -5,6 +5,7 @@ from unittest.mock import patch
 import pandas as pd
 
 from pyflex.engine import load_engine, search
+from pyflex.engine.request import Request
 from pyflex.forecast.outlook import make_outlook
 from pyflex.markets.day_ahead import clear_day
 from pyflex.markets.real_time import operate_day
@@ -32,4 +33,4 @@ def day_ahead_problem(case, product):
         try:
             simulate_day(case, product, load_engine("highs"), 0.0)
         except Enough:
-            return solve.call_args.args[0]
+            return Request.of(solve.call_args.args[0])

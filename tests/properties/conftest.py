@@ -21,7 +21,7 @@ def as_a_huge_fleet(as_a_large_fleet, monkeypatch):
 
 
 @pytest.fixture
-def in_spans(as_a_large_fleet, monkeypatch):
+def in_blocks(as_a_large_fleet, monkeypatch):
     """Make it also solve its LPs two hours at a time. Returns the problems that it so solved."""
     monkeypatch.setattr(thresholds, "BLOCK_HOURS", 2)
     monkeypatch.setattr(thresholds, "SPARE_IN_BLOCKS", 0.2)

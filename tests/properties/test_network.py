@@ -67,14 +67,14 @@ def test_and_by_its_route_for_huge_fleets(seed, as_a_huge_fleet):
 
 
 @pytest.mark.parametrize("seed", (10, 11))
-def test_spans_lead_to_a_schedule_and_a_bound_that_agree_with_plain(seed, in_spans):
+def test_blocks_of_time_lead_to_a_schedule_and_a_bound_that_agree_with_plain(seed, in_blocks):
     case = random_case(seed, hours=7, units=5, storage=seed % 3 > 0, through_time=seed % 4 > 1)
     problem = on_grid(case, seed), PRODUCTS[seed % 2], nodal_market(seed)
     fast, plain = (
         simulate(*problem, Solver(strategy=strategy, gap=0.01)).table("da_solves").iloc[0]
         for strategy in ("fast", "plain")
     )
-    assert in_spans and fast.gap_met
+    assert in_blocks and fast.gap_met
     assert max(fast.bound_usd, plain.bound_usd) <= min(fast.objective_usd, plain.objective_usd) + 1
 
 

@@ -37,8 +37,9 @@ def dispatches():
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize("error", [0.0, 0.3, 1.0])
-def test_resting_units_lose_nothing_however_wrong_the_guess(dispatches, error, monkeypatch):
+def test_units_left_out_lose_nothing_however_wrong_the_guess(dispatches, error, monkeypatch):
     monkeypatch.setattr(thresholds, "LEAST_FOR_WORKING_SET", 2)
     draw, resting, recalled = np.random.default_rng(0).uniform, 0, 0
     for problem in dispatches:

@@ -97,7 +97,7 @@ def day_of_options():
 
 
 def first_slack(name):
-    """How far the first core's LP is above the bound at its own prices."""
+    """How far the first restricted LP is above the bound at its own prices."""
     problem = day_of_options()
     runner = Runner(engine(name), problem, None)
     estimate = estimated(problem, runner)
@@ -117,7 +117,7 @@ def test_a_gap_is_proven_by_lps_alone_with_any_duals(name, monkeypatch):
     )
 
 
-def test_extreme_duals_would_spoil_the_first_core_if_they_were_trusted(monkeypatch):
+def test_extreme_duals_would_spoil_the_restricted_problem_if_they_were_trusted(monkeypatch):
     assert first_slack("extreme") < 0.02
     monkeypatch.setattr(duals, "lowest", lambda problem, solution: solution)
     assert first_slack("extreme") > 0.2

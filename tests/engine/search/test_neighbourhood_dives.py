@@ -27,6 +27,7 @@ def test_a_needless_unit_is_taken_off_in_every_stretch_of_the_day():
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 @pytest.mark.parametrize("guess, least", [(0, "LEAST_TO_DIVE"), (30, "GUIDED_LEAST_TO_DIVE")])
 @pytest.mark.parametrize("seed", range(4))
 def test_the_optimum_stays_between_the_bound_and_the_schedule(seed, guess, least, monkeypatch):
