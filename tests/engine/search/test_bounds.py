@@ -13,6 +13,8 @@ from pyflex.engine import load_engine, search
 from pyflex.engine.doctor.known import solve
 from pyflex.engine.problem import Bids
 from pyflex.engine.search import thresholds
+from pyflex.engine.search.large import time_decomposition
+from pyflex.engine.search.large.rounds import Rounds
 from pyflex.settings import Solver
 from tests.engine.mixed import mixed_problem, on_a_network, without
 from tests.properties.simulation import ENGINE
@@ -30,6 +32,11 @@ ROUTES = {
     "restricted": LARGE,
     "partitioned": LARGE | {"USUAL_UNITS": 1.9},
     "decomposed": LARGE | {"BLOCK_HOURS": 2, "SPARE_IN_BLOCKS": 0.2},
+}
+FIRST_PACE = {
+    "restricted": [thresholds.WHOLE],
+    "partitioned": [thresholds.IN_PARTS],
+    "decomposed": [thresholds.IN_BLOCKS],
 }
 
 
@@ -64,8 +71,6 @@ def drawn(route, seed):
     random = np.random.default_rng([seed, 3])
     if route == "guided":
         problem = problem.edit("energy_guess", price=random.uniform(10, 80, 4))
-    if route == "decomposed":
-        problem = problem.edit("limit_guess", price=5.0 * problem.limits.enforced)
     return with_bids(problem, seed)
 
 
@@ -74,6 +79,10 @@ def drawn(route, seed):
 def test_the_optimum_lies_between_the_bound_and_the_schedule(route, seed, monkeypatch):
     for name, value in ROUTES[route].items():
         monkeypatch.setattr(thresholds, name, value)
+    monkeypatch.setattr(time_decomposition, "is_worth_it", lambda _: route == "decomposed")
+    paces = []
+    run = Rounds.run
+    monkeypatch.setattr(Rounds, "run", lambda *given: (paces.append(given[1]), run(*given)))
     problem = drawn(route, seed)
     engine = load_engine(ENGINE)
     optimum = solve(engine, problem).outcome.objective_usd
@@ -86,5 +95,6 @@ def test_the_optimum_lies_between_the_bound_and_the_schedule(route, seed, monkey
     monkeypatch.setattr(search.Search, "milp", lambda *_, **__: None)
     found = search.solve(problem, engine, Solver(gap=0.02))
     objective = found.solution.outcome.objective_usd
+    assert paces[:1] == FIRST_PACE.get(route, [])
     assert max(proven) - 0.01 <= optimum <= objective + 0.01
     assert solve(engine, found.fixed).outcome.objective_usd == pytest.approx(objective, abs=0.01)
