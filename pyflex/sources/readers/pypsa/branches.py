@@ -136,7 +136,7 @@ def _add_link(taken: set[str], link: Component) -> None:
 
 def _keep_buses_apart(reading: Reading) -> None:
     """With no branch at all, a case would be a copper plate. In PyPSA each bus stands alone."""
-    tables = ("units", "storage", "resources")
+    tables = ("units", "storage", "resources", "bids")
     used = list(dict.fromkeys(row["bus"] for table in tables for row in reading.rows[table]))
     for bus in used[1:]:
         reading.add("links", line=f"to {bus}", from_bus=used[0], to_bus=bus, max_mw=0.0)

@@ -36,6 +36,8 @@ def random_network(seed, awkward=False, count=7, step=1):
         terms = _plain(rng, count, step == 1, awkward)
         if step == 1 and seed % 3 and rng.random() < 0.7:
             terms = _committable(rng, count, awkward)
+        if number == 0 and count * step < 21 and np.min(terms.get("p_min_pu", 0)) >= 0:
+            terms["e_sum_max"] = rng.uniform(0.3, 0.7) * terms["p_nom"] * count * step
         network.add("Generator", f"g{number}", bus=rng.choice(buses), **terms)
     for carrier in ("onwind", "solar", "ror"):
         available = rng.uniform(-0.2, 1, count).clip(0)

@@ -26,6 +26,7 @@ BY_HAND = {
     "a link adds to the line": ([link()], COST - 20 * SAVING),
     "an infinite capacity": ([link(p_nom=np.inf), cheap(p_nom=np.inf)], 10 * 180),
     "p_set fixes the output": ([cheap(p_set=[np.nan, 20, np.nan])], COST + 30 * SAVING),
+    "e_sum_max limits the day": ([cheap(e_sum_max=100)], COST + 40 * SAVING),
     "a shunt takes nothing": ([("ShuntImpedance", "coil", {"bus": "east", "g": 5})], COST),
     "a unit is on before the first hour": ([committable(start_up_cost=500)], COST),
     "unless it was off": ([committable(start_up_cost=500, down_time_before=1)], COST + 500),

@@ -193,6 +193,11 @@ def test_snapshots_that_are_not_whole_hours_in_a_row(tmp_path, step, weightings,
     assert cost_of(cleared(load_case("pypsa", path, ignore=[key]))) == pytest.approx(COST)
 
 
+def test_an_energy_limit_over_several_dates_is_refused(tmp_path):
+    path = saved(network(cheap(e_sum_max=100), hours=27), tmp_path, "csv")
+    assert "Generator cheap, attribute e_sum_max: the snapshots span" in refusal("pypsa", path)
+
+
 def test_investment_periods_and_scenarios_are_refused(tmp_path):
     made = network()
     made.investment_periods = [2030, 2040]

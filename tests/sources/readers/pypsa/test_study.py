@@ -20,6 +20,7 @@ def path(tmp_path_factory):
         store(cyclic_state_of_charge=True, max_hours=4),
         ("Generator", "farm", wind),
         ("Generator", "east load shedding", {"bus": "east", "p_nom": 1e6, "marginal_cost": 9000}),
+        ("Generator", "abroad", {"bus": "west", "p_nom": 8, "p_min_pu": -0.5, "marginal_cost": 20}),
         hours=48,
     )
     folder = tmp_path_factory.mktemp("pypsa")
@@ -45,6 +46,11 @@ def test_what_only_served_pypsas_optimiser_gives_way_to_the_markets_own_rules(ca
     assert case.units.initial_hours.isna()["cheap"]
     assert case.storage.initial_mwh["battery"] == 20
     assert "overload_usd_per_mwh" not in case.network.lines
+
+
+def test_a_tie_bids_on_both_sides(case):
+    blocks = case.bids[["bidder", "side", "mw", "price_usd_per_mwh"]].to_numpy().tolist()
+    assert sorted(blocks) == [["abroad", "demand", 4, 20], ["abroad", "supply", 8, 20]]
 
 
 def test_emissions_are_those_of_the_fuel_over_the_efficiency(case):
