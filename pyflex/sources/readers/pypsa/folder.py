@@ -11,6 +11,7 @@ from pyflex.case.problems import Problems, listing, refusal
 from pyflex.sources.readers.pypsa.attributes import probably_meant
 
 _AS_WRITTEN = "save it as PyPSA does: in UTF-8, with commas between cells and the header first"
+_NUMBER = "a number such as 1234.5"
 _FLAGS = ("true", "false")
 _WEIGHTINGS = ("objective", "stores", "generators")
 
@@ -55,17 +56,21 @@ def _cells(path: Path, columns: list[int] | None = None, rows: int | None = None
     except ValueError as error:
         cause = f"it cannot be read as a table ({str(error).strip().rstrip('.')})"
         raise refusal(path.name, cause, _AS_WRITTEN) from None
-    if re.search("[;\t|]", cells.iloc[0, 0]):
-        raise refusal(path.name, "the header is not separated by commas", _AS_WRITTEN, 1)
     cells.index += 1
     return cells
 
 
 def _table(path: Path) -> pd.DataFrame:
-    cells = _cells(path)
-    header = cells.iloc[0]
+    header = _header(path)
+    return _cells(path).iloc[1:].set_axis(list(header), axis=1)
+
+
+def _header(path: Path) -> pd.Series:
+    header = _cells(path, rows=1).iloc[0]
+    if re.search("[;\t|]", header.iloc[0]):
+        raise refusal(path.name, "the header is not separated by commas", _AS_WRITTEN, 1)
     _check_once(path, header[header != ""])
-    return cells.iloc[1:].set_axis(list(header), axis=1)
+    return header
 
 
 def _check_once(path: Path, names: pd.Series) -> None:
@@ -99,6 +104,9 @@ def _check_components(path: Path, attributes: pd.DataFrame) -> set[str]:
     if table.columns[0] in attributes.index.drop("name", errors="ignore"):
         cause = f"the first column is {table.columns[0]}, and PyPSA takes it for the names"
         raise refusal(path.name, cause, "put the column of names first", 1)
+    if (names == "").any():
+        fix = "delete the row, and any title above the header"
+        raise refusal(path.name, "the row has no name", fix, int((names == "").idxmax()))
     _check_once(path, names)
     as_read = pd.read_csv(path, usecols=[0]).iloc[:, 0].astype(str)
     for (row, name), read in zip(names.items(), as_read, strict=True):
@@ -114,7 +122,7 @@ def _check_components(path: Path, attributes: pd.DataFrame) -> set[str]:
                 plain |= cells == ""
             _expect(path, cells, plain, "True or False")
         elif attributes.typ[column] in (int, float):
-            _expect(path, cells, _are_numbers(cells), "a number such as 1234.5")
+            _expect(path, cells, _are_numbers(cells), _NUMBER)
     return set(names)
 
 
@@ -130,8 +138,7 @@ def _expect(path: Path, cells: pd.Series, good: pd.Series, wanted: str) -> None:
 
 
 def _check_series(path: Path, names: set[str], table: str, row_labels: list[list[str]]) -> None:
-    header = _cells(path, rows=1).iloc[0, 1:]
-    _check_once(path, header)
+    header = _header(path).iloc[1:]
     strangers = [f"'{name}'" for name in header if name not in names]
     if strangers:
         cause = f"the column {listing(strangers)} is no name in {table}"
@@ -139,3 +146,6 @@ def _check_series(path: Path, names: set[str], table: str, row_labels: list[list
     if list(_cells(path, columns=[0]).iloc[1:, 0]) not in row_labels:
         cause = "the first column is not that of snapshots.csv, and pypsa matches rows by position"
         raise refusal(path.name, cause, "give both files the same rows, in the same order")
+    for _, values in pd.read_csv(path, index_col=0).select_dtypes(exclude="number").items():
+        cells = values.fillna("").astype(str).set_axis(range(2, len(values) + 2))
+        _expect(path, cells, _are_numbers(cells), _NUMBER)

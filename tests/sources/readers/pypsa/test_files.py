@@ -31,6 +31,8 @@ def folder(tmp_path_factory):
         ("loads-p_set.csv", "town", "Town", "the column 'Town' is no name in loads.csv"),
         ("loads-p_set.csv", "0,40.0\n1,60.0", "1,60.0\n0,40.0", "matches rows by position"),
         ("loads-p_set.csv", "60.0", "", "Load town, attribute p_set: it is not a number at"),
+        ("loads-p_set.csv", "60.0", "#REF!", "loads-p_set.csv, row 3: town is '#REF!'"),
+        ("loads.csv", "town,east", "town,east\n,", "loads.csv, row 3: the row has no name"),
         ("snapshots.csv", "2030-01-01", "02/01/2030", "does not begin with its year"),
         ("snapshots.csv", "objective", "Objective", "rename it objective"),
     ],
