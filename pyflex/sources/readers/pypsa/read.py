@@ -63,9 +63,9 @@ def read_pypsa(
     reading.report()
     problems.note_idle_ignores()
     problems.raise_if_any()
-    if not any(row["kind"] == "load" for row in reading.rows["resources"]):
-        placed = reading.rows["units"] or reading.rows["buses"]
-        reading.resource("load", "load", np.zeros(reading.periods), bus=placed[0]["bus"])
+    units = reading.rows["units"]
+    if units and not any(row["kind"] == "load" for row in reading.rows["resources"]):
+        reading.resource("load", "load", np.zeros(reading.periods), bus=units[0]["bus"])
 
     problems.labels |= {table: f"{file}, {name}" for table, name in _COMPONENT_OF.items()}
     if errors is None:

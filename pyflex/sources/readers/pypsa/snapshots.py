@@ -41,6 +41,9 @@ def read_snapshots(network: Any, file: str, problems: Problems) -> Snapshots:
         problems.note("Each snapshot is held for as many hours as its weighting.")
 
     times = network.snapshots
+    if times.inferred_type == "string" and times.str.fullmatch(r"\d{4}-[\d :T-]{5,14}").all():
+        # pypsa leaves them as text where they are the first column of snapshots.csv.
+        times = pd.to_datetime(times, format="ISO8601", errors="coerce")
     if not isinstance(times, pd.DatetimeIndex):
         problems.note(f"The snapshots are not times, so the hours are counted from {START}.")
         return Snapshots(pd.Timestamp(START), hours.astype(int))

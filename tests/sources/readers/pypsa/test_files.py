@@ -45,6 +45,16 @@ def test_an_edit_that_pypsa_would_misread(folder, tmp_path, file, old, new, said
     assert said in refusal("pypsa", copy)
 
 
+def test_times_in_the_first_column_keep_their_dates(folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "net")
+    times = [f"2031-07-01 0{hour}:00:00" for hour in range(3)]
+    (copy / "snapshots.csv").write_text(
+        "\n".join(["snapshot,objective", *(f"{t},1" for t in times)])
+    )
+    (copy / "loads-p_set.csv").write_text("\n".join([",town", *(f"{t},40" for t in times)]))
+    assert list(load_case("pypsa", copy).forecast.hours.astype(str)) == times
+
+
 def test_a_misnamed_file_is_refused(folder, tmp_path):
     copy = shutil.copytree(folder, tmp_path / "net")
     (copy / "loads-p_set.csv").rename(copy / "loads_p_set.csv")
