@@ -149,7 +149,8 @@ class Loading:
                 f"At {times[now]:%Y-%m-%d %H:%M}, the network is {mw[island, now]:,.6g} MW out of "
                 f"balance at or next to the bus(es) {buses}, whatever is shed or dumped. Fix: "
                 "check min_mw and max_mw in `links`, and that each store can charge to its "
-                "final_mwh."
+                "final_mwh. A phase shift can also force more flow than the limits of lines and "
+                "interfaces allow."
             )
 
 

@@ -262,7 +262,9 @@ class Clearing(Model):
             self.at_most(award, reach(60) * standby)
             held, chosen = held + award, chosen + standby
         self.at_most(chosen, off)
-        self.at_most(held, reach(60) * off)
+        # All its awards together have an hour, or the longer time of a reserve that it may sell.
+        most = max([reach(60), *(own_limit(r) for r in self.defined if r.direction == "up")])
+        self.at_most(held, most * off)
 
     def add_storage(self, store):
         rules, power, efficiency = self.market.storage, store.power_mw, store.round_trip_efficiency
