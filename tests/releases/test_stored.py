@@ -192,6 +192,10 @@ def test_its_exported_case_opens_whole(folder, pinned):
         if stored.empty:
             continue
         again = pd.read_csv(Path("again", file.name))
+        if file.stem in ("units", "storage") and "strike_up_usd_per_mwh" in stored:
+            # Release 0.1.0 spelt out default strikes. Their cells are now empty, and give the same.
+            held = getattr(pyflex.load_case("folder", "again"), file.stem).reset_index()
+            again = again.fillna(held.filter(like="strike_"))
         if file.stem == "case":
             stored = stored[stored.key != "format_version"]
             assert len(stored.merge(again)) == len(stored)
