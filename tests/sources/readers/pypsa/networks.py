@@ -38,6 +38,7 @@ def random_network(seed, awkward=False, count=7, step=1):
             terms = _committable(rng, count, awkward)
         if number == 0 and count * step < 21 and np.min(terms.get("p_min_pu", 0)) >= 0:
             terms["e_sum_max"] = rng.uniform(0.3, 0.7) * terms["p_nom"] * count * step
+            terms["active"] = True  # PyPSA fails on the energy limit of one that is not
         network.add("Generator", f"g{number}", bus=rng.choice(buses), **terms)
     for carrier in ("onwind", "solar", "ror"):
         available = rng.uniform(-0.2, 1, count).clip(0)

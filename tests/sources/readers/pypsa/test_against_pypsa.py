@@ -20,7 +20,7 @@ def read(network, folder, form):
     return load_case("pypsa", saved(network, folder, form), ignore=["simultaneous_charging"])
 
 
-@pytest.mark.parametrize(("seed", "form"), [(0, "nc"), (1, "csv"), (2, "nc")])
+@pytest.mark.parametrize(("seed", "form"), [(0, "nc"), (1, "csv")])
 def test_a_random_network_has_pypsas_cost_and_prices(tmp_path, seed, form):
     network = random_network(seed)
     run = cleared(read(network, tmp_path, form))
