@@ -84,6 +84,12 @@ class Catalogue:
             {"start": self.start(day), "cleared": cleared},
         )
 
+    def whole_day(self, day: str, product: str, sequence: str, traders: bool = False) -> Job:
+        arguments = {"day": day, "scale": self.scale, "product": product}
+        arguments |= {"sequence": sequence, "traders": traders}
+        name = f"day_{self.system}_{day}_{product}_{sequence}{'_traders' if traders else ''}"
+        return Job(name, "markets.whole_day", arguments, {"start": self.start(day)})
+
     def study(self, label: str, *overrides: str, alone: bool = False) -> Job:
         arguments = {"overrides": [f"system.scale={self.scale}", *overrides]}
         return Job(f"study_x{self.scale:g}_{label}", "command.run", arguments, alone=alone)
@@ -151,6 +157,7 @@ class Catalogue:
 
     def rts_day(self, day: str, network: bool = False) -> Job:
         overrides = ["system=rts_gmlc", f"system.path={self.data / 'rts-gmlc'}", "products=[none]"]
+        overrides += ["design=paper"]  # Prescient has nothing between its two markets either
         overrides += [f"study.start={day}", "study.days=1", "executor=inline"]
         overrides += ["market.network=base"] * network
         return Job(f"study_rts_{'base_' * network}{day}", "command.run", {"overrides": overrides})

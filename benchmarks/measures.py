@@ -32,6 +32,18 @@ def real_time(c: Catalogue) -> Rows:
         yield Row(f"Real time for a day, `{product}`", jobs, seconds, "s")
 
 
+def operators_sequence(c: Catalogue) -> Rows:
+    for product in c.products:
+        for traders, target in ((False, 1.5), (True, 2.2)):
+            jobs = [
+                [c.whole_day(day, product, "operator", traders), c.whole_day(day, product, "paper")]
+                for day in c.days()
+            ]
+            title = f"A day of the operator's sequence against the paper's, `{product}`"
+            title += ", with traders" if traders else ""
+            yield Row(title, jobs, ratio(), "times", at_most=target)
+
+
 def engines(c: Catalogue) -> Rows:
     for stage, make in (("day-ahead", c.fast), ("real time", c.real_time)):
         for product in c.products:
@@ -160,6 +172,7 @@ MEASURES: dict[str, Callable[[Catalogue], Rows]] = {
     "day-ahead-tight": partial(day_ahead, 0.001, 60),
     "plain-tight": partial(against_plain, 0.001, 3),
     "real-time": real_time,
+    "operator": operators_sequence,
     "engines": engines,
     "demo": demo,
     "egret-ca": partial(against_egret, "ca"),

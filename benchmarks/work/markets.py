@@ -5,6 +5,7 @@ The case is the one in the folder of the job `written`, or else the one that the
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,14 @@ from pyflex.forecast.outlook import Outlook, make_outlook
 from pyflex.markets.day_ahead import clear_day, warm_up
 from pyflex.markets.frames import MarketDay
 from pyflex.markets.real_time import operate_day
+from pyflex.markets.reliability import commit_for_reliability
 from pyflex.markets.results import DayAheadResult, RealTimeResult
 from pyflex.markets.state import State, given_state
 from pyflex.products import Product, product_of
 from pyflex.settings import Settings, Solver
 from pyflex.settlement import settle
 from pyflex.study.planning.plan import clearing_hours
+from pyflex.surrogate.expectations import expectations
 
 Found = dict[str, Any]
 NO_LIMIT_S = 1e7  # a rival is stopped from outside
@@ -97,6 +100,34 @@ def real_time(
     _write(bench, stage.tables | settled)
     costs = stage.tables["rt_costs"][["energy_usd", "no_load_usd", "startup_usd"]]
     return {"cost_usd": float(costs.sum().sum()), **_gaps(stage.tables["rt_solves"])}
+
+
+def whole_day(
+    bench: Bench, start: str, day: str, product: str, sequence: str, traders: bool, **system: Any
+) -> Found:
+    """Every market of one day. The traders may each bid a fortieth of the fleet's capacity."""
+    engine = load_engine("highs")
+    with bench.stage("data"):
+        case = load_case(**system)
+        if traders:
+            size = case.units.pmax_mw.sum() / 40
+            desks = {"trader": ["a", "b"], "max_mw": size, "margin_usd_per_mwh": [1.0, 3.0]}
+            case = replace(case, traders=pd.DataFrame(desks).set_index("trader"))
+        outlook = _outlook(case, pd.Timestamp(day))
+        state = State.from_frame(case, _read(start)["state"])
+    rules = (case, _product(product, {"sequence": sequence}), _solver(bench), engine)
+    with bench.measured():
+        with bench.stage("expectations"):
+            expected = expectations(*rules, outlook, state)
+        with bench.stage("day_ahead"):
+            market = clear_day(*rules, outlook, state, expected=expected)
+        with bench.stage("reliability"):
+            cleared = DayAheadResult(case, market.tables)
+            ruc = commit_for_reliability(*rules, outlook, state, cleared, market.state)
+        with bench.stage("real_time"):
+            today = DayAheadResult(case, market.tables | ruc.tables)
+            operated = operate_day(*rules, today, None, state.without_awards())
+    return _gaps(pd.concat([market.tables["da_solves"], operated.tables["rt_solves"]]))
 
 
 def _product(name: str, market: Found | None = None) -> Product:
