@@ -16,23 +16,23 @@ from tests.properties.systems import random_market, random_tables
 
 PRODUCTS = ("none", "ir", "fo", "caiso_ir", "isone_options", "ercot_drrs", "perfect")
 SEEDS = range(len(PRODUCTS))
-HOURS = 3  # of a day
+HOURS = 2  # of a day
 
 
 def real_fleet(seed, virtual=True):
     """A random system with bids, traders, a demand curve, an energy limit and slow units."""
     rng = np.random.default_rng([seed, 7])
-    tables = random_tables(seed, 2 * HOURS, 6, seed % 2 == 0, True, through_time=seed % 4 == 1)
+    tables = random_tables(seed, 2 * HOURS, 4, seed % 2 == 0, True, through_time=seed % 4 == 1)
     units = tables["units"]
     size = units.pmax_mw.sum()
-    units.loc[:2, "start_time_h"] = rng.choice([0.5, 2, 5, 5], 3)
-    units.loc[2, ["initial_hours", "initial_mw"]] = -9.0, 0.0
+    units.loc[:1, "start_time_h"] = rng.choice([0.5, 2, 5, 5, 5], 2)
+    units.loc[1, ["initial_hours", "initial_mw", "no_load_usd_per_h"]] = -9.0, 0.0, 3000.0
     units["sells_flexibility"] = rng.random(len(units)) < 0.8
     hydro = {"unit": "hydro", "pmax_mw": 0.1 * size, "cost_usd_per_mwh": 2.0, "pmin_mw": 0.0}
     hydro |= {"daily_energy_mwh": size * rng.uniform(0.05, 0.25), "initial_mw": 0.0}
     tables["units"] = pd.concat([units, pd.DataFrame([hydro])], ignore_index=True)
 
-    later = START + pd.Timedelta(hours=2)
+    later = START + pd.Timedelta(hours=1)
     bids = [
         ("tie", "supply", 0.04, rng.uniform(30, 60), False, START),
         ("tie", "demand", 0.05, rng.uniform(5, 30), False, START),

@@ -22,6 +22,8 @@ def check_demand_curves(day: Day, net_load: NetLoad) -> None:
     mw, price = _as_given(day)
     axes = (reserves.names, _steps(mw.shape[1]), day.hours)
     tables = "reserve_curves case/services"
+    if "service_curves" in day.system.case:
+        tables += " case/service_curves"
     of_case = reserves.of_case[:, None, None]
     day.check.equal(tables, "the requirement", curves.mw, mw, axes, where=of_case)
     day.check.equal(tables, "the step's price", curves.price, _clipped(day, price), axes, PRICE)
