@@ -32,7 +32,7 @@ def real_fleet(seed, virtual=True):
     hydro |= {"daily_energy_mwh": size * rng.uniform(0.05, 0.25), "initial_mw": 0.0}
     tables["units"] = pd.concat([units, pd.DataFrame([hydro])], ignore_index=True)
 
-    later = START + pd.Timedelta(hours=1)
+    later = START + pd.Timedelta(hours=2)
     bids = [
         ("tie", "supply", 0.04, rng.uniform(30, 60), False, START),
         ("tie", "demand", 0.05, rng.uniform(5, 30), False, START),

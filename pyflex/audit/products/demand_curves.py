@@ -29,10 +29,10 @@ def check_demand_curves(day: Day, net_load: NetLoad) -> None:
     day.check.equal(tables, "the step's price", curves.price, _clipped(day, price), axes, PRICE)
     for reserve, at in zip(reserves.own, np.flatnonzero(~reserves.of_case), strict=True):
         _check_widths(day, "reserve_curves", reserve, curves.mw[at], net_load)
-    axes = (reserves.names[reserves.held], day.hours)
-    stored = day.sheets.grid("requirements", "mw", axes, True)
+    held = (reserves.names[reserves.held], day.hours)
+    stored = day.sheets.grid("requirements", "mw", held, True)
     expected = curves.required[reserves.held]
-    day.check.equal("requirements reserve_curves", "the requirement", stored, expected, axes)
+    day.check.equal("requirements reserve_curves", "the requirement", stored, expected, held)
     _ir_demand(day, net_load)
 
 
@@ -46,9 +46,9 @@ def _as_given(day: Day) -> tuple[Floats, Floats]:
     price[reserves.of_case, 0] = services.scarcity_usd_per_mw.to_numpy(dtype=float)[:, None]
     if "requirements" in case:
         hourly = case["requirements"].set_index("time").reindex(day.hours)
-        for at, service in enumerate(services.service):
+        for row, service in enumerate(services.service):
             if service in hourly:
-                mw[at, 0] = hourly[service]
+                mw[row, 0] = hourly[service]
     if "service_curves" in case:
         rows = in_force(case["service_curves"], "service", day.hours)
         curve = rows.groupby(["service", "hour"]).up_to_mw

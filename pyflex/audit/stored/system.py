@@ -197,7 +197,7 @@ class System:
 
 def _bidders(case: Mapping[str, pd.DataFrame]) -> dict[str, str]:
     """The kind of each bidder and each trader."""
-    kinds = {}
+    kinds: dict[str, str] = {}
     if (bids := case.get("bids")) is not None:
         kinds |= dict(zip(bids.bidder, np.where(bids.virtual, "virtual", "bid"), strict=True))
     if (traders := case.get("traders")) is not None:
