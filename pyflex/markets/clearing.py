@@ -37,8 +37,8 @@ def schedule(posed: Posed, solver: Solver, engine: Engine) -> Solution:
     order = NameOrder(posed.fleet, with_units=True)
     other_cost = partial(_other_cost, posed, order)
     problem = order.sorted(posed.problem)
-    cleared = search.solve(problem, engine, solver, other_cost, lazy=posed.watch)
-    found = ties.broken(cleared.fixed, cleared.solution, posed.product.ties[:1], posed.watch)
+    cleared = search.solve(problem, engine, solver, other_cost, lazy=posed.lazy)
+    found = ties.broken(cleared.fixed, cleared.solution, posed.product.ties[:1], posed.lazy)
     return order.restored(found[0] if found else cleared.solution)
 
 
@@ -46,12 +46,12 @@ def clear(posed: Posed, solver: Solver, engine: Engine, choices: bool) -> Cleari
     """Without the `choices` not made, it has no other ties and no lost opportunities."""
     fleet = posed.fleet
     market = fleet.market
-    watch = posed.watch
+    lazy = posed.lazy
     order = NameOrder(fleet, with_units=True)
     problem = order.sorted(posed.problem)
     free = pricing_run.relaxed_units(market, fleet.fast[order.units])
     other_cost = partial(_other_cost, posed, order)
-    cleared = search.solve(problem, engine, solver, other_cost, lazy=watch)
+    cleared = search.solve(problem, engine, solver, other_cost, lazy=lazy)
     began = time.perf_counter()
     prices = pricing_run.priced(
         market,
@@ -60,25 +60,25 @@ def clear(posed: Posed, solver: Solver, engine: Engine, choices: bool) -> Cleari
         cleared.fixed,
         cleared.solution,
         free,
-        watch,
+        lazy,
         bases=(cleared.basis,),
     )
     cleared = replace(cleared, basis=search.Basis(None))  # its LP would add to the peak of memory
     rivals = [
-        pricing_run.priced(market, engine, problem, rival.problem, rival.run.solution, free, watch)
+        pricing_run.priced(market, engine, problem, rival.problem, rival.run.solution, free, lazy)
         for rival in cleared.rivals
         if not free.all()
     ]
     rules = posed.product.ties if choices else posed.product.ties[:1]
-    found = ties.broken(cleared.fixed, cleared.solution, rules, watch)
+    found = ties.broken(cleared.fixed, cleared.solution, rules, lazy)
     solution, *others = found or [cleared.solution] * len(rules)
-    solution, problem = solution.with_prices_of(prices), watch.applied(problem)
+    solution, problem = solution.with_prices_of(prices), lazy.applied(problem)
     voll = fleet.lost_load_price
-    means = [lmp.mean_energy_price(watch, each, voll).mean() for each in (prices, *rivals)]
+    means = [lmp.mean_energy_price(lazy, each, voll).mean() for each in (prices, *rivals)]
     lost = {}
     if choices:
         open_usd = _OPEN_SHARE * solver.gap * abs(cleared.cost_usd)
-        paid = lmp.at_published_prices(watch, problem, solution, voll)
+        paid = lmp.at_published_prices(lazy, problem, solution, voll)
         losses = order.restored(lost_opportunity.lost(*paid, engine, open_usd))
         lost = {name: np.append(usd, losses.stores.usd) for name, usd in vars(losses.units).items()}
     return Clearing(

@@ -27,25 +27,25 @@ def price_tables(posed: Posed, solution: Solution) -> dict[str, pd.DataFrame]:
     reserves = fleet.reserves.stacked_prices(solution.service_results.price) * wanted
     counting = names.isin([each.name for each in posed.product.reserves if each.counts_energy])
     paid_apart = reserves[counting].sum(axis=0)
-    energy = lmp.mean_energy_price(posed.watch, solution, fleet.lost_load_price)
+    energy = lmp.mean_energy_price(posed.lazy, solution, fleet.lost_load_price)
     tiers = solution.tier_results
     options = np.stack([tiers.up_price, tiers.down_price]) * (demand.wanted > 0)
 
     tables = {}
-    if isinstance(watch := posed.watch, TransmissionLimits):
-        up, down = lmp.deployment_adders(watch, solution)
-        lmps = lmp.energy_prices(watch.known, solution, fleet.lost_load_price)
+    if isinstance(lazy := posed.lazy, TransmissionLimits):
+        up, down = lmp.deployment_adders(lazy, solution)
+        lmps = lmp.energy_prices(lazy.known, solution, fleet.lost_load_price)
         by_bus = {("energy", 0): lmps - paid_apart}
         for place in np.flatnonzero(fleet.services.deliverable):
-            adder = _from_withdrawals(watch, up, down, fleet.services.upward[place])
+            adder = _from_withdrawals(lazy, up, down, fleet.services.upward[place])
             by_bus[names[place], 0] = reserves[place] + adder * wanted[place]
         options = options[:, None] + np.stack([up, down])[..., None] * (demand.wanted > 0)
         for service, prices in zip(_OPTIONS, options, strict=True):
             by_bus |= {
                 (service, tier): prices[..., at] for at, tier in enumerate(demand.tiers.tolist())
             }
-        tables["da_bus_prices"] = _bus_table(watch, demand.hours, by_bus)
-        options = (watch.fixed.weights[..., None] * options).sum(axis=1)
+        tables["da_bus_prices"] = _bus_table(lazy, demand.hours, by_bus)
+        options = (lazy.fixed.weights[..., None] * options).sum(axis=1)
 
     untiered = np.vstack([energy - paid_apart, reserves])
     rows = [
@@ -55,19 +55,19 @@ def price_tables(posed: Posed, solution: Solution) -> dict[str, pd.DataFrame]:
     return tables | {"da_prices": stack(rows, ["service", "tier", "price"])}
 
 
-def _from_withdrawals(watch: TransmissionLimits, up: Floats, down: Floats, upward: bool) -> Floats:
+def _from_withdrawals(lazy: TransmissionLimits, up: Floats, down: Floats, upward: bool) -> Floats:
     """By [bus, hour], what a bus adds to a reserve's price where that is withdrawn."""
-    assert watch.fixed.withdrawals is not None
+    assert lazy.fixed.withdrawals is not None
     adder = up if upward else down
-    shares = watch.fixed.withdrawals[0 if upward else 1]
+    shares = lazy.fixed.withdrawals[0 if upward else 1]
     return adder - (shares * adder).sum(axis=0)
 
 
 def _bus_table(
-    watch: TransmissionLimits, hours: pd.DatetimeIndex, prices: dict[tuple[str, int], Floats]
+    lazy: TransmissionLimits, hours: pd.DatetimeIndex, prices: dict[tuple[str, int], Floats]
 ) -> pd.DataFrame:
     """`prices` are by service and tier, and then by [bus, hour]."""
-    axes = {"bus": watch.fixed.sites.topology.buses, "service": np.arange(len(prices))}
+    axes = {"bus": lazy.fixed.sites.topology.buses, "service": np.arange(len(prices))}
     table = long(hours, dict(axes), _rounded(np.dstack(list(prices.values()))))
     services, tiers = zip(*prices, strict=True)
     column = table.service.to_numpy()

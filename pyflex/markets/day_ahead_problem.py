@@ -58,7 +58,7 @@ class Posed:
     options: dict[str, OptionTerms]
     withdrawals: Floats | None
     problem: tables.Problem
-    watch: LazyLimits
+    lazy: LazyLimits
 
 
 def pose(
@@ -99,9 +99,9 @@ def pose(
     shares = None
     if fleet.services.released.any():
         shares = withdrawals(product.reserves, resources, outlook)
-    problem, watch = grid.day_ahead(fleet, demand, shares, problem)
+    problem, lazy = grid.day_ahead(fleet, demand, shares, problem)
     return Posed(
-        product, fleet, outlook, demand, state, bids, curves, options, shares, problem, watch
+        product, fleet, outlook, demand, state, bids, curves, options, shares, problem, lazy
     )
 
 

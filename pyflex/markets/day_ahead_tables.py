@@ -49,11 +49,11 @@ def day_ahead_tables(posed: Posed, cleared: Clearing, solver: Solver) -> dict[st
     costs = frames.costs(fleet, hours, energy, no_load, fleet.start_cost(posed.state, done.on))
     short = [done.shortfalls(fleet, hours, problem.steps)]
     network = {}
-    if isinstance(watch := posed.watch, TransmissionLimits):
-        loading = grid_tables.Loading.of(watch, problem, solution)
-        network = loading.tables("da", watch.known, hours)
-        network |= grid_tables.deliverability(watch, demand, posed.withdrawals, problem, solution)
-        short.append(loading.shortfalls(fleet, watch.known, hours))
+    if isinstance(lazy := posed.lazy, TransmissionLimits):
+        loading = grid_tables.Loading.of(lazy, problem, solution)
+        network = loading.tables("da", lazy.known, hours)
+        network |= grid_tables.deliverability(lazy, demand, posed.withdrawals, problem, solution)
+        short.append(loading.shortfalls(fleet, lazy.known, hours))
     shortfalls = stack(short, ["item", "participant", "mwh", "usd"])
 
     cost = float(costs[["energy_usd", "no_load_usd", "startup_usd"]].to_numpy().sum())

@@ -27,16 +27,16 @@ def day_ahead(
     resources = demand.resources
     if (sites := fleet.sites) is None:
         return fleet.with_sheddable(problem, resources, demand.sheddable), COPPER_PLATE
-    scene = _scene(
+    fixed = _fixed_injections(
         sites, resources, demand.median, demand.certain, demand.sheddable, demand.dumpable
     )
     if withdrawals is not None:
         shares = [sites.at_buses((resources.site, each)) for each in withdrawals]
-        scene = replace(scene, withdrawals=np.stack(shares))
+        fixed = replace(fixed, withdrawals=np.stack(shares))
     if problem.deploys:
-        scene = replace(scene, deployment_factor=fleet.market.deployment_factor)
-    watch = TransmissionLimits(_no_limits_yet(fleet, scene), scene)
-    return _connected(fleet, problem, watch), watch
+        fixed = replace(fixed, deployment_factor=fleet.market.deployment_factor)
+    lazy = TransmissionLimits(_no_limits_yet(fleet, fixed), fixed)
+    return _connected(fleet, problem, lazy), lazy
 
 
 class RealTimeGrid:
@@ -45,9 +45,9 @@ class RealTimeGrid:
 
     def __init__(self, plan: Plan, sites: Sites, flows: pd.DataFrame) -> None:
         self._plan, self._sites = plan, sites
-        scene = self._scene(plan.actuals)
-        self.weights = scene.weights
-        self.known = known = _no_limits_yet(plan.fleet, scene)
+        fixed = self._fixed_injections(plan.actuals)
+        self.weights = fixed.weights
+        self.known = known = _no_limits_yet(plan.fleet, fixed)
         flows = flows.assign(at=known.gates.names.get_indexer(pd.Index(flows.line)))
         flows = flows[(flows.shadow_price != 0) & (flows["at"] >= 0)]
         sign = np.sign(flows.shadow_price.to_numpy()).astype(np.int64)
@@ -64,21 +64,21 @@ class RealTimeGrid:
         likely = padded(self.planned_prices > 0, len(self.known))
         likely |= padded(self._near, len(self.known))
         enforced = likely[:, max(window.start - 1, 0) : window.stop].any(axis=1)
-        watch = TransmissionLimits(
-            self.known, self._scene(injections), np.reshape(enforced, (-1, 1))
+        lazy = TransmissionLimits(
+            self.known, self._fixed_injections(injections), np.reshape(enforced, (-1, 1))
         )
-        return _connected(self._plan.fleet, problem, watch), watch
+        return _connected(self._plan.fleet, problem, lazy), lazy
 
     def learn(
-        self, first: int, watch: TransmissionLimits, problem: tables.Problem, solution: Solution
+        self, first: int, lazy: TransmissionLimits, problem: tables.Problem, solution: Solution
     ) -> None:
-        near = watch.near(problem, solution)
+        near = lazy.near(problem, solution)
         self._near = padded(self._near, len(near))
         self._near[:, first : first + near.shape[1]] |= near
 
-    def _scene(self, injections: Floats) -> FixedInjections:
+    def _fixed_injections(self, injections: Floats) -> FixedInjections:
         resources = self._plan.resources
-        return _scene(
+        return _fixed_injections(
             self._sites,
             resources,
             injections,
@@ -88,7 +88,7 @@ class RealTimeGrid:
         )
 
 
-def _scene(
+def _fixed_injections(
     sites: Sites,
     resources: Resources,
     expected: Floats,
@@ -103,10 +103,10 @@ def _scene(
     return FixedInjections(sites, certain, sheddable, dumpable, load_weights(load))
 
 
-def _no_limits_yet(fleet: Fleet, scene: FixedInjections) -> KnownLimits:
-    reference = scene.weights.mean(axis=1)
-    last_resort = _last_resort_price(fleet, scene.sites)
-    return KnownLimits(scene.sites, reference, fleet.market.overload_price, last_resort)
+def _no_limits_yet(fleet: Fleet, fixed: FixedInjections) -> KnownLimits:
+    reference = fixed.weights.mean(axis=1)
+    last_resort = _last_resort_price(fleet, fixed.sites)
+    return KnownLimits(fixed.sites, reference, fleet.market.overload_price, last_resort)
 
 
 def _last_resort_price(fleet: Fleet, sites: Sites) -> float:
@@ -114,35 +114,35 @@ def _last_resort_price(fleet: Fleet, sites: Sites) -> float:
     return max(fleet.last_resort_price, 2 * float(dearest_overload))
 
 
-def _connected(fleet: Fleet, problem: tables.Problem, watch: TransmissionLimits) -> tables.Problem:
+def _connected(fleet: Fleet, problem: tables.Problem, lazy: TransmissionLimits) -> tables.Problem:
     """Load is shed and surplus is dumped at buses. The engine's own slacks have no bus, and are
     priced out of the way."""
-    sites = watch.fixed.sites
+    sites = lazy.fixed.sites
     price = _last_resort_price(fleet, sites)
-    bids = problem.bids.joined(_slack_bids(fleet, problem, watch.fixed))
-    problem = replace(problem, links=_links(watch), bids=bids)
-    return watch.applied(problem.edit("options", lost_load_price=price, surplus_price=price))
+    bids = problem.bids.joined(_slack_bids(fleet, problem, lazy.fixed))
+    problem = replace(problem, links=_links(lazy), bids=bids)
+    return lazy.applied(problem.edit("options", lost_load_price=price, surplus_price=price))
 
 
-def _links(watch: TransmissionLimits) -> tables.Links:
-    sites = watch.fixed.sites
-    needed = sites.transfers.state.isin(watch.states).to_numpy()
+def _links(lazy: TransmissionLimits) -> tables.Links:
+    sites = lazy.fixed.sites
+    needed = sites.transfers.state.isin(lazy.states).to_numpy()
     least, most = sites.transfers[["min_mw", "max_mw"]].to_numpy(float).T * needed
     return tables.Links.filled(
-        (sites.of_transfers.size, watch.fixed.weights.shape[1]),
+        (sites.of_transfers.size, lazy.fixed.weights.shape[1]),
         bus=sites.of_transfers.reshape(-1, 1),
         low_mw=np.append(least, -most).clip(0)[:, None],
         high_mw=np.append(most, -least).clip(0)[:, None],
     )
 
 
-def _slack_bids(fleet: Fleet, problem: tables.Problem, scene: FixedInjections) -> tables.Bids:
+def _slack_bids(fleet: Fleet, problem: tables.Problem, fixed: FixedInjections) -> tables.Bids:
     """A plant's own flowgate holds its dump to its output, so its bid is a MW more than that."""
-    capacity = scene.sites.gathered((problem.units.bus, problem.top_mw * problem.commitment.on_max))
-    dumpable = padded(scene.dumpable_mw, len(capacity)) + capacity + (capacity > 0)
-    shed_at = np.flatnonzero(scene.sheddable_mw.any(axis=1))
+    capacity = fixed.sites.gathered((problem.units.bus, problem.top_mw * problem.commitment.on_max))
+    dumpable = padded(fixed.dumpable_mw, len(capacity)) + capacity + (capacity > 0)
+    shed_at = np.flatnonzero(fixed.sheddable_mw.any(axis=1))
     dumped_at = np.flatnonzero(dumpable.any(axis=1))
-    mw = np.vstack([scene.sheddable_mw[shed_at], -dumpable[dumped_at]])
+    mw = np.vstack([fixed.sheddable_mw[shed_at], -dumpable[dumped_at]])
     prices = np.repeat(
         [fleet.lost_load_price, -fleet.surplus_price], [len(shed_at), len(dumped_at)]
     )

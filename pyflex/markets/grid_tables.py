@@ -42,18 +42,18 @@ class Loading:
     unplaced_mw: Floats  # one row: the imbalance that no bus could take
 
     @classmethod
-    def of(cls, watch: TransmissionLimits, problem: Problem, solution: Solution) -> "Loading":
-        known, sites = watch.known, watch.fixed.sites
+    def of(cls, lazy: TransmissionLimits, problem: Problem, solution: Solution) -> "Loading":
+        known, sites = lazy.known, lazy.fixed.sites
         price = limit_prices(known, solution)
         forward, backward = np.split(solution.link_results.mw, 2)
-        cleared = sites.transfers.state.isin(watch.states).to_numpy(float)
+        cleared = sites.transfers.state.isin(lazy.states).to_numpy(float)
         bid_at, accepted = problem.bids.bus[:, 0], solution.bid_results.mw * problem.bids.slack
-        overload = watch.overloads(solution)
+        overload = lazy.overloads(solution)
         unplaced = solution.balance.lost_load_mw + solution.balance.surplus_mw
         unplaced = unplaced + overload[known.gates.plants].sum(axis=0)
         return cls(
-            enforced=watch.enforced.astype(float),
-            mw=watch.flows(problem, solution),
+            enforced=lazy.enforced.astype(float),
+            mw=lazy.flows(problem, solution),
             price=price,
             transfer_cleared=cleared[:, None] + np.zeros(forward.shape),
             transfer_mw=forward - backward,
@@ -155,13 +155,13 @@ class Loading:
 
 
 def deliverability(
-    watch: TransmissionLimits,
+    lazy: TransmissionLimits,
     demand: Demand,
     withdrawals: Floats | None,
     problem: Problem,
     solution: Solution,
 ) -> dict[str, pd.DataFrame]:
-    awarded, undelivered = delivery(watch.fixed, problem, solution)
+    awarded, undelivered = delivery(lazy.fixed, problem, solution)
     values = {"awarded_mw": awarded, "undelivered_mw": undelivered}
     shares = np.zeros((2, *demand.median.shape)) if withdrawals is None else withdrawals
     axes = {"participant": demand.resources.names, "direction": list(SIGNS)}

@@ -124,7 +124,7 @@ class Operator:
         return state
 
     def cleared(
-        self, window: slice, problem: Problem, watch: LazyLimits, left_out_usd: float = 0.0
+        self, window: slice, problem: Problem, lazy: LazyLimits, left_out_usd: float = 0.0
     ) -> tuple[Ints, Problem, search.Cleared]:
         """The rows of the units that take part in a commitment, their problem, and its solution.
 
@@ -138,7 +138,7 @@ class Operator:
             return sunk + float(supplied.sum()) * self.fleet.hours
 
         warm = WarmStart(tuple(rows.tolist()), window.start)
-        cleared = search.solve(problem, self.engine, self.solver, other_cost, warm, watch)
+        cleared = search.solve(problem, self.engine, self.solver, other_cost, warm, lazy)
         return rows, problem, cleared
 
     def commit(self, first: int, state: State, log: Log, binding: int) -> _Commitment:
@@ -156,10 +156,10 @@ class Operator:
             bounds = bounds._replace(may=bounds.may & (affordable | bounds.must))
         state, _ = plan.within_reach(state, bounds.may[:, 0], bounds.cap_mw[:, 0], left)
         while True:
-            problem, watch = self.posed(window, state, first - COMMITMENT_LAG, bounds, must_run)
+            problem, lazy = self.posed(window, state, first - COMMITMENT_LAG, bounds, must_run)
             problem = self.status.with_notice(problem, window, earliest)
             problem = self.status.with_later_costs(problem, window)
-            rows, problem, cleared = self.cleared(window, problem, watch)
+            rows, problem, cleared = self.cleared(window, problem, lazy)
             on = np.zeros(bounds.may.shape, dtype=bool)
             on[rows] = cleared.solution.schedule.on > 0.5
             stay_on = self.status.late_stops(window, was_on, on, binding)
@@ -172,9 +172,9 @@ class Operator:
         self._guide.learn(first, self.order.restored(cleared.guide))
         self._dispatch_guide.learn(first, self.order.restored(cleared.solution))
         self._dispatch_bases = (cleared.basis,)
-        prices = self._priced(problem, cleared.fixed, cleared.solution, rows, warm, watch)
-        if self.grid and isinstance(watch, TransmissionLimits):
-            self.grid.learn(first, watch, problem, cleared.solution)
+        prices = self._priced(problem, cleared.fixed, cleared.solution, rows, warm, lazy)
+        if self.grid and isinstance(lazy, TransmissionLimits):
+            self.grid.learn(first, lazy, problem, cleared.solution)
         log.commitment(first, binding, cleared, prices, float(plan.sunk_usd[window].sum()))
         descent = plan.descent(on, left.out[: len(on)])
         return _Commitment(first, on, np.minimum(bounds.cap_mw, descent))
@@ -191,7 +191,7 @@ class Operator:
             cap = cap.copy()
             cap[:, 0] = np.minimum(cap[:, 0], self._energy.most_mw(now, must_run))
         reachable, ramp_slack = plan.within_reach(state, on[:, 0], cap[:, 0], left)
-        whole, watch = self.posed(window, reachable, now, Bounds(on, on, cap), must_run)
+        whole, lazy = self.posed(window, reachable, now, Bounds(on, on, cap), must_run)
         whole = self._dispatch_guide.guided(whole, now)
         if self._free.any():
             must, may = fleet.status_bounds(reachable, left)
@@ -200,16 +200,14 @@ class Operator:
         rows, whole = self._active(whole)
         problem = whole.edit("commitment", on_min=on[rows], on_max=on[rows])
         warm = WarmStart(tuple(rows.tolist()), now)
-        solution, basis = search.linear(
-            problem, self.engine, warm, self._dispatch_bases, lazy=watch
-        )
+        solution, basis = search.linear(problem, self.engine, warm, self._dispatch_bases, lazy=lazy)
         self._dispatch_bases = (basis, self._dispatch_bases[-1])
-        prices = self._priced(whole, problem, solution, rows, warm, watch)
-        solution = shared_equally(problem, solution, watch)
-        if self.grid and isinstance(watch, TransmissionLimits):
-            self.grid.learn(now, watch, problem, solution)
+        prices = self._priced(whole, problem, solution, rows, warm, lazy)
+        solution = shared_equally(problem, solution, lazy)
+        if self.grid and isinstance(lazy, TransmissionLimits):
+            self.grid.learn(now, lazy, problem, solution)
             log.loadings.append(
-                Loading.of(watch, problem, solution.with_prices_of(prices)).first_period()
+                Loading.of(lazy, problem, solution.with_prices_of(prices)).first_period()
             )
         solution = self.order.restored(solution)
         self._dispatch_guide.learn(now, solution)
@@ -253,11 +251,11 @@ class Operator:
         solution: Solution,
         rows: Ints,
         warm: WarmStart,
-        watch: LazyLimits,
+        lazy: LazyLimits,
     ) -> Solution:
         market, free, bases = self.fleet.market, self._free[rows], self._dispatch_bases[:1]
         found = pricing_run.priced(
-            market, self.engine, whole, fixed, solution, free, watch, warm, bases
+            market, self.engine, whole, fixed, solution, free, lazy, warm, bases
         )
         return self.order.restored(found)
 

@@ -104,10 +104,10 @@ def _committed(posed: Posed, day_ahead: DayAheadResult, solver: Solver, engine: 
     problem = order.sorted(_for_capacity(posed.problem, fleet, day_ahead.on))
     kept = np.where(fleet.startable[:, None], posed.problem.commitment.on_max, day_ahead.on)
     unchanged = problem.edit("commitment", on_min=kept[order.units], on_max=kept[order.units])
-    if not _is_short(unchanged, search.linear(unchanged, engine, lazy=posed.watch)[0]):
+    if not _is_short(unchanged, search.linear(unchanged, engine, lazy=posed.lazy)[0]):
         return day_ahead.on
     sunk_usd = _DAY_AHEAD_SHARE * sum(np.abs(day_ahead.cost_usd(c)).sum() for c in COST_COLUMNS)
-    cleared = search.solve(problem, engine, solver, lambda _: sunk_usd, lazy=posed.watch)
+    cleared = search.solve(problem, engine, solver, lambda _: sunk_usd, lazy=posed.lazy)
     on = order.restored(cleared.solution).schedule.on > 0.5
     return np.where(fleet.startable[:, None], day_ahead.on, on)
 

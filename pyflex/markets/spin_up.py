@@ -70,10 +70,10 @@ def spin_up(
     # Hours below zero have kept each status until it began. The problem itself has no use for them.
     reachable = replace(first, hours=np.maximum(first.hours, 0))
     reachable, _ = plan.within_reach(reachable, may[:, 0], cap[:, 0], plan.outages.during(window))
-    problem, watch = operator.posed(window, reachable, EVENING - 1, Bounds(must, may, cap))
+    problem, lazy = operator.posed(window, reachable, EVENING - 1, Bounds(must, may, cap))
     problem = operator.status.with_later_costs(problem, window)
     problem, reward_usd = _with_outputs_held(_with_storage_idle(problem), held, planned.mw)
-    rows, _, cleared = operator.cleared(window, problem, watch, reward_usd)
+    rows, _, cleared = operator.cleared(window, problem, lazy, reward_usd)
 
     solution = operator.order.restored(cleared.solution)
     whole = np.zeros(may.shape, dtype=bool)
