@@ -60,25 +60,15 @@ def complete_curves(
 def with_curve_ends(
     services: pd.DataFrame, curves: pd.DataFrame, hourly: list[str], problems: Problems
 ) -> pd.DataFrame:
-    """The services, with each curve's most MW and highest price as requirement and scarcity price.
-
-    A requirement that says something else than the curve does is refused.
-    """
+    """The services, with each curve's most MW and top price as requirement and scarcity price."""
     ends = curves.groupby("service")[["up_to_mw", PRICE]].max()
     most_mw = services.service.map(ends.up_to_mw).astype(float)
     dearest = services.service.map(ends[PRICE]).astype(float)
     curved = most_mw.notna()
-    problems.rows(
-        "services",
-        services.assign(most_mw=most_mw),
-        curved & (services.requirement_mw > 0) & ~np.isclose(services.requirement_mw, most_mw),
-        "requirement_mw",
-        lambda r: (
-            f"{r.service} has both a requirement of {r.requirement_mw:g} MW and a demand curve "
-            f"that ends at {r.most_mw:g} MW"
-        ),
-        "empty the cell, or delete its rows in the table of demand curves",
-    )
+    resized = curved & (services.requirement_mw > 0) & ~np.isclose(services.requirement_mw, most_mw)
+    if resized.any():
+        named = listing(services.service[resized])
+        problems.note(f"A demand curve replaces requirement_mw for {named}.")
     for name in ends.index.intersection(hourly):
         cause = f"{name} has both hourly requirements and a demand curve"
         problems.add("requirements", cause, "keep one of them", column=name)

@@ -38,7 +38,8 @@ def surplus_price(case: Case, market: Market) -> float:
     if case.firm_price is not None:
         return case.firm_price
     strikes = [sellers.strike_down_usd_per_mwh for sellers in (case.units, case.storage)]
-    offers = [block_prices(case, "min"), case.resources.cost_usd_per_mwh, *strikes]
+    widened = [(1 + market.strike_markup) * each for each in (block_prices(case, "min"), *strikes)]
+    offers = [*widened, case.resources.cost_usd_per_mwh]
     earned = -float(np.nanmin(np.concatenate(offers), initial=0.0))
     return earned + 1 if earned > 0 and earned >= market.surplus_price else market.surplus_price
 

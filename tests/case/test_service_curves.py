@@ -41,10 +41,15 @@ def test_the_sensitivity_scales_curves_with_the_scarcity_prices():
         ({"service_curves": HEAD + "spin,10,40, | spin,10,30,"}, "row 1.*duplicate row"),
         ({"service_curves": CURVES + " | spun,10,40,"}, "spun is not in the services table"),
         ({"service_curves": HEAD + "spin,10,40,2030-06-01 17:00"}, "spin has no row from"),
-        ({"service_curves": CURVES + " | reg_up,9,50,"}, "both a requirement of 4 MW and a demand"),
         ({"requirements": pd.DataFrame({"spin": 5.0}, HOURS)}, "both hourly requirements and"),
     ],
 )
 def test_bad_and_ambiguous_curves_are_refused(more, message):
     with pytest.raises(InputError, match=message):
         small(**{"services": SERVICES, "service_curves": CURVES} | more)
+
+
+def test_a_curve_takes_the_place_of_a_requirement_with_a_note():
+    case = small(services=SERVICES, service_curves=CURVES + " | reg_up,9,50,")
+    assert curve_at(case, "reg_up", HOURS[:1])[0].tolist() == [[9]]
+    assert "A demand curve replaces requirement_mw for reg_up." in case.notes

@@ -1,0 +1,16 @@
+"""The status quo against five products, today and with twice the solar and storage."""
+
+import pyflex
+
+PRODUCTS = ["none", "ir", "fo", "caiso_ir", "isone_options", "ercot_drrs"]
+
+today = pyflex.load_case("folder", "examples/three_zones")
+tables = today.scale("solar", 2).tables
+tables["storage"][["power_mw", "energy_mwh", "initial_mwh"]] *= 2
+future = pyflex.make_case(**tables)
+
+study = {"start": "2030-09-10", "days": 3}
+for name, case in {"today": today, "future": future}.items():
+    settings = pyflex.Settings(products=PRODUCTS, study=study, out=f"runs/{name}")
+    results = pyflex.run(case, settings)
+    print(name, pyflex.analyse(results, "costs").round(), sep="\n")
