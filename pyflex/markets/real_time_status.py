@@ -35,7 +35,8 @@ class StatusRules:
         available = ~left.out[: len(earliest)]
         must, may = fleet.status_bounds(state, left)
         running = (state.on == 1)[:, None]
-        in_time = running | (np.arange(window.start, window.stop) >= earliest[:, None])
+        still_running = running & np.logical_and.accumulate(available, axis=1)
+        in_time = still_running | (np.arange(window.start, window.stop) >= earliest[:, None])
         must &= in_time
         may &= in_time
 

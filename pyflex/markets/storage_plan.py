@@ -35,6 +35,7 @@ class StoragePlan:
     ) -> None:
         storage, per_hour = fleet.case.storage, round(1 / fleet.hours)
         self._case = fleet.case
+        self.sold_up_mw = sold[0]
         self._mw, self._hours, self._tie = mw, fleet.hours, tie
         self._efficiency = storage.round_trip_efficiency.to_numpy(float)[:, None]
         self._value = stored_value(fleet.case)[:, None]

@@ -51,7 +51,7 @@ def uplift_needed(day: Day, product: Product, entries: Sequence[Entry]) -> Array
 def ruc_losses(day: Day, entries: Sequence[Entry]) -> Array:
     """What each unit that RUC committed lost, in the hours with no day-ahead position."""
     losses = np.zeros(len(day.who))
-    if day.has_real_time:
+    if day.has_real_time and day.da.ruc_on.any():
         counted = day.da.ruc_on.any(axis=1, keepdims=True) & ~day.da.on
         loss = _real_time_loss(day, entries)[day.who.units]
         losses[day.who.units] = loss.sum(axis=1, where=day.by_interval(counted.astype(float)) > 0)

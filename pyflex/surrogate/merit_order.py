@@ -132,7 +132,8 @@ def _blocks(plan: Plan, left: Available, top: Array) -> tuple[Array, Array, Arra
     the sum over intervals of the dollars an hour that the plan costs more than that output.
 
     A unit that may be off offers all its output. Up to its most efficient output, it asks its mean
-    cost there, with its no-load cost and a part of its start.
+    cost there, with its no-load cost and a part of its start. Beyond the flexibility that it sold,
+    a store drains what its plan kept for later.
     """
     fleet = plan.fleet
     costs = fleet.costs
@@ -158,8 +159,12 @@ def _blocks(plan: Plan, left: Available, top: Array) -> tuple[Array, Array, Arra
         return array.swapaxes(1, 2).reshape(-1, len(plan.times))
 
     bids = plan.bids
-    mw = np.vstack([by_block(sizes), left.mw[stores] - plan.store_mw, np.abs(bids.mw)]).clip(min=0)
-    price = np.vstack([by_block(prices), costs.strike_up[stores], bids.price])
+    unused = (left.mw[stores] - plan.store_mw).clip(min=0)
+    sold = np.minimum(plan.storage.sold_up_mw, unused)
+    strike = costs.strike_up[stores]
+    draining = strike + fleet.market.storage.drain_price
+    mw = np.vstack([by_block(sizes), sold, unused - sold, np.abs(bids.mw)]).clip(min=0)
+    price = np.vstack([by_block(prices), strike, draining, bids.price])
     floor = least.sum(axis=0) + plan.store_mw.sum(axis=0) + bids.mw.clip(max=0).sum(axis=0)
 
     saved = -plan.offers.change_usd_per_h(running, least) + costs.no_load * (

@@ -17,7 +17,7 @@ MARKET = {
 def eventful_case():
     """Wind is spilled at night, and the evening needs the peaker and is short of reserve.
 
-    At 02:00 load leaps further than coal can follow. `old` must run at a loss.
+    At 02:00 load leaps further than coal can follow. `old` cannot stop, and runs at a loss.
     """
     rng, hours = np.random.default_rng(0), np.arange(24)
     load = 167 - 80 * np.cos((hours - 5) * np.pi / 12)
@@ -30,7 +30,7 @@ def eventful_case():
         unit("coal", 100, 12, pmin_mw=60, ramp_mw_per_h=30, initial_mw=75, must_run=True, **slow),
         unit("gas", 90, 30, pmin_mw=5, initial_mw=10, must_run=True, **slow),
         unit("peaker", 35, 70, pmin_mw=15, start_time_h=0.1, initial_hours=-9, startup_usd=150),
-        unit("old", 1, 900, pmin_mw=1, initial_mw=1, must_run=True, **slow),
+        unit("old", 1, 900, pmin_mw=1, initial_mw=1, min_up_h=40, **slow),
     ]
     return small_case(
         units,

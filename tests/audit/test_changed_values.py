@@ -50,6 +50,11 @@ CHANGES = {
     "uplift": ("usd", 0.1, None),
 }
 
+# See test_operator.py.
+OF_THE_OPERATOR = (
+    *("da_bids", "da_energy_values", "ruc_schedule", "ruc_costs", "rt_starts", "rt_requirements"),
+)
+
 
 def named(folder):
     return {table for finding in verify(folder, digests=False) for table in finding.tables}
@@ -60,7 +65,7 @@ def test_the_run_passes_and_every_table_has_a_change(eventful_day):
     paths = [*eventful_day.glob("*.parquet"), *eventful_day.glob("[cs]*/*.parquet")]
     names = {p.relative_to(eventful_day).with_suffix("").as_posix() for p in paths}
     # Three are empty under FO. See test_defined.py and tests/study/test_evidence.py.
-    assert names == {*CHANGES, "option_terms", "oos_ties", "tie_awards"}
+    assert names == {*CHANGES, "option_terms", "oos_ties", "tie_awards", *OF_THE_OPERATOR}
 
 
 @pytest.mark.parametrize("table", CHANGES)

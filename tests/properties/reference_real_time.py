@@ -38,6 +38,10 @@ class RealTime(Clearing):
             self.equal(on, self.planned_on[key] * ONE)
         self.cost -= unit.no_load_usd_per_h * self.planned_on[key] * ONE
         blocks = self.case.offers[self.case.offers.unit == unit.Index]
+        if self.market.rt.offers == "curve":
+            planned = np.diff([0, *np.minimum(blocks.up_to_mw, self.planned_mw[key])])
+            self.cost -= (planned @ blocks.price_usd_per_mwh) * ONE
+            return super().output(unit, on, t)
         below = np.diff([0, *np.minimum(blocks.up_to_mw, unit.pmin_mw)]) @ blocks.price_usd_per_mwh
         unsaved = unit.strike_down_usd_per_mwh * unit.pmin_mw - below  # the strikes are defaults
         self.cost += unsaved * self.planned_on[key] * (ONE - on)

@@ -112,7 +112,7 @@ def test_the_pricing_lp_is_no_dearer_where_storage_would_rather_waste_energy():
 @pytest.mark.parametrize("seed", [1])
 def test_real_time_finds_the_optimum_of_every_row_written_out(seed):
     case = on_grid(random_case(seed, hours=2, units=4, actuals=True), seed)
-    market = nodal_market(seed, rt={"dispatch_window_min": 120})
+    market = nodal_market(seed, rt={"dispatch_window_min": 120}, sequence="paper")
     run = simulate(case, PRODUCTS[seed % 3], market)
     model, starts = NodalRealTime(case, market, run.days[0]), run.table("rt_costs").itertuples()
     changed_sunk = sum(row.startup_usd for row in starts if model.sunk[row.time, row.participant])

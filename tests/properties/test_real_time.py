@@ -66,7 +66,8 @@ def test_options_leave_the_operator_nothing_at_either_stage(design):
 def assert_real_time_is_optimal(seed):
     """With every window reaching the end, rolling must find the best of the whole two hours."""
     case = random_case(seed, hours=2, units=4, actuals=True)
-    market = random_market(seed, rt={"dispatch_window_min": 120})
+    rt = {"dispatch_window_min": 120, "offers": ("strikes", "curve")[seed // 2 % 2]}
+    market = random_market(seed, rt=rt, sequence="paper")
     run = simulate(case, ("ir", "fo")[seed % 2], market)
     model, starts = RealTime(case, market, run.days[0]), run.table("rt_costs").itertuples()
     changed_sunk = sum(row.startup_usd for row in starts if model.sunk[row.time, row.participant])

@@ -43,7 +43,7 @@ def test_the_route_for_large_fleets_has_a_true_bound(seed, as_a_large_fleet):
 @pytest.mark.parametrize("seed", (1, 8))
 def test_real_time_finds_the_optimum_of_every_row_written_out(seed):
     case = in_zones(random_case(seed, hours=2, units=4, actuals=True), seed)
-    market = nodal_market(seed, rt={"dispatch_window_min": 120})
+    market = nodal_market(seed, rt={"dispatch_window_min": 120}, sequence="paper")
     run = simulate(case, PRODUCTS[seed % 3], market)
     model, starts = NodalRealTime(case, market, run.days[0]), run.table("rt_costs").itertuples()
     changed_sunk = sum(row.startup_usd for row in starts if model.sunk[row.time, row.participant])

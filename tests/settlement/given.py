@@ -67,6 +67,7 @@ def tables_of(hours=1, **given):
             for time, value in zip(times, np.broadcast_to(values, count), strict=True)
         ]
         tables[name] = pd.DataFrame(rows, columns=["time", *columns])
+    tables["da_schedule"]["on"] = True
     tables["flex_awards"]["service"] = "flex_" + tables["flex_awards"].direction.astype(str)
     return tables
 

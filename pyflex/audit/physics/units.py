@@ -44,6 +44,10 @@ def check_status(day: Day, stage: Stage, status: Status, table: str) -> None:
     check.at_least(tables, "time on before a stop, in h,", lasted, min_up, axes, where=stops)
     check.at_least(tables, "time off before a start, in h,", lasted, min_down, axes, where=starts)
     resting = ~status.was_on & (lasted < np.ceil(min_down)) & ~rested
+    if stage.name == "rt":
+        resting |= ~status.was_on & (
+            stage.left.hours_back[system.units] < system.unit("start_time_h")
+        )
     must_run = (system.unit("must_run") > 0) & ~resting & ~stage.out
     check.never(tables, "a must-run unit is off", must_run & ~status.on, axes)
 
