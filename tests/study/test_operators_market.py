@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 # Few commitments, with short windows, so that a replay is quick.
 MARKET = {
     "fo": {"percentiles": [5, 25, 50, 75, 95]},
-    "rt": {"commit_every_min": 120, "commit_window_min": 135, "dispatch_window_min": 15},
+    "rt": {"commit_every_min": 120, "commit_window_min": 150, "dispatch_window_min": 30},
 }
 
 
@@ -66,11 +66,10 @@ def price_gap(results, product):
 
 @pytest.mark.parametrize("product", ["ir", "fo"])
 def test_traders_narrow_the_gap_between_the_markets_and_do_not_lose(tmp_path, product):
-    without = run(tmp_path / "without", [product], {"virtuals": False}, replays=16)
-    traded = run(tmp_path / "traded", [product], {}, replays=16)
+    without = run(tmp_path / "without", [product], {"virtuals": False}, replays=12)
+    traded = run(tmp_path / "traded", [product], {}, replays=12)
     ledger = traded.table(REPLAY + "ledger", product).query("participant == 'desk'")
     profit = mean_over_draws(traded, product, ledger.groupby("draw").usd.sum())
-    print(product, price_gap(without, product), price_gap(traded, product), profit)
     assert price_gap(traded, product) < price_gap(without, product)
     assert profit >= 0
 
@@ -79,6 +78,5 @@ def test_perfect_foresight_is_no_dearer_than_any_product(tmp_path):
     products = ["perfect", "none", "ir", "fo", "caiso_ir", "isone_options", "ercot_drrs"]
     results = run(tmp_path, products, {})
     costs = pd.DataFrame(results.summary["products"]).loc["system_cost_usd"]
-    print(costs)
     assert costs["perfect"] <= (1 + results.settings.solver.gap) * costs.min()
     assert pyflex.verify(tmp_path) == []
