@@ -12,6 +12,7 @@ from pyflex.forecast.outlook import Outlook
 from pyflex.markets import clearing
 from pyflex.markets.day_ahead_problem import Expectations, Posed, pose
 from pyflex.markets.day_ahead_tables import day_ahead_tables
+from pyflex.markets.energy_limits import refuse_excess
 from pyflex.markets.frames import MarketDay
 from pyflex.markets.outages import standing_at
 from pyflex.markets.state import State
@@ -40,6 +41,7 @@ def clear_day(
     began = time.perf_counter()
     posed = pose(case, product, outlook, state, expected)
     cleared = clearing.clear(posed, solver, engine, choices)
+    refuse_excess(posed.fleet, outlook.hours, cleared.solution)
     results = day_ahead_tables(posed, cleared, solver)
     seconds = {"build": time.perf_counter() - began - sum(cleared.seconds.values())}
     return MarketDay(results, _end(posed, cleared.solution), seconds | cleared.seconds)

@@ -7,13 +7,16 @@ import pandas as pd
 
 from pyflex.case.costs import price_above
 from pyflex.engine import problem as tables
+from pyflex.engine.solution import Solution
 from pyflex.engine.tables import Flags, Floats
+from pyflex.errors import InputError
 from pyflex.markets.fleet import Fleet
 from pyflex.markets.state import State
 from pyflex.markets.windows import Plan
 
 _SAME_USD = 1e-3
 _SOME_MW = 1e-4
+_EXCESS_MWH = 1e-3
 
 
 def day_ahead_budgets(fleet: Fleet, hours: pd.DatetimeIndex) -> dict[str, Any]:
@@ -29,6 +32,18 @@ def day_ahead_budgets(fleet: Fleet, hours: pd.DatetimeIndex) -> dict[str, Any]:
         over_price=limited * fleet.last_resort_price,
     )
     return {"budgets": budgets, "budget_periods": tables.BudgetPeriods(counts)}
+
+
+def refuse_excess(fleet: Fleet, hours: pd.DatetimeIndex, solution: Solution) -> None:
+    """Any shortage is cheaper than exceeding a limit, so only the case itself can force that."""
+    over_mwh = solution.budget_results.over_mwh.sum(axis=1)
+    if (over_mwh > _EXCESS_MWH).any():
+        unit = fleet.case.units.index[over_mwh.argmax()]
+        raise InputError(
+            f"On {hours[0]:%Y-%m-%d}, {unit} must make {over_mwh.max():,.6g} MWh more than its "
+            "daily_energy_mwh. Fix: raise that limit in `units`, or check the unit's initial "
+            "state, ramps and shut-down limit."
+        )
 
 
 class EnergyLeft:

@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from pyflex.errors import InputError
 from pyflex.settings import Market
 from tests.properties.simulation import simulate, small_case, unit
 
@@ -102,3 +103,11 @@ def test_a_must_run_unit_is_not_made_whole():
     found = simulate(small_case([BASE, dear], {"load": [80]}), market=Market(make_whole=True))
     assert found.total("ledger", "usd", participant="dear") == approx(20 * 10)
     assert found.table("uplift").empty
+
+
+def test_a_limit_that_the_initial_state_makes_impossible_is_refused():
+    # From 100 MW, a ramp of 10 MW an hour leaves at least 90 + 80 MWh.
+    units = [unit("hydro", 100, 1, daily_energy_mwh=150, initial_mw=100, ramp_mw_per_h=10)]
+    case = small_case([*units, unit("gas", 200, 30)], {"load": [150, 150]})
+    with pytest.raises(InputError, match="hydro must make 20 MWh more than its daily_energy_mwh"):
+        simulate(case)
