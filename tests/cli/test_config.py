@@ -111,7 +111,7 @@ def test_a_sweep_over_paths():
 @pytest.mark.parametrize(
     ("word", "key", "values"),
     [
-        ("design=glob(*)", "market.fo.trigger", ["joint", "each", "joint", "joint"]),
+        ("design=glob(*)", "market.fo.trigger", ["joint", "each", *["joint"] * 3]),
         ("design=glob(f*,exclude=fo*)", "market.ir.up_prices", [[55] * 4]),
         ("seed=choice(4,2)", "seed", [4, 2]),
         ("seed=sort(4,2)", "seed", [2, 4]),
@@ -130,7 +130,7 @@ def test_a_glob_finds_presets_of_ones_own(tmp_path):
     (tmp_path / "design").mkdir()
     (tmp_path / "design" / "mine.yaml").write_text("# @package _global_\nseed: 9\n")
     found = points("-m", "--config-dir", str(tmp_path), "design=glob(*)")
-    assert [point.seed for point in found] == [0, 0, 0, 9, 0]
+    assert [point.seed for point in found] == [0, 0, 0, 9, 0, 0]
 
 
 def test_interpolation_in_a_sweep(monkeypatch):

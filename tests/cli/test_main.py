@@ -105,6 +105,7 @@ def test_cfg_prints_the_resolved_settings(capsys):
     assert pyflex.Settings(**yaml.safe_load(capsys.readouterr().out)) == pyflex.Settings(seed=4)
 
 
+@pytest.mark.slow
 def test_the_closing_table_shows_the_stored_totals(small_case, small_run, capsys):
     shutil.copytree(small_run, "2018")
     assert main(small.overrides(small_case, "2018")) == 0
@@ -115,6 +116,7 @@ def test_the_closing_table_shows_the_stored_totals(small_case, small_run, capsys
     assert re.search(r"Report: 2018.report\.html", shown)
 
 
+@pytest.mark.slow
 def test_export_check_clear_verify_and_report(small_case, tmp_path, capsys):
     case = ["system=folder", "system.path=Müller [1] (2)"]
     assert main(["task=export", *small.overrides(small_case, "Müller [1] (2)")]) == 0

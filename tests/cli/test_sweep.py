@@ -54,6 +54,7 @@ def sweep(small_case, tmp_path, monkeypatch):
     return ["-m", *small.overrides(small_case, "null"), *words]
 
 
+@pytest.mark.slow
 def test_points_with_an_out_of_their_own(sweep, tmp_path, capsys):
     assert main([*sweep, "out=runs/job${hydra:job.num}"]) == 0
     assert [pyflex.Results(f"runs/job{number}").settings.seed for number in (0, 1)] == [3, 4]

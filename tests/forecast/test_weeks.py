@@ -83,6 +83,7 @@ def test_the_survey_of_many_buyers_is_that_of_their_own_scenarios():
     assert hours.std_mw.to_numpy() == approx(outlook.net_load_scenarios().std(axis=0))
 
 
+@pytest.mark.slow
 def test_the_year_of_rts_gmlc(shared):
     case = load_case("rts_gmlc", shared / "data" / "rts-gmlc")
     starts = whole_weeks(case)

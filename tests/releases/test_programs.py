@@ -31,6 +31,7 @@ def test_its_commands_run(release, pinned):
         assert main(shlex.split(line)) == 0, line
 
 
+@pytest.mark.slow
 def test_its_commands_still_set_what_they_name(pinned, capsys):
     """Defaults may change between releases, so only what a command departs from them is held."""
     (defaults,) = map(flatten, pinned["settings"][""])

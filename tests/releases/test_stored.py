@@ -42,6 +42,7 @@ def assert_same_rows(opened, stored):
     pd.testing.assert_frame_equal(opened, stored, check_dtype=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("release", "name"), quick_if_plain(STORED))
 def test_it_is_verified_and_drawn(name, pinned, capsys):
     folder = Path(pinned["folders"][name])

@@ -63,6 +63,7 @@ def both(browser, stored):
     return opened(browser, write_report(stored("both")))
 
 
+@pytest.mark.slow
 def test_a_study_has_the_papers_figures_and_tables_and_our_own(both):
     page, plots = both
     assert THE_PAPERS_FIGURES | {"margin_change", "uplift_totals", "storage_charge"} <= set(plots)
@@ -117,6 +118,7 @@ def test_the_day_view_follows_the_choice_of_day(both, stored):
     assert shown[:96] == pytest.approx(list(-dispatch.mw[dispatch.participant == "town"]), abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*the forecast is certain")
 @pytest.mark.parametrize(
     ("name", "present", "absent"),
@@ -142,6 +144,7 @@ def test_unlike_runs_side_by_side(browser, stored, tmp_path):
     assert "not ranked" in page.inner_text(".answer")
 
 
+@pytest.mark.slow
 def test_a_tuning(browser, tmp_path):
     settings = pyflex.Settings(
         out=str(tmp_path),

@@ -27,6 +27,7 @@ def sellers_rows(results, product):
     return ledger[ledger.participant.isin(sellers)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", ["defined", "like"])
 def test_every_analysis_and_figure_is_made(stored, run):
     results = stored(run)
@@ -103,6 +104,7 @@ def test_bidders_keep_their_money_and_their_own_place_in_the_dispatch(stored, tm
     assert new.da_buyers_usd["ramp"] == approx(old.da_buyers_usd["ramp"] - 30)
 
 
+@pytest.mark.slow
 def test_a_product_like_perfect_stands_beside_replays(stored):
     results = stored("replayed")
     assert list(analyse(results, "savings")["product"]) == ["ramp", "seer"]

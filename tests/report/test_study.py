@@ -26,6 +26,7 @@ def test_tables_agree_with_the_summary(stored):
         assert paid.operator_usd[product] == approx(totals["operator_balance_usd"], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_characteristic_weeks_are_weighted_to_the_summarys_year(stored):
     results = stored("weeks")
     annual = results.summary["products"]["fo"]["annual"]

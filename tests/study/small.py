@@ -13,6 +13,10 @@ coal,40,120,30,15,100,2000,6,yes
 gas,20,90,60,28,20,50,4,no
 peaker,0,80,320,70,0,0,1,yes
 """
+MARKET = {
+    "fo": {"percentiles": [10, 50, 90]},
+    "rt": {"commit_every_min": 720, "commit_window_min": 780},
+}
 
 
 def write_case(folder, days=2):
@@ -45,10 +49,7 @@ def run(case_folder, out, **settings):
     """Run in this process, unless told otherwise, with few tiers and few commitments."""
     defaults = {
         "executor": {"name": "inline"},
-        "market": {
-            "fo": {"percentiles": [10, 50, 90]},
-            "rt": {"commit_every_min": 720, "commit_window_min": 780},
-        },
+        "market": MARKET,
         "study": {"scenarios": 50},
     }
     case = pyflex.load_case("folder", case_folder)

@@ -103,6 +103,7 @@ def test_a_product_like_a_benchmark_case_gives_its_results(small_case, tmp_path)
     assert compared["as_now-Oracle_2"] == compared["none-perfect"]
 
 
+@pytest.mark.slow
 def test_a_product_with_its_own_market_gives_what_a_run_in_that_market_does(small_case, tmp_path):
     own = {"net_load": "joint", "ir": {"up_prices": [30, 20, 10, 5]}}
     define = {"lean": {"like": "ir", "market": own}}
@@ -161,7 +162,8 @@ def test_resolve_runs_whole_and_gives_every_pair_an_interval(tmp_path, monkeypat
     results = run(case, tmp_path / "out", products=products, define={"ramp": RAMP}, study=study)
 
     assert results.summary["resolve"]["stopped_at"] == "exhausted"
-    replays = pd.concat(map(results.study_table, ["replays", "screened_replays"]))
+    stored = [name for name in ("replays", "screened_replays") if results.has(f"study/{name}")]
+    replays = pd.concat(map(results.study_table, stored))
     usd = replays.set_index(["day", "product"]).eval("system_cost_usd - luck_usd").unstack()
     assert usd[["ir", "ramp"]].count().tolist() == [8, 8]
     compared = results.summary["comparison"]

@@ -42,6 +42,7 @@ def test_matched_steps_follow_fo():
         pyflex.Settings(market={"ir": {"matched": True, "up_prices": [4, 3, 2, 1]}})
 
 
+@pytest.mark.slow
 def test_every_product_but_perfect_meets_the_same_draw_and_all_is_audited(replayed):
     weather = replayed.table("replay_rt_actuals").pivot(
         index=["time", "participant"], columns="product", values="mw"
@@ -55,6 +56,7 @@ def test_every_product_but_perfect_meets_the_same_draw_and_all_is_audited(replay
     assert pyflex.verify(replayed.path) == []
 
 
+@pytest.mark.slow
 def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
     cost = replayed.study_table("replays").set_index("product").eval("system_cost_usd - luck_usd")
     found = replayed.summary["comparison"]["fo-none"]
@@ -66,6 +68,7 @@ def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
     assert "too short to judge" in write_report(replayed).read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "column"),
     [
@@ -94,6 +97,7 @@ def test_the_range_of_ties_encloses_the_awards_as_cleared(replayed):
         assert ir[column]["cheapest"] < ir[column]["as cleared"] < ir[column]["dearest"]
 
 
+@pytest.mark.slow
 def test_the_audit_sees_a_changed_verdict(replayed, tmp_path):
     file = shutil.copytree(replayed.path, tmp_path / "out") / "summary.json"
     summary = json.loads(file.read_text())
@@ -179,6 +183,7 @@ def screened(tmp_path_factory):
         )
 
 
+@pytest.mark.slow
 def test_a_saving_is_the_estimate_on_both_days_and_its_error_on_one(screened):
     replays = screened.study_table("replays").set_index("product")
     foreseen = screened.study_table("screened").set_index("product").foreseen_usd

@@ -17,6 +17,7 @@ from pyflex.study.runner.run import run_plan
 from tests.study import small
 
 
+@pytest.mark.slow
 def test_local_processes_give_the_results_of_one(small_case, small_run, tmp_path):
     small.run(small_case, tmp_path, executor={"name": "local"}, workers=2)
     small.assert_same_results(tmp_path, small_run)

@@ -93,6 +93,7 @@ def test_a_run_stopped_in_every_way_ends_with_the_same_results(small_case, small
     small.assert_same_results(tmp_path, small_run)
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing(small_case, tmp_path, monkeypatch, capsys):
     """The disk fills at each of the first files, within jobs, and at the summary."""
     out = tmp_path / "out"

@@ -30,6 +30,7 @@ def on_its_own(case_folder, results, out, values):
     return pyflex.analyse(other, "difference").difference_usd[0]
 
 
+@pytest.mark.slow
 def test_a_variant_moves_the_difference_as_a_run_of_its_own_does(small_case, tmp_path):
     study, only = {"scenarios": 50, "days": 1}, {"only": ["foresight", "fo_probability"]}
     results = run(small_case, tmp_path / "a", task="sensitivity", study=study, sensitivity=only)
@@ -68,7 +69,10 @@ def tight(tmp_path_factory):
         patch.setattr("pyflex.study.experiments.sensitivity.assumptions.FACTORS", {"doubled": 2.0})
         study = {"scenarios": 50, "replays": 1, "budget_min": 9}
         only = {"days": 2, "only": ["scarcity", "net_load"]}
-        results = run(folder, root / "out", task="sensitivity", study=study, sensitivity=only)
+        market = small.MARKET | {"sequence": "paper"}  # under which this fleet runs short
+        results = run(
+            folder, root / "out", task="sensitivity", study=study, sensitivity=only, market=market
+        )
         yield results, partial(on_its_own, folder, results)
 
 

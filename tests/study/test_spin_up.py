@@ -125,6 +125,7 @@ def test_the_spin_up_knows_only_of_a_trip_before_midnight(since_min, mw):
     assert first_state(found.days[0]).mw.tolist() == approx([130, mw])
 
 
+@pytest.mark.slow
 def test_each_replay_spins_up_in_the_weather_that_the_merit_order_foresaw(tmp_path):
     forecast = {"load": {0: [40] * 48, 50: [100] * 48, 100: [185] * 48}}
     case = small_case([BASE | {"pmin_mw": 0}, PEAKER], forecast, {"load": [100] * 48})

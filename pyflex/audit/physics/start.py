@@ -55,11 +55,10 @@ def check_spun_up(
     check.at_most(tables, "output plus reserves", start.mw + held, most, axes, where=~output_stated)
 
     status_stated = own_state & ~np.isnan(system.unit("initial_hours"))
-    kept = status_stated | ~system.startable | left.out[system.units]
+    must_stay_on = (system.unit("must_run") > 0) & (planned.on > 0)
+    kept = status_stated | ~system.startable | left.out[system.units] | must_stay_on
     check.equal(tables, "a status that cannot change", start.on, planned.on, axes, where=kept)
     check.equal(tables, "hours in it", start.hours, planned.hours, axes, where=kept)
-    stopped = (system.unit("must_run") > 0) & (planned.on > start.on)
-    check.never(tables, "a must-run unit has stopped", stopped[:, 0], axes)
 
     changed = (start.on != planned.on) | (start.hours != planned.hours)
     check.at_least(tables, "hours in a new status", start.hours, 0.25, axes, where=changed)
