@@ -97,6 +97,7 @@ def test_a_day_has_the_same_scenarios_whatever_else_is_asked_for():
     assert np.array_equal(forecast.scenarios(forecast.hours[48:72], 7), together[:7, :, 28:52])
 
 
+@pytest.mark.slow
 def test_every_form_gives_the_same_synthetic_case(tmp_path):
     case = pyflex.make_case(**given(), case={"errors_seed": 4})
     assert case.synthetic and "synthetic" not in case.tables["case"].key.tolist()

@@ -146,6 +146,7 @@ def test_too_many_lines():
         case(lines=pd.DataFrame(RING[:1] * (LIMITS["lines"] + 1), columns=LINE))
 
 
+@pytest.mark.slow
 def test_the_fingerprint_follows_the_network():
     plate = case(unit=None, load=None, lines=None)
     assert case_fingerprint(case(lines=None)) == case_fingerprint(plate)

@@ -108,6 +108,7 @@ def test_large_negative_values_are_refused(columns):
         case_of(series(**columns))
 
 
+@pytest.mark.slow
 def test_a_zone_that_exports_offsets_the_others_in_every_market(tmp_path):
     frame = series(town=np.full(48, 100), roofs=np.tile([30] * 18 + [-40] * 6, 2))
     case = case_of(frame, actuals=frame)

@@ -78,6 +78,7 @@ def test_a_units_column_in_actuals_gives_forced_outages(tmp_path):
     assert list(case.actuals) == ["town"] and any("available" in note for note in case.notes)
 
 
+@pytest.mark.slow
 def test_the_export_reads_back_the_same_and_each_table_is_in_the_fingerprint(tmp_path):
     case = read(tmp_path / "in", FLEET)
     export_case(case, tmp_path / "out")

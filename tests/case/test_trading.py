@@ -119,6 +119,7 @@ def test_only_a_physical_bid_serves_an_island(virtual):
             small(**given)
 
 
+@pytest.mark.slow
 def test_every_form_gives_the_same_case(tmp_path):
     case = small(**EVERYTHING)
     export_case(case, tmp_path / "folder")

@@ -64,9 +64,11 @@ def check_energy_values(day: Day) -> None:
     value = day.sheets.grid(table, "price", axes, limited)
     day.check.at_least(table, "the value", value, 0, axes, PRICE)
     day.check.equal(table, "with no limit, the value", value, 0, axes, PRICE, ~limited)
+    dates = day.hours.normalize().to_numpy()
+    at_first = value[:, np.searchsorted(dates, dates)]
+    day.check.equal(table, "as one for the whole day, the value", value, at_first, axes, PRICE)
     if not (limited.any() and day.own_prices):
         return
-    dates = day.hours.normalize().to_numpy()
     day_mwh = day.da.mw[system.units] @ (dates[:, None] == dates)
     spare = day_mwh < system.daily_energy_mwh - 100 * MW
     tables = f"{table} da_schedule da_prices"

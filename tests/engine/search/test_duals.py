@@ -107,6 +107,7 @@ def first_slack(name):
     return (run.objective - bound) / run.solution.schedule.cost_usd.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["presolve", "interior", "extreme"])
 def test_a_gap_is_proven_by_lps_alone_with_any_duals(name, monkeypatch):
     monkeypatch.setattr(thresholds, "DIRECT_CELLS", 0)
@@ -117,6 +118,7 @@ def test_a_gap_is_proven_by_lps_alone_with_any_duals(name, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_extreme_duals_would_spoil_the_restricted_problem_if_they_were_trusted(monkeypatch):
     assert first_slack("extreme") < 0.02
     monkeypatch.setattr(duals, "lowest", lambda problem, solution: solution)

@@ -76,6 +76,7 @@ def test_net_load(year):
     assert 0 < gw.min() < gw.max() < 69
 
 
+@pytest.mark.slow
 def test_the_actual_is_one_more_draw_and_never_a_scenario():
     """Errors persist for days, so one year's ranks stray by 0.03, and eight years' by 0.012."""
     counts = np.zeros((3, 4))

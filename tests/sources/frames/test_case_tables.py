@@ -93,6 +93,7 @@ def test_an_edited_offer_moves_the_default_strikes(tmp_path):
     assert strikes.loc["old"].tolist() == [50, 40]
 
 
+@pytest.mark.slow
 def test_a_unit_that_is_dropped_or_retired_takes_its_rows_with_it(tmp_path):
     case = read(tmp_path / "a", FLEET)
     by_hand = read(tmp_path / "b", FLEET | WITHOUT_COAL)
@@ -128,6 +129,7 @@ def test_scaling_takes_forecast_actuals_and_capacity_together():
     assert island().scale("load", 0).resources.capacity_mw.town == np.inf
 
 
+@pytest.mark.slow
 def test_generated_scenarios_are_scaled_and_follow_their_resources():
     case = pyflex.load_case(scale=0.02, buyers=4)
     before = case.forecast.scenarios(DAY, 5)

@@ -20,6 +20,7 @@ def read(network, folder, form):
     return load_case("pypsa", saved(network, folder, form), ignore=["simultaneous_charging"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "form"), [(0, "nc"), (1, "csv")])
 def test_a_random_network_has_pypsas_cost_and_prices(tmp_path, seed, form):
     network = random_network(seed)
@@ -31,6 +32,7 @@ def test_a_random_network_has_pypsas_cost_and_prices(tmp_path, seed, form):
     assert prices.lmp.to_numpy() == pytest.approx(prices.more.to_numpy(), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "step"), [(30, 1), (4, 3)])
 def test_an_exported_network_still_has_pypsas_cost(tmp_path, count, step):
     network = random_network(5, count=count, step=step)
