@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from pyflex.settings import Settings
+from tests.presets import defined
 from tests.properties.simulation import simulate, small_case, unit
 
 
@@ -70,3 +71,11 @@ def test_ercots_curve_is_scaled_to_the_fleet_and_only_generators_sell():
     assert found.values("flex_awards", "participant") == ["cycle"]
     assert found.values("da_prices", "price", service="drrs") == approx([75])
     assert (paid(found, "cycle", "drrs"), paid(found, "load", "drrs")) == approx((5250, -5250))
+
+
+def test_a_unit_that_has_just_started_sells_two_hours_of_ramp_as_a_two_hour_reserve():
+    limits = {"pmin_mw": 20, "ramp_mw_per_h": 10, "startup_limit_mw": 20, "min_up_h": 4}
+    steam = unit("steam", 100, 10, initial_hours=-9, start_time_h=8, **limits)
+    slow = {"name": "slow", "direction": "up", "mw": [30], "prices": [50], "response_min": 120}
+    found = simulate(small_case([steam], {"load": [20] * 3}), defined(slow))
+    assert found.values("flex_awards", "mw") == approx([20, 20])

@@ -44,7 +44,7 @@ end
 The most for output above Pmin and upward awards together.
 
 It leaves out what is still out of reach after a start in an earlier hour. The ramp rows imply
-that where the binaries are whole, but it tightens the relaxation.
+that where the binaries are whole and they count every award in full. It tightens the relaxation.
 """
 function room_above_min(m::Formulation, g::Int, t::Int)
     (; model, h, on, start, stops_next) = m
@@ -53,7 +53,8 @@ function room_above_min(m::Formulation, g::Int, t::Int)
     if shortest == 1
         stop_cut = max(stop_cut - start_cut, 0.0)
     end
-    climbing = last_periods(t - 1, h == 1 ? shortest - 2 : 0)
+    implied = h == 1 && !has_slow_reserve(m.problem)
+    climbing = last_periods(t - 1, implied ? shortest - 2 : 0)
     return @expression(
         model,
         room * on[g, t] -
@@ -61,6 +62,12 @@ function room_above_min(m::Formulation, g::Int, t::Int)
             stop_cut * stops_next[g, t] -
             sum(out_of_reach(m, g, t - τ, top) * start[g, τ] for τ in climbing)
     )
+end
+
+"Whether an upward reserve is released, and takes more than an hour to deliver."
+function has_slow_reserve(problem::Problem)
+    (; upward, released, swing_share) = problem.services
+    return any(upward[s] && released[s] && swing_share[s] < 1 for s in eachindex(upward))
 end
 
 "The MW below `top` that a unit cannot have reached yet, so many periods after its start."

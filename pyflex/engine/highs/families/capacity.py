@@ -42,8 +42,11 @@ def room_above_min(m: Model) -> Linear:
     span, start_cut, stop_cut = _cuts(m)
     stop_cut = np.where(run == 1, np.maximum(stop_cut - start_cut, 0), stop_cut)
     room = m.on * span - m.start * start_cut - m.stops_next * stop_cut
-    if m.hours == 1:
-        # Implied for whole binaries by the ramp rows, but it tightens the relaxation.
+    services = m.problem.services
+    slow_reserve = services.upward & services.released & (services.swing_share < 1)
+    if m.hours == 1 and not slow_reserve.any():
+        # The ramp rows imply it for whole binaries, if they count every award in full.
+        # It tightens the relaxation.
         for ago in range(1, min(run.max(initial=0) - 1, room.shape[1])):
             cut = np.maximum(start_cut - ago * ramp, 0)
             room = room - m.start.lag(ago) * (cut * (ago <= run - 2))
