@@ -82,6 +82,7 @@ class Face:
         solver.settings.max_iter = 100
         solver.settings.num_threads = 1
         solver.settings.eps_primal_inf = 1e-12  # or else it takes thin sets for empty ones
+        solver.settings.iterative_refinement_always_enabled = True  # or else it stalls on zones
         solver.setup(
             sparse.csc_matrix(sparse.diags(curvature)),
             costs[free] + curvature * x[free],
