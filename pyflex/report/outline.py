@@ -65,8 +65,7 @@ EVIDENCE = [
         "savings",
         "What each saves against having no product, {period}",
         "Perfect foresight clears on each hour's actuals. Beside replays, a merit order carries "
-        "its cost over to their weather. Shares are given if its saving is clearly above zero. "
-        "It knows neither forced outages nor swings within the hour, so a product can save more.",
+        "its cost over to their weather. Shares are given if its saving is clearly above zero.",
     ),
     Item(
         "who_pays",

@@ -31,7 +31,7 @@ class Evidence(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """For a year: the difference in cost, the first product's cost, and the gap band."""
+    """For a year: the difference in cost, the first product's cost, and the MIP gap's bound."""
 
     usd: float
     cost: float
