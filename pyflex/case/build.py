@@ -10,7 +10,7 @@ from pyflex.case.conform import conform, without_unused
 from pyflex.case.coverage import check_overlap, checked_actuals, checked_requirements, whole_hours
 from pyflex.case.error_scenarios import ErrorScenarios
 from pyflex.case.error_statistics import complete_errors
-from pyflex.case.fleet import complete_storage, complete_units
+from pyflex.case.fleet import check_energy_limits, complete_storage, complete_units
 from pyflex.case.fuels import check_first_prices
 from pyflex.case.generated import GeneratedScenarios
 from pyflex.case.grid import Grid, make_network
@@ -153,6 +153,7 @@ def make_case(
     if isinstance(forecast, GeneratedScenarios):
         forecast = forecast.for_resources(resources, problems)
     if len(hours):
+        check_energy_limits(units, hours, problems)
         check_first_curves(offers, hours[0], problems)
         check_first_prices(fuel_prices, hours[0], problems)
         warn_if_all_miss(outages, hours, problems)

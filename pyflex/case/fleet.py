@@ -46,7 +46,6 @@ def complete_units(
     if stuck.any():
         problems.note(f"With a ramp of 0, these never raise output: {listing(units.unit[stuck])}.")
     _initial_state(units, problems)
-    _check_energy_limits(units, problems)
     technology = units.technology
     units["technology"] = technology.groupby(technology.map(keyword)).transform("first")
 
@@ -106,10 +105,13 @@ def complete_storage(
     )
 
 
-def _check_energy_limits(units: pd.DataFrame, problems: Problems) -> None:
+def check_energy_limits(units: pd.DataFrame, times: pd.DatetimeIndex, problems: Problems) -> None:
     """A unit must be able to make its Pmin for as long as it has to stay on in one day."""
+    if "daily_energy_mwh" not in units:
+        return
     limit = units.daily_energy_mwh
-    hours = np.ceil(units.min_up_h).clip(1, 24).mask(units.must_run, 24.0)
+    longest_day_h = float(times.floor("h").unique().normalize().value_counts().max())
+    hours = np.ceil(units.min_up_h).clip(1, longest_day_h).mask(units.must_run, longest_day_h)
     rows = units.assign(hours=hours, least_mwh=units.pmin_mw * hours)
     short = rows.least_mwh > limit + 1e-6
     for bad, duty, fix in (

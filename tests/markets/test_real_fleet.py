@@ -111,3 +111,11 @@ def test_a_limit_that_the_initial_state_makes_impossible_is_refused():
     case = small_case([*units, unit("gas", 200, 30)], {"load": [150, 150]})
     with pytest.raises(InputError, match="hydro must make 20 MWh more than its daily_energy_mwh"):
         simulate(case)
+
+
+def test_a_must_run_units_limit_need_cover_only_the_hours_that_the_case_has():
+    hydro = unit("hydro", 100, 1, pmin_mw=20, must_run=True, daily_energy_mwh=40)
+    found = simulate(small_case([hydro, unit("gas", 200, 30)], {"load": [150, 150]}))
+    assert found.values("da_schedule", "mw", participant="hydro") == approx([20, 20])
+    with pytest.raises(InputError, match="hydro must run for 3 h at 20 MW"):
+        small_case([hydro], {"load": [50] * 3})
