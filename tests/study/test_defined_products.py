@@ -159,7 +159,9 @@ def test_resolve_runs_whole_and_gives_every_pair_an_interval(tmp_path, monkeypat
     study = {"scenarios": 50, "replays": 1, "budget_min": 1000, "precision": 1e-9}
     products = ["ir", "ramp", "none"]
     case = small.write_tight_case(tmp_path / "case", days=8)
-    results = run(case, tmp_path / "out", products=products, define={"ramp": RAMP}, study=study)
+    market = small.MARKET | {"sequence": "paper"}  # under which the products' costs differ
+    settings = {"products": products, "define": {"ramp": RAMP}, "study": study, "market": market}
+    results = run(case, tmp_path / "out", **settings)
 
     assert results.summary["resolve"]["stopped_at"] == "exhausted"
     stored = [name for name in ("replays", "screened_replays") if results.has(f"study/{name}")]
