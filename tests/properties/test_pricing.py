@@ -60,6 +60,7 @@ def test_relaxed_standby_puts_its_start_in_the_price(pricing, price):
     assert run.values("da_prices", "price", service="flex_up") == approx([price])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_schedule_is_the_same_under_all_four(seed):
     case = random_case(seed, hours=3, units=5, storage=seed % 2, actuals=True)

@@ -111,6 +111,7 @@ def test_the_first_basis_is_dual_feasible_and_mends_rows(seed):
     assert (reduced[columns == crash.UPPER] <= 1e-9).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_a_wrong_guess_that_leaves_units_out_leaves_the_bound_true(seed):
     problem = at_random_prices(all_off_at_first(mixed_problem(seed, units=6)), seed, 25)

@@ -16,6 +16,8 @@ from pyflex.validation import flatten
 from tests.releases.conftest import COMMANDS, RELEASES
 from tests.study.small import snapshot
 
+pytestmark = pytest.mark.slow
+
 # `system_wide` differs from `network` by one setting. Its release's program compares the two.
 STORED = [
     (release, name)
@@ -42,7 +44,6 @@ def assert_same_rows(opened, stored):
     pd.testing.assert_frame_equal(opened, stored, check_dtype=False)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("release", "name"), quick_if_plain(STORED))
 def test_it_is_verified_and_drawn(name, pinned, capsys):
     folder = Path(pinned["folders"][name])
@@ -114,7 +115,6 @@ def test_dumped_energy_is_not_taken_for_a_bidder(unpacked):
     assert "surplus" not in set(pyflex.analyse(results, "daily_margins").participant)
 
 
-@pytest.mark.slow
 def test_runs_of_both_releases_are_compared(unpacked, tmp_path):
     folders = ("v0_1_0/study", "v0_2_0/network", "v0_2_0/sensitivity", "v0_2_0/resolve")
     runs = [pyflex.Results(unpacked / folder) for folder in folders]

@@ -68,6 +68,7 @@ def test_deliverability_is_shown_for_the_products_of_both_twins(stored, tmp_path
         assert change[amount] == approx(first[key] - second[key])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [("settings.yaml", "seed: 0", "seed: 1"), ("run.json", '"input": "', '"input": "0')],

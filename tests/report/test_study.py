@@ -13,10 +13,11 @@ from pyflex.report import DAY_FIGURES, DRAWINGS, answer, write_report, write_tun
 from pyflex.statistics.sample import Estimate
 from pyflex.statistics.verdict import Comparison
 
+pytestmark = pytest.mark.slow
+
 ON_A_NETWORK = {"bus_prices", "da_price_spread", "rt_price_spread"}
 
 
-@pytest.mark.slow
 def test_tables_agree_with_the_summary(stored):
     results = stored("both")
     costs, paid = (analyse(results.path, n).set_index("product") for n in ("costs", "settlements"))
@@ -26,7 +27,6 @@ def test_tables_agree_with_the_summary(stored):
         assert paid.operator_usd[product] == approx(totals["operator_balance_usd"], abs=1e-6)
 
 
-@pytest.mark.slow
 def test_characteristic_weeks_are_weighted_to_the_summarys_year(stored):
     results = stored("weeks")
     annual = results.summary["products"]["fo"]["annual"]

@@ -42,6 +42,7 @@ def cleared(small_case, tmp_path_factory):
     return out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("task", TASKS)
 def test_a_new_run_keeps_a_users_file(task, small_case, tmp_path, refused):
     for name in NAMES:

@@ -58,6 +58,7 @@ def damaged(data, rng):
     return b"".join(parts[: rng.randrange(len(parts))] if rng.random() < 0.1 else parts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORMATS)
 def test_damaged_input(tmp_path, name):
     system, files, options = FORMATS[name]

@@ -14,6 +14,8 @@ from pyflex.study.experiments.resolve.design import Design
 from pyflex.study.totals.observations import comparison_of
 from tests.statistics.years import COST, DAYS, STRATUM, known_year
 
+pytestmark = pytest.mark.slow
+
 PAIR = ("ir", "fo")
 
 

@@ -18,6 +18,8 @@ from tests.properties.simulation import ENGINE
 from tests.study import small
 from tests.study.small import snapshot
 
+pytestmark = pytest.mark.slow
+
 run = partial(small.run, engine=ENGINE)
 PRODUCTS = ["ir", "ir_matched", "fo", "none", "perfect"]
 STUDY = {"scenarios": 50, "days": 1, "replays": 1, "out_of_sample": {"enabled": True}}
@@ -42,7 +44,6 @@ def test_matched_steps_follow_fo():
         pyflex.Settings(market={"ir": {"matched": True, "up_prices": [4, 3, 2, 1]}})
 
 
-@pytest.mark.slow
 def test_every_product_but_perfect_meets_the_same_draw_and_all_is_audited(replayed):
     weather = replayed.table("replay_rt_actuals").pivot(
         index=["time", "participant"], columns="product", values="mw"
@@ -56,7 +57,6 @@ def test_every_product_but_perfect_meets_the_same_draw_and_all_is_audited(replay
     assert pyflex.verify(replayed.path) == []
 
 
-@pytest.mark.slow
 def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
     cost = replayed.study_table("replays").set_index("product").eval("system_cost_usd - luck_usd")
     found = replayed.summary["comparison"]["fo-none"]
@@ -68,7 +68,6 @@ def test_replays_give_the_comparison_and_one_day_gives_no_verdict(replayed):
     assert "too short to judge" in write_report(replayed).read_text(encoding="utf-8")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "column"),
     [
@@ -97,7 +96,6 @@ def test_the_range_of_ties_encloses_the_awards_as_cleared(replayed):
         assert ir[column]["cheapest"] < ir[column]["as cleared"] < ir[column]["dearest"]
 
 
-@pytest.mark.slow
 def test_the_audit_sees_a_changed_verdict(replayed, tmp_path):
     file = shutil.copytree(replayed.path, tmp_path / "out") / "summary.json"
     summary = json.loads(file.read_text())
@@ -115,7 +113,6 @@ def test_the_audit_sees_an_interval_that_the_days_cannot_support(replayed, tmp_p
     assert "these days cannot support" in pyflex.verify(file.parent, digests=False)[0].problem
 
 
-@pytest.mark.slow
 def test_resolve_stops_at_its_budget_and_goes_on_with_a_larger_one(
     small_case, tmp_path, monkeypatch
 ):
@@ -183,7 +180,6 @@ def screened(tmp_path_factory):
         )
 
 
-@pytest.mark.slow
 def test_a_saving_is_the_estimate_on_both_days_and_its_error_on_one(screened):
     replays = screened.study_table("replays").set_index("product")
     foreseen = screened.study_table("screened").set_index("product").foreseen_usd
