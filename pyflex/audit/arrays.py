@@ -1,6 +1,7 @@
 """Arithmetic on arrays whose last axis is time."""
 
 import numpy as np
+import pandas as pd
 
 from pyflex.audit.findings import Flags, Floats
 
@@ -15,6 +16,12 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
 def before(first: Floats, values: Floats | Flags) -> Floats:
     """Each interval's predecessor, given what came before the first."""
     return np.concatenate([first, values[:, :-1]], axis=1)
+
+
+def in_each_day(times: pd.Index) -> Flags:
+    """By [calendar day, time]."""
+    dates = pd.DatetimeIndex(times).normalize()
+    return dates.unique().to_numpy()[:, None] == dates.to_numpy()
 
 
 def by_quarter(hourly: Floats) -> Floats:

@@ -132,6 +132,11 @@ class DayAheadResult(MarketResult):
         return self._by_participant(self.tables["ruc_schedule"], "on")[self.who.units] > 0
 
     @property
+    def committed(self) -> Flags:
+        """By [unit, hour], the day-ahead commitments and those of RUC."""
+        return self.on | self.ruc_on
+
+    @property
     def ruc_startup_usd(self) -> float:
         return float(self.tables["ruc_costs"].startup_usd.sum()) if self.ruc_on.any() else 0.0
 

@@ -80,7 +80,7 @@ class Plan:
         who = days[0].who
         units = case.units.index
         self.on = _by_quarter(day.on for day in days)
-        self.committed = self.on | _by_quarter(day.ruc_on for day in days)
+        self.committed = _by_quarter(day.committed for day in days)
         self.ruc_startup_usd = sum(day.ruc_startup_usd for day in days)
         new_day = self.times.isin([span[0] for span in spans]) | (
             self.times == self.times.normalize()

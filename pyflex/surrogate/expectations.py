@@ -80,7 +80,7 @@ def _price_at_median(
     posed = pose(case, product.for_reliability(), outlook, state)
     fleet = posed.fleet
     bounds = posed.problem.commitment
-    committed = first.on | first.ruc_on
+    committed = first.committed
     problem = posed.problem.edit(
         "commitment",
         on_min=bounds.on_min | (committed & ~fleet.fast[:, None]),

@@ -23,6 +23,12 @@ class RealTime(Clearing):
     def least_cost(self):
         return self.h * self.solve()
 
+    def cost_of(self, run):
+        """A run's real-time cost with its penalties, as this model counts them."""
+        starts = run.table("rt_costs").itertuples()
+        sunk = sum(row.startup_usd for row in starts if self.sunk[row.time, row.participant])
+        return run.cost("rt") - sunk + run.total("rt_shortfalls", "usd")
+
     def injection(self, name, percentile, t):
         sign = -1 if self.case.resources.kind[name] == "load" else 1
         return sign * self.case.actuals[name].iloc[t]

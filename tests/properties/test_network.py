@@ -114,9 +114,8 @@ def test_real_time_finds_the_optimum_of_every_row_written_out(seed):
     case = on_grid(random_case(seed, hours=2, units=4, actuals=True), seed)
     market = nodal_market(seed, rt={"dispatch_window_min": 120}, sequence="paper")
     run = simulate(case, PRODUCTS[seed % 3], market)
-    model, starts = NodalRealTime(case, market, run.days[0]), run.table("rt_costs").itertuples()
-    changed_sunk = sum(row.startup_usd for row in starts if model.sunk[row.time, row.participant])
-    cost = run.cost("rt") - changed_sunk + run.total("rt_shortfalls", "usd")
+    model = NodalRealTime(case, market, run.days[0])
+    cost = model.cost_of(run)
     assert congested(run, "rt")
     assert cost == approx(model.least_cost(), abs=0.05, rel=1e-6)
 

@@ -19,7 +19,7 @@ SEEDS = range(len(PRODUCTS))
 HOURS = 2  # of a day
 
 
-def real_fleet(seed, virtual=True):
+def real_fleet(seed):
     """A random system with bids, traders, a demand curve, an energy limit and slow units."""
     rng = np.random.default_rng([seed, 7])
     tables = random_tables(seed, 2 * HOURS, 4, seed % 2 == 0, True, through_time=seed % 4 == 1)
@@ -44,9 +44,8 @@ def real_fleet(seed, virtual=True):
     bids = pd.DataFrame(
         bids, columns=["bidder", "side", "mw", "price_usd_per_mwh", "virtual", "time"]
     )
-    tables["bids"] = bids.assign(mw=size * bids.mw)[~bids.virtual | virtual]
-    if virtual:
-        tables["traders"] = pd.DataFrame({"trader": ["desk"], "max_mw": [0.06 * size]})
+    tables["bids"] = bids.assign(mw=size * bids.mw)
+    tables["traders"] = pd.DataFrame({"trader": ["desk"], "max_mw": [0.06 * size]})
     if (services := tables["services"]) is not None:
         services.loc[services.service == "non_spin", "requirement_mw"] = np.nan
         curve = {"up_to_mw": size * np.array([0.05, 0.08, 0.12]), "price_usd_per_mw": [6000, 90, 4]}
@@ -54,8 +53,9 @@ def real_fleet(seed, virtual=True):
     return make_case(**tables)
 
 
-def operated(seed, virtual=True):
-    case = real_fleet(seed, virtual)
+@cache
+def run_of(seed):
+    case = real_fleet(seed)
     options = {"strike_markup": 0.3 * (seed % 3 == 0), "make_whole": seed % 5 == 0}
     market = random_market(seed, **options)
     if seed % 3 == 1:
@@ -65,9 +65,6 @@ def operated(seed, virtual=True):
         market, rt=replace(market.rt, foresight=("perfect", "persistence")[seed % 4 == 3])
     )
     return case, simulate(case, PRODUCTS[seed % len(PRODUCTS)], market, Solver(), HOURS)
-
-
-run_of = cache(operated)
 
 
 def by_participant(run, table, column):

@@ -69,9 +69,8 @@ def assert_real_time_is_optimal(seed):
     rt = {"dispatch_window_min": 120, "offers": ("strikes", "curve")[seed // 2 % 2]}
     market = random_market(seed, rt=rt, sequence="paper")
     run = simulate(case, ("ir", "fo")[seed % 2], market)
-    model, starts = RealTime(case, market, run.days[0]), run.table("rt_costs").itertuples()
-    changed_sunk = sum(row.startup_usd for row in starts if model.sunk[row.time, row.participant])
-    cost = run.cost("rt") - changed_sunk + run.total("rt_shortfalls", "usd")
+    model = RealTime(case, market, run.days[0])
+    cost = model.cost_of(run)
     assert cost == pytest.approx(model.least_cost(), abs=0.05, rel=1e-6)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pyflex.audit.arrays import before
+from pyflex.audit.arrays import before, in_each_day
 from pyflex.audit.findings import HELD, Floats
 from pyflex.audit.stored.day import Day
 from pyflex.audit.stored.stage import Stage
@@ -54,9 +54,8 @@ def check_status(day: Day, stage: Stage, status: Status, table: str) -> None:
 
 def _energy_limits(day: Day, stage: Stage) -> None:
     system = day.system
-    dates = pd.DatetimeIndex(stage.times).normalize()
-    days = dates.unique()
-    mwh = stage.hours * stage.mw[system.units] @ (dates.to_numpy()[:, None] == days.to_numpy())
+    days = pd.DatetimeIndex(stage.times).normalize().unique()
+    mwh = stage.hours * stage.mw[system.units] @ in_each_day(stage.times).T
     axes = (stage.unit_axes[0], days)
     tables = f"{stage.table} case/units"
     day.check.at_most(tables, "the day's energy", mwh, system.daily_energy_mwh, axes, HELD)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from pyflex.audit.arrays import in_each_day
 from pyflex.audit.findings import MW, PRICE, USD, Flags, Floats
 from pyflex.audit.physics.room import Room, Rule
 from pyflex.audit.stored.day import Day
@@ -45,8 +46,7 @@ def gains_by_moving(room: Room) -> Floats:
     """By unit, beyond rounding. NaN where its commitment leaves it no feasible day."""
     day = room.day
     system = day.system
-    dates = day.hours.normalize()
-    in_day = dates.unique().to_numpy()[:, None] == dates.to_numpy()
+    in_day = in_each_day(day.hours)
     above_pmin_mwh = system.daily_energy_mwh - system.unit("pmin_mw") * day.da.on @ in_day.T
     best = most_profit(room, room.rules, day.da.on, (in_day, above_pmin_mwh.clip(min=0))).sum(
         axis=1
